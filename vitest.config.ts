@@ -1,0 +1,30 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+import manifest from "./package.json" with { type: "json" };
+
+// Tests import the public names, which resolve to the source so that no build is needed.
+const alias = Object.entries(manifest.exports).flatMap(([entry, target]) =>
+  typeof target === "string"
+    ? []
+    : {
+        find: new RegExp(`^headgate${entry.slice(1)}$`),
+        replacement: fileURLToPath(
+          new URL(target.default.replace("dist", "src").replace(/js$/, "ts"), import.meta.url),
+        ),
+      },
+);
+
+export default defineConfig({
+  resolve: { alias },
+  test: {
+    setupFiles: ["test/support/setup.ts"],
+    testTimeout: 30_000,
+    projects: [
+      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"] } },
+      // These need the data that HEADGATE_CORPUS points to.
+      { extends: true, test: { name: "corpus", include: ["test/**/*.corpus.ts"] } },
+      // These run the built package.
+      { extends: true, test: { name: "built", include: ["test/**/*.built.ts"] } },
+    ],
+  },
+});
