@@ -1,0 +1,31 @@
+/** Writes bits, the most significant first, a word at a time. */
+export class BitWriter {
+  private offset = 0;
+  /** Bits not yet stored, at the top of the word. */
+  private word = 0;
+  private free = 32;
+
+  /** @param output - Needs four bytes more than the bits take. */
+  constructor(private readonly output: DataView) {}
+
+  /** Writes 1 to 32 bits. `bits` must have none set above them. */
+  write(bits: number, count: number): void {
+    const free = this.free - count;
+    if (free > 0) {
+      this.word |= bits << free;
+      this.free = free;
+      return;
+    }
+    this.output.setInt32(this.offset, this.word | (bits >>> -free));
+    this.offset += 4;
+    // Two shifts, as a shift by 32 would do nothing.
+    this.word = (bits << 1) << (31 + free);
+    this.free = 32 + free;
+  }
+
+  /** Pads the last byte with zeros, and returns the number of bytes written. */
+  finish(): number {
+    this.output.setInt32(this.offset, this.word);
+    return this.offset + ((39 - this.free) >> 3);
+  }
+}

@@ -1,0 +1,31 @@
+import { concatBytes } from "./bytes.js";
+import { type CompressOptions, writeSettings } from "./options.js";
+import { SeriesEncoder } from "./series-encoder.js";
+import type { Columns, PointInput } from "./types.js";
+
+/**
+ * Compresses a series without loss. Timestamps are safe integers or signed 64-bit bigints, in any
+ * order and unit, and the order is kept. Typed columns are the fastest input, and a `Float64Array`
+ * keeps even the payload of a NaN.
+ *
+ * @throws {@link InvalidPointError} with the index of a point that cannot be stored as it is.
+ * Nothing is coerced.
+ *
+ * @example
+ * ```ts
+ * import { compress, decompress } from "headgate/gorilla";
+ *
+ * const bytes = compress({ timestamps: [60, 120], values: [20.5, 20.75] });
+ * console.log(decompress(bytes)); // => [ [ 60, 20.5 ], [ 120, 20.75 ] ]
+ * ```
+ */
+export function compress(
+  series: Iterable<PointInput> | Columns,
+  options: CompressOptions = {},
+): Uint8Array<ArrayBuffer> {
+  const frames: Uint8Array[] = [];
+  const encoder = new SeriesEncoder(writeSettings(options), (frame) => frames.push(frame));
+  encoder.addSeries(series);
+  encoder.end();
+  return concatBytes(frames);
+}

@@ -1,0 +1,102 @@
+import { checkLimit } from "../core/options.js";
+import { toBytes } from "./bytes.js";
+import {
+  allocateColumns,
+  type AnyColumns,
+  decodeBlock,
+  decodeBlockInto,
+  isWithin,
+  overlaps,
+  pointAt,
+} from "./decode-block.js";
+import { DecodeError } from "./errors.js";
+import { ByteQueue } from "./format/byte-queue.js";
+import { type Block, FrameReader } from "./format/frame-reader.js";
+import { type DecompressOptions, type ReadSettings, readSettings } from "./options.js";
+import type { Bytes, DecodedColumns, DecodedPoint, TimestampMode } from "./types.js";
+import { wordsOf } from "./words.js";
+
+/**
+ * Reads a Gorilla file, or several joined end to end, as points in the order they were written.
+ * {@link decompressColumns} is faster and takes less memory.
+ *
+ * @throws {@link DecodeError} with the byte offset, if the bytes are damaged or cut short or hold
+ * more than `maxPoints`. {@link gorillaDecode} can rescue the blocks before the damage.
+ *
+ * @example
+ * ```ts
+ * import { compress, decompress } from "headgate/gorilla";
+ *
+ * const bytes = compress({ timestamps: [10, 20, 30], values: [1.5, 2.5, 3.5] });
+ * console.log(decompress(bytes, { from: 20 })); // => [ [ 20, 2.5 ], [ 30, 3.5 ] ]
+ * ```
+ */
+export function decompress<M extends TimestampMode = "number">(
+  bytes: Bytes,
+  options: DecompressOptions<M> = {},
+): DecodedPoint<NoInfer<M>>[] {
+  const columns = decompressColumns<TimestampMode>(bytes, options);
+  const points = new Array<DecodedPoint<TimestampMode>>(columns.values.length);
+  for (let i = 0; i < points.length; i++) points[i] = pointAt(columns, i);
+  return points as DecodedPoint<M>[];
+}
+
+/**
+ * As {@link decompress}, but returns two `Float64Array` columns, with every bit of every value.
+ * With `timestamps: "bigint"` the timestamps are a `BigInt64Array`.
+ *
+ * @example
+ * ```ts
+ * import { compress, decompressColumns } from "headgate/gorilla";
+ *
+ * const bytes = compress([[1700000000123456789n, 0.5]]);
+ * const { timestamps, values } = decompressColumns(bytes, { timestamps: "bigint" });
+ * console.log(timestamps[0], values[0]); // => 1700000000123456789n 0.5
+ * ```
+ */
+export function decompressColumns<M extends TimestampMode = "number">(
+  bytes: Bytes,
+  options: DecompressOptions<M> = {},
+): DecodedColumns<NoInfer<M>> {
+  const settings = readSettings(options);
+  const { maxPoints = 10_000_000 } = options;
+  const { parts, count } = survey(toBytes(bytes), settings, checkLimit("maxPoints", maxPoints, 0));
+  const columns = allocateColumns(count, settings);
+  let row = 0;
+  for (const part of parts) {
+    row +=
+      "payload" in part ? decodeBlockInto(part, settings, columns, row) : copy(part, columns, row);
+  }
+  return columns as DecodedColumns<M>;
+}
+
+/** Checks every frame and counts the result. Only blocks that `from` or `to` cuts get decoded. */
+function survey(
+  bytes: Uint8Array,
+  settings: ReadSettings,
+  maxPoints: number,
+): { parts: (Block | AnyColumns)[]; count: number } {
+  const frames = new FrameReader(new ByteQueue(bytes));
+  const parts: (Block | AnyColumns)[] = [];
+  let count = 0;
+  for (let block = frames.next(); block; block = frames.next()) {
+    if (!overlaps(block, settings)) continue;
+    const cut = isWithin(block, settings) ? undefined : decodeBlock(block, settings);
+    parts.push(cut ?? block);
+    count += cut ? cut.values.length : block.header.count;
+    if (count > maxPoints) {
+      const problem =
+        `there are more points than maxPoints (${maxPoints}). ` +
+        `Raise it, narrow from and to, or use gorillaDecode or GorillaDecoderStream.`;
+      throw new DecodeError("LIMIT_EXCEEDED", block.offset, problem);
+    }
+  }
+  frames.end();
+  return { parts, count };
+}
+
+function copy(part: AnyColumns, columns: AnyColumns, row: number): number {
+  wordsOf(columns.timestamps).set(wordsOf(part.timestamps), 2 * row);
+  columns.values.set(part.values, row);
+  return part.values.length;
+}

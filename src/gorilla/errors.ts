@@ -1,0 +1,64 @@
+import { HeadgateError } from "../core/errors.js";
+
+/**
+ * A point cannot be stored as it is. Its code is `INVALID_POINT`.
+ *
+ * @example
+ * ```ts
+ * import { compress, InvalidPointError } from "headgate/gorilla";
+ *
+ * try {
+ *   compress({ timestamps: [1, 2.5], values: [20, 21] });
+ * } catch (error) {
+ *   if (error instanceof InvalidPointError) console.log(error.index); // => 1
+ * }
+ * ```
+ */
+export class InvalidPointError extends HeadgateError {
+  override name = "InvalidPointError";
+
+  /** @param index - The point's position in the whole series, from 0. */
+  constructor(
+    readonly index: number,
+    problem: string,
+  ) {
+    super("INVALID_POINT", `Cannot encode the point at index ${index}: ${problem}`);
+  }
+}
+
+/** Why bytes could not be decoded. */
+export type DecodeErrorCode =
+  | "UNKNOWN_FORMAT"
+  | "UNSUPPORTED_FORMAT"
+  | "TRUNCATED"
+  | "CORRUPT"
+  | "LIMIT_EXCEEDED"
+  | "UNSAFE_TIMESTAMP";
+
+/**
+ * Bytes are damaged, cut short, past a limit or not in a known format.
+ *
+ * @example
+ * ```ts
+ * import { compress, DecodeError, decompress } from "headgate/gorilla";
+ *
+ * try {
+ *   decompress(compress([[1, 20.5]]).subarray(0, 10));
+ * } catch (error) {
+ *   if (error instanceof DecodeError) console.log(error.code, error.offset); // => TRUNCATED 10
+ * }
+ * ```
+ */
+export class DecodeError extends HeadgateError {
+  override name = "DecodeError";
+  declare readonly code: DecodeErrorCode;
+
+  /** @param offset - Where the part at fault starts, or where truncated input ends, in bytes. */
+  constructor(
+    code: DecodeErrorCode,
+    readonly offset: number,
+    problem: string,
+  ) {
+    super(code, `Cannot decode at byte offset ${offset}: ${problem}`);
+  }
+}

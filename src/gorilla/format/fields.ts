@@ -1,0 +1,71 @@
+import { DecodeError } from "../errors.js";
+
+/** An unsigned LEB128 integer. */
+export function varint(value: number | bigint): number[] {
+  const bytes: number[] = [];
+  let rest = BigInt(value);
+  for (; rest > 127n; rest >>= 7n) bytes.push(Number(rest & 127n) | 128);
+  bytes.push(Number(rest));
+  return bytes;
+}
+
+/** A signed 64-bit integer, zigzagged so that small negative ones stay short. */
+export function signedVarint(value: bigint): number[] {
+  return varint((value << 1n) ^ (value >> 63n));
+}
+
+export function uint32(value: number): number[] {
+  return [value & 255, (value >>> 8) & 255, (value >>> 16) & 255, value >>> 24];
+}
+
+/** Reads the fields of a frame's header in order. */
+export class FieldReader {
+  private position = 0;
+
+  /** @param offset - Where the frame starts in the input, for errors. */
+  constructor(
+    private readonly bytes: Uint8Array,
+    readonly offset: number,
+  ) {}
+
+  byte(): number {
+    if (this.position === this.bytes.length) throw this.malformed();
+    return this.bytes[this.position++];
+  }
+
+  uint32(): number {
+    return (this.byte() | (this.byte() << 8) | (this.byte() << 16) | (this.byte() << 24)) >>> 0;
+  }
+
+  varint(): bigint {
+    let value = 0n;
+    for (let shift = 0n; shift < 64n; shift += 7n) {
+      const byte = this.byte();
+      value |= BigInt(byte & 127) << shift;
+      if (byte < 128 && value >> 64n === 0n) return value;
+    }
+    throw this.malformed();
+  }
+
+  signedVarint(): bigint {
+    const zigzag = this.varint();
+    return (zigzag >> 1n) ^ -(zigzag & 1n);
+  }
+
+  /** Reads a length or a count, and refuses one above `limit`. */
+  size(limit: number, unit: string): number {
+    const size = this.varint();
+    if (size <= limit) return Number(size);
+    const problem = `the header declares ${size} ${unit}, and the limit is ${limit}`;
+    throw new DecodeError("LIMIT_EXCEEDED", this.offset, problem);
+  }
+
+  /** Checks that no field is left over. */
+  end(): void {
+    if (this.position < this.bytes.length) throw this.malformed();
+  }
+
+  malformed(): DecodeError {
+    return new DecodeError("CORRUPT", this.offset, "the header's fields are malformed");
+  }
+}

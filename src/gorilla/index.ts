@@ -1,0 +1,16 @@
+/**
+ * Lossless compression of time series, at once or as a stream.
+ *
+ * @module headgate/gorilla
+ */
+export { compress } from "./compress.js";
+export { decompress, decompressColumns } from "./decompress.js";
+export { DecodeError, type DecodeErrorCode, InvalidPointError } from "./errors.js";
+export type {
+  CompressOptions,
+  DecompressOptions,
+  GorillaDecodeOptions,
+  GorillaEncodeOptions,
+  ReadOptions,
+} from "./options.js";
+export type * from "./types.js";

@@ -1,0 +1,42 @@
+/** A safe integer in any unit, or a signed 64-bit bigint. */
+export type Timestamp = number | bigint;
+
+/** One reading: `[timestamp, value]`. */
+export type Point<T extends Timestamp = number> = [timestamp: T, value: number];
+
+/** A series as two arrays or typed arrays of the same length. */
+export interface Columns {
+  readonly timestamps: ArrayLike<Timestamp>;
+  readonly values: ArrayLike<number>;
+}
+
+/** A point to encode. Its length is checked at run time, so that an inferred `number[]` fits. */
+export type PointInput = readonly Timestamp[];
+
+/** What an encoder takes at a time: a point, an array of points, or columns. */
+export type EncoderChunk = PointInput | readonly PointInput[] | Columns;
+
+/** Encoded bytes. */
+export type Bytes = ArrayBufferView | ArrayBuffer;
+
+/** The type that timestamps are read as. */
+export type TimestampMode = "number" | "bigint";
+
+/** Whether a decoder emits each point, or each block as columns. */
+export type OutputMode = "points" | "columns";
+
+/** A point as it is read under the `timestamps` option `M`. */
+export type DecodedPoint<M extends TimestampMode = "number"> = Point<
+  M extends "bigint" ? bigint : number
+>;
+
+/** Columns as they are read under the `timestamps` option `M`. */
+export interface DecodedColumns<M extends TimestampMode = "number"> {
+  timestamps: M extends "bigint" ? BigInt64Array<ArrayBuffer> : Float64Array<ArrayBuffer>;
+  values: Float64Array<ArrayBuffer>;
+}
+
+/** What a decoder emits under the options `timestamps` (`M`) and `output` (`O`). */
+export type Decoded<M extends TimestampMode, O extends OutputMode> = O extends "columns"
+  ? DecodedColumns<M>
+  : DecodedPoint<M>;
