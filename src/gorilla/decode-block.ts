@@ -4,18 +4,17 @@ import type { Block } from "./format/frame-reader.js";
 import type { ReadSettings } from "./options.js";
 import type { DecodedColumns, DecodedPoint, TimestampMode } from "./types.js";
 import {
-  addToAll,
   extent,
-  HIGH,
+  LAYOUT,
   highWord,
   isLess,
   joinWords,
-  LOW,
   lowWord,
-  WORD,
   type Words,
   wordsOf,
 } from "./words.js";
+
+const { HIGH, LOW } = LAYOUT;
 
 export type AnyColumns = DecodedColumns<TimestampMode>;
 
@@ -58,25 +57,26 @@ export function decodeBlockInto(
   const { offset, header, payload } = block;
   const timestamps = wordsOf(columns.timestamps.subarray(start, start + header.count));
   const values = wordsOf(columns.values.subarray(start, start + header.count));
-  const split = header.timestampBytes;
+  const { min, max, timestampBytes: split } = header;
   if (
-    !header.codecs.timestamps.decode(viewOf(payload.subarray(0, split)), timestamps) ||
-    !header.codecs.values.decode(viewOf(payload.subarray(split)), values)
+    !header.codecs.timestamps.decode(viewOf(payload.subarray(0, split)), timestamps, min) ||
+    !header.codecs.values.decode(viewOf(payload.subarray(split)), values, 0n)
   ) {
     throw new DecodeError("CORRUPT", offset, `the block does not hold ${header.count} points`);
   }
-  addToAll(timestamps, header.min);
-  const [min, max] = extent(timestamps);
-  if (min !== header.min || max !== header.max) {
-    throw new DecodeError("CORRUPT", offset, "the block's timestamps differ from its time range");
-  }
 
+  const whole = isWithin(block, settings);
+  // Otherwise the conversion to numbers sees every timestamp, and spares this pass.
+  if (settings.bigint || !whole) {
+    const [least, greatest] = extent(timestamps);
+    if (least < min || greatest > max) throw outOfRange(block);
+  }
   const { from, to } = settings;
-  const count = isWithin(block, settings)
+  const count = whole
     ? header.count
     : keepBetween(timestamps, values, from > min ? from : min, to < max ? to : max);
   if (columns.timestamps instanceof Float64Array) {
-    convertToNumbers(columns.timestamps.subarray(start, start + count), offset);
+    convertToNumbers(columns.timestamps.subarray(start, start + count), block);
   }
   return count;
 }
@@ -104,16 +104,26 @@ function keepBetween(timestamps: Words, values: Words, from: bigint, to: bigint)
 }
 
 /** Rewrites in place a column whose memory holds 64-bit integers. */
-function convertToNumbers(column: Float64Array, offset: number): void {
+function convertToNumbers(column: Float64Array, block: Block): void {
   const words = wordsOf(column);
-  for (let i = 0; i < column.length; i++) {
+  const { min, max } = block.header;
+  const least = Math.max(Number(min), Number.MIN_SAFE_INTEGER);
+  const greatest = Math.min(Number(max), Number.MAX_SAFE_INTEGER);
+  for (let i = 0, end = column.length; i < end; i++) {
     const high = words[2 * i + HIGH];
     const low = words[2 * i + LOW];
-    const timestamp = high * WORD + (low >>> 0);
-    if (Math.abs(timestamp) > Number.MAX_SAFE_INTEGER) {
-      const problem = `the timestamp ${joinWords(high, low)} does not fit a number. Read with timestamps: "bigint".`;
-      throw new DecodeError("UNSAFE_TIMESTAMP", offset, problem);
-    }
+    const timestamp = high * 2 ** 32 + (low >>> 0);
+    if (timestamp < least || timestamp > greatest) throw unreadable(joinWords(high, low), block);
     column[i] = timestamp;
   }
+}
+
+function unreadable(timestamp: bigint, block: Block): DecodeError {
+  if (timestamp < block.header.min || timestamp > block.header.max) return outOfRange(block);
+  const problem = `the timestamp ${timestamp} does not fit a number. Read with timestamps: "bigint".`;
+  return new DecodeError("UNSAFE_TIMESTAMP", block.offset, problem);
+}
+
+function outOfRange({ offset }: Block): DecodeError {
+  return new DecodeError("CORRUPT", offset, "a timestamp lies outside its block's time range");
 }

@@ -1,7 +1,9 @@
 import { describe } from "../core/options.js";
 import { InvalidPointError } from "./errors.js";
 import type { Columns } from "./types.js";
-import { HIGH, LOW, MAX_INT64, MIN_INT64, WORD, type Words, wordsOf } from "./words.js";
+import { LAYOUT, MAX_INT64, MIN_INT64, type Words, wordsOf } from "./words.js";
+
+const { HIGH, LOW } = LAYOUT;
 
 /** Checks points and gathers them as columns of words, until they make a block. */
 export class PointBuffer {
@@ -72,7 +74,7 @@ export class PointBuffer {
   /** Completes the point whose value is in place. */
   private addTimestamp(timestamp: unknown): void {
     if (typeof timestamp === "number" && Number.isSafeInteger(timestamp)) {
-      this.timestamps[2 * this.length + HIGH] = Math.floor(timestamp / WORD);
+      this.timestamps[2 * this.length + HIGH] = Math.floor(timestamp / 2 ** 32);
       this.timestamps[2 * this.length + LOW] = timestamp | 0;
     } else if (typeof timestamp === "bigint" && timestamp >= MIN_INT64 && timestamp <= MAX_INT64) {
       this.bigints[this.length] = timestamp;

@@ -6,7 +6,7 @@ import { FrameWriter } from "./format/frame-writer.js";
 import type { WriteSettings } from "./options.js";
 import { PointBuffer } from "./point-buffer.js";
 import type { Columns, EncoderChunk, PointInput } from "./types.js";
-import { addToAll, extent } from "./words.js";
+import { extent } from "./words.js";
 
 /** Turns points into the frames of one file, and hands each to `emit` as it is made. */
 export class SeriesEncoder {
@@ -52,13 +52,16 @@ export class SeriesEncoder {
     if (count === 0) return;
     const { timestamps, values } = this.points.take();
     const [min, max] = extent(timestamps);
-    addToAll(timestamps, -min);
 
     const codecs = GORILLA;
     const room = codecs.timestamps.maxBytes(count) + codecs.values.maxBytes(count);
     if (this.scratch.length < room) this.scratch = new Uint8Array(room);
-    const timestampBytes = codecs.timestamps.encode(timestamps, viewOf(this.scratch));
-    const valueBytes = codecs.values.encode(values, viewOf(this.scratch.subarray(timestampBytes)));
+    const timestampBytes = codecs.timestamps.encode(timestamps, viewOf(this.scratch), min);
+    const valueBytes = codecs.values.encode(
+      values,
+      viewOf(this.scratch.subarray(timestampBytes)),
+      0n,
+    );
     const payload = this.scratch.subarray(0, timestampBytes + valueBytes);
     this.emit(this.frames.block({ codecs, count, timestampBytes, min, max }, payload));
   }

@@ -5,10 +5,12 @@
 export type Words = Int32Array;
 
 /** Where the low word lies within an item, which follows the platform's byte order. */
-export const LOW = new Uint8Array(Uint16Array.of(1).buffer)[0] ^ 1;
-export const HIGH = LOW ^ 1;
+const LOW = new Uint8Array(Uint16Array.of(1).buffer)[0] ^ 1;
+const HIGH = LOW ^ 1;
 
-export const WORD = 2 ** 32;
+/** Unpack this at the top of a module: V8 folds a module's own constants, but not its imports. */
+export const LAYOUT = { LOW, HIGH } as const;
+
 export const MIN_INT64 = -(2n ** 63n);
 export const MAX_INT64 = 2n ** 63n - 1n;
 
@@ -44,7 +46,7 @@ export function extent(words: Words): [min: bigint, max: bigint] {
   let minLow = words[LOW];
   let maxHigh = minHigh;
   let maxLow = minLow;
-  for (let i = 2; i < words.length; i += 2) {
+  for (let i = 2, end = words.length; i < end; i += 2) {
     const high = words[i + HIGH];
     const low = words[i + LOW];
     if (isLess(maxHigh, maxLow, high, low)) {
@@ -56,15 +58,4 @@ export function extent(words: Words): [min: bigint, max: bigint] {
     }
   }
   return [joinWords(minHigh, minLow), joinWords(maxHigh, maxLow)];
-}
-
-/** Adds to every item in place, modulo 2^64. */
-export function addToAll(words: Words, amount: bigint): void {
-  const high = highWord(amount) | 0;
-  const low = lowWord(amount) | 0;
-  for (let i = 0; i < words.length; i += 2) {
-    const sum = (words[i + LOW] + low) | 0;
-    words[i + LOW] = sum;
-    words[i + HIGH] += high + below(sum, low);
-  }
 }

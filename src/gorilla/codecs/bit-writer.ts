@@ -10,7 +10,7 @@ export class BitWriter {
 
   /** Writes 1 to 32 bits. `bits` must have none set above them. */
   write(bits: number, count: number): void {
-    const free = this.free - count;
+    const free = (this.free - count) | 0;
     if (free > 0) {
       this.word |= bits << free;
       this.free = free;

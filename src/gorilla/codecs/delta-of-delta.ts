@@ -1,7 +1,9 @@
-import { below, HIGH, LOW, type Words } from "../words.js";
+import { below, highWord, LAYOUT, lowWord, type Words } from "../words.js";
 import { BitReader } from "./bit-reader.js";
 import { BitWriter } from "./bit-writer.js";
 import type { ColumnCodec } from "./column-codec.js";
+
+const { HIGH, LOW } = LAYOUT;
 
 /** Gorilla's timestamps, with one more bucket for changes beyond 32 bits. Sums wrap at 2^64. */
 export const deltaOfDelta: ColumnCodec = {
@@ -11,20 +13,27 @@ export const deltaOfDelta: ColumnCodec = {
   decode,
 };
 
-function encode(column: Words, output: DataView): number {
+function encode(column: Words, output: DataView, origin: bigint): number {
   const writer = new BitWriter(output);
-  let lastHigh = 0;
-  let lastLow = 0;
+  let lastHigh = highWord(origin) | 0;
+  let lastLow = lowWord(origin) | 0;
   let lastDeltaHigh = 0;
   let lastDeltaLow = 0;
-  for (let i = 0; i < column.length; i += 2) {
+  // Unchanged deltas are a zero bit each, written up to a word at a time.
+  let run = 0;
+  for (let i = 0, end = column.length; i < end; i += 2) {
     const high = column[i + HIGH];
     const low = column[i + LOW];
     const deltaHigh = (high - lastHigh - below(low, lastLow)) | 0;
     const deltaLow = (low - lastLow) | 0;
     if (deltaLow === lastDeltaLow && deltaHigh === lastDeltaHigh) {
-      writer.write(0, 1);
+      if (++run === 32) {
+        writer.write(0, run);
+        run = 0;
+      }
     } else {
+      if (run > 0) writer.write(0, run);
+      run = 0;
       const changeHigh = (deltaHigh - lastDeltaHigh - below(deltaLow, lastDeltaLow)) | 0;
       writeChange(writer, changeHigh, (deltaLow - lastDeltaLow) | 0);
       lastDeltaHigh = deltaHigh;
@@ -33,6 +42,7 @@ function encode(column: Words, output: DataView): number {
     lastHigh = high;
     lastLow = low;
   }
+  if (run > 0) writer.write(0, run);
   return writer.finish();
 }
 
@@ -53,16 +63,16 @@ function writeChange(writer: BitWriter, high: number, low: number): void {
   }
 }
 
-function decode(input: DataView, column: Words): boolean {
+function decode(input: DataView, column: Words, origin: bigint): boolean {
   const reader = new BitReader(input);
-  let high = 0;
-  let low = 0;
+  let high = highWord(origin) | 0;
+  let low = lowWord(origin) | 0;
   let deltaHigh = 0;
   let deltaLow = 0;
-  for (let i = 0; i < column.length;) {
+  for (let i = 0, end = column.length; i < end;) {
     const bits = reader.peek();
     // A run of zeros is that many items at the same delta.
-    let run = Math.min(Math.clz32(bits), (column.length - i) >> 1);
+    let run = Math.min(Math.clz32(bits), (end - i) >> 1);
     if (run > 0) {
       reader.skip(run);
     } else {

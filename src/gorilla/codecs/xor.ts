@@ -1,7 +1,9 @@
-import { HIGH, LOW, type Words } from "../words.js";
+import { LAYOUT, type Words } from "../words.js";
 import { BitReader } from "./bit-reader.js";
 import { BitWriter } from "./bit-writer.js";
 import type { ColumnCodec } from "./column-codec.js";
+
+const { HIGH, LOW } = LAYOUT;
 
 /** Gorilla's values: the window of bits in which each differs from the one before. */
 export const xor: ColumnCodec = {
@@ -12,23 +14,27 @@ export const xor: ColumnCodec = {
 };
 
 function trailingZeros(word: number): number {
-  return 31 - Math.clz32(word & -word);
+  return 32 - Math.clz32(~word & (word - 1));
 }
 
 function encode(column: Words, output: DataView): number {
   const writer = new BitWriter(output);
-  writer.write(column[HIGH], 32);
-  writer.write(column[LOW], 32);
+  let lastHigh = column[HIGH];
+  let lastLow = column[LOW];
+  writer.write(lastHigh, 32);
+  writer.write(lastLow, 32);
   // The zeros before and after the window. Nothing fits the first.
   let leading = 64;
   let trailing = 64;
-  for (let i = 2; i < column.length; i += 2) {
-    const high = column[i + HIGH] ^ column[i - 2 + HIGH];
-    const low = column[i + LOW] ^ column[i - 2 + LOW];
+  for (let i = 2, end = column.length; i < end; i += 2) {
+    const high = column[i + HIGH] ^ lastHigh;
+    const low = column[i + LOW] ^ lastLow;
     if ((high | low) === 0) {
       writer.write(0, 1);
       continue;
     }
+    lastHigh ^= high;
+    lastLow ^= low;
     // Five bits count to 31, so a window always starts in the high word.
     const before = Math.clz32(high | 1);
     const after = low === 0 ? 32 + trailingZeros(high) : trailingZeros(low);
@@ -55,7 +61,7 @@ function decode(input: DataView, column: Words): boolean {
   let low = (column[LOW] = reader.read(32));
   let leading = 0;
   let trailing = -1;
-  for (let i = 2; i < column.length; i += 2) {
+  for (let i = 2, end = column.length; i < end; i += 2) {
     const bits = reader.peek();
     if (bits >= 0) {
       reader.skip(1);

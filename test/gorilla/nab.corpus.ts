@@ -1,0 +1,20 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { parse } from "csv-parse/sync";
+import { compress, decompress } from "headgate/gorilla";
+import { expect, test } from "vitest";
+import { corpusPath } from "../support/corpus.js";
+
+test("the NAB series return unchanged, from 4 bytes a point or less", () => {
+  let [count, size] = [0, 0];
+  for (const name of readdirSync(corpusPath("data/nab")).filter((name) => name.endsWith(".csv"))) {
+    const points = parse(readFileSync(corpusPath("data/nab", name)), { from: 2 }).map(
+      ([time, value]) => [Date.parse(`${time.replace(" ", "T")}Z`) / 1000, Number(value)],
+    );
+    const bytes = compress(points, { codec: "gorilla" });
+    expect(decompress(bytes)).toEqual(points);
+    count += points.length;
+    size += bytes.length;
+  }
+  expect(count).toBe(170_747);
+  expect(size / count).toBeLessThanOrEqual(4);
+});
