@@ -69,7 +69,7 @@ export function checkSignal(signal: AbortSignal | undefined): AbortSignal | unde
 }
 
 /** Checks that options are an object, which catches `asyncMap(fn, 4)`. */
-export function checkOptions<T extends object>(options: T): T {
+export function checkOptions<T extends object>(options: T, name = "options"): T {
   if (typeof options === "object" && options !== null) return options;
-  throw invalidOption("options", "an object", options);
+  throw invalidOption(name, "an object", options);
 }

@@ -1,0 +1,20 @@
+/** Cancels a timer. It does nothing once the timer has fired. */
+export type CancelTimer = () => void;
+
+/** The engine's only access to time, so that RxJS's virtual time can stand in for it. */
+export interface Clock {
+  /** Calls `task` after `delay` milliseconds. */
+  after(delay: number, task: () => void): CancelTimer;
+  /** Calls `task` once the code now running has finished. */
+  soon(task: () => void): void;
+}
+
+export const systemClock: Clock = {
+  after(delay, task) {
+    const timer = setTimeout(task, delay);
+    return () => clearTimeout(timer);
+  },
+  soon(task) {
+    void Promise.resolve().then(task);
+  },
+};

@@ -1,0 +1,54 @@
+import type { Source } from "./source.js";
+
+/** Receives the values of an Observable. */
+export interface Observer<T> {
+  next(value: T): void;
+  error(reason: unknown): void;
+  complete(): void;
+}
+
+/** Ends a subscription to an Observable. */
+export interface Unsubscribable {
+  unsubscribe(): void;
+}
+
+/** An Observable, from RxJS or another library. */
+export type ObservableLike<T> =
+  | { subscribe(observer: Observer<T>): Unsubscribable }
+  // TypeScript cannot infer `T` from RxJS's overloaded `subscribe`, but can from its `forEach`.
+  | {
+      subscribe(observer: never): Unsubscribable;
+      forEach(next: (value: T) => void, ...rest: never[]): unknown;
+    };
+
+/** A `ReadableStream`: the runtime's own, or a polyfill's. */
+export type ReadableStreamLike<T> =
+  | ReadableStream<T>
+  | {
+      getReader(): {
+        read(): Promise<{ done: false; value: T } | { done: true; value?: unknown }>;
+        cancel(reason?: unknown): Promise<void>;
+        releaseLock(): void;
+      };
+    };
+
+/** A fetch `Response`, whose events are the chunks of its body. */
+export interface ResponseLike<T> {
+  readonly ok: boolean;
+  readonly status: number;
+  readonly statusText?: string;
+  readonly body: ReadableStreamLike<T> | null;
+}
+
+/** Anything that events can come from. Whatever takes a source takes any of these. */
+export type Input<T> =
+  | Source<T>
+  | Iterable<T>
+  | AsyncIterable<T>
+  | PromiseLike<T>
+  | ReadableStreamLike<T>
+  | ResponseLike<T>
+  | ObservableLike<T>;
+
+/** The type of the events of an {@link Input}. */
+export type EventOf<I> = I extends Input<infer T> ? T : never;

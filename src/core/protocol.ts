@@ -1,0 +1,50 @@
+/** Receives events from a {@link Source}. Calls never overlap, and nothing follows the end. */
+export interface Subscriber<T> {
+  /** One or more events, never more than were requested. Neither side may change the array. */
+  next(events: readonly T[]): void;
+  /** The source failed. Every event accepted before the failure has been delivered. */
+  error(reason: unknown): void;
+  /** The source has no more events. */
+  complete(): void;
+}
+
+/** A subscriber's control over its {@link Source}. */
+export interface Subscription {
+  /**
+   * Asks for `count` more events, which may arrive before the call returns. Requests add up, and
+   * `Infinity` lifts the limit. Anything but a positive count fails the subscription.
+   */
+  request(count: number): void;
+  /** Stops the source. The promise resolves after clean-up and never rejects. */
+  cancel(reason?: unknown): Promise<void>;
+}
+
+/** The part of a source that the engine needs. */
+export interface Connectable<T> {
+  connect(subscriber: Subscriber<T>): Subscription;
+}
+
+/** Given to callbacks that do work. */
+export interface WorkContext {
+  /** Aborts when the result is no longer wanted. It is created on first use. */
+  readonly signal: AbortSignal;
+  /** Counts from 0: the position of the event, or of the call where there is no event. */
+  readonly index: number;
+}
+
+/** Options that every sink takes. */
+export interface SinkOptions {
+  /** Cancels the source. The sink then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** A value, or a promise of one. */
+export type Awaitable<T> = T | PromiseLike<T>;
+
+/** How a stream ended. The flag is needed because any value can be a reason. */
+export interface Ending {
+  readonly failed: boolean;
+  readonly reason?: unknown;
+}
+
+export const COMPLETED: Ending = { failed: false };

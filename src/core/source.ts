@@ -1,0 +1,167 @@
+import type { Observer, Unsubscribable } from "./input.js";
+import { SourceIterator } from "./iterate.js";
+import { Link } from "./link.js";
+import { observe } from "./observe.js";
+import { checkFunction } from "./options.js";
+import type { Subscriber, Subscription } from "./protocol.js";
+
+/** Turns one source into another. Any function of this shape works in {@link Source.pipe}. */
+export type Operator<A, B> = (source: Source<A>) => Source<B>;
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits every operator
+export type AnyOperator = Operator<any, any>;
+
+/** Where RxJS and other libraries look for an Observable. */
+export function observableKey(): symbol | "@@observable" {
+  return (Symbol as { observable?: symbol }).observable ?? "@@observable";
+}
+
+/**
+ * A stream of events that produces nothing until a consumer asks. It is cold: each consumer gets its
+ * own run. Read it with a sink, with `for await`, or through RxJS's `from`.
+ *
+ * @example
+ * ```ts
+ * import { from, map } from "headgate";
+ *
+ * for await (const n of from([1, 2]).pipe(map((n) => n * 10))) console.log(n);
+ * // => 10
+ * // => 20
+ * ```
+ */
+export class Source<T> implements AsyncIterable<T> {
+  /**
+   * Builds a source on the bare protocol, whose rules `open` must keep. `producer` and `stage` keep
+   * them for you, and `headgate/testing` checks them.
+   */
+  constructor(private readonly open: (subscriber: Subscriber<T>) => Subscription) {
+    checkFunction("open", open);
+  }
+
+  /**
+   * Subscribes with manual demand. Nothing is signalled before this returns. If `next` throws, the
+   * source is cancelled and `error` receives what was thrown.
+   *
+   * @example
+   * ```ts
+   * import { from } from "headgate";
+   *
+   * const subscription = from(["a", "b", "c"]).connect({
+   *   next: (events) => console.log(events),
+   *   error: console.error,
+   *   complete: () => console.log("done"),
+   * });
+   * subscription.request(2); // => [ 'a', 'b' ]
+   * await subscription.cancel();
+   * ```
+   */
+  connect(subscriber: Subscriber<T>): Subscription {
+    if (Link.current) return this.open(subscriber);
+    for (const name of ["next", "error", "complete"] as const) {
+      checkFunction(`subscriber.${name}`, subscriber?.[name]);
+    }
+    const link = new Link();
+    const subscription = link.connect(this, subscriber);
+    link.scope.connecting++;
+    link.scope.start();
+    link.scope.connecting--;
+    return subscription;
+  }
+
+  /** Applies operators from left to right. Types are inferred through the first nine. */
+  pipe(): Source<T>;
+  pipe<A>(op1: Operator<T, A>): Source<A>;
+  pipe<A, B>(op1: Operator<T, A>, op2: Operator<A, B>): Source<B>;
+  pipe<A, B, C>(op1: Operator<T, A>, op2: Operator<A, B>, op3: Operator<B, C>): Source<C>;
+  pipe<A, B, C, D>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+  ): Source<D>;
+  pipe<A, B, C, D, E>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+    op5: Operator<D, E>,
+  ): Source<E>;
+  pipe<A, B, C, D, E, F>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+    op5: Operator<D, E>,
+    op6: Operator<E, F>,
+  ): Source<F>;
+  pipe<A, B, C, D, E, F, G>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+    op5: Operator<D, E>,
+    op6: Operator<E, F>,
+    op7: Operator<F, G>,
+  ): Source<G>;
+  pipe<A, B, C, D, E, F, G, H>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+    op5: Operator<D, E>,
+    op6: Operator<E, F>,
+    op7: Operator<F, G>,
+    op8: Operator<G, H>,
+  ): Source<H>;
+  pipe<A, B, C, D, E, F, G, H, I>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+    op5: Operator<D, E>,
+    op6: Operator<E, F>,
+    op7: Operator<F, G>,
+    op8: Operator<G, H>,
+    op9: Operator<H, I>,
+  ): Source<I>;
+  pipe<A, B, C, D, E, F, G, H, I>(
+    op1: Operator<T, A>,
+    op2: Operator<A, B>,
+    op3: Operator<B, C>,
+    op4: Operator<C, D>,
+    op5: Operator<D, E>,
+    op6: Operator<E, F>,
+    op7: Operator<F, G>,
+    op8: Operator<G, H>,
+    op9: Operator<H, I>,
+    ...rest: AnyOperator[]
+  ): Source<unknown>;
+  pipe(...operators: AnyOperator[]): Source<unknown> {
+    return compose(operators)(this);
+  }
+
+  /** Asks for one event per step. Put `prefetch` before the loop to read ahead. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
+    return new SourceIterator(this);
+  }
+
+  /** The Observable interop point, also found under `Symbol.observable` where that exists. */
+  "@@observable"(): {
+    subscribe(observer: Partial<Observer<T>> | ((event: T) => void)): Unsubscribable;
+  } {
+    return {
+      subscribe: (observer) =>
+        observe(this, typeof observer === "function" ? { next: observer } : observer),
+    };
+  }
+
+  static {
+    Object.assign(this.prototype, { [observableKey()]: this.prototype["@@observable"] });
+  }
+}
+
+/** One operator that applies `operators` from left to right. */
+export function compose(operators: readonly AnyOperator[]): AnyOperator {
+  for (const operator of operators) checkFunction("An operator", operator);
+  return (source) => operators.reduce((result, operator) => operator(result), source);
+}

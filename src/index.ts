@@ -1,0 +1,57 @@
+/**
+ * The demand engine: sources, operators, hubs, sinks and Web Streams adapters.
+ *
+ * @module headgate
+ */
+
+export type { DemandOptions } from "./core/demand.js";
+export {
+  BufferOverflowError,
+  HeadgateError,
+  HttpStatusError,
+  TimeoutError,
+} from "./core/errors.js";
+export type {
+  EventOf,
+  Input,
+  ObservableLike,
+  ReadableStreamLike,
+  ResponseLike,
+} from "./core/input.js";
+export type { BufferOptions } from "./core/overflow.js";
+export type {
+  Awaitable,
+  SinkOptions,
+  Subscriber,
+  Subscription,
+  WorkContext,
+} from "./core/protocol.js";
+export { type Operator, Source } from "./core/source.js";
+
+export { type Channel, channel, type ChannelOptions } from "./sources/channel.js";
+export { from, type FromOptions } from "./sources/from.js";
+export { type Page, paginate, type PaginateOptions } from "./sources/paginate.js";
+export { poll, type PollOptions } from "./sources/poll.js";
+export { type Produce, producer, type ProducerOptions } from "./sources/producer.js";
+export { resource, type ResourceOptions } from "./sources/resource.js";
+
+export { concat, merge } from "./operators/combine.js";
+export { filter } from "./operators/filter.js";
+export { flatMap, type FlatMapOptions } from "./operators/flat-map.js";
+export { map, scan, tap } from "./operators/map.js";
+export { prefetch } from "./operators/prefetch.js";
+export { stage, type StageOptions, type StageOutput } from "./operators/stage.js";
+export { take, takeWhile } from "./operators/take.js";
+
+export { reduce, run, toArray } from "./sinks/collect.js";
+export {
+  consume,
+  type ConsumeContext,
+  type ConsumeOptions,
+  type ConsumeResult,
+} from "./sinks/consume.js";
+export { forEach } from "./sinks/for-each.js";
+
+export * from "./dispatch/index.js";
+export * from "./operators/text/index.js";
+export * from "./web/index.js";

@@ -1,0 +1,47 @@
+import type { EventOf, Input } from "../core/input.js";
+import { Source } from "../core/source.js";
+import { from } from "../sources/from.js";
+import { FlattenRelay } from "./flatten.js";
+
+/**
+ * Emits the events of all inputs as they come. The inputs share the demand and take turns, so an
+ * endless one does not starve the rest. The first failure cancels the others.
+ *
+ * @example
+ * ```ts
+ * import { merge, toArray } from "headgate";
+ *
+ * console.log(await toArray(merge(Promise.resolve("late"), ["early"]))); // => [ 'early', 'late' ]
+ * ```
+ */
+export function merge<I extends readonly Input<unknown>[]>(
+  ...inputs: I
+): Source<EventOf<I[number]>> {
+  return combine(inputs, Infinity);
+}
+
+/**
+ * Emits the events of each input in turn. An input is not touched until the one before has ended,
+ * so one that is never reached is not cancelled either.
+ *
+ * @example
+ * ```ts
+ * import { concat, toArray } from "headgate";
+ *
+ * console.log(await toArray(concat(Promise.resolve(1), [2, 3]))); // => [ 1, 2, 3 ]
+ * ```
+ */
+export function concat<I extends readonly Input<unknown>[]>(
+  ...inputs: I
+): Source<EventOf<I[number]>> {
+  return combine(inputs, 1);
+}
+
+function combine<T>(inputs: readonly Input<unknown>[], concurrency: number): Source<T> {
+  const sources = from(inputs.map((input) => from(input as Input<T>)));
+  return new Source((subscriber) =>
+    new FlattenRelay(subscriber, (source: Source<T>) => source, concurrency, concurrency === 1)
+      .attach(sources)
+      .listenEarly(),
+  );
+}

@@ -1,0 +1,47 @@
+import type { Input } from "../core/input.js";
+import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
+import type { WorkContext } from "../core/protocol.js";
+import type { Operator } from "../core/source.js";
+import { FlattenRelay } from "./flatten.js";
+import { operate } from "./operate.js";
+
+/** Options for {@link flatMap}. */
+export interface FlatMapOptions {
+  /**
+   * How many inner inputs are open at once.
+   * @defaultValue 1
+   */
+  concurrency?: number;
+  /**
+   * Whether each inner input is emitted whole before the next. Those waiting for their turn read up
+   * to 32 events or 1 MiB ahead. Choose `false` for inputs that never end.
+   * @defaultValue true
+   */
+  ordered?: boolean;
+}
+
+/**
+ * Replaces each event by the events of an input, which is read only as far as there is demand.
+ *
+ * A failure of the source waits for the inner inputs that are open. A failure of an inner input
+ * cancels the others: at once when unordered, and at its turn otherwise. A promise is an input of one
+ * event, so to flatten an async result, use `asyncMap` first.
+ *
+ * @example
+ * ```ts
+ * import { flatMap, from, toArray } from "headgate";
+ *
+ * const words = from(["a b", "c"]).pipe(flatMap((line) => line.split(" ")));
+ * console.log(await toArray(words)); // => [ 'a', 'b', 'c' ]
+ * ```
+ */
+export function flatMap<A, B>(
+  project: (event: A, context: WorkContext) => Input<B>,
+  options: FlatMapOptions = {},
+): Operator<A, B> {
+  const { concurrency = 1, ordered = true } = checkOptions(options);
+  checkFunction("project", project);
+  checkLimit("concurrency", concurrency);
+  checkBoolean("ordered", ordered);
+  return operate((subscriber) => new FlattenRelay(subscriber, project, concurrency, ordered));
+}

@@ -1,0 +1,108 @@
+import type { Input } from "../core/input.js";
+import {
+  checkBoolean,
+  checkFunction,
+  checkOptionalFunction,
+  checkOptions,
+} from "../core/options.js";
+import { isPromiseLike, quietly } from "../core/promises.js";
+import type { Awaitable, Ending, Subscriber, WorkContext } from "../core/protocol.js";
+import type { Operator } from "../core/source.js";
+import { from } from "../sources/from.js";
+import { flatMap } from "./flat-map.js";
+import { FlattenRelay } from "./flatten.js";
+import { operate } from "./operate.js";
+
+/** What a stage's callbacks return: the events to emit, or nothing. A generator is read on demand. */
+export type StageOutput<B> = Awaitable<Iterable<B> | AsyncIterable<B> | undefined | void>;
+
+/** The callbacks of {@link stage}. */
+export interface StageOptions<A, B, S> {
+  /** Creates the state, once for each subscriber. The other callbacks change it in place. */
+  init?: () => S;
+  /** Handles one event. */
+  handle: (event: A, state: S, context: WorkContext) => StageOutput<B>;
+  /** Emits what is left when the source completes. */
+  flush?: (state: S, context: WorkContext) => StageOutput<B>;
+  /**
+   * Whether `flush` also runs when the source fails, ahead of the error.
+   * @defaultValue false
+   */
+  flushOnError?: boolean;
+  /** Releases the state, however the stream ends. It runs if `init` did. */
+  close?: (state: S, reason: unknown) => unknown;
+}
+
+/**
+ * A stateful step between a source and its consumer, GenStage's producer-consumer.
+ *
+ * It takes one event at a time, and only while there is demand. Output, not input, spends that
+ * demand, so an event may give any number of outputs. Callbacks may be async, and never overlap.
+ *
+ * @example
+ * ```ts
+ * import { from, stage, toArray } from "headgate";
+ *
+ * const pairs = from([1, 2, 3]).pipe(
+ *   stage({
+ *     init: (): number[] => [],
+ *     handle: (n, held) => (held.push(n) === 2 ? [held.splice(0)] : []),
+ *     flush: (held) => (held.length > 0 ? [held] : []),
+ *   }),
+ * );
+ * console.log(await toArray(pairs)); // => [ [ 1, 2 ], [ 3 ] ]
+ * ```
+ */
+export function stage<A, B, S = undefined>(options: StageOptions<A, B, S>): Operator<A, B> {
+  checkFunction("handle", checkOptions(options).handle);
+  for (const name of ["init", "flush", "close"] as const)
+    checkOptionalFunction(name, options[name]);
+  checkBoolean("flushOnError", options.flushOnError ?? false);
+  return operate((subscriber) => new StageRelay(subscriber, options));
+}
+
+function toInput<B>(output: StageOutput<B>): Input<B> {
+  return isPromiseLike<Awaited<StageOutput<B>>>(output)
+    ? from(output).pipe(flatMap((resolved) => toInput<B>(resolved)))
+    : (output ?? []);
+}
+
+class StageRelay<A, B, S> extends FlattenRelay<A, B> {
+  private held: { state: S } | undefined;
+  private flushed = false;
+  private sourceEnding: Ending | undefined;
+
+  constructor(
+    subscriber: Subscriber<B>,
+    private readonly callbacks: StageOptions<A, B, S>,
+  ) {
+    super(subscriber, (event, work) => toInput(callbacks.handle(event, this.state, work)), 1, true);
+  }
+
+  private get state(): S {
+    return (this.held ??= { state: this.callbacks.init?.() as S }).state;
+  }
+
+  protected override upstreamEnded(): void {
+    this.sourceEnding = this.upstreamEnding;
+    super.upstreamEnded();
+  }
+
+  protected override drained(ending: Ending): void {
+    const { callbacks } = this;
+    const mayFlush = !ending.failed || (callbacks.flushOnError && ending === this.sourceEnding);
+    if (this.flushed || !callbacks.flush || !mayFlush) return this.finish(ending);
+    this.flushed = true;
+    this.openInner((work) => toInput(callbacks.flush!(this.state, work)));
+    this.drain();
+  }
+
+  protected override release(reason: unknown): unknown {
+    const { held } = this;
+    const released = super.release(reason);
+    return Promise.all([
+      released,
+      held && quietly(() => this.callbacks.close?.(held.state, reason)),
+    ]);
+  }
+}

@@ -1,0 +1,43 @@
+import { checkDuration, checkFunction, checkOptions } from "../core/options.js";
+import { Source } from "../core/source.js";
+import { type Produce, type ProducerOptions, ProducerReader } from "./producer.js";
+import { producerSettings } from "./producer.js";
+
+/** Options for {@link poll}. */
+export interface PollOptions<T> extends Pick<ProducerOptions<T>, "buffer"> {
+  /** Milliseconds from the end of one call to the start of the next. */
+  interval: number;
+}
+
+/**
+ * A {@link producer} on a tick, for following something that grows, such as a feed.
+ *
+ * The first call comes with the first demand. Demand that a call leaves unmet, or that arrives
+ * later, is stored for the next tick. Calls never overlap, and none is made without demand. A
+ * consumer that asks for one event at a time gets one per tick, so put `prefetch` before it.
+ *
+ * @example
+ * ```ts
+ * import { poll, take, toArray } from "headgate";
+ *
+ * const chain = ["genesis"];
+ * setTimeout(() => chain.push("block 1"), 15);
+ *
+ * let height = 0;
+ * const blocks = poll(
+ *   (demand) => {
+ *     const found = chain.slice(height, height + demand);
+ *     height += found.length;
+ *     return found;
+ *   },
+ *   { interval: 10 },
+ * );
+ * console.log(await toArray(blocks.pipe(take(2)))); // => [ 'genesis', 'block 1' ]
+ * ```
+ */
+export function poll<T>(fetch: Produce<T>, options: PollOptions<T>): Source<T> {
+  checkFunction("fetch", fetch);
+  const interval = checkDuration("interval", checkOptions(options).interval, 1);
+  const settings = { ...producerSettings(options), pause: () => interval };
+  return new Source((subscriber) => new ProducerReader(subscriber, fetch, settings));
+}
