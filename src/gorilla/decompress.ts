@@ -79,7 +79,7 @@ function survey(
   const frames = new FrameReader(new ByteQueue(bytes));
   const parts: (Block | AnyColumns)[] = [];
   let count = 0;
-  for (let block = frames.next(); block; block = frames.next()) {
+  for (const block of frames.blocks()) {
     if (!overlaps(block, settings)) continue;
     const cut = isWithin(block, settings) ? undefined : decodeBlock(block, settings);
     parts.push(cut ?? block);

@@ -6,6 +6,8 @@
 export { compress } from "./compress.js";
 export { decompress, decompressColumns } from "./decompress.js";
 export { DecodeError, type DecodeErrorCode, InvalidPointError } from "./errors.js";
+export { gorillaDecode } from "./gorilla-decode.js";
+export { gorillaEncode } from "./gorilla-encode.js";
 export type {
   CompressOptions,
   DecompressOptions,

@@ -26,13 +26,14 @@ export class SeriesEncoder {
     return this.points.length;
   }
 
-  /** Adds a stream's chunk, which unlike a series may be a lone point. */
-  addChunk(chunk: EncoderChunk): void {
-    const isSeries = Array.isArray(chunk)
-      ? chunk.length === 0 || Array.isArray(chunk[0])
-      : isColumns(chunk);
-    if (isSeries) this.addSeries(chunk as readonly PointInput[] | Columns);
-    else this.addPoint(chunk);
+  /** How many more would complete it. */
+  get room(): number {
+    return this.points.room;
+  }
+
+  addPoint(point: unknown): void {
+    this.points.addPoint(point);
+    if (this.points.room === 0) this.flush();
   }
 
   addSeries(series: Iterable<PointInput> | Columns): void {
@@ -72,11 +73,6 @@ export class SeriesEncoder {
     this.emit(this.frames.end());
   }
 
-  private addPoint(point: unknown): void {
-    this.points.addPoint(point);
-    if (this.points.room === 0) this.flush();
-  }
-
   private addColumns(columns: Columns): void {
     const timestamps = columnLength("timestamps", columns.timestamps);
     const values = columnLength("values", columns.values);
@@ -94,6 +90,11 @@ export class SeriesEncoder {
       start = end;
     }
   }
+}
+
+/** Whether a stream's chunk is an array of points or columns, rather than a lone point. */
+export function isSeries(chunk: EncoderChunk): chunk is readonly PointInput[] | Columns {
+  return Array.isArray(chunk) ? chunk.length === 0 || Array.isArray(chunk[0]) : isColumns(chunk);
 }
 
 function isColumns(input: unknown): input is Columns {

@@ -38,8 +38,8 @@ export class FrameReader {
 
   constructor(private readonly input: ByteQueue) {}
 
-  /** The next block, or `undefined` if that takes more bytes. */
-  next(): Block | undefined {
+  /** The blocks that the bytes so far complete. */
+  *blocks(): Generator<Block> {
     while (this.inFile || this.readSignature()) {
       const frame = (this.frame ??= this.readHeader());
       if (!frame || this.input.length < frame.payloadBytes) break;
@@ -48,13 +48,12 @@ export class FrameReader {
       if (crc32(payload) !== frame.payloadChecksum) {
         throw new DecodeError("CORRUPT", frame.offset, "the payload fails its checksum");
       }
-      if (frame.block) return { offset: frame.offset, header: frame.block, payload };
+      if (frame.block) yield { offset: frame.offset, header: frame.block, payload };
       if (frame.kind === END_FRAME) this.inFile = false;
     }
-    return undefined;
   }
 
-  /** Checks that the input may end here. Call it once `next` has nothing more. */
+  /** Checks that the input may end here. Call it once `blocks` has run out. */
   end(): void {
     const { offset, length } = this.input;
     if (!this.inFile && length === 0 && offset > 0) return;

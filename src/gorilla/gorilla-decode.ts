@@ -1,0 +1,67 @@
+import { checkChoice } from "../core/options.js";
+import type { Operator } from "../core/source.js";
+import { stage } from "../operators/stage.js";
+import { toBytes } from "./bytes.js";
+import { type AnyColumns, decodeBlock, overlaps, pointAt } from "./decode-block.js";
+import { ByteQueue } from "./format/byte-queue.js";
+import { type Block, FrameReader } from "./format/frame-reader.js";
+import { type GorillaDecodeOptions, readSettings } from "./options.js";
+import type { Bytes, Decoded, DecodedPoint, OutputMode, TimestampMode } from "./types.js";
+
+/**
+ * Decodes a stream of one or more Gorilla files, cut into chunks anywhere. It emits points in the
+ * order they were written, or each block as columns with `output: "columns"`.
+ *
+ * It decodes a block only when there is demand, and holds one block and one chunk. Damage or
+ * truncation is a {@link DecodeError}, which comes after all the good blocks before it.
+ *
+ * @example
+ * ```ts
+ * import { forEach, from } from "headgate";
+ * import { compress, DecodeError, gorillaDecode } from "headgate/gorilla";
+ *
+ * const file = compress({ timestamps: [1, 2], values: [0.5, 1.5] }, { blockSize: 1 });
+ * const crashed = from([file.subarray(0, -10)]);
+ * try {
+ *   await forEach(crashed.pipe(gorillaDecode()), (point) => console.log(point)); // => [ 1, 0.5 ]
+ * } catch (error) {
+ *   if (error instanceof DecodeError) console.log(error.code); // => TRUNCATED
+ * }
+ * ```
+ */
+export function gorillaDecode<M extends TimestampMode = "number", O extends OutputMode = "points">(
+  options: GorillaDecodeOptions<M, O> = {},
+): Operator<Bytes, Decoded<NoInfer<M>, NoInfer<O>>> {
+  const settings = readSettings(options);
+  const { output = "points" } = options;
+  checkChoice("output", output, ["points", "columns"]);
+
+  // A stage of its own takes one block at a time, however many a chunk holds.
+  const decode = stage<Block, Decoded<TimestampMode, OutputMode>>({
+    handle(block) {
+      if (!overlaps(block, settings)) return [];
+      const columns = decodeBlock(block, settings);
+      if (columns.values.length === 0) return [];
+      return output === "columns" ? [columns] : pointsOf(columns);
+    },
+  }) as Operator<Block, Decoded<M, O>>;
+  return (source) => decode(splitIntoBlocks()(source));
+}
+
+function splitIntoBlocks(): Operator<Bytes, Block> {
+  return stage({
+    init() {
+      const input = new ByteQueue();
+      return { input, frames: new FrameReader(input) };
+    },
+    handle(chunk: Bytes, { input, frames }) {
+      input.push(toBytes(chunk));
+      return frames.blocks();
+    },
+    flush: ({ frames }) => frames.end(),
+  });
+}
+
+function* pointsOf(columns: AnyColumns): Generator<DecodedPoint<TimestampMode>> {
+  for (let i = 0; i < columns.values.length; i++) yield pointAt(columns, i);
+}
