@@ -4,6 +4,7 @@
  * @module headgate
  */
 
+export type { BackoffOptions } from "./core/backoff.js";
 export type { DemandOptions } from "./core/demand.js";
 export {
   BufferOverflowError,
@@ -35,11 +36,22 @@ export { poll, type PollOptions } from "./sources/poll.js";
 export { type Produce, producer, type ProducerOptions } from "./sources/producer.js";
 export { resource, type ResourceOptions } from "./sources/resource.js";
 
+export {
+  asyncMap,
+  type AsyncMapOptions,
+  asyncStream,
+  type TaskResult,
+} from "./operators/async-map.js";
+export { batch } from "./operators/batch.js";
+export type { BatchOptions } from "./operators/batcher.js";
 export { concat, merge } from "./operators/combine.js";
+export { defer } from "./operators/defer.js";
 export { filter } from "./operators/filter.js";
 export { flatMap, type FlatMapOptions } from "./operators/flat-map.js";
 export { map, scan, tap } from "./operators/map.js";
 export { prefetch } from "./operators/prefetch.js";
+export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";
+export { retry, type RetryOptions } from "./operators/retry.js";
 export { stage, type StageOptions, type StageOutput } from "./operators/stage.js";
 export { take, takeWhile } from "./operators/take.js";
 

@@ -9,6 +9,8 @@ import type { Awaitable } from "./protocol.js";
 export abstract class Reader<T> extends Outlet<T> {
   /** True while a promise given to {@link when} is pending. */
   protected reading = false;
+  /** Told why the source closed: the error, the reason for cancelling, or `undefined`. */
+  onClose: ((reason: unknown) => void) | undefined;
   private looping = false;
   private resting = false;
   private cancelRest: CancelTimer | undefined;
@@ -66,6 +68,7 @@ export abstract class Reader<T> extends Outlet<T> {
 
   protected release(reason: unknown): unknown {
     this.cancelRest?.();
+    this.onClose?.(reason);
     return this.dispose(reason);
   }
 

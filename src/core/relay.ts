@@ -58,7 +58,11 @@ export abstract class Relay<A, B> extends Outlet<B> implements Subscriber<A> {
     return this.cancelUpstream(reason);
   }
 
-  /** Stops the intake and leaves the operator open. */
+  /** Stops the intake and leaves the operator open, to finish the work that it holds. */
+  protected stopUpstream(reason: unknown): void {
+    this.link.scope.track(Promise.resolve(this.cancelUpstream(reason)));
+  }
+
   protected cancelUpstream(reason: unknown): Promise<void> | undefined {
     const { upstream } = this;
     this.upstream = undefined;

@@ -120,7 +120,7 @@ export class FlattenRelay<A, B> extends Relay<A, B> {
     if (!this.head) return this.fail(reason);
     this.backlog.clear();
     this.upstreamEnding = { failed: true, reason };
-    void this.cancelUpstream(reason);
+    this.stopUpstream(reason);
   }
 
   private hasTurn(inner: Inner<B>): boolean {

@@ -1,15 +1,13 @@
-import type { Input } from "../core/input.js";
 import {
   checkBoolean,
   checkFunction,
   checkOptionalFunction,
   checkOptions,
 } from "../core/options.js";
-import { isPromiseLike, quietly } from "../core/promises.js";
+import { quietly } from "../core/promises.js";
 import type { Awaitable, Ending, Subscriber, WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
-import { from } from "../sources/from.js";
-import { flatMap } from "./flat-map.js";
+import { awaitInput } from "./defer.js";
 import { FlattenRelay } from "./flatten.js";
 import { operate } from "./operate.js";
 
@@ -61,12 +59,6 @@ export function stage<A, B, S = undefined>(options: StageOptions<A, B, S>): Oper
   return operate((subscriber) => new StageRelay(subscriber, options));
 }
 
-function toInput<B>(output: StageOutput<B>): Input<B> {
-  return isPromiseLike<Awaited<StageOutput<B>>>(output)
-    ? from(output).pipe(flatMap((resolved) => toInput<B>(resolved)))
-    : (output ?? []);
-}
-
 class StageRelay<A, B, S> extends FlattenRelay<A, B> {
   private held: { state: S } | undefined;
   private flushed = false;
@@ -76,7 +68,12 @@ class StageRelay<A, B, S> extends FlattenRelay<A, B> {
     subscriber: Subscriber<B>,
     private readonly callbacks: StageOptions<A, B, S>,
   ) {
-    super(subscriber, (event, work) => toInput(callbacks.handle(event, this.state, work)), 1, true);
+    super(
+      subscriber,
+      (event, work) => awaitInput<B>(callbacks.handle(event, this.state, work)),
+      1,
+      true,
+    );
   }
 
   private get state(): S {
@@ -93,7 +90,7 @@ class StageRelay<A, B, S> extends FlattenRelay<A, B> {
     const mayFlush = !ending.failed || (callbacks.flushOnError && ending === this.sourceEnding);
     if (this.flushed || !callbacks.flush || !mayFlush) return this.finish(ending);
     this.flushed = true;
-    this.openInner((work) => toInput(callbacks.flush!(this.state, work)));
+    this.openInner((work) => awaitInput<B>(callbacks.flush!(this.state, work)));
     this.drain();
   }
 

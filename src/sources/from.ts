@@ -3,8 +3,11 @@ import type { Input, ReadableStreamLike, ResponseLike } from "../core/input.js";
 import { checkBoolean, checkOptions, describe } from "../core/options.js";
 import { type BufferOptions, OverflowPolicy } from "../core/overflow.js";
 import { isPromiseLike } from "../core/promises.js";
+import type { Subscriber } from "../core/protocol.js";
+import type { Reader } from "../core/reader.js";
 import { observableKey, Source } from "../core/source.js";
 import { AsyncIterableReader } from "./async-iterable.js";
+import { failed } from "./failed.js";
 import { ArrayReader, IterableReader } from "./iterable.js";
 import { ObservableOutlet, type Subscribable } from "./observable.js";
 import { holdRejection, PromiseReader } from "./promise.js";
@@ -44,18 +47,19 @@ export function from<T>(input: Input<T>, options?: FromOptions<NoInfer<T>>): Sou
   if (input instanceof Source) return input;
   if (Array.isArray(input)) return new Source((to) => new ArrayReader<T>(to, input));
   if (has<ReadableStreamLike<T>>(input, "getReader")) {
-    return new Source((to) => new ReadableStreamReader(to, input));
+    return readOnce((to) => new ReadableStreamReader(to, input));
   }
-  if (isResponse<T>(input)) return new Source((to) => new ResponseReader(to, input, checkStatus));
+  if (isResponse<T>(input)) return readOnce((to) => new ResponseReader(to, input, checkStatus));
   if (isPromiseLike<T>(input)) {
     holdRejection(input);
     return new Source((to) => new PromiseReader(to, input));
   }
+  const read = has(input, "next") || has(input, "destroy") ? readOnce : readAfresh;
   if (has<AsyncIterable<T>>(input, Symbol.asyncIterator)) {
-    return new Source((to) => new AsyncIterableReader(to, input));
+    return read<T>((to) => new AsyncIterableReader(to, input));
   }
   if (has<Iterable<T>>(input, Symbol.iterator)) {
-    return new Source((to) => new IterableReader(to, input));
+    return read<T>((to) => new IterableReader(to, input));
   }
   const observable = asObservable<T>(input);
   if (observable) {
@@ -66,6 +70,21 @@ export function from<T>(input: Input<T>, options?: FromOptions<NoInfer<T>>): Sou
     "An input must be a Source, iterable, async iterable, promise, ReadableStream, Response or " +
       `Observable, got ${describe(input)}`,
   );
+}
+
+function readAfresh<T>(open: (subscriber: Subscriber<T>) => Reader<T>): Source<T> {
+  return new Source(open);
+}
+
+/** An input that a failure has closed would look empty to `retry`, so it repeats that failure. */
+function readOnce<T>(open: (subscriber: Subscriber<T>) => Reader<T>): Source<T> {
+  let failure: unknown;
+  return new Source((subscriber) => {
+    if (failure !== undefined) return failed(failure).connect(subscriber);
+    const reader = open(subscriber);
+    reader.onClose = (reason) => (failure = reason);
+    return reader;
+  });
 }
 
 function has<Shape>(value: unknown, method: PropertyKey): value is Shape {

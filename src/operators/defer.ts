@@ -1,0 +1,33 @@
+import type { Input } from "../core/input.js";
+import { checkFunction } from "../core/options.js";
+import { isPromiseLike } from "../core/promises.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { Source } from "../core/source.js";
+import { from } from "../sources/from.js";
+import { flatMap } from "./flat-map.js";
+
+/**
+ * Creates an input afresh for each subscriber, at its first demand. A promise of an input is waited
+ * for, so `create` can be a call of `fetch`. Cancelling aborts the `signal`.
+ *
+ * @example
+ * ```ts
+ * import { defer, lines, toArray } from "headgate";
+ *
+ * const body = defer(async () => new Response("a\nb")).pipe(lines());
+ * console.log(await toArray(body), await toArray(body)); // => [ 'a', 'b' ] [ 'a', 'b' ]
+ * ```
+ */
+export function defer<T>(create: (context: WorkContext) => PromiseLike<Input<T>>): Source<T>;
+export function defer<T>(create: (context: WorkContext) => Input<T>): Source<T>;
+export function defer<T>(create: (context: WorkContext) => Awaitable<Input<T>>): Source<T> {
+  checkFunction("create", create);
+  return from([undefined]).pipe(flatMap((_, context) => awaitInput<T>(create(context))));
+}
+
+/** The events of an input that may still be a promise. Nothing counts as no events. */
+export function awaitInput<T>(input: Awaitable<Input<T> | undefined | void>): Input<T> {
+  return isPromiseLike<Input<T> | undefined>(input)
+    ? from(input).pipe(flatMap((resolved) => resolved ?? []))
+    : ((input as Input<T> | undefined) ?? []);
+}
