@@ -7,7 +7,7 @@ const CHECK_EVERY = 256;
 /** How long a stream may keep timers and I/O waiting, in milliseconds. */
 const TIME_SLICE = 8;
 
-function afterEventLoopTurn(task: () => void): void {
+export function afterEventLoopTurn(task: () => void): void {
   if (setImmediate) {
     setImmediate(task);
     return;

@@ -6,3 +6,7 @@
 
 export { type ManualSubscriber, manualSubscriber } from "./manual-subscriber.js";
 export { type ProbeRecord, type ProbeSource, probeSource } from "./probe-source.js";
+export { checkScript } from "./conformance/check-script.js";
+export { conformance, type ConformanceCase } from "./conformance/conformance.js";
+export type { ScriptStep } from "./conformance/steps.js";
+export type { ConformanceSubject } from "./conformance/subject.js";

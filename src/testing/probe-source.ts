@@ -15,6 +15,8 @@ export interface ProbeRecord {
   readonly delivered: number;
   /** How often the source has been connected. */
   readonly connections: number;
+  /** How many of those connections have neither ended nor been cancelled. */
+  readonly active: number;
   /** The reason of each call of `cancel` before the source had ended. */
   readonly cancellations: readonly unknown[];
 }
@@ -98,11 +100,13 @@ export function probeSource<T>(input?: Input<T>): ProbeSource<T> {
   };
   const probe = Object.assign(source, record, {
     demand: 0,
+    active: 0,
     emit: (...events: T[]) => events.forEach((event) => controls().push(event)),
     complete: () => controls().close(),
     fail: (reason: unknown) => controls().fail(reason),
   });
-  return Object.defineProperty(probe, "demand", {
-    get: () => [...open].reduce((sum, state) => sum + state.demand, 0),
+  return Object.defineProperties(probe, {
+    demand: { get: () => [...open].reduce((sum, state) => sum + state.demand, 0) },
+    active: { get: () => open.size },
   });
 }

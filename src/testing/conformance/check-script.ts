@@ -1,0 +1,48 @@
+import { checkProgress, checkSafety } from "./checks.js";
+import { checkSteps, type ScriptStep } from "./steps.js";
+import { checkSubject, type ConformanceSubject } from "./subject.js";
+import { Trial } from "./trial.js";
+
+/** Every script is played to the end, and then pokes the finished subscription. */
+const EPILOGUE: readonly ScriptStep[] = [
+  { type: "wait" },
+  { type: "complete" },
+  { type: "request", count: Infinity },
+  { type: "wait" },
+  { type: "request", count: 1 },
+  { type: "cancel" },
+  { type: "wait" },
+];
+
+/**
+ * Plays `steps` against an operator and checks every rule throughout. It then completes the source
+ * and reads what is left. A broken rule rejects with a `HeadgateError` that names it and has the code
+ * `NOT_CONFORMANT`. Any list of steps is a fair test, so a property tester can generate them.
+ *
+ * @example
+ * ```ts
+ * import { prefetch } from "headgate";
+ * import { checkScript } from "headgate/testing";
+ *
+ * await checkScript({ operator: () => prefetch<number>({ maxDemand: 8 }), readAhead: 4 }, [
+ *   { type: "emit", count: 20 },
+ *   { type: "request", count: 1 },
+ * ]).catch((error) => console.log(error.code)); // => NOT_CONFORMANT
+ * ```
+ */
+export async function checkScript<A = number, B = A>(
+  subject: ConformanceSubject<A, B>,
+  steps: readonly ScriptStep[],
+): Promise<void> {
+  const trial = new Trial(checkSubject(subject));
+  checkSteps(steps);
+  try {
+    for (const step of [...steps, ...EPILOGUE]) {
+      trial.play(step);
+      if (step.type === "wait") await checkProgress(trial);
+      else checkSafety(trial);
+    }
+  } finally {
+    if (trial.isOpen) void trial.witness.cancel(trial.cancelReason);
+  }
+}

@@ -1,0 +1,25 @@
+import { afterEventLoopTurn } from "../../core/pacer.js";
+
+// Captured on loading, so that a frozen clock cannot turn a failure into a hang.
+export const { now } = Date;
+
+/** A busy machine can use up a timeout in one turn, so a wait also lasts this many. */
+const MIN_TURNS = 50;
+
+export async function turns(count: number): Promise<void> {
+  for (let i = 0; i < count; i++) await new Promise<void>((resolve) => afterEventLoopTurn(resolve));
+}
+
+/** Whether `isDone` comes true before `progress` has stood still for `timeout` milliseconds. */
+export async function eventually(
+  isDone: () => boolean,
+  progress: () => number,
+  timeout: number,
+): Promise<boolean> {
+  for (let seen = progress(), since = now(), idle = 0; !isDone(); idle++) {
+    if (progress() !== seen) [seen, since, idle] = [progress(), now(), 0];
+    if (idle > MIN_TURNS && now() - since > timeout) return false;
+    await turns(1);
+  }
+  return true;
+}

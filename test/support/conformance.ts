@@ -1,0 +1,56 @@
+import fc from "fast-check";
+import { checkScript, conformance } from "headgate/testing";
+import type { ConformanceSubject, ScriptStep } from "headgate/testing";
+import { describe, test } from "vitest";
+
+const count = fc.integer({ min: 1, max: 12 });
+const weighted = (weight: number, arbitrary: fc.Arbitrary<ScriptStep>) => ({ weight, arbitrary });
+
+const step = fc.oneof(
+  weighted(
+    8,
+    count.map((count) => ({ type: "request", count })),
+  ),
+  weighted(
+    8,
+    count.map((count) => ({ type: "emit", count })),
+  ),
+  weighted(5, fc.constant({ type: "wait" })),
+  weighted(
+    2,
+    count.map((times) => ({ type: "onNext", action: "request", times })),
+  ),
+  weighted(3, fc.constantFrom({ type: "complete" }, { type: "fail" }, { type: "cancel" })),
+  weighted(
+    2,
+    fc.constantFrom(
+      { type: "onNext", action: "cancel" },
+      { type: "onNext", action: "throw" },
+      { type: "request", count: Infinity },
+      { type: "request", count: 0 },
+    ),
+  ),
+);
+
+/** Registers the conformance suite for an operator, and a property over random scripts. */
+export function describeConformance<A = number, B = A>(
+  name: string,
+  subject: ConformanceSubject<A, B>,
+) {
+  describe(`${name} conforms`, () => {
+    for (const { name, run } of conformance(subject)) test(name, run);
+
+    test("keeps every rule under random scripts", () =>
+      fc.assert(
+        fc.asyncProperty(fc.array(step, { maxLength: 16, size: "max" }), (steps) =>
+          checkScript(subject, steps),
+        ),
+        {
+          numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 50),
+          // Shrinking a stall costs a timeout per attempt.
+          interruptAfterTimeLimit: 20_000,
+          markInterruptAsFailure: true,
+        },
+      ));
+  });
+}
