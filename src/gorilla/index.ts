@@ -15,4 +15,5 @@ export type {
   GorillaEncodeOptions,
   ReadOptions,
 } from "./options.js";
+export { GorillaDecoderStream, GorillaEncoderStream } from "./streams.js";
 export type * from "./types.js";

@@ -1,1 +1,6 @@
-export {};
+export { toReadableStream } from "./readable-stream.js";
+export { through } from "./through.js";
+export { toTransformStream } from "./transform-stream.js";
+export type { StreamPair, TransformStreamLike, WritableStreamLike } from "./types.js";
+export { toWritableStream } from "./writable-stream.js";
+export { writeTo, type WriteToOptions } from "./write-to.js";

@@ -1,0 +1,103 @@
+import { type AnyOperator, compose, type Operator } from "../core/source.js";
+import { Inlet } from "./inlet.js";
+import { openReadable } from "./readable-stream.js";
+import type { StreamPair } from "./types.js";
+
+/**
+ * Applies operators as a pair of streams for `pipeThrough`. The readable side holds one chunk.
+ *
+ * A write resolves when the operators ask for the next chunk or end. Cancelling the readable side
+ * cancels the operators and errors the writable side. Aborting the writable side fails their source,
+ * so the reader gets what they had accepted and then the reason.
+ *
+ * @example
+ * ```ts
+ * import { lines, map, toTransformStream } from "headgate";
+ *
+ * const lengths = toTransformStream(lines(), map((line) => line.length));
+ * for await (const n of new Blob(["a\nbcd"]).stream().pipeThrough(lengths)) console.log(n);
+ * // => 1
+ * // => 3
+ * ```
+ */
+export function toTransformStream<T>(): StreamPair<T, T>;
+export function toTransformStream<T, A>(op1: Operator<T, A>): StreamPair<T, A>;
+export function toTransformStream<T, A, B>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+): StreamPair<T, B>;
+export function toTransformStream<T, A, B, C>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+): StreamPair<T, C>;
+export function toTransformStream<T, A, B, C, D>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+): StreamPair<T, D>;
+export function toTransformStream<T, A, B, C, D, E>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+): StreamPair<T, E>;
+export function toTransformStream<T, A, B, C, D, E, F>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+): StreamPair<T, F>;
+export function toTransformStream<T, A, B, C, D, E, F, G>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+): StreamPair<T, G>;
+export function toTransformStream<T, A, B, C, D, E, F, G, H>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+  op8: Operator<G, H>,
+): StreamPair<T, H>;
+export function toTransformStream<T, A, B, C, D, E, F, G, H, I>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+  op8: Operator<G, H>,
+  op9: Operator<H, I>,
+): StreamPair<T, I>;
+export function toTransformStream<T, A, B, C, D, E, F, G, H, I>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+  op8: Operator<G, H>,
+  op9: Operator<H, I>,
+  ...rest: AnyOperator[]
+): StreamPair<T, unknown>;
+export function toTransformStream(...operators: AnyOperator[]): StreamPair<unknown, unknown> {
+  const inlet = new Inlet<unknown>();
+  inlet.onRelease = inlet.shut;
+  // Reading one ahead lets a write resolve once its output is read, without a further read.
+  const readable = openReadable(compose(operators)(inlet.source), 1, undefined, inlet.shut);
+  return { readable, writable: inlet.writable };
+}

@@ -1,0 +1,27 @@
+import type { ReadableStreamLike } from "../core/input.js";
+
+/** A `WritableStream`: the runtime's own, or a polyfill's. */
+export interface WritableStreamLike<T> {
+  readonly locked: boolean;
+  getWriter(): {
+    readonly closed: Promise<unknown>;
+    readonly ready: Promise<unknown>;
+    readonly desiredSize: number | null;
+    write(chunk: T): Promise<void>;
+    close(): Promise<void>;
+    abort(reason?: unknown): Promise<void>;
+    releaseLock(): void;
+  };
+}
+
+/** A `TransformStream` or another pair of streams: the runtime's own, or a polyfill's. */
+export interface TransformStreamLike<A, B> {
+  readonly writable: WritableStreamLike<A>;
+  readonly readable: ReadableStreamLike<B>;
+}
+
+/** The two ends of a transform, as `pipeThrough` takes them. */
+export interface StreamPair<A, B> {
+  readonly writable: WritableStream<A>;
+  readonly readable: ReadableStream<B>;
+}

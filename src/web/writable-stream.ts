@@ -1,0 +1,32 @@
+import { checkFunction } from "../core/options.js";
+import type { Source } from "../core/source.js";
+import { Inlet } from "./inlet.js";
+
+/**
+ * Makes a `WritableStream` whose chunks are the source that `sink` reads. `sink` is called at once.
+ *
+ * A write resolves when the sink asks for the next chunk, and closing waits for the sink's promise.
+ * Aborting fails the source with the reason. If the sink rejects, so does the stream; if it resolves
+ * early, the stream fails with the code `STREAM_CLOSED`.
+ *
+ * @example
+ * ```ts
+ * import { batch, forEach, toReadableStream, toWritableStream } from "headgate";
+ *
+ * const pairs = toWritableStream<number>((source) =>
+ *   forEach(source.pipe(batch({ size: 2 })), (pair) => console.log(pair)),
+ * );
+ * await toReadableStream([1, 2, 3]).pipeTo(pairs);
+ * // => [ 1, 2 ]
+ * // => [ 3 ]
+ * ```
+ */
+export function toWritableStream<T>(
+  sink: (source: Source<T>) => Promise<unknown>,
+): WritableStream<T> {
+  checkFunction("sink", sink);
+  const inlet = new Inlet<T>();
+  inlet.consumed = Promise.resolve(sink(inlet.source));
+  inlet.consumed.then(() => inlet.shut(undefined), inlet.shut);
+  return inlet.writable;
+}
