@@ -7,25 +7,37 @@ export class Gate {
   private waiting: Set<() => void> | undefined;
 
   /**
-   * @param room - How many more events the consumer can take now.
+   * @param ownRoom - How many more events the consumer can take now.
    * @param link - Lets the source share the consumer's byte limit, pacing and clean-up.
+   * @param next - The gate further down, for a consumer that does not hold its results back.
    */
   constructor(
-    readonly room: () => number,
+    private readonly ownRoom: () => number,
     readonly link?: Link,
+    private readonly next?: Gate,
   ) {}
+
+  room(): number {
+    return this.next ? Math.min(this.ownRoom(), this.next.room()) : this.ownRoom();
+  }
+
+  finalReason(): unknown {
+    return this.reason ?? this.next?.finalReason();
+  }
 
   /** Calls `resume` once, at the next {@link notify} that finds room. */
   wait(resume: () => void): void {
     (this.waiting ??= new Set()).add(resume);
+    this.followNext();
   }
 
   stopWaiting(resume: () => void): void {
     this.waiting?.delete(resume);
+    if (!this.waiting?.size) this.next?.stopWaiting(this.notify);
   }
 
   /** The consumer calls this whenever it may have gained room. */
-  notify(): void {
+  readonly notify = (): void => {
     const { waiting } = this;
     if (!waiting) return;
     // Longest wait first, and no more than are waiting now, so that merged sources take turns.
@@ -34,6 +46,11 @@ export class Gate {
       waiting.delete(resume);
       resume();
     }
+    if (waiting.size > 0) this.followNext();
+  };
+
+  private followNext(): void {
+    if (this.next && this.next.room() <= 0) this.next.wait(this.notify);
   }
 }
 

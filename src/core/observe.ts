@@ -73,7 +73,7 @@ class Observation<T> implements Subscriber<T> {
   }
 
   unsubscribe(): void {
-    void this.detach()?.cancel(this.gate?.reason);
+    void this.detach()?.cancel(this.gate?.finalReason());
   }
 
   private detach(): Subscription | undefined {

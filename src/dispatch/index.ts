@@ -1,1 +1,5 @@
-export {};
+export { broadcast } from "./broadcast.js";
+export { dispatch } from "./dispatch.js";
+export type * from "./dispatcher.js";
+export { distribute } from "./distribute.js";
+export { partition, type PartitionBranchOptions, type PartitionOptions } from "./partition.js";

@@ -1,0 +1,62 @@
+import type { Input } from "../core/input.js";
+import { checkChoice, checkFunction, checkOptions } from "../core/options.js";
+import { Source } from "../core/source.js";
+import { from } from "../sources/from.js";
+import type { BranchOptions, Dispatcher, Hub, HubOptions } from "./dispatcher.js";
+import { Junction } from "./junction.js";
+
+/**
+ * Makes a hub that routes events by a {@link Dispatcher} of your own. `broadcast`, `partition` and
+ * `distribute` are built on it.
+ *
+ * A hub starts reading after the tick in which a branch first asks, so branches made in that tick
+ * all see the first event. A branch that leaves frees the others, and the last to leave cancels the
+ * source. A branch made after the end completes, or gets the error, at once.
+ *
+ * @example
+ * ```ts
+ * import { dispatch, type Dispatcher, toArray } from "headgate";
+ *
+ * let turn = 0;
+ * const alternate: Dispatcher<string> = {
+ *   capacity: (branches) => Math.min(...branches.map((branch) => branch.room)),
+ *   dispatch(pending, branches) {
+ *     const branch = branches[turn % branches.length];
+ *     if (branch.room === 0) return;
+ *     turn++;
+ *     branch.send(pending.take(1));
+ *   },
+ * };
+ * const hub = dispatch("abc", alternate);
+ * console.log(await Promise.all([toArray(hub.branch()), toArray(hub.branch())]));
+ * // => [ [ 'a', 'c' ], [ 'b' ] ]
+ * ```
+ */
+export function dispatch<T, Options extends BranchOptions<T> = BranchOptions<T>>(
+  input: Input<T>,
+  dispatcher: Dispatcher<T, Options>,
+  options: HubOptions = {},
+): Hub<T, Options> {
+  checkFunction("dispatcher.capacity", dispatcher?.capacity);
+  checkFunction("dispatcher.dispatch", dispatcher.dispatch);
+  const { demand = "forward" } = checkOptions(options);
+  checkChoice("demand", demand, ["forward", "accumulate"]);
+  const junction = new Junction(from(input), dispatcher, demand === "accumulate");
+  return {
+    branch(branchOptions: Options = {} as Options): Source<T> {
+      const reserved = junction.join(branchOptions);
+      return new Source((subscriber) =>
+        (reserved.connected ? junction.join(branchOptions) : reserved).connect(subscriber),
+      );
+    },
+    stats: () => junction.stats(),
+    release: () => junction.release(),
+  };
+}
+
+/** The room of the fullest branch. */
+export function leastRoom(branches: readonly { room: number }[]): number {
+  let least = Infinity;
+  for (const { room } of branches) least = Math.min(least, room);
+  return least;
+}

@@ -1,0 +1,110 @@
+import type { DemandOptions } from "../core/demand.js";
+import type { BufferOptions } from "../core/overflow.js";
+import type { Source } from "../core/source.js";
+
+/** Options that the branches of every hub take. */
+export interface WorkerBranchOptions extends DemandOptions {
+  /** Identifies the branch in `stats()`. */
+  name?: string;
+}
+
+/** Options for a branch that holds its own events. */
+export interface BranchOptions<T> extends WorkerBranchOptions {
+  /** The branch gets only the events that this accepts. A throw fails this branch alone. */
+  selector?: (event: T) => unknown;
+  /**
+   * With an `overflow`, a full branch drops events or fails instead of pausing the hub. `size` and
+   * `maxBytes` default to the branch's `maxDemand` and `maxBytes`.
+   */
+  buffer?: BufferOptions<T>;
+}
+
+/** Options that every hub takes. */
+export interface HubOptions {
+  /**
+   * With `"accumulate"`, the hub reads nothing until `release()` is called, so that branches made
+   * in different ticks can all see the first event.
+   * @defaultValue "forward"
+   */
+  demand?: "forward" | "accumulate";
+}
+
+/** One branch in {@link HubStats}. */
+export interface BranchStats {
+  /** The `name` option, or `"branch 0"` and so on in the order of making. */
+  name: string;
+  /** Whether a consumer has subscribed. A branch without one fills up all the same. */
+  connected: boolean;
+  /** Whether the hub is waiting for this branch. */
+  blocking: boolean;
+  /** Events that wait for its consumer. */
+  buffered: number;
+  /** Events that its consumer waits for. */
+  demand: number;
+  /** Events that its consumer has received. */
+  delivered: number;
+  /** Events that its `buffer` has dropped. */
+  dropped: number;
+}
+
+/** A snapshot of a hub. */
+export interface HubStats {
+  /** Events that have been read and not yet given to a branch. */
+  buffered: number;
+  /** Events that have been asked of the source and not yet received. */
+  requested: number;
+  /** The branches that have not ended. */
+  branches: BranchStats[];
+}
+
+/** What every hub has besides its branches. */
+export interface HubControls {
+  /** Shows how full each branch is, and which of them is holding the flow. */
+  stats(): HubStats;
+  /** Starts a hub that was made with `demand: "accumulate"`. */
+  release(): void;
+}
+
+/** Shares one run of a source among branches. */
+export interface Hub<T, Options = BranchOptions<T>> extends HubControls {
+  /**
+   * Reserves a place at once, and holds events from then on. The first subscriber takes that place.
+   * Any further one joins as a new branch with the same options.
+   */
+  branch<S extends T>(options: Options & { selector: (event: T) => event is S }): Source<S>;
+  branch(options?: Options): Source<T>;
+}
+
+/** A branch, as its {@link Dispatcher} sees it. */
+export interface DispatchTarget<T, Options = BranchOptions<T>> {
+  /** What was passed to `branch`, options of your own included. */
+  readonly options: Options;
+  /** How many more events it can hold. It is `Infinity` if the branch never pauses the hub. */
+  readonly room: number;
+  /** How many events its consumer is waiting for, up to `maxDemand`. */
+  readonly demand: number;
+  /** Gives it events, less those that its selector rejects. Send no more than `room`. */
+  send(events: readonly T[]): void;
+}
+
+/** The events that a hub has read and not yet dispatched. */
+export interface PendingEvents<T> {
+  readonly length: number;
+  /** Removes up to `limit` of the oldest. It may return fewer, and the array must not be changed. */
+  take(limit: number): readonly T[];
+}
+
+/** Decides which branch gets which event. The hub does the rest: demand, buffers and teardown. */
+export interface Dispatcher<T, Options = BranchOptions<T>> {
+  /** How many events the hub may have pending or on order. */
+  capacity(branches: readonly DispatchTarget<T, Options>[]): number;
+  /**
+   * Takes pending events and sends them to branches. It is called again as long as it takes some,
+   * and whenever a branch gains room or demand. A throw fails every branch.
+   */
+  dispatch(pending: PendingEvents<T>, branches: readonly DispatchTarget<T, Options>[]): void;
+  /** Called for a new branch. A throw refuses it, and reaches the caller of `branch`. */
+  join?(branch: DispatchTarget<T, Options>): void;
+  /** Called when a branch has ended or been cancelled. */
+  leave?(branch: DispatchTarget<T, Options>): void;
+}

@@ -1,0 +1,56 @@
+import type { Input } from "../core/input.js";
+import { dispatch } from "./dispatch.js";
+import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
+import { PartitionDispatcher } from "./partition-dispatcher.js";
+
+/** Options for {@link partition}. `P` is the type of a partition: a number, or one of the names. */
+export interface PartitionOptions<T, P = number> extends HubOptions {
+  /** A count, for partitions numbered from 0, or a list of names. */
+  partitions: (number extends P ? number : never) | readonly P[];
+  /**
+   * What to hash: a primitive, or a date, array or object of them. Equal content gives the same
+   * partition in every process.
+   * @defaultValue the event itself
+   */
+  key?: (event: T) => unknown;
+  /** Instead of `key`: the partition of an event, or `null` to skip it. */
+  route?: (event: T) => NoInfer<P> | null;
+  /**
+   * What happens to an event whose partition has no branch, or no longer has one. `"hold"` keeps it
+   * for a later branch, and pauses the hub while it keeps 1000 events or 1 MiB.
+   * @defaultValue "error"
+   */
+  unclaimed?: "error" | "drop" | "hold";
+}
+
+/** Options for a branch of {@link partition}. */
+export interface PartitionBranchOptions<T, P = number> extends BranchOptions<T> {
+  /** The partition to take, or several. */
+  partition: P | readonly P[];
+}
+
+/**
+ * Makes a hub that sends each event to the branches of its partition, in the source's order.
+ *
+ * A branch may take several partitions, and a partition may have several branches. A full branch
+ * pauses the whole hub. See {@link dispatch} for what all hubs share.
+ *
+ * @example
+ * ```ts
+ * import { partition, toArray } from "headgate";
+ *
+ * const hub = partition([1, 2, 3], {
+ *   partitions: ["odd", "even"],
+ *   route: (n) => (n % 2 === 1 ? "odd" : "even"),
+ * });
+ * const odd = toArray(hub.branch({ partition: "odd" }));
+ * const even = toArray(hub.branch({ partition: "even" }));
+ * console.log(await odd, await even); // => [ 1, 3 ] [ 2 ]
+ * ```
+ */
+export function partition<T, const P extends string | number = number>(
+  input: Input<T>,
+  options: PartitionOptions<T, P>,
+): Hub<T, PartitionBranchOptions<T, P>> {
+  return dispatch(input, new PartitionDispatcher<T, P>(options), options);
+}

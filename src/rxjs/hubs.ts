@@ -1,0 +1,87 @@
+import type { Observable } from "rxjs";
+import type { Input } from "../core/input.js";
+import { broadcast as broadcastEvents } from "../dispatch/broadcast.js";
+import { dispatch } from "../dispatch/dispatch.js";
+import type {
+  BranchOptions,
+  Hub,
+  HubControls,
+  HubOptions,
+  WorkerBranchOptions,
+} from "../dispatch/dispatcher.js";
+import { takingTurns } from "../dispatch/distribute.js";
+import { partition as partitionEvents } from "../dispatch/partition.js";
+import type { PartitionBranchOptions, PartitionOptions } from "../dispatch/partition.js";
+import { toObservable } from "./to-observable.js";
+
+/** A hub whose branches are Observables. A branch is full once a Headgate operator on it is. */
+export interface ObservableHub<T, Options = BranchOptions<T>> extends HubControls {
+  /** Reserves a place at once, which the first subscriber takes. A further one joins anew. */
+  branch<S extends T>(options: Options & { selector: (event: T) => event is S }): Observable<S>;
+  branch(options?: Options): Observable<T>;
+}
+
+/**
+ * Headgate's `broadcast` with Observable branches: `share` at the pace of the slowest subscriber.
+ *
+ * @example
+ * ```ts
+ * import { count, of } from "rxjs";
+ * import { broadcast } from "headgate/rxjs";
+ *
+ * const hub = broadcast(of(12, 95, 40));
+ * hub.branch({ selector: (celsius) => celsius > 90 }).subscribe(console.log); // => 95
+ * hub.branch().pipe(count()).subscribe(console.log); // => 3
+ * ```
+ */
+export function broadcast<T>(input: Input<T>, options?: HubOptions): ObservableHub<T> {
+  return withObservables(broadcastEvents(input, options));
+}
+
+/**
+ * Headgate's `partition` with Observable branches.
+ *
+ * @example
+ * ```ts
+ * import { of, toArray } from "rxjs";
+ * import { partition } from "headgate/rxjs";
+ *
+ * const hub = partition(of(1, 2, 3), { partitions: 2, route: (n) => n % 2 });
+ * hub.branch({ partition: 0 }).pipe(toArray()).subscribe(console.log); // => [ 2 ]
+ * hub.branch({ partition: 1 }).pipe(toArray()).subscribe(console.log); // => [ 1, 3 ]
+ * ```
+ */
+export function partition<T, const P extends string | number = number>(
+  input: Input<T>,
+  options: PartitionOptions<T, P>,
+): ObservableHub<T, PartitionBranchOptions<T, P>> {
+  return withObservables(partitionEvents(input, options));
+}
+
+/**
+ * Headgate's `distribute` with Observable branches. Each event goes to one subscriber that has room.
+ *
+ * @example
+ * ```ts
+ * import { of } from "rxjs";
+ * import { concatMap, distribute } from "headgate/rxjs";
+ *
+ * const jobs = distribute(of("build", "test"));
+ * for (const name of ["first", "second"]) {
+ *   jobs.branch().pipe(concatMap(async (job) => `${name} ${job}`)).subscribe(console.log);
+ * }
+ * // => first build
+ * // => second test
+ * ```
+ */
+export function distribute<T>(
+  input: Input<T>,
+  options?: HubOptions,
+): ObservableHub<T, WorkerBranchOptions> {
+  // One event at a time, so that a subscriber that unsubscribes takes no others with it.
+  return withObservables(dispatch(input, takingTurns<T>(1), options));
+}
+
+function withObservables<T, Options>(hub: Hub<T, Options>): ObservableHub<T, Options> {
+  return { ...hub, branch: (options?: Options) => toObservable(hub.branch(options)) };
+}

@@ -1,0 +1,95 @@
+import type { OperatorFunction } from "rxjs";
+import { checkFunction, checkOptions } from "../core/options.js";
+import { OverflowPolicy } from "../core/overflow.js";
+import { type AnyOperator, compose, type Operator } from "../core/source.js";
+import { from } from "../sources/from.js";
+import type { BufferOptions } from "../core/overflow.js";
+import { toObservable } from "./to-observable.js";
+
+/** The option of an operator that may be fed faster than it can pause its source. */
+export interface BufferedOptions<T> {
+  /** Where events wait when their source cannot pause. */
+  buffer?: BufferOptions<T>;
+}
+
+/**
+ * Makes one RxJS operator of Headgate operators. It pauses a `toObservable` further up, and buffers
+ * any other source. Types are inferred through the first five.
+ *
+ * @example
+ * ```ts
+ * import { of } from "rxjs";
+ * import { lines, map } from "headgate";
+ * import { toOperator } from "headgate/rxjs";
+ *
+ * of("one\ntw", "o\n")
+ *   .pipe(toOperator(lines(), map((line) => line.toUpperCase())))
+ *   .subscribe(console.log);
+ * // => ONE
+ * // => TWO
+ * ```
+ */
+export function toOperator<A, B>(op1: Operator<A, B>): OperatorFunction<A, B>;
+export function toOperator<A, B, C>(
+  op1: Operator<A, B>,
+  op2: Operator<B, C>,
+): OperatorFunction<A, C>;
+export function toOperator<A, B, C, D>(
+  op1: Operator<A, B>,
+  op2: Operator<B, C>,
+  op3: Operator<C, D>,
+): OperatorFunction<A, D>;
+export function toOperator<A, B, C, D, E>(
+  op1: Operator<A, B>,
+  op2: Operator<B, C>,
+  op3: Operator<C, D>,
+  op4: Operator<D, E>,
+): OperatorFunction<A, E>;
+export function toOperator<A, B, C, D, E, F>(
+  op1: Operator<A, B>,
+  op2: Operator<B, C>,
+  op3: Operator<C, D>,
+  op4: Operator<D, E>,
+  op5: Operator<E, F>,
+): OperatorFunction<A, F>;
+export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown>;
+export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown> {
+  return lift(compose(operators), {});
+}
+
+/**
+ * Makes a Headgate operator of an RxJS one. Demand crosses it as it crosses any stock operator, and
+ * what it emits beyond demand waits in `buffer`.
+ *
+ * @example
+ * ```ts
+ * import { pairwise } from "rxjs";
+ * import { from, toArray } from "headgate";
+ * import { fromOperator } from "headgate/rxjs";
+ *
+ * const steps = from([1, 2, 3]).pipe(fromOperator(pairwise()));
+ * console.log(await toArray(steps)); // => [ [ 1, 2 ], [ 2, 3 ] ]
+ * ```
+ */
+export function fromOperator<A, B>(
+  operator: OperatorFunction<A, B>,
+  options: BufferedOptions<NoInfer<B>> = {},
+): Operator<A, B> {
+  checkFunction("operator", operator);
+  const buffer = checkedBuffer(options);
+  return (source) => from<B>(operator(toObservable(source)), { buffer });
+}
+
+export function lift<A, B>(
+  operator: Operator<A, B>,
+  options: BufferedOptions<A>,
+): OperatorFunction<A, B> {
+  const buffer = checkedBuffer(options);
+  return (source) => toObservable(operator(from<A>(source, { buffer })));
+}
+
+function checkedBuffer<T>(options: BufferedOptions<T>): BufferOptions<T> | undefined {
+  const { buffer } = checkOptions(options);
+  new OverflowPolicy(buffer);
+  return buffer;
+}

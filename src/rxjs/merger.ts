@@ -1,0 +1,109 @@
+import { from, Observable, type ObservableInput, Subject, type Subscriber } from "rxjs";
+import { EventBuffer } from "../core/event-buffer.js";
+import { findGate, GATE, Gate } from "../core/gate.js";
+import type { OverflowPolicy } from "../core/overflow.js";
+import { COMPLETED, type Ending } from "../core/protocol.js";
+import { StepSubscriber } from "./step-subscriber.js";
+
+/** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
+const MAX_NESTING = 32;
+
+/** One subscription to `mergeMap`. */
+export class Merger<T, R> {
+  private readonly queue = new EventBuffer<T>();
+  private readonly gate: Gate;
+  private outer: Subscriber<T> | undefined;
+  private ending: Ending | undefined;
+  private active = 0;
+  /** Running inner Observables that the source itself feeds, and so would stall if it paused. */
+  private fedBySource = 0;
+  private index = 0;
+  private nesting = 0;
+
+  constructor(
+    private readonly subscriber: Subscriber<R>,
+    private readonly project: (value: T, index: number) => ObservableInput<unknown>,
+    private readonly concurrent: number,
+    private readonly policy: OverflowPolicy<T>,
+  ) {
+    const next = findGate(subscriber);
+    const room = (): number => (this.fedBySource > 0 ? Infinity : concurrent - this.active);
+    this.gate = new Gate(room, next?.link, next);
+  }
+
+  run(source: Observable<T>): void {
+    this.outer = new StepSubscriber<T>(this.subscriber, this.receive, this.fail, () =>
+      this.sourceEnded(COMPLETED),
+    );
+    source.subscribe(Object.assign(this.outer, { [GATE]: this.gate }));
+  }
+
+  private readonly receive = (value: T): void => {
+    if (this.active < this.concurrent) return this.start(value);
+    try {
+      this.policy.admit(this.queue, [value]);
+    } catch (reason) {
+      this.gate.reason = reason;
+      this.outer!.unsubscribe();
+      this.sourceEnded({ failed: true, reason });
+    }
+  };
+
+  private start(value: T): void {
+    const { project } = this;
+    this.active++;
+    try {
+      const input = project(value, this.index++);
+      if (input instanceof Promise) return void input.then(this.resolved, this.fail);
+      const fed = isWindow(value) ? 1 : 0;
+      this.fedBySource += fed;
+      const inner = new StepSubscriber(this.subscriber, this.emit, this.fail, () => {
+        // As in RxJS, the slot is free only after the inner Observable's teardown.
+        inner.unsubscribe();
+        this.fedBySource -= fed;
+        this.slotFreed();
+      });
+      (from(input) as Observable<R>).subscribe(inner);
+    } catch (reason) {
+      this.fail(reason);
+    }
+  }
+
+  private readonly emit = (value: R): void => this.subscriber.next(value);
+
+  private readonly resolved = (value: R): void => {
+    if (!this.subscriber.closed) this.subscriber.next(value);
+    if (!this.subscriber.closed) this.slotFreed();
+  };
+
+  private readonly fail = (reason: unknown): void => {
+    if (this.subscriber.closed) return;
+    this.gate.reason = reason;
+    this.subscriber.error(reason);
+  };
+
+  private slotFreed(): void {
+    this.active--;
+    if (this.nesting >= MAX_NESTING) return;
+    this.nesting++;
+    while (this.queue.length > 0 && this.active < this.concurrent) this.start(this.queue.shift());
+    this.nesting--;
+    if (this.ending) this.sourceEnded(this.ending);
+    else this.gate.notify();
+  }
+
+  private sourceEnded(ending: Ending): void {
+    this.ending = ending;
+    if (this.active > 0 || this.queue.length > 0) return;
+    if (ending.failed) this.fail(ending.reason);
+    else this.subscriber.complete();
+  }
+}
+
+/** Whether a value comes from `groupBy` or a `window` operator, perhaps with operators applied. */
+function isWindow(value: unknown): boolean {
+  for (let link = value; link instanceof Observable; link = link.source) {
+    if (link instanceof Subject || "key" in link) return true;
+  }
+  return false;
+}

@@ -1,0 +1,123 @@
+import {
+  isObservable,
+  last,
+  type MonoTypeOperatorFunction,
+  type Observable,
+  type OperatorFunction,
+} from "rxjs";
+import { checkFunction } from "../core/options.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
+import * as tasks from "../operators/async-map.js";
+import { batch as batchEvents } from "../operators/batch.js";
+import type { BatchOptions } from "../operators/batcher.js";
+import { rateLimit as limitRate, type RateLimitOptions } from "../operators/rate-limit.js";
+import { type BufferedOptions, lift } from "./lift.js";
+
+/** The value that a task gives: that of its promise, or the last of its Observable. */
+export type TaskValue<R> = R extends Observable<infer T> ? T : Awaited<R>;
+
+/**
+ * Headgate's `asyncMap` as an RxJS operator. A task may also return an Observable, whose last value
+ * is the result. That is unsubscribed when the task is aborted, and fails the task if it is empty.
+ *
+ * @example
+ * ```ts
+ * import { map, of, timer } from "rxjs";
+ * import { asyncMap } from "headgate/rxjs";
+ *
+ * of(30, 10)
+ *   .pipe(asyncMap((ms) => timer(ms).pipe(map(() => `waited ${ms}`)), { concurrency: 2 }))
+ *   .subscribe(console.log);
+ * // => waited 30
+ * // => waited 10
+ * ```
+ */
+export function asyncMap<A, R>(
+  task: (event: A, context: WorkContext) => R,
+  options: tasks.AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
+): OperatorFunction<A, TaskValue<R>> {
+  return lift(tasks.asyncMap(acceptingObservables(task), options), options);
+}
+
+/**
+ * Headgate's `asyncStream` as an RxJS operator. Tasks are as for {@link asyncMap}.
+ *
+ * @example
+ * ```ts
+ * import { of, throwError } from "rxjs";
+ * import { asyncStream } from "headgate/rxjs";
+ *
+ * of(1, 0)
+ *   .pipe(asyncStream((n) => (n === 0 ? throwError(() => "zero") : of(1 / n))))
+ *   .subscribe(console.log);
+ * // => { status: 'fulfilled', value: 1, input: 1 }
+ * // => { status: 'rejected', reason: 'zero', input: 0 }
+ * ```
+ */
+export function asyncStream<A, R>(
+  task: (event: A, context: WorkContext) => R,
+  options: tasks.AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
+): OperatorFunction<A, tasks.TaskResult<A, TaskValue<R>>> {
+  return lift(tasks.asyncStream(acceptingObservables(task), options), options);
+}
+
+/**
+ * Headgate's `batch` as an RxJS operator. Unlike `bufferTime`, it emits no empty batch, and emits a
+ * part-filled one before an error.
+ *
+ * @example
+ * ```ts
+ * import { of } from "rxjs";
+ * import { batch } from "headgate/rxjs";
+ *
+ * of(1, 2, 3).pipe(batch({ size: 2, timeout: 100 })).subscribe(console.log);
+ * // => [ 1, 2 ]
+ * // => [ 3 ]
+ * ```
+ */
+export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): OperatorFunction<T, T[]> {
+  return lift(batchEvents(options), options);
+}
+
+/**
+ * Headgate's `rateLimit` as an RxJS operator. Unlike `throttleTime`, it drops nothing.
+ *
+ * @example
+ * ```ts
+ * import { of, toArray } from "rxjs";
+ * import { rateLimit } from "headgate/rxjs";
+ *
+ * of(1, 2, 3)
+ *   .pipe(rateLimit({ limit: 2, interval: 50 }), toArray())
+ *   .subscribe(console.log); // => [ 1, 2, 3 ]
+ * ```
+ */
+export function rateLimit<T>(
+  options: RateLimitOptions & BufferedOptions<T>,
+): MonoTypeOperatorFunction<T> {
+  return lift(limitRate<T>(options), options);
+}
+
+function acceptingObservables<A, R>(
+  task: (event: A, context: WorkContext) => R,
+): (event: A, context: WorkContext) => Awaitable<TaskValue<R>> {
+  checkFunction("task", task);
+  return (event, context) => {
+    const result = task(event, context);
+    return (isObservable(result) ? lastValue(result, context.signal) : result) as Awaitable<
+      TaskValue<R>
+    >;
+  };
+}
+
+/** A thenable rather than a promise, so that it settles on virtual time. */
+function lastValue(observable: Observable<unknown>, signal: AbortSignal): object {
+  return {
+    then(next: (value: unknown) => void, error: (reason: unknown) => void): void {
+      if (signal.aborted) return;
+      const subscription = observable.pipe(last()).subscribe({ next, error });
+      if (signal.aborted) subscription.unsubscribe();
+      else signal.addEventListener("abort", () => subscription.unsubscribe());
+    },
+  };
+}
