@@ -1,6 +1,7 @@
 import { noop, unlessStuck } from "../core/promises.js";
 import type { Subscriber } from "../core/protocol.js";
 import { Reader } from "../core/reader.js";
+import { ownIterator } from "./iterable.js";
 
 /** Ix's iterables take a signal here, and use it to abandon a pending read. */
 interface AbortableIterable<T> {
@@ -14,6 +15,11 @@ interface NodeStream {
 
 function isNodeStream(value: object): value is NodeStream {
   return "destroy" in value && "pipe" in value && "on" in value;
+}
+
+/** Keeps a Node stream's error from crashing the process while it waits for demand. */
+export function holdStreamError(iterable: object): void {
+  if (isNodeStream(iterable)) iterable.on("error", noop);
 }
 
 /** Steps an async iterator, and delivers each event as it arrives. */
@@ -35,7 +41,9 @@ export class AsyncIterableReader<T> extends Reader<T> {
       this.iterator = this.iterable[Symbol.asyncIterator](this.controller.signal);
     }
     this.iterator ??= this.iterable[Symbol.asyncIterator]();
-    this.when(this.iterator.next(), this.accept);
+    // Set first, because `next` itself may cancel the stream and then never answer.
+    this.reading = true;
+    this.when(Promise.resolve(this.iterator.next()), this.accept);
   }
 
   private readonly accept = (step: IteratorResult<T>): void => {
@@ -51,13 +59,10 @@ export class AsyncIterableReader<T> extends Reader<T> {
 
   protected dispose(reason: unknown): unknown {
     if (this.exhausted) return undefined;
-    if (isNodeStream(this.iterable)) {
-      // Its iterator would only notice `return()` after the next chunk.
-      this.iterable.on("error", noop);
-      this.iterable.destroy(reason);
-    }
+    // Its iterator would only notice `return()` after the next chunk.
+    if (isNodeStream(this.iterable)) this.iterable.destroy(reason);
     this.controller?.abort(reason);
-    const returned = this.iterator?.return?.();
+    const returned = (this.iterator ?? ownIterator(this.iterable))?.return?.();
     return this.reading ? unlessStuck(() => this.reading, returned) : returned;
   }
 }

@@ -6,7 +6,7 @@ import { isPromiseLike } from "../core/promises.js";
 import type { Subscriber } from "../core/protocol.js";
 import type { Reader } from "../core/reader.js";
 import { observableKey, Source } from "../core/source.js";
-import { AsyncIterableReader } from "./async-iterable.js";
+import { AsyncIterableReader, holdStreamError } from "./async-iterable.js";
 import { failed } from "./failed.js";
 import { ArrayReader, IterableReader } from "./iterable.js";
 import { ObservableOutlet, type Subscribable } from "./observable.js";
@@ -56,6 +56,7 @@ export function from<T>(input: Input<T>, options?: FromOptions<NoInfer<T>>): Sou
   }
   const read = has(input, "next") || has(input, "destroy") ? readOnce : readAfresh;
   if (has<AsyncIterable<T>>(input, Symbol.asyncIterator)) {
+    holdStreamError(input);
     return read<T>((to) => new AsyncIterableReader(to, input));
   }
   if (has<Iterable<T>>(input, Symbol.iterator)) {

@@ -25,10 +25,17 @@ export class ArrayReader<T> extends Reader<T> {
   protected dispose(): void {}
 }
 
+/** An iterable that is its own iterator may hold something before its first step. */
+export function ownIterator<T>(iterable: unknown): Iterator<T> | undefined {
+  const iterator = iterable as Iterator<T>;
+  return typeof iterator.next === "function" ? iterator : undefined;
+}
+
 /** Steps an iterator exactly as often as there is demand. */
 export class IterableReader<T> extends Reader<T> {
   /** Unset while the iterator is running or once it has ended, when it cannot be returned. */
   private idle: Iterator<T> | undefined;
+  private started = false;
 
   constructor(
     subscriber: Subscriber<T>,
@@ -43,6 +50,7 @@ export class IterableReader<T> extends Reader<T> {
     const events: T[] = [];
     let done: boolean | undefined;
     this.idle = undefined;
+    this.started = true;
     try {
       for (let bytes = 0; events.length < limit && bytes < DEFAULT_MAX_BYTES && this.open;) {
         const step = iterator.next();
@@ -60,6 +68,6 @@ export class IterableReader<T> extends Reader<T> {
   }
 
   protected dispose(): void {
-    this.idle?.return?.();
+    (this.started ? this.idle : ownIterator(this.iterable))?.return?.();
   }
 }

@@ -2,12 +2,15 @@ import { HeadgateError } from "../core/errors.js";
 import { byteSize, DEFAULT_MAX_BYTES, EventBuffer } from "../core/event-buffer.js";
 import { Outlet } from "../core/outlet.js";
 import type { OverflowPolicy } from "../core/overflow.js";
+import type { Pacer } from "../core/pacer.js";
 import type { Ending, Subscriber, Subscription } from "../core/protocol.js";
 import { Queue } from "../core/queue.js";
 import { failed } from "./failed.js";
 
 interface Sender {
-  bytes: number;
+  /** How many events and bytes the channel had accepted before this one. */
+  position: number;
+  offset: number;
   resolve(): void;
   reject(reason: unknown): void;
 }
@@ -19,7 +22,8 @@ export class Mailbox<T> {
   ending: Ending | undefined;
   /** Their events are already queued, which keeps `send` and `push` in the order of the calls. */
   private readonly senders = new Queue<Sender>();
-  private sendersBytes = 0;
+  private accepted = 0;
+  private acceptedBytes = 0;
   private outlet: MailboxOutlet<T> | undefined;
 
   constructor(
@@ -36,22 +40,28 @@ export class Mailbox<T> {
 
   send(event: T): Promise<void> {
     if (this.ending) return Promise.reject(closedError(this.ending.reason));
-    return new Promise((resolve, reject) => {
-      const bytes = byteSize(event);
+    const sent = new Promise<void>((resolve, reject) => {
+      this.senders.push({ position: this.accepted, offset: this.acceptedBytes, resolve, reject });
       this.queued.push(event);
-      this.senders.push({ bytes, resolve, reject });
-      this.sendersBytes += bytes;
+      this.count(event);
       this.admitSenders();
       this.outlet?.drain();
     });
+    // A loop of sends to a consumer that keeps up would never let the event loop turn.
+    const pacer = this.outlet?.pacer;
+    if (!pacer?.isDue()) return sent;
+    const turned = new Promise<void>((resolve) => pacer.wait(resolve));
+    return sent.then(() => turned);
   }
 
   push(event: T): boolean {
     if (this.ending) return false;
     try {
       const dropped = this.policy.admit(this.queued, [event]);
+      const kept = dropped === 0 || this.policy.overflow === "keep-last";
+      if (kept) this.count(event);
       this.outlet?.drain();
-      return dropped === 0 || this.policy.overflow === "keep-last";
+      return kept;
     } catch (reason) {
       this.end({ failed: true, reason });
       this.controller.abort(reason);
@@ -66,14 +76,14 @@ export class Mailbox<T> {
 
   admitSenders(): void {
     const { senders, queued } = this;
+    const removed = this.accepted - queued.length;
+    const removedBytes = this.acceptedBytes - queued.bytes;
     while (
       senders.length > 0 &&
-      queued.length - senders.length < this.capacity &&
-      queued.bytes - this.sendersBytes < this.maxBytes
+      senders.peek().position - removed < this.capacity &&
+      senders.peek().offset - removedBytes < this.maxBytes
     ) {
-      const sender = senders.shift();
-      this.sendersBytes -= sender.bytes;
-      sender.resolve();
+      senders.shift().resolve();
     }
   }
 
@@ -81,6 +91,11 @@ export class Mailbox<T> {
     this.ending ??= { failed: true, reason };
     for (const sender of this.senders.take(Infinity)) sender.reject(closedError(reason));
     this.controller.abort(reason);
+  }
+
+  private count(event: T): void {
+    this.accepted++;
+    this.acceptedBytes += byteSize(event);
   }
 }
 
@@ -98,6 +113,10 @@ class MailboxOutlet<T> extends Outlet<T> {
     private readonly mailbox: Mailbox<T>,
   ) {
     super(subscriber);
+  }
+
+  get pacer(): Pacer | undefined {
+    return this.link.scope.pacer;
   }
 
   protected pull(): void {
