@@ -70,7 +70,12 @@ export class Pump<T> {
 
   private write(event: T): unknown {
     const { writer } = this;
-    this.lastWrite = this.track(writer.write(event));
+    try {
+      this.lastWrite = this.track(writer.write(event));
+    } catch {
+      // Where the standard rejects a write to a closed stream, Node 20 fails an assertion.
+      throw closedError();
+    }
     if (writer.desiredSize! > 0) return undefined;
     // With a high-water mark of 0, `ready` never resolves, and only one write is ever pending.
     return this.pending > 1 ? writer.ready : this.lastWrite;
