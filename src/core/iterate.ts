@@ -25,7 +25,7 @@ export class SourceIterator<T> implements AsyncIterableIterator<T, undefined> {
 
   next(): Promise<IteratorResult<T, undefined>> {
     return new Promise((resolve, reject) => {
-      if (!this.ending) this.subscription ??= new Link(this.scope).connect(this.source, this.inlet);
+      if (!this.ending && !this.subscription) this.connect();
       this.waiters.push({ resolve, reject });
       if (this.ending) return void this.settleWaiters();
       this.subscription!.request(1);
@@ -57,6 +57,14 @@ export class SourceIterator<T> implements AsyncIterableIterator<T, undefined> {
     error: (reason) => void this.end({ failed: true, reason }),
     complete: () => void this.end(COMPLETED),
   };
+
+  private connect(): void {
+    try {
+      this.subscription = new Link(this.scope).connect(this.source, this.inlet);
+    } catch (reason) {
+      this.ending = { failed: true, reason };
+    }
+  }
 
   private end(ending: Ending): Promise<void> {
     this.ending = ending;

@@ -42,7 +42,7 @@ export abstract class Outlet<T> implements Subscription {
 
   request(count: number): void {
     if (!this.subscriber) return;
-    if (count > 0 && (Number.isInteger(count) || count === Infinity)) {
+    if ((Number.isInteger(count) || count === Infinity) && count > 0) {
       this.requested = true;
       this.demand += count;
       this.drain();

@@ -80,7 +80,8 @@ export class FlattenRelay<A, B> extends Relay<A, B> {
       const input = create(work);
       this.projecting = undefined;
       if (Array.isArray(input) && !this.head && input.length <= DEFAULT_MAX_DEMAND) {
-        return this.emit(input);
+        // A copy, because the caller may reuse its array while a subscriber still holds it.
+        return this.emit(input.slice());
       }
       const inner = new Inner<B>(this, work);
       inner.subscription = this.link.connect(from(input), inner);

@@ -64,6 +64,7 @@ class MapRelay<A, B> extends Relay<A, B> {
   private index = 0;
   /** Small events can map to large byte chunks. These wait until those have been taken. */
   private deferred: Queue<A> | undefined;
+  private resuming = false;
 
   constructor(
     subscriber: Subscriber<B>,
@@ -73,7 +74,11 @@ class MapRelay<A, B> extends Relay<A, B> {
   }
 
   protected receive(events: readonly A[]): void {
-    if (this.deferred) return this.deferred.pushAll(events);
+    if (this.deferred) this.deferred.pushAll(events);
+    else this.transform(events);
+  }
+
+  private transform(events: readonly A[]): void {
     const { project, index } = this;
     const results = new Array<B>(events.length);
     let count = 0;
@@ -95,9 +100,13 @@ class MapRelay<A, B> extends Relay<A, B> {
   protected override pull(): void {
     const { deferred } = this;
     if (!deferred) return this.upstreamEnding ? this.finish(this.upstreamEnding) : super.pull();
-    if (this.wanted === 0) return;
+    if (this.resuming) return;
+    this.resuming = true;
+    while (deferred.length > 0 && this.wanted > 0) this.transform(deferred.take(1));
+    this.resuming = false;
+    if (deferred.length > 0) return;
     this.deferred = undefined;
-    this.receive(deferred.take(Infinity));
+    this.drain();
   }
 
   protected override upstreamEnded(ending: Ending): void {

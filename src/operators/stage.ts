@@ -27,7 +27,10 @@ export interface StageOptions<A, B, S> {
    * @defaultValue false
    */
   flushOnError?: boolean;
-  /** Releases the state, however the stream ends. It runs if `init` did. */
+  /**
+   * Releases the state, however the stream ends. It runs if `init` did, and does not wait for a
+   * callback that was aborted.
+   */
   close?: (state: S, reason: unknown) => unknown;
 }
 
@@ -94,12 +97,16 @@ class StageRelay<A, B, S> extends FlattenRelay<A, B> {
     this.drain();
   }
 
+  /** A flush that fails as well must not hide the error that it was run for. */
+  protected override finish(ending: Ending, last?: readonly B[]): void {
+    super.finish(this.flushed && this.sourceEnding?.failed ? this.sourceEnding : ending, last);
+  }
+
   protected override release(reason: unknown): unknown {
-    const { held } = this;
     const released = super.release(reason);
-    return Promise.all([
-      released,
-      held && quietly(() => this.callbacks.close?.(held.state, reason)),
-    ]);
+    const close = (): unknown =>
+      quietly(() => this.held && this.callbacks.close?.(this.held.state, reason));
+    // Without a state, `init` may be the one that is cancelling, and about to return it.
+    return Promise.all([released, this.held ? close() : Promise.resolve().then(close)]);
   }
 }

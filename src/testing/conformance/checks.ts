@@ -11,7 +11,7 @@ const QUIET_TURNS = 3;
 export function checkSafety<A, B>(trial: Trial<A, B>): void {
   const { witness, probe, subject } = trial;
   if (witness.violation) throw witness.violation;
-  if (probe.cancellations.length > probe.connections) {
+  if (probe.cancellations.length > probe.connections + witness.spareCancels) {
     throw violation("cancellation", `it was cancelled ${probe.cancellations.length} times`);
   }
   const { requested } = witness;

@@ -12,6 +12,8 @@ export class Witness<T> implements Subscriber<T> {
   violation: HeadgateError | undefined;
   /** `"silent"` once signals that were already on their way have had time to arrive. */
   cancellation: "pending" | "resolved" | "silent" | undefined;
+  /** Calls of `cancel` after the end or another cancel, which an operator may simply pass on. */
+  spareCancels = 0;
   private subscription: Subscription | undefined;
   private inNext = false;
 
@@ -35,6 +37,7 @@ export class Witness<T> implements Subscriber<T> {
   }
 
   async cancel(reason: unknown): Promise<void> {
+    if (this.cancellation || this.ending) this.spareCancels++;
     this.cancellation ??= "pending";
     try {
       await this.subscription?.cancel(reason);

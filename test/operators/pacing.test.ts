@@ -1,0 +1,149 @@
+import { defer, from, map, prefetch, rateLimit, retry, Source } from "headgate";
+import { manualSubscriber, probeSource } from "headgate/testing";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { boom, count, MIB, raise, range, read, sleep, thenFail } from "./support.js";
+
+beforeEach(() => void vi.useFakeTimers());
+
+describe("prefetch", () => {
+  test("waits for the first demand, then tops up at minDemand", () => {
+    const probe = probeSource(count());
+    const subscriber = manualSubscriber(probe.pipe(prefetch({ maxDemand: 10, minDemand: 7 })));
+    expect(probe.requests).toEqual([]);
+    subscriber.request(2);
+    expect(probe.requests).toEqual([10]);
+    subscriber.request(1);
+    expect(probe.requests).toEqual([10, 3]);
+  });
+
+  test("delivers a lone event at once", () => {
+    const probe = probeSource();
+    const subscriber = read(probe.pipe(prefetch()), 1000);
+    probe.emit("only");
+    expect(subscriber.events).toEqual(["only"]);
+  });
+
+  test.each([
+    ["directly", (source) => source],
+    ["through map", map((chunk) => chunk)],
+    ["through a user's operator", (source) => new Source((to) => source.connect(to))],
+  ])("pauses its source at maxBytes, %s", (_, between) => {
+    const probe = probeSource();
+    const subscriber = read(probe.pipe(between, prefetch({ maxBytes: 4096 })), 1);
+    probe.emit(...Array(50).fill(new Uint8Array(1024)));
+    expect(probe.delivered).toBe(5);
+    subscriber.request(Infinity);
+    expect(subscriber.events).toHaveLength(50);
+  });
+
+  test("counts a chunk that was transferred while it waited", () => {
+    const chunks = range(4).map(() => new ArrayBuffer(MIB));
+    const subscriber = read(from(chunks).pipe(prefetch()), 1);
+    structuredClone(chunks[1], { transfer: [chunks[1]] });
+    subscriber.request(9);
+    expect([subscriber.events.length, subscriber.status]).toEqual([4, "completed"]);
+  });
+
+  test("leaves no unhandled rejection when a read fails after the consumer has left", async () => {
+    const unhandled = vi.fn();
+    process.on("unhandledRejection", unhandled);
+    onTestFinished(() => void process.off("unhandledRejection", unhandled));
+    async function* failsLater() {
+      yield 1;
+      raise(await sleep(10, boom));
+    }
+    for await (const event of from(failsLater()).pipe(prefetch())) if (event) break;
+    await vi.advanceTimersByTimeAsync(20);
+    expect(unhandled).not.toHaveBeenCalled();
+  });
+});
+
+describe("rateLimit", () => {
+  test("holds back demand, not events", () => {
+    const probe = probeSource(count());
+    const subscriber = read(probe.pipe(rateLimit({ limit: 3, interval: 100 })));
+    vi.advanceTimersByTime(199);
+    expect([subscriber.events.length, probe.delivered]).toEqual([6, 6]);
+  });
+
+  test("slides its window, and saves nothing up", () => {
+    const probe = probeSource();
+    const subscriber = read(probe.pipe(rateLimit({ limit: 3, interval: 100 })));
+    vi.advanceTimersByTime(1000);
+    probe.emit(0);
+    vi.advanceTimersByTime(90);
+    probe.emit(...range(9));
+    const counts = [0, 10, 89, 1].map(
+      (ms) => (vi.advanceTimersByTime(ms), subscriber.events.length),
+    );
+    expect(counts).toEqual([3, 4, 4, 6]);
+  });
+
+  test("leaves no timer after completing or cancelling", async () => {
+    const limit = rateLimit({ limit: 3, interval: 100 });
+    expect(read(from([1, 2, 3]).pipe(limit)).status).toBe("completed");
+    await read(from(count()).pipe(limit)).cancel();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+});
+
+describe("retry", () => {
+  function attemptTimes(options, events = []) {
+    const start = Date.now();
+    const times = [];
+    const source = defer(() => (times.push(Date.now() - start), thenFail(...events)));
+    const subscriber = read(source.pipe(retry(options)));
+    vi.advanceTimersByTime(1000);
+    return { times, subscriber };
+  }
+
+  test("doubles the delay, and passes the last error on", () => {
+    const { times, subscriber } = attemptTimes();
+    expect([times, subscriber.reason]).toEqual([[0, 100, 300, 700], boom]);
+  });
+
+  test("keeps to maxDelay", () => {
+    expect(attemptTimes({ delay: 10, maxDelay: 25 }).times).toEqual([0, 10, 30, 55]);
+  });
+
+  test("leaves out a random share of the delay", () => {
+    const random = vi.spyOn(Math, "random").mockReturnValue(0.5);
+    onTestFinished(() => random.mockRestore());
+    expect(attemptTimes({ count: 1, jitter: 0.5 }).times).toEqual([0, 75]);
+  });
+
+  test("asks `when`, and fails if that throws", () => {
+    expect(attemptTimes({ when: (e, failures) => e === boom && failures < 2 }).times).toEqual([
+      0, 100,
+    ]);
+    expect(attemptTimes({ when: () => raise("bad") }).subscriber.reason).toBe("bad");
+  });
+
+  test("resets on an event only if told to", () => {
+    const options = { count: 1, delay: 300 };
+    expect(attemptTimes(options, ["a"]).times).toEqual([0, 300]);
+    expect(attemptTimes({ ...options, resetOnSuccess: true }, ["a"]).times).toEqual([
+      0, 300, 600, 900,
+    ]);
+  });
+
+  test("carries unmet demand over", () => {
+    const probe = probeSource();
+    read(probe.pipe(retry()), 5);
+    probe.emit(1, 2);
+    probe.fail(boom);
+    vi.advanceTimersByTime(100);
+    expect(probe.requests).toEqual([5, 3]);
+  });
+
+  test("does not mistake a spent generator for an empty one", () => {
+    const subscriber = read(from(thenFail(1)).pipe(retry()));
+    vi.runAllTimers();
+    expect(subscriber).toMatchObject({ events: [1], reason: boom });
+  });
+
+  test("clears its timer when cancelled", async () => {
+    await read(defer(() => raise()).pipe(retry())).cancel();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+});
