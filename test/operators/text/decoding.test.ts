@@ -66,7 +66,11 @@ describe.each(Object.entries(encoders))("%s", (encoding, encode) => {
         const options = { encoding, maxLineLength: 5, onInvalid };
         const source = from(cut(Buffer.concat(bytes), sizes)).pipe(lines(options));
         source
-          .connect({ next: (found) => seen.push(...found), error: seen.push, complete() {} })
+          .connect({
+            next: (found) => seen.push(...found),
+            error: (reason) => seen.push(reason),
+            complete() {},
+          })
           .request(Infinity);
         expect(seen).toEqual(
           all.map(([body, bad], i) => {
