@@ -66,6 +66,10 @@ test("keeps special values", async () => {
   expect(points.map(([, value]) => value)).toEqual([NaN, -Infinity, -0]);
 });
 
+test("--decimal does not apply to JSON numbers", async () => {
+  expect(await read('{"timestamp":1,"value":1.234}', { decimal: "comma" })).toEqual([[1n, 1.234]]);
+});
+
 test("options settle what a file leaves open", async () => {
   const body = '03/04/2015,"1,234"\n42067,1';
   expect(await read(body, { dates: "dmy", decimal: "point", epoch: "s" })).toEqual([
@@ -102,6 +106,8 @@ test.each([
   ["", 1, /empty/],
   ['{"timestamp":1,"value":1}\n\n{"timestamp":2,"value":null}', 3, /"null" is not a number/],
   ['{"timestamp":1,"value":1}\n{"timestamp":2', 2, /not valid JSON/],
+  ['// Plant 4\n{"timestamp":1,"value":1}', 1, /not valid JSON/],
+  ['{"timestamp":1,"value":1e999}', 1, /too large/],
   ['{"timestamp":1}', 1, /"timestamp" and "value"/],
 ])("refuses %j", async (body, line, message) => {
   await expect(read(body)).rejects.toMatchObject({ line, message: expect.stringMatching(message) });

@@ -4,7 +4,8 @@ import { InputError } from "./dialect.js";
 export interface Row {
   line: number;
   timestamp: string;
-  value: string;
+  /** A JSON number is passed as it is, since no decimal convention applies to it. */
+  value: string | number;
   delimiter?: string;
 }
 

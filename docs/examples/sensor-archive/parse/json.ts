@@ -1,29 +1,38 @@
 import { findColumns, type Row } from "./columns.js";
-import { InputError, quote } from "./dialect.js";
+import { InputError } from "./dialect.js";
 
 const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?\d[\d.e+-]*/gi;
+
+/** Whether a file's first lines are JSON, perhaps after a stray line or inside an array. */
+export function looksLikeJson(head: readonly string[]): boolean {
+  const lines = head.filter((line) => line.trim() !== "").slice(0, 3);
+  return lines.some((line) => /^[\s[]*\{\s*("|$)/.test(line));
+}
 
 /** Reads one line of NDJSON. A blank line has no row. */
 export function jsonRow(text: string, line: number): Row[] {
   if (text.trim() === "") return [];
-  const record = parseKeepingDigits(text, line);
+  const record = parseObject(text, line);
   const columns = findColumns(Object.keys(record), line);
   if (!columns) throw new InputError('expected an object with "timestamp" and "value"', line);
-  const fields = Object.values(record).map((field: unknown) =>
-    typeof field === "string" ? field.trim() : JSON.stringify(field),
-  );
-  return [{ line, timestamp: fields[columns.timestamp], value: fields[columns.value] }];
-}
 
-/** Numbers are turned into strings first, since JSON.parse would round a timestamp of 19 digits. */
-function parseKeepingDigits(text: string, line: number): object {
-  try {
-    JSON.parse(text);
-  } catch {
-    throw new InputError(`${quote(text)} is not valid JSON. Write one object on each line`, line);
-  }
+  // JSON.parse rounds a timestamp of 19 digits, so the line is read again with its numbers quoted.
   const quoted = text.replace(STRING_OR_NUMBER, (token) =>
     token[0] === '"' ? token : `"${token}"`,
   );
-  return Object(JSON.parse(quoted));
+  const fields = Object.values(parseObject(quoted, line)).map((field) =>
+    typeof field === "string" ? field.trim() : JSON.stringify(field),
+  );
+  const number = Object.values(record)[columns.value];
+  const value = typeof number === "number" && isFinite(number) ? number : fields[columns.value];
+  return [{ line, timestamp: fields[columns.timestamp], value }];
+}
+
+function parseObject(text: string, line: number): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(text));
+  } catch (error) {
+    const { message } = error as Error;
+    throw new InputError(`not valid JSON (${message}). Write one object on each line`, line);
+  }
 }

@@ -42,7 +42,9 @@ export class Pass {
   toPoint({ line, timestamp, value, delimiter }: Row): Point<bigint> | undefined {
     // Each field is read even if the other is in doubt, since it may settle another row.
     const time = this.attempt(line, () => parseTimestamp(timestamp, this.dialect));
-    const number = this.attempt(line, () => parseValue(value, this.dialect, delimiter));
+    const number = this.attempt(line, () =>
+      typeof value === "number" ? value : parseValue(value, this.dialect, delimiter),
+    );
     if (time === undefined || number === undefined) return undefined;
     this.points++;
     return [time, number];

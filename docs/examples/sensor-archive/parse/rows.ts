@@ -2,11 +2,10 @@ import { batch, concat, flatMap, from, lines } from "headgate";
 import type { Row } from "./columns.js";
 import { csvRows } from "./csv.js";
 import { InputError } from "./dialect.js";
-import { jsonRow } from "./json.js";
+import { jsonRow, looksLikeJson } from "./json.js";
 import { findLayout } from "./layout.js";
 
 const PAGE_LINES = 1000;
-const JSON_START = /^\s*(\{|\[\s*([[{\d"]|$))/;
 
 /** Reads a response as CSV or NDJSON, whichever its first lines show it to be. */
 export async function* readRows(response: Response, encoding: string): AsyncGenerator<Row> {
@@ -18,10 +17,11 @@ export async function* readRows(response: Response, encoding: string): AsyncGene
   const rest = text[Symbol.asyncIterator]();
   try {
     const head: readonly string[] = (await rest.next()).value ?? [];
-    const first = head.find((line) => line.trim() !== "");
-    if (!first && head.length < PAGE_LINES) throw new InputError("the file is empty", 1);
+    if (head.length < PAGE_LINES && head.every((line) => line.trim() === "")) {
+      throw new InputError("the file is empty", 1);
+    }
     const pages = concat([head], rest);
-    if (first && JSON_START.test(first)) {
+    if (looksLikeJson(head)) {
       let line = 0;
       yield* pages.pipe(flatMap((page) => page.flatMap((text) => jsonRow(text, ++line))));
     } else {
