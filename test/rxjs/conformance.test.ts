@@ -1,0 +1,70 @@
+import { from, map } from "headgate";
+import * as headgate from "headgate/rxjs";
+import * as rx from "rxjs";
+import { describeConformance } from "../support/conformance.js";
+
+const { fromOperator, toObservable } = headgate;
+
+describeConformance("toObservable", { operator: () => (source) => from(toObservable(source)) });
+
+describeConformance("fromOperator", {
+  operator: () => fromOperator(rx.filter((n) => n % 2 === 0)),
+  expected: (inputs) => inputs.filter((n) => n % 2 === 0),
+});
+
+describeConformance("toOperator", {
+  operator: () => fromOperator(headgate.toOperator(map((event) => event))),
+});
+
+describeConformance("RxJS asyncMap", {
+  operator: () => fromOperator(headgate.asyncMap((event) => rx.of(event), { concurrency: 2 })),
+  readAhead: 12,
+});
+
+describeConformance("RxJS asyncStream", {
+  operator: () => fromOperator(headgate.asyncStream(async (n) => n, { concurrency: 2 })),
+  expected: (inputs) => inputs.map((n) => ({ status: "fulfilled", value: n, input: n })),
+  readAhead: 12,
+});
+
+describeConformance("RxJS batch", {
+  operator: () => fromOperator(rx.pipe(headgate.batch({ size: 3 }), rx.mergeAll())),
+  holdsEvents: true,
+  readAhead: 36,
+});
+
+describeConformance("RxJS rateLimit", {
+  operator: () => fromOperator(headgate.rateLimit({ limit: 1_000_000, interval: 1 })),
+});
+
+describeConformance("RxJS concatMap", {
+  operator: () => fromOperator(headgate.concatMap((event) => rx.of(event))),
+});
+
+describeConformance("RxJS mergeMap", {
+  operator: () => fromOperator(headgate.mergeMap(async (n) => n, 3)),
+  event: (index) => index,
+  readAhead: 3,
+  // As RxJS's own does.
+  dropsOnError: true,
+});
+
+describeConformance("RxJS broadcast", {
+  operator: () => (source) => from(headgate.broadcast(source).branch({ maxDemand: 4 })),
+  readAhead: 4,
+});
+
+describeConformance("RxJS partition", {
+  operator: () => (source) =>
+    from(
+      headgate
+        .partition(source, { partitions: 1, key: () => 0 })
+        .branch({ partition: 0, maxDemand: 4 }),
+    ),
+  readAhead: 4,
+});
+
+describeConformance("RxJS distribute", {
+  operator: () => (source) => from(headgate.distribute(source).branch({ maxDemand: 4 })),
+  readAhead: 4,
+});
