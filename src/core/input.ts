@@ -26,7 +26,7 @@ export type ReadableStreamLike<T> =
   | ReadableStream<T>
   | {
       getReader(): {
-        read(): Promise<{ done: false; value: T } | { done: true; value?: unknown }>;
+        read(): Promise<{ done: false; value: T } | { done: true; value?: T }>;
         cancel(reason?: unknown): Promise<void>;
         releaseLock(): void;
       };

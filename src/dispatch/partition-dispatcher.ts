@@ -20,7 +20,7 @@ interface Claim<T, P> {
 
 /** Routes by hashed key or by name. It keeps nothing per key. */
 export class PartitionDispatcher<T, P> implements Dispatcher<T, PartitionBranchOptions<T, P>> {
-  private readonly names: readonly P[];
+  private readonly names: readonly unknown[];
   private readonly positions: Map<unknown, number>;
   private readonly range: string;
   /** The claims on each partition. */
@@ -32,13 +32,12 @@ export class PartitionDispatcher<T, P> implements Dispatcher<T, PartitionBranchO
   /** The position of an event's partition, or -1 to skip it. */
   private readonly locate: (event: T) => number;
 
-  constructor(options: PartitionOptions<T, P>) {
+  constructor(options: PartitionOptions<T, unknown>) {
     const { partitions, key, route, unclaimed = "error" } = checkOptions(options);
-    const names: readonly P[] = (this.names = Array.isArray(partitions)
+    const names: readonly unknown[] = Array.isArray(partitions)
       ? [...partitions]
-      : ([
-          ...Array(checkInteger("partitions", partitions as number, 1, MAX_PARTITIONS)).keys(),
-        ] as P[]));
+      : [...Array(checkInteger("partitions", partitions as number, 1, MAX_PARTITIONS)).keys()];
+    this.names = names;
     this.positions = new Map(names.map((name, position) => [name, position]));
     if (names.length === 0 || this.positions.size < names.length) {
       throw invalidOption("partitions", "a count or a list of distinct names", partitions);
@@ -118,7 +117,7 @@ export class PartitionDispatcher<T, P> implements Dispatcher<T, PartitionBranchO
     this.heldPositions.push(position);
   }
 
-  private routed(name: P | null): number {
+  private routed(name: unknown): number {
     const position = name === null ? -1 : this.positions.get(name);
     if (position !== undefined) return position;
     const message = `route must return null or ${this.range}, got ${describe(name)}`;

@@ -3,10 +3,13 @@ import { dispatch } from "./dispatch.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
 import { PartitionDispatcher } from "./partition-dispatcher.js";
 
-/** Options for {@link partition}. `P` is the type of a partition: a number, or one of the names. */
-export interface PartitionOptions<T, P = number> extends HubOptions {
+/** A partition: one of the `Names`, or a number where there are none. */
+export type Partition<Names> = [Names] extends [never] ? number : Names;
+
+/** Options for {@link partition}. */
+export interface PartitionOptions<T, Names = never> extends HubOptions {
   /** A count, for partitions numbered from 0, or a list of names. */
-  partitions: (number extends P ? number : never) | readonly P[];
+  partitions: number | readonly Names[];
   /**
    * What to hash: a primitive, or a date, array or object of them. Equal content gives the same
    * partition in every process.
@@ -14,7 +17,7 @@ export interface PartitionOptions<T, P = number> extends HubOptions {
    */
   key?: (event: T) => unknown;
   /** Instead of `key`: the partition of an event, or `null` to skip it. */
-  route?: (event: T) => NoInfer<P> | null;
+  route?: (event: T) => NoInfer<Partition<Names>> | null;
   /**
    * What happens to an event whose partition has no branch, or no longer has one. `"hold"` keeps it
    * for a later branch, and pauses the hub while it keeps 1000 events or 1 MiB.
@@ -48,9 +51,13 @@ export interface PartitionBranchOptions<T, P = number> extends BranchOptions<T> 
  * console.log(await odd, await even); // => [ 1, 3 ] [ 2 ]
  * ```
  */
-export function partition<T, const P extends string | number = number>(
+export function partition<T, const Names extends string | number = never>(
   input: Input<T>,
-  options: PartitionOptions<T, P>,
-): Hub<T, PartitionBranchOptions<T, P>> {
-  return dispatch(input, new PartitionDispatcher<T, P>(options), options);
+  options: PartitionOptions<T, Names>,
+): Hub<T, PartitionBranchOptions<T, Partition<Names>>> {
+  return dispatch(
+    input,
+    new PartitionDispatcher<T, Partition<Names>>(options as PartitionOptions<T, unknown>),
+    options,
+  );
 }

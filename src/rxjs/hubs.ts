@@ -11,7 +11,7 @@ import type {
 } from "../dispatch/dispatcher.js";
 import { takingTurns } from "../dispatch/distribute.js";
 import { partition as partitionEvents } from "../dispatch/partition.js";
-import type { PartitionBranchOptions, PartitionOptions } from "../dispatch/partition.js";
+import type { Partition, PartitionBranchOptions, PartitionOptions } from "../dispatch/partition.js";
 import { toObservable } from "./to-observable.js";
 
 /** A hub whose branches are Observables. A branch is full once a Headgate operator on it is. */
@@ -51,10 +51,10 @@ export function broadcast<T>(input: Input<T>, options?: HubOptions): ObservableH
  * hub.branch({ partition: 1 }).pipe(toArray()).subscribe(console.log); // => [ 1, 3 ]
  * ```
  */
-export function partition<T, const P extends string | number = number>(
+export function partition<T, const Names extends string | number = never>(
   input: Input<T>,
-  options: PartitionOptions<T, P>,
-): ObservableHub<T, PartitionBranchOptions<T, P>> {
+  options: PartitionOptions<T, Names>,
+): ObservableHub<T, PartitionBranchOptions<T, Partition<Names>>> {
   return withObservables(partitionEvents(input, options));
 }
 

@@ -1,0 +1,62 @@
+import { execFile } from "node:child_process";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { promisify } from "node:util";
+import ts from "typescript";
+import { beforeAll, expect, test } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
+import { documentedExamples } from "./examples.js";
+
+// Inside the package, so that "headgate" resolves through its exports to the build.
+const FOLDER = ".cache/examples";
+const examples = documentedExamples().map((example) => ({
+  ...example,
+  path: `${FOLDER}/${example.name.replace(/\W/g, "-")}`,
+}));
+const entryPoints = Object.values(manifest.exports).flatMap((target) => target.types ?? []);
+const squeeze = (text) => text.replace(/\s/g, "");
+let program;
+
+beforeAll(() => {
+  rmSync(FOLDER, { recursive: true, force: true });
+  mkdirSync(FOLDER, { recursive: true });
+  for (const { path, code } of examples) writeFileSync(`${path}.ts`, `${code}\nexport {};\n`);
+  program = ts.createProgram([...examples.map(({ path }) => `${path}.ts`), ...entryPoints], {
+    target: ts.ScriptTarget.ES2022,
+    lib: ["lib.esnext.d.ts", "lib.dom.d.ts"],
+    module: ts.ModuleKind.NodeNext,
+    types: ["node"],
+    strict: true,
+    skipLibCheck: true,
+  });
+  program.emit();
+}, 120_000);
+
+test.concurrent.for(examples)(
+  "$name compiles and prints what it says",
+  async ({ path, output }, { expect }) => {
+    const problems = ts.getPreEmitDiagnostics(program, program.getSourceFile(`${path}.ts`));
+    expect(
+      problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n")),
+    ).toEqual([]);
+    const { stdout, stderr } = await promisify(execFile)(process.execPath, [`${path}.js`], {
+      env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined },
+      timeout: 25_000,
+    });
+    expect(stderr).toBe("");
+    expect(squeeze(stdout)).toBe(squeeze(output));
+  },
+);
+
+test("every public function and class has an example", () => {
+  const checker = program.getTypeChecker();
+  const lacking = entryPoints
+    .map((file) => checker.getSymbolAtLocation(program.getSourceFile(file)))
+    .flatMap((module) => (module ? checker.getExportsOfModule(module) : []))
+    .map((symbol) =>
+      symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
+    )
+    .filter((symbol) => symbol.flags & (ts.SymbolFlags.Function | ts.SymbolFlags.Class))
+    .filter((symbol) => !symbol.getJsDocTags().some((tag) => tag.name === "example"))
+    .map((symbol) => symbol.name);
+  expect(lacking.filter((name) => !name.endsWith("Error"))).toEqual([]);
+});

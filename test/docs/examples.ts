@@ -1,0 +1,19 @@
+import { readdirSync, readFileSync } from "node:fs";
+
+const filesIn = (folder, extension) =>
+  readdirSync(folder, { recursive: true })
+    .map((file) => `${folder}/${file}`)
+    .filter((file) => file.endsWith(extension) && !file.startsWith("docs/api"));
+
+/** Every `ts` block of the README, the guides and the TSDoc comments. */
+export function documentedExamples() {
+  return ["README.md", ...filesIn("docs", ".md"), ...filesIn("src", ".ts")].flatMap((file) => {
+    const raw = readFileSync(file, "utf8");
+    const text = file.endsWith(".ts") ? raw.replace(/^ *\* ?/gm, "") : raw;
+    return [...text.matchAll(/^```ts\n(.*?)^```/gms)].map((match) => ({
+      name: `${file}:${text.slice(0, match.index).split("\n").length}`,
+      code: match[1],
+      output: [...match[1].matchAll(/\/\/ =>(.*)/g)].map(([, line]) => line).join("\n"),
+    }));
+  });
+}
