@@ -1,0 +1,44 @@
+import { corrupt } from "../../zlib/errors.js";
+import type { Cursor, Parser } from "../../zlib/member-reader.js";
+import { Xxh64 } from "./xxh64.js";
+import { ZstdBlockDecoder } from "./zstd-block-decoder.js";
+import { littleEndian, readZstdHeader } from "./zstd-header.js";
+
+const MAX_BLOCK = 0x2_0000;
+const RUN_BLOCK = 1;
+const RESERVED_BLOCK = 3;
+
+/** Reads one zstd frame (RFC 8878) a block at a time, and leaves `input` at the byte after it. */
+export function* readZstd(input: Cursor): Parser {
+  const { window, contentSize, hasChecksum } = yield* readZstdHeader(input);
+  const maxBlock = Math.min(window, MAX_BLOCK);
+  const decoder = new ZstdBlockDecoder(window, maxBlock);
+  const hash = hasChecksum ? new Xxh64() : undefined;
+  let length = 0;
+
+  for (let last = false; !last;) {
+    const header = yield* input.read(3);
+    last = (header[0] & 1) === 1;
+    const type = (header[0] >> 1) & 3;
+    const size = littleEndian(header) >> 3;
+    if (type === RESERVED_BLOCK) throw corrupt("zstd", "a block has the reserved type");
+    if (size > maxBlock) throw corrupt("zstd", "a block is larger than its frame allows");
+    const body = yield* input.read(type === RUN_BLOCK ? 1 : size);
+    if (size === 0) continue;
+
+    const piece = decoder.decode(header, body);
+    length += piece.length;
+    if (length > (contentSize ?? Infinity)) {
+      throw corrupt("zstd", `it holds more than the ${contentSize} bytes it declares`);
+    }
+    hash?.update(piece);
+    if (piece.length > 0) yield piece;
+  }
+
+  if (length < (contentSize ?? 0)) {
+    throw corrupt("zstd", `it holds ${length} bytes and declares ${contentSize}`);
+  }
+  if (hash && hash.low32() !== littleEndian(yield* input.read(4))) {
+    throw corrupt("zstd", "its checksum does not match");
+  }
+}

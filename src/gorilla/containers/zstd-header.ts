@@ -1,0 +1,62 @@
+import { HeadgateError } from "../../core/errors.js";
+import { corrupt } from "../../zlib/errors.js";
+import type { Cursor, Parser } from "../../zlib/member-reader.js";
+
+export const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
+
+/** 32 MiB. fzstd misreads longer distances, and zstd's levels up to 19 use at most 8 MiB. */
+const MAX_WINDOW = 0x200_0000;
+/** 1 GiB. */
+const MAX_CONTENT = 0x4000_0000;
+
+export interface ZstdHeader {
+  /** How far back a match may reach, in bytes. */
+  window: number;
+  contentSize: number | undefined;
+  hasChecksum: boolean;
+}
+
+export function isZstdMagic(bytes: Uint8Array): boolean {
+  return ZSTD_MAGIC.every((byte, i) => bytes[i] === byte);
+}
+
+export function littleEndian(bytes: Uint8Array): number {
+  return bytes.reduceRight((value, byte) => value * 256 + byte, 0);
+}
+
+/** Reads a frame's header (RFC 8878, 3.1.1.1), and refuses sizes past the limits. */
+export function* readZstdHeader(input: Cursor): Parser<ZstdHeader> {
+  if (!isZstdMagic(yield* input.read(4))) {
+    throw corrupt("zstd", "it does not start with a zstd frame");
+  }
+  const [flags] = yield* input.read(1);
+  if (flags & 0x08) throw corrupt("zstd", "a reserved bit is set");
+  const singleSegment = (flags & 0x20) !== 0;
+
+  let window = Infinity;
+  if (!singleSegment) {
+    const [descriptor] = yield* input.read(1);
+    window = 2 ** (7 + (descriptor >> 3)) * (8 + (descriptor & 7));
+  }
+  if (littleEndian(yield* input.read([0, 1, 2, 4][flags & 3])) !== 0) {
+    throw new HeadgateError("UNSUPPORTED_FORMAT", "The zstd data needs a dictionary");
+  }
+
+  let contentSize: number | undefined;
+  const width = [singleSegment ? 1 : 0, 2, 4, 8][flags >> 6];
+  if (width > 0) {
+    contentSize = littleEndian(yield* input.read(width)) + (width === 2 ? 256 : 0);
+    checkSize("content size", contentSize, MAX_CONTENT);
+    if (singleSegment) window = contentSize;
+  }
+  checkSize("window", window, MAX_WINDOW);
+  return { window, contentSize, hasChecksum: (flags & 0x04) !== 0 };
+}
+
+function checkSize(name: string, size: number, limit: number): void {
+  if (size <= limit) return;
+  throw new HeadgateError(
+    "LIMIT_EXCEEDED",
+    `The zstd data declares a ${name} of ${size} bytes, and the limit is ${limit}`,
+  );
+}
