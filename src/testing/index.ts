@@ -6,6 +6,7 @@
 
 export { type ManualSubscriber, manualSubscriber } from "./manual-subscriber.js";
 export { type ProbeRecord, type ProbeSource, probeSource } from "./probe-source.js";
+export { generateSeries, type SeriesKind, type SeriesOptions } from "./series.js";
 export { checkScript } from "./conformance/check-script.js";
 export { conformance, type ConformanceCase } from "./conformance/conformance.js";
 export type { ScriptStep } from "./conformance/steps.js";

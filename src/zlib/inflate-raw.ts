@@ -57,6 +57,7 @@ function missingFromStoredBlock({ p: pending, s: state }: Internals): number {
   if (type !== 0) return 0;
   const length = pending[start - 4] | (pending[start - 3] << 8);
   const complement = pending[start - 2] | (pending[start - 1] << 8);
+  // fflate ignores the complement. Unchecked, a damaged length could stall a live stream.
   if ((length ^ complement) !== 0xffff) throw corrupt("deflate", "invalid stored block length");
   return start + length - pending.length;
 }

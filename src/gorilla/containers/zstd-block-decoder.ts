@@ -1,6 +1,7 @@
 import { Decompress } from "fzstd";
 import { decoding } from "../../zlib/errors.js";
 import { ZSTD_MAGIC } from "./zstd-header.js";
+import { limitSequences } from "./zstd-sequence-limit.js";
 
 /** fzstd's private state of a frame. Its version is pinned for it. */
 interface FrameState {
@@ -31,6 +32,7 @@ export class ZstdBlockDecoder {
     this.#fzstd.push(header);
     this.#state = (this.#fzstd as unknown as { s: FrameState }).s;
     this.#state.m = maxBlock;
+    limitSequences(this.#state, maxBlock);
     this.#window = window;
   }
 

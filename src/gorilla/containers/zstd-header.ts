@@ -1,8 +1,10 @@
 import { HeadgateError } from "../../core/errors.js";
 import { corrupt } from "../../zlib/errors.js";
 import type { Cursor, Parser } from "../../zlib/member-reader.js";
+import { concatBytes, viewOf } from "../bytes.js";
 
 export const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
+const DICTIONARY_ID_WIDTHS = [0, 1, 2, 4];
 
 /** 32 MiB. fzstd misreads longer distances, and zstd's levels up to 19 use at most 8 MiB. */
 const MAX_WINDOW = 0x200_0000;
@@ -38,7 +40,7 @@ export function* readZstdHeader(input: Cursor): Parser<ZstdHeader> {
     const [descriptor] = yield* input.read(1);
     window = 2 ** (7 + (descriptor >> 3)) * (8 + (descriptor & 7));
   }
-  if (littleEndian(yield* input.read([0, 1, 2, 4][flags & 3])) !== 0) {
+  if (littleEndian(yield* input.read(DICTIONARY_ID_WIDTHS[flags & 3])) !== 0) {
     throw new HeadgateError("UNSUPPORTED_FORMAT", "The zstd data needs a dictionary");
   }
 
@@ -51,6 +53,17 @@ export function* readZstdHeader(input: Cursor): Parser<ZstdHeader> {
   }
   checkSize("window", window, MAX_WINDOW);
   return { window, contentSize, hasChecksum: (flags & 0x04) !== 0 };
+}
+
+/** Adds the content size to a frame that lacks it, because one-shot readers depend on it. */
+export function withContentSize(frame: Uint8Array, size: number): Uint8Array {
+  const flags = frame[4];
+  if (flags & 0xe0) return frame;
+  const at = 6 + DICTIONARY_ID_WIDTHS[flags & 3];
+  const sized = concatBytes([frame.subarray(0, at), new Uint8Array(4), frame.subarray(at)]);
+  sized[4] = flags | 0x80;
+  viewOf(sized).setUint32(at, size, true);
+  return sized;
 }
 
 function checkSize(name: string, size: number, limit: number): void {

@@ -1,5 +1,6 @@
 import { HeadgateError } from "../../core/errors.js";
 import { toBytes } from "../bytes.js";
+import { withContentSize } from "./zstd-header.js";
 
 type Compress = (bytes: Uint8Array) => Uint8Array;
 
@@ -21,7 +22,7 @@ export function canWriteZstd(): boolean {
 /** The function that writes a zstd frame. Throws an error saying what to install if there is none. */
 export function zstdWriter(): Compress {
   const { compress, cause } = (search ??= findWriter());
-  if (compress) return (bytes) => toBytes(compress(bytes));
+  if (compress) return (bytes) => withContentSize(toBytes(compress(bytes)), bytes.length);
   throw new HeadgateError(
     "ZSTD_UNAVAILABLE",
     `This runtime cannot write zstd. Use Node 22.15 or later, or run "npm install ${PEER}" on ` +
