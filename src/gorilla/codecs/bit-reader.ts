@@ -1,20 +1,29 @@
-/** Reads bits, the most significant first. Past the end they are zeros, which `atEnd` reveals. */
+/** Zeros after the input, so that a word can be loaded from any of its bytes. */
+const PADDING = 16;
+
+/**
+ * Reads bits, the most significant first. Just past the end they are zeros, which `atEnd` reveals.
+ * Further on, a read throws a `RangeError`.
+ */
 export class BitReader {
-  private position = 0;
+  /** In bits. Hot loops read {@link view} themselves, and then move this on. */
+  position = 0;
+  readonly view: DataView;
   private readonly length: number;
 
-  constructor(private readonly input: DataView) {
+  /** @param allocate - Gives the memory for a padded copy of the input. */
+  constructor(input: DataView, allocate = (length: number): Uint8Array => new Uint8Array(length)) {
     this.length = input.byteLength;
+    const padded = allocate(this.length + PADDING).fill(0, this.length);
+    padded.set(new Uint8Array(input.buffer, input.byteOffset, this.length));
+    this.view = new DataView(padded.buffer, padded.byteOffset, padded.length);
   }
 
   /** The next 32 bits as a signed word, without moving on. */
   peek(): number {
     const offset = this.position >> 3;
     const shift = this.position & 7;
-    if (offset + 5 > this.length) return this.peekNearEnd(offset, shift);
-    return (
-      (this.input.getInt32(offset) << shift) | (this.input.getUint8(offset + 4) >> (8 - shift))
-    );
+    return (this.view.getInt32(offset) << shift) | (this.view.getUint8(offset + 4) >> (8 - shift));
   }
 
   skip(count: number): void {
@@ -31,13 +40,5 @@ export class BitReader {
   /** Whether just the zeros that pad the last byte are left. */
   atEnd(): boolean {
     return (this.position + 7) >> 3 === this.length && this.peek() === 0;
-  }
-
-  private peekNearEnd(offset: number, shift: number): number {
-    let word = 0;
-    for (let i = offset; i < offset + 4; i++) {
-      word = (word << 8) | (i < this.length ? this.input.getUint8(i) : 0);
-    }
-    return word << shift;
   }
 }

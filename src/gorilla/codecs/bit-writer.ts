@@ -8,7 +8,7 @@ export class BitWriter {
   /** @param output - Needs four bytes more than the bits take. */
   constructor(private readonly output: DataView) {}
 
-  /** Writes 1 to 32 bits. `bits` must have none set above them. */
+  /** Writes 0 to 32 bits. `bits` must have none set above them. */
   write(bits: number, count: number): void {
     const free = (this.free - count) | 0;
     if (free > 0) {
@@ -21,6 +21,27 @@ export class BitWriter {
     // Two shifts, as a shift by 32 would do nothing.
     this.word = (bits << 1) << (31 + free);
     this.free = 32 + free;
+  }
+
+  /** Writes each `bits << 5 | count`, of up to 24 bits, with no branch to mispredict. */
+  writeFields(fields: Int32Array): void {
+    const { output } = this;
+    output.setInt32(this.offset, this.word);
+    let used = 32 - this.free;
+    let offset = this.offset + (used >> 3);
+    let word = this.word << (used & 24);
+    used &= 7;
+    for (let i = 0, end = fields.length; i < end; i++) {
+      used = (used + (fields[i] & 31)) | 0;
+      word |= (fields[i] >> 5) << (32 - used);
+      output.setInt32(offset, word);
+      offset = (offset + (used >> 3)) | 0;
+      word <<= used & 24;
+      used &= 7;
+    }
+    this.offset = offset;
+    this.word = word;
+    this.free = 32 - used;
   }
 
   /** Pads the last byte with zeros, and returns the number of bytes written. */

@@ -1,20 +1,14 @@
 import { below, highWord, LAYOUT, lowWord, type Words } from "../words.js";
-import { BitReader } from "./bit-reader.js";
-import { BitWriter } from "./bit-writer.js";
-import type { ColumnCodec } from "./column-codec.js";
+import type { BitReader } from "./bit-reader.js";
+import type { BitWriter } from "./bit-writer.js";
+import { type ColumnCodec, columnCodec } from "./column-codec.js";
 
 const { HIGH, LOW } = LAYOUT;
 
 /** Gorilla's timestamps, with one more bucket for changes beyond 32 bits. Sums wrap at 2^64. */
-export const deltaOfDelta: ColumnCodec = {
-  id: 1,
-  maxBytes: (count) => Math.ceil((count * 69) / 8) + 4,
-  encode,
-  decode,
-};
+export const deltaOfDelta: ColumnCodec = /* @__PURE__ */ columnCodec(1, "gorilla", read);
 
-function encode(column: Words, output: DataView, origin: bigint): number {
-  const writer = new BitWriter(output);
+export function writeDeltaOfDelta(writer: BitWriter, column: Words, origin: bigint): void {
   let lastHigh = highWord(origin) | 0;
   let lastLow = lowWord(origin) | 0;
   let lastDeltaHigh = 0;
@@ -43,7 +37,6 @@ function encode(column: Words, output: DataView, origin: bigint): number {
     lastLow = low;
   }
   if (run > 0) writer.write(0, run);
-  return writer.finish();
 }
 
 function writeChange(writer: BitWriter, high: number, low: number): void {
@@ -63,8 +56,7 @@ function writeChange(writer: BitWriter, high: number, low: number): void {
   }
 }
 
-function decode(input: DataView, column: Words, origin: bigint): boolean {
-  const reader = new BitReader(input);
+function read(reader: BitReader, column: Words, origin: bigint): void {
   let high = highWord(origin) | 0;
   let low = lowWord(origin) | 0;
   let deltaHigh = 0;
@@ -92,7 +84,6 @@ function decode(input: DataView, column: Words, origin: bigint): boolean {
       column[i + LOW] = low;
     }
   }
-  return reader.atEnd();
 }
 
 /** The low word of a change whose prefix has this many ones. */

@@ -1,24 +1,34 @@
 import { LAYOUT, type Words } from "../words.js";
-import { BitReader } from "./bit-reader.js";
-import { BitWriter } from "./bit-writer.js";
-import type { ColumnCodec } from "./column-codec.js";
+import type { BitReader } from "./bit-reader.js";
+import type { BitWriter } from "./bit-writer.js";
+import { type ColumnCodec, columnCodec } from "./column-codec.js";
+import { ensure } from "./numbers.js";
 
 const { HIGH, LOW } = LAYOUT;
 
 /** Gorilla's values: the window of bits in which each differs from the one before. */
-export const xor: ColumnCodec = {
-  id: 1,
-  maxBytes: (count) => Math.ceil((count * 77) / 8) + 4,
-  encode,
-  decode,
-};
+export const xor: ColumnCodec = /* @__PURE__ */ columnCodec(1, "gorilla", read);
 
 function trailingZeros(word: number): number {
   return 32 - Math.clz32(~word & (word - 1));
 }
 
-function encode(column: Words, output: DataView): number {
-  const writer = new BitWriter(output);
+/** A low estimate of the bits that `writeXor` would take, from a sample. */
+export function estimateXor(column: Words): number {
+  const count = column.length / 2;
+  const samples = Math.min(count - 1, 64);
+  let bits = 0;
+  for (let sample = 0; sample < samples; sample++) {
+    const i = 2 * Math.floor((sample * (count - 1)) / samples);
+    const high = column[i + HIGH] ^ column[i + 2 + HIGH];
+    const low = column[i + LOW] ^ column[i + 2 + LOW];
+    const after = low === 0 ? 32 + trailingZeros(high) : trailingZeros(low);
+    bits += (high | low) === 0 ? 1 : 66 - Math.clz32(high | 1) - after;
+  }
+  return 64 + (samples > 0 ? (bits * (count - 1)) / samples : 0);
+}
+
+export function writeXor(writer: BitWriter, column: Words): void {
   let lastHigh = column[HIGH];
   let lastLow = column[LOW];
   writer.write(lastHigh, 32);
@@ -52,11 +62,9 @@ function encode(column: Words, output: DataView): number {
       writer.write((low >>> trailing) | 0, 32 - trailing);
     }
   }
-  return writer.finish();
 }
 
-function decode(input: DataView, column: Words): boolean {
-  const reader = new BitReader(input);
+function read(reader: BitReader, column: Words): void {
   let high = (column[HIGH] = reader.read(32));
   let low = (column[LOW] = reader.read(32));
   let leading = 0;
@@ -74,7 +82,7 @@ function decode(input: DataView, column: Words): boolean {
         reader.skip(2);
       }
       // No window has been set, or it runs past the last bit.
-      if (trailing < 0) return false;
+      ensure(trailing >= 0);
       if (trailing >= 32) {
         high ^= reader.read(64 - leading - trailing) << (trailing - 32);
       } else {
@@ -85,5 +93,4 @@ function decode(input: DataView, column: Words): boolean {
     column[i + HIGH] = high;
     column[i + LOW] = low;
   }
-  return reader.atEnd();
 }

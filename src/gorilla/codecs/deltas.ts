@@ -1,0 +1,125 @@
+import { below, extent, highWord, joinWords, LAYOUT, lowWord, type Words } from "../words.js";
+import type { BitReader } from "./bit-reader.js";
+import type { BitWriter } from "./bit-writer.js";
+import { type ColumnCodec, columnCodec, readWhole } from "./column-codec.js";
+import type { Sparse } from "./integers/items.js";
+import {
+  isSteady,
+  type Plan,
+  planSeries,
+  planSteady,
+  readSeries,
+  SERIES_LIMIT,
+} from "./integers/series.js";
+import { ensure, readNumber, writeNumber } from "./numbers.js";
+import { scratch } from "./scratch.js";
+
+const { HIGH, LOW } = LAYOUT;
+const WORD = 2 ** 32;
+
+/** Timestamps as the series of steps between them. */
+export const deltas: ColumnCodec = {
+  .../* @__PURE__ */ columnCodec(2, "deltas", read),
+  decodeNumbers: (input, column, min, max) =>
+    readWhole(input, (reader) => readNumbers(reader, column, min, max)),
+};
+
+/** The range of a column, and its plan unless a step is too long for a series. */
+export function planDeltas(column: Words): { min: bigint; max: bigint; plan: Plan | undefined } {
+  const clock = asClock(column);
+  const [min, max] = extent(clock?.corners ?? column);
+  const first = Number(joinWords(column[HIGH], column[LOW]) - min);
+  const steps = clock ? undefined : stepsOf(column);
+  if (first >= SERIES_LIMIT || !(clock || steps)) return { min, max, plan: undefined };
+  const series = clock
+    ? planSteady(clock.steps)
+    : steps!.length > 0
+      ? planSeries(steps!)
+      : undefined;
+  const write = (writer: BitWriter): void => {
+    writeNumber(writer, first);
+    series?.write(writer);
+  };
+  return { min, max, plan: { bits: series?.bits ?? 0, write } };
+}
+
+/** The step from the timestamp at word `i` to the next. It is exact below the series limit. */
+function stepAt(column: Words, i: number): number {
+  const high = column[i + 2 + HIGH] - column[i + HIGH];
+  return high * WORD + ((column[i + 2 + LOW] >>> 0) - (column[i + LOW] >>> 0));
+}
+
+function stepsOf(column: Words): Float64Array | undefined {
+  const steps = scratch.floats(column.length / 2 - 1);
+  for (let i = 0; i < steps.length; i++) {
+    if (Math.abs((steps[i] = stepAt(column, 2 * i))) >= SERIES_LIMIT) return undefined;
+  }
+  return steps;
+}
+
+/**
+ * The usual case in one pass: a regular clock with a few gaps. Its `corners` are the timestamps at
+ * which a straight run starts or ends, among which are the least and the greatest.
+ */
+function asClock(column: Words): { steps: Sparse; corners: Words } | undefined {
+  const length = column.length / 2 - 1;
+  const usual = length > 0 ? stepAt(column, length & ~1) : -1;
+  if (!(usual >= 0 && usual < SERIES_LIMIT)) return undefined;
+  const usualLow = usual | 0;
+  const usualHigh = (usual / WORD) | 0;
+  const gaps = scratch.floats((length >> 6) + 1);
+  const others = scratch.floats(gaps.length);
+  const corners = scratch.ints(4 * gaps.length + 4);
+  let count = 0;
+  for (let i = 0, next = 0, end = 2 * length; i < end; i += 2) {
+    const low = column[i + 2 + LOW];
+    const high = (column[i + HIGH] + usualHigh + below(low, usualLow)) | 0;
+    // The last test sends a step that wraps past 2^63 the long way.
+    if (
+      low === ((column[i + LOW] + usualLow) | 0) &&
+      high === column[i + 2 + HIGH] &&
+      high >= column[i + HIGH]
+    )
+      continue;
+    others[count] = stepAt(column, i);
+    if (!isSteady(count + 1, length) || Math.abs(others[count]) >= SERIES_LIMIT) return undefined;
+    corners.set(column.subarray(i, i + 4), 4 * count);
+    gaps[count++] = (i - next) / 2;
+    next = i + 2;
+  }
+  corners.set(column.subarray(0, 2), 4 * count);
+  corners.set(column.subarray(-2), 4 * count + 2);
+  return {
+    steps: { usual, gaps: gaps.subarray(0, count), others: others.subarray(0, count) },
+    corners: corners.subarray(0, 4 * count + 4),
+  };
+}
+
+/** Fills `steps` with the distance of each timestamp from the one before, or from the origin. */
+function readSteps(reader: BitReader, steps: Float64Array): void {
+  steps[0] = readNumber(reader);
+  if (steps.length > 1) readSeries(reader, steps.subarray(1));
+}
+
+function readNumbers(reader: BitReader, column: Float64Array, min: number, max: number): void {
+  readSteps(reader, column);
+  for (let i = 0, end = column.length, timestamp = min + 0; i < end; i++) {
+    column[i] = timestamp += column[i];
+    if (!(timestamp >= min && timestamp <= max)) ensure(false);
+  }
+}
+
+function read(reader: BitReader, column: Words, origin: bigint): void {
+  const steps = scratch.floats(column.length / 2);
+  readSteps(reader, steps);
+  let high = highWord(origin) | 0;
+  let low = lowWord(origin) | 0;
+  for (let i = 0; i < steps.length; i++) {
+    ensure(Math.abs(steps[i]) < SERIES_LIMIT);
+    const stepLow = steps[i] | 0;
+    low = (low + stepLow) | 0;
+    high = (high + Math.floor(steps[i] / WORD) + below(low, stepLow)) | 0;
+    column[2 * i + HIGH] = high;
+    column[2 * i + LOW] = low;
+  }
+}
