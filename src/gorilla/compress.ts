@@ -24,7 +24,10 @@ export function compress(
   options: CompressOptions = {},
 ): Uint8Array<ArrayBuffer> {
   const frames: Uint8Array[] = [];
-  const encoder = new SeriesEncoder(writeSettings(options), (frame) => frames.push(frame));
+  const settings = writeSettings(options);
+  // gorilla_stream reads the first block of its input, and silently ignores any more.
+  const oneBlock = settings.format === "gorilla_stream" && options.blockSize === undefined;
+  const encoder = new SeriesEncoder({ ...settings, oneBlock }, (frame) => frames.push(frame));
   encoder.addSeries(series);
   encoder.end();
   return concatBytes(frames);

@@ -1,6 +1,5 @@
-import { viewOf } from "./bytes.js";
+import type { Block } from "./block.js";
 import { DecodeError } from "./errors.js";
-import type { Block } from "./format/frame-reader.js";
 import type { ReadSettings } from "./options.js";
 import type { DecodedColumns, DecodedPoint, TimestampMode } from "./types.js";
 import {
@@ -30,20 +29,20 @@ export function pointAt(columns: AnyColumns, index: number): DecodedPoint<Timest
 }
 
 /** Whether any of a block's time range lies between `from` and `to`. */
-export function overlaps({ header }: Block, { from, to }: ReadSettings): boolean {
-  return header.max >= from && header.min <= to;
+export function overlaps({ min, max }: Block, { from, to }: ReadSettings): boolean {
+  return max >= from && min <= to;
 }
 
 /** Whether all of it does. */
-export function isWithin({ header }: Block, { from, to }: ReadSettings): boolean {
-  return header.min >= from && header.max <= to;
+export function isWithin({ min, max }: Block, { from, to }: ReadSettings): boolean {
+  return min >= from && max <= to;
 }
 
 /** The points between `from` and `to` of a block that overlaps them, in columns of their own. */
 export function decodeBlock(block: Block, settings: ReadSettings): AnyColumns {
-  const columns = allocateColumns(block.header.count, settings);
+  const columns = allocateColumns(block.count, settings);
   const count = decodeBlockInto(block, settings, columns, 0);
-  if (count === block.header.count) return columns;
+  if (count === block.count) return columns;
   return { timestamps: columns.timestamps.slice(0, count), values: columns.values.slice(0, count) };
 }
 
@@ -54,16 +53,10 @@ export function decodeBlockInto(
   columns: AnyColumns,
   start: number,
 ): number {
-  const { offset, header, payload } = block;
-  const timestamps = wordsOf(columns.timestamps.subarray(start, start + header.count));
-  const values = wordsOf(columns.values.subarray(start, start + header.count));
-  const { min, max, timestampBytes: split } = header;
-  if (
-    !header.codecs.timestamps.decode(viewOf(payload.subarray(0, split)), timestamps, min) ||
-    !header.codecs.values.decode(viewOf(payload.subarray(split)), values, 0n)
-  ) {
-    throw new DecodeError("CORRUPT", offset, `the block does not hold ${header.count} points`);
-  }
+  const { min, max } = block;
+  const timestamps = wordsOf(columns.timestamps.subarray(start, start + block.count));
+  const values = wordsOf(columns.values.subarray(start, start + block.count));
+  decodeWords(block, timestamps, values);
 
   const whole = isWithin(block, settings);
   // Otherwise the conversion to numbers sees every timestamp, and spares this pass.
@@ -73,12 +66,25 @@ export function decodeBlockInto(
   }
   const { from, to } = settings;
   const count = whole
-    ? header.count
+    ? block.count
     : keepBetween(timestamps, values, from > min ? from : min, to < max ? to : max);
   if (columns.timestamps instanceof Float64Array) {
     convertToNumbers(columns.timestamps.subarray(start, start + count), block);
   }
   return count;
+}
+
+/** A block's least and greatest timestamp. Only decoding tells those of gorilla_stream. */
+export function timeRange(block: Block): [min: bigint, max: bigint] {
+  if (block.format === "headgate") return [block.min, block.max];
+  const timestamps = new Int32Array(2 * block.count);
+  decodeWords(block, timestamps, new Int32Array(2 * block.count));
+  return extent(timestamps);
+}
+
+function decodeWords(block: Block, timestamps: Words, values: Words): void {
+  if (block.decode(timestamps, values)) return;
+  throw new DecodeError("CORRUPT", block.offset, `the block does not hold ${block.count} points`);
 }
 
 /** Moves the points from `from` to `to` to the front, and counts them. */
@@ -106,7 +112,7 @@ function keepBetween(timestamps: Words, values: Words, from: bigint, to: bigint)
 /** Rewrites in place a column whose memory holds 64-bit integers. */
 function convertToNumbers(column: Float64Array, block: Block): void {
   const words = wordsOf(column);
-  const { min, max } = block.header;
+  const { min, max } = block;
   const least = Math.max(Number(min), Number.MIN_SAFE_INTEGER);
   const greatest = Math.min(Number(max), Number.MAX_SAFE_INTEGER);
   for (let i = 0, end = column.length; i < end; i++) {
@@ -119,7 +125,7 @@ function convertToNumbers(column: Float64Array, block: Block): void {
 }
 
 function unreadable(timestamp: bigint, block: Block): DecodeError {
-  if (timestamp < block.header.min || timestamp > block.header.max) return outOfRange(block);
+  if (timestamp < block.min || timestamp > block.max) return outOfRange(block);
   const problem = `the timestamp ${timestamp} does not fit a number. Read with timestamps: "bigint".`;
   return new DecodeError("UNSAFE_TIMESTAMP", block.offset, problem);
 }

@@ -1,4 +1,5 @@
 import { checkLimit } from "../core/options.js";
+import type { Block } from "./block.js";
 import { toBytes } from "./bytes.js";
 import {
   allocateColumns,
@@ -10,15 +11,15 @@ import {
   pointAt,
 } from "./decode-block.js";
 import { DecodeError } from "./errors.js";
-import { ByteQueue } from "./format/byte-queue.js";
-import { type Block, FrameReader } from "./format/frame-reader.js";
+import { InputReader } from "./input/input-reader.js";
 import { type DecompressOptions, type ReadSettings, readSettings } from "./options.js";
 import type { Bytes, DecodedColumns, DecodedPoint, TimestampMode } from "./types.js";
 import { wordsOf } from "./words.js";
 
 /**
  * Reads a Gorilla file, or several joined end to end, as points in the order they were written.
- * {@link decompressColumns} is faster and takes less memory.
+ * It detects the format, the codecs and any container. {@link decompressColumns} is faster and
+ * takes less memory.
  *
  * @throws {@link DecodeError} with the byte offset, if the bytes are damaged or cut short or hold
  * more than `maxPoints`. {@link gorillaDecode} can rescue the blocks before the damage.
@@ -65,25 +66,27 @@ export function decompressColumns<M extends TimestampMode = "number">(
   let row = 0;
   for (const part of parts) {
     row +=
-      "payload" in part ? decodeBlockInto(part, settings, columns, row) : copy(part, columns, row);
+      "decode" in part ? decodeBlockInto(part, settings, columns, row) : copy(part, columns, row);
   }
   return columns as DecodedColumns<M>;
 }
 
-/** Checks every frame and counts the result. Only blocks that `from` or `to` cuts get decoded. */
+/** A block that is wanted whole, or the wanted points of one that `from` or `to` cuts. */
+type Selected = Block | AnyColumns;
+
+/** Checks every block and counts the result. Only blocks that `from` or `to` cuts get decoded. */
 function survey(
   bytes: Uint8Array,
   settings: ReadSettings,
   maxPoints: number,
-): { parts: (Block | AnyColumns)[]; count: number } {
-  const frames = new FrameReader(new ByteQueue(bytes));
-  const parts: (Block | AnyColumns)[] = [];
+): { parts: Iterable<Selected>; count: number } {
+  let parts: Selected[] | undefined = [];
   let count = 0;
-  for (const block of frames.blocks()) {
-    if (!overlaps(block, settings)) continue;
-    const cut = isWithin(block, settings) ? undefined : decodeBlock(block, settings);
-    parts.push(cut ?? block);
-    count += cut ? cut.values.length : block.header.count;
+  for (const [block, part] of select(bytes, settings)) {
+    // What comes out of a container may dwarf the input, so it is unpacked again instead of kept.
+    if (block.wrapper) parts = undefined;
+    parts?.push(part);
+    count += "decode" in part ? part.count : part.values.length;
     if (count > maxPoints) {
       const problem =
         `there are more points than maxPoints (${maxPoints}). ` +
@@ -91,8 +94,18 @@ function survey(
       throw new DecodeError("LIMIT_EXCEEDED", block.offset, problem);
     }
   }
-  frames.end();
-  return { parts, count };
+  return { parts: parts ?? selectAgain(bytes, settings), count };
+}
+
+function* select(bytes: Uint8Array, settings: ReadSettings): Generator<[Block, Selected]> {
+  for (const block of new InputReader(settings.format, bytes).all()) {
+    if (!overlaps(block, settings)) continue;
+    yield [block, isWithin(block, settings) ? block : decodeBlock(block, settings)];
+  }
+}
+
+function* selectAgain(bytes: Uint8Array, settings: ReadSettings): Generator<Selected> {
+  for (const [, part] of select(bytes, settings)) yield part;
 }
 
 function copy(part: AnyColumns, columns: AnyColumns, row: number): number {

@@ -62,3 +62,22 @@ export class DecodeError extends HeadgateError {
     super(code, `Cannot decode at byte offset ${offset}: ${problem}`);
   }
 }
+
+/** The error for a length or a count that a header declares past its limit. */
+export function pastLimit(
+  offset: number,
+  size: number | bigint,
+  unit: string,
+  limit: number,
+): DecodeError {
+  const problem = `the header declares ${size} ${unit}, and the limit is ${limit}`;
+  return new DecodeError("LIMIT_EXCEEDED", offset, problem);
+}
+
+/** Gives a container's refusal its place in the input. */
+export function containerError(error: unknown, offset: number): unknown {
+  if (!(error instanceof HeadgateError)) return error;
+  const { code, message } = error;
+  const kept = code === "LIMIT_EXCEEDED" || code === "UNSUPPORTED_FORMAT";
+  return new DecodeError(kept ? code : "CORRUPT", offset, message);
+}

@@ -1,12 +1,12 @@
 import { checkChoice } from "../core/options.js";
 import type { Operator } from "../core/source.js";
 import { stage } from "../operators/stage.js";
+import type { Block } from "./block.js";
 import { toBytes } from "./bytes.js";
 import { type AnyColumns, decodeBlock, overlaps, pointAt } from "./decode-block.js";
-import { ByteQueue } from "./format/byte-queue.js";
-import { type Block, FrameReader } from "./format/frame-reader.js";
+import { InputReader } from "./input/input-reader.js";
 import { type GorillaDecodeOptions, readSettings } from "./options.js";
-import type { Bytes, Decoded, DecodedPoint, OutputMode, TimestampMode } from "./types.js";
+import type { Bytes, Decoded, DecodedPoint, Format, OutputMode, TimestampMode } from "./types.js";
 
 /**
  * Decodes a stream of one or more Gorilla files, cut into chunks anywhere. It emits points in the
@@ -45,20 +45,17 @@ export function gorillaDecode<M extends TimestampMode = "number", O extends Outp
       return output === "columns" ? [columns] : pointsOf(columns);
     },
   }) as Operator<Block, Decoded<M, O>>;
-  return (source) => decode(splitIntoBlocks()(source));
+  return (source) => decode(splitIntoBlocks(settings.format)(source));
 }
 
-function splitIntoBlocks(): Operator<Bytes, Block> {
+function splitIntoBlocks(format: Format | undefined): Operator<Bytes, Block> {
   return stage({
-    init() {
-      const input = new ByteQueue();
-      return { input, frames: new FrameReader(input) };
+    init: () => new InputReader(format),
+    handle(chunk: Bytes, reader) {
+      reader.push(toBytes(chunk));
+      return reader.blocks();
     },
-    handle(chunk: Bytes, { input, frames }) {
-      input.push(toBytes(chunk));
-      return frames.blocks();
-    },
-    flush: ({ frames }) => frames.end(),
+    flush: (reader) => reader.end(),
   });
 }
 

@@ -75,8 +75,13 @@ class EncodeRelay extends Relay<EncoderChunk, Frame> {
   }
 
   protected override upstreamEnded(ending: Ending): void {
-    if (ending.failed) this.encoder.flush();
-    else this.encoder.end();
+    try {
+      if (ending.failed) this.encoder.flush();
+      else this.encoder.end();
+    } catch (reason) {
+      // An `onBlock` that throws must not hide an earlier error.
+      if (!ending.failed) ending = { failed: true, reason };
+    }
     this.finish(ending, this.frames.splice(0));
   }
 
@@ -88,12 +93,18 @@ class EncodeRelay extends Relay<EncoderChunk, Frame> {
   private emitFrames(): void {
     if (this.frames.length > 0) this.stopTimer();
     if (this.flushInterval !== undefined && this.encoder.pending > 0) {
-      this.cancelTimer ??= this.link.scope.clock.after(this.flushInterval, () => {
-        this.encoder.flush();
-        this.emitFrames();
-      });
+      this.cancelTimer ??= this.link.scope.clock.after(this.flushInterval, () => this.flushEarly());
     }
     this.emit(this.frames.splice(0));
+  }
+
+  private flushEarly(): void {
+    try {
+      this.encoder.flush();
+    } catch (reason) {
+      return this.upstreamEnded({ failed: true, reason });
+    }
+    this.emitFrames();
   }
 
   private stopTimer(): void {

@@ -8,6 +8,7 @@ export { decompress, decompressColumns } from "./decompress.js";
 export { DecodeError, type DecodeErrorCode, InvalidPointError } from "./errors.js";
 export { gorillaDecode } from "./gorilla-decode.js";
 export { gorillaEncode } from "./gorilla-encode.js";
+export { type FileInfo, inspect } from "./inspect.js";
 export type {
   CompressOptions,
   DecompressOptions,
@@ -17,3 +18,4 @@ export type {
 } from "./options.js";
 export { GorillaDecoderStream, GorillaEncoderStream } from "./streams.js";
 export type * from "./types.js";
+export { validate, type ValidationReport } from "./validate.js";

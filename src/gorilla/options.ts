@@ -1,26 +1,57 @@
 import {
+  checkBoolean,
   checkChoice,
   checkInteger,
+  checkOptionalFunction,
   checkOptions,
   describe,
   invalidOption,
 } from "../core/options.js";
+import { chooseContainer, type Container } from "./containers/index.js";
 import { MAX_BLOCK_POINTS } from "./format/constants.js";
-import type { OutputMode, Timestamp, TimestampMode } from "./types.js";
+import type { BlockInfo, Format, OutputMode, Timestamp, TimestampMode } from "./types.js";
 import { MAX_INT64, MIN_INT64 } from "./words.js";
+
+const FORMATS: readonly Format[] = ["headgate", "gorilla_stream"];
+/** The greatest power of ten that a double holds exactly. */
+const MAX_DECIMALS = 22;
 
 /** Options for `compress`. */
 export interface CompressOptions {
   /**
-   * `"gorilla"` is the paper's codec. `"auto"` leaves the choice to Headgate, which has only that one.
+   * `"auto"` chooses the codecs for each block. `"gorilla"` is always the paper's. Both are lossless.
    * @defaultValue "auto"
    */
   codec?: "auto" | "gorilla";
   /**
-   * Points in a block, from 1 to 1,048,576.
+   * Points in a block, from 1 to 1,048,576. Without it, `compress` writes the gorilla_stream format
+   * as one block.
    * @defaultValue 4096
    */
   blockSize?: number;
+  /**
+   * A hint that values have this many decimal places, from 0 to 22. Nothing is rounded.
+   * @defaultValue found for each block
+   */
+  decimals?: number;
+  /**
+   * A hint that values count up, resets aside. Nothing is lost if they do not.
+   * @defaultValue false
+   */
+  counter?: boolean;
+  /**
+   * Packs each block further. `"auto"` takes zstd where that can be written, else zlib, and in
+   * Headgate's format leaves plain a block that would not shrink.
+   * @defaultValue "none"
+   */
+  compression?: "none" | "zlib" | "zstd" | "auto";
+  /**
+   * `"gorilla_stream"` writes for the Elixir library of that name, and refuses what it cannot read.
+   * @defaultValue "headgate"
+   */
+  format?: Format;
+  /** Called with the figures of each block as it is written. A throw fails the encoding. */
+  onBlock?: (block: BlockInfo) => void;
 }
 
 /** Options for `gorillaEncode` and `GorillaEncoderStream`. */
@@ -49,6 +80,11 @@ export interface ReadOptions<M extends TimestampMode = TimestampMode> {
    * @defaultValue Infinity
    */
   to?: Timestamp;
+  /**
+   * Accepts only this format. With `"gorilla_stream"`, zero bytes are an empty series.
+   * @defaultValue either, detected
+   */
+  format?: Format;
 }
 
 /** Options for `decompress` and `decompressColumns`. */
@@ -73,10 +109,20 @@ export interface GorillaDecodeOptions<
 }
 
 export interface WriteSettings {
+  readonly format: Format;
   readonly blockSize: number;
+  /** Whether the whole series must make one block, whatever `blockSize` is. */
+  readonly oneBlock: boolean;
+  readonly codec: "auto" | "gorilla";
+  readonly decimals: number | undefined;
+  readonly counter: boolean;
+  readonly container: Container | undefined;
+  readonly packOnlyIfSmaller: boolean;
+  readonly onBlock: ((block: BlockInfo) => void) | undefined;
 }
 
 export interface ReadSettings {
+  readonly format: Format | undefined;
   readonly bigint: boolean;
   /** Both bounds are inclusive. */
   readonly from: bigint;
@@ -85,13 +131,26 @@ export interface ReadSettings {
 
 export function writeSettings(options: CompressOptions): WriteSettings {
   const { codec = "auto", blockSize = 4096 } = checkOptions(options);
-  checkChoice("codec", codec, ["auto", "gorilla"]);
-  return { blockSize: checkInteger("blockSize", blockSize, 1, MAX_BLOCK_POINTS) };
+  const { format = "headgate", compression = "none", counter = false, decimals, onBlock } = options;
+  checkChoice("compression", compression, ["none", "zlib", "zstd", "auto"]);
+  return {
+    format: checkChoice("format", format, FORMATS),
+    blockSize: checkInteger("blockSize", blockSize, 1, MAX_BLOCK_POINTS),
+    oneBlock: false,
+    codec: checkChoice("codec", codec, ["auto", "gorilla"]),
+    decimals:
+      decimals === undefined ? undefined : checkInteger("decimals", decimals, 0, MAX_DECIMALS),
+    counter: checkBoolean("counter", counter),
+    container: compression === "none" ? undefined : chooseContainer(compression),
+    packOnlyIfSmaller: compression === "auto",
+    onBlock: checkOptionalFunction("onBlock", onBlock),
+  };
 }
 
 export function readSettings(options: ReadOptions): ReadSettings {
-  const { timestamps = "number", from = -Infinity, to = Infinity } = checkOptions(options);
+  const { timestamps = "number", from = -Infinity, to = Infinity, format } = checkOptions(options);
   const settings = {
+    format: format === undefined ? undefined : checkChoice("format", format, FORMATS),
     bigint: checkChoice("timestamps", timestamps, ["number", "bigint"]) === "bigint",
     from: checkBound("from", from, Math.ceil),
     to: checkBound("to", to, Math.floor),

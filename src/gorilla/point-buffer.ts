@@ -1,9 +1,12 @@
-import { describe } from "../core/options.js";
 import { InvalidPointError } from "./errors.js";
-import type { Columns } from "./types.js";
-import { LAYOUT, MAX_INT64, MIN_INT64, type Words, wordsOf } from "./words.js";
+import { pairProblem, pointProblem } from "./point-checks.js";
+import type { Columns, Timestamp } from "./types.js";
+import { LAYOUT, type Words, wordsOf } from "./words.js";
 
 const { HIGH, LOW } = LAYOUT;
+
+/** A format's objection, if any, to the point whose timestamp is at `row` of the block. */
+export type PointRule = (timestamps: Words, value: number, row: number) => string | undefined;
 
 /** Checks points and gathers them as columns of words, until they make a block. */
 export class PointBuffer {
@@ -14,7 +17,10 @@ export class PointBuffer {
   private timestamps = wordsOf(this.bigints);
   private values = new Float64Array(0);
 
-  constructor(private readonly blockSize: number) {}
+  constructor(
+    private readonly blockSize: number,
+    private readonly rule?: PointRule,
+  ) {}
 
   /** How many more points fit. */
   get room(): number {
@@ -22,28 +28,32 @@ export class PointBuffer {
   }
 
   addPoint(point: unknown): void {
-    if (!Array.isArray(point) || point.length !== 2) {
-      const found = Array.isArray(point) ? `an array of ${point.length}` : describe(point);
-      throw this.invalid(`expected [timestamp, value], got ${found}`);
-    }
+    this.refuse(pairProblem(point));
+    const pair = point as [Timestamp, number];
     this.reserve(1);
-    this.add(point[0], point[1]);
+    this.add(pair[0], pair[1]);
   }
 
   /** Adds rows `start` to `end`. Those before a bad one stay added. */
   addColumns({ timestamps, values }: Columns, start: number, end: number): void {
     this.reserve(end - start);
-    if (!(values instanceof Float64Array)) {
+    if (this.rule || !(values instanceof Float64Array)) {
       for (let i = start; i < end; i++) this.add(timestamps[i], values[i]);
       return;
     }
     // Copies between typed arrays of one type keep every bit.
     this.values.set(values.subarray(start, end), this.length);
+    let next = start;
     if (timestamps instanceof BigInt64Array) {
       this.bigints.set(timestamps.subarray(start, end), this.length);
-      this.length += end - start;
-    } else {
-      for (let i = start; i < end; i++) this.addTimestamp(timestamps[i]);
+      next = end;
+    } else if (timestamps instanceof Float64Array) {
+      next += copySafeIntegers(timestamps.subarray(start, end), this.timestamps, this.length);
+    }
+    this.length += next - start;
+    for (; next < end; next++) {
+      this.setTimestamp(timestamps[next], 0);
+      this.length++;
     }
   }
 
@@ -58,32 +68,23 @@ export class PointBuffer {
     };
   }
 
-  /** The error for the point that would come next, or `ahead` places after it. */
-  invalid(problem: string, ahead = 0): InvalidPointError {
-    return new InvalidPointError(this.taken + this.length + ahead, problem);
+  /** Throws any problem, for the point that would come next or `ahead` places after it. */
+  refuse(problem: string | undefined, ahead = 0): void {
+    if (problem !== undefined)
+      throw new InvalidPointError(this.taken + this.length + ahead, problem);
   }
 
-  private add(timestamp: unknown, value: unknown): void {
-    if (typeof value !== "number") {
-      throw this.invalid(`the value must be a number, got ${describe(value)}`);
-    }
-    this.values[this.length] = value;
-    this.addTimestamp(timestamp);
+  private add(timestamp: Timestamp, value: number): void {
+    this.setTimestamp(timestamp, value);
+    if (this.rule) this.refuse(this.rule(this.timestamps, value, this.length));
+    this.values[this.length++] = value;
   }
 
-  /** Completes the point whose value is in place. */
-  private addTimestamp(timestamp: unknown): void {
-    if (typeof timestamp === "number" && Number.isSafeInteger(timestamp)) {
-      this.timestamps[2 * this.length + HIGH] = Math.floor(timestamp / 2 ** 32);
-      this.timestamps[2 * this.length + LOW] = timestamp | 0;
-    } else if (typeof timestamp === "bigint" && timestamp >= MIN_INT64 && timestamp <= MAX_INT64) {
-      this.bigints[this.length] = timestamp;
-    } else {
-      throw this.invalid(
-        `the timestamp must be a safe integer or a signed 64-bit bigint, got ${describe(timestamp)}`,
-      );
-    }
-    this.length++;
+  /** Checks the next point, and puts its timestamp in place. */
+  private setTimestamp(timestamp: Timestamp, value: number): void {
+    this.refuse(pointProblem(timestamp, value));
+    if (typeof timestamp === "bigint") this.bigints[this.length] = timestamp;
+    else setInteger(this.timestamps, this.length, timestamp);
   }
 
   /** Grows on need, so that a short series does not pay for a whole block. */
@@ -97,4 +98,20 @@ export class PointBuffer {
     this.values = new Float64Array(capacity);
     this.values.set(values);
   }
+}
+
+/** Copies to `row` and on, up to the first that is no safe integer. Returns how many it copied. */
+function copySafeIntegers(source: Float64Array, target: Words, row: number): number {
+  const count = source.length;
+  for (let i = 0; i < count; i++) {
+    const timestamp = source[i];
+    if (!Number.isSafeInteger(timestamp)) return i;
+    setInteger(target, row + i, timestamp);
+  }
+  return count;
+}
+
+function setInteger(column: Words, row: number, integer: number): void {
+  column[2 * row + HIGH] = Math.floor(integer / 2 ** 32);
+  column[2 * row + LOW] = integer | 0;
 }

@@ -40,3 +40,20 @@ export interface DecodedColumns<M extends TimestampMode = "number"> {
 export type Decoded<M extends TimestampMode, O extends OutputMode> = O extends "columns"
   ? DecodedColumns<M>
   : DecodedPoint<M>;
+
+/** Headgate's own format, or that of the Elixir library gorilla_stream. */
+export type Format = "headgate" | "gorilla_stream";
+
+/** The figures of one block, from `onBlock` or `inspect`. */
+export interface BlockInfo {
+  points: number;
+  /** Its size with its header. For blocks that share a container, the size when unpacked. */
+  bytes: number;
+  /** Its least timestamp: a number if that is exact, else a bigint. */
+  from: Timestamp;
+  /** Its greatest timestamp: a number if that is exact, else a bigint. */
+  to: Timestamp;
+  /** The name of each column's codec. */
+  codecs: { timestamps: string; values: string };
+  compression: "none" | "zlib" | "zstd";
+}

@@ -69,7 +69,7 @@ test("passes over metadata that it does not know", () => {
 });
 
 describe("damage", () => {
-  const bytes = compress(series(12), { blockSize: 4 });
+  const bytes = compress(series(12), { blockSize: 4, codec: "gorilla" });
   const offsets = frameOffsets(bytes);
   const [signature, a, b, c, end] = [0, ...offsets].map((at, i) => bytes.subarray(at, offsets[i]));
 
@@ -119,7 +119,7 @@ describe("frames whose checksums hold", () => {
   test.each([
     ["a huge count", blockOf({ count: 2 ** 20 + 1 }), "LIMIT_EXCEEDED"],
     ["a huge payload", { kind: 1, length: 2 ** 25 + 1 }, "LIMIT_EXCEEDED"],
-    ["an unknown kind", { kind: 2 }, "UNSUPPORTED_FORMAT"],
+    ["an unknown kind", { kind: 3 }, "UNSUPPORTED_FORMAT"],
     ["an unknown timestamp codec", blockOf({ codecs: [250, 1] }), "UNSUPPORTED_FORMAT"],
     ["an unknown value codec", blockOf({ codecs: [1, 250] }), "UNSUPPORTED_FORMAT"],
     ["no fields", { kind: 1 }, "CORRUPT"],

@@ -1,4 +1,6 @@
 import fc from "fast-check";
+import { forEach, from } from "headgate";
+import { gorillaDecode } from "headgate/gorilla";
 import { expect } from "vitest";
 import { crc32 } from "../../src/zlib/crc32.js";
 
@@ -89,4 +91,37 @@ export function frameOffsets(bytes) {
     offsets.push(at);
   }
   return offsets;
+}
+
+/** The points that the decoder delivers from these chunks, and the error that ends them, if any. */
+export async function rescue(chunks, options = {}) {
+  const points = [];
+  try {
+    await forEach(from(chunks).pipe(gorillaDecode(options)), (point) => void points.push(point));
+  } catch (error) {
+    return { points, error };
+  }
+  return { points, error: undefined };
+}
+
+export const flipped = (bytes, bit) => bytes.with(bit >> 3, bytes[bit >> 3] ^ (1 << (bit % 8)));
+
+export const bytewise = (bytes) => Array.from(bytes, (byte) => Uint8Array.of(byte));
+
+/** A zstd frame with one raw block, which needs no zstd writer. */
+export const rawZstd = (bytes) =>
+  join(
+    [0x28, 0xb5, 0x2f, 0xfd, 0xa0],
+    u32(bytes.length),
+    u32(8 * bytes.length + 1).slice(0, 3),
+    bytes,
+  );
+
+/** A copy of one gorilla_stream block, changed through a `DataView`, whose checksum holds. */
+export function patchedBlock(block, change) {
+  const bytes = block.slice();
+  const view = new DataView(bytes.buffer);
+  change(view, bytes);
+  view.setUint32(24, crc32(bytes.subarray(block[11])));
+  return bytes;
 }

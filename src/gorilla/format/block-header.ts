@@ -1,8 +1,8 @@
 import type { ColumnCodec } from "../codecs/column-codec.js";
 import { type BlockCodecs, TIMESTAMP_CODECS, VALUE_CODECS } from "../codecs/registry.js";
-import { DecodeError } from "../errors.js";
+import type { Container } from "../containers/index.js";
 import { MAX_INT64 } from "../words.js";
-import { MAX_BLOCK_POINTS } from "./constants.js";
+import { MAX_BLOCK_POINTS, MAX_PAYLOAD_BYTES } from "./constants.js";
 import { type FieldReader, signedVarint, varint } from "./fields.js";
 
 /** What can be known of a block without decoding it. */
@@ -14,6 +14,29 @@ export interface BlockHeader {
   /** The least and greatest timestamp. */
   readonly min: bigint;
   readonly max: bigint;
+}
+
+/** How a block's payload is packed. */
+export interface Packing {
+  readonly container: Container;
+  /** The payload's length when unpacked. */
+  readonly length: number;
+}
+
+/** Their ids count from 1. */
+const CONTAINERS: readonly Container[] = ["zlib", "zstd"];
+
+export function packingFields({ container, length }: Packing): number[] {
+  return [CONTAINERS.indexOf(container) + 1, ...varint(length)];
+}
+
+export function readPacking(fields: FieldReader): Packing {
+  const id = fields.byte();
+  if (id < 1 || id > CONTAINERS.length) throw fields.unknown(`container ${id}`);
+  return {
+    container: CONTAINERS[id - 1],
+    length: fields.size(MAX_PAYLOAD_BYTES, "unpacked bytes"),
+  };
 }
 
 export function blockFields({ codecs, count, timestampBytes, min, max }: BlockHeader): number[] {
@@ -47,6 +70,5 @@ function readCodec(
   const id = fields.byte();
   const codec = known.find((codec) => codec.id === id);
   if (codec) return codec;
-  const problem = `${column} codec ${id} is unknown. A later Headgate may read it.`;
-  throw new DecodeError("UNSUPPORTED_FORMAT", fields.offset, problem);
+  throw fields.unknown(`${column} codec ${id}`);
 }

@@ -7,6 +7,7 @@ export const SIGNATURE = Uint8Array.of(...MAGIC, VERSION);
 
 export const END_FRAME = 0;
 export const BLOCK_FRAME = 1;
+export const PACKED_BLOCK_FRAME = 2;
 /** A reader passes over a frame of this kind or above that it does not know. */
 export const FIRST_OPTIONAL_FRAME = 128;
 

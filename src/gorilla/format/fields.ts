@@ -1,4 +1,4 @@
-import { DecodeError } from "../errors.js";
+import { DecodeError, pastLimit } from "../errors.js";
 
 /** An unsigned LEB128 integer. */
 export function varint(value: number | bigint): number[] {
@@ -56,13 +56,17 @@ export class FieldReader {
   size(limit: number, unit: string): number {
     const size = this.varint();
     if (size <= limit) return Number(size);
-    const problem = `the header declares ${size} ${unit}, and the limit is ${limit}`;
-    throw new DecodeError("LIMIT_EXCEEDED", this.offset, problem);
+    throw pastLimit(this.offset, size, unit, limit);
   }
 
   /** Checks that no field is left over. */
   end(): void {
     if (this.position < this.bytes.length) throw this.malformed();
+  }
+
+  unknown(what: string): DecodeError {
+    const problem = `${what} is unknown. A later Headgate may read it.`;
+    return new DecodeError("UNSUPPORTED_FORMAT", this.offset, problem);
   }
 
   malformed(): DecodeError {

@@ -1,7 +1,11 @@
 import { crc32 } from "../../zlib/crc32.js";
-import { DecodeError } from "../errors.js";
-import { type BlockHeader, readBlockFields } from "./block-header.js";
-import type { ByteQueue } from "./byte-queue.js";
+import type { Block } from "../block.js";
+import { viewOf } from "../bytes.js";
+import { unpack } from "../containers/index.js";
+import { containerError, DecodeError } from "../errors.js";
+import type { ByteQueue } from "../input/byte-queue.js";
+import type { Part } from "../input/part-reader.js";
+import { type BlockHeader, type Packing, readBlockFields, readPacking } from "./block-header.js";
 import {
   BLOCK_FRAME,
   END_FRAME,
@@ -9,99 +13,77 @@ import {
   MAGIC,
   MAX_PAYLOAD_BYTES,
   MIN_HEADER_BYTES,
+  PACKED_BLOCK_FRAME,
   SIGNATURE,
   VERSION,
 } from "./constants.js";
 import { FieldReader } from "./fields.js";
 
-/** A block whose checksums hold, not yet decoded. */
-export interface Block {
-  readonly offset: number;
-  readonly header: BlockHeader;
-  readonly payload: Uint8Array;
-}
-
 interface Frame {
-  readonly offset: number;
   readonly kind: number;
+  readonly headerBytes: number;
   readonly payloadBytes: number;
   readonly payloadChecksum: number;
+  readonly packing: Packing | undefined;
   readonly block: BlockHeader | undefined;
 }
 
-/** Finds and checks the blocks of one or more files, as their bytes arrive. */
+/** Reads and checks the parts of Headgate files, one at a time. */
 export class FrameReader {
-  private inFile = false;
+  /** Whether a signature has been read, and its end frame has not. */
+  inFile = false;
   private checksum = 0;
   /** The frame whose payload is awaited. */
   private frame: Frame | undefined;
 
-  constructor(private readonly input: ByteQueue) {}
-
-  /** The blocks that the bytes so far complete. */
-  *blocks(): Generator<Block> {
-    while (this.inFile || this.readSignature()) {
-      const frame = (this.frame ??= this.readHeader());
-      if (!frame || this.input.length < frame.payloadBytes) break;
-      this.frame = undefined;
-      const payload = this.input.take(frame.payloadBytes);
-      if (crc32(payload) !== frame.payloadChecksum) {
-        throw new DecodeError("CORRUPT", frame.offset, "the payload fails its checksum");
-      }
-      if (frame.block) yield { offset: frame.offset, header: frame.block, payload };
-      if (frame.kind === END_FRAME) this.inFile = false;
-    }
-  }
-
-  /** Checks that the input may end here. Call it once `blocks` has run out. */
-  end(): void {
-    const { offset, length } = this.input;
-    if (!this.inFile && length === 0 && offset > 0) return;
-    const problem = offset + length === 0 ? "is empty" : "stops before its end marker";
-    throw new DecodeError("TRUNCATED", offset + length, `the input ${problem}`);
-  }
-
-  private readSignature(): boolean {
-    const { offset } = this.input;
-    const signature = this.input.peek(SIGNATURE.length);
-    if (MAGIC.some((byte, i) => i < signature.length && signature[i] !== byte)) {
-      const subject = offset === 0 ? "the input" : "what follows the end marker";
-      throw new DecodeError("UNKNOWN_FORMAT", offset, `${subject} is not a Headgate Gorilla file`);
-    }
-    if (signature.length < SIGNATURE.length) return false;
+  /** @param input - Starts with the magic, as far as it goes. */
+  readSignature(input: ByteQueue, offset: number): Part {
+    if (input.length < SIGNATURE.length) return "incomplete";
+    const signature = input.take(SIGNATURE.length);
     const version = signature[MAGIC.length];
     if (version !== VERSION) {
       const problem = `format version ${version} is unknown. A later Headgate may read it.`;
       throw new DecodeError("UNSUPPORTED_FORMAT", offset, problem);
     }
-    this.checksum = crc32(this.input.take(SIGNATURE.length));
-    return (this.inFile = true);
+    this.checksum = crc32(signature);
+    this.inFile = true;
+    return "no points";
   }
 
-  private readHeader(): Frame | undefined {
-    const { offset, length } = this.input;
-    if (length === 0) return undefined;
-    const size = this.input.peek(1)[0];
+  readFrame(input: ByteQueue, offset: number): Part {
+    const frame = (this.frame ??= this.readHeader(input, offset));
+    if (!frame || input.length < frame.headerBytes + frame.payloadBytes) return "incomplete";
+    this.frame = undefined;
+    input.take(frame.headerBytes);
+    const payload = input.take(frame.payloadBytes);
+    if (crc32(payload) !== frame.payloadChecksum) {
+      throw new DecodeError("CORRUPT", offset, "the payload fails its checksum");
+    }
+    if (frame.kind === END_FRAME) this.inFile = false;
+    return frame.block ? blockOf(frame, frame.block, payload, offset) : "no points";
+  }
+
+  private readHeader(input: ByteQueue, offset: number): Frame | undefined {
+    const size = input.peek(1)[0];
     if (size < MIN_HEADER_BYTES) {
       throw new DecodeError("CORRUPT", offset, `a header cannot be ${size} bytes long`);
     }
-    if (length < size) return undefined;
-    const header = this.input.take(size - 4);
-    this.checksum = crc32(header, this.checksum);
-    if (this.checksum !== new FieldReader(this.input.take(4), offset).uint32()) {
+    if (input.length < size) return undefined;
+    const header = input.peek(size);
+    this.checksum = crc32(header.subarray(0, -4), this.checksum);
+    if (this.checksum !== new FieldReader(header.subarray(-4), offset).uint32()) {
       const problem = "the header fails its checksum: it is damaged, or a block is out of place";
       throw new DecodeError("CORRUPT", offset, problem);
     }
-    return parseHeader(new FieldReader(header.subarray(1), offset));
+    return parseHeader(new FieldReader(header.subarray(1, -4), offset), size);
   }
 }
 
-function parseHeader(fields: FieldReader): Frame {
-  const { offset } = fields;
+function parseHeader(fields: FieldReader, headerBytes: number): Frame {
   const kind = fields.byte();
-  if (kind !== END_FRAME && kind !== BLOCK_FRAME && kind < FIRST_OPTIONAL_FRAME) {
-    const problem = `frame kind ${kind} is unknown. A later Headgate may read it.`;
-    throw new DecodeError("UNSUPPORTED_FORMAT", offset, problem);
+  const isBlock = kind === BLOCK_FRAME || kind === PACKED_BLOCK_FRAME;
+  if (kind !== END_FRAME && !isBlock && kind < FIRST_OPTIONAL_FRAME) {
+    throw fields.unknown(`frame kind ${kind}`);
   }
   const payloadBytes = fields.size(MAX_PAYLOAD_BYTES, "bytes");
   const payloadChecksum = payloadBytes > 0 ? fields.uint32() : 0;
@@ -109,6 +91,42 @@ function parseHeader(fields: FieldReader): Frame {
     if (payloadBytes > 0) throw fields.malformed();
     fields.end();
   }
-  const block = kind === BLOCK_FRAME ? readBlockFields(fields, payloadBytes) : undefined;
-  return { offset, kind, payloadBytes, payloadChecksum, block };
+  const packing = kind === PACKED_BLOCK_FRAME ? readPacking(fields) : undefined;
+  const block = isBlock ? readBlockFields(fields, packing?.length ?? payloadBytes) : undefined;
+  return { kind, headerBytes, payloadBytes, payloadChecksum, packing, block };
+}
+
+function blockOf(frame: Frame, header: BlockHeader, payload: Uint8Array, offset: number): Block {
+  const { packing } = frame;
+  const { count, min, max, codecs, timestampBytes } = header;
+  return {
+    format: "headgate",
+    offset,
+    count,
+    bytes: frame.headerBytes + frame.payloadBytes,
+    min,
+    max,
+    codecs,
+    container: packing?.container,
+    wrapper: undefined,
+    decode(timestamps, values) {
+      const columns = packing ? unpackPayload(packing, payload, offset) : payload;
+      return (
+        codecs.timestamps.decode(viewOf(columns.subarray(0, timestampBytes)), timestamps, min) &&
+        codecs.values.decode(viewOf(columns.subarray(timestampBytes)), values, 0n)
+      );
+    },
+  };
+}
+
+function unpackPayload(
+  { container, length }: Packing,
+  bytes: Uint8Array,
+  offset: number,
+): Uint8Array {
+  try {
+    return unpack(container, bytes, length);
+  } catch (error) {
+    throw containerError(error, offset);
+  }
 }

@@ -1,21 +1,46 @@
 import { crc32 } from "../../zlib/crc32.js";
+import type { BlockWriter, WrittenBlock } from "../block.js";
 import { concatBytes } from "../bytes.js";
-import { blockFields, type BlockHeader } from "./block-header.js";
-import { BLOCK_FRAME, END_FRAME, SIGNATURE } from "./constants.js";
+import { encodeBlock } from "../codecs/encode-block.js";
+import { pack } from "../containers/index.js";
+import type { WriteSettings } from "../options.js";
+import type { Words } from "../words.js";
+import { blockFields, type Packing, packingFields } from "./block-header.js";
+import { BLOCK_FRAME, END_FRAME, PACKED_BLOCK_FRAME, SIGNATURE } from "./constants.js";
 import { uint32, varint } from "./fields.js";
 
 /** Makes the frames of one file, in order. The first carries the signature before it. */
-export class FrameWriter {
-  private started = false;
+export class FrameWriter implements BlockWriter {
+  /** What goes before the next frame. */
+  private prefix: Uint8Array = SIGNATURE;
   /** Each header's checksum continues the last, which pins every frame to its place. */
   private checksum = crc32(SIGNATURE);
 
-  block(header: BlockHeader, payload: Uint8Array): Uint8Array<ArrayBuffer> {
-    return this.frame(BLOCK_FRAME, blockFields(header), payload);
+  constructor(private readonly settings: WriteSettings) {}
+
+  write(timestamps: Words, values: Words): WrittenBlock[] {
+    const { header, payload } = encodeBlock(timestamps, values, this.settings);
+    const packed = this.packed(payload);
+    const fields = blockFields(header);
+    const prefixBytes = this.prefix.length;
+    const chunk = packed
+      ? this.frame(PACKED_BLOCK_FRAME, [...packingFields(packed), ...fields], packed.bytes)
+      : this.frame(BLOCK_FRAME, fields, payload);
+    const { count, min, max, codecs } = header;
+    const bytes = chunk.length - prefixBytes;
+    return [{ chunk, summary: { count, bytes, min, max, codecs, container: packed?.container } }];
   }
 
   end(): Uint8Array<ArrayBuffer> {
     return this.frame(END_FRAME, [], new Uint8Array(0));
+  }
+
+  private packed(payload: Uint8Array): (Packing & { bytes: Uint8Array }) | undefined {
+    const { container, packOnlyIfSmaller } = this.settings;
+    if (!container) return undefined;
+    const packed = { container, length: payload.length, bytes: pack(container, payload) };
+    const shrinks = packed.bytes.length + packingFields(packed).length < payload.length;
+    return shrinks || !packOnlyIfSmaller ? packed : undefined;
   }
 
   private frame(kind: number, fields: number[], payload: Uint8Array): Uint8Array<ArrayBuffer> {
@@ -29,8 +54,8 @@ export class FrameWriter {
     ]);
     header[0] = header.length + 4;
     this.checksum = crc32(header, this.checksum);
-    const signature = this.started ? [] : SIGNATURE;
-    this.started = true;
-    return concatBytes([signature, header, uint32(this.checksum), payload]);
+    const { prefix } = this;
+    this.prefix = prefix.subarray(prefix.length);
+    return concatBytes([prefix, header, uint32(this.checksum), payload]);
   }
 }

@@ -1,0 +1,57 @@
+import type { Block } from "../block.js";
+import { DecodeError } from "../errors.js";
+import { MAGIC } from "../format/constants.js";
+import { FrameReader } from "../format/frame-reader.js";
+import { MAGIC as GORILLA_STREAM_MAGIC } from "../gorilla-stream/header.js";
+import { readBlock } from "../gorilla-stream/read-block.js";
+import type { Format } from "../types.js";
+import type { ByteQueue } from "./byte-queue.js";
+
+/** The result of reading a signature, a frame or a block. An incomplete one stays in its queue. */
+export type Part = Block | "no points" | "incomplete";
+
+/** Hands each part of the input to the reader of its format. */
+export class PartReader {
+  readonly formats = new Set<Format>();
+  private readonly frames = new FrameReader();
+
+  constructor(private readonly expected: Format | undefined) {}
+
+  /**
+   * @param input - Not empty.
+   * @param offset - Where to say that the part is.
+   */
+  read(input: ByteQueue, offset: number): Part {
+    if (this.frames.inFile) return this.frames.readFrame(input, offset);
+    const format = this.detect(input, offset);
+    this.formats.add(format);
+    return format === "headgate"
+      ? this.frames.readSignature(input, offset)
+      : readBlock(input, offset);
+  }
+
+  /** Checks that the input may end at `offset`, with `unread` bytes left over. */
+  end(offset: number, unread: number): void {
+    const truncated = (problem: string): DecodeError =>
+      new DecodeError("TRUNCATED", offset, `the input ${problem}`);
+    if (this.frames.inFile) throw truncated("stops before its end marker");
+    if (unread > 0) throw truncated("stops inside a header or a block");
+    if (this.formats.size === 0 && this.expected !== "gorilla_stream") {
+      throw truncated(`is empty. Only format: "gorilla_stream" reads that as an empty series.`);
+    }
+  }
+
+  private detect(input: ByteQueue, offset: number): Format {
+    const { expected } = this;
+    const prefix = input.peek(GORILLA_STREAM_MAGIC.length);
+    if (expected !== "gorilla_stream" && agrees(prefix, MAGIC)) return "headgate";
+    if (expected !== "headgate" && agrees(prefix, GORILLA_STREAM_MAGIC)) return "gorilla_stream";
+    const subject = offset === 0 ? "the input" : "what follows";
+    const problem = `${subject} is not in the ${expected ?? "headgate or gorilla_stream"} format`;
+    throw new DecodeError("UNKNOWN_FORMAT", offset, problem);
+  }
+}
+
+function agrees(prefix: Uint8Array, magic: readonly number[]): boolean {
+  return magic.every((byte, i) => i >= prefix.length || prefix[i] === byte);
+}
