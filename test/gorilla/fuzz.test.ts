@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import fc from "fast-check";
-import { compress, DecodeError, decompress } from "headgate/gorilla";
+import { compress, DecodeError, decompress, inspect } from "headgate/gorilla";
 import { expect, test } from "vitest";
+import { TIMESTAMP_CODECS, VALUE_CODECS } from "../../src/gorilla/codecs/registry.js";
 import { fileOf, join, patchedBlock, rawZstd, rescue } from "./support.js";
 
 const numRuns = Number(process.env.HEADGATE_FUZZ ?? 1000);
@@ -81,6 +82,13 @@ async function fuzz(inputs, mutate) {
 
 const encodings = (...options) =>
   samples.flatMap((points) => options.map((each) => compress(points, each)));
+
+test("the samples reach every codec", () => {
+  const used = encodings({}, { codec: "gorilla" }).map((file) => inspect(file).blocks[0].codecs);
+  for (const { name } of TIMESTAMP_CODECS)
+    expect(used.map((each) => each.timestamps)).toContain(name);
+  for (const { name } of VALUE_CODECS) expect(used.map((each) => each.values)).toContain(name);
+});
 
 test("mutated files", { timeout: 60_000 }, () => {
   const files = encodings(
