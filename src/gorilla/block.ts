@@ -21,6 +21,8 @@ export interface Block extends BlockSummary {
   wrapper: Wrapper | undefined;
   /** Fills both columns, of `count` items each. Returns false if the block is malformed. */
   decode(timestamps: Words, values: Words): boolean;
+  /** The same with timestamps as numbers, where their range is safe and their codec can. */
+  decodeNumbers?: ((timestamps: Float64Array, values: Words) => boolean) | undefined;
 }
 
 /** A zlib stream or zstd frame around a part of the input. The figures grow as it is read. */

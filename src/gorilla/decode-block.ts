@@ -54,11 +54,15 @@ export function decodeBlockInto(
   start: number,
 ): number {
   const { min, max } = block;
-  const timestamps = wordsOf(columns.timestamps.subarray(start, start + block.count));
+  const rows = columns.timestamps.subarray(start, start + block.count);
   const values = wordsOf(columns.values.subarray(start, start + block.count));
-  decodeWords(block, timestamps, values);
-
   const whole = isWithin(block, settings);
+  // If this fails, the long way names the cause.
+  if (whole && rows instanceof Float64Array && block.decodeNumbers?.(rows, values))
+    return block.count;
+
+  const timestamps = wordsOf(rows);
+  decodeWords(block, timestamps, values);
   // Otherwise the conversion to numbers sees every timestamp, and spares this pass.
   if (settings.bigint || !whole) {
     const [least, greatest] = extent(timestamps);

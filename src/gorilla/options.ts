@@ -26,7 +26,7 @@ export interface CompressOptions {
   /**
    * Points in a block, from 1 to 1,048,576. Without it, `compress` writes the gorilla_stream format
    * as one block.
-   * @defaultValue 4096
+   * @defaultValue 16,384
    */
   blockSize?: number;
   /**
@@ -130,7 +130,7 @@ export interface ReadSettings {
 }
 
 export function writeSettings(options: CompressOptions): WriteSettings {
-  const { codec = "auto", blockSize = 4096 } = checkOptions(options);
+  const { codec = "auto", blockSize = 16_384 } = checkOptions(options);
   const { format = "headgate", compression = "none", counter = false, decimals, onBlock } = options;
   checkChoice("compression", compression, ["none", "zlib", "zstd", "auto"]);
   return {

@@ -8,19 +8,25 @@ const { HIGH, LOW } = LAYOUT;
 /** A format's objection, if any, to the point whose timestamp is at `row` of the block. */
 export type PointRule = (timestamps: Words, value: number, row: number) => string | undefined;
 
+/** Allocating takes a tenth of the time of `compress`, so one modest buffer serves the next series. */
+const MAX_SPARE_POINTS = 16_384;
+let spare: { bigints: BigInt64Array<ArrayBuffer>; values: Float64Array<ArrayBuffer> } | undefined;
+
 /** Checks points and gathers them as columns of words, until they make a block. */
 export class PointBuffer {
   length = 0;
   /** How many points earlier blocks took. */
   private taken = 0;
-  private bigints = new BigInt64Array(0);
+  private bigints = spare?.bigints ?? new BigInt64Array(0);
   private timestamps = wordsOf(this.bigints);
-  private values = new Float64Array(0);
+  private values = spare?.values ?? new Float64Array(0);
 
   constructor(
     private readonly blockSize: number,
     private readonly rule?: PointRule,
-  ) {}
+  ) {
+    spare = undefined;
+  }
 
   /** How many more points fit. */
   get room(): number {
@@ -68,6 +74,12 @@ export class PointBuffer {
     };
   }
 
+  /** Gives up the memory. No point may be added afterwards. */
+  dispose(): void {
+    const { bigints, values } = this;
+    if (values.length <= MAX_SPARE_POINTS) spare = { bigints, values };
+  }
+
   /** Throws any problem, for the point that would come next or `ahead` places after it. */
   refuse(problem: string | undefined, ahead = 0): void {
     if (problem !== undefined)
@@ -105,13 +117,13 @@ function copySafeIntegers(source: Float64Array, target: Words, row: number): num
   const count = source.length;
   for (let i = 0; i < count; i++) {
     const timestamp = source[i];
-    if (!Number.isSafeInteger(timestamp)) return i;
+    if (Math.floor(timestamp) !== timestamp || Math.abs(timestamp) >= 2 ** 53) return i;
     setInteger(target, row + i, timestamp);
   }
   return count;
 }
 
 function setInteger(column: Words, row: number, integer: number): void {
-  column[2 * row + HIGH] = Math.floor(integer / 2 ** 32);
+  column[2 * row + HIGH] = Math.floor(integer * (1 / 2 ** 32));
   column[2 * row + LOW] = integer | 0;
 }

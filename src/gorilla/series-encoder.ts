@@ -58,6 +58,7 @@ export class SeriesEncoder {
   /** Writes the waiting points and the end marker. */
   end(): void {
     this.flush();
+    this.points.dispose();
     const marker = this.writer.end();
     if (marker) this.emit(marker);
   }

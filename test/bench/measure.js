@@ -24,6 +24,7 @@ async function medianSeconds(run, check, budget, minRuns) {
  */
 export async function rate(units, run, expected) {
   const check = typeof expected === "function" ? expected : (got) => deepStrictEqual(got, expected);
+  globalThis.gc(); // What the set-up left behind.
   const warmUp = await medianSeconds(run, check, 300, 1);
   return units / (await medianSeconds(run, check, 700, warmUp > 1 ? 1 : 3));
 }

@@ -6,7 +6,7 @@ import { anyColumns, bitsOf, join, series, thrownBy } from "./support.js";
 const blockSizes = fc.integer({ min: 1, max: 200 });
 
 describe("round trips", () => {
-  test.each([0, 1, 4096, 4097, 10_000])("%i points", (count) => {
+  test.each([0, 1, 16_384, 16_385, 40_000])("%i points", (count) => {
     expect(decompress(compress(series(count)))).toEqual(series(count));
   });
 

@@ -3,6 +3,7 @@ import type { Block } from "../block.js";
 import { viewOf } from "../bytes.js";
 import { unpack } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
+import type { Words } from "../words.js";
 import type { ByteQueue } from "../input/byte-queue.js";
 import type { Part } from "../input/part-reader.js";
 import { type BlockHeader, type Packing, readBlockFields, readPacking } from "./block-header.js";
@@ -99,6 +100,15 @@ function parseHeader(fields: FieldReader, headerBytes: number): Frame {
 function blockOf(frame: Frame, header: BlockHeader, payload: Uint8Array, offset: number): Block {
   const { packing } = frame;
   const { count, min, max, codecs, timestampBytes } = header;
+  const { decodeNumbers } = codecs.timestamps;
+  const isSafe = min >= Number.MIN_SAFE_INTEGER && max <= Number.MAX_SAFE_INTEGER;
+  const decodeWith = (readTimestamps: (input: DataView) => boolean, values: Words): boolean => {
+    const columns = packing ? unpackPayload(packing, payload, offset) : payload;
+    return (
+      readTimestamps(viewOf(columns.subarray(0, timestampBytes))) &&
+      codecs.values.decode(viewOf(columns.subarray(timestampBytes)), values, 0n)
+    );
+  };
   return {
     format: "headgate",
     offset,
@@ -109,13 +119,16 @@ function blockOf(frame: Frame, header: BlockHeader, payload: Uint8Array, offset:
     codecs,
     container: packing?.container,
     wrapper: undefined,
-    decode(timestamps, values) {
-      const columns = packing ? unpackPayload(packing, payload, offset) : payload;
-      return (
-        codecs.timestamps.decode(viewOf(columns.subarray(0, timestampBytes)), timestamps, min) &&
-        codecs.values.decode(viewOf(columns.subarray(timestampBytes)), values, 0n)
-      );
-    },
+    decode: (timestamps, values) =>
+      decodeWith((input) => codecs.timestamps.decode(input, timestamps, min), values),
+    decodeNumbers:
+      isSafe && decodeNumbers
+        ? (timestamps, values) =>
+            decodeWith(
+              (input) => decodeNumbers(input, timestamps, Number(min), Number(max)),
+              values,
+            )
+        : undefined,
   };
 }
 

@@ -166,10 +166,22 @@ export function readDecimal(reader: BitReader, column: Words, readNested: Nested
   const exceptions = scratch.ints(2 * exceptionCount);
   readItems(reader, corrections);
   if (exceptionCount > 0) readNested(reader, exceptions);
-  applyCorrections(column, corrections, exceptions);
+  if (exceptionCount > 0) applyWithExceptions(column, corrections, exceptions);
+  else applyCorrections(column, corrections);
 }
 
-function applyCorrections(column: Words, corrections: Float64Array, exceptions: Words): void {
+function applyCorrections(column: Words, corrections: Float64Array): void {
+  for (let i = 0, at = 0, end = corrections.length; i < end; i++, at = (at + 2) | 0) {
+    const code = corrections[i] | 0;
+    const units = (code >> 1) ^ -(code & 1);
+    const before = column[at + LOW];
+    const low = (before + units) | 0;
+    column[at + LOW] = low;
+    if ((low ^ before) < 0) column[at + HIGH] += (units >> 31) + below(low, units);
+  }
+}
+
+function applyWithExceptions(column: Words, corrections: Float64Array, exceptions: Words): void {
   let from = exceptions.length;
   let used = 0;
   for (let i = 0; i < corrections.length; i++) {

@@ -17,20 +17,19 @@ const MAX_HEAD_BITS = 24;
  */
 class OffsetCodes {
   readonly lowers: Float64Array;
-  readonly headBits: Int32Array;
+  /** `shortHeads << 5 | headBits`. */
+  readonly shapes: Int32Array;
   readonly tailBits: Int32Array;
   /** 2^-tailBits. */
   readonly units: Float64Array;
-  readonly shortHeads: Int32Array;
   hasOffsets = false;
   hasTails = false;
 
   constructor(count: number) {
     this.lowers = scratch.floats(count);
-    this.headBits = scratch.ints(count);
+    this.shapes = scratch.ints(count);
     this.tailBits = scratch.ints(count);
     this.units = scratch.floats(count);
-    this.shortHeads = scratch.ints(count);
   }
 
   set(symbol: number, lower: number, maxOffset: number): void {
@@ -38,10 +37,10 @@ class OffsetCodes {
     const tailBits = Math.max(bits - MAX_HEAD_BITS, 0);
     const headBits = bits - tailBits;
     this.lowers[symbol] = lower;
-    this.headBits[symbol] = headBits;
     this.tailBits[symbol] = tailBits;
     this.units[symbol] = 1 / (1 << tailBits);
-    this.shortHeads[symbol] = (1 << headBits) - 1 - Math.floor(maxOffset * this.units[symbol]);
+    const shortHeads = (1 << headBits) - 1 - Math.floor(maxOffset * this.units[symbol]);
+    this.shapes[symbol] = (shortHeads << 5) | headBits;
     this.hasOffsets ||= bits > 0;
     this.hasTails ||= tailBits > 0;
   }
@@ -79,14 +78,15 @@ function writeHeads(
   symbols: Uint8Array,
   codes: OffsetCodes,
 ): void {
-  const { lowers, headBits, units, shortHeads } = codes;
+  const { lowers, shapes, units, hasTails } = codes;
   const fields = scratch.ints(items.length);
-  for (let i = 0; i < items.length; i++) {
+  for (let i = 0, end = items.length; i < end; i++) {
     const symbol = symbols[i];
-    const short = shortHeads[symbol];
-    const head = ((items[i] - lowers[symbol]) * units[symbol]) | 0;
-    const isShort = (head - short) >> 31;
-    fields[i] = ((head + (short & ~isShort)) << 5) | (headBits[symbol] + isShort);
+    const shape = shapes[symbol];
+    const offset = items[i] - lowers[symbol];
+    const head = (hasTails ? offset * units[symbol] : offset) | 0;
+    const isShort = (head - (shape >> 5)) >> 31;
+    fields[i] = (head << 5) + (shape & ~(isShort << 5)) + isShort;
   }
   writer.writeFields(fields);
 }
@@ -175,14 +175,12 @@ function readHeads(
   items: Float64Array,
   symbols: Uint8Array,
   lowers: Float64Array,
-  { headBits, shortHeads, hasTails }: OffsetCodes,
+  { shapes, hasTails }: OffsetCodes,
   code: Code,
 ): void {
   const { view } = reader;
   const { table } = code;
   const codeEnd = (reader.position + code.bits) | 0;
-  const shapes = scratch.ints(lowers.length);
-  for (let i = 0; i < shapes.length; i++) shapes[i] = (shortHeads[i] << 5) | headBits[i];
   let state = code.state | 0;
   let codeAt = reader.position | 0;
   let headAt = codeEnd;

@@ -1,28 +1,19 @@
 import { log2 } from "../numbers.js";
 import { scratch } from "../scratch.js";
-
-/** A range of integers that are taken to be equally likely, and how many items lie in it. */
-export interface Bin {
-  lower: number;
-  upper: number;
-  count: number;
-}
+import { type Bin, Grouping, groupSample, rangeOf, scatter } from "./sample.js";
 
 export const MAX_BINS = 256;
-const QUANTILES = 56;
-const SAMPLE_SIZE = 384;
+const QUANTILES = 48;
+const CELLS = 2048;
+/** Marks a cell that has an edge in it. */
+const SPLIT = 255;
+const SAMPLE_SIZE = 256;
 /** Once a longer merge costs this many bits more than the best, still longer ones are not tried. */
 const HOPELESS = 120;
 
 /** Chooses bins for a column, and fills `symbols` with the bin of each item. */
 export function chooseBins(items: Float64Array, symbols: Uint8Array): Bin[] {
-  let min = items[0];
-  let max = min;
-  for (let i = 1; i < items.length; i++) {
-    const item = items[i];
-    if (item < min) min = item;
-    if (item > max) max = item;
-  }
+  const [min, max] = rangeOf(items);
   return max - min < 2 * items.length
     ? binsByHistogram(items, symbols, min, max - min + 1)
     : binsBySample(items, symbols);
@@ -35,12 +26,14 @@ function binsByHistogram(
   span: number,
 ): Bin[] {
   const histogram = scratch.ints(span).fill(0);
-  for (let i = 0; i < items.length; i++) histogram[(items[i] - min) | 0]++;
+  const offsets = scratch.ints(items.length);
+  for (let i = 0, end = items.length; i < end; i++)
+    histogram[(offsets[i] = (items[i] - min) | 0)]++;
   const groups = new Grouping(items.length, QUANTILES);
   for (let i = 0; i < span; i++) if (histogram[i] > 0) groups.add(min + i, histogram[i]);
   const bins = mergeBins(groups.bins, items.length);
   bins.forEach(({ lower, upper }, symbol) => histogram.fill(symbol, lower - min, upper - min + 1));
-  for (let i = 0; i < items.length; i++) symbols[i] = histogram[(items[i] - min) | 0];
+  for (let i = 0, end = items.length; i < end; i++) symbols[i] = histogram[offsets[i]];
   return bins;
 }
 
@@ -53,16 +46,23 @@ function binsBySample(items: Float64Array, symbols: Uint8Array): Bin[] {
   const counts = scratch.ints(MAX_BINS).fill(0);
   const lowers = scratch.floats(MAX_BINS).fill(Infinity);
   const uppers = scratch.floats(MAX_BINS).fill(-Infinity);
-  for (let i = 0; i < items.length; i++) {
+  // Most items find their slot through a grid over the bulk of the sample, and the rest search.
+  const gridStart = sample[sample.length >> 6];
+  const density = CELLS / (sample[sample.length - 1 - (sample.length >> 6)] - gridStart + 1);
+  const cells = scratch.bytes(CELLS).fill(0);
+  for (let at = 1; edges[at] < Infinity; at++) {
+    const cell = Math.floor((edges[at] - gridStart) * density);
+    cells.fill(at, Math.max(cell + 1, 0));
+    if (cell >= 0 && cell < CELLS) cells[cell] = SPLIT;
+  }
+  for (let i = 0, end = items.length; i < end; i++) {
     const item = items[i];
-    // A binary search with no branch to mispredict.
-    let at = +(edges[64] <= item) << 6;
-    at += +(edges[at + 32] <= item) << 5;
-    at += +(edges[at + 16] <= item) << 4;
-    at += +(edges[at + 8] <= item) << 3;
-    at += +(edges[at + 4] <= item) << 2;
-    at += +(edges[at + 2] <= item) << 1;
-    at += +(edges[at + 1] <= item);
+    const cell = (item - gridStart) * density;
+    let at = cell >= 0 && cell < CELLS ? cells[cell | 0] : SPLIT;
+    if (at === SPLIT) {
+      at = 0;
+      for (let bit = 6; bit >= 0; bit--) at |= +(edges[at | (1 << bit)] <= item) << bit;
+    }
     symbols[i] = at;
     counts[at]++;
     if (item < lowers[at]) lowers[at] = item;
@@ -88,7 +88,7 @@ function edgesBetween(groups: readonly Bin[]): Float64Array {
   const isSpike = ({ lower, upper, count }: Bin): boolean => lower === upper && count > 1;
   let count = 1;
   edges[count++] = groups[0].lower;
-  for (let i = 1; i < groups.length && count < edges.length - 2; i++) {
+  for (let i = 1; i < groups.length && count < edges.length - 3; i++) {
     const [left, right] = [groups[i - 1], groups[i]];
     if (isSpike(left)) edges[count++] = left.upper + 1;
     if (isSpike(right)) edges[count++] = right.lower;
@@ -97,56 +97,6 @@ function edgesBetween(groups: readonly Bin[]): Float64Array {
   }
   edges[count] = groups[groups.length - 1].upper + 1;
   return edges;
-}
-
-/** A place in the `i`th stretch of `stride` items, uneven so that no period of the data hides. */
-export function scatter(i: number, stride: number): number {
-  return ((i + ((i * 633) & 1023) / 1024) * stride) | 0;
-}
-
-/** Sorts a sample in place, and groups it into about `quantiles` bins. */
-export function groupSample(sample: Float64Array, quantiles: number): Bin[] {
-  const groups = new Grouping(sample.length, quantiles);
-  sortIntegers(sample);
-  for (let start = 0, end = 1; start < sample.length; start = end++) {
-    while (end < sample.length && sample[end] === sample[start]) end++;
-    groups.add(sample[start], end - start);
-  }
-  return groups.bins;
-}
-
-/** Takes the faster sort of 32-bit integers where it can. */
-function sortIntegers(sample: Float64Array): void {
-  const small = scratch.ints(sample.length);
-  for (let i = 0; i < sample.length; i++) {
-    if ((small[i] = sample[i] | 0) !== sample[i]) return void sample.sort();
-  }
-  sample.set(small.sort());
-}
-
-/** Groups ascending values into bins of about equal count, and smaller ones toward the tails. */
-class Grouping {
-  readonly bins: Bin[] = [];
-  private open: Bin | undefined;
-  private seen = 0;
-
-  constructor(
-    private readonly total: number,
-    private readonly quantiles: number,
-  ) {}
-
-  add(value: number, count: number): void {
-    const fromEnd = Math.min(this.seen, this.total - this.seen);
-    const quota = Math.min(this.total / this.quantiles, Math.max(fromEnd / 2, 2));
-    this.seen += count;
-    if (!this.open || 2 * count >= quota) {
-      this.bins.push((this.open = { lower: value, upper: value, count }));
-    } else {
-      this.open.upper = value;
-      this.open.count += count;
-    }
-    if (this.open.count >= quota || 2 * count >= quota) this.open = undefined;
-  }
 }
 
 /** Joins neighbours wherever that saves more in the table than it costs in the items. */

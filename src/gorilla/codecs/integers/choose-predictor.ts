@@ -1,6 +1,6 @@
 import { log2 } from "../numbers.js";
 import { scratch } from "../scratch.js";
-import { groupSample, scatter } from "./bins.js";
+import { groupSample, scatter } from "./sample.js";
 import { AVERAGE, EARLIER, NONE, type Predictor, subtractPrediction, TREND } from "./predictors.js";
 
 export const PLAIN: Predictor = { kind: NONE, parameter: 0 };
@@ -19,6 +19,7 @@ const MEASURED = 10;
 const RUN = WARM_UP + MEASURED;
 /** How many neighbours must recur for a series to count as repeating. */
 const REPEAT_LENGTH = 12;
+const MAX_PERIOD = 2048;
 
 /** A predictor, and about how many bits an item takes under it. */
 export interface Choice {
@@ -111,7 +112,7 @@ function findPeriod(items: Float64Array): number {
   const first = items[start];
   const second = items[start + 1];
   for (
-    let at = start - 2, earliest = Math.max(start - (items.length >> 1), 0);
+    let at = start - 2, earliest = Math.max(start - Math.min(items.length >> 1, MAX_PERIOD), 0);
     at >= earliest;
     at--
   ) {

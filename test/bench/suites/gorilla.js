@@ -1,0 +1,145 @@
+import { ok } from "node:assert";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { deflateSync, inflateSync } from "node:zlib";
+import { parse } from "csv-parse/sync";
+import { from, reduce } from "headgate";
+import { compress, decompressColumns, gorillaDecode } from "headgate/gorilla";
+import { generateSeries } from "headgate/testing";
+import { faster, rate } from "../measure.js";
+
+export const needsCorpus = true;
+
+const toColumns = (points) => ({
+  timestamps: Float64Array.from(points, ([timestamp]) => timestamp),
+  values: Float64Array.from(points, ([, value]) => value),
+});
+
+function nab() {
+  const folder = join(process.env.HEADGATE_CORPUS, "data/nab");
+  return readdirSync(folder)
+    .filter((name) => name.endsWith(".csv"))
+    .map((name) => parse(readFileSync(join(folder, name)), { from: 2 }))
+    .map((rows) =>
+      toColumns(rows.map(([time, value]) => [Date.parse(`${time}Z`) / 1000, Number(value)])),
+    );
+}
+
+const headgate = (codec) => ({
+  encode: (series) => [compress(series, { codec })],
+  decode: ([bytes]) => Object.values(decompressColumns(bytes)),
+});
+const CODECS = {
+  "Headgate auto": headgate("auto"),
+  "Headgate gorilla": headgate("gorilla"),
+  "zlib level 6": {
+    encode: ({ timestamps, values }) => [deflateSync(timestamps), deflateSync(values)],
+    decode: (columns) => columns.map((column) => inflateSync(column)),
+  },
+};
+
+const bytesOf = (view) => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+const pointsIn = (set) => set.reduce((sum, { values }) => sum + values.length, 0);
+const sameAs = (set) => (decoded) =>
+  set.forEach(({ timestamps, values }, i) => {
+    ok(
+      bytesOf(decoded[i][0]).equals(bytesOf(timestamps)) &&
+        bytesOf(decoded[i][1]).equals(bytesOf(values)),
+    );
+  });
+
+const size = ({ encode, decode }, set) => {
+  const files = set.map(encode);
+  sameAs(set)(files.map(decode));
+  return files.flat().reduce((sum, bytes) => sum + bytes.length, 0) / pointsIn(set);
+};
+const encoding = ({ encode, decode }, set) =>
+  rate(
+    pointsIn(set),
+    () => set.map(encode),
+    (files) => sameAs(set)(files.map(decode)),
+  );
+const decoding = ({ encode, decode }, set) => {
+  const files = set.map(encode);
+  return rate(pointsIn(set), () => files.map(decode), sameAs(set));
+};
+const onNab = (measure) =>
+  Object.fromEntries(
+    Object.entries(CODECS).map(([name, codec]) => [name, () => measure(codec, nab())]),
+  );
+const streamedDecoding = (_, [series]) => {
+  const file = from([compress(series)]).pipe(gorillaDecode({ output: "columns" }));
+  const sum = (total, { values }) => total + values[0] + values.length;
+  let expected = series.values.length;
+  for (let i = 0; i < series.values.length; i += 16_384) expected += series.values[i];
+  return rate(
+    series.values.length,
+    () => reduce(file, sum, 0),
+    (got) => ok(Math.abs(got - expected) < 1e-3),
+  );
+};
+const generated =
+  (measure, count, copies = 1) =>
+  () =>
+    measure(
+      CODECS["Headgate auto"],
+      Array(copies).fill(toColumns(generateSeries("temperature", { count }))),
+    );
+
+export default {
+  size: {
+    title: "Time series: size",
+    method:
+      "24 series of the Numenta Anomaly Benchmark (170,747 points, copyright Numenta Inc., MIT " +
+      "licence), each coded alone from two `Float64Array` columns. `HEADGATE_CORPUS` names the folder " +
+      "that holds them in `data/nab`. Measured apart from this run, Pcodec 1.0.3 takes 1.82.",
+    unit: "bytes a point",
+    lowerIsBetter: true,
+    rounds: 1,
+    contestants: onNab(size),
+    targets: (figures) => [
+      { label: "auto", value: figures["Headgate auto"], atMost: 1.65 },
+      { label: "gorilla", value: figures["Headgate gorilla"], atMost: 4 },
+    ],
+  },
+  encode: {
+    title: "Time series: encoding",
+    method: "The same series. `node:zlib` deflates each of the two columns.",
+    unit: "points/s",
+    contestants: onNab(encoding),
+    targets: (figures) => [
+      faster(figures, "Headgate auto", "zlib level 6", 8),
+      faster(figures, "Headgate gorilla", "zlib level 6", 25),
+    ],
+  },
+  decode: {
+    title: "Time series: decoding",
+    method: "The same series, back to columns.",
+    unit: "points/s",
+    contestants: onNab(decoding),
+    targets: (figures) => [
+      faster(figures, "Headgate auto", "zlib level 6", 1.5),
+      faster(figures, "Headgate gorilla", "zlib level 6", 1),
+    ],
+  },
+  length: {
+    title: "Time series: ten times the length",
+    method:
+      "`auto` on generated temperatures. A result of 2M points needs 32 MB of fresh memory, which can take the system longer to hand over than the decoding takes. So it is compared with ten series that need as much.",
+    unit: "points/s",
+    contestants: {
+      "Encode 200,000": generated(encoding, 200_000),
+      "Encode 2M": generated(encoding, 2_000_000),
+      "Decode 200,000": generated(decoding, 200_000),
+      "Decode 10 × 200,000": generated(decoding, 200_000, 10),
+      "Decode 2M": generated(decoding, 2_000_000),
+      "Decode as a stream 200,000": generated(streamedDecoding, 200_000),
+      "Decode as a stream 2M": generated(streamedDecoding, 2_000_000),
+    },
+    targets: (figures) => [
+      faster(figures, "Encode 2M", "Encode 200,000", 0.8),
+      faster(figures, "Decode 2M", "Decode 10 × 200,000", 0.8),
+      faster(figures, "Decode as a stream 2M", "Decode as a stream 200,000", 0.8),
+    ],
+  },
+};
