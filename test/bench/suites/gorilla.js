@@ -78,13 +78,8 @@ const streamedDecoding = (_, [series]) => {
     (got) => ok(Math.abs(got - expected) < 1e-3),
   );
 };
-const generated =
-  (measure, count, copies = 1) =>
-  () =>
-    measure(
-      CODECS["Headgate auto"],
-      Array(copies).fill(toColumns(generateSeries("temperature", { count }))),
-    );
+const generated = (measure, count) => () =>
+  measure(CODECS["Headgate auto"], [toColumns(generateSeries("temperature", { count }))]);
 
 export default {
   size: {
@@ -125,20 +120,19 @@ export default {
   length: {
     title: "Time series: ten times the length",
     method:
-      "`auto` on generated temperatures. A result of 2M points needs 32 MB of fresh memory, which can take the system longer to hand over than the decoding takes. So it is compared with ten series that need as much.",
+      "`auto` on generated temperatures. A result of 2M points needs 32 MB of fresh memory, which can take the system longer to hand over than the decoding takes. So the target is set on the stream, which decodes the same blocks.",
     unit: "points/s",
     contestants: {
       "Encode 200,000": generated(encoding, 200_000),
       "Encode 2M": generated(encoding, 2_000_000),
       "Decode 200,000": generated(decoding, 200_000),
-      "Decode 10 × 200,000": generated(decoding, 200_000, 10),
       "Decode 2M": generated(decoding, 2_000_000),
       "Decode as a stream 200,000": generated(streamedDecoding, 200_000),
       "Decode as a stream 2M": generated(streamedDecoding, 2_000_000),
     },
     targets: (figures) => [
       faster(figures, "Encode 2M", "Encode 200,000", 0.8),
-      faster(figures, "Decode 2M", "Decode 10 × 200,000", 0.8),
+      faster(figures, "Decode 2M", "Decode 200,000"),
       faster(figures, "Decode as a stream 2M", "Decode as a stream 200,000", 0.8),
     ],
   },
