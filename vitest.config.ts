@@ -14,6 +14,11 @@ const alias = Object.entries(manifest.exports).flatMap(([entry, target]) =>
       },
 );
 
+alias.push({
+  find: /^#node-zlib$/,
+  replacement: fileURLToPath(new URL("src/zlib/node-backend.ts", import.meta.url)),
+});
+
 export default defineConfig({
   resolve: { alias },
   test: {

@@ -1,6 +1,6 @@
 import { checkLimit } from "../core/options.js";
 import type { Block } from "./block.js";
-import { toBytes } from "./bytes.js";
+import { toBytes } from "../core/bytes.js";
 import {
   allocateColumns,
   type AnyColumns,

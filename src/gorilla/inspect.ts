@@ -1,5 +1,5 @@
 import { type Block, blockInfo, type Wrapper } from "./block.js";
-import { toBytes } from "./bytes.js";
+import { toBytes } from "../core/bytes.js";
 import { timeRange } from "./decode-block.js";
 import { InputReader } from "./input/input-reader.js";
 import { type ReadOptions, readSettings } from "./options.js";

@@ -21,9 +21,10 @@ export interface StageOptions<A, B, S> {
   /** Handles one event. */
   handle: (event: A, state: S, context: WorkContext) => StageOutput<B>;
   /** Emits what is left when the source completes. */
-  flush?: (state: S, context: WorkContext) => StageOutput<B>;
+  flush?: (state: S, context: WorkContext & { readonly failed: boolean }) => StageOutput<B>;
   /**
-   * Whether `flush` also runs when the source fails, ahead of the error.
+   * Whether `flush` also runs when the source fails, ahead of the error. Its context then has
+   * `failed` set.
    * @defaultValue false
    */
   flushOnError?: boolean;
@@ -93,7 +94,9 @@ class StageRelay<A, B, S> extends FlattenRelay<A, B> {
     const mayFlush = !ending.failed || (callbacks.flushOnError && ending === this.sourceEnding);
     if (this.flushed || !callbacks.flush || !mayFlush) return this.finish(ending);
     this.flushed = true;
-    this.openInner((work) => awaitInput<B>(callbacks.flush!(this.state, work)));
+    this.openInner((work) =>
+      awaitInput<B>(callbacks.flush!(this.state, Object.assign(work, { failed: ending.failed }))),
+    );
     this.drain();
   }
 

@@ -49,3 +49,14 @@ function checkDictionary(id: number, dictionary: Uint8Array | undefined): void {
       (dictionary ? "another was given" : "none was given"),
   );
 }
+
+export function zlibHeader(level: number, dictionary: Uint8Array | undefined): Uint8Array {
+  const effort = level < 2 ? 0 : level < 6 ? 1 : level === 6 ? 2 : 3;
+  const flags = (effort << 6) | (dictionary ? HAS_DICTIONARY : 0);
+  const id = dictionary ? zlibChecksum(adler32(dictionary)) : [];
+  return Uint8Array.of(0x78, flags + 31 - ((0x7800 + flags) % 31), ...id);
+}
+
+export function zlibChecksum(checksum: number): Uint8Array {
+  return Uint8Array.of(checksum >>> 24, checksum >>> 16, checksum >>> 8, checksum);
+}

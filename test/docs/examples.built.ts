@@ -4,7 +4,7 @@ import { promisify } from "node:util";
 import ts from "typescript";
 import { beforeAll, expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
-import { documentedExamples } from "./examples.js";
+import { documentedExamples, examplePrograms } from "./examples.js";
 
 // Inside the package, so that "headgate" resolves through its exports to the build.
 const FOLDER = ".cache/examples";
@@ -15,6 +15,14 @@ const examples = documentedExamples().map((example) => ({
 const entryPoints = Object.values(manifest.exports).flatMap((target) => target.types ?? []);
 const squeeze = (text) => text.replace(/\s/g, "");
 let program;
+
+async function printedBy(...args) {
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, args, {
+    env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined },
+    timeout: 25_000,
+  });
+  return squeeze(stdout + stderr);
+}
 
 beforeAll(() => {
   rmSync(FOLDER, { recursive: true, force: true });
@@ -38,14 +46,14 @@ test.concurrent.for(examples)(
     expect(
       problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n")),
     ).toEqual([]);
-    const { stdout, stderr } = await promisify(execFile)(process.execPath, [`${path}.js`], {
-      env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined },
-      timeout: 25_000,
-    });
-    expect(stderr).toBe("");
-    expect(squeeze(stdout)).toBe(squeeze(output));
+    expect(await printedBy(`${path}.js`)).toBe(squeeze(output));
   },
 );
+
+test.for(examplePrograms())("$name prints what it says", async ({ name, output }) => {
+  expect(output).not.toBe("");
+  expect(await printedBy("node_modules/tsx/dist/cli.mjs", name)).toBe(squeeze(output));
+});
 
 test("every public function and class has an example", () => {
   const checker = program.getTypeChecker();

@@ -1,9 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 
-const filesIn = (folder, extension) =>
-  readdirSync(folder, { recursive: true })
+const filesIn = (folder, extension, recursive = true) =>
+  readdirSync(folder, { recursive })
     .map((file) => `${folder}/${file}`)
     .filter((file) => file.endsWith(extension) && !file.startsWith("docs/api"));
+
+const statedOutput = (code) =>
+  [...code.matchAll(/\/\/ =>(.*)/g)].map(([, line]) => line).join("\n");
 
 /** Every `ts` block of the README, the guides and the TSDoc comments. */
 export function documentedExamples() {
@@ -13,7 +16,15 @@ export function documentedExamples() {
     return [...text.matchAll(/^```ts\n(.*?)^```/gms)].map((match) => ({
       name: `${file}:${text.slice(0, match.index).split("\n").length}`,
       code: match[1],
-      output: [...match[1].matchAll(/\/\/ =>(.*)/g)].map(([, line]) => line).join("\n"),
+      output: statedOutput(match[1]),
     }));
   });
+}
+
+/** The programs directly in docs/examples. */
+export function examplePrograms() {
+  return filesIn("docs/examples", ".ts", false).map((name) => ({
+    name,
+    output: statedOutput(readFileSync(name, "utf8")),
+  }));
 }

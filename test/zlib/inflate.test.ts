@@ -6,33 +6,20 @@ import { adler32 } from "../../src/zlib/adler32.js";
 import { inflateRaw } from "../../src/zlib/inflate-raw.js";
 import { MAX_PIECE, MemberReader } from "../../src/zlib/member-reader.js";
 import { readZlib } from "../../src/zlib/zlib-framing.js";
-import { contents, cuts, expectBytes, feed, noise, text, withCode } from "./support.js";
+import {
+  contents,
+  cuts,
+  expectBytes,
+  feed,
+  noise,
+  text,
+  withCode,
+  oneBitLiterals,
+} from "./support.js";
 
 const raw = (dictionary?) => new MemberReader("deflate", (input) => inflateRaw(input, dictionary));
 const zlib = (dictionary?) =>
   new MemberReader("zlib", (input) => readZlib(input, inflateRaw, dictionary));
-
-/** One dynamic block in which the byte 11 is the bit 0, and the end of the block is the bit 1. */
-function oneBitLiterals(count) {
-  const bits = [];
-  const put = (value, width) =>
-    bits.push(...Array.from({ length: width }, (_, i) => (value >> i) & 1));
-  put(0b101, 3);
-  put(0, 10);
-  put(14, 4);
-  // The code for code lengths has two symbols: 1, and 18 for a run of zeros.
-  for (let i = 0; i < 18; i++) put(i === 2 || i === 17 ? 1 : 0, 3);
-  const skip = (symbols) => put(((symbols - 11) << 1) | 1, 8);
-  skip(11);
-  put(0, 1);
-  skip(138);
-  skip(106);
-  put(0, 2);
-  const bytes = new Uint8Array((bits.length + count + 8) >> 3);
-  bits[bits.length + count] = 1;
-  bits.forEach((bit, i) => (bytes[i >> 3] |= bit << (i & 7)));
-  return bytes;
-}
 
 describe("inflateRaw", () => {
   it("inflates any stream cut anywhere, and leaves what follows it", () => {

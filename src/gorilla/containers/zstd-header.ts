@@ -1,7 +1,7 @@
 import { HeadgateError } from "../../core/errors.js";
 import { corrupt } from "../../zlib/errors.js";
 import type { Cursor, Parser } from "../../zlib/member-reader.js";
-import { concatBytes, viewOf } from "../bytes.js";
+import { concatBytes, viewOf } from "../../core/bytes.js";
 
 export const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 const DICTIONARY_ID_WIDTHS = [0, 1, 2, 4];

@@ -1,5 +1,5 @@
 import { HeadgateError } from "../../core/errors.js";
-import { toBytes } from "../bytes.js";
+import { toBytes } from "../../core/bytes.js";
 import { withContentSize } from "./zstd-header.js";
 
 type Compress = (bytes: Uint8Array) => Uint8Array;

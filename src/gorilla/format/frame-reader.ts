@@ -1,6 +1,6 @@
 import { crc32 } from "../../zlib/crc32.js";
 import type { Block } from "../block.js";
-import { viewOf } from "../bytes.js";
+import { viewOf } from "../../core/bytes.js";
 import { unpack } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
 import type { Words } from "../words.js";

@@ -1,6 +1,6 @@
 import { crc32 } from "../../zlib/crc32.js";
 import type { BlockWriter, WrittenBlock } from "../block.js";
-import { concatBytes } from "../bytes.js";
+import { concatBytes } from "../../core/bytes.js";
 import { encodeBlock } from "../codecs/encode-block.js";
 import { pack } from "../containers/index.js";
 import type { WriteSettings } from "../options.js";

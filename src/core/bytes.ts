@@ -1,6 +1,8 @@
-import { HeadgateError } from "../core/errors.js";
-import { describe } from "../core/options.js";
-import type { Bytes } from "./types.js";
+import { HeadgateError } from "./errors.js";
+import { describe } from "./options.js";
+
+/** Bytes in any view or buffer. */
+export type Bytes = ArrayBufferView | ArrayBuffer;
 
 /** A plain view of the caller's bytes. */
 export function toBytes(input: Bytes): Uint8Array {

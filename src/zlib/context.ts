@@ -1,0 +1,131 @@
+import { type Bytes, concatBytes, toBytes } from "../core/bytes.js";
+import { HeadgateError } from "../core/errors.js";
+import type { Coder, Pieces } from "./backend.js";
+import { chooseBackend } from "./choose-backend.js";
+import { outputCounter } from "./limit.js";
+import { checkSettings, type ZlibOptions } from "./options.js";
+
+const DEFAULT_MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
+const END = Symbol();
+
+/** The totals of a {@link ZlibContext}. */
+export interface ZlibMetrics {
+  bytesIn: number;
+  bytesOut: number;
+  /** `bytesOut / bytesIn`, and 0 before any input. */
+  ratio: number;
+}
+
+/** One end of a long-lived stream of messages that share a history. Calls run in order. */
+export interface ZlibContext {
+  /**
+   * Compresses or decompresses one message, whole. Leave `message` unchanged until this resolves.
+   * After a failure the history is lost, and every later call fails in the same way.
+   */
+  process(message: Bytes): Promise<Uint8Array<ArrayBuffer>>;
+  /**
+   * Closes the context properly. A deflater returns the stream's last bytes, with its checksum. An
+   * inflater fails unless it has been given those.
+   */
+  end(): Promise<Uint8Array<ArrayBuffer>>;
+  metrics(): ZlibMetrics;
+  /** Frees the memory, after the calls already made. Later calls fail with `CLOSED`. */
+  close(): Promise<void>;
+}
+
+/**
+ * Creates a context that compresses message after message against a shared history. Each result
+ * ends in a sync flush, so the other side gets the whole message from it at once.
+ *
+ * @example
+ * ```ts
+ * import { createDeflater } from "headgate/zlib";
+ *
+ * const deflater = createDeflater();
+ * const message = new TextEncoder().encode('{"sensor":"boiler-7","unit":"celsius"}');
+ * const first = await deflater.process(message);
+ * const second = await deflater.process(message);
+ * console.log(second.length < first.length / 2, deflater.metrics().bytesIn); // => true 76
+ * await deflater.close();
+ * ```
+ */
+export function createDeflater(options: ZlibOptions = {}): ZlibContext {
+  const settings = { ...checkSettings(options), flush: true };
+  return createContext(chooseBackend(settings).deflater(settings), Infinity);
+}
+
+/**
+ * Creates the context that reads the messages of {@link createDeflater}. Single messages carry no
+ * checksum: only the stream's end does.
+ *
+ * @example
+ * ```ts
+ * import { createDeflater, createInflater } from "headgate/zlib";
+ *
+ * const [deflater, inflater] = [createDeflater(), createInflater()];
+ * const packet = await deflater.process(new TextEncoder().encode("ping"));
+ * console.log(new TextDecoder().decode(await inflater.process(packet))); // => ping
+ * await Promise.all([deflater.close(), inflater.close()]);
+ * ```
+ */
+export function createInflater(options: ZlibOptions = {}): ZlibContext {
+  const settings = { ...checkSettings(options), flush: true };
+  const limit = settings.maxOutputBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
+  return createContext(chooseBackend(settings).inflater(settings), limit);
+}
+
+function createContext(first: Coder, limit: number): ZlibContext {
+  let coder: Coder | undefined = first;
+  let failure: unknown;
+  let last: Promise<unknown> | undefined;
+  let bytesIn = 0;
+  let bytesOut = 0;
+
+  /** Runs `task` once every earlier one has settled. */
+  function inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = last ? last.then(task, task) : task();
+    const settled = (): void => void (last === result && (last = undefined));
+    (last = result).then(settled, settled);
+    return result;
+  }
+
+  function free(): void {
+    coder?.close();
+    coder = undefined;
+  }
+
+  /** Codes a message, or with `END` the end of the stream. */
+  async function code(message: Bytes | typeof END): Promise<Uint8Array<ArrayBuffer>> {
+    if (!coder) throw failure ?? new HeadgateError("CLOSED", "The zlib context has been closed");
+    const bytes =
+      message === END ? undefined : message instanceof Uint8Array ? message : toBytes(message);
+    let pieces: Uint8Array[];
+    try {
+      if (!bytes) pieces = await gather(coder.end(), limit);
+      else pieces = await (coder.pushWhole?.(bytes) ?? gather(coder.push(bytes), limit));
+    } catch (error) {
+      free();
+      throw (failure = error);
+    }
+    if (!bytes) free();
+    const output =
+      pieces.length === 1 ? (pieces[0] as Uint8Array<ArrayBuffer>) : concatBytes(pieces);
+    bytesIn += bytes?.length ?? 0;
+    bytesOut += output.length;
+    return output;
+  }
+
+  return {
+    process: (message) => inTurn(() => code(message)),
+    end: () => inTurn(() => code(END)),
+    metrics: () => ({ bytesIn, bytesOut, ratio: bytesIn > 0 ? bytesOut / bytesIn : 0 }),
+    close: () => inTurn(async () => free()),
+  };
+}
+
+async function gather(pieces: Pieces, limit: number): Promise<Uint8Array[]> {
+  const counted = outputCounter(limit);
+  const all: Uint8Array[] = [];
+  for await (const piece of pieces) all.push(counted(piece));
+  return all;
+}

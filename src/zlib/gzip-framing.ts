@@ -1,0 +1,70 @@
+import { viewOf } from "../core/bytes.js";
+import { crc32 } from "./crc32.js";
+import { corrupt } from "./errors.js";
+import type { Cursor, Parser } from "./member-reader.js";
+
+const MAGIC = [0x1f, 0x8b, 8];
+const HAS_CHECKSUM = 2;
+const HAS_EXTRA = 4;
+const HAS_NAME = 8;
+const HAS_COMMENT = 16;
+const RESERVED = 0xe0;
+const UNKNOWN_SYSTEM = 255;
+
+export function gzipHeader(): Uint8Array {
+  return Uint8Array.of(...MAGIC, 0, 0, 0, 0, 0, 0, UNKNOWN_SYSTEM);
+}
+
+export function gzipTrailer(checksum: number, length: number): Uint8Array {
+  const trailer = new Uint8Array(8);
+  viewOf(trailer).setUint32(0, checksum, true);
+  viewOf(trailer).setUint32(4, length, true);
+  return trailer;
+}
+
+/** Reads one gzip member (RFC 1952): its header, the data through `inflate`, and its trailer. */
+export function* readGzip(input: Cursor, inflate: (input: Cursor) => Parser): Parser {
+  yield* readHeader(input);
+  let checksum = 0;
+  let length = 0;
+  for (const piece of inflate(input)) {
+    if (piece) checksum = crc32(piece, checksum);
+    length += piece?.length ?? 0;
+    yield piece;
+  }
+  const trailer = viewOf(yield* input.read(8));
+  if (trailer.getUint32(0, true) !== checksum) throw corrupt("gzip", "its CRC-32 does not match");
+  if (trailer.getUint32(4, true) !== length >>> 0)
+    throw corrupt("gzip", "its length does not match");
+}
+
+function* readHeader(input: Cursor): Parser {
+  let checksum = 0;
+  const summed = (bytes: Uint8Array): Uint8Array => {
+    checksum = crc32(bytes, checksum);
+    return bytes;
+  };
+  for (const byte of MAGIC) {
+    if (summed(yield* input.read(1))[0] !== byte)
+      throw corrupt("gzip", "a member does not start with a gzip header");
+  }
+  const [flags] = summed(yield* input.read(7));
+  if (flags & RESERVED) throw corrupt("gzip", "its header has unknown flags");
+  if (flags & HAS_EXTRA) {
+    const length = viewOf(summed(yield* input.read(2))).getUint16(0, true);
+    summed(yield* input.read(length));
+  }
+  for (const text of [HAS_NAME, HAS_COMMENT]) {
+    for (let end = -1; flags & text && end < 0;) {
+      while (input.bytes.length === 0) yield;
+      end = input.bytes.indexOf(0);
+      summed(input.take(end < 0 ? Infinity : end + 1));
+    }
+  }
+  if (
+    flags & HAS_CHECKSUM &&
+    viewOf(yield* input.read(2)).getUint16(0, true) !== (checksum & 0xffff)
+  ) {
+    throw corrupt("gzip", "its header checksum does not match");
+  }
+}
