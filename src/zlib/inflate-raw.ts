@@ -1,4 +1,5 @@
 import { Inflate } from "fflate";
+import { noteAllocation } from "./collector.js";
 import { corrupt, decoding } from "./errors.js";
 import { type Cursor, MAX_PIECE, type Parser } from "./member-reader.js";
 
@@ -35,6 +36,8 @@ export function* inflateRaw(input: Cursor, dictionary?: Uint8Array): Parser {
     const before = input.bytes;
     const slice = missing > 0 ? yield* input.read(missing) : input.take(size);
     decoding("deflate", () => inflate.push(slice));
+    // For the working buffer that fflate has just dropped.
+    noteAllocation(output);
 
     if (missing === 0) {
       if (state.f && !state.l) {
