@@ -10,6 +10,11 @@ import type { PartitionBranchOptions, PartitionOptions } from "./partition.js";
 
 const MAX_PARTITIONS = 65_536;
 
+/** A route for the engine's own markers, which every branch must see. */
+export const EVERY_BRANCH = Symbol();
+const SKIP = -1;
+const EVERY = -2;
+
 type Target<T, P> = DispatchTarget<T, PartitionBranchOptions<T, P>>;
 
 /** A branch, and its share of the chunk that is being dispatched. */
@@ -29,7 +34,7 @@ export class PartitionDispatcher<T, P> implements Dispatcher<T, PartitionBranchO
   private readonly held = new EventBuffer<T>();
   private heldPositions: number[] = [];
   private readonly unclaimed: "error" | "drop" | "hold";
-  /** The position of an event's partition, or -1 to skip it. */
+  /** The position of an event's partition, or `SKIP` or `EVERY`. */
   private readonly locate: (event: T) => number;
 
   constructor(options: PartitionOptions<T, unknown>) {
@@ -91,6 +96,7 @@ export class PartitionDispatcher<T, P> implements Dispatcher<T, PartitionBranchO
       for (let i = 0; i < events.length; i++) {
         const position = this.locate(events[i]);
         if (position >= 0) this.place(events[i], position);
+        else if (position === EVERY) for (const { share } of this.everyClaim) share.push(events[i]);
       }
     } finally {
       for (const claim of this.everyClaim) {
@@ -118,7 +124,8 @@ export class PartitionDispatcher<T, P> implements Dispatcher<T, PartitionBranchO
   }
 
   private routed(name: unknown): number {
-    const position = name === null ? -1 : this.positions.get(name);
+    if (name === EVERY_BRANCH) return EVERY;
+    const position = name === null ? SKIP : this.positions.get(name);
     if (position !== undefined) return position;
     const message = `route must return null or ${this.range}, got ${describe(name)}`;
     throw new HeadgateError("INVALID_RESULT", message);

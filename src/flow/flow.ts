@@ -1,97 +1,253 @@
-import { type DemandOptions, DemandWindow } from "../core/demand.js";
-import type { Input } from "../core/input.js";
-import { checkFunction, checkInteger, checkOptions } from "../core/options.js";
-import { isPromiseLike } from "../core/promises.js";
-import type { Awaitable, SinkOptions, WorkContext } from "../core/protocol.js";
-import { type Operator, Source } from "../core/source.js";
-import { distribute } from "../dispatch/index.js";
-import { asyncMap } from "../operators/async-map.js";
-import { merge } from "../operators/combine.js";
-import { awaitInput, defer } from "../operators/defer.js";
-import { flatMap } from "../operators/flat-map.js";
-import { run, toArray } from "../sinks/collect.js";
+import type { EventOf, Input } from "../core/input.js";
+import { checkChoice, checkFunction, invalidOption } from "../core/options.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
 import { from } from "../sources/from.js";
+import { departition, type DepartitionOptions } from "./departition.js";
+import { type Joined, joinLayers, type JoinOptions, type JoinType } from "./join.js";
+import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
+import { FlowSteps } from "./flow-steps.js";
+import { elementsOf, grouping, reducing } from "./callbacks.js";
+import { ascending, top } from "./top.js";
+import type { TriggerInfo } from "./window.js";
+import type { Emission, Reduction } from "./open-windows.js";
 
-/** Options for {@link Flow.from}. The demand options apply to each stage. */
-export interface FlowOptions extends DemandOptions {
-  /**
-   * How many stages share the events. Each handles one at a time.
-   * @defaultValue 8
-   */
-  stages?: number;
-}
-
-/** Builds the stages of one run. */
-type Layer<T> = () => Source<T>[];
+/** The events that a state gives by default: its elements, or itself if it is not a collection. */
+export type ElementOf<S> = S extends string ? S : S extends Iterable<infer E> ? E : S;
 
 /**
- * A lazy, immutable chain of steps that several stages run side by side. Results come in no
- * particular order, and callbacks may be async. A flow is itself a {@link Source}.
+ * A lazy, immutable chain of steps that several stages run side by side. Callbacks may be async. A
+ * flow is itself a source, and each consumer gets its own run. A failure or abort anywhere stops every
+ * stage and cancels the inputs.
  *
  * @example
  * ```ts
  * import { Flow } from "headgate/flow";
  *
- * const words = await Flow.from(["b a", "c"], { stages: 2 })
+ * const counts = await Flow.from(["to be", "or not to be"])
  *   .flatMap((line) => line.split(" "))
- *   .filter((word) => word !== "c")
- *   .map(async (word) => word.toUpperCase())
+ *   .partition({ stages: 4 })
+ *   .reduce(() => new Map<string, number>(), (seen, word) => seen.set(word, (seen.get(word) ?? 0) + 1))
  *   .toArray();
- * console.log(words.sort()); // => [ 'A', 'B' ]
+ * console.log(counts.sort().join(" ")); // => be,2 not,1 or,1 to,2
  * ```
  */
-export class Flow<T> extends Source<T> {
-  private constructor(private readonly layer: Layer<T>) {
-    super((subscriber) => defer(() => merge(...layer())).connect(subscriber));
+export class Flow<T> extends FlowSteps<T> {
+  /**
+   * Starts a flow whose stages share the events of `input`.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * console.log(await Flow.from("a", { stages: 2 }).toArray()); // => [ 'a' ]
+   * ```
+   */
+  static from<T>(input: Input<T>, options: FlowOptions<NoInfer<T>> = {}): Flow<T> {
+    return new Flow(Layer.after(Flow.lanesOf(input), settingsOf(options, false)));
   }
 
-  /** Starts a flow whose stages share the events of `input`. */
-  static from<T>(input: Input<T>, options: FlowOptions = {}): Flow<T> {
+  /**
+   * Starts a flow on several inputs or flows. Each has its own event time.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * console.log((await Flow.merge([[1], Flow.from([2])]).toArray()).sort()); // => [ 1, 2 ]
+   * ```
+   */
+  static merge<I extends readonly Input<unknown>[]>(
+    inputs: [...I],
+    options: FlowOptions<EventOf<I[number]>> = {},
+  ): Flow<EventOf<I[number]>> {
+    if (!Array.isArray(inputs)) throw invalidOption("inputs", "an array", inputs);
+    const each = inputs.map(Flow.lanesOf);
+    return new Flow(
+      Layer.after((need) => each.flatMap((lanes) => lanes(need)), settingsOf(options, false)),
+    );
+  }
+
+  private static lanesOf(input: Input<unknown>): Lanes {
     const source = from(input);
-    const length = checkInteger("stages", checkOptions(options).stages ?? 8, 1);
-    const { min: minDemand, max: maxDemand, maxBytes } = new DemandWindow(options);
-    return new Flow(() => {
-      const hub = distribute(source);
-      return Array.from({ length }, () => hub.branch({ minDemand, maxDemand, maxBytes }));
+    return source instanceof Flow ? source.layer.output : () => [source];
+  }
+
+  /**
+   * Folds the events into one state for each partition and window. A layer that is not partitioned
+   * is one partition. At each trigger the state's elements are emitted.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * console.log(await Flow.from([1, 2]).reduce(() => 0, (sum, n) => sum + n).toArray()); // => [ 3 ]
+   * ```
+   */
+  reduce<S>(
+    init: () => S,
+    reducer: (state: S, event: T, context: WorkContext) => Awaitable<S>,
+  ): ReducedFlow<ElementOf<S>, S> {
+    return new ReducedFlow(this.layer, reducing(init, reducer));
+  }
+
+  /**
+   * As `reduce`, but `reducer` can emit events at once, and triggers emit nothing by default.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * const totals = Flow.from([1, 2]).emitAndReduce(() => 0, (sum, n) => ({ events: [sum + n], state: sum + n }));
+   * console.log(await totals.toArray()); // => [ 1, 3 ]
+   * ```
+   */
+  emitAndReduce<S, E>(
+    init: () => S,
+    reducer: (state: S, event: T, context: WorkContext) => Awaitable<Emission<E, NoInfer<S>>>,
+  ): ReducedFlow<E, S, E> {
+    return new ReducedFlow(this.layer, reducing(init, reducer, true));
+  }
+
+  /**
+   * Reduces to `[key, events]` pairs, each in the order of arrival. Keys match as in a `Map`.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * console.log(await Flow.from([1, 3]).groupBy((n) => n % 2).toArray()); // => [ [ 1, [ 1, 3 ] ] ]
+   * ```
+   */
+  groupBy<K>(
+    key: (event: T, context: WorkContext) => Awaitable<K>,
+  ): ReducedFlow<[K, T[]], Map<K, T[]>> {
+    return new ReducedFlow(this.layer, grouping(key));
+  }
+
+  /**
+   * Emits, for each window, one list of the first `count` events in the order of `compare`.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * console.log(await Flow.from([3, 10, 2]).takeSort(2).toArray()); // => [ [ 2, 3 ] ]
+   * ```
+   */
+  takeSort(count: number, compare: (a: T, b: T) => number = ascending): Flow<T[]> {
+    const { add, addAll, trim } = top(count, compare);
+    return this.reduce((): T[] => [], add).departition({
+      init: (): T[] => [],
+      merge: addAll,
+      done: trim,
     });
   }
 
-  /** Replaces each event by the result of `project`. */
-  map<R>(project: (event: T, context: WorkContext) => Awaitable<R>): Flow<R> {
-    return this.step(asyncMap(checkFunction("project", project), { concurrency: 1 }));
+  /**
+   * Pairs this flow's events with those of `right` that have the same key and window. Matches are
+   * emitted at once, and events without one when their window is done.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * const pairs = Flow.from([1, 2]).join(["1"], { type: "left", leftKey: String, rightKey: String });
+   * console.log(await pairs.toArray()); // => [ [ 1, '1' ], [ 2, undefined ] ]
+   * ```
+   */
+  join<R, Type extends JoinType = "inner">(
+    right: Input<R>,
+    options: JoinOptions<T, NoInfer<R>, Type>,
+  ): Flow<Joined<T, R, Type>> {
+    return new Flow(joinLayers(this.layer, Flow.lanesOf(right), options));
   }
 
-  /** Keeps the events that `predicate` accepts. */
-  filter<S extends T>(predicate: (event: T, context: WorkContext) => event is S): Flow<S>;
-  filter(predicate: (event: T, context: WorkContext) => unknown): Flow<T>;
-  filter(predicate: (event: T, context: WorkContext) => unknown): Flow<T> {
-    checkFunction("predicate", predicate);
-    return this.flatMap((event, context) => {
-      const keep = (verdict: unknown): T[] => (verdict ? [event] : []);
-      const verdict = predicate(event, context);
-      return isPromiseLike(verdict) ? verdict.then(keep) : keep(verdict);
+  /** @internal */
+  protected continueWith<R>(layer: Layer): Flow<R> {
+    return new Flow(layer);
+  }
+}
+
+/** A flow just after its reducer, whose state is `S`. `Early` is what the reducer itself emits. */
+export class ReducedFlow<T, S, Early = never> extends Flow<T> {
+  /** @internal */
+  constructor(
+    private readonly before: Layer,
+    private readonly reduction: Reduction,
+  ) {
+    super(before.reduce(reduction));
+  }
+
+  /**
+   * Chooses what a trigger emits: the elements of the state, the state itself, or nothing.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * const seen = Flow.from([1]).reduce(() => new Set<number>(), (set, n) => set.add(n));
+   * console.log(await seen.emit("state").toArray()); // => [ Set(1) { 1 } ]
+   * ```
+   */
+  emit<What extends "events" | "state" | "nothing">(
+    what: What,
+  ): Flow<Early | { events: ElementOf<S>; state: S; nothing: never }[What]> {
+    checkChoice("emit", what, ["events", "state", "nothing"]);
+    return this.onTrigger((state) => ({
+      events: (what === "events" ? elementsOf(state) : what === "state" ? [state] : []) as never[],
+    }));
+  }
+
+  /**
+   * Decides at each trigger what to emit, and which state to go on with.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * const sums = Flow.from([1, 2, 3], { window: { type: "count", size: 2 } })
+   *   .reduce(() => 0, (sum, n) => sum + n)
+   *   .onTrigger((sum, { window }) => ({ events: [`${window.id}: ${sum}`] }));
+   * console.log(await sums.toArray()); // => [ '0: 3', '1: 3' ]
+   * ```
+   */
+  onTrigger<E = never>(
+    handle: (state: S, info: TriggerInfo) => Awaitable<Emission<E, S> | void>,
+  ): Flow<Early | E> {
+    const onTrigger = checkFunction("handle", handle) as Reduction["onTrigger"];
+    return new Flow(this.before.reduce({ ...this.reduction, onTrigger }));
+  }
+
+  /**
+   * Merges the final states of all partitions, and emits one event for each window, in order.
+   *
+   * @example
+   * ```ts
+   * import { Flow } from "headgate/flow";
+   *
+   * const total = Flow.from([1, 2, 3])
+   *   .partition()
+   *   .reduce(() => 0, (sum, n) => sum + n)
+   *   .departition({ init: () => 0, merge: (all, sum) => all + sum });
+   * console.log(await total.toArray()); // => [ 6 ]
+   * ```
+   */
+  departition<A, R = A>(options: DepartitionOptions<S, A, R>): Flow<R> {
+    const merged = departition(
+      this.before,
+      this.reduction,
+      options as DepartitionOptions<never, unknown, unknown>,
+    );
+    return new Flow(Layer.after(merged.output, settingsOf({}, false, this.before.settings)));
+  }
+
+  override takeSort(count: number, compare: (a: T, b: T) => number = ascending): Flow<T[]> {
+    if (this.reduction.emits) return super.takeSort(count, compare);
+    const { addAll, trim } = top(count, compare);
+    return this.departition({
+      init: (): T[] => [],
+      merge: (list, state) => addAll(list, elementsOf(state) as Iterable<T>),
+      done: trim,
     });
-  }
-
-  /** Replaces each event by the events of an input. */
-  flatMap<R>(
-    project: (event: T, context: WorkContext) => Awaitable<Iterable<R> | AsyncIterable<R>>,
-  ): Flow<R> {
-    checkFunction("project", project);
-    return this.step(flatMap((event, context) => awaitInput<R>(project(event, context))));
-  }
-
-  /** Runs the flow for its effects. */
-  run(options?: SinkOptions): Promise<void> {
-    return run(this, options);
-  }
-
-  /** Runs the flow and collects its results. */
-  toArray(options?: SinkOptions): Promise<T[]> {
-    return toArray<T>(this, options);
-  }
-
-  private step<R>(operator: Operator<T, R>): Flow<R> {
-    return new Flow(() => this.layer().map(operator));
   }
 }

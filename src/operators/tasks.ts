@@ -21,7 +21,7 @@ export interface TaskPlan<A, B, R> {
   timeout: number | undefined;
 }
 
-class Task<A> extends Work {
+export class Task<A> extends Work {
   state: "running" | "done" | "failed" = "running";
   /** The event to emit, or the reason for failing. */
   result: unknown;
@@ -38,13 +38,13 @@ class Task<A> extends Work {
 
 /** Runs a task per event, asking for an event only when it can be started at once. */
 export class TaskRelay<A, B, R> extends Relay<A, R> {
+  protected started = 0;
+  protected accepting = true;
   /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
   private readonly line = new Queue<Task<A>>();
   private readonly unlined = new Set<Task<A>>();
   private running = 0;
-  private started = 0;
   private waitingBytes = 0;
-  private accepting = true;
   private flushDue = false;
 
   constructor(
@@ -66,14 +66,20 @@ export class TaskRelay<A, B, R> extends Relay<A, R> {
   }
 
   protected override pull(): void {
-    if (!this.requested) return;
+    this.ask(this.freeSlots() - this.outstanding);
+  }
+
+  protected freeSlots(): number {
     const { concurrency, window, maxBytes } = this.plan;
-    if (this.waitingBytes + this.ready.bytes >= maxBytes) return;
+    if (!this.requested || this.waitingBytes + this.ready.bytes >= maxBytes) return 0;
     // The window is for getting past a slow task, not for running ahead of a slow consumer.
     const limit = this.wanted > 0 ? concurrency + window : concurrency;
     const held = this.line.length + this.unlined.size + this.ready.length;
-    const free = Math.min(concurrency - this.running, limit - held, DEFAULT_MAX_DEMAND);
-    this.ask(free - this.outstanding);
+    return Math.min(concurrency - this.running, limit - held, DEFAULT_MAX_DEMAND);
+  }
+
+  protected isIdle(): boolean {
+    return this.line.length === 0 && this.unlined.size === 0;
   }
 
   protected override release(reason: unknown): unknown {
@@ -84,12 +90,10 @@ export class TaskRelay<A, B, R> extends Relay<A, R> {
   }
 
   private start(event: A): void {
-    const { run, ordered, timeout } = this.plan;
+    const { run, timeout } = this.plan;
     const task = new Task(this.started++, event);
     this.outstanding--;
-    this.running++;
-    if (ordered) this.line.push(task);
-    else this.unlined.add(task);
+    this.enlist(task);
     try {
       const result = run(event, task);
       if (!isPromiseLike<B>(result)) return this.settle(task, false, result);
@@ -101,8 +105,14 @@ export class TaskRelay<A, B, R> extends Relay<A, R> {
     }
   }
 
+  protected enlist(task: Task<A>): void {
+    this.running++;
+    if (this.plan.ordered) this.line.push(task);
+    else this.unlined.add(task);
+  }
+
   /** Promises that settle in the same round of microtasks are emitted together. */
-  private awaitPromise(task: Task<A>, promise: Promise<B>): void {
+  protected awaitPromise(task: Task<A>, promise: Promise<B>): void {
     promise.then(
       (value) => {
         this.settle(task, false, value);
@@ -188,8 +198,7 @@ export class TaskRelay<A, B, R> extends Relay<A, R> {
       this.waitingBytes -= task.bytes;
       results.push(task.result as R);
     }
-    const idle = line.length === 0 && this.unlined.size === 0;
-    if (idle && this.upstreamEnding) this.finish(this.upstreamEnding, results);
+    if (this.upstreamEnding && this.isIdle()) this.finish(this.upstreamEnding, results);
     else this.emit(results);
   }
 }

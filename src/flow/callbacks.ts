@@ -1,0 +1,65 @@
+import { checkFunction } from "../core/options.js";
+import type { WorkContext } from "../core/protocol.js";
+import { andThen, SKIP, type Step } from "./step.js";
+import type { Reduction } from "./open-windows.js";
+
+/** A user's callback, whose event type the layer need not know. */
+export type Callback = (event: never, context: WorkContext) => unknown;
+
+export function stepOf(name: string, callback: Callback): Step {
+  return checkFunction(name, callback) as unknown as Step;
+}
+
+export function keeping(predicate: Callback, wanted: boolean): Step {
+  const test = stepOf("predicate", predicate);
+  return (event, work) =>
+    andThen(test(event, work), (verdict) => (Boolean(verdict) === wanted ? event : SKIP));
+}
+
+/** The events of a state: its elements, or itself where it has none. */
+export function elementsOf(state: unknown): Iterable<unknown> {
+  return typeof state === "object" && state !== null && Symbol.iterator in state
+    ? (state as Iterable<unknown>)
+    : [state];
+}
+
+export function reducing(
+  init: () => unknown,
+  reducer: (state: never, event: never, context: WorkContext) => unknown,
+  emits = false,
+): Reduction {
+  return {
+    init: checkFunction("init", init),
+    reduce: checkFunction("reducer", reducer) as Reduction["reduce"],
+    emits,
+    onTrigger: (state) => ({ events: emits ? [] : elementsOf(state) }),
+  };
+}
+
+export function grouping(key: Callback): Reduction {
+  const keyOf = stepOf("key", key);
+  const add = (groups: Map<unknown, unknown[]>, event: unknown, work: WorkContext): unknown =>
+    andThen(keyOf(event, work as never), (name) => {
+      if (!groups.get(name)?.push(event)) groups.set(name, [event]);
+      return groups;
+    });
+  return {
+    ...reducing(() => new Map(), add),
+    // A group that is emitted early must not grow afterwards.
+    onTrigger: (groups, { trigger }) => ({
+      events:
+        trigger === "done"
+          ? elementsOf(groups)
+          : Array.from(groups as Map<unknown, unknown[]>, ([name, group]) => [name, [...group]]),
+    }),
+  };
+}
+
+export function deduplicating(key: Callback): Reduction {
+  const keyOf = stepOf("key", key);
+  const see = (seen: Set<unknown>, event: unknown, work: WorkContext): unknown =>
+    andThen(keyOf(event, work as never), (name) =>
+      seen.size < seen.add(name).size ? { events: [event] } : {},
+    );
+  return { ...reducing(() => new Set(), see, true), forwards: true };
+}

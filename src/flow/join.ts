@@ -1,0 +1,81 @@
+import { checkChoice, checkFunction, checkOptions } from "../core/options.js";
+import { map } from "../operators/map.js";
+import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
+import type { FlowWindow } from "./window.js";
+
+/** Which events without a match are kept: none, the left ones, the right ones, or both. */
+export type JoinType = "inner" | "left" | "right" | "full";
+
+/** Options for `Flow.join`. Without a `window`, both sides are held until they end. */
+export interface JoinOptions<L, R, Type extends JoinType = JoinType> extends FlowOptions<L | R> {
+  /** @defaultValue "inner" */
+  type?: Type;
+  /** Keys match as those of a `Map` do. */
+  leftKey: (event: L) => unknown;
+  rightKey: (event: R) => unknown;
+}
+
+/** A pair from a join. The side without a match is `undefined`. */
+export type Joined<L, R, Type extends JoinType> = [
+  left: Type extends "right" | "full" ? L | undefined : L,
+  right: Type extends "left" | "full" ? R | undefined : R,
+];
+
+interface Sided {
+  side: 0 | 1;
+  key: unknown;
+  event: unknown;
+}
+
+type Held = Map<unknown, [left: unknown[], right: unknown[]]>;
+
+export function joinLayers(left: Layer, right: Lanes, options: JoinOptions<never, never>): Layer {
+  const { type = "inner", leftKey, rightKey } = checkOptions(options);
+  checkChoice("type", type, ["inner", "left", "right", "full"]);
+  const keys = [checkFunction("leftKey", leftKey), checkFunction("rightKey", rightKey)];
+  const settings = settingsOf(options, true, left.settings);
+  const tag = (side: 0 | 1) =>
+    map((event: unknown): Sided => ({ side, key: keys[side](event as never), event }));
+  const sides: Lanes = (need) => [...left.output(need).map(tag(0)), ...right(need).map(tag(1))];
+
+  return Layer.after(
+    sides,
+    { ...settings, window: onSided(settings.window) },
+    (sided) => (sided as Sided).key,
+  ).reduce({
+    init: (): Held => new Map(),
+    emits: true,
+    reduce(state, sided) {
+      const [held, { side, key, event }] = [state as Held, sided as Sided];
+      if (!held.has(key)) held.set(key, [[], []]);
+      const both = held.get(key)!;
+      both[side].push(event);
+      return {
+        events: both[1 - side].map((other) => (side === 0 ? [event, other] : [other, event])),
+      };
+    },
+    onTrigger: (state, { trigger }) => ({
+      events: trigger === "done" ? unmatched(state as Held, type) : [],
+    }),
+  });
+}
+
+function* unmatched(held: Held, type: JoinType): Generator<unknown[]> {
+  for (const [lefts, rights] of held.values()) {
+    if (rights.length === 0 && (type === "left" || type === "full"))
+      for (const left of lefts) yield [left, undefined];
+    if (lefts.length === 0 && (type === "right" || type === "full"))
+      for (const right of rights) yield [undefined, right];
+  }
+}
+
+/** The same window for events that are tagged with their side. Early triggers mean nothing here. */
+function onSided(window: FlowWindow<unknown>): FlowWindow<unknown> {
+  if (window.type !== "fixed") return { ...window, trigger: {} };
+  return {
+    ...window,
+    trigger: {},
+    time: (sided) => window.time((sided as Sided).event),
+    onLate: (sided, count) => window.onLate?.((sided as Sided).event, count),
+  };
+}

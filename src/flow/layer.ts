@@ -1,0 +1,202 @@
+import { type DemandOptions, DemandWindow } from "../core/demand.js";
+import { checkInteger, checkOptions, invalidOption } from "../core/options.js";
+import type { Operator, Source } from "../core/source.js";
+import { partitionOf } from "../dispatch/hash.js";
+import { partition } from "../dispatch/partition.js";
+import { EVERY_BRANCH } from "../dispatch/partition-dispatcher.js";
+import { merge } from "../operators/combine.js";
+import { filter } from "../operators/filter.js";
+import { prefetch } from "../operators/prefetch.js";
+import { chunks } from "./chunks.js";
+import { Marker, withMarkers } from "./marker.js";
+import { segment } from "./segment.js";
+import type { Run } from "./run.js";
+import { stamp } from "./stamp.js";
+import { fuse, type Step } from "./step.js";
+import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
+import { type Reduction, OpenWindows } from "./open-windows.js";
+
+/** Options for a layer of stages. Those left out carry over from the layer before, but for `window`. */
+export interface FlowOptions<T> extends DemandOptions {
+  /**
+   * How many events the layer works on at once. Stages overlap I/O, and add no CPU.
+   * @defaultValue 8
+   */
+  stages?: number;
+  /**
+   * How the events are grouped for the layer's reducer.
+   * @defaultValue one global window
+   */
+  window?: FlowWindow<T>;
+}
+
+/** What the next layer needs of this one, in one run. */
+export interface Need {
+  readonly run: Run;
+  /** Each lane in the order of its input, at the cost of waiting for slow events. */
+  readonly ordered: boolean;
+  /** Several inputs kept apart, because each has its own event time. */
+  readonly apart: boolean;
+}
+
+export type Lanes = (need: Need) => Source<unknown>[];
+
+export interface Settings {
+  readonly stages: number;
+  readonly demand: Required<DemandOptions>;
+  readonly window: FlowWindow<unknown>;
+  readonly partitioned: boolean;
+}
+
+const MAX_STAGES = 65_536;
+
+export function settingsOf(
+  options: FlowOptions<never>,
+  partitioned: boolean,
+  before?: Settings,
+): Settings {
+  const { stages = before?.stages ?? 8, minDemand, maxDemand, window } = checkOptions(options);
+  const inherited = maxDemand === undefined ? before?.demand : undefined;
+  const { min, max, maxBytes } = new DemandWindow({
+    maxDemand: maxDemand ?? inherited?.maxDemand,
+    minDemand: minDemand ?? inherited?.minDemand,
+    maxBytes: options.maxBytes ?? before?.demand.maxBytes,
+  });
+  return {
+    stages: checkInteger("stages", stages, 1, MAX_STAGES),
+    demand: { minDemand: min, maxDemand: max, maxBytes },
+    window: checkWindow(window as FlowWindow<unknown>),
+    partitioned,
+  };
+}
+
+/**
+ * The untyped plan behind a flow. It runs as lanes: one for each partition, or else one that all
+ * the stages share.
+ */
+export class Layer {
+  /** @param pending - Steps that are fused, and not yet part of `lanes`. */
+  private constructor(
+    readonly settings: Settings,
+    private readonly lanes: Lanes,
+    private readonly pending?: Step,
+  ) {}
+
+  /** A layer that is fed by `inputs`, and partitioned by `key` if its settings say so. */
+  static after(inputs: Lanes, settings: Settings, key?: (event: unknown) => unknown): Layer {
+    const { stages, demand, window, partitioned } = settings;
+    const marked = hasMarkers(window);
+    return new Layer(settings, (need) => {
+      const keepsOrder = need.ordered || partitioned || window.type !== "global";
+      const apart = marked || (need.apart && !partitioned);
+      const lanes = inputs({ run: need.run, ordered: keepsOrder || marked, apart });
+      const joined = marked
+        ? [stamp(lanes, window, need.run, demand.maxDemand)]
+        : apart
+          ? lanes
+          : [join(lanes)];
+      if (!partitioned || stages === 1) return joined.map(prefetch(demand));
+      const routing = marked ? { route: routeMarkers(stages, key) } : { key };
+      // A stage that has failed must not fail the others with an error that hides its own.
+      const hub = partition(joined[0].pipe(need.run.watchInput()), {
+        partitions: stages,
+        unclaimed: "drop",
+        ...routing,
+      });
+      return Array.from({ length: stages }, (_, index) =>
+        hub.branch({ ...demand, partition: index }),
+      );
+    });
+  }
+
+  /** The layer's results. */
+  readonly output: Lanes = (need) => {
+    const settled = this.settled(need);
+    const lanes = this.settings.partitioned ? need.run.failLast(settled) : settled;
+    return hasMarkers(this.settings.window)
+      ? lanes.map(filter((event) => !(event instanceof Marker)))
+      : lanes;
+  };
+
+  /** Adds a step that gives one event, or `SKIP`. */
+  map(step: Step): Layer {
+    return new Layer(this.settings, this.lanes, fuse(this.pending, step));
+  }
+
+  /** Adds a step that gives an input. */
+  flatMap(step: Step): Layer {
+    return new Layer(this.settings, (need) => this.run(fuse(this.pending, step), true, need));
+  }
+
+  /** Turns the events into arrays, as they are delivered. */
+  chunked(): Layer {
+    const { minDemand, maxDemand } = this.settings.demand;
+    return new Layer(this.settings, (need) =>
+      this.settled(need).map(chunks(maxDemand - minDemand)),
+    );
+  }
+
+  through(operator: Operator<unknown, unknown>): Layer {
+    if (hasMarkers(this.settings.window)) {
+      const place = "used before a fixed window or custom trigger, or after its reducer";
+      throw invalidOption("through", place, operator);
+    }
+    return new Layer(this.settings, (need) => this.sequential(need).map((lane) => operator(lane)));
+  }
+
+  reduce(reduction: Reduction): Layer {
+    const { window, demand } = this.settings;
+    const timers = {
+      period: window.type === "periodic" ? window.interval : undefined,
+      interval: window.trigger?.interval,
+    };
+    const after = reduction.forwards ? this.settings : { ...this.settings, window: checkWindow() };
+    return new Layer(after, (need) =>
+      this.sequential(need).map((lane, index, { length: total }) => {
+        const { step } = new OpenWindows(window, reduction, { index, total });
+        return lane.pipe(
+          withMarkers(timers),
+          segment({ step, expands: true, concurrency: 1, ordered: true, ...demand }),
+        );
+      }),
+    );
+  }
+
+  /** The lanes for a step with state: in order, and exactly one for each partition. */
+  private sequential({ run }: Need): Source<unknown>[] {
+    return this.settled({ run, ordered: true, apart: false });
+  }
+
+  private settled(need: Need): Source<unknown>[] {
+    return this.pending ? this.run(this.pending, false, need) : this.lanes(need);
+  }
+
+  private run(given: Step, expands: boolean, need: Need): Source<unknown>[] {
+    const { stages, demand, window, partitioned } = this.settings;
+    const lanes = this.lanes(need);
+    const concurrency = partitioned ? 1 : Math.max(Math.floor(stages / lanes.length), 1);
+    const step: Step = hasMarkers(window)
+      ? (event, work) =>
+          event instanceof Marker ? (expands ? [event] : event) : given(event, work)
+      : given;
+    return lanes.map(
+      segment({ step, expands, concurrency, ordered: need.ordered || partitioned, ...demand }),
+    );
+  }
+}
+
+export function join(lanes: Source<unknown>[]): Source<unknown> {
+  return lanes.length === 1 ? lanes[0] : merge(...lanes);
+}
+
+/** A custom trigger follows its event. The other markers go to every partition. */
+function routeMarkers(
+  stages: number,
+  key = (event: unknown): unknown => event,
+): (event: unknown) => number {
+  let last = 0;
+  return (event) => {
+    if (!(event instanceof Marker)) return (last = partitionOf(key(event), stages));
+    return event.kind === "fire" ? last : (EVERY_BRANCH as unknown as number);
+  };
+}

@@ -1,0 +1,164 @@
+import { HeadgateError } from "../core/errors.js";
+import { describe } from "../core/options.js";
+import { isPromiseLike } from "../core/promises.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { Work } from "../core/work.js";
+import { Marker } from "./marker.js";
+import { andThen, SKIP } from "./step.js";
+import type { FlowWindow, TriggerInfo } from "./window.js";
+
+/** Events to emit, and the state to go on with. Without `state`, it stays as it is. */
+export interface Emission<E, S> {
+  events?: Iterable<E>;
+  state?: S;
+}
+
+/** What a reducer does with events and at triggers. */
+export interface Reduction {
+  init: () => unknown;
+  reduce: (state: unknown, event: unknown, context: WorkContext) => unknown;
+  /** Whether `reduce` returns an {@link Emission} rather than the state. */
+  emits: boolean;
+  onTrigger: (state: unknown, info: TriggerInfo) => Awaitable<Emission<unknown, unknown> | void>;
+  /** The event that says that this partition has closed every window below an id. */
+  progress?: (partition: number, below: number) => unknown;
+  /** Whether a later reducer of the layer needs the markers. */
+  forwards?: boolean;
+}
+
+interface Open {
+  readonly id: number;
+  state: unknown;
+  count: number;
+  pastEnd: boolean;
+}
+
+type Outcome = Awaitable<unknown[] | typeof SKIP>;
+
+/** The open windows of one partition. A window exists from its first event until it is done. */
+export class OpenWindows {
+  private readonly open = new Map<number, Open>();
+  private current: Open | undefined;
+  private currentId = 0;
+  private watermark = -Infinity;
+  /** After how many events a window closes, and fires. */
+  private readonly size: number;
+  private readonly every: number;
+
+  constructor(
+    private readonly window: FlowWindow<never>,
+    private readonly reduction: Reduction,
+    private readonly partition: TriggerInfo["partition"],
+  ) {
+    this.size = window.type === "count" ? window.size : 0;
+    this.every = window.trigger?.every ?? 0;
+  }
+
+  readonly step = (event: unknown, work: Work): Outcome => {
+    if (event instanceof Marker) return this.marked(event);
+    const { reduce } = this.reduction;
+    const open = this.current ?? this.enter();
+    const result = reduce(open.state, event, work);
+    return isPromiseLike(result) ? this.reducedLater(open, result) : this.reduced(open, result);
+  };
+
+  private enter(): Open {
+    const id = this.currentId;
+    const { init } = this.reduction;
+    if (!this.open.has(id)) {
+      const pastEnd = this.window.type === "fixed" && id + this.window.size <= this.watermark;
+      this.open.set(id, { id, state: init(), count: 0, pastEnd });
+    }
+    return (this.current = this.open.get(id)!);
+  }
+
+  private reducedLater(open: Open, result: PromiseLike<unknown>): Outcome {
+    return andThen(result, (value) => this.reduced(open, value));
+  }
+
+  private reduced(open: Open, result: unknown): Outcome {
+    const output = this.reduction.emits ? apply(open, result, []) : undefined;
+    if (!output) open.state = result;
+    if (++open.count === this.size) return this.nextWindow(output ?? []);
+    if (this.every > 0 && open.count % this.every === 0)
+      return this.fire([[open, "every"]], output ?? []);
+    return output?.length ? output : SKIP;
+  }
+
+  private marked(marker: Marker): Outcome {
+    const { kind, value, name } = marker;
+    const travels = kind === "enter" || kind === "watermark" || kind === "fire";
+    const output: unknown[] = travels && this.reduction.forwards ? [marker] : [];
+    if (kind === "enter") {
+      this.current = this.open.get((this.currentId = value));
+      return output;
+    }
+    if (kind === "fire") return this.fire(this.current ? [[this.current, name]] : [], output);
+    if (kind === "period") return this.nextWindow(output);
+    if (kind === "watermark") return this.passTime(value, output);
+    if (kind === "end" && this.window.type === "global") this.enter();
+    const trigger = kind === "end" ? "done" : "interval";
+    return this.fire(
+      this.inOrder().map((open) => [open, trigger]),
+      output,
+    );
+  }
+
+  private nextWindow(output: unknown[]): Outcome {
+    return this.fire(this.current ? [[this.current, "done"]] : [], output, ++this.currentId);
+  }
+
+  private passTime(watermark: number, output: unknown[]): Outcome {
+    const { size, allowedLateness = 0 } = this.window as { size: number; allowedLateness?: number };
+    const due: [Open, string][] = [];
+    this.watermark = watermark;
+    for (const open of this.inOrder()) {
+      if (open.id + size + allowedLateness <= watermark) due.push([open, "done"]);
+      else if (open.id + size <= watermark && !open.pastEnd) due.push([open, "watermark"]);
+      open.pastEnd = open.id + size <= watermark;
+    }
+    return this.fire(due, output, Math.floor((watermark - allowedLateness) / size) * size);
+  }
+
+  private inOrder(): Open[] {
+    return [...this.open.values()].sort((a, b) => a.id - b.id);
+  }
+
+  /** Calls the triggers in turn. `closedBelow` is the least id that may still be open after them. */
+  private fire(due: [Open, string][], output: unknown[], closedBelow?: number): Outcome {
+    const { onTrigger, progress } = this.reduction;
+    const { partition } = this;
+    for (let i = 0; i < due.length; i++) {
+      const [open, trigger] = due[i];
+      if (trigger === "done") this.open.delete(open.id);
+      if (trigger === "done" && open === this.current) this.current = undefined;
+      const result = onTrigger(open.state, {
+        trigger,
+        window: { type: this.window.type, id: open.id },
+        partition,
+      });
+      if (isPromiseLike(result)) {
+        return andThen(result, (value) =>
+          this.fire(due.slice(i + 1), apply(open, value ?? {}, output), closedBelow),
+        );
+      }
+      apply(open, result ?? {}, output);
+    }
+    if (progress && closedBelow !== undefined) output.push(progress(partition.index, closedBelow));
+    return output;
+  }
+}
+
+/** Copies the events out at once, since they may be a view of a state that goes on changing. */
+function apply(open: Open, emission: unknown, output: unknown[]): unknown[] {
+  if (typeof emission !== "object" || emission === null || Symbol.iterator in emission) {
+    throw new HeadgateError(
+      "INVALID_RESULT",
+      `Expected { events, state }, got ${describe(emission)}`,
+    );
+  }
+  const { events = [], state } = emission as Emission<unknown, unknown>;
+  for (const event of events) output.push(event);
+  if ("state" in emission) open.state = state;
+  return output;
+}

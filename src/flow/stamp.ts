@@ -1,0 +1,95 @@
+import { HeadgateError } from "../core/errors.js";
+import { describe } from "../core/options.js";
+import type { Source } from "../core/source.js";
+import { merge } from "../operators/combine.js";
+import { map } from "../operators/map.js";
+import { Marker, withMarkers } from "./marker.js";
+import type { FlowResult } from "./run.js";
+import { segment } from "./segment.js";
+import { SKIP } from "./step.js";
+import type { FixedWindow, FlowWindow } from "./window.js";
+
+/**
+ * Joins a layer's inputs into one stream, with the markers of its window among the events. Deciding
+ * here, ahead of the stages, keeps the outcome apart from their number and their timing.
+ */
+export function stamp(
+  lanes: Source<unknown>[],
+  window: FlowWindow<unknown>,
+  run: FlowResult,
+  maxDemand: number,
+): Source<unknown> {
+  const clock = window.type === "fixed" ? new EventClock(window, lanes.length, run) : undefined;
+  const when = window.trigger?.when;
+  const step = (tagged: unknown): unknown => {
+    const [lane, event] = tagged as [number, unknown];
+    const output: unknown[] = [];
+    if (event instanceof Marker) return clock?.advance(lane, Infinity, output) ?? SKIP;
+    if (clock && !clock.admit(lane, event, output)) return SKIP;
+    output.push(event);
+    const name = when?.(event);
+    if (name) output.push(new Marker("fire", 0, name));
+    return output;
+  };
+  const tagged = lanes.map((source, lane) =>
+    source.pipe(
+      withMarkers({}),
+      map((event) => [lane, event]),
+    ),
+  );
+  return merge(...tagged).pipe(
+    segment({ step, expands: true, concurrency: 1, ordered: true, maxDemand }),
+  );
+}
+
+/** Follows event time on each input. An event is late by its own input's time alone. */
+class EventClock {
+  private readonly newest: number[];
+  private readonly lateness: number;
+  private current = NaN;
+  /** The window boundaries that the last watermark had passed, without and with the lateness. */
+  private ended = -Infinity;
+  private closed = -Infinity;
+  private late = 0;
+
+  constructor(
+    private readonly window: FixedWindow<unknown>,
+    lanes: number,
+    private readonly run: FlowResult,
+  ) {
+    this.newest = Array<number>(lanes).fill(-Infinity);
+    this.lateness = window.allowedLateness ?? 0;
+  }
+
+  /** Adds the markers that go before an event. Returns false if it is late. */
+  admit(lane: number, event: unknown, output: unknown[]): boolean {
+    const { size, time: timeOf, onLate } = this.window;
+    const time = timeOf(event);
+    if (!Number.isFinite(time)) {
+      const message = `window.time must return a finite number, got ${describe(time)}`;
+      throw new HeadgateError("INVALID_RESULT", message);
+    }
+    const start = Math.floor(time / size) * size + 0;
+    if (start + size + this.lateness <= this.newest[lane]) {
+      this.run.late++;
+      this.late++;
+      onLate?.(event, this.late);
+      return false;
+    }
+    if (time > this.newest[lane]) this.advance(lane, time, output);
+    if (start !== this.current) output.push(new Marker("enter", (this.current = start)));
+    return true;
+  }
+
+  advance(lane: number, time: number, output: unknown[]): unknown[] {
+    this.newest[lane] = time;
+    const watermark = this.newest.reduce((a, b) => Math.min(a, b));
+    const ended = Math.floor(watermark / this.window.size);
+    const closed = Math.floor((watermark - this.lateness) / this.window.size);
+    if (watermark < Infinity && (ended > this.ended || closed > this.closed)) {
+      [this.ended, this.closed] = [ended, closed];
+      output.push(new Marker("watermark", watermark));
+    }
+    return output;
+  }
+}

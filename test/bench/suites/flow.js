@@ -1,0 +1,81 @@
+import { deepStrictEqual } from "node:assert";
+import { reduce } from "headgate";
+import { Flow } from "headgate/flow";
+import * as rx from "rxjs";
+import { count, faster, flatMemory, peakMemory, rate } from "../measure.js";
+
+const WORDS = 1_000_000;
+
+/** Lines of ten words from a vocabulary of 10,000, some far more frequent than others. */
+function text() {
+  const word = (n) => `w${Math.floor(10_000 ** ((n * 0.618033988749895) % 1)).toString(36)}ord`;
+  return Array.from({ length: WORDS / 10 }, (_, line) =>
+    Array.from({ length: 10 }, (_, i) => word(line * 10 + i)).join(" "),
+  );
+}
+
+const split = (line) => line.split(" ");
+const tally = (seen, word) => seen.set(word, (seen.get(word) ?? 0) + 1);
+
+const counting = (run) => () => {
+  const lines = text();
+  const words = lines.flatMap(split);
+  const expected = words.reduce(tally, new Map());
+  return rate(
+    WORDS,
+    () => run({ lines, words }),
+    (pairs) => deepStrictEqual(new Map(pairs), expected),
+  );
+};
+const flowCount = (flow) =>
+  flow
+    .partition({ stages: 4 })
+    .reduce(() => new Map(), tally)
+    .toArray();
+const rxCount = (words) =>
+  rx.lastValueFrom(
+    words.pipe(
+      rx.groupBy((word) => word),
+      rx.mergeMap((group) =>
+        group.pipe(
+          rx.reduce((n) => n + 1, 0),
+          rx.map((n) => [group.key, n]),
+        ),
+      ),
+      rx.toArray(),
+    ),
+  );
+
+function windowed(length) {
+  const window = { type: "fixed", size: 1000, time: (n) => n };
+  const sizes = Flow.from(count(length))
+    .partition({ stages: 4, key: (n) => n % 100, window })
+    .groupBy((n) => n % 100);
+  return peakMemory(() => reduce(sizes, (total, [, group]) => total + group.length, 0), length);
+}
+
+export default {
+  words: {
+    title: "Word count",
+    method:
+      "1M words counted in four partitions, beside RxJS's `groupBy` with `mergeMap` and `reduce`. The second pair also splits them from 100,000 lines.",
+    unit: "words/s",
+    contestants: {
+      Headgate: counting(({ words }) => flowCount(Flow.from(words))),
+      RxJS: counting(({ words }) => rxCount(rx.from(words))),
+      "Headgate, from lines": counting(({ lines }) => flowCount(Flow.from(lines).flatMap(split))),
+      "RxJS, from lines": counting(({ lines }) => rxCount(rx.from(lines).pipe(rx.mergeMap(split)))),
+    },
+    targets: (figures) => [
+      faster(figures, "Headgate", "RxJS", 2),
+      faster(figures, "Headgate, from lines", "RxJS, from lines", 2),
+    ],
+  },
+  memory: flatMemory(
+    "Memory of windows",
+    "1M and 10M events, grouped by 100 keys in fixed windows of 1000.",
+    {
+      "fixed windows": (times) => windowed(times * 1_000_000),
+    },
+  ),
+};

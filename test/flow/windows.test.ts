@@ -1,0 +1,131 @@
+import { Flow } from "headgate/flow";
+import { manualSubscriber, probeSource } from "headgate/testing";
+import { expect, test, vi } from "vitest";
+import { range } from "../support/events.js";
+import { settle } from "../support/time.js";
+
+const reports = (flow) =>
+  flow
+    .reduce(
+      () => [],
+      (list, n) => [...list, n],
+    )
+    .onTrigger((list, { window, trigger }) => ({ events: [`${window.id} ${trigger}: ${list}`] }));
+
+function live(build) {
+  const probe = probeSource();
+  const reader = manualSubscriber(build(probe));
+  reader.request(Infinity);
+  return { probe, reader };
+}
+
+test("count windows leave no empty one at the end", async () => {
+  const flow = Flow.from(range(4), { window: { type: "count", size: 2 } });
+  expect(await reports(flow).toArray()).toEqual(["0 done: 0,1", "1 done: 2,3"]);
+});
+
+test("the global window reports even without events", async () => {
+  expect(await reports(Flow.from([])).toArray()).toEqual(["0 done: "]);
+});
+
+test("periodic windows follow the clock, skip empty periods and stop their timer", async () => {
+  vi.useFakeTimers();
+  const { probe, reader } = live((source) =>
+    reports(Flow.from(source, { window: { type: "periodic", interval: 100 } })),
+  );
+  probe.emit(1, 2);
+  await vi.advanceTimersByTimeAsync(250);
+  probe.emit(3);
+  expect(reader.events).toEqual(["0 done: 1,2"]);
+  await vi.advanceTimersByTimeAsync(50);
+  expect(reader.events).toEqual(["0 done: 1,2", "2 done: 3"]);
+  await reader.cancel();
+  expect(vi.getTimerCount()).toBe(0);
+});
+
+test("a fixed window fires at its end, takes stragglers, and then counts them late", async () => {
+  const onLate = vi.fn();
+  const window = { type: "fixed", size: 10, allowedLateness: 5, time: Number, onLate };
+  const flow = reports(Flow.from([1, 12, 2, 15, 3, 4], { window }));
+  expect(await flow.toArray()).toEqual(["0 watermark: 1", "0 done: 1,2", "10 done: 12,15"]);
+  expect(onLate.mock.calls).toEqual([
+    [3, 1],
+    [4, 2],
+  ]);
+  expect(await flow.run()).toEqual({ late: 2 });
+});
+
+test("time closes a window in a partition that gets no more events", async () => {
+  const window = { type: "fixed", size: 10, time: Number };
+  const { probe, reader } = live((source) =>
+    Flow.from(source).partition({ stages: 64, window }).takeSort(5),
+  );
+  probe.emit(2, 1, 10);
+  await settle();
+  expect(reader.events).toEqual([[1, 2]]);
+});
+
+test("a window waits for the slowest of several inputs", async () => {
+  const slow = probeSource();
+  const window = { type: "fixed", size: 10, time: Number };
+  const { probe, reader } = live((fast) => reports(Flow.merge([fast, slow], { window })));
+  probe.emit(1, 50);
+  slow.emit(2);
+  await settle();
+  expect(reader.events).toEqual([]);
+  slow.complete();
+  await settle();
+  expect(reader.events).toEqual(["0 done: 1,2"]);
+});
+
+test("a jump of years opens no windows between", async () => {
+  const init = vi.fn(() => 0);
+  await Flow.from([0, 1e15], { window: { type: "fixed", size: 1, time: Number } })
+    .reduce(init, () => 0)
+    .run();
+  expect(init).toHaveBeenCalledTimes(2);
+});
+
+test("an event without a time is an error", async () => {
+  const flow = Flow.from(["soon"], { window: { type: "fixed", size: 1, time: Number } });
+  await expect(flow.run()).rejects.toThrow("window.time must return a finite number, got NaN");
+});
+
+test("triggers fire by count and by name, and keep the state", async () => {
+  const trigger = { every: 3, when: (n) => n === 1 && "one" };
+  const flow = Flow.from(range(4)).partition({
+    stages: 2,
+    key: () => 0,
+    window: { type: "global", trigger },
+  });
+  const fired = (await reports(flow).toArray()).filter((report) => report !== "0 done: ");
+  expect(fired).toEqual(["0 one: 0,1", "0 every: 0,1,2", "0 done: 0,1,2,3"]);
+});
+
+test("an async onTrigger can reset the state on an interval", async () => {
+  vi.useFakeTimers();
+  const { probe, reader } = live((source) =>
+    Flow.from(source, { window: { type: "global", trigger: { interval: 100 } } })
+      .reduce(
+        () => 0,
+        (sum, n) => sum + n,
+      )
+      .onTrigger(async (sum) => ({ events: [sum], state: 0 })),
+  );
+  for (const events of [[1, 2], [4]]) {
+    probe.emit(...events);
+    await vi.advanceTimersByTimeAsync(100);
+  }
+  expect(reader.events).toEqual([3, 4]);
+});
+
+test("departition does not count a state twice for early triggers", async () => {
+  const total = Flow.from(range(100))
+    .partition({ window: { type: "global", trigger: { every: 3 } } })
+    .reduce(
+      () => 0,
+      (sum) => sum + 1,
+    )
+    .departition({ init: () => 0, merge: (all, sum) => all + sum });
+  expect(await total.toArray()).toEqual([100]);
+});
