@@ -1,0 +1,87 @@
+import type { Ending } from "../core/protocol.js";
+import { Relay } from "../core/relay.js";
+import { type Operator, Source } from "../core/source.js";
+import { distribute } from "../dispatch/distribute.js";
+import { partition } from "../dispatch/partition.js";
+import { merge } from "../operators/combine.js";
+import { from } from "../sources/from.js";
+import { Lane, type LaneOwner } from "./lane.js";
+import { makePlan, type Plan, type ThreadOptions } from "./options.js";
+import type { WorkerLike } from "./runtime.js";
+
+/**
+ * Runs an operator in worker threads, one instance in each, and emits the results as they come. A
+ * slow thread pauses the source. The threads start at the first demand and end with the stream.
+ *
+ * @param module - The URL of a module whose default export is the operator, or a function that
+ * starts a worker whose script calls {@link serveOperator}.
+ *
+ * @example
+ * ```ts
+ * import { writeFileSync } from "node:fs";
+ * import { from, reduce } from "headgate";
+ * import { inThreads } from "headgate/threads";
+ *
+ * const url = new URL("./square.mjs", import.meta.url);
+ * writeFileSync(url, 'import { map } from "headgate"; export default map((n) => n * n);');
+ *
+ * const squares = from([1, 2, 3]).pipe(inThreads<number, number>(url, { threads: 2 }));
+ * console.log(await reduce(squares, (sum, n) => sum + n, 0)); // => 14
+ * ```
+ */
+export function inThreads<A, B = unknown>(
+  module: URL | string | (() => WorkerLike),
+  options: ThreadOptions<A> = {},
+): Operator<A, B> {
+  const plan = makePlan(module, options);
+  return (input) => {
+    const source = from(input);
+    return new Source((subscriber) => new Pool<A, B>(subscriber).start(source, plan));
+  };
+}
+
+/** One run: a hub, a lane for each of its branches, and their merged results before any failure. */
+class Pool<A, B> extends Relay<B, B> implements LaneOwner {
+  private readonly lanes: Lane<A, B>[] = [];
+  private failure: Ending | undefined;
+
+  start(source: Source<A>, plan: Plan<A>): this {
+    const results = split(source, plan).map(
+      (branch) =>
+        new Source<B>((subscriber) => {
+          const lane = new Lane(subscriber, plan, this);
+          this.lanes.push(lane);
+          return lane.attach(branch);
+        }),
+    );
+    return this.attach(merge(...results) as Source<B>);
+  }
+
+  sourceFailed(reason: unknown): void {
+    this.failure ??= { failed: true, reason };
+  }
+
+  threadFailed(reason: unknown): void {
+    this.failure ??= { failed: true, reason };
+    for (const lane of this.lanes) lane.halt(reason);
+  }
+
+  protected receive(events: readonly B[]): void {
+    this.emit(events);
+  }
+
+  protected override upstreamEnded(ending: Ending): void {
+    this.finish(this.failure ?? ending);
+  }
+}
+
+function split<T>(source: Source<T>, { threads, key, settings }: Plan<T>): Source<T>[] {
+  const limits = { maxDemand: settings.maxDemand, maxBytes: settings.maxBytes };
+  if (!key) {
+    const hub = distribute(source);
+    return Array.from({ length: threads }, () => hub.branch(limits));
+  }
+  // A partition is unclaimed only once its operator has stopped reading, as `take` does.
+  const hub = partition(source, { partitions: threads, key, unclaimed: "drop" });
+  return Array.from({ length: threads }, (_, i) => hub.branch({ ...limits, partition: i }));
+}

@@ -1,0 +1,92 @@
+import type { Connectable, Ending, Subscriber } from "../core/protocol.js";
+import type { End, Message } from "./messages.js";
+import type { Plan } from "./options.js";
+import { packError, unpackError } from "./packed-error.js";
+import { Receiver } from "./receiver.js";
+import { Sender } from "./sender.js";
+import { Thread } from "./thread.js";
+
+/** Where lanes report failures. They only ever complete, so that none cuts off another's results. */
+export interface LaneOwner {
+  /** The source's failure has passed through one thread. The others finish their work. */
+  sourceFailed(reason: unknown): void;
+  threadFailed(reason: unknown): void;
+}
+
+/** The parent's side of one thread: it sends a branch of the input there, and emits the results. */
+export class Lane<A, B> extends Receiver<B> {
+  private readonly input: Sender<A>;
+  private inputEnd: { ending: Ending; refused: boolean } | undefined;
+  private started = false;
+
+  constructor(
+    subscriber: Subscriber<B>,
+    private readonly plan: Plan<A>,
+    private readonly owner: LaneOwner,
+    private readonly thread = new Thread(),
+  ) {
+    super(subscriber, thread.post, plan.settings);
+    this.input = new Sender(this.link.scope, this.post, plan.settings, (ending, refused) => {
+      this.inputEnd = { ending, refused };
+      this.postInputEnd();
+    });
+  }
+
+  attach(branch: Connectable<A>): this {
+    this.input.attach(branch);
+    return this;
+  }
+
+  /** Ends the thread, and completes after the results that have arrived. */
+  halt(reason: unknown): void {
+    this.finish({ failed: false, reason });
+  }
+
+  protected override pull(): void {
+    if (this.thread.running) return super.pull();
+    if (this.started || !this.requested) return;
+    this.started = true;
+    const onFailure = (reason: unknown): void => {
+      if (this.open) this.owner.threadFailed(reason);
+    };
+    try {
+      this.thread.start(this.plan, (message) => this.handle(message), onFailure);
+    } catch (reason) {
+      onFailure(reason);
+    }
+  }
+
+  protected release(reason: unknown): unknown {
+    return Promise.all([this.input.cancel(reason), this.thread.stop(reason)]);
+  }
+
+  private handle(message: Message): void {
+    if (!this.open) return;
+    if (message.type === "batch") this.accept(message);
+    else if (message.type === "credit") this.input.grant(message);
+    else if (message.type === "end") this.outputEnded(message);
+    else if (message.type === "cancel") this.inputCancelled(unpackError(message.reason));
+    else if (message.type === "ready") {
+      this.postInputEnd();
+      this.drain();
+    }
+  }
+
+  private postInputEnd(): void {
+    if (!this.inputEnd || !this.thread.running) return;
+    const { failed, reason } = this.inputEnd.ending;
+    this.post({ type: "end", error: failed ? packError(reason) : undefined });
+  }
+
+  private inputCancelled(reason: unknown): void {
+    this.link.scope.track(Promise.resolve(this.input.cancel(reason)));
+  }
+
+  private outputEnded({ error, echo }: End): void {
+    const { owner, inputEnd } = this;
+    if (error && !echo) return owner.threadFailed(unpackError(error));
+    if (inputEnd?.refused) return owner.threadFailed(inputEnd.ending.reason);
+    if (echo) owner.sourceFailed(inputEnd!.ending.reason);
+    this.end();
+  }
+}

@@ -1,0 +1,78 @@
+import { nodeRuntime } from "#node-threads";
+import { DemandWindow } from "../core/demand.js";
+import { checkBoolean, checkInteger, checkOptionalFunction } from "../core/options.js";
+import { checkOptions, invalidOption } from "../core/options.js";
+import type { Settings } from "./messages.js";
+import type { WorkerLike } from "./runtime.js";
+import { webRuntime } from "./web-runtime.js";
+
+/** Options for {@link inThreads}. */
+export interface ThreadOptions<T> {
+  /**
+   * How many threads to start, from 1 to 1024.
+   * @defaultValue the number of cores
+   */
+  threads?: number;
+  /**
+   * Events with equal keys go to the same thread, in order. It is called in the calling thread.
+   * @defaultValue none: each event goes to a thread that is free
+   */
+  key?: (event: T) => unknown;
+  /**
+   * Moves the buffers of typed arrays instead of copying them, in both directions, which leaves the
+   * sender's arrays empty. A view of part of a buffer is still copied.
+   * @defaultValue false
+   */
+  transfer?: boolean;
+  /**
+   * The most events on their way to one thread, and the most on their way back.
+   * @defaultValue 1000
+   */
+  maxDemand?: number;
+  /**
+   * Either direction also pauses while its byte chunks add up to this.
+   * @defaultValue 1 MiB
+   */
+  maxBytes?: number;
+}
+
+/** The checked arguments of {@link inThreads}. */
+export interface Plan<T> {
+  threads: number;
+  key: ThreadOptions<T>["key"];
+  url: string | undefined;
+  spawn: () => WorkerLike;
+  settings: Settings;
+}
+
+const MAX_THREADS = 1024;
+
+export function makePlan<T>(
+  module: URL | string | (() => WorkerLike),
+  options: ThreadOptions<T>,
+): Plan<T> {
+  const runtime = nodeRuntime ?? webRuntime;
+  const { threads, key, transfer = false, maxDemand, maxBytes } = checkOptions(options);
+  const window = new DemandWindow({ maxDemand, maxBytes });
+  const isFactory = typeof module === "function";
+  return {
+    threads: checkInteger("threads", threads ?? runtime.cores(), 1, MAX_THREADS),
+    key: checkOptionalFunction("key", key),
+    url: isFactory ? undefined : checkUrl(module),
+    spawn: isFactory ? module : runtime.spawn,
+    settings: {
+      maxDemand: window.max,
+      maxBytes: window.maxBytes,
+      transfer: checkBoolean("transfer", transfer),
+    },
+  };
+}
+
+function checkUrl(module: URL | string): string {
+  try {
+    return new URL(module).href;
+  } catch {
+    const url = 'an absolute URL, such as new URL("./work.js", import.meta.url)';
+    throw invalidOption("module", `${url}, or a function that starts a Worker`, module);
+  }
+}

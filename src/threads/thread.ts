@@ -1,0 +1,71 @@
+import { nodeRuntime } from "#node-threads";
+import { invalidOption } from "../core/options.js";
+import { noop } from "../core/promises.js";
+import type { Message, Post } from "./messages.js";
+import type { Plan } from "./options.js";
+import { packError } from "./packed-error.js";
+import type { Port, WorkerLike } from "./runtime.js";
+import { webRuntime } from "./web-runtime.js";
+
+/** How many milliseconds a cancelled operator has to clean up. */
+const GRACE = 500;
+// Captured on loading: fake timers must not keep a thread alive.
+const { setTimeout, clearTimeout } = globalThis;
+
+/** The life of one worker, as its parent sees it. */
+export class Thread {
+  private worker: WorkerLike | undefined;
+  private port: Port | undefined;
+  /** Whether the worker has an operator that may need to clean up. */
+  running = false;
+  private onDone = noop;
+
+  readonly post: Post = (message, transfer) => this.port?.post(message, transfer);
+
+  start<T>(
+    { spawn, url, settings }: Plan<T>,
+    onMessage: (message: Message) => void,
+    onFailure: (reason: unknown) => void,
+  ): void {
+    const worker = spawn();
+    this.port = nodeRuntime?.portTo(worker) ?? webRuntime.portTo(worker);
+    if (!this.port) throw invalidOption("The result of the module function", "a Worker", worker);
+    this.worker = worker;
+    this.port.listen(
+      (message) => {
+        if (message?.type === "ready") {
+          this.running = true;
+          this.post({ type: "start", url, settings });
+        } else if (message?.type === "end") {
+          this.done();
+        }
+        if (message) onMessage(message);
+      },
+      (reason) => {
+        this.done();
+        onFailure(reason);
+      },
+    );
+  }
+
+  /** Ends the thread, whether or not it answers. */
+  async stop(reason: unknown): Promise<void> {
+    if (this.running) {
+      this.post({ type: "cancel", reason: packError(reason) });
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, GRACE);
+        this.onDone = () => {
+          clearTimeout(timer);
+          resolve();
+        };
+      });
+    }
+    this.port = undefined;
+    await this.worker?.terminate();
+  }
+
+  private done(): void {
+    this.running = false;
+    this.onDone();
+  }
+}

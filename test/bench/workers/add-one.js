@@ -1,0 +1,4 @@
+import { map } from "headgate";
+import { addOne } from "./tasks.js";
+
+export default map(addOne);

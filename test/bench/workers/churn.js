@@ -1,0 +1,4 @@
+import { map } from "headgate";
+import { churn } from "./tasks.js";
+
+export default map(churn);
