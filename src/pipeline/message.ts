@@ -1,0 +1,198 @@
+import {
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  invalidOption,
+} from "../core/options.js";
+import { noop } from "../core/promises.js";
+import type { Awaitable } from "../core/protocol.js";
+import { Receipt } from "./receipt.js";
+
+/** What a source tells about a message, such as its id or headers. */
+export type Metadata = Readonly<Record<string, unknown>>;
+
+/** Tells a source what became of its messages. Each message reaches it exactly once. */
+export interface Acknowledger<T = unknown, M extends Metadata = Metadata, A = unknown> {
+  ack(successful: Message<T, M, A>[], failed: Message<T, M, A>[]): Awaitable<unknown>;
+}
+
+/** Options for {@link createMessage}. */
+export interface MessageOptions<M extends Metadata = Metadata, A = unknown> {
+  /** Messages that share this object are acknowledged together. */
+  acknowledger?: Acknowledger<unknown, NoInfer<M>, A>;
+  /** Whatever the acknowledger needs to identify the message. Handlers cannot replace it. */
+  ackData?: unknown;
+  metadata?: M;
+  /**
+   * Which delivery this is, from 1.
+   * @defaultValue 1
+   */
+  attempt?: number;
+}
+
+const NO_METADATA: Metadata = /* @__PURE__ */ Object.freeze({});
+
+/**
+ * Data `T` that must be acknowledged, with metadata `M`, its source's actions `A` and its batcher
+ * `B`. It is immutable: each `with` method returns a copy, and all copies settle as one.
+ *
+ * @example
+ * ```ts
+ * import { createMessage } from "headgate/pipeline";
+ *
+ * const message = createMessage("21").withData(21).withBatcher("store").withBatchKey("inlet");
+ * console.log(message.data, message.batcher, message.failed("too cold").status); // => 21 store failed
+ * ```
+ */
+export class Message<
+  T = unknown,
+  M extends Metadata = Metadata,
+  A = unknown,
+  B extends string = string,
+> {
+  readonly batcher: B | undefined = undefined;
+  readonly batchKey: unknown = undefined;
+  readonly batchMode: "bulk" | "flush" = "bulk";
+  /** What its source should do on settling it, in place of the default. */
+  readonly action: A | undefined = undefined;
+  /** `"released"` is a failure through no fault of the message, which should come again at once. */
+  readonly status: "ok" | "failed" | "released" = "ok";
+  /** Why it failed. */
+  readonly reason: unknown = undefined;
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly receipt: Receipt,
+    readonly data: T,
+    readonly metadata: M,
+  ) {}
+
+  /** Which delivery this is, from 1. */
+  get attempt(): number {
+    return this.receipt.attempt;
+  }
+
+  get ackData(): unknown {
+    return this.receipt.ackData;
+  }
+
+  /** Whether it has been given to its acknowledger. */
+  get settled(): boolean {
+    return this.receipt.settled;
+  }
+
+  withData<U>(data: U): Message<U, M, A, B> {
+    return this.copy(data);
+  }
+
+  /** Adds to the metadata. */
+  withMetadata(metadata: Metadata): Message<T, M, A, B> {
+    const copy = this.copy(this.data);
+    copy.metadata = { ...this.metadata, ...metadata };
+    return copy;
+  }
+
+  withBatcher<Name extends string>(name: Name): Message<T, M, A, Name> {
+    if (typeof name !== "string") throw invalidOption("The batcher", "a name", name);
+    const copy = this.copy<T, Name>(this.data);
+    copy.batcher = name;
+    return copy;
+  }
+
+  /** A batch holds one key, and batches of a key run in order. Keys match as in a `Map`. */
+  withBatchKey(key: unknown): Message<T, M, A, B> {
+    const copy = this.copy(this.data);
+    copy.batchKey = key;
+    return copy;
+  }
+
+  /** With `"flush"`, its batch closes as soon as it joins. */
+  withBatchMode(mode: "bulk" | "flush"): Message<T, M, A, B> {
+    const copy = this.copy(this.data);
+    copy.batchMode = checkChoice("The batch mode", mode, ["bulk", "flush"]);
+    return copy;
+  }
+
+  withAction(action: A): Message<T, M, A, B> {
+    const copy = this.copy(this.data);
+    copy.action = action;
+    return copy;
+  }
+
+  /** A failed copy. Return it from a handler to fail the message for good, with no retries. */
+  failed(reason?: unknown): Message<never, M, A, never> {
+    return this.ended("failed", reason);
+  }
+
+  /** Settles it now as successful. Only the first settling of a message counts. */
+  ack(): Promise<void> {
+    return this.ended("ok", undefined).settle();
+  }
+
+  /** Settles it now as failed. */
+  nack(reason?: unknown): Promise<void> {
+    return this.ended("failed", reason).settle();
+  }
+
+  /** @internal */
+  ended(status: Message["status"], reason: unknown): Message<never, M, A, never> {
+    const copy = this.copy<never, never>(this.data as never);
+    copy.status = status;
+    copy.reason = reason;
+    return copy;
+  }
+
+  /** @internal */
+  copy<U, Name extends string = B>(data: U, receipt: Receipt = this.receipt): Draft<U, M, A, Name> {
+    const copy = new Message(receipt, data, this.metadata) as Draft<U, M, A, Name>;
+    copy.batcher = this.batcher as string as Name;
+    copy.batchKey = this.batchKey;
+    copy.batchMode = this.batchMode;
+    copy.action = this.action;
+    copy.status = this.status;
+    copy.reason = this.reason;
+    return copy;
+  }
+
+  private settle(): Promise<void> {
+    const { receipt } = this;
+    if (receipt.settled) return Promise.resolve();
+    const settling = receipt.ledger?.settleEarly(this) ?? receipt.settleAlone(this);
+    // A pipeline reports the failure itself, so a handler need not wait for it.
+    if (receipt.ledger) settling.catch(noop);
+    return settling;
+  }
+}
+
+type Fields = "metadata" | "batcher" | "batchKey" | "batchMode" | "action" | "status" | "reason";
+type Draft<T, M extends Metadata, A, B extends string> = Message<T, M, A, B> & {
+  -readonly [Field in Fields]: Message<T, M, A, B>[Field];
+};
+
+/**
+ * Wraps data as a message.
+ *
+ * @example
+ * ```ts
+ * import { createMessage } from "headgate/pipeline";
+ *
+ * const message = createMessage("job", {
+ *   acknowledger: { ack: (successful, failed) => console.log(successful.length, failed.length) },
+ * });
+ * await message.ack(); // => 1 0
+ * ```
+ */
+export function createMessage<T, M extends Metadata = Metadata, A = unknown>(
+  data: T,
+  options: MessageOptions<M, A> = {},
+): Message<T, M, A, never> {
+  const { acknowledger, ackData, metadata = NO_METADATA as M, attempt = 1 } = checkOptions(options);
+  if (acknowledger !== undefined) checkFunction("acknowledger.ack", acknowledger?.ack);
+  return new Message(
+    new Receipt(acknowledger, ackData, checkInteger("attempt", attempt, 1)),
+    data,
+    metadata,
+  );
+}
