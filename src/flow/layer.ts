@@ -4,11 +4,12 @@ import type { Operator, Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
 import { partition } from "../dispatch/partition.js";
 import { EVERY_BRANCH } from "../dispatch/partition-dispatcher.js";
+import { chunks } from "../operators/chunks.js";
+import { flatMap } from "../operators/flat-map.js";
 import { merge } from "../operators/combine.js";
 import { filter } from "../operators/filter.js";
 import { prefetch } from "../operators/prefetch.js";
-import { chunks } from "./chunks.js";
-import { Marker, withMarkers } from "./marker.js";
+import { cutAtMarkers, Marker, withMarkers } from "./marker.js";
 import { segment } from "./segment.js";
 import type { Run } from "./run.js";
 import { stamp } from "./stamp.js";
@@ -132,7 +133,9 @@ export class Layer {
   chunked(): Layer {
     const { minDemand, maxDemand } = this.settings.demand;
     return new Layer(this.settings, (need) =>
-      this.settled(need).map(chunks(maxDemand - minDemand)),
+      this.settled(need).map((lane) =>
+        lane.pipe(chunks(maxDemand - minDemand), flatMap(cutAtMarkers)),
+      ),
     );
   }
 

@@ -72,3 +72,19 @@ class MarkerRelay extends Relay<unknown, unknown> {
     this.running!.set(kind, this.link.scope.clock.after(delay, tick));
   }
 }
+
+/** The runs of events in a chunk, as arrays, and the markers between them. */
+export function cutAtMarkers(events: readonly unknown[]): unknown[] {
+  const parts: unknown[] = [];
+  let run: unknown[] | undefined;
+  for (const event of events) {
+    if (event instanceof Marker) {
+      parts.push(event);
+      run = undefined;
+    } else {
+      if (!run) parts.push((run = []));
+      run.push(event);
+    }
+  }
+  return parts;
+}

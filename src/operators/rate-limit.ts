@@ -32,19 +32,25 @@ export interface RateLimitOptions {
  * ```
  */
 export function rateLimit<T>(options: RateLimitOptions): Operator<T, T> {
-  const limit = checkInteger("limit", checkOptions(options).limit, 1);
-  const interval = checkDuration("interval", options.interval, 1);
+  const { limit, interval } = checkRate(options);
   return operate((subscriber) => new RateRelay(subscriber, limit, interval));
 }
 
-class RateRelay<T> extends Relay<T, T> {
+export function checkRate(options: RateLimitOptions): RateLimitOptions {
+  return {
+    limit: checkInteger("limit", checkOptions(options).limit, 1),
+    interval: checkDuration("interval", options.interval, 1),
+  };
+}
+
+export class RateRelay<T> extends Relay<T, T> {
   /** Each delivery has a timer that gives its allowance back. */
   private readonly refunds = new Queue<CancelTimer>();
 
   constructor(
     subscriber: Subscriber<T>,
-    private allowance: number,
-    private readonly interval: number,
+    protected allowance: number,
+    protected interval: number,
   ) {
     super(subscriber);
   }

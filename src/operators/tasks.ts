@@ -11,9 +11,9 @@ import { Work } from "../core/work.js";
 /** How a {@link TaskRelay} runs its tasks and reports them. */
 export interface TaskPlan<A, B, R> {
   run: (event: A, context: WorkContext) => Awaitable<B>;
-  fulfilled: (value: B, input: A) => R;
+  fulfilled: (value: B, input: A, context: WorkContext) => R;
   /** Without this, a failed task fails the stream. */
-  rejected?: (reason: unknown, input: A) => R;
+  rejected?: (reason: unknown, input: A, context: WorkContext) => R;
   concurrency: number;
   ordered: boolean;
   window: number;
@@ -152,8 +152,8 @@ export class TaskRelay<A, B, R> extends Relay<A, R> {
     const { fulfilled, rejected, ordered } = this.plan;
     task.cancelTimer?.();
     task.state = failed && !rejected ? "failed" : "done";
-    if (!failed) task.result = fulfilled(value as B, task.input);
-    else task.result = rejected ? rejected(value, task.input) : value;
+    if (!failed) task.result = fulfilled(value as B, task.input, task);
+    else task.result = rejected ? rejected(value, task.input, task) : value;
     this.waitingBytes += task.bytes = byteSize(value);
     this.running--;
     if (!ordered && this.unlined.delete(task)) this.line.push(task);

@@ -11,3 +11,14 @@ export {
   type MessageOptions,
   type Metadata,
 } from "./message.js";
+export type {
+  BatcherOptions,
+  BatchInfo,
+  HandlerContext,
+  HandlerRetryOptions,
+  PipelineOptions,
+  ProcessorOptions,
+  Producers,
+} from "./options.js";
+export { type Pipeline, type PipelineStats, startPipeline } from "./pipeline.js";
+export type { PipelineEvents } from "./telemetry.js";

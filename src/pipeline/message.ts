@@ -84,41 +84,31 @@ export class Message<
   }
 
   withData<U>(data: U): Message<U, M, A, B> {
-    return this.copy(data);
+    return this.with({ data });
   }
 
   /** Adds to the metadata. */
   withMetadata(metadata: Metadata): Message<T, M, A, B> {
-    const copy = this.copy(this.data);
-    copy.metadata = { ...this.metadata, ...metadata };
-    return copy;
+    return this.with({ metadata: { ...this.metadata, ...metadata } });
   }
 
   withBatcher<Name extends string>(name: Name): Message<T, M, A, Name> {
     if (typeof name !== "string") throw invalidOption("The batcher", "a name", name);
-    const copy = this.copy<T, Name>(this.data);
-    copy.batcher = name;
-    return copy;
+    return this.with({ batcher: name });
   }
 
   /** A batch holds one key, and batches of a key run in order. Keys match as in a `Map`. */
   withBatchKey(key: unknown): Message<T, M, A, B> {
-    const copy = this.copy(this.data);
-    copy.batchKey = key;
-    return copy;
+    return this.with({ batchKey: key });
   }
 
   /** With `"flush"`, its batch closes as soon as it joins. */
   withBatchMode(mode: "bulk" | "flush"): Message<T, M, A, B> {
-    const copy = this.copy(this.data);
-    copy.batchMode = checkChoice("The batch mode", mode, ["bulk", "flush"]);
-    return copy;
+    return this.with({ batchMode: checkChoice("The batch mode", mode, ["bulk", "flush"]) });
   }
 
   withAction(action: A): Message<T, M, A, B> {
-    const copy = this.copy(this.data);
-    copy.action = action;
-    return copy;
+    return this.with({ action });
   }
 
   /** A failed copy. Return it from a handler to fail the message for good, with no retries. */
@@ -138,22 +128,23 @@ export class Message<
 
   /** @internal */
   ended(status: Message["status"], reason: unknown): Message<never, M, A, never> {
-    const copy = this.copy<never, never>(this.data as never);
-    copy.status = status;
-    copy.reason = reason;
-    return copy;
+    return this.with({ status, reason });
   }
 
   /** @internal */
-  copy<U, Name extends string = B>(data: U, receipt: Receipt = this.receipt): Draft<U, M, A, Name> {
-    const copy = new Message(receipt, data, this.metadata) as Draft<U, M, A, Name>;
-    copy.batcher = this.batcher as string as Name;
+  with<Copy>(changes: Partial<Record<keyof Message, unknown>>): Copy {
+    const copy: Record<keyof Message, unknown> = new Message(
+      this.receipt,
+      this.data,
+      this.metadata,
+    );
+    copy.batcher = this.batcher;
     copy.batchKey = this.batchKey;
     copy.batchMode = this.batchMode;
     copy.action = this.action;
     copy.status = this.status;
     copy.reason = this.reason;
-    return copy;
+    return Object.assign(copy, changes) as Copy;
   }
 
   private settle(): Promise<void> {
@@ -165,11 +156,6 @@ export class Message<
     return settling;
   }
 }
-
-type Fields = "metadata" | "batcher" | "batchKey" | "batchMode" | "action" | "status" | "reason";
-type Draft<T, M extends Metadata, A, B extends string> = Message<T, M, A, B> & {
-  -readonly [Field in Fields]: Message<T, M, A, B>[Field];
-};
 
 /**
  * Wraps data as a message.

@@ -34,6 +34,9 @@ export class Mailbox<T> {
 
   connect(subscriber: Subscriber<T>): Subscription {
     if (!this.outlet) return (this.outlet = new MailboxOutlet(subscriber, this));
+    // So that `retry` reports the failure, not its own second connection.
+    if (this.ending?.failed && !this.controller.signal.aborted)
+      return failed(this.ending.reason).connect(subscriber);
     const message = "A channel has one consumer. For several, use broadcast or distribute.";
     return failed(new HeadgateError("ALREADY_CONNECTED", message)).connect(subscriber);
   }

@@ -11,3 +11,4 @@ export { checkScript } from "./conformance/check-script.js";
 export { conformance, type ConformanceCase } from "./conformance/conformance.js";
 export type { ScriptStep } from "./conformance/steps.js";
 export type { ConformanceSubject } from "./conformance/subject.js";
+export { testBatch, testMessage, type TestMessageOptions } from "./test-message.js";

@@ -1,0 +1,136 @@
+import { HeadgateError } from "../core/errors.js";
+import { checkFunction, checkOptions, checkTimeout, describe } from "../core/options.js";
+import { noop } from "../core/promises.js";
+import type { WorkContext } from "../core/protocol.js";
+import type { Operator } from "../core/source.js";
+import { partition } from "../dispatch/partition.js";
+import { batchLimits } from "../operators/batcher.js";
+import { chunks } from "../operators/chunks.js";
+import { merge } from "../operators/combine.js";
+import { map } from "../operators/map.js";
+import { operate } from "../operators/operate.js";
+import { prefetch } from "../operators/prefetch.js";
+import { failAll, guarded, outcomesOf, tasks, withContext } from "./handlers.js";
+import { type Batch, KeyedBatches, MAX_HELD } from "./keyed-batches.js";
+import type { Message } from "./message.js";
+import type { AnyOptions, BatcherOptions, BatchInfo } from "./options.js";
+import { checkConcurrency } from "./processors.js";
+import { startTime, type Telemetry } from "./telemetry.js";
+
+/** Passes failures to `handleFailed`, and acknowledges. It never rejects. */
+export type Conclude = (messages: readonly Message[], work: WorkContext) => Promise<unknown>;
+
+/** The lane of messages that need no batcher. The batchers' lanes follow it. */
+const DIRECT = 0;
+
+/** Takes processed messages to their end: through their batcher if they need one, and to `conclude`. */
+export function batchers(
+  options: AnyOptions,
+  readAhead: number,
+  conclude: Conclude,
+  telemetry: Telemetry,
+): Operator<Message, unknown> {
+  // While one acknowledgement is under way, the messages of the next gather.
+  const direct: Operator<Message, unknown> = (source) =>
+    source.pipe(chunks(readAhead), tasks({ run: conclude, fulfilled: noop, concurrency: 2 }));
+  const named = Object.entries(checkOptions(options.batchers ?? {}, "batchers"));
+  if (named.length === 0)
+    return (source) => source.pipe(prefetch({ maxDemand: readAhead }), direct);
+
+  const lanes = [
+    direct,
+    ...named.map(([name, own]) => batcher(name, own, options, conclude, telemetry)),
+  ];
+  const laneOf = new Map(named.map(([name], index) => [name, index + 1]));
+  const route = ({ status, batcher = "default" }: Message): number =>
+    status === "ok" ? (laneOf.get(batcher) ?? DIRECT) : DIRECT;
+  const checked = (message: Message): Message =>
+    message.status === "ok" ? message.failed(unknownBatcher(message, [...laneOf.keys()])) : message;
+
+  return (source) => {
+    const hub = partition(source, { partitions: lanes.length, route });
+    const branches = lanes.map((_, lane) => hub.branch({ partition: lane, maxDemand: readAhead }));
+    branches[DIRECT] = branches[DIRECT].pipe(map(checked));
+    return merge(...branches.map((branch, lane) => lanes[lane](branch)));
+  };
+}
+
+function unknownBatcher({ batcher }: Message, names: string[]): HeadgateError {
+  const wanted =
+    batcher === undefined
+      ? 'no batcher, and none is called "default"'
+      : `the unknown batcher ${describe(batcher)}`;
+  const problem = `The message names ${wanted}. Use withBatcher with one of ${names.map(describe).join(", ")}, or call ack() on it.`;
+  return new HeadgateError("UNKNOWN_BATCHER", problem);
+}
+
+function batcher(
+  name: string,
+  own: BatcherOptions<Message, unknown>,
+  { context, retry, partitionBy }: AnyOptions,
+  conclude: Conclude,
+  telemetry: Telemetry,
+): Operator<Message, unknown> {
+  const label = `batchers.${name}`;
+  const {
+    handleBatch,
+    concurrency = 1,
+    timeout = 1000,
+    size = own.weight ? MAX_HELD : 100,
+  } = checkOptions(own, label);
+  checkFunction(`${label}.handleBatch`, handleBatch);
+  checkConcurrency(`${label}.concurrency`, concurrency);
+  const limits = batchLimits({ ...own, size, timeout });
+  const infoOf = ({ messages, batchKey, partition, trigger }: Batch): BatchInfo => ({
+    batcher: name,
+    batchKey,
+    partition,
+    size: messages.length,
+    trigger,
+  });
+  const handle = guarded<Batch>(
+    (batch, work) =>
+      handleBatch([...batch.messages], Object.assign(withContext(work, context), infoOf(batch))),
+    checkTimeout(`${label}.handlerTimeout`, own.handlerTimeout, 1),
+    retry,
+  );
+
+  async function run(batch: Batch, work: WorkContext): Promise<unknown> {
+    let messages: readonly Message[] = batch.messages;
+    if (messages[0].status !== "ok") return conclude(messages, work);
+    const start = startTime(telemetry.listeners.batch);
+    try {
+      messages = outcomesOf(await handle(batch, work), messages);
+    } catch (reason) {
+      messages = failAll(reason, messages);
+    }
+    if (start !== undefined)
+      telemetry.emit("batch", { ...infoOf(batch), messages, duration: performance.now() - start });
+    return conclude(messages, work);
+  }
+
+  const group = operate<Message, Batch>(
+    (subscriber) => new KeyedBatches(subscriber, limits, partitionBy ? concurrency : 0),
+  );
+  const each = tasks({ run: concurrency > 1 ? inOrder(run) : run, fulfilled: noop, concurrency });
+  return (source) => source.pipe(group, each);
+}
+
+/** Makes a batch wait for the one before it with the same partition or explicit key. */
+function inOrder(run: (batch: Batch, work: WorkContext) => Promise<unknown>): typeof run {
+  const latestOf = [new Map<unknown, Promise<unknown>>(), new Map<unknown, Promise<unknown>>()];
+  return (batch, work) => {
+    const keys = [batch.partition, batch.batchKey];
+    const earlier = keys.flatMap((key, kind) => latestOf[kind].get(key) ?? []);
+    const running =
+      earlier.length === 0
+        ? run(batch, work)
+        : Promise.all(earlier).then(() => work.signal.aborted || run(batch, work));
+    keys.forEach((key, kind) => key !== undefined && latestOf[kind].set(key, running));
+    return running.then(() =>
+      keys.forEach(
+        (key, kind) => latestOf[kind].get(key) === running && latestOf[kind].delete(key),
+      ),
+    );
+  };
+}

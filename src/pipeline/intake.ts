@@ -1,0 +1,165 @@
+import { HeadgateError } from "../core/errors.js";
+import {
+  checkDuration,
+  checkLimit,
+  checkOptionalFunction,
+  describe,
+  invalidOption,
+} from "../core/options.js";
+import { DEFAULT_BUFFER_SIZE } from "../core/overflow.js";
+import { Source } from "../core/source.js";
+import { partitionOf } from "../dispatch/hash.js";
+import { merge } from "../operators/combine.js";
+import { operate } from "../operators/operate.js";
+import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
+import { retry } from "../operators/retry.js";
+import { channel } from "../sources/channel.js";
+import { from } from "../sources/from.js";
+import { AdjustableRate } from "./adjustable-rate.js";
+import type { Ledger } from "./ledger.js";
+import { Message } from "./message.js";
+import type { AnyOptions } from "./options.js";
+import type { Telemetry } from "./telemetry.js";
+import { Valve, type ValveOwner } from "./valve.js";
+
+/** The producers of a pipeline as one source: restarted, paused and limited together. */
+export class Intake implements ValveOwner {
+  readonly messages: Source<Message>;
+  restarts = 0;
+  stopped = false;
+  /** Until the caller has had the chance to add listeners. */
+  private starting = true;
+  private pausedByUser = false;
+  private readonly valves: Valve[] = [];
+  private rate: AdjustableRate<Message> | undefined;
+  private producing: number;
+
+  /** @param onEnd - Told when every producer has ended, or why intake cannot go on. */
+  constructor(
+    private readonly options: AnyOptions,
+    private readonly ledger: Ledger,
+    private readonly telemetry: Telemetry,
+    private readonly onEnd: (failure?: { reason: unknown }) => void,
+  ) {
+    const { source, sources = [], rateLimit } = options;
+    if (!Array.isArray(sources)) throw invalidOption("sources", "an array of inputs", sources);
+    checkOptionalFunction("transform", options.transform);
+    checkOptionalFunction("partitionBy", options.partitionBy);
+    const firstRate = rateLimit && checkRate(rateLimit);
+    const restarting = this.restartRule();
+    const valve = operate<unknown, Message>((subscriber) => {
+      this.valves.push(new Valve(subscriber, this));
+      return this.valves.at(-1)!;
+    });
+    const inputs = [...(source === undefined ? [] : [source]), ...sources];
+    // Without a producer, one that stays silent keeps the pipeline open for `push`.
+    const producers = (inputs.length > 0 ? inputs : [channel()]).map((input, index) =>
+      from(input).pipe(restarting(index), valve),
+    );
+    this.producing = producers.length;
+    const all = producers.length === 1 ? producers[0] : merge(...producers);
+    this.messages = new Source((subscriber) => {
+      this.rate = new AdjustableRate(subscriber);
+      this.rate.update(firstRate);
+      return this.rate.attach(all);
+    });
+  }
+
+  get paused(): boolean {
+    return this.starting || this.pausedByUser;
+  }
+
+  get isPausedByUser(): boolean {
+    return this.pausedByUser;
+  }
+
+  start(): void {
+    this.starting = false;
+    this.setPaused(this.pausedByUser);
+  }
+
+  setPaused(paused: boolean): void {
+    this.pausedByUser = paused;
+    for (const valve of this.valves) valve.drain();
+  }
+
+  setRate(rate: RateLimitOptions | undefined): void {
+    this.rate?.update(rate === undefined ? undefined : checkRate(rate));
+  }
+
+  push(messages: readonly Message[]): void {
+    if (this.stopped) throw new HeadgateError("CLOSED", "The pipeline has been stopped");
+    const stray = messages.findIndex((message) => !(message instanceof Message));
+    if (stray >= 0) throw notAMessage(messages[stray]);
+    if (this.ledger.pending + messages.length > DEFAULT_BUFFER_SIZE) {
+      throw new HeadgateError(
+        "LIMIT_EXCEEDED",
+        `push cannot leave more than ${DEFAULT_BUFFER_SIZE} messages pending. Use a channel as a source.`,
+      );
+    }
+    this.rate!.insert(messages.flatMap((message) => this.take(message) ?? []));
+  }
+
+  stop(reason: unknown): void {
+    this.stopped = true;
+    for (const valve of this.valves) valve.shut(reason);
+  }
+
+  admit(event: unknown): Message | undefined {
+    const { transform } = this.options;
+    let message = event;
+    try {
+      if (transform) message = transform(event);
+    } catch (reason) {
+      this.telemetry.report({ stage: "transform", reason, messages: [], event });
+      return undefined;
+    }
+    if (message instanceof Message) return this.take(message);
+    this.onEnd({ reason: notAMessage(message) });
+    return undefined;
+  }
+
+  shut(failure?: { reason: unknown }): void {
+    if (failure || --this.producing === 0) this.onEnd(failure);
+  }
+
+  private take(message: Message): Message | undefined {
+    const { partitionBy } = this.options;
+    if (!this.ledger.take(message)) return undefined;
+    try {
+      if (partitionBy)
+        message.receipt.keyHash = partitionOf(partitionBy(message as never), 2 ** 30);
+      return message;
+    } catch (reason) {
+      return message.failed(reason);
+    }
+  }
+
+  /** All producers draw on one budget of restarts. */
+  private restartRule(): (producer: number) => (source: Source<unknown>) => Source<unknown> {
+    const { maxRestarts = 3, restartPeriod = 5000, restartDelay = 100 } = this.options;
+    checkLimit("maxRestarts", maxRestarts, 0);
+    checkDuration("restartPeriod", restartPeriod, 1);
+    const delay = checkDuration("restartDelay", restartDelay);
+    let recent: number[] = [];
+    const mayRestart = (producer: number, reason: unknown): boolean => {
+      recent = recent.filter((time) => Date.now() - time < restartPeriod);
+      if (recent.push(Date.now()) > maxRestarts) return false;
+      this.restarts++;
+      this.telemetry.emit("restart", { producer, reason });
+      return true;
+    };
+    return (producer) =>
+      retry({
+        count: Infinity,
+        delay,
+        resetOnSuccess: true,
+        when: (reason) => mayRestart(producer, reason),
+      });
+  }
+}
+
+function notAMessage(value: unknown): HeadgateError {
+  const problem = `A pipeline takes messages, got ${describe(value)}. Wrap raw events with transform and createMessage.`;
+  return new HeadgateError("INVALID_INPUT", problem);
+}

@@ -1,0 +1,153 @@
+import type { Input } from "../core/input.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { BatchOptions } from "../operators/batcher.js";
+import type { RateLimitOptions } from "../operators/rate-limit.js";
+import type { RetryOptions } from "../operators/retry.js";
+import type { Message, Metadata } from "./message.js";
+
+/** Given to every handler. Its `signal` aborts at a timeout, and when a shutdown runs out of time. */
+export interface HandlerContext<C = undefined> extends WorkContext {
+  /** The pipeline's `context` option. */
+  readonly context: C;
+}
+
+/** What a batch handler is told of its batch. */
+export interface BatchInfo {
+  batcher: string;
+  batchKey: unknown;
+  /** With `partitionBy`, the one of the batcher's `concurrency` lanes that it belongs to. */
+  partition: number | undefined;
+  size: number;
+  /** Why it closed. Weight counts as size, and stopping as a flush. */
+  trigger: "size" | "timeout" | "flush";
+}
+
+/** Retries of a handler that throws or times out. `when` tells temporary errors from permanent ones. */
+export type HandlerRetryOptions = Omit<RetryOptions, "resetOnSuccess">;
+
+/** How messages are handled one by one. */
+export interface ProcessorOptions {
+  /**
+   * How many messages are handled at once.
+   * @defaultValue 8
+   */
+  concurrency?: number;
+  /**
+   * How many messages are read ahead for each processor.
+   * @defaultValue 10
+   */
+  maxDemand?: number;
+  /**
+   * More are read once that number falls to this.
+   * @defaultValue half of `maxDemand`
+   */
+  minDemand?: number;
+  /**
+   * Milliseconds for each call of a handler, after which it fails with a `TimeoutError`.
+   * @defaultValue no timeout
+   */
+  timeout?: number;
+}
+
+/** One named batcher, for messages of type `Item`. */
+export interface BatcherOptions<Item, C = undefined> extends BatchOptions<Item> {
+  /** @defaultValue 100, and 10,000 when there is a `maxWeight` */
+  size?: number;
+  /**
+   * Milliseconds from a batch's first message until it closes.
+   * @defaultValue 1000
+   */
+  timeout?: number;
+  /**
+   * How many batches are handled at once.
+   * @defaultValue 1
+   */
+  concurrency?: number;
+  /**
+   * Milliseconds for each call of `handleBatch`, after which it fails with a `TimeoutError`.
+   * @defaultValue no timeout
+   */
+  handlerTimeout?: number;
+  /**
+   * Handles a batch. A throw fails all of it. To fail or change single messages, return them in an
+   * array: the others, and all of them for any other result, stay as they were.
+   */
+  handleBatch: (messages: Item[], context: HandlerContext<C> & BatchInfo) => unknown;
+}
+
+/**
+ * Options for `startPipeline`. `T` is the data that comes in, `P` the data after `prepareMessages`,
+ * and `U` that after `handleMessage`.
+ */
+export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends string, C> {
+  /** Passed to every handler. */
+  context?: C;
+  processors?: ProcessorOptions;
+  /** Messages with the same key stay in order, through processors and batchers. */
+  partitionBy?: (message: Message<T, M, A, never>) => unknown;
+  /** Sees the messages that are ready before they are handled, to load what they need at once. */
+  prepareMessages?: (
+    messages: Message<T, M, A, never>[],
+    context: HandlerContext<C>,
+  ) => Awaitable<readonly Message<P, M, A, never>[] | void>;
+  /** Handles one message. A throw fails it, and returning nothing leaves it as it was. */
+  handleMessage?: (
+    message: Message<P, M, A, never>,
+    context: HandlerContext<C>,
+  ) => Awaitable<Message<U, M, A, NoInfer<Names>> | void>;
+  /** With batchers, each message must name one, or goes to the one called `default`. */
+  batchers?: { [Name in Names]: BatcherOptions<Message<NoInfer<U>, M, A>, C> };
+  /**
+   * Sees failed messages before they are acknowledged, for dead-lettering. It may return them with
+   * another action, but they stay failed. Their data is that of the step that failed.
+   */
+  handleFailed?: (
+    messages: Message<NoInfer<T | P | U>, M, A>[],
+    context: HandlerContext<C>,
+  ) => unknown;
+  /**
+   * Retries `prepareMessages`, `handleMessage` and `handleBatch`.
+   * @defaultValue no retries
+   */
+  retry?: HandlerRetryOptions;
+  /** A limit on all producers together. */
+  rateLimit?: RateLimitOptions;
+  /**
+   * How often failed producers are restarted within `restartPeriod`, before the pipeline gives up.
+   * @defaultValue 3
+   */
+  maxRestarts?: number;
+  /** @defaultValue 5000 milliseconds */
+  restartPeriod?: number;
+  /**
+   * Milliseconds before a restart. It doubles with each failure in a row.
+   * @defaultValue 100
+   */
+  restartDelay?: number;
+  /**
+   * Milliseconds that a stop may take, before handlers are aborted and their messages released.
+   * @defaultValue 30,000
+   */
+  shutdownTimeout?: number;
+  /** Calls `stop()` when it aborts. */
+  signal?: AbortSignal;
+}
+
+/** The producers of a pipeline. Without any, it takes what `push` sends until it is stopped. */
+export interface Producers<E> {
+  source?: Input<E>;
+  /** Several at once. */
+  sources?: readonly Input<E>[];
+}
+
+/** The options with their types erased, as the inside of a pipeline sees them. */
+export type AnyOptions = PipelineOptions<
+  unknown,
+  unknown,
+  unknown,
+  Metadata,
+  unknown,
+  string,
+  unknown
+> &
+  Producers<unknown> & { transform?: (event: unknown) => unknown };

@@ -1,0 +1,110 @@
+import type { RateLimitOptions } from "../operators/rate-limit.js";
+import type { Message, Metadata } from "./message.js";
+import type { AnyOptions, PipelineOptions, Producers } from "./options.js";
+import { Supervisor } from "./supervisor.js";
+import type { PipelineEvents } from "./telemetry.js";
+
+/** A snapshot of a pipeline. The counts are of messages, since it started. */
+export interface PipelineStats {
+  status: "running" | "paused" | "stopping" | "stopped";
+  received: number;
+  /** Received and not yet settled. */
+  pending: number;
+  successful: number;
+  failed: number;
+  /** Given up at `shutdownTimeout`. */
+  released: number;
+  /** Settled, but refused by their acknowledger. */
+  ackFailures: number;
+  /** How often a producer has been restarted. */
+  restarts: number;
+}
+
+/** A running pipeline of data `T`. See {@link startPipeline}. */
+export interface Pipeline<T = unknown> extends AsyncDisposable {
+  /** Settles once every message has been. It rejects if a producer failed beyond its restarts. */
+  readonly done: Promise<void>;
+  /** Ends intake, finishes the messages taken, flushes batches, and returns `done`. */
+  stop(): Promise<void>;
+  /** Takes no more from the producers until `resume`. Messages already taken go on. */
+  pause(): void;
+  resume(): void;
+  /** Changes the rate limit from now on, or lifts it. */
+  setRateLimit(rate: RateLimitOptions | undefined): void;
+  /** Sends messages in beside the producers', without waiting. For many, use a `channel` as a source. */
+  push(messages: readonly Message<T>[]): void;
+  /** Adds a listener, and returns the function that removes it. */
+  on<Name extends keyof PipelineEvents>(
+    name: Name,
+    listener: (event: PipelineEvents[Name]) => void,
+  ): () => void;
+  stats(): PipelineStats;
+}
+
+/**
+ * Runs messages through processors and batchers, and settles each exactly once, as successful or
+ * failed. It ends when its producers have, or when it is stopped.
+ *
+ * @example
+ * ```ts
+ * import { createMessage, startPipeline } from "headgate/pipeline";
+ *
+ * const pipeline = startPipeline({
+ *   source: ["1", "2", "three"],
+ *   transform: (text) => createMessage(text),
+ *   handleMessage: (message) => message.withData(BigInt(message.data)).withBatcher("store"),
+ *   batchers: {
+ *     store: { size: 100, handleBatch: (messages) => console.log(messages.map(({ data }) => data)) },
+ *   },
+ * });
+ * await pipeline.done; // => [ 1n, 2n ]
+ * console.log(pipeline.stats().failed); // => 1
+ * ```
+ */
+export function startPipeline<
+  E,
+  T,
+  P = T,
+  U = P,
+  M extends Metadata = Metadata,
+  A = unknown,
+  Names extends string = never,
+  C = undefined,
+>(
+  options: Producers<E> & {
+    /** Makes a message of each raw event. A throw is reported as an `error`, and skips the event. */
+    transform: (event: E) => Message<T, M, A>;
+  } & PipelineOptions<T, P, U, M, A, Names, C>,
+): Pipeline<T>;
+export function startPipeline<
+  T,
+  P = T,
+  U = P,
+  M extends Metadata = Metadata,
+  A = unknown,
+  Names extends string = never,
+  C = undefined,
+>(options: Producers<Message<T, M, A>> & PipelineOptions<T, P, U, M, A, Names, C>): Pipeline<T>;
+export function startPipeline(options: object): Pipeline {
+  const supervisor = new Supervisor(options as AnyOptions);
+  const { intake, ledger, telemetry, done } = supervisor;
+  const stop = (): Promise<void> => supervisor.stop();
+  return {
+    done,
+    stop,
+    // Node gained the symbol in 20.4, under this name.
+    [(Symbol.asyncDispose ?? Symbol.for("nodejs.asyncDispose")) as typeof Symbol.asyncDispose]:
+      stop,
+    pause: () => intake.setPaused(true),
+    resume: () => intake.setPaused(false),
+    setRateLimit: (rate) => intake.setRate(rate),
+    push: (messages) => intake.push(messages),
+    on: (name, listener) => telemetry.on(name, listener),
+    stats: () => ({
+      status: supervisor.status,
+      ...ledger.counts,
+      pending: ledger.pending,
+      restarts: intake.restarts,
+    }),
+  } as Pipeline;
+}

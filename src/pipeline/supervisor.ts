@@ -1,0 +1,125 @@
+import { type CancelTimer, systemClock } from "../core/clock.js";
+import { HeadgateError } from "../core/errors.js";
+import { checkOptionalFunction, checkOptions, checkSignal, checkTimeout } from "../core/options.js";
+import { noop } from "../core/promises.js";
+import { run } from "../sinks/collect.js";
+import { batchers, type Conclude } from "./batchers.js";
+import { outcomesOf, withContext } from "./handlers.js";
+import { Intake } from "./intake.js";
+import { Ledger } from "./ledger.js";
+import type { AnyOptions } from "./options.js";
+import { processors } from "./processors.js";
+import { Telemetry } from "./telemetry.js";
+
+/** How long acknowledgers get to take back what a shutdown has released. */
+const MAX_RELEASE_TIME = 5000;
+
+/** Puts a pipeline together, and sees it to its end. */
+export class Supervisor {
+  readonly telemetry = new Telemetry();
+  readonly ledger = new Ledger(this.telemetry);
+  readonly intake: Intake;
+  readonly done: Promise<void>;
+  private readonly aborter = new AbortController();
+  private readonly shutdownTimeout: number | undefined;
+  private failure: { reason: unknown } | undefined;
+  private cancelTimer: CancelTimer | undefined;
+  private giveUp = noop;
+  private ended = false;
+
+  constructor(private readonly options: AnyOptions) {
+    const { shutdownTimeout = 30_000, signal } = checkOptions(options);
+    this.shutdownTimeout = checkTimeout("shutdownTimeout", shutdownTimeout);
+    checkSignal(signal);
+    checkOptionalFunction("handleFailed", options.handleFailed);
+    if (options.retry !== undefined) checkOptions(options.retry, "retry");
+    this.intake = new Intake(options, this.ledger, this.telemetry, (failure) =>
+      this.producersEnded(failure),
+    );
+    const { operator, readAhead } = processors(options, this.telemetry);
+    const stream = this.intake.messages.pipe(
+      operator,
+      batchers(options, readAhead, this.conclude, this.telemetry),
+    );
+
+    const stop = (): void => void this.stop();
+    const drained = run(stream, { signal: this.aborter.signal })
+      .catch((reason) => this.abandon(reason))
+      .then(() => this.ledger.idle());
+    this.done = new Promise<void>((resolve) => void drained.then((this.giveUp = resolve))).then(
+      () => {
+        this.ended = true;
+        this.cancelTimer?.();
+        signal?.removeEventListener("abort", stop);
+        if (this.failure) throw this.failure.reason;
+      },
+    );
+    // A failure is reported as an event too, so nobody has to watch `done`.
+    this.done.catch(noop);
+    signal?.addEventListener("abort", stop);
+    systemClock.soon(() => (signal?.aborted ? stop() : this.intake.start()));
+  }
+
+  get status(): "running" | "paused" | "stopping" | "stopped" {
+    if (this.ended) return "stopped";
+    if (this.intake.stopped) return "stopping";
+    return this.intake.isPausedByUser ? "paused" : "running";
+  }
+
+  stop(): Promise<void> {
+    const { shutdownTimeout } = this;
+    if (!this.ended && shutdownTimeout !== undefined) {
+      this.cancelTimer ??= systemClock.after(shutdownTimeout, () => this.timedOut(shutdownTimeout));
+    }
+    this.intake.stop(this.failure?.reason);
+    return this.done;
+  }
+
+  /** Producers that just run out set no deadline for the work that is left. */
+  private producersEnded(failure?: { reason: unknown }): void {
+    if (!failure) return this.intake.stop(undefined);
+    if (this.failure) return;
+    this.failure = failure;
+    // It may have failed while being connected, before anyone could listen.
+    systemClock.soon(() => this.telemetry.report({ stage: "producer", ...failure, messages: [] }));
+    void this.stop();
+  }
+
+  private timedOut(timeout: number): void {
+    const reason = new HeadgateError(
+      "SHUTDOWN_TIMEOUT",
+      `The pipeline did not drain within its shutdownTimeout of ${timeout} ms`,
+    );
+    this.aborter.abort(reason);
+    this.telemetry.report({ stage: "shutdown", reason, messages: this.ledger.release(reason) });
+    this.cancelTimer = systemClock.after(MAX_RELEASE_TIME, this.giveUp);
+  }
+
+  /** The stream itself fails only when aborted, or by a fault in the engine. */
+  private abandon(reason: unknown): void {
+    if (!this.aborter.signal.aborted) this.failure ??= { reason };
+    this.ledger.release(reason);
+  }
+
+  private readonly conclude: Conclude = async (outcomes, work) => {
+    const { handleFailed, context } = this.options;
+    const failed = handleFailed
+      ? outcomes.filter((message) => message.status !== "ok" && !message.settled)
+      : [];
+    if (failed.length === 0) return this.ledger.settle(outcomes);
+    let messages = outcomes;
+    try {
+      const returned = outcomesOf(
+        await handleFailed!([...failed], withContext(work, context)),
+        outcomes,
+      );
+      messages = outcomes.map((before, i) =>
+        before.status === "ok" ? before : returned[i].ended(before.status, before.reason),
+      );
+    } catch (reason) {
+      if (!this.aborter.signal.aborted)
+        this.telemetry.report({ stage: "handleFailed", reason, messages: failed });
+    }
+    return this.ledger.settle(messages);
+  };
+}

@@ -1,0 +1,62 @@
+import { checkChoice, checkFunction } from "../core/options.js";
+import { reportUncaught } from "../core/promises.js";
+import type { Message } from "./message.js";
+import type { BatchInfo } from "./options.js";
+
+/** What `pipeline.on` reports. Durations are milliseconds, retries included. */
+export interface PipelineEvents {
+  /** `handleMessage` has finished, with this outcome. */
+  message: { message: Message; duration: number };
+  /** `handleBatch` has finished, with these outcomes. */
+  batch: BatchInfo & { messages: readonly Message[]; duration: number };
+  /** An acknowledger has accepted these messages. */
+  ack: { successful: readonly Message[]; failed: readonly Message[]; duration: number };
+  /** The producer at this index has failed, and will be restarted. */
+  restart: { producer: number; reason: unknown };
+  /** A fault that failing a message cannot express. With no listener, it goes to `console.error`. */
+  error: {
+    stage: "producer" | "transform" | "handleFailed" | "acknowledger" | "shutdown";
+    reason: unknown;
+    /** The messages concerned. */
+    messages: readonly Message[];
+    /** For `transform`, the raw event, which is skipped. */
+    event?: unknown;
+  };
+}
+
+type Name = keyof PipelineEvents;
+type Listeners = { [N in Name]: readonly ((event: PipelineEvents[N]) => void)[] };
+
+export class Telemetry {
+  readonly listeners: Listeners = { message: [], batch: [], ack: [], restart: [], error: [] };
+
+  on<N extends Name>(name: N, listener: (event: PipelineEvents[N]) => void): () => void {
+    const listeners: Record<Name, readonly unknown[]> = this.listeners;
+    checkChoice("The event", name as string, Object.keys(listeners));
+    checkFunction("listener", listener);
+    const entry: typeof listener = (event) => listener(event);
+    listeners[name] = [...listeners[name], entry];
+    return () => void (listeners[name] = listeners[name].filter((other) => other !== entry));
+  }
+
+  emit<N extends Name>(name: N, event: PipelineEvents[N]): void {
+    for (const listener of this.listeners[name]) {
+      try {
+        listener(event);
+      } catch (error) {
+        reportUncaught(error);
+      }
+    }
+  }
+
+  report(fault: PipelineEvents["error"]): void {
+    if (this.listeners.error.length > 0) return this.emit("error", fault);
+    const { stage, reason, messages } = fault;
+    console.error(`Pipeline error in ${stage}, affecting ${messages.length} messages:`, reason);
+  }
+}
+
+/** The time, but only if someone listens. */
+export function startTime(listeners: readonly unknown[]): number | undefined {
+  return listeners.length > 0 ? performance.now() : undefined;
+}

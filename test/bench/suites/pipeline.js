@@ -1,0 +1,77 @@
+import { createMessage, startPipeline } from "headgate/pipeline";
+import * as rx from "rxjs";
+import { count, faster, flatMemory, peakMemory, rate } from "../measure.js";
+
+const MESSAGES = 50_000;
+const handleMessage = async (message) => message;
+const handleBatch = async () => {};
+
+function tally() {
+  const acknowledger = {
+    total: 0,
+    ack: (successful) => void (acknowledger.total += successful.length),
+  };
+  return acknowledger;
+}
+
+async function headgate(source) {
+  const acknowledger = tally();
+  await startPipeline({
+    source,
+    transform: (n) => createMessage(n, { acknowledger }),
+    processors: { concurrency: 16 },
+    handleMessage,
+    batchers: { default: { size: 100, handleBatch } },
+  }).done;
+  return acknowledger.total;
+}
+
+async function stock(processed) {
+  const acknowledger = tally();
+  const process = rx.pipe(
+    rx.map((data) => ({ data, acknowledger })),
+    rx.mergeMap(handleMessage, 16),
+  );
+  const store = (batch) => handleBatch(batch).then(() => acknowledger.ack(batch, []));
+  await rx.lastValueFrom(processed(process).pipe(rx.bufferCount(100), rx.concatMap(store)));
+  return acknowledger.total;
+}
+
+const timed = (run) => () => {
+  const numbers = [...count(MESSAGES)];
+  return rate(MESSAGES, () => run(numbers), MESSAGES);
+};
+
+export default {
+  messages: {
+    title: "Pipeline",
+    method:
+      "50,000 messages through 16 async no-op processors, batches of 100 and an acknowledger. The same " +
+      "shape in RxJS is `mergeMap`, `bufferCount` and `concatMap`. Its `mergeMap` queues the whole source " +
+      "and is slowed by that queue, so it is also fed by hand in runs of 1000.",
+    unit: "messages/s",
+    contestants: {
+      Headgate: timed(headgate),
+      RxJS: timed((numbers) => stock((process) => rx.from(numbers).pipe(process))),
+      "RxJS, in runs of 1000": timed((numbers) =>
+        stock((process) =>
+          rx.from(numbers).pipe(
+            rx.bufferCount(1000),
+            rx.concatMap((run) => rx.from(run).pipe(process)),
+          ),
+        ),
+      ),
+    },
+    targets: (figures) => [
+      faster(figures, "Headgate", "RxJS", 2),
+      faster(figures, "Headgate", "RxJS, in runs of 1000"),
+    ],
+  },
+  memory: flatMemory(
+    "Memory of a pipeline",
+    "The same pipeline on a backlog of 1M messages, and of 10M.",
+    {
+      pipeline: (times) => peakMemory(() => headgate(count(times * 1_000_000)), times * 1_000_000),
+    },
+  ),
+};
