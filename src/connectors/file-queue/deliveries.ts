@@ -1,0 +1,184 @@
+import { type CancelTimer, systemClock } from "../../core/clock.js";
+import { HeadgateError } from "../../core/errors.js";
+import { noop } from "../../core/promises.js";
+import { type Acknowledger, createMessage, type Message } from "../../pipeline/message.js";
+import { Backlog, type Ticket } from "./backlog.js";
+import { closedError } from "./errors.js";
+import type { Settings } from "./options.js";
+import type { Store } from "./store.js";
+
+/** No new block is read while this many failed messages wait, which bounds their memory. */
+const MAX_DELAYED = 100_000;
+
+/** A message of a file queue. With the action `"delete"` it is dropped even if it failed. */
+export type FileQueueMessage<T> = Message<T, { readonly sequence: number }, "delete", never>;
+
+export interface Consumer {
+  drain(): void;
+
+  readFailed(error: unknown): void;
+}
+
+/** Hands records out as messages, and sees each one acknowledged or back in the backlog. */
+export class Deliveries<T> {
+  readonly consumers = new Set<Consumer>();
+  /** The sequence numbers that were delivered and are not settled. */
+  readonly out = new Set<number>();
+  closed = false;
+  private readonly backlog: Backlog;
+  private readonly timers = new Set<CancelTimer>();
+  private readonly running = new Set<Promise<unknown>>();
+  private delayed = 0;
+  private loading = false;
+  private readonly acknowledger: Acknowledger = {
+    ack: (successful, failed) => this.settle(successful, failed),
+  };
+
+  constructor(
+    private readonly store: Store,
+    private readonly settings: Settings<T>,
+  ) {
+    this.backlog = new Backlog(store);
+    store.records.onCommit = () => this.wake();
+  }
+
+  get exhausted(): boolean {
+    return this.store.pending === this.out.size;
+  }
+
+  /** Adds up to `limit` loaded messages to `messages`, and keeps those if it throws. */
+  take(limit: number, messages: FileQueueMessage<T>[]): void {
+    const { loaded } = this.backlog;
+    while (messages.length < limit && loaded.length > 0) {
+      const { ticket, payload } = loaded.shift();
+      const { sequence, attempt } = ticket;
+      if (this.store.acked.covers(sequence)) continue;
+      this.out.add(sequence);
+      let data: T;
+      try {
+        // A copy, so that a value which keeps its bytes does not keep the whole block.
+        data = this.settings.codec.decode(new Uint8Array(payload));
+      } catch (error) {
+        this.undecodable(ticket, new Uint8Array(payload), error);
+        continue;
+      }
+      const { acknowledger } = this;
+      const options = { acknowledger, ackData: ticket, metadata: { sequence }, attempt };
+      messages.push(createMessage<T, { sequence: number }, "delete">(data, options));
+    }
+  }
+
+  /** Starts a read if there is anything to read, and wakes the consumers after it. */
+  load(): void {
+    const { backlog } = this;
+    if (this.loading) return;
+    if (backlog.returned.length === 0 && (!backlog.hasUnread || this.delayed >= MAX_DELAYED))
+      return;
+    this.loading = true;
+    const read = backlog.load().catch((error: unknown) => this.fail(error));
+    void this.track(read).then(() => {
+      this.loading = false;
+      this.wake();
+    });
+  }
+
+  purge(): Promise<void> {
+    const { records } = this.store;
+    const purged = records.run(async () => {
+      const { next } = records.active;
+      await this.store.acknowledge([[1, next]], () => this.out.clear());
+      this.wake();
+      // Freeing space comes first, because the new segment needs some.
+      await this.store.tidy();
+      await records.roll();
+      await this.store.tidy();
+    });
+    return this.track(purged);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    for (const cancel of this.timers) cancel();
+    this.wake();
+    await Promise.all(this.running);
+  }
+
+  private async settle(successful: Message[], failed: Message[]): Promise<void> {
+    const done = successful.map(({ ackData }) => ackData as Ticket);
+    const again: Ticket[] = [];
+    for (const { ackData, action, status } of failed) {
+      const ticket = ackData as Ticket;
+      if (action === "delete") done.push(ticket);
+      else if (status !== "released") again.push(ticket);
+      else if (this.out.delete(ticket.sequence)) this.backlog.returned.push(ticket);
+    }
+    this.delay(again);
+    if (failed.length > 0) this.wake();
+    if (done.length > 0) await this.track(this.delete(done));
+  }
+
+  private async delete(tickets: Ticket[]): Promise<void> {
+    if (this.closed) throw closedError();
+    try {
+      await this.store.acknowledge(
+        tickets.map(({ sequence }) => [sequence, sequence + 1]),
+        () => tickets.forEach(({ sequence }) => this.out.delete(sequence)),
+      );
+    } catch (error) {
+      this.delay(tickets);
+      throw error;
+    }
+    await this.store.tidy();
+  }
+
+  private delay(failed: Ticket[]): void {
+    const tickets = failed.filter(({ sequence }) => this.out.delete(sequence));
+    if (tickets.length === 0 || this.closed) return;
+    this.delayed += tickets.length;
+    const cancel = systemClock.after(this.settings.redeliveryDelay, () => {
+      this.timers.delete(cancel);
+      this.delayed -= tickets.length;
+      for (const ticket of tickets) {
+        this.backlog.returned.push({ ...ticket, attempt: ticket.attempt + 1 });
+      }
+      this.wake();
+    });
+    this.timers.add(cancel);
+  }
+
+  /** The record steps aside like a failed message, so a new subscription gets those behind it. */
+  private undecodable(ticket: Ticket, bytes: Uint8Array, error: unknown): void {
+    const { sequence, segment, offset } = ticket;
+    const { onUndecodable } = this.settings;
+    if (!onUndecodable) {
+      this.delay([ticket]);
+      throw new HeadgateError(
+        "UNDECODABLE_RECORD",
+        `Record ${sequence}, at offset ${offset} of ${segment.file}, cannot be decoded. ` +
+          `Open the queue with the codec that wrote it, or take it out with onUndecodable.`,
+        { cause: error },
+      );
+    }
+    Promise.resolve({ sequence, bytes, error })
+      .then(onUndecodable)
+      .then(() => this.track(this.delete([ticket])))
+      .catch((reason: unknown) => {
+        this.delay([ticket]);
+        this.fail(reason);
+      });
+  }
+
+  private track<R>(task: Promise<R>): Promise<R> {
+    const ended: Promise<unknown> = task.then(noop, noop).then(() => this.running.delete(ended));
+    this.running.add(ended);
+    return task;
+  }
+
+  private wake(): void {
+    for (const consumer of [...this.consumers]) consumer.drain();
+  }
+
+  private fail(error: unknown): void {
+    for (const consumer of [...this.consumers]) consumer.readFailed(error);
+  }
+}

@@ -1,0 +1,129 @@
+import { resolve } from "node:path";
+import { HeadgateError } from "../../core/errors.js";
+import { checkBoolean, checkOptions, describe, invalidOption } from "../../core/options.js";
+import { Source } from "../../core/source.js";
+import { Deliveries, type FileQueueMessage } from "./deliveries.js";
+import { closedError } from "./errors.js";
+import { createDirectory } from "./files.js";
+import { lock } from "./lock.js";
+import { MessageOutlet } from "./message-outlet.js";
+import { type FileQueueOptions, type Settings, settingsOf } from "./options.js";
+import { Store } from "./store.js";
+
+/** What {@link FileQueue.stats} returns. */
+export interface FileQueueStats {
+  /** Written and not acknowledged. */
+  pending: number;
+  /** Those of `pending` that were delivered and are not settled. */
+  inFlight: number;
+  segments: number;
+  /** The size of the records in those segments, headers included. */
+  bytes: number;
+}
+
+/** A durable queue in a directory. {@link openFileQueue} shows it in use. */
+export interface FileQueue<T> extends AsyncDisposable {
+  /** Resolves once the value is on disk. Concurrent writes keep their order and share an fsync. */
+  write(value: T): Promise<void>;
+  /**
+   * The unacknowledged messages, read on demand. Several consumers share them. It completes when
+   * the queue closes or, with `follow: false`, when all have been delivered.
+   */
+  messages(options?: { follow?: boolean }): Source<FileQueueMessage<T>>;
+  /** Deletes everything that was written before this call. */
+  purge(): Promise<void>;
+  stats(): FileQueueStats;
+  /** Finishes the writes and acknowledgements under way, and gives up the lock. */
+  close(): Promise<void>;
+}
+
+export function checkDirectory(name: string, directory: string): string {
+  if (typeof directory === "string" && directory !== "") return resolve(directory);
+  throw invalidOption(name, "a path", directory);
+}
+
+/**
+ * Opens or creates the queue in `directory`, which only one holder may have open.
+ *
+ * @example
+ * ```ts
+ * import { mkdtemp, rm } from "node:fs/promises";
+ * import { openFileQueue } from "headgate/file-queue";
+ *
+ * const directory = await mkdtemp("queue-");
+ * const queue = await openFileQueue<string>(directory);
+ * await queue.write("job");
+ * for await (const message of queue.messages({ follow: false })) {
+ *   console.log(message.data, queue.stats().inFlight); // => job 1
+ *   await message.ack();
+ * }
+ * await queue.purge();
+ * await queue.close();
+ * await rm(directory, { recursive: true });
+ * ```
+ */
+export function openFileQueue<T = unknown>(
+  directory: string,
+  options: FileQueueOptions<T> = {},
+): Promise<FileQueue<T>> {
+  return open(checkDirectory("directory", directory), settingsOf(options));
+}
+
+async function open<T>(directory: string, settings: Settings<T>): Promise<FileQueue<T>> {
+  await createDirectory(directory);
+  const unlock = await lock(directory);
+  let store: Store;
+  try {
+    store = await Store.open(directory, settings.fsync, settings.segmentSize);
+  } catch (error) {
+    await unlock();
+    throw error;
+  }
+  const deliveries = new Deliveries(store, settings);
+  let closing: Promise<void> | undefined;
+  const shut = () => deliveries.close().then(() => store.close());
+  const close = () => {
+    // Consumers hear of it only once `closing` is set, in case they call `close` themselves.
+    deliveries.closed = true;
+    return (closing ??= Promise.resolve().then(shut).finally(unlock));
+  };
+
+  return {
+    write(value) {
+      try {
+        if (closing) throw closedError();
+        return store.records.append(encode(value, settings));
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    },
+    messages(options = {}) {
+      const follow = checkBoolean("follow", checkOptions(options).follow ?? true);
+      if (closing) throw closedError();
+      return new Source((subscriber) => new MessageOutlet(subscriber, deliveries, follow));
+    },
+    purge: () => (closing ? Promise.reject(closedError()) : deliveries.purge()),
+    stats: () => ({
+      pending: store.pending,
+      inFlight: deliveries.out.size,
+      segments: store.records.segments.length,
+      bytes: store.records.segments.reduce((sum, { end }) => sum + end, 0),
+    }),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}
+
+function encode<T>(value: T, { codec, maxRecordSize }: Settings<T>): Uint8Array {
+  const bytes = codec.encode(value);
+  if (!(bytes instanceof Uint8Array)) {
+    const message = `codec.encode must return a Uint8Array, got ${describe(bytes)}`;
+    throw new HeadgateError("INVALID_RESULT", message);
+  }
+  if (bytes.length > maxRecordSize) {
+    const message = `The record has ${bytes.length} bytes, and maxRecordSize is ${maxRecordSize}`;
+    throw new HeadgateError("RECORD_TOO_LARGE", message);
+  }
+  // The caller may reuse its buffer before the commit.
+  return Buffer.from(bytes);
+}

@@ -1,0 +1,151 @@
+import { writeSync } from "node:fs";
+import { type FileHandle, open, rename, rm } from "node:fs/promises";
+import { noop, quietly } from "../../core/promises.js";
+import { type Kind, type Segment, segmentFile, syncDirectory, writeAll } from "./files.js";
+import { encodeCommit, encodeSeal, FILE_HEADER, fileHeader, RECORD_HEADER } from "./format.js";
+
+const MAX_COMMIT = 1024 * 1024;
+
+export interface LogSettings {
+  directory: string;
+  kind: Kind;
+  fsync: boolean;
+  segmentSize: number;
+}
+
+interface Group {
+  payloads: Uint8Array[];
+  size: number;
+  committed: Promise<void>;
+}
+
+/** Appends records to a series of segments. Appends that wait together share one commit. */
+export class Log {
+  onCommit: () => void = noop;
+  private handle: FileHandle | undefined;
+  private group: Group | undefined;
+  private tasks: Promise<unknown> = Promise.resolve();
+  /** Whether uncommitted bytes may follow the last record. */
+  private torn = true;
+  /** A segment that was begun must be finished before anything else is written. */
+  private starting: number | undefined;
+
+  /** @param segments - As scanned. Their `next` and `end` only ever count committed records. */
+  constructor(
+    readonly segments: Segment[],
+    private readonly settings: LogSettings,
+  ) {}
+
+  get active(): Segment {
+    return this.segments.at(-1)!;
+  }
+
+  /** Cuts off a torn tail, and makes sure that no number below `lowest` is given out. */
+  async open(lowest = 1): Promise<void> {
+    if (this.segments.length === 0) return this.startSegment(lowest);
+    this.handle = await open(this.active.file, "r+");
+    await this.repair();
+    if (this.settings.fsync) await syncDirectory(this.settings.directory);
+    if (this.active.next < lowest) await this.startSegment(lowest);
+  }
+
+  append(payload: Uint8Array): Promise<void> {
+    if (!this.group || this.group.size >= Math.min(MAX_COMMIT, this.settings.segmentSize)) {
+      const group: Group = { payloads: [], size: 0, committed: this.run(() => this.commit(group)) };
+      this.group = group;
+    }
+    this.group.payloads.push(payload);
+    this.group.size += RECORD_HEADER + payload.length;
+    return this.group.committed;
+  }
+
+  /** Runs `task` after the appends made so far, and before any later ones. */
+  run<R>(task: () => R | Promise<R>): Promise<R> {
+    this.group = undefined;
+    const result = this.tasks.then(task);
+    this.tasks = result.then(noop, noop);
+    return result;
+  }
+
+  /** Moves on to an empty segment. Call it within {@link run}. */
+  async roll(): Promise<void> {
+    if (this.torn) await this.repair();
+    if (this.active.next > this.active.first) await this.startSegment(this.active.next);
+  }
+
+  /** Deletes the finished segments that are `spent`. One that stays is deleted on a later opening. */
+  async remove(spent: (segment: Segment) => boolean): Promise<void> {
+    const removed = this.segments.slice(0, -1).filter(spent);
+    for (const segment of removed) this.segments.splice(this.segments.indexOf(segment), 1);
+    for (const { file } of removed) await quietly(() => rm(file));
+  }
+
+  close(): Promise<void> {
+    return this.run(async () => {
+      if (this.torn && this.handle) await quietly(() => this.repair());
+      await this.handle?.close();
+    });
+  }
+
+  private async commit(group: Group): Promise<void> {
+    if (this.group === group) this.group = undefined;
+    if (this.torn) await this.repair();
+    if (this.starting || this.active.end >= this.settings.segmentSize) await this.roll();
+    const { active } = this;
+    const bytes = encodeCommit(group.payloads, active.next, active.end);
+    try {
+      await writeAll(this.handle!, bytes, active.end);
+      await this.sync(this.handle!);
+    } catch (error) {
+      // A second fsync can report success for pages that the first one lost, so they are cut off.
+      this.torn = true;
+      await quietly(() => this.repair());
+      throw error;
+    }
+    active.next += group.payloads.length;
+    active.end += bytes.length;
+    this.seal();
+    this.onCommit();
+  }
+
+  private async repair(): Promise<void> {
+    await this.handle!.truncate(this.active.end);
+    await this.sync(this.handle!);
+    this.torn = false;
+    this.seal();
+  }
+
+  /** No record depends on a seal, so it is not synced and may fail. It only reaches the cache. */
+  private seal(): void {
+    const { next, end } = this.active;
+    void quietly(() => writeSync(this.handle!.fd, encodeSeal(next, end), 0, RECORD_HEADER, end));
+  }
+
+  /** The file gets its name only once its header is on disk, so a header is never torn. */
+  private async startSegment(first: number): Promise<void> {
+    const { directory, kind, fsync } = this.settings;
+    const file = segmentFile(directory, kind, first);
+    const draft = `${segmentFile(directory, kind, 0)}.new`;
+    const handle = await open(draft, "w");
+    this.starting = first;
+    try {
+      await writeAll(handle, fileHeader(first), 0);
+      await handle.datasync();
+      await rename(draft, file);
+      if (fsync) await syncDirectory(directory);
+    } catch (error) {
+      await quietly(() => handle.close());
+      throw error;
+    }
+    const previous = this.handle;
+    this.handle = handle;
+    this.starting = undefined;
+    this.torn = false;
+    this.segments.push({ file, first, next: first, end: FILE_HEADER });
+    await quietly(() => previous?.close());
+  }
+
+  private async sync(handle: FileHandle): Promise<void> {
+    if (this.settings.fsync) await handle.datasync();
+  }
+}
