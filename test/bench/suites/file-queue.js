@@ -71,7 +71,7 @@ export default {
   },
   memory: flatMemory(
     "File queue memory",
-    "Writes a backlog of 200,000 readings, then acknowledges all but the oldest.",
-    { Backlog: (scale) => withQueue((q) => peakMemory(() => fillAndDrain(q, 200_000 * scale), 1)) },
+    "Writes a backlog of 100,000 readings, then acknowledges all but the oldest.",
+    { Backlog: (scale) => withQueue((q) => peakMemory(() => fillAndDrain(q, 100_000 * scale), 1)) },
   ),
 };

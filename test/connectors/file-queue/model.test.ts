@@ -72,5 +72,9 @@ test("behaves like its model", async () => {
     expect(await rest(real.queue)).toEqual([...model.pending.keys()]);
     await real.queue.close();
   });
-  await fc.assert(property, { numRuns: 50 });
+  await fc.assert(property, {
+    numRuns: 50,
+    interruptAfterTimeLimit: 20_000,
+    markInterruptAsFailure: true,
+  });
 });
