@@ -28,6 +28,17 @@ export default defineConfig({
       { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"] } },
       // These need the data that HEADGATE_CORPUS points to.
       { extends: true, test: { name: "corpus", include: ["test/**/*.corpus.ts"] } },
+      // These need the Debian packages that .ci/run installs, and the built package.
+      {
+        extends: true,
+        test: {
+          name: "services",
+          include: ["test/**/*.services.ts"],
+          testTimeout: 180_000,
+          hookTimeout: 240_000,
+          fileParallelism: false,
+        },
+      },
       // These run the built package.
       { extends: true, test: { name: "built", include: ["test/**/*.built.ts"] } },
     ],

@@ -1,0 +1,38 @@
+import type { Message, Metadata } from "../../pipeline/message.js";
+
+/** What became of one delivery. `action` is what the handler chose in place of the default. */
+export interface Outcome<D, A> {
+  readonly delivery: D;
+  readonly status: Message["status"];
+  readonly action: A | undefined;
+}
+
+/** What is left of a settling that worked for some deliveries only. */
+export interface Unsettled<D, A> {
+  /** Worth another try. */
+  readonly passing: readonly Outcome<D, A>[];
+  readonly permanent: readonly Outcome<D, A>[];
+  readonly reason: unknown;
+}
+
+/** One subscription's calls to a queue service, whose deliveries are `D`. It keeps no timer or queue. */
+export interface Broker<D, T, M extends Metadata, A> {
+  /**
+   * Leases up to `count` messages and passes them to `deliver`, in pieces if they come so. It may
+   * wait for some. Calls never overlap, and what is delivered after `signal` aborts is released.
+   */
+  fetch(
+    count: number,
+    deliver: (deliveries: readonly D[]) => void,
+    signal: AbortSignal,
+  ): Promise<unknown>;
+  /** A throw makes it a message that has already failed. */
+  describe(delivery: D): { data: T; metadata: M; attempt: number };
+  /** Renews leases for their full length. Leave it out if there are none. */
+  extend?(deliveries: readonly D[]): Promise<unknown>;
+  settle(outcomes: readonly Outcome<D, A>[]): Promise<Unsettled<D, A> | void>;
+  /** Whether a fault is worth a retry. */
+  isPassing(reason: unknown): boolean;
+  /** Called at the end of the subscription. Settling and extending go on afterwards. */
+  close?(): unknown;
+}

@@ -1,0 +1,160 @@
+import type { CancelTimer } from "../../core/clock.js";
+import { Outlet } from "../../core/outlet.js";
+import { quietly } from "../../core/promises.js";
+import type { Subscriber } from "../../core/protocol.js";
+import { Source } from "../../core/source.js";
+import {
+  type Acknowledger,
+  createMessage,
+  type Message,
+  type Metadata,
+} from "../../pipeline/message.js";
+import type { Broker, Outcome } from "./broker.js";
+import { LeaseKeeper } from "./keeper.js";
+import type { LeaseSettings } from "./options.js";
+import { Settler } from "./settler.js";
+
+/** How long the end of a subscription waits for a fetch under way, and then for releasing. */
+const FETCH_GRACE = 200;
+const RELEASE_GRACE = 2000;
+
+/**
+ * The source behind every connector to a queue service: it fetches on demand, keeps leases, batches
+ * acknowledgements, retries passing faults, and releases what it has not delivered when it ends.
+ *
+ * @param open - Makes the broker of one subscription. `wake` ends the pause after an empty fetch.
+ */
+export function leasedSource<D, T, M extends Metadata, A>(
+  open: (wake: () => void) => Broker<D, T, M, A>,
+  settings: LeaseSettings,
+): Source<Message<T, M, A, never>> {
+  return new Source((subscriber) => new LeasedOutlet(subscriber, open, settings));
+}
+
+class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, never>> {
+  private readonly broker: Broker<D, T, M, A>;
+  private readonly keeper: LeaseKeeper<D> | undefined;
+  private readonly settler: Settler<D, A>;
+  private readonly aborter = new AbortController();
+  private readonly releases: Promise<void>[] = [];
+  private fetching: Promise<void> | undefined;
+  private cancelRest: CancelTimer | undefined;
+  private woken = false;
+  private failures = 0;
+
+  constructor(
+    subscriber: Subscriber<Message<T, M, A, never>>,
+    open: (wake: () => void) => Broker<D, T, M, A>,
+    private readonly settings: LeaseSettings,
+  ) {
+    super(subscriber);
+    const broker = (this.broker = open(() => this.wake()));
+    this.keeper =
+      broker.extend && new LeaseKeeper((deliveries) => broker.extend!(deliveries), settings);
+    this.settler = new Settler(broker, settings, () => this.keeper?.extending);
+  }
+
+  protected pull(): void {
+    if (this.wanted === 0 || this.cancelRest) return;
+    this.fetching ??= this.fetch();
+  }
+
+  protected async release(reason: unknown): Promise<void> {
+    this.cancelRest?.();
+    this.giveBack(this.ready.take(Infinity).map((message) => message.ackData as D));
+    this.aborter.abort(reason);
+    const closed = quietly(() => this.broker.close?.());
+    await this.atMost(FETCH_GRACE, this.fetching);
+    await this.atMost(RELEASE_GRACE, Promise.all([closed, ...this.releases]));
+  }
+
+  private async fetch(): Promise<void> {
+    const { maxFetch, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
+    // Requests of the same tick add up to one fetch.
+    await undefined;
+    const count = Math.min(this.wanted, maxFetch);
+    let found = 0;
+    this.woken = false;
+    const deliver = (deliveries: readonly D[]): void => {
+      found += deliveries.length;
+      if (!this.open) return this.giveBack(deliveries);
+      this.keeper?.hold(deliveries);
+      this.emit(deliveries.map((delivery) => this.toMessage(delivery)));
+    };
+    try {
+      if (count > 0) await this.broker.fetch(count, deliver, this.aborter.signal);
+      this.failures = 0;
+      if (count > 0 && found === 0 && !this.woken) this.rest(idleDelay);
+    } catch (reason) {
+      if (this.open && this.broker.isPassing(reason) && ++this.failures <= fetchRetries) {
+        this.rest(delayAfter(this.failures));
+        onError(reason);
+      } else {
+        this.fail(reason);
+      }
+    }
+    this.fetching = undefined;
+    this.drain();
+  }
+
+  private toMessage(delivery: D): Message<T, M, A, never> {
+    const { acknowledger } = this;
+    try {
+      const { data, metadata, attempt } = this.broker.describe(delivery);
+      return createMessage(data, { acknowledger, ackData: delivery, metadata, attempt });
+    } catch (reason) {
+      return createMessage<undefined, M, A>(undefined, { acknowledger, ackData: delivery }).failed(
+        reason,
+      );
+    }
+  }
+
+  private readonly acknowledger: Acknowledger<unknown, M, A> = {
+    ack: (successful, failed) =>
+      this.settle(
+        [...successful, ...failed].map(({ ackData, status, action }) => ({
+          delivery: ackData as D,
+          status,
+          action,
+        })),
+      ),
+  };
+
+  private settle(outcomes: readonly Outcome<D, A>[]): Promise<void> {
+    for (const { delivery } of outcomes) this.keeper?.drop(delivery);
+    return this.settler.settle(outcomes);
+  }
+
+  private giveBack(deliveries: readonly D[]): void {
+    if (deliveries.length === 0) return;
+    const outcomes = deliveries.map((delivery): Outcome<D, A> => ({
+      delivery,
+      status: "released",
+      action: undefined,
+    }));
+    this.releases.push(this.settle(outcomes).catch(this.settings.onError));
+  }
+
+  private rest(delay: number): void {
+    if (this.open) this.cancelRest = this.link.scope.clock.after(delay, () => this.resume());
+  }
+
+  /** Leaves the back-off after a fault alone. */
+  private wake(): void {
+    this.woken = true;
+    if (this.failures === 0) this.resume();
+  }
+
+  private resume(): void {
+    this.cancelRest?.();
+    this.cancelRest = undefined;
+    this.drain();
+  }
+
+  private atMost(delay: number, work: Promise<unknown> | undefined): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel = this.link.scope.clock.after(delay, resolve);
+      void Promise.resolve(work).then(() => resolve(cancel()));
+    });
+  }
+}

@@ -1,0 +1,63 @@
+import { backoff, type BackoffOptions } from "../../core/backoff.js";
+import {
+  checkDuration,
+  checkLimit,
+  checkOptionalFunction,
+  checkOptions,
+} from "../../core/options.js";
+import { quietly } from "../../core/promises.js";
+
+/** Options that every connector to a queue service takes. */
+export interface ConnectorOptions {
+  /**
+   * Milliseconds after which a message's lease is no longer extended, so that it comes again.
+   * @defaultValue 3,600,000
+   */
+  maxLeaseTime?: number;
+  /**
+   * How passing faults are retried. `count` limits the retries in a row of each call.
+   * @defaultValue from 100 ms up to 5 s with a jitter of 0.5; fetching for ever, settling 10 times
+   */
+  retry?: BackoffOptions & { count?: number };
+  /** Told of each fault that the stream survives: one that is retried, or a failed extension or release. */
+  onError?: (reason: unknown) => void;
+}
+
+/** Checked {@link ConnectorOptions}, and what the connector itself knows. */
+export interface LeaseSettings {
+  /** The length of a lease in milliseconds, or how to learn it once a fetch has worked. */
+  readonly leaseTime: () => number;
+  /** The most messages in one fetch. */
+  readonly maxFetch: number;
+  /** The pause after a fetch that found nothing. */
+  readonly idleDelay: number;
+  readonly maxLeaseTime: number;
+  readonly fetchRetries: number;
+  readonly settleRetries: number;
+  readonly delayAfter: (failures: number) => number;
+  readonly onError: (reason: unknown) => void;
+}
+
+export function leaseSettings(
+  options: ConnectorOptions,
+  own: Pick<LeaseSettings, "leaseTime" | "maxFetch" | "idleDelay">,
+): LeaseSettings {
+  const { maxLeaseTime = 3_600_000, retry = {}, onError } = checkOptions(options);
+  const {
+    count,
+    delay = 100,
+    maxDelay = Math.max(delay, 5000),
+    jitter = 0.5,
+  } = checkOptions(retry, "retry");
+  if (count !== undefined) checkLimit("retry.count", count, 0);
+  checkOptionalFunction("onError", onError);
+  return {
+    ...own,
+    maxLeaseTime:
+      maxLeaseTime === Infinity ? Infinity : checkDuration("maxLeaseTime", maxLeaseTime),
+    fetchRetries: count ?? Infinity,
+    settleRetries: count ?? 10,
+    delayAfter: backoff({ delay, maxDelay, jitter }),
+    onError: (reason) => void quietly(() => onError?.(reason)),
+  };
+}
