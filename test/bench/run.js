@@ -38,9 +38,9 @@ async function runBenchmark(suite, key, benchmark) {
 
 const results = [];
 for (const suite of positionals.length > 0 ? positionals : known) {
-  const { default: benchmarks, needsCorpus } = await import(`./suites/${suite}.js`);
-  if (needsCorpus && !process.env.HEADGATE_CORPUS) {
-    console.log(`Not run: ${suite} needs HEADGATE_CORPUS, the folder that holds data/nab\n`);
+  const { default: benchmarks, missing } = await import(`./suites/${suite}.js`);
+  if (missing) {
+    console.log(`Not run: ${suite} needs ${missing}\n`);
     continue;
   }
   for (const [key, benchmark] of Object.entries(benchmarks)) {

@@ -8,7 +8,9 @@ import { compress, decompressColumns, gorillaDecode } from "headgate/gorilla";
 import { generateSeries } from "headgate/testing";
 import { faster, rate } from "../measure.js";
 
-export const needsCorpus = true;
+export const missing = process.env.HEADGATE_CORPUS
+  ? undefined
+  : "HEADGATE_CORPUS, the folder that holds data/nab";
 
 const toColumns = (points) => ({
   timestamps: Float64Array.from(points, ([timestamp]) => timestamp),

@@ -1,0 +1,147 @@
+import { deepStrictEqual, strictEqual } from "node:assert";
+import { createPgmq, pgmqSource } from "headgate/pgmq";
+import { startPipeline } from "headgate/pipeline";
+import PgBoss from "pg-boss";
+import { fill, startWorkers } from "../../connectors/pgmq/workers.js";
+import { hasDebianPostgres, startPostgres } from "../../support/debian-postgres.js";
+import { faster, median } from "../measure.js";
+
+export const missing = hasDebianPostgres
+  ? undefined
+  : "Debian's postgresql-15 and postgresql-15-partman";
+
+const MESSAGES = 20_000;
+const BATCH = 100;
+const sumBelow = (count) => (count * (count - 1)) / 2;
+
+const onFreshServer = (measure) => async () => {
+  const server = await startPostgres();
+  try {
+    return await measure(server, createPgmq(server.pool));
+  } finally {
+    await server.stop();
+  }
+};
+
+/** The median of three queues, each filled by `prepare`, which returns the function that drains it. */
+async function drainRate(prepare) {
+  const rates = [];
+  for (const queue of ["a", "b", "c"]) {
+    const drain = await prepare(queue);
+    const start = performance.now();
+    strictEqual(await drain(), sumBelow(MESSAGES));
+    rates.push(MESSAGES / ((performance.now() - start) / 1000));
+  }
+  return median(rates);
+}
+
+const onPgmq = (drain) =>
+  onFreshServer(({ pool }, pgmq) =>
+    drainRate(async (queue) => {
+      await fill(pgmq, queue, MESSAGES);
+      return async () => {
+        const sum = await drain(queue, pool, pgmq);
+        strictEqual((await pgmq.metrics(queue)).queueLength, 0);
+        return sum;
+      };
+    }),
+  );
+
+async function pipeline(queue, _, pgmq) {
+  let [sum, count] = [0, 0];
+  const running = startPipeline({
+    source: pgmqSource(pgmq, { queue, visibilityTimeout: 30_000 }),
+    processors: { concurrency: 10, maxDemand: 20 },
+    handleMessage({ data }) {
+      sum += data.n;
+      if (++count === MESSAGES) void running.stop();
+    },
+  });
+  await running.done;
+  return sum;
+}
+
+async function loop(queue, pool) {
+  let sum = 0;
+  for (let count = 0; count < MESSAGES; count += BATCH) {
+    const { rows } = await pool.query("select * from pgmq.read($1::text, 30, $2::int)", [
+      queue,
+      BATCH,
+    ]);
+    for (const { message } of rows) sum += message.n;
+    await pool.query("select pgmq.delete($1::text, $2::bigint[])", [
+      queue,
+      rows.map((row) => row.msg_id),
+    ]);
+  }
+  return sum;
+}
+
+const pgBoss = onFreshServer(async ({ config }) => {
+  const boss = await new PgBoss({ ...config, supervise: false, schedule: false }).start();
+  const result = await drainRate(async (name) => {
+    await boss.createQueue(name);
+    await boss.insert(
+      Array.from({ length: MESSAGES }, (_, n) => ({ name, data: { n, text: "x".repeat(100) } })),
+    );
+    return async () => {
+      let sum = 0;
+      for (let count = 0; count < MESSAGES; count += BATCH) {
+        const jobs = await boss.fetch(name, { batchSize: BATCH });
+        for (const { data } of jobs) sum += data.n;
+        await boss.complete(
+          name,
+          jobs.map(({ id }) => id),
+        );
+      }
+      return sum;
+    };
+  });
+  await boss.stop({ graceful: false });
+  return result;
+});
+
+const withWorkers = (length) =>
+  onFreshServer(async ({ config }, pgmq) => {
+    const count = 3000;
+    await fill(pgmq, "jobs", count);
+    const seen = new Set();
+    let finish;
+    const finished = new Promise((resolve) => (finish = resolve));
+    const workers = await startWorkers(
+      length,
+      { config, queue: "jobs", delay: 20, concurrency: 16 },
+      (numbers) => {
+        for (const n of numbers) seen.add(n);
+        if (seen.size === count) finish(performance.now());
+      },
+    );
+    const start = performance.now();
+    const seconds = ((await finished) - start) / 1000;
+    deepStrictEqual(await workers.stop(), Array(length).fill(0));
+    return count / seconds;
+  });
+
+export default {
+  drain: {
+    title: "Draining a PGMQ queue",
+    method:
+      "20,000 messages of about 120 bytes on PostgreSQL 15 with fsync on, the median of three queues. The " +
+      "peers read and delete 100 at a time. The pipeline has a no-op handler, and holds up to 200.",
+    unit: "messages/s",
+    rounds: 1,
+    contestants: { Headgate: onPgmq(pipeline), "A loop on pg": onPgmq(loop), "pg-boss": pgBoss },
+    targets: (figures) => [
+      faster(figures, "Headgate", "A loop on pg", 1),
+      faster(figures, "Headgate", "pg-boss", 4),
+    ],
+  },
+  workers: {
+    title: "More worker processes",
+    method: "3000 PGMQ messages. Each worker has 16 processors, whose handler waits for 20 ms.",
+    unit: "messages/s",
+    rounds: 1,
+    contestants: { "One worker": withWorkers(1), "Three workers": withWorkers(3) },
+    targets: (figures) => [faster(figures, "Three workers", "One worker", 2.5)],
+  },
+};
