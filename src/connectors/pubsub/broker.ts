@@ -1,0 +1,103 @@
+import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
+import type { PubsubClient, Received } from "./client.js";
+import { sendCommand } from "./commands.js";
+import { isPassing, type Refusal } from "./faults.js";
+import { describeReceived, type PubsubMetadata } from "./message.js";
+import { type Command, type PubsubAction, toCommand } from "./options.js";
+import { pull } from "./pull.js";
+
+export interface BrokerSettings {
+  readonly subscription: string;
+  readonly onSuccess: Command;
+  readonly onFailure: Command;
+  readonly leaseSeconds: number;
+  readonly pullTimeout: number;
+  readonly onError: (reason: unknown) => void;
+}
+
+type PubsubOutcome = Outcome<Received, PubsubAction>;
+
+const idOf = (delivery: Received): string => delivery.ackId ?? "";
+
+export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata, PubsubAction> {
+  readonly describe = describeReceived;
+  readonly isPassing = isPassing;
+  /** Deliveries whose ack id the service has refused for good. */
+  private readonly lost = new WeakSet<Received>();
+
+  constructor(
+    private readonly client: PubsubClient,
+    private readonly settings: BrokerSettings,
+  ) {}
+
+  async fetch(
+    maxMessages: number,
+    deliver: (deliveries: readonly Received[]) => void,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { subscription, pullTimeout, onError } = this.settings;
+    const received = await pull(this.client, { subscription, maxMessages }, pullTimeout, signal);
+    // The subscription's deadline may pass before the first extension, so the lease is set now, with
+    // a second try. Delivery waits for that, or the lease could overtake a nack and undo it.
+    for (let tries = 0; tries < 2 && !signal.aborted; tries++) {
+      try {
+        await this.extend(received);
+        break;
+      } catch (reason) {
+        onError(reason);
+      }
+    }
+    deliver(received.filter((delivery) => !this.lost.has(delivery)));
+  }
+
+  async extend(deliveries: readonly Received[]): Promise<void> {
+    const held = deliveries.filter((delivery) => !this.lost.has(delivery));
+    const refusals = await this.send(this.settings.leaseSeconds, held);
+    for (const delivery of held) if (refusals.get(idOf(delivery))?.lost) this.lost.add(delivery);
+    const [first] = refusals.values();
+    if (first) throw first.reason;
+  }
+
+  async settle(
+    outcomes: readonly PubsubOutcome[],
+  ): Promise<Unsettled<Received, PubsubAction> | void> {
+    const passing: PubsubOutcome[] = [];
+    const permanent: PubsubOutcome[] = [];
+    let reason: unknown;
+    const refuse = (outcome: PubsubOutcome, refusal: Refusal): void => {
+      // A permanent reason wins, since it is the one that callers are rejected with.
+      if (permanent.length === 0) reason = refusal.reason;
+      (refusal.passing ? passing : permanent).push(outcome);
+    };
+    const groups = new Map<Command, PubsubOutcome[]>();
+    for (const outcome of outcomes) {
+      try {
+        const command = this.commandFor(outcome);
+        if (!groups.get(command)?.push(outcome)) groups.set(command, [outcome]);
+      } catch (invalid) {
+        refuse(outcome, { passing: false, reason: invalid });
+      }
+    }
+    await Promise.all(
+      Array.from(groups, async ([command, group]) => {
+        const deliveries = group.map(({ delivery }) => delivery);
+        const refusals = await this.send(command, deliveries);
+        for (const outcome of group) {
+          const refusal = refusals.get(idOf(outcome.delivery));
+          if (refusal) refuse(outcome, refusal);
+        }
+      }),
+    );
+    if (passing.length + permanent.length > 0) return { passing, permanent, reason };
+  }
+
+  private commandFor({ status, action }: PubsubOutcome): Command {
+    if (status === "released") return 0;
+    if (action !== undefined) return toCommand("action", action);
+    return status === "ok" ? this.settings.onSuccess : this.settings.onFailure;
+  }
+
+  private send(command: Command, deliveries: readonly Received[]): Promise<Map<string, Refusal>> {
+    return sendCommand(this.client, this.settings.subscription, command, deliveries.map(idOf));
+  }
+}

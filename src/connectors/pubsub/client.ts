@@ -1,0 +1,44 @@
+interface CallOptions {
+  timeout: number;
+  retry: null;
+}
+
+/** One delivery in the reply to a pull. Over JSON, any field with its default value is absent. */
+export interface Received {
+  ackId?: string | null;
+  deliveryAttempt?: number | null;
+  message?: {
+    data?: Uint8Array | string | null;
+    attributes?: Record<string, string> | null;
+    messageId?: string | null;
+    orderingKey?: string | null;
+    publishTime?: { seconds?: unknown; nanos?: number | null } | null;
+  } | null;
+}
+
+export type PullReply = readonly [{ receivedMessages?: readonly Received[] | null }, ...unknown[]];
+
+/** What is needed of `v1.SubscriberClient` from `@google-cloud/pubsub`. */
+export interface PubsubClient {
+  pull(
+    request: { subscription: string; maxMessages: number },
+    options: CallOptions,
+  ): Promise<PullReply>;
+  acknowledge(
+    request: { subscription: string; ackIds: string[] },
+    options: CallOptions,
+  ): Promise<unknown>;
+  modifyAckDeadline(
+    request: { subscription: string; ackIds: string[]; ackDeadlineSeconds: number },
+    options: CallOptions,
+  ): Promise<unknown>;
+  /** Fills `innerApiCalls`. */
+  initialize?(): Promise<unknown>;
+  /** Holds the only form of `pull` that can be cancelled, which is used if it is there. */
+  innerApiCalls?: Record<string, unknown>;
+}
+
+/** The client's own retries are off: they would hide faults, and go on after a stop. */
+export function callOptions(timeout: number): CallOptions {
+  return { timeout, retry: null };
+}
