@@ -1,0 +1,38 @@
+import { checkDuration, invalidOption } from "../../core/options.js";
+import type { JetStreamDelivery } from "./client.js";
+import { failure } from "./faults.js";
+import { allowAnswer } from "./internals.js";
+
+/**
+ * How a message is settled: `"ack"` as done, `"nak"` to come again at once, `{ nak }` to come again
+ * after that many milliseconds, `"term"` never to come again, or `"none"` to let `ack_wait` run out.
+ */
+export type JetStreamAction = "ack" | "nak" | { readonly nak: number } | "term" | "none";
+
+const ACK_TIMEOUT = 2000;
+
+export function checkAction(name: string, action: JetStreamAction): JetStreamAction {
+  if (typeof action === "object" && action !== null) {
+    // The server takes whole nanoseconds, and ignores a delay that it cannot parse.
+    return { nak: Math.ceil(checkDuration(`${name}.nak`, action.nak)) };
+  }
+  if (["ack", "nak", "term", "none"].includes(action)) return action;
+  throw invalidOption(name, `"ack", "nak", "term", "none" or { nak: milliseconds }`, action);
+}
+
+/** @param flush - Resolves once the server has read what was sent, for answers with no reply. */
+export async function answer(
+  delivery: JetStreamDelivery,
+  action: JetStreamAction,
+  flush: () => Promise<unknown>,
+): Promise<void> {
+  if (action === "none") return;
+  allowAnswer(delivery);
+  if (action === "ack") {
+    if (await delivery.ackAck({ timeout: ACK_TIMEOUT })) return;
+    throw failure("the acknowledgement was not confirmed, so the message may come again");
+  }
+  if (action === "term") delivery.term();
+  else delivery.nak(action === "nak" ? undefined : action.nak);
+  await flush();
+}

@@ -1,0 +1,10 @@
+/**
+ * A source of acknowledged messages from NATS JetStream.
+ *
+ * @module headgate/nats
+ */
+
+export type { JetStreamAction } from "./actions.js";
+export type { JetStreamMetadata } from "./broker.js";
+export type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
+export { type JetStreamOptions, jetStreamSource } from "./source.js";

@@ -1,0 +1,96 @@
+import { checkDuration, checkFunction, checkInteger, checkOptions } from "../../core/options.js";
+import type { Source } from "../../core/source.js";
+import type { Message } from "../../pipeline/message.js";
+import { leasedSource } from "../leases/leased-source.js";
+import { type ConnectorOptions, leaseSettings } from "../leases/options.js";
+import { checkAction, type JetStreamAction } from "./actions.js";
+import { JetStreamBroker, type JetStreamMetadata, MIN_FETCH_TIMEOUT } from "./broker.js";
+import type { JetStreamConsumer } from "./client.js";
+
+/** Options for {@link jetStreamSource}. */
+export interface JetStreamOptions extends ConnectorOptions {
+  /**
+   * What to do with a successful message that has no action of its own.
+   * @defaultValue "ack"
+   */
+  onSuccess?: JetStreamAction;
+  /**
+   * What to do with a failed message that has no action of its own.
+   * @defaultValue a nak with a delay of 5,000 ms
+   */
+  onFailure?: JetStreamAction;
+  /**
+   * The most messages in one fetch. Demand and the consumer's `max_batch` limit it too.
+   * @defaultValue 1,000
+   */
+  maxFetch?: number;
+  /**
+   * Milliseconds that a fetch stays open, at least 1,000. A silent server is noticed in about as long.
+   * @defaultValue 5,000
+   */
+  fetchTimeout?: number;
+}
+
+/**
+ * The messages of a NATS JetStream pull consumer, fetched on demand and delivered at least once.
+ *
+ * @example
+ * ```ts
+ * import { type JetStreamConsumer, jetStreamSource } from "headgate/nats";
+ *
+ * // Stands in for `await jetstream(connection).consumers.get("orders", "billing")`.
+ * const consumer: JetStreamConsumer = {
+ *   info: async () => ({ config: { ack_policy: "explicit" } }),
+ *   fetch: async () => ({
+ *     close() {},
+ *     async *[Symbol.asyncIterator]() {
+ *       yield {
+ *         subject: "orders.new",
+ *         data: new TextEncoder().encode("tea"),
+ *         info: { stream: "orders", streamSequence: 1, deliveryCount: 1 },
+ *         ackAck: async () => true,
+ *         nak() {},
+ *         term() {},
+ *         working() {},
+ *       };
+ *     },
+ *   }),
+ * };
+ *
+ * for await (const message of jetStreamSource(consumer)) {
+ *   console.log(message.metadata.subject, new TextDecoder().decode(message.data)); // => orders.new tea
+ *   await message.ack();
+ *   break;
+ * }
+ * ```
+ */
+export function jetStreamSource(
+  consumer: JetStreamConsumer,
+  options: JetStreamOptions = {},
+): Source<Message<Uint8Array, JetStreamMetadata, JetStreamAction, never>> {
+  checkFunction("consumer.fetch", consumer?.fetch);
+  checkFunction("consumer.info", consumer.info);
+  const {
+    onSuccess = "ack",
+    onFailure = { nak: 5000 },
+    maxFetch = 1000,
+    fetchTimeout = 5000,
+  } = checkOptions(options);
+  // Each subscription reads it from the consumer before its first fetch.
+  let leaseTime = 0;
+  const settings = {
+    onSuccess: checkAction("onSuccess", onSuccess),
+    onFailure: checkAction("onFailure", onFailure),
+    fetchTimeout: Math.ceil(checkDuration("fetchTimeout", fetchTimeout, MIN_FETCH_TIMEOUT)),
+    setLeaseTime: (time: number) => void (leaseTime = time),
+  };
+  return leasedSource(
+    () => new JetStreamBroker(consumer, settings),
+    leaseSettings(options, {
+      leaseTime: () => leaseTime,
+      maxFetch: checkInteger("maxFetch", maxFetch, 1),
+      // The server does the waiting.
+      idleDelay: 0,
+    }),
+  );
+}
