@@ -1,0 +1,7 @@
+export type { PgmqAction } from "./actions.js";
+export type { PgmqMetrics, PgmqPartitionOptions, PgmqQueueInfo } from "./admin.js";
+export { createPgmq, type Pgmq } from "./client.js";
+export type { PgmqDatabase } from "./database.js";
+export type { PgmqGroupedReadOptions, PgmqReadOptions } from "./reads.js";
+export type { PgmqHeaders, PgmqMetadata, PgmqRecord } from "./records.js";
+export { type PgmqMessage, pgmqSource, type PgmqSourceOptions } from "./source.js";
