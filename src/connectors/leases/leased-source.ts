@@ -69,10 +69,10 @@ class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, 
   }
 
   private async fetch(): Promise<void> {
-    const { maxFetch, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
+    const { maxMessages, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
     // Requests of the same tick add up to one fetch.
     await undefined;
-    const count = Math.min(this.wanted, maxFetch);
+    const count = Math.min(this.wanted, maxMessages);
     let found = 0;
     this.woken = false;
     const deliver = (deliveries: readonly D[]): void => {

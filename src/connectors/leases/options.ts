@@ -28,7 +28,7 @@ export interface LeaseSettings {
   /** The length of a lease in milliseconds, or how to learn it once a fetch has worked. */
   readonly leaseTime: () => number;
   /** The most messages in one fetch. */
-  readonly maxFetch: number;
+  readonly maxMessages: number;
   /** The pause after a fetch that found nothing. */
   readonly idleDelay: number;
   readonly maxLeaseTime: number;
@@ -40,7 +40,7 @@ export interface LeaseSettings {
 
 export function leaseSettings(
   options: ConnectorOptions,
-  own: Pick<LeaseSettings, "leaseTime" | "maxFetch" | "idleDelay">,
+  own: Pick<LeaseSettings, "leaseTime" | "maxMessages" | "idleDelay">,
 ): LeaseSettings {
   const { maxLeaseTime = 3_600_000, retry = {}, onError } = checkOptions(options);
   const {

@@ -5,9 +5,9 @@ import { allowAnswer } from "./internals.js";
 
 /**
  * How a message is settled: `"ack"` as done, `"nak"` to come again at once, `{ nak }` to come again
- * after that many milliseconds, `"term"` never to come again, or `"none"` to let `ack_wait` run out.
+ * after that many milliseconds, `"term"` never to come again, or `"nothing"` to let `ack_wait` run out.
  */
-export type JetStreamAction = "ack" | "nak" | { readonly nak: number } | "term" | "none";
+export type JetStreamAction = "ack" | "nak" | { readonly nak: number } | "term" | "nothing";
 
 const ACK_TIMEOUT = 2000;
 
@@ -16,8 +16,8 @@ export function checkAction(name: string, action: JetStreamAction): JetStreamAct
     // The server takes whole nanoseconds, and ignores a delay that it cannot parse.
     return { nak: Math.ceil(checkDuration(`${name}.nak`, action.nak)) };
   }
-  if (["ack", "nak", "term", "none"].includes(action)) return action;
-  throw invalidOption(name, `"ack", "nak", "term", "none" or { nak: milliseconds }`, action);
+  if (["ack", "nak", "term", "nothing"].includes(action)) return action;
+  throw invalidOption(name, `"ack", "nak", "term", "nothing" or { nak: milliseconds }`, action);
 }
 
 /** @param flush - Resolves once the server has read what was sent, for answers with no reply. */
@@ -26,7 +26,7 @@ export async function answer(
   action: JetStreamAction,
   flush: () => Promise<unknown>,
 ): Promise<void> {
-  if (action === "none") return;
+  if (action === "nothing") return;
   allowAnswer(delivery);
   if (action === "ack") {
     if (await delivery.ackAck({ timeout: ACK_TIMEOUT })) return;

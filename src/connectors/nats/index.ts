@@ -7,4 +7,4 @@
 export type { JetStreamAction } from "./actions.js";
 export type { JetStreamMetadata } from "./broker.js";
 export type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
-export { type JetStreamOptions, jetStreamSource } from "./source.js";
+export { type JetStreamSourceOptions, jetStreamSource } from "./source.js";

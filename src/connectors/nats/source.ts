@@ -8,7 +8,7 @@ import { JetStreamBroker, type JetStreamMetadata, MIN_FETCH_TIMEOUT } from "./br
 import type { JetStreamConsumer } from "./client.js";
 
 /** Options for {@link jetStreamSource}. */
-export interface JetStreamOptions extends ConnectorOptions {
+export interface JetStreamSourceOptions extends ConnectorOptions {
   /**
    * What to do with a successful message that has no action of its own.
    * @defaultValue "ack"
@@ -23,7 +23,7 @@ export interface JetStreamOptions extends ConnectorOptions {
    * The most messages in one fetch. Demand and the consumer's `max_batch` limit it too.
    * @defaultValue 1,000
    */
-  maxFetch?: number;
+  maxMessages?: number;
   /**
    * Milliseconds that a fetch stays open, at least 1,000. A silent server is noticed in about as long.
    * @defaultValue 5,000
@@ -66,14 +66,14 @@ export interface JetStreamOptions extends ConnectorOptions {
  */
 export function jetStreamSource(
   consumer: JetStreamConsumer,
-  options: JetStreamOptions = {},
+  options: JetStreamSourceOptions = {},
 ): Source<Message<Uint8Array, JetStreamMetadata, JetStreamAction, never>> {
   checkFunction("consumer.fetch", consumer?.fetch);
   checkFunction("consumer.info", consumer.info);
   const {
     onSuccess = "ack",
     onFailure = { nak: 5000 },
-    maxFetch = 1000,
+    maxMessages = 1000,
     fetchTimeout = 5000,
   } = checkOptions(options);
   // Each subscription reads it from the consumer before its first fetch.
@@ -88,7 +88,7 @@ export function jetStreamSource(
     () => new JetStreamBroker(consumer, settings),
     leaseSettings(options, {
       leaseTime: () => leaseTime,
-      maxFetch: checkInteger("maxFetch", maxFetch, 1),
+      maxMessages: checkInteger("maxMessages", maxMessages, 1),
       // The server does the waiting.
       idleDelay: 0,
     }),

@@ -113,7 +113,7 @@ export function pgmqSource<T = unknown>(
     notify: notify === false ? undefined : notifySettings(pgmq, notify),
     leases: leaseSettings(options, {
       leaseTime: () => leaseTime,
-      maxFetch: checkCount("maxMessages", maxMessages),
+      maxMessages: checkCount("maxMessages", maxMessages),
       idleDelay: checkDuration("pollInterval", pollInterval, 1),
     }),
   };

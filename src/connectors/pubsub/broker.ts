@@ -11,7 +11,7 @@ export interface BrokerSettings {
   readonly onSuccess: Command;
   readonly onFailure: Command;
   readonly leaseSeconds: number;
-  readonly pullTimeout: number;
+  readonly fetchTimeout: number;
   readonly onError: (reason: unknown) => void;
 }
 
@@ -35,8 +35,8 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     deliver: (deliveries: readonly Received[]) => void,
     signal: AbortSignal,
   ): Promise<void> {
-    const { subscription, pullTimeout, onError } = this.settings;
-    const received = await pull(this.client, { subscription, maxMessages }, pullTimeout, signal);
+    const { subscription, fetchTimeout, onError } = this.settings;
+    const received = await pull(this.client, { subscription, maxMessages }, fetchTimeout, signal);
     // The subscription's deadline may pass before the first extension, so the lease is set now, with
     // a second try. Delivery waits for that, or the lease could overtake a nack and undo it.
     for (let tries = 0; tries < 2 && !signal.aborted; tries++) {

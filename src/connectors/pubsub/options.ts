@@ -29,7 +29,7 @@ export interface PubsubSourceOptions extends ConnectorOptions {
    * Milliseconds after which an unanswered pull counts as empty.
    * @defaultValue 30,000
    */
-  pullTimeout?: number;
+  fetchTimeout?: number;
   /**
    * Milliseconds between an empty pull and the next.
    * @defaultValue 100

@@ -48,13 +48,13 @@ export function pubsubSource(
     onFailure = "nack",
     leaseTime = 30_000,
     maxMessages = MAX_MESSAGES,
-    pullTimeout = 30_000,
+    fetchTimeout = 30_000,
     pollInterval = 100,
   } = options;
   const leaseSeconds = toSeconds("leaseTime", leaseTime, 1000);
   const leases = leaseSettings(options, {
     leaseTime: () => leaseSeconds * 1000,
-    maxFetch: checkInteger("maxMessages", maxMessages, 1, MAX_MESSAGES),
+    maxMessages: checkInteger("maxMessages", maxMessages, 1, MAX_MESSAGES),
     idleDelay: checkDuration("pollInterval", pollInterval),
   });
   const settings: BrokerSettings = {
@@ -62,7 +62,7 @@ export function pubsubSource(
     onSuccess: toCommand("onSuccess", onSuccess),
     onFailure: toCommand("onFailure", onFailure),
     leaseSeconds,
-    pullTimeout: checkDuration("pullTimeout", pullTimeout, 1),
+    fetchTimeout: checkDuration("fetchTimeout", fetchTimeout, 1),
     onError: leases.onError,
   };
   return leasedSource(() => new PubsubBroker(client, settings), leases);

@@ -28,7 +28,7 @@ function service(count, overrides = {}, options = {}) {
   };
   const settings = leaseSettings(options, {
     leaseTime: () => 10_000,
-    maxFetch: 5,
+    maxMessages: 5,
     idleDelay: 1000,
   });
   return { log, source: leasedSource(() => broker, settings) };
@@ -136,13 +136,11 @@ test("passing faults are retried with back-off and jitter, and a permanent one f
 });
 
 test("settling retries only what may still work, and rejects only for what did not", async () => {
-  const settle = vi
-    .fn()
-    .mockImplementationOnce(async ([, b, c]) => ({
-      passing: [b],
-      permanent: [c],
-      reason: "expired",
-    }));
+  const settle = vi.fn().mockImplementationOnce(async ([, b, c]) => ({
+    passing: [b],
+    permanent: [c],
+    reason: "expired",
+  }));
   const { events } = await take(service(3, { settle }).source, 3);
   const outcomes = Promise.allSettled(events.map((message) => message.ack()));
   await elapse(100);

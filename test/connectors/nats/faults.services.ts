@@ -1,7 +1,11 @@
 import { AckPolicy, jetstream } from "@nats-io/jetstream";
 import { connect, type NatsConnection } from "@nats-io/transport-node";
 import { take, toArray } from "headgate";
-import { type JetStreamConsumer, type JetStreamOptions, jetStreamSource } from "headgate/nats";
+import {
+  type JetStreamConsumer,
+  type JetStreamSourceOptions,
+  jetStreamSource,
+} from "headgate/nats";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { createQueue, eventually, startServer } from "./server.js";
 
@@ -23,7 +27,7 @@ afterAll(async () => {
   await server?.kill();
 });
 
-const first = async (consumer: JetStreamConsumer, options?: JetStreamOptions) =>
+const first = async (consumer: JetStreamConsumer, options?: JetStreamSourceOptions) =>
   (await toArray(jetStreamSource(consumer, { fetchTimeout: 1000, ...options }).pipe(take(1))))[0];
 const fault = (code: string) => ({ name: "HeadgateError", code, cause: expect.any(Error) });
 

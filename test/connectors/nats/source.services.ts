@@ -1,7 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect, headers, nanos, type NatsConnection } from "@nats-io/transport-node";
 import { take, toArray } from "headgate";
-import { type JetStreamConsumer, type JetStreamOptions, jetStreamSource } from "headgate/nats";
+import {
+  type JetStreamConsumer,
+  type JetStreamSourceOptions,
+  jetStreamSource,
+} from "headgate/nats";
 import { startPipeline } from "headgate/pipeline";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { createQueue, eventually, startServer } from "./server.js";
@@ -17,7 +21,7 @@ afterAll(async () => {
   await server?.kill();
 });
 
-const read = (consumer: JetStreamConsumer, count: number, options?: JetStreamOptions) =>
+const read = (consumer: JetStreamConsumer, count: number, options?: JetStreamSourceOptions) =>
   toArray(jetStreamSource(consumer, options).pipe(take(count)));
 const HOUR = nanos(3_600_000);
 
@@ -73,7 +77,7 @@ test("keeps to the consumer's limits, and an expired fetch is no fault", async (
 
 test("keeps a message past ack_wait until it is settled with no action", async () => {
   const { consumer } = await createQueue(connection, 1, { ack_wait: nanos(600) });
-  const [message] = await read(consumer, 1, { onFailure: "none" });
+  const [message] = await read(consumer, 1, { onFailure: "nothing" });
   expect(await consumer.next({ expires: 1500 })).toBeNull();
   await message.nack();
   expect((await read(consumer, 1))[0].attempt).toBe(2);
@@ -114,7 +118,7 @@ test("stopping in mid-flow strands nothing, whatever the failure action", async 
 test("refuses bad options at the call", async () => {
   const { consumer } = await createQueue(connection, 0);
   expect(() => jetStreamSource(consumer, { fetchTimeout: 999 })).toThrow("fetchTimeout must be");
-  expect(() => jetStreamSource(consumer, { maxFetch: 0 })).toThrow("maxFetch must be");
+  expect(() => jetStreamSource(consumer, { maxMessages: 0 })).toThrow("maxMessages must be");
   expect(() => jetStreamSource(consumer, { onFailure: "drop" as never })).toThrow("onFailure must");
   expect(() => jetStreamSource(undefined as never)).toThrow("consumer.fetch must be");
 });

@@ -191,7 +191,7 @@ test.each([
   ["maxMessages", 1001],
   ["onSuccess", "delete"],
   ["onFailure", { deadline: 601_000 }],
-  ["pullTimeout", 0],
+  ["fetchTimeout", 0],
   ["pollInterval", -1],
 ])("a bad %s throws at the call", (name, value) => {
   expect(() => pubsubSource(stub(""), { subscription, [name]: value })).toThrow(name);
