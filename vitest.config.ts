@@ -39,6 +39,28 @@ export default defineConfig({
           fileParallelism: false,
         },
       },
+      // These need Chromium.
+      {
+        extends: true,
+        test: {
+          name: "browser",
+          include: ["test/**/*.browser.ts"],
+          testTimeout: 180_000,
+          hookTimeout: 180_000,
+          fileParallelism: false,
+        },
+      },
+      // These install the packed package, and other runtimes, from the registry.
+      {
+        extends: true,
+        test: {
+          name: "package",
+          include: ["test/**/*.package.ts"],
+          testTimeout: 300_000,
+          hookTimeout: 600_000,
+          fileParallelism: false,
+        },
+      },
       // These run the built package.
       { extends: true, test: { name: "built", include: ["test/**/*.built.ts"] } },
     ],
