@@ -1,0 +1,61 @@
+import { defer, ndjson } from "headgate";
+import * as headgate from "headgate/rxjs";
+import * as rxjs from "rxjs";
+
+/** A chain is stopped at this many waiting readings, so that the tab survives. */
+export const LIMIT = 20_000;
+
+export interface Meter {
+  received: number;
+  handled: number;
+  status: string;
+}
+
+interface Library {
+  observe(): rxjs.Observable<unknown>;
+  concatMap(work: () => Promise<void>): rxjs.OperatorFunction<unknown, unknown>;
+}
+
+export const buffered = ({ received, handled }: Meter): number => received - handled;
+
+const readings = defer(() => fetch("/readings")).pipe(ndjson());
+
+/** The two chains differ only in where these functions come from. */
+export const libraries: Record<string, Library> = {
+  stock: { observe: () => rxjs.from(readings), concatMap: rxjs.concatMap },
+  headgate: { observe: () => headgate.toObservable(readings), concatMap: headgate.concatMap },
+};
+
+/** Reads the feed into a consumer that handles `speed()` readings a second, until `stop` emits. */
+export function startChain(
+  { observe, concatMap }: Library,
+  speed: () => number,
+  stop: rxjs.Observable<unknown>,
+): Meter {
+  const meter: Meter = { received: 0, handled: 0, status: "Running" };
+  observe()
+    .pipe(
+      rxjs.takeWhile(() => {
+        if (buffered(meter) < LIMIT) return true;
+        throw new Error("its buffer would grow without end");
+      }),
+      rxjs.tap(() => meter.received++),
+      concatMap(slowConsumer(speed)),
+      rxjs.takeUntil(stop),
+    )
+    .subscribe({
+      next: () => meter.handled++,
+      error: (error: Error) => (meter.status = `Stopped: ${error.message}`),
+    });
+  return meter;
+}
+
+/** Timers are too coarse to wait for each reading, so it skips the wait while it is behind. */
+function slowConsumer(speed: () => number): () => Promise<void> {
+  let due = 0;
+  return async () => {
+    const now = performance.now();
+    due = Math.max(due, now - 50) + 1000 / speed();
+    if (due > now) await new Promise((resolve) => setTimeout(resolve, due - now));
+  };
+}

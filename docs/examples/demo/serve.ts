@@ -1,0 +1,37 @@
+// Serves the demo page and the endless feed that it reads, on loopback.
+import type { ServerResponse } from "node:http";
+import { fileURLToPath } from "node:url";
+import { createServer } from "vite";
+
+const READINGS_PER_TICK = 40;
+const TICK_MS = 20;
+const trace = "0".repeat(1000);
+
+/** Sends up to 2,000 readings a second, of about 1 kB each, while the connection takes them. */
+function sendReadings(response: ServerResponse): void {
+  // Without no-store, Chromium itself reads the body ahead of the page.
+  response.writeHead(200, { "content-type": "application/x-ndjson", "cache-control": "no-store" });
+  let id = 0;
+  const timer = setInterval(() => {
+    if (response.writableNeedDrain) return;
+    const line = () => `${JSON.stringify({ id: id++, trace })}\n`;
+    response.write(Array.from({ length: READINGS_PER_TICK }, line).join(""));
+  }, TICK_MS);
+  response.on("close", () => clearInterval(timer));
+}
+
+const server = await createServer({
+  root: fileURLToPath(new URL(".", import.meta.url)),
+  configFile: false,
+  server: { host: "127.0.0.1" },
+  plugins: [
+    {
+      name: "readings",
+      configureServer({ middlewares }) {
+        middlewares.use("/readings", (_request, response) => sendReadings(response));
+      },
+    },
+  ],
+});
+await server.listen();
+console.log(`The demo is at ${server.resolvedUrls?.local[0]}`);
