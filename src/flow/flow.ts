@@ -168,7 +168,17 @@ export class Flow<T> extends FlowSteps<T> {
   }
 }
 
-/** A flow just after its reducer, whose state is `S`. `Early` is what the reducer itself emits. */
+/**
+ * A flow just after its reducer, whose state is `S`. `Early` is what the reducer itself emits.
+ *
+ * @example
+ * ```ts
+ * import { Flow } from "headgate/flow";
+ *
+ * const groups = Flow.from(["a", "b"]).groupBy((letter) => letter.length);
+ * console.log(await groups.onTrigger((state) => ({ events: [state.size] })).toArray()); // => [ 1 ]
+ * ```
+ */
 export class ReducedFlow<T, S, Early = never> extends Flow<T> {
   /** @internal */
   constructor(

@@ -1,14 +1,17 @@
-import type { Subscriber } from "../core/protocol.js";
+import type { Ending, Subscriber } from "../core/protocol.js";
+import { Queue } from "../core/queue.js";
 import { Relay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
-/** Emits each delivery of up to `size` events as one array. Nothing waits to fill it. */
+/** Emits the events that have come since the last array, up to `size`. Nothing waits to fill one. */
 export function chunks<T>(size: number): Operator<T, readonly T[]> {
   return operate((subscriber) => new ChunkRelay(subscriber, size));
 }
 
 class ChunkRelay<T> extends Relay<T, readonly T[]> {
+  private readonly gathered = new Queue<T>();
+
   constructor(
     subscriber: Subscriber<readonly T[]>,
     private readonly size: number,
@@ -17,10 +20,17 @@ class ChunkRelay<T> extends Relay<T, readonly T[]> {
   }
 
   protected receive(events: readonly T[]): void {
-    this.emit([events]);
+    this.gathered.pushAll(events);
+    this.drain();
+  }
+
+  protected override upstreamEnded(ending: Ending): void {
+    this.finish(ending, this.gathered.length > 0 ? [this.gathered.take(Infinity)] : []);
   }
 
   protected override pull(): void {
-    if (this.wanted > 0) this.ask(this.size - this.outstanding);
+    if (this.wanted === 0) return;
+    if (this.gathered.length > 0) this.emit([this.gathered.take(Infinity)]);
+    else this.ask(this.size - this.outstanding);
   }
 }

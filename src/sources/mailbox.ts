@@ -104,7 +104,7 @@ export class Mailbox<T> {
 
 function closedError(cause: unknown): HeadgateError {
   const message = "Cannot send: the channel was closed, or its consumer has left";
-  return new HeadgateError("CHANNEL_CLOSED", message, { cause });
+  return new HeadgateError("CLOSED", message, { cause });
 }
 
 class MailboxOutlet<T> extends Outlet<T> {

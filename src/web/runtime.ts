@@ -12,5 +12,5 @@ export function streamClass<Name extends "ReadableStream" | "WritableStream">(
 }
 
 export function closedError(): HeadgateError {
-  return new HeadgateError("STREAM_CLOSED", "The stream takes no more chunks");
+  return new HeadgateError("CLOSED", "The stream takes no more chunks");
 }

@@ -7,7 +7,7 @@ import { Inlet } from "./inlet.js";
  *
  * A write resolves when the sink asks for the next chunk, and closing waits for the sink's promise.
  * Aborting fails the source with the reason. If the sink rejects, so does the stream; if it resolves
- * early, the stream fails with the code `STREAM_CLOSED`.
+ * early, the stream fails with the code `CLOSED`.
  *
  * @example
  * ```ts

@@ -175,3 +175,15 @@ test.each([
   expect(() => startPipeline({ source: probe, ...options })).toThrow(message);
   expect(probe.connections).toBe(0);
 });
+
+test("outcomes that come while the acknowledger is busy share its next call", async () => {
+  const sizes = [];
+  const acknowledger = { ack: (successful) => sleep(10, sizes.push(successful.length)) };
+  startPipeline({
+    source: range(100).map((n) => createMessage(n, { acknowledger })),
+    processors: { concurrency: 1, maxDemand: 100 },
+    handleMessage() {},
+  });
+  await elapse(100);
+  expect(sizes).toEqual([1, 1, 98]);
+});

@@ -38,7 +38,7 @@ test("send and push keep their order, and close comes after both", async () => {
   const results = [jobs.send(0), jobs.send(1), jobs.push(2), jobs.send(3)];
   jobs.close();
   expect(jobs.push(4)).toBe(false);
-  await expect(jobs.send(5)).rejects.toMatchObject({ code: "CHANNEL_CLOSED" });
+  await expect(jobs.send(5)).rejects.toMatchObject({ code: "CLOSED" });
   expect(await toArray(jobs)).toEqual(range(4));
   expect(await Promise.all(results)).toEqual([undefined, undefined, true, undefined]);
   expect(jobs.signal.aborted).toBe(false);
@@ -66,7 +66,7 @@ test("a consumer that leaves rejects waiting senders and aborts the signal", asy
   const jobs = channel({ capacity: 0 });
   const waiting = jobs.send(1);
   void manualSubscriber(jobs).cancel("enough");
-  await expect(waiting).rejects.toMatchObject({ code: "CHANNEL_CLOSED", cause: "enough" });
+  await expect(waiting).rejects.toMatchObject({ code: "CLOSED", cause: "enough" });
   expect(jobs.signal.reason).toBe("enough");
 });
 

@@ -125,13 +125,13 @@ describeGlobals(() => {
   test("operators that end early accept the last write, and refuse the next", async () => {
     const { reader, writer } = open(take(1));
     await writer.write(1);
-    await expect(writer.write(2)).rejects.toMatchObject({ code: "STREAM_CLOSED" });
+    await expect(writer.write(2)).rejects.toMatchObject({ code: "CLOSED" });
     expect([await reader.read(), (await reader.read()).done]).toMatchObject([{ value: 1 }, true]);
   });
 
   test("operators that never connect do not leave the writer waiting", async () => {
     const { writer } = open(() => from([]));
-    await expect(writer.write(1)).rejects.toMatchObject({ code: "STREAM_CLOSED" });
+    await expect(writer.write(1)).rejects.toMatchObject({ code: "CLOSED" });
   });
 
   test("retry cannot read the chunks again, and ends with the first error", async () => {

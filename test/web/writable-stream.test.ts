@@ -35,7 +35,7 @@ describeGlobals(() => {
   test("a sink that ends early refuses further chunks", async () => {
     const writer = toWritableStream((source) => run(source.pipe(take(1)))).getWriter();
     await writer.write(1);
-    await expect(writer.write(2)).rejects.toMatchObject({ code: "STREAM_CLOSED" });
+    await expect(writer.write(2)).rejects.toMatchObject({ code: "CLOSED" });
   });
 
   test("aborting during a write fails the source, and waits for the sink", async () => {

@@ -98,7 +98,7 @@ describeRuntimes(({ WritableStream, ByteLengthQueuingStrategy }) => {
     const writable = new WritableStream();
     await writable.close();
     for (const input of [probeSource(), [1]]) {
-      await expect(writeTo(input, writable)).rejects.toMatchObject({ code: "STREAM_CLOSED" });
+      await expect(writeTo(input, writable)).rejects.toMatchObject({ code: "CLOSED" });
     }
     writable.getWriter();
     await expect(writeTo([1], writable)).rejects.toMatchObject({ code: "STREAM_LOCKED" });

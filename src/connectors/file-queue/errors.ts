@@ -1,7 +1,7 @@
 import { HeadgateError } from "../../core/errors.js";
 
 /**
- * Stored bytes are wrong, and no crash explains it. Its code is `QUEUE_DAMAGED`.
+ * Stored bytes are wrong, and no crash explains it. Its code is `CORRUPT`.
  *
  * @example
  * ```ts
@@ -19,7 +19,7 @@ export class QueueDamageError extends HeadgateError {
     problem = "a record is unreadable",
   ) {
     super(
-      "QUEUE_DAMAGED",
+      "CORRUPT",
       `${file} is damaged at offset ${offset}: ${problem}. Nothing was removed; ` +
         `rescueFileQueue copies the intact records to a new queue.`,
     );
@@ -27,5 +27,5 @@ export class QueueDamageError extends HeadgateError {
 }
 
 export function closedError(): HeadgateError {
-  return new HeadgateError("QUEUE_CLOSED", "The file queue is closed");
+  return new HeadgateError("CLOSED", "The file queue is closed");
 }

@@ -122,7 +122,7 @@ function encode<T>(value: T, { codec, maxRecordSize }: Settings<T>): Uint8Array 
   }
   if (bytes.length > maxRecordSize) {
     const message = `The record has ${bytes.length} bytes, and maxRecordSize is ${maxRecordSize}`;
-    throw new HeadgateError("RECORD_TOO_LARGE", message);
+    throw new HeadgateError("LIMIT_EXCEEDED", message);
   }
   // The caller may reuse its buffer before the commit.
   return Buffer.from(bytes);

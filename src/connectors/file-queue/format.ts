@@ -42,7 +42,7 @@ export function hasFileHeader(bytes: Buffer, file: string, first: number): boole
   const version = bytes.readUInt32LE(4);
   if (version === VERSION) return readU64(bytes, 8) === first;
   throw new HeadgateError(
-    "UNSUPPORTED_VERSION",
+    "UNSUPPORTED_FORMAT",
     `${file} has format version ${version}, and this release reads version ${VERSION}`,
   );
 }

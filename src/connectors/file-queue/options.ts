@@ -99,5 +99,5 @@ function checkJson(value: unknown): void {
 }
 
 function notJson(what: string): HeadgateError {
-  return new HeadgateError("INVALID_VALUE", `JSON cannot hold ${what}. Convert it or use a codec.`);
+  return new HeadgateError("INVALID_INPUT", `JSON cannot hold ${what}. Convert it or use a codec.`);
 }

@@ -20,7 +20,17 @@ import {
 import { type PgmqHeaders, type PgmqRecord, toRecord } from "./records.js";
 import { type Change, change, sendJson } from "./writes.js";
 
-/** A typed client for PGMQ. Times are milliseconds, rounded up to seconds, and ids are strings. */
+/**
+ * A typed client for PGMQ. Times are milliseconds, rounded up to seconds, and ids are strings.
+ *
+ * @example
+ * ```ts
+ * import { createPgmq, type Pgmq } from "headgate/pgmq";
+ *
+ * const enqueue = (pgmq: Pgmq) => pgmq.send("jobs", { level: 3 }, { delay: 60_000 });
+ * console.log(await enqueue(createPgmq({ query: async () => ({ rows: [{ id: "1" }] }) }))); // => 1
+ * ```
+ */
 export class Pgmq extends PgmqAdmin {
   /**
    * Sends a value as JSON and returns its id. It stays hidden for `delay` ms, or until that date.

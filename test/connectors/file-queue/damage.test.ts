@@ -56,7 +56,7 @@ test("a missing segment, and damage after opening, are errors", async () => {
   const directory = await filled([[0], [1], [2]], { segmentSize: 30 });
   const queue = await opened(directory);
   edit(firstLog(directory), flip(at(0) + 28));
-  await expect(next(queue)).rejects.toMatchObject({ code: "QUEUE_DAMAGED", offset: 20 });
+  await expect(next(queue)).rejects.toMatchObject({ code: "CORRUPT", offset: 20 });
   await queue.close();
   rmSync(firstLog(directory));
   await expect(openFileQueue(directory)).rejects.toThrow(/missing/);

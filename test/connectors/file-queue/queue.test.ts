@@ -63,10 +63,10 @@ test("a record larger than a block comes back whole", async () => {
 test("refuses bad values and options, and use after closing", async () => {
   const queue = await opened(folder(), { maxRecordSize: 50 });
   for (const value of [undefined, NaN, [undefined], { a: new Map() }, new Date(), () => 1]) {
-    await expect(queue.write(value)).rejects.toMatchObject({ code: "INVALID_VALUE" });
+    await expect(queue.write(value)).rejects.toMatchObject({ code: "INVALID_INPUT" });
   }
   await expect(queue.write(1n)).rejects.toThrow(/BigInt/);
-  await expect(queue.write("x".repeat(49))).rejects.toMatchObject({ code: "RECORD_TOO_LARGE" });
+  await expect(queue.write("x".repeat(49))).rejects.toMatchObject({ code: "LIMIT_EXCEEDED" });
   expect(() => openFileQueue(folder(), { redeliveryDelay: 0 })).toThrow(/redeliveryDelay/);
   await queue.write(null);
   const [message] = await next(queue);
@@ -74,8 +74,8 @@ test("refuses bad values and options, and use after closing", async () => {
   idle.request(1);
   await queue.close();
   expect([message.data, idle.status]).toEqual([null, "completed"]);
-  await expect(message.ack()).rejects.toMatchObject({ code: "QUEUE_CLOSED" });
-  await expect(queue.write(1)).rejects.toMatchObject({ code: "QUEUE_CLOSED" });
+  await expect(message.ack()).rejects.toMatchObject({ code: "CLOSED" });
+  await expect(queue.write(1)).rejects.toMatchObject({ code: "CLOSED" });
 });
 
 test("an undecodable record is reported, blocks nothing, and can be taken out", async () => {

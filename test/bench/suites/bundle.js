@@ -1,0 +1,16 @@
+import { addedBy, BUNDLES } from "../../api/bundles.js";
+
+export default {
+  size: {
+    title: "Bundle size",
+    method: "What esbuild adds to a browser bundle that already has RxJS, minified and gzipped.",
+    unit: "bytes",
+    lowerIsBetter: true,
+    rounds: 1,
+    contestants: Object.fromEntries(
+      BUNDLES.map(({ label, contents }) => [label, () => addedBy(contents)]),
+    ),
+    targets: (figures) =>
+      BUNDLES.map(({ label, goal }) => ({ label, value: figures[label], atMost: goal })),
+  },
+};

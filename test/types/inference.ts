@@ -1,0 +1,120 @@
+// Checked by tsc against the built declarations, and never run.
+import { Readable } from "node:stream";
+import {
+  asyncMap,
+  asyncStream,
+  batch,
+  broadcast,
+  filter,
+  flatMap,
+  from,
+  map,
+  merge,
+} from "headgate";
+import { ndjson, partition, type Source, type TaskResult, toTransformStream } from "headgate";
+import { Flow } from "headgate/flow";
+import { decompress, type Point } from "headgate/gorilla";
+import { createMessage, type Message, startPipeline } from "headgate/pipeline";
+import * as adapters from "headgate/rxjs";
+import { type Observable, of, Subject } from "rxjs";
+import { expectTypeOf } from "vitest";
+
+const isText = (value: unknown): value is string => typeof value === "string";
+const mixed = from([1, "a"]);
+
+// Inputs
+expectTypeOf(from(new Subject<Date>())).toEqualTypeOf<Source<Date>>();
+expectTypeOf(from(Promise.resolve(1))).toEqualTypeOf<Source<number>>();
+expectTypeOf(from(new ReadableStream<string>())).toEqualTypeOf<Source<string>>();
+expectTypeOf(from<Buffer>(Readable.from([]))).toEqualTypeOf<Source<Buffer>>();
+expectTypeOf(from(new Response()).pipe(ndjson<Date>())).toEqualTypeOf<Source<Date>>();
+expectTypeOf(merge([1], of("a"))).toEqualTypeOf<Source<number | string>>();
+
+// Through pipe
+expectTypeOf(
+  mixed.pipe(
+    filter(isText),
+    map((text) => text.length),
+    asyncMap(async (length) => new Date(length)),
+    flatMap((date) => [date.toISOString()]),
+    batch({ weight: (text) => text.length, maxWeight: 9 }),
+  ),
+).toEqualTypeOf<Source<string[]>>();
+expectTypeOf(from([1]).pipe(asyncStream(async (n) => `${n}`))).toEqualTypeOf<
+  Source<TaskResult<number, string>>
+>();
+expectTypeOf(
+  toTransformStream(
+    map((n: number) => n > 0),
+    batch({}),
+  ).readable,
+).toEqualTypeOf<ReadableStream<boolean[]>>();
+// @ts-expect-error The events are not all numbers.
+mixed.pipe(map((n: number) => n));
+
+// RxJS
+expectTypeOf(
+  adapters.toObservable([1]).pipe(
+    adapters.concatMap(async (n) => n.toFixed()),
+    adapters.asyncMap((text) => of(text.length)),
+    adapters.batch({ size: 2 }),
+  ),
+).toEqualTypeOf<Observable<number[]>>();
+
+// Hubs
+expectTypeOf(broadcast(mixed).branch({ selector: isText })).toEqualTypeOf<Source<string>>();
+partition(mixed, { partitions: 4 }).branch({ partition: [0, 3] });
+const named = partition([1], { partitions: ["odd", "even"], route: (n) => (n % 2 ? "odd" : null) });
+// @ts-expect-error There is no such partition.
+named.branch({ partition: "prime" });
+
+// Flow
+const counts = Flow.from(mixed)
+  .filter(isText)
+  .partition()
+  .reduce(
+    () => new Map<string, number>(),
+    (seen, word) => seen.set(word, 1),
+  );
+expectTypeOf(counts.toArray()).toEqualTypeOf<Promise<[string, number][]>>();
+expectTypeOf(counts.emit("state").toArray()).toEqualTypeOf<Promise<Map<string, number>[]>>();
+expectTypeOf(counts.mapValues(async (n) => n > 0).toArray()).toEqualTypeOf<
+  Promise<[string, boolean][]>
+>();
+const joined = Flow.from([1]).join(["a"], { type: "left", leftKey: String, rightKey: String });
+expectTypeOf(joined.toArray()).toEqualTypeOf<
+  Promise<[left: number, right: string | undefined][]>
+>();
+
+// Gorilla
+expectTypeOf(decompress(new Uint8Array(), { timestamps: "bigint" })).toEqualTypeOf<
+  Point<bigint>[]
+>();
+
+// Pipelines
+declare const messages: Source<Message<string>>;
+startPipeline({
+  source: messages,
+  context: { factor: 2 },
+  handleMessage: (message, { context }) =>
+    message.data
+      ? message.withData(message.data.length * context.factor).withBatcher("store")
+      : message.failed("empty"),
+  batchers: {
+    store: { handleBatch: ([first]) => expectTypeOf(first.data).toEqualTypeOf<number>() },
+    alerts: {
+      handleBatch: (_, { context }) => expectTypeOf(context.factor).toEqualTypeOf<number>(),
+    },
+  },
+});
+startPipeline({
+  source: [new Date()],
+  transform: (date) => createMessage(date.getTime()),
+  handleMessage: async ({ data }) => void expectTypeOf(data).toEqualTypeOf<number>(),
+});
+startPipeline({
+  source: messages,
+  // @ts-expect-error There is no such batcher.
+  handleMessage: (message) => message.withBatcher("stroe"),
+  batchers: { store: { handleBatch() {} } },
+});
