@@ -5,11 +5,11 @@ import { type Cursor, MAX_PIECE, type Parser } from "./member-reader.js";
 
 /**
  * fflate inflates all it is given at once, up to 1,032 bytes for each, so it gets slices. Their
- * size follows the data's ratio, and the largest caps a step at about 4 MiB. It must stay under
+ * size follows the data's ratio, and the largest caps a step at about 8 MiB. It must stay under
  * 16 KiB: fflate drops output after 131,072 literals in a row within one push.
  */
 const MIN_SLICE = 128;
-const MAX_SLICE = 4096;
+const MAX_SLICE = 8192;
 
 /** fflate's private state, the only record of where a stream ends. Its version is pinned for it. */
 interface Internals {
@@ -36,8 +36,8 @@ export function* inflateRaw(input: Cursor, dictionary?: Uint8Array): Parser {
     const before = input.bytes;
     const slice = missing > 0 ? yield* input.read(missing) : input.take(size);
     decoding("deflate", () => inflate.push(slice));
-    // For the working buffer that fflate has just dropped.
-    noteAllocation(output);
+    // For the working buffers that fflate has just dropped.
+    noteAllocation(output.length > MAX_PIECE / 2 ? 3 * output.length : 0);
 
     if (missing === 0) {
       if (state.f && !state.l) {

@@ -51,7 +51,7 @@ export function inflate(options: ZlibOptions = {}): Operator<Bytes, Uint8Array<A
   const inflating = coding(() => backend.inflater(settings));
   const { maxOutputBytes = Infinity } = settings;
   return (source) => {
-    const output = inflating(source).pipe(tap(noteAllocation));
+    const output = inflating(source).pipe(tap((piece) => noteAllocation(piece.length)));
     return new Source((subscriber) =>
       output.pipe(map(outputCounter(maxOutputBytes))).connect(subscriber),
     );

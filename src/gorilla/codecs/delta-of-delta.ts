@@ -8,7 +8,16 @@ const { HIGH, LOW } = LAYOUT;
 /** Gorilla's timestamps, with one more bucket for changes beyond 32 bits. Sums wrap at 2^64. */
 export const deltaOfDelta: ColumnCodec = /* @__PURE__ */ columnCodec(1, "gorilla", read);
 
-export function writeDeltaOfDelta(writer: BitWriter, column: Words, origin: bigint): void {
+/** @param gaps - For a regular clock, how many usual steps come before each unusual one. */
+export function writeDeltaOfDelta(
+  writer: BitWriter,
+  column: Words,
+  origin: bigint,
+  gaps?: Float64Array,
+): void {
+  // The word at which the clock's current straight run ends.
+  let straightUntil = gaps ? (gaps.length > 0 ? 2 * gaps[0] : column.length - 2) | 0 : -1;
+  let gap = 0;
   let lastHigh = highWord(origin) | 0;
   let lastLow = lowWord(origin) | 0;
   let lastDeltaHigh = 0;
@@ -33,8 +42,14 @@ export function writeDeltaOfDelta(writer: BitWriter, column: Words, origin: bigi
       lastDeltaHigh = deltaHigh;
       lastDeltaLow = deltaLow;
     }
-    lastHigh = high;
-    lastLow = low;
+    if (gaps && i > straightUntil) {
+      straightUntil = (++gap < gaps.length ? i + 2 * gaps[gap] : end - 2) | 0;
+    } else if (i > 0 && i < straightUntil) {
+      for (run += (straightUntil - i) >> 1; run >= 32; run -= 32) writer.write(0, 32);
+      i = straightUntil;
+    }
+    lastHigh = column[i + HIGH];
+    lastLow = column[i + LOW];
   }
   if (run > 0) writer.write(0, run);
 }

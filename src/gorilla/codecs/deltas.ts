@@ -61,7 +61,7 @@ function stepsOf(column: Words): Float64Array | undefined {
  * The usual case in one pass: a regular clock with a few gaps. Its `corners` are the timestamps at
  * which a straight run starts or ends, among which are the least and the greatest.
  */
-function asClock(column: Words): { steps: Sparse; corners: Words } | undefined {
+export function asClock(column: Words): { steps: Sparse; corners: Words } | undefined {
   const length = column.length / 2 - 1;
   const usual = length > 0 ? stepAt(column, length & ~1) : -1;
   if (!(usual >= 0 && usual < SERIES_LIMIT)) return undefined;

@@ -4,7 +4,7 @@ import { extent, type Words } from "../words.js";
 import { BitWriter } from "./bit-writer.js";
 import type { ColumnCodec } from "./column-codec.js";
 import { deltaOfDelta, writeDeltaOfDelta } from "./delta-of-delta.js";
-import { deltas, planDeltas } from "./deltas.js";
+import { asClock, deltas, planDeltas } from "./deltas.js";
 import type { ValueHints } from "./floats/nested.js";
 import { planValues } from "./floats/values.js";
 import { VALUE_CODECS } from "./registry.js";
@@ -37,7 +37,8 @@ export function encodeBlock(
   scratch.reset();
   const count = values.length / 2;
   const auto = settings.codec === "auto" ? planDeltas(timestamps) : undefined;
-  const [min, max] = auto ? [auto.min, auto.max] : extent(timestamps);
+  const clock = auto ? undefined : asClock(timestamps);
+  const [min, max] = auto ? [auto.min, auto.max] : extent(clock?.corners ?? timestamps);
   const encode = (codec: ColumnCodec, write: (writer: BitWriter) => void): Encoded => {
     const perItem =
       codec === deltas || codec.id === 1 ? MAX_BYTES_PER_FLAT_ITEM : MAX_BYTES_PER_ITEM;
@@ -47,7 +48,7 @@ export function encodeBlock(
     return { codec, bytes: room.subarray(0, writer.finish()) };
   };
   const paperTimes = (): Encoded =>
-    encode(deltaOfDelta, (writer) => writeDeltaOfDelta(writer, timestamps, min));
+    encode(deltaOfDelta, (writer) => writeDeltaOfDelta(writer, timestamps, min, clock?.steps.gaps));
   const paperValues = (): Encoded => encode(xor, (writer) => writeXor(writer, values));
 
   let first: Encoded;

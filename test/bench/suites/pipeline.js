@@ -69,9 +69,9 @@ export default {
   },
   memory: flatMemory(
     "Memory of a pipeline",
-    "The same pipeline on a backlog of 1M messages, and of 10M.",
+    "The same pipeline on a backlog of 3M messages, and of 30M. A run of 1M can end before V8 has grown its heap to its working size.",
     {
-      pipeline: (times) => peakMemory(() => headgate(count(times * 1_000_000)), times * 1_000_000),
+      pipeline: (times) => peakMemory(() => headgate(count(times * 3_000_000)), times * 3_000_000),
     },
   ),
 };

@@ -100,6 +100,7 @@ function bulk(title, inflating) {
     method:
       "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised to 64 KiB. Bare fflate checks no checksum.",
     unit: "MiB/s",
+    rounds: 5,
     contestants: Object.fromEntries(
       Object.entries(BULK).map(([name, runs]) => [name, measure(runs[+inflating])]),
     ),
@@ -133,6 +134,7 @@ export default {
     method:
       "Each context deflates and flushes 3000 lines of text in turn, at level 6 with window 10 and memory level 1.",
     unit: "lines/s",
+    rounds: 5,
     contestants: Object.fromEntries(
       COUNTS.flatMap((count) => [
         [`Headgate × ${count}`, () => lineByLine(() => createDeflater(SMALL), count)],
@@ -150,7 +152,6 @@ export default {
       "1 MiB of gzip that holds 1 GiB of zeros, read by a consumer that sleeps after every 16 pieces.",
     unit: "MiB of resident memory added",
     lowerIsBetter: true,
-    rounds: 1,
     contestants: {
       "Headgate on Node": () => addedByInflating("node"),
       "Headgate on fflate": () => addedByInflating("fflate"),

@@ -108,6 +108,7 @@ describe("timestamps", () => {
           );
           const { values } = seriesOf("constant", length);
           roundTrip({ timestamps, values });
+          roundTrip({ timestamps, values }, { codec: "gorilla" });
           roundTrip({
             timestamps: Float64Array.from(timestamps, (t) => Number(t % 2n ** 53n)),
             values,

@@ -70,9 +70,10 @@ function applyScale(column: Words, scale: Scale): Scaled {
   const { kind } = scale;
   const factor = factorOf(scale);
   const integers = scratch.floats(values.length);
-  const corrections = scratch.floats(values.length).fill(0);
+  const corrections = scratch.floats(values.length);
   const exceptions = scratch.ints(column.length);
   const whole = kind === DECIMAL && factor === 1 ? copySmallIntegers(column, integers) : 0;
+  if (whole < values.length) corrections.fill(0);
   let count = whole;
   let inexact = 0;
   for (let i = whole; i < values.length; i++) {
