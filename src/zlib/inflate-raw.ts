@@ -36,8 +36,8 @@ export function* inflateRaw(input: Cursor, dictionary?: Uint8Array): Parser {
     const before = input.bytes;
     const slice = missing > 0 ? yield* input.read(missing) : input.take(size);
     decoding("deflate", () => inflate.push(slice));
-    // For the working buffers that fflate has just dropped.
-    noteAllocation(output.length > MAX_PIECE / 2 ? 3 * output.length : 0);
+    // For the working buffers that fflate has just dropped. Much more makes V8 grow its own heap.
+    noteAllocation(output.length / 2);
 
     if (missing === 0) {
       if (state.f && !state.l) {

@@ -132,7 +132,7 @@ export default {
   lines: {
     title: "Deflating line by line",
     method:
-      "Each context deflates and flushes 3000 lines of text in turn, at level 6 with window 10 and memory level 1.",
+      "Each context deflates and flushes 3000 lines of text in turn, at level 6 with window 10 and memory level 1. Every line is a trip to the thread pool, and both sides vary by a quarter from run to run.",
     unit: "lines/s",
     rounds: 5,
     contestants: Object.fromEntries(
