@@ -27,9 +27,9 @@ export class Intake implements ValveOwner {
   readonly messages: Source<Message>;
   restarts = 0;
   stopped = false;
+  pausedByUser = false;
   /** Until the caller has had the chance to add listeners. */
   private starting = true;
-  private pausedByUser = false;
   private readonly valves: Valve[] = [];
   private rate: AdjustableRate<Message> | undefined;
   private producing: number;
@@ -67,10 +67,6 @@ export class Intake implements ValveOwner {
 
   get paused(): boolean {
     return this.starting || this.pausedByUser;
-  }
-
-  get isPausedByUser(): boolean {
-    return this.pausedByUser;
   }
 
   start(): void {

@@ -63,7 +63,7 @@ export class Supervisor {
   get status(): "running" | "paused" | "stopping" | "stopped" {
     if (this.ended) return "stopped";
     if (this.intake.stopped) return "stopping";
-    return this.intake.isPausedByUser ? "paused" : "running";
+    return this.intake.pausedByUser ? "paused" : "running";
   }
 
   stop(): Promise<void> {

@@ -1,5 +1,5 @@
 import { Link } from "../core/link.js";
-import { COMPLETED, type Connectable, type Subscriber } from "../core/protocol.js";
+import { COMPLETED, type Connectable, type Ending, type Subscriber } from "../core/protocol.js";
 import { Relay } from "../core/relay.js";
 import type { Message } from "./message.js";
 
@@ -53,13 +53,7 @@ export class Valve extends Relay<unknown, Message> {
     if (!this.owner.paused) super.pull();
   }
 
-  protected override upstreamEnded({
-    failed,
-    reason,
-  }: {
-    failed: boolean;
-    reason?: unknown;
-  }): void {
+  protected override upstreamEnded({ failed, reason }: Ending): void {
     this.owner.shut(failed ? { reason } : undefined);
     this.end();
   }

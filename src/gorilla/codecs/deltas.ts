@@ -1,4 +1,4 @@
-import { below, extent, highWord, joinWords, LAYOUT, lowWord, type Words } from "../words.js";
+import { below, highWord, joinWords, LAYOUT, lowWord, type Words } from "../words.js";
 import type { BitReader } from "./bit-reader.js";
 import type { BitWriter } from "./bit-writer.js";
 import { type ColumnCodec, columnCodec, readWhole } from "./column-codec.js";
@@ -24,23 +24,21 @@ export const deltas: ColumnCodec = {
     readWhole(input, (reader) => readNumbers(reader, column, min, max)),
 };
 
-/** The range of a column, and its plan unless a step is too long for a series. */
-export function planDeltas(column: Words): { min: bigint; max: bigint; plan: Plan | undefined } {
-  const clock = asClock(column);
-  const [min, max] = extent(clock?.corners ?? column);
+/** Gives no plan where a step is too long for a series. */
+export function planDeltas(
+  column: Words,
+  min: bigint,
+  clock: Sparse | undefined,
+): Plan | undefined {
   const first = Number(joinWords(column[HIGH], column[LOW]) - min);
   const steps = clock ? undefined : stepsOf(column);
-  if (first >= SERIES_LIMIT || !(clock || steps)) return { min, max, plan: undefined };
-  const series = clock
-    ? planSteady(clock.steps)
-    : steps!.length > 0
-      ? planSeries(steps!)
-      : undefined;
+  if (first >= SERIES_LIMIT || !(clock || steps)) return undefined;
+  const series = clock ? planSteady(clock) : steps!.length > 0 ? planSeries(steps!) : undefined;
   const write = (writer: BitWriter): void => {
     writeNumber(writer, first);
     series?.write(writer);
   };
-  return { min, max, plan: { bits: series?.bits ?? 0, write } };
+  return { bits: series?.bits ?? 0, write };
 }
 
 /** The step from the timestamp at word `i` to the next. It is exact below the series limit. */

@@ -36,9 +36,8 @@ export function encodeBlock(
 ): { header: BlockHeader; payload: Uint8Array } {
   scratch.reset();
   const count = values.length / 2;
-  const auto = settings.codec === "auto" ? planDeltas(timestamps) : undefined;
-  const clock = auto ? undefined : asClock(timestamps);
-  const [min, max] = auto ? [auto.min, auto.max] : extent(clock?.corners ?? timestamps);
+  const clock = asClock(timestamps);
+  const [min, max] = extent(clock?.corners ?? timestamps);
   const encode = (codec: ColumnCodec, write: (writer: BitWriter) => void): Encoded => {
     const perItem =
       codec === deltas || codec.id === 1 ? MAX_BYTES_PER_FLAT_ITEM : MAX_BYTES_PER_ITEM;
@@ -53,11 +52,11 @@ export function encodeBlock(
 
   let first: Encoded;
   let second: Encoded;
-  if (!auto) {
+  if (settings.codec === "gorilla") {
     first = paperTimes();
     second = paperValues();
   } else {
-    const steps = auto.plan;
+    const steps = planDeltas(timestamps, min, clock?.steps);
     first = steps ? encode(deltas, steps.write) : paperTimes();
     if (steps && count <= SHORT_BLOCK) first = smaller(first, paperTimes());
     const { id, plan } = planValues(values, settings);

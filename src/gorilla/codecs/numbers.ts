@@ -14,12 +14,12 @@ export function bitLength(value: number): number {
 }
 
 /** Writes a whole number in 0 to 53 bits. */
-export function writeWide(writer: BitWriter, value: number, count: number): void {
+function writeWide(writer: BitWriter, value: number, count: number): void {
   if (count > 32) writer.write((value / WORD) | 0, count - 32);
   if (count > 0) writer.write(value | 0, Math.min(count, 32));
 }
 
-export function readWide(reader: BitReader, count: number): number {
+function readWide(reader: BitReader, count: number): number {
   const high = count > 32 ? reader.read(count - 32) * WORD : 0;
   return count > 0 ? high + (reader.read(Math.min(count, 32)) >>> 0) : 0;
 }
