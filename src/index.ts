@@ -36,12 +36,8 @@ export { poll, type PollOptions } from "./sources/poll.js";
 export { type Produce, producer, type ProducerOptions } from "./sources/producer.js";
 export { resource, type ResourceOptions } from "./sources/resource.js";
 
-export {
-  asyncMap,
-  type AsyncMapOptions,
-  asyncStream,
-  type TaskResult,
-} from "./operators/async-map.js";
+export { asyncMap, asyncStream, type TaskResult } from "./operators/async-map.js";
+export type { AsyncMapOptions } from "./operators/tasks.js";
 export { batch } from "./operators/batch.js";
 export type { BatchOptions } from "./operators/batcher.js";
 export { concat, merge } from "./operators/combine.js";

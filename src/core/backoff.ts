@@ -1,4 +1,4 @@
-import { checkDuration, invalidOption } from "./options.js";
+import { check, checkDuration } from "./options.js";
 
 /** A wait that doubles after each failure in a row. */
 export interface BackoffOptions {
@@ -24,9 +24,12 @@ export function backoff(options: BackoffOptions): (failures: number) => number {
   const { delay = 100, maxDelay = Math.max(delay, 30_000), jitter = 0 } = options;
   checkDuration("delay", delay);
   checkDuration("maxDelay", maxDelay, delay);
-  if (typeof jitter !== "number" || !(jitter >= 0 && jitter <= 1)) {
-    throw invalidOption("jitter", "a number from 0 to 1", jitter);
-  }
+  check(
+    "jitter",
+    jitter,
+    typeof jitter === "number" && jitter >= 0 && jitter <= 1,
+    "a number from 0 to 1",
+  );
   return (failures) =>
     Math.min(delay * 2 ** Math.min(failures - 1, 64), maxDelay) * (1 - jitter * Math.random());
 }

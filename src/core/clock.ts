@@ -1,3 +1,5 @@
+import { inMicrotask } from "./promises.js";
+
 /** Cancels a timer. It does nothing once the timer has fired. */
 export type CancelTimer = () => void;
 
@@ -14,7 +16,5 @@ export const systemClock: Clock = {
     const timer = setTimeout(task, delay);
     return () => clearTimeout(timer);
   },
-  soon(task) {
-    void Promise.resolve().then(task);
-  },
+  soon: inMicrotask,
 };

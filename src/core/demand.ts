@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_BYTES } from "./event-buffer.js";
+import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "./limits.js";
 import { checkInteger, checkLimit, checkOptions } from "./options.js";
 
 /** How far a consumer reads ahead. */
@@ -20,26 +20,27 @@ export interface DemandOptions {
   maxBytes?: number;
 }
 
-/** The default window, and the most that the engine asks for or gathers in one step. */
-export const DEFAULT_MAX_DEMAND = 1000;
+/** Checked {@link DemandOptions}. */
+export interface DemandWindow extends Required<DemandOptions> {
+  /** GenStage's rule: how many events to have on order, given those on order and those held. */
+  topUp: (owed: number, held: number) => number;
+}
 
-/** Checked {@link DemandOptions}, and GenStage's rule for asking. */
-export class DemandWindow {
-  readonly max: number;
-  readonly min: number;
-  readonly maxBytes: number;
-
-  constructor(options: DemandOptions = {}) {
-    const { maxDemand = DEFAULT_MAX_DEMAND, minDemand, maxBytes } = checkOptions(options);
-    this.max = checkInteger("maxDemand", maxDemand, 1);
-    this.min = checkInteger("minDemand", minDemand ?? Math.floor(this.max / 2), 0, this.max - 1);
-    this.maxBytes = checkLimit("maxBytes", maxBytes ?? DEFAULT_MAX_BYTES);
-  }
-
-  /** How much to ask for when `pending` events have been asked for and not yet handled. */
-  topUp(pending: number): number {
-    return pending <= this.min ? this.max - pending : 0;
-  }
+export function demandWindow(options: DemandOptions): DemandWindow {
+  const {
+    maxDemand = DEFAULT_MAX_DEMAND,
+    minDemand = Math.floor(maxDemand / 2),
+    maxBytes = DEFAULT_MAX_BYTES,
+  } = checkOptions(options);
+  checkInteger("maxDemand", maxDemand, 1);
+  checkInteger("minDemand", minDemand, 0, maxDemand - 1);
+  checkLimit("maxBytes", maxBytes);
+  return {
+    maxDemand,
+    minDemand,
+    maxBytes,
+    topUp: (owed, held) => (owed + held <= minDemand ? maxDemand - held : 0),
+  };
 }
 
 /** The next size for a consumer that starts by asking for one event and speeds up. */

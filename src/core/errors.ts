@@ -15,14 +15,12 @@
  */
 export class HeadgateError extends Error {
   override name = "HeadgateError";
+  /** Names the kind of error. It stays the same across releases; messages may not. */
+  declare readonly code: string;
 
-  /** @param code - Names the kind of error. It stays the same across releases; messages may not. */
-  constructor(
-    readonly code: string,
-    message: string,
-    options?: ErrorOptions,
-  ) {
+  constructor(code: string, message: string, options?: ErrorOptions) {
     super(message, options);
+    this.code = code;
   }
 }
 
@@ -34,9 +32,8 @@ export class BufferOverflowError extends HeadgateError {
   constructor(limit: string) {
     super(
       "BUFFER_OVERFLOW",
-      `A source that cannot pause filled its buffer of ${limit}. Use a source that can pause ` +
-        `(from, producer, channel.send, toObservable), raise buffer.size or buffer.maxBytes, or ` +
-        `drop events with buffer.overflow "keep-first" or "keep-last".`,
+      `A source that cannot pause filled its buffer of ${limit}. Use one that can, raise ` +
+        `buffer.size or buffer.maxBytes, or set buffer.overflow to "keep-first" or "keep-last".`,
     );
   }
 }
@@ -44,24 +41,35 @@ export class BufferOverflowError extends HeadgateError {
 /** A task ran past its `timeout`. Its code is `TIMEOUT`. */
 export class TimeoutError extends HeadgateError {
   override name = "TimeoutError";
+  declare readonly timeout: number;
 
-  constructor(readonly timeout: number) {
-    super("TIMEOUT", `The task did not finish within its timeout of ${timeout} ms`);
+  constructor(timeout: number) {
+    super("TIMEOUT", `The task ran past its timeout of ${timeout} ms`);
+    this.timeout = timeout;
   }
 }
 
 /** A `Response` had a status outside 200-299. Its code is `HTTP_STATUS`. */
 export class HttpStatusError extends HeadgateError {
   override name = "HttpStatusError";
+  declare readonly status: number;
 
-  constructor(
-    readonly status: number,
-    statusText = "",
-  ) {
+  constructor(status: number) {
     super(
       "HTTP_STATUS",
-      `The response has status ${`${status} ${statusText}`.trim()}. ` +
-        `To read its body anyway, use from(response, { checkStatus: false }).`,
+      `The response has status ${status}. To read its body, set checkStatus to false.`,
     );
+    this.status = status;
   }
+}
+
+export function alreadyConnected(
+  what: string,
+  remedy = "To share it, use broadcast.",
+): HeadgateError {
+  return new HeadgateError("ALREADY_CONNECTED", `${what} can be read once. ${remedy}`);
+}
+
+export function closedError(options?: ErrorOptions): HeadgateError {
+  return new HeadgateError("CLOSED", "The stream was closed, or its reader has left", options);
 }

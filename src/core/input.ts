@@ -1,3 +1,4 @@
+import { isFunction } from "./promises.js";
 import type { Source } from "./source.js";
 
 /** Receives the values of an Observable. */
@@ -36,7 +37,6 @@ export type ReadableStreamLike<T> =
 export interface ResponseLike<T> {
   readonly ok: boolean;
   readonly status: number;
-  readonly statusText?: string;
   readonly body: ReadableStreamLike<T> | null;
 }
 
@@ -52,3 +52,15 @@ export type Input<T> =
 
 /** The type of the events of an {@link Input}. */
 export type EventOf<I> = I extends Input<infer T> ? T : never;
+
+/** Where a `Source` keeps its bound `connect`, so that the engine need not import the class. */
+export const CONNECT: unique symbol = Symbol();
+
+export function has<Shape>(value: unknown, method: PropertyKey): value is Shape {
+  return isFunction((value as Record<PropertyKey, unknown> | null | undefined)?.[method]);
+}
+
+/** Where RxJS and other libraries look for an Observable. */
+export function observableKey(): symbol | "@@observable" {
+  return (Symbol as { observable?: symbol }).observable ?? "@@observable";
+}

@@ -1,158 +1,216 @@
-import { DEFAULT_MAX_BYTES, EventBuffer } from "./event-buffer.js";
-import { Link } from "./link.js";
-import { invalidOption } from "./options.js";
-import type { OverflowPolicy } from "./overflow.js";
-import { quietly, reportUncaught } from "./promises.js";
-import { COMPLETED, type Ending, type Subscriber, type Subscription } from "./protocol.js";
+import { DEFAULT_MAX_BYTES } from "./limits.js";
+import { currentLink, type Link, track } from "./link.js";
+import { checkLimit } from "./options.js";
+import type { Admit } from "./overflow.js";
+import { reportUncaught } from "./promises.js";
+import {
+  type Connect,
+  type Ending,
+  failure,
+  type Subscriber,
+  type Subscription,
+} from "./protocol.js";
+import { pushAll, Queue } from "./queue.js";
 
 /**
  * The sending half of every source and operator, and the one place that keeps the protocol: it
  * counts demand, holds a surplus, orders the end behind it, bounds recursion and cleans up once.
  */
-export abstract class Outlet<T> implements Subscription {
-  protected readonly link: Link = Link.current ?? new Link();
+export interface Outlet<T> extends Subscription {
+  readonly link: Link;
+  /** Events that wait for demand. */
+  readonly ready: Queue<T>;
   /** False once the outlet has ended or been cancelled. It may still be delivering a surplus. */
-  protected open = true;
+  open: boolean;
+  /** Why it closed: the error, the reason for cancelling, or `undefined`. */
+  reason?: unknown;
   /** Whether the subscriber has ever asked for anything. */
-  protected requested = false;
-  private demand = 0;
-  private delivering = false;
-  private ending: Ending | undefined;
-  private cleanUp: Promise<void> | undefined;
+  requested?: boolean;
+  /** Above zero while `read` or a `loop` is working or must wait. */
+  holds: number;
+  /** True while a promise given to `when` is pending. */
+  reading?: boolean;
+  /** How many more events the subscriber would accept now. */
+  wanted(): number;
+  /** Delivers what demand allows, then signals the end or pulls. */
+  drain(): void;
+  /** Sends events. Those beyond demand wait, if `admit` lets them. A stage may wrap it. */
+  emit(events: readonly T[], admit?: Admit<T>): void;
+  /** Ends, after the events already emitted and `last`. Clean-up starts at once. A stage may wrap it. */
+  end(ending: Ending, last?: readonly T[]): void;
+  fail(reason: unknown, last?: readonly T[]): void;
+  /** Calls `work` unless the outlet has closed. A throw fails the outlet. */
+  try<V, R>(work: (value: V) => R, value?: V): R | undefined;
+}
 
-  /** @param ready - Events that wait for demand. */
-  constructor(
-    private subscriber: Subscriber<T> | undefined,
-    protected readonly ready: EventBuffer<T> = new EventBuffer(),
-  ) {}
-
+/** What a stage does for its outlet. */
+export interface OutletHooks {
   /**
    * Called whenever something changed while the outlet is open, also re-entrantly and without
-   * demand. It produces up to {@link wanted} events, or sets that in motion. It must not throw.
+   * demand. It produces up to `wanted()` events, or sets that in motion. It must not throw.
    */
-  protected abstract pull(): void;
-
+  pull?: () => void;
+  /**
+   * For a source that is read from outside, one call at a time, with pauses for the event loop. It
+   * emits, ends or waits, and is called again while there is demand. A throw fails the source.
+   */
+  read?: (demand: number) => void;
   /** Called once, however the outlet ends. Sinks wait for the promise that it may return. */
-  protected abstract release(reason: unknown): unknown;
+  release?: (reason: unknown) => unknown;
+}
 
-  /** How many more events the subscriber would accept now. */
-  protected get wanted(): number {
-    return this.open && !this.link.paused ? Math.max(this.demand - this.ready.length, 0) : 0;
-  }
+/** Sets a source or an operator up for one subscriber. */
+export type Stage<T> = (outlet: Outlet<T>) => OutletHooks;
 
-  request(count: number): void {
-    if (!this.subscriber) return;
-    if ((Number.isInteger(count) || count === Infinity) && count > 0) {
-      this.requested = true;
-      this.demand += count;
-      this.drain();
-    } else {
-      this.abort(invalidOption("The count to request", "a positive integer or Infinity", count));
-    }
-  }
+export function connectStage<T>(stage: Stage<T>): Connect<T> {
+  return (subscriber) => createOutlet(subscriber, stage);
+}
 
-  cancel(reason?: unknown): Promise<void> {
-    this.subscriber = undefined;
-    this.close(reason);
-    this.ready.clear();
-    return this.cleanUp ?? Promise.resolve();
-  }
+/** Stops `read`, or a `loop`, until the returned function is called. */
+export function hold<T>(outlet: Outlet<T>): () => void {
+  outlet.holds++;
+  return () => {
+    outlet.holds--;
+    outlet.drain();
+  };
+}
 
-  /** Delivers what demand allows, then signals the end or pulls. */
-  drain(): void {
-    // The frame that is delivering drains afterwards, which keeps the stack flat.
-    if (this.delivering) return;
-    while (this.ready.length > 0 && this.demand > 0 && !this.link.paused) {
-      this.deliver(this.ready.take(this.demand, DEFAULT_MAX_BYTES));
-    }
-    if (!this.subscriber) return;
-    if (this.link.paused) this.link.drainOnResume(this);
-    if (this.open) this.pull();
-    else if (this.ending && this.ready.length === 0) this.signal(this.ending);
-  }
+export function createOutlet<T>(
+  subscriber: Subscriber<T> | undefined,
+  stage: Stage<T>,
+  ready: Queue<T> = new Queue(),
+): Outlet<T> {
+  const link = currentLink!;
+  let demand = 0;
+  let delivering: boolean;
+  let ending: Ending | undefined;
+  let cleanUp: Promise<void> | undefined;
+  let hooks: OutletHooks = {};
 
-  /** Sends events. Those beyond demand wait, within the limits of `policy` if there is one. */
-  protected emit(events: readonly T[], policy?: OverflowPolicy<T>): void {
-    if (!this.open) return;
-    const direct = this.delivering || this.ready.length > 0 ? 0 : this.wanted;
-    if (events.length > direct) {
-      // The surplus goes in first, ahead of anything emitted during the delivery.
-      if (policy) return this.emitWithin(policy, events, direct);
-      this.ready.pushAll(events, direct);
-      if (direct > 0) this.deliver(events.slice(0, direct));
-    } else if (events.length > 0) {
-      this.deliver(events);
-    }
-    this.drain();
-  }
-
-  /** Completes, after the events already emitted and `last`. */
-  protected end(last?: readonly T[]): void {
-    this.finish(COMPLETED, last);
-  }
-
-  /** Fails, after the events already emitted and `last`. Clean-up starts at once. */
-  protected fail(reason: unknown, last?: readonly T[]): void {
-    this.finish({ failed: true, reason }, last);
-  }
-
-  protected finish(ending: Ending, last?: readonly T[]): void {
-    if (!this.open) return;
-    if (last) this.ready.pushAll(last);
-    this.close(ending.reason);
-    this.ending ??= ending;
-    this.drain();
-  }
-
-  private emitWithin(policy: OverflowPolicy<T>, events: readonly T[], direct: number): void {
-    let failure: Ending | undefined;
-    try {
-      policy.admit(this.ready, events, direct);
-    } catch (reason) {
-      failure = { failed: true, reason };
-    }
-    if (direct > 0 && this.subscriber) this.deliver(events.slice(0, direct));
-    if (failure) this.finish(failure);
-    this.drain();
-  }
-
-  private deliver(events: readonly T[]): void {
-    this.demand -= events.length;
-    this.delivering = true;
-    try {
-      this.subscriber!.next(events);
-    } catch (reason) {
-      if (this.subscriber) this.abort(reason);
-      else reportUncaught(reason);
-    }
-    this.delivering = false;
-  }
+  const close = (reason: unknown): void => {
+    if (!outlet.open) return;
+    outlet.open = false;
+    outlet.reason = reason;
+    cleanUp = track(link, () => hooks.release?.(reason));
+  };
 
   /** Fails at once, because the subscriber broke the protocol. */
-  private abort(reason: unknown): void {
-    this.ending = { failed: true, reason };
-    this.close(reason);
-    this.ready.clear();
-    this.drain();
-  }
+  const abort = (reason: unknown): void => {
+    ending = failure(reason);
+    close(reason);
+    ready.take();
+    drain();
+  };
 
-  private close(reason: unknown): void {
-    if (!this.open) return;
-    this.open = false;
-    this.cleanUp = quietly(() => this.release(reason));
-    if (this.cleanUp) this.link.scope.track(this.cleanUp);
-  }
-
-  private signal({ failed, reason }: Ending): void {
-    const { scope } = this.link;
-    if (scope.connecting > 0 && !this.requested) return scope.clock.soon(() => this.drain());
-    const subscriber = this.subscriber!;
-    this.subscriber = undefined;
+  const deliver = (events: readonly T[]): void => {
+    demand -= events.length;
+    delivering = true;
     try {
-      if (failed) subscriber.error(reason);
-      else subscriber.complete();
-    } catch (thrown) {
-      reportUncaught(thrown);
+      subscriber?.next(events);
+    } catch (reason) {
+      (subscriber ? abort : reportUncaught)(reason);
     }
-  }
+    delivering = false;
+  };
+
+  const produce = (): void => {
+    hooks.pull?.();
+    while (hooks.read && !outlet.holds && wanted()) {
+      const turn = link.pacer?.(1);
+      if (turn) return void turn.then(hold(outlet));
+      outlet.holds++;
+      outlet.try(hooks.read, wanted());
+      outlet.holds--;
+    }
+  };
+
+  const drain = (): void => {
+    // The frame that is delivering drains afterwards, which keeps the stack flat.
+    if (delivering) return;
+    while (ready.length && demand > 0 && !link.paused)
+      deliver(ready.take(demand, DEFAULT_MAX_BYTES));
+    const receiver = subscriber;
+    if (!receiver) return;
+    if (link.paused) link.waiting.add(drain);
+    if (outlet.open) return produce();
+    if (!ending || ready.length) return;
+    // Nothing may be signalled before `connect` returns.
+    if (currentLink && !outlet.requested) return link.clock.soon(drain);
+    subscriber = undefined;
+    try {
+      if (ending.failed) receiver.error(ending.reason);
+      else receiver.complete();
+    } catch (reason) {
+      reportUncaught(reason);
+    }
+  };
+
+  const wanted = (): number =>
+    outlet.open && !link.paused ? Math.max(demand - ready.length, 0) : 0;
+
+  const outlet: Outlet<T> = {
+    link,
+    ready,
+    open: true,
+    holds: 0,
+    wanted,
+    drain,
+
+    request(count) {
+      if (!subscriber) return;
+      try {
+        demand += checkLimit("A request", count);
+      } catch (reason) {
+        return abort(reason);
+      }
+      outlet.requested = true;
+      drain();
+    },
+
+    cancel(reason) {
+      subscriber = undefined;
+      close(reason);
+      ready.take();
+      return Promise.resolve(cleanUp);
+    },
+
+    emit(events, admit = pushAll) {
+      if (!outlet.open) return;
+      if (hooks.read) void link.pacer?.(events.length);
+      const direct = delivering || ready.length ? 0 : wanted();
+      let overflow: Ending | undefined;
+      if (events.length > direct) {
+        // The surplus goes in first, ahead of anything emitted during the delivery.
+        try {
+          admit(ready, events.slice(direct));
+        } catch (reason) {
+          overflow = failure(reason);
+        }
+        events = events.slice(0, direct);
+      }
+      if (events.length) deliver(events);
+      if (overflow) outlet.end(overflow);
+      drain();
+    },
+
+    end(outcome, last = []) {
+      if (!outlet.open) return;
+      pushAll(ready, last);
+      close(outcome.reason);
+      ending ??= outcome;
+      drain();
+    },
+
+    fail: (reason, last) => outlet.end(failure(reason), last),
+
+    try(work, value) {
+      try {
+        if (outlet.open) return work(value!);
+      } catch (reason) {
+        outlet.fail(reason);
+      }
+    },
+  };
+  hooks = stage(outlet);
+  return outlet;
 }

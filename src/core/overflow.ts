@@ -1,6 +1,8 @@
 import { BufferOverflowError } from "./errors.js";
-import { byteSize, type EventBuffer } from "./event-buffer.js";
-import { checkChoice, checkLimit, checkOptionalFunction, checkOptions } from "./options.js";
+import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE } from "./limits.js";
+import { checkChoice, checkFunction, checkLimit, checkOptions } from "./options.js";
+import { noop } from "./promises.js";
+import { byteSize, type Queue } from "./queue.js";
 
 /** The buffer for events that arrive when there is no demand. */
 export interface BufferOptions<T> {
@@ -24,49 +26,39 @@ export interface BufferOptions<T> {
   onDiscard?: (events: readonly T[]) => void;
 }
 
-export const DEFAULT_BUFFER_SIZE = 1_000_000;
-const DEFAULT_BUFFER_BYTES = 64 * 1024 * 1024;
+/**
+ * Adds events to a buffer, and returns how many were dropped. Throws when the buffer is full and
+ * may not drop, or when `onDiscard` does.
+ */
+export type Admit<T> = (buffer: Queue<T>, events: readonly T[]) => number | void;
 
-/** Checked {@link BufferOptions}, and the rule that they describe. */
-export class OverflowPolicy<T> {
-  readonly size: number;
-  readonly maxBytes: number;
-  readonly overflow: NonNullable<BufferOptions<T>["overflow"]>;
-  private readonly onDiscard: BufferOptions<T>["onDiscard"];
+/** Checks the options, and returns the rule that they describe. */
+export function admission<T>(options: BufferOptions<T> = {}): Admit<T> {
+  const {
+    size = DEFAULT_BUFFER_SIZE,
+    maxBytes = DEFAULT_BUFFER_BYTES,
+    overflow = "error",
+    onDiscard = noop,
+  } = checkOptions(options, "buffer");
+  checkLimit("buffer.size", size);
+  checkLimit("buffer.maxBytes", maxBytes);
+  checkChoice("buffer.overflow", overflow, ["error", "keep-first", "keep-last"]);
+  checkFunction("buffer.onDiscard", onDiscard);
+  const isFull = (buffer: Queue<T>, event: T): unknown =>
+    buffer.length >= size || (buffer.bytes >= maxBytes && byteSize(event));
 
-  constructor(options: BufferOptions<T> = {}) {
-    const {
-      size = DEFAULT_BUFFER_SIZE,
-      maxBytes = DEFAULT_BUFFER_BYTES,
-      overflow = "error",
-    } = checkOptions(options, "buffer");
-    this.size = checkLimit("buffer.size", size);
-    this.maxBytes = checkLimit("buffer.maxBytes", maxBytes);
-    this.overflow = checkChoice("buffer.overflow", overflow, ["error", "keep-first", "keep-last"]);
-    this.onDiscard = checkOptionalFunction("buffer.onDiscard", options.onDiscard);
-  }
-
-  /**
-   * Adds `events` from `start` on to `buffer`, and returns how many events were dropped. Throws
-   * when the buffer is full and may not drop, or when `onDiscard` does.
-   */
-  admit(buffer: EventBuffer<T>, events: readonly T[], start = 0): number {
-    let dropped: T[] | undefined;
-    for (let i = start; i < events.length; i++) {
-      const event = events[i];
-      while (this.overflow === "keep-last" && this.isFull(buffer, event)) {
-        (dropped ??= []).push(buffer.shift());
-      }
-      if (!this.isFull(buffer, event)) buffer.push(event);
-      else if (this.overflow === "keep-first") (dropped ??= []).push(event);
-      else if (buffer.length >= this.size) throw new BufferOverflowError(`${this.size} events`);
-      else throw new BufferOverflowError(`${this.maxBytes} bytes`);
+  return (buffer, events) => {
+    const dropped: T[] = [];
+    for (const event of events) {
+      while (overflow === "keep-last" && isFull(buffer, event)) dropped.push(buffer.shift());
+      if (!isFull(buffer, event)) buffer.push(event);
+      else if (overflow === "keep-first") dropped.push(event);
+      else
+        throw new BufferOverflowError(
+          buffer.length >= size ? `${size} events` : `${maxBytes} bytes`,
+        );
     }
-    if (dropped) this.onDiscard?.(dropped);
-    return dropped?.length ?? 0;
-  }
-
-  private isFull(buffer: EventBuffer<T>, event: T): boolean {
-    return buffer.length >= this.size || (buffer.bytes >= this.maxBytes && byteSize(event) > 0);
-  }
+    if (dropped.length) onDiscard(dropped);
+    return dropped.length;
+  };
 }

@@ -1,27 +1,35 @@
+import { GRACE_TURNS } from "./limits.js";
+
 export function noop(): void {}
 
+export function isFunction(value: unknown): value is (...args: never[]) => unknown {
+  return typeof value === "function";
+}
+
 export function isPromiseLike<T = unknown>(value: unknown): value is PromiseLike<T> {
-  return typeof (value as PromiseLike<T> | null | undefined)?.then === "function";
+  return isFunction((value as PromiseLike<T> | null | undefined)?.then);
+}
+
+/** Unlike `queueMicrotask`, fake timers leave this alone. */
+export function inMicrotask(task: () => void): void {
+  void Promise.resolve().then(task);
 }
 
 /** Runs clean-up for a stream that already has its outcome, so a failure has nowhere to go. */
 export function quietly(cleanUp: () => unknown): Promise<void> | undefined {
   try {
     const result = cleanUp();
-    return isPromiseLike(result) ? Promise.resolve(result).then(noop, noop) : undefined;
+    if (isPromiseLike(result)) return Promise.resolve(result).then(noop, noop);
   } catch {
-    return undefined;
+    // As with a rejection.
   }
 }
-
-/** Enough turns for a few nested async generators to pass on a value that is ready. */
-const GRACE_TURNS = 32;
 
 /**
  * Waits for `cleanUp` unless it is stuck behind a read that ignores cancellation. A read that has
  * not finished within a few microtasks is waiting on the outside world, perhaps for ever.
  */
-export async function unlessStuck(isReading: () => boolean, cleanUp: unknown): Promise<void> {
+export async function unlessStuck(isReading: () => unknown, cleanUp: unknown): Promise<void> {
   const done = quietly(() => cleanUp);
   for (let turn = 0; turn < GRACE_TURNS && isReading(); turn++) await undefined;
   if (!isReading()) await done;

@@ -19,10 +19,8 @@ export interface Subscription {
   cancel(reason?: unknown): Promise<void>;
 }
 
-/** The part of a source that the engine needs. */
-export interface Connectable<T> {
-  connect(subscriber: Subscriber<T>): Subscription;
-}
+/** A source as the engine sees it. Call it only while a link is being connected. */
+export type Connect<T> = (subscriber: Subscriber<T>) => Subscription;
 
 /** Given to callbacks that do work. */
 export interface WorkContext {
@@ -48,3 +46,7 @@ export interface Ending {
 }
 
 export const COMPLETED: Ending = { failed: false };
+
+export function failure(reason: unknown): Ending {
+  return { failed: true, reason };
+}

@@ -1,57 +1,56 @@
-/** Taken slots are reclaimed once there are this many, and they outnumber the rest. */
-const COMPACT_AFTER = 1024;
+import { SPARE_SLOTS } from "./limits.js";
 
-/** A first-in, first-out queue with constant amortised cost per item. */
+/** The size of a byte chunk, and 0 for any other event. */
+export function byteSize(event: unknown): number {
+  return typeof event === "object" && (ArrayBuffer.isView(event) || event instanceof ArrayBuffer)
+    ? event.byteLength
+    : 0;
+}
+
+/** A first-in, first-out queue with constant amortised cost, which weighs its byte chunks. */
 export class Queue<T> {
-  private items: (T | undefined)[] = [];
-  private head = 0;
-  private tail = 0;
-
-  get length(): number {
-    return this.tail - this.head;
-  }
+  length = 0;
+  bytes = 0;
+  #items: (T | undefined)[] = [];
+  #head = 0;
+  /** Sparse, and as on arrival: a chunk shrinks to nothing when it is transferred. */
+  #sizes: number[] = [];
 
   push(item: T): void {
-    this.items[this.tail++] = item;
+    const size = byteSize(item);
+    if (size) this.bytes += this.#sizes[this.#head + this.length] = size;
+    this.#items[this.#head + this.length++] = item;
   }
 
-  pushAll(items: readonly T[]): void {
-    for (let i = 0; i < items.length; i++) this.push(items[i]);
-  }
-
-  /** The oldest item. The queue must not be empty. */
-  peek(): T {
-    return this.items[this.head] as T;
+  /** The oldest item, if there is one. */
+  peek(): T | undefined {
+    return this.#items[this.#head];
   }
 
   /** Removes the oldest item. The queue must not be empty. */
   shift(): T {
-    const item = this.items[this.head] as T;
-    this.discard(1);
+    const item = this.#items[this.#head] as T;
+    if (this.bytes) this.bytes -= this.#sizes[this.#head] ?? 0;
+    this.#items[this.#head++] = undefined;
+    if (this.#head > --this.length + SPARE_SLOTS) {
+      this.#items = this.#items.slice(this.#head);
+      this.#sizes = this.#sizes.slice(this.#head);
+      this.#head = 0;
+    }
     return item;
   }
 
-  /** Removes up to `limit` of the oldest items. */
-  take(limit: number): T[] {
-    const count = Math.min(limit, this.length);
-    const taken = count === 1 ? [this.peek()] : this.items.slice(this.head, this.head + count);
-    this.discard(count);
-    return taken as T[];
+  /** Removes up to `limit` of the oldest items, stopping early after `maxBytes` of chunks. */
+  take(limit = Infinity, maxBytes = Infinity): T[] {
+    // An array that grows from empty reserves room for many.
+    if (limit === 1 && this.length) return [this.shift()];
+    const taken: T[] = [];
+    const stopAt = this.bytes - maxBytes;
+    while (this.length && taken.length < limit && this.bytes > stopAt) taken.push(this.shift());
+    return taken;
   }
+}
 
-  clear(): void {
-    if (this.length > 0) this.items = [];
-    this.head = this.tail = 0;
-  }
-
-  private discard(count: number): void {
-    for (const end = this.head + count; this.head < end;) this.items[this.head++] = undefined;
-    if (this.head >= COMPACT_AFTER && this.head >= this.length) {
-      this.items = this.items.slice(this.head, this.tail);
-      this.tail -= this.head;
-      this.head = 0;
-    } else if (this.head === this.tail) {
-      this.head = this.tail = 0;
-    }
-  }
+export function pushAll<T>(queue: { push(item: T): unknown }, items: readonly T[]): void {
+  for (const item of items) queue.push(item);
 }

@@ -1,20 +1,16 @@
-import type { Observer, Unsubscribable } from "./input.js";
-import { SourceIterator } from "./iterate.js";
-import { Link } from "./link.js";
+import { systemClock } from "./clock.js";
+import { CONNECT, observableKey, type Observer, type Unsubscribable } from "./input.js";
+import { iterate } from "./iterate.js";
+import { connectOn, createLink, currentLink, startListening } from "./link.js";
 import { observe } from "./observe.js";
 import { checkFunction } from "./options.js";
-import type { Subscriber, Subscription } from "./protocol.js";
+import type { Connect, Subscriber, Subscription } from "./protocol.js";
 
 /** Turns one source into another. Any function of this shape works in {@link Source.pipe}. */
 export type Operator<A, B> = (source: Source<A>) => Source<B>;
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits every operator
 export type AnyOperator = Operator<any, any>;
-
-/** Where RxJS and other libraries look for an Observable. */
-export function observableKey(): symbol | "@@observable" {
-  return (Symbol as { observable?: symbol }).observable ?? "@@observable";
-}
 
 /**
  * A stream of events that produces nothing until a consumer asks. It is cold: each consumer gets its
@@ -30,12 +26,16 @@ export function observableKey(): symbol | "@@observable" {
  * ```
  */
 export class Source<T> implements AsyncIterable<T> {
+  /** @internal */
+  readonly [CONNECT]: Connect<T> = (subscriber) => this.connect(subscriber);
+  readonly #open: Connect<T>;
+
   /**
    * Builds a source on the bare protocol, whose rules `open` must keep. `producer` and `stage` keep
    * them for you, and `headgate/testing` checks them.
    */
-  constructor(private readonly open: (subscriber: Subscriber<T>) => Subscription) {
-    checkFunction("open", open);
+  constructor(open: (subscriber: Subscriber<T>) => Subscription) {
+    this.#open = checkFunction("open", open);
   }
 
   /**
@@ -56,16 +56,17 @@ export class Source<T> implements AsyncIterable<T> {
    * ```
    */
   connect(subscriber: Subscriber<T>): Subscription {
-    if (Link.current) return this.open(subscriber);
+    if (currentLink) return this.#open(subscriber);
     for (const name of ["next", "error", "complete"] as const) {
       checkFunction(`subscriber.${name}`, subscriber?.[name]);
     }
-    const link = new Link();
-    const subscription = link.connect(this, subscriber);
-    link.scope.connecting++;
-    link.scope.start();
-    link.scope.connecting--;
-    return subscription;
+    const link = createLink(systemClock);
+    const openAndListen = (): Subscription => {
+      const subscription = this.#open(subscriber);
+      startListening(link);
+      return subscription;
+    };
+    return connectOn(link, openAndListen, subscriber);
   }
 
   /** Applies operators from left to right. Types are inferred through the first nine. */
@@ -142,7 +143,7 @@ export class Source<T> implements AsyncIterable<T> {
 
   /** Asks for one event per step. Put `prefetch` before the loop to read ahead. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
-    return new SourceIterator(this);
+    return iterate(this[CONNECT]);
   }
 
   /** The Observable interop point, also found under `Symbol.observable` where that exists. */
@@ -150,8 +151,13 @@ export class Source<T> implements AsyncIterable<T> {
     subscribe(observer: Partial<Observer<T>> | ((event: T) => void)): Unsubscribable;
   } {
     return {
-      subscribe: (observer) =>
-        observe(this, typeof observer === "function" ? { next: observer } : observer),
+      subscribe: (observer) => ({
+        unsubscribe: observe(
+          this[CONNECT],
+          typeof observer === "function" ? { next: observer } : observer,
+          systemClock,
+        ),
+      }),
     };
   }
 

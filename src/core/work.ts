@@ -1,26 +1,24 @@
-import type { WorkContext } from "./protocol.js";
+import { type Ending, failure, type WorkContext } from "./protocol.js";
 
 /** The context of one callback. An `AbortController` is costly, so it is made only when read. */
 export class Work implements WorkContext {
+  declare index: number;
+  /** Set once the work has been aborted. */
+  declare aborted?: Ending;
   #controller: AbortController | undefined;
-  #aborted: { reason: unknown } | undefined;
 
-  constructor(readonly index: number) {}
+  constructor(index: number) {
+    this.index = index;
+  }
 
   get signal(): AbortSignal {
-    if (!this.#controller) {
-      this.#controller = new AbortController();
-      if (this.#aborted) this.#controller.abort(this.#aborted.reason);
-    }
+    this.#controller ??= new AbortController();
+    if (this.aborted) this.#controller.abort(this.aborted.reason);
     return this.#controller.signal;
   }
 
-  get aborted(): boolean {
-    return this.#aborted !== undefined;
-  }
-
   abort(reason: unknown): void {
-    this.#aborted ??= { reason };
+    this.aborted ??= failure(reason);
     this.#controller?.abort(reason);
   }
 }

@@ -1,44 +1,40 @@
-import { DEFAULT_MAX_BYTES, EventBuffer } from "../core/event-buffer.js";
+import { DEFAULT_MAX_BYTES } from "../core/limits.js";
+import { pushAll, Queue } from "../core/queue.js";
 import type { PendingEvents } from "./dispatcher.js";
 
 /** A hub's pending events. A chunk that is taken whole as it arrives is never copied. */
-export class Backlog<T> implements PendingEvents<T> {
-  private readonly buffer = new EventBuffer<T>();
-  /** Set only while the buffer is empty. */
-  private chunk: readonly T[] | undefined;
+export interface Backlog<T> extends PendingEvents<T> {
+  add(events: readonly T[]): void;
+  /** Every pending event, to weigh or discard. */
+  queued(): Queue<T>;
+}
 
-  get length(): number {
-    return this.chunk?.length ?? this.buffer.length;
-  }
+export function createBacklog<T>(): Backlog<T> {
+  const queue = new Queue<T>();
+  /** The latest arrivals, which come after those in the queue. */
+  let chunk: readonly T[] = [];
 
-  get bytes(): number {
-    this.unpack();
-    return this.buffer.bytes;
-  }
+  const queued = (): Queue<T> => {
+    pushAll(queue, chunk);
+    chunk = [];
+    return queue;
+  };
 
-  add(events: readonly T[]): void {
-    this.unpack();
-    if (this.buffer.length === 0) this.chunk = events;
-    else this.buffer.pushAll(events);
-  }
-
-  take(limit: number): readonly T[] {
-    const { chunk } = this;
-    if (chunk && chunk.length <= limit) {
-      this.chunk = undefined;
-      return chunk;
-    }
-    this.unpack();
-    return limit >= 1 ? this.buffer.take(Math.floor(limit), DEFAULT_MAX_BYTES) : [];
-  }
-
-  clear(): void {
-    this.chunk = undefined;
-    this.buffer.clear();
-  }
-
-  private unpack(): void {
-    if (this.chunk) this.buffer.pushAll(this.chunk);
-    this.chunk = undefined;
-  }
+  return {
+    get length() {
+      return queue.length + chunk.length;
+    },
+    add(events) {
+      queued();
+      chunk = events;
+    },
+    queued,
+    take(limit) {
+      const whole = chunk;
+      if (queue.length || !(chunk.length <= limit))
+        return queued().take(Math.floor(limit), DEFAULT_MAX_BYTES);
+      chunk = [];
+      return whole;
+    },
+  };
 }

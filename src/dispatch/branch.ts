@@ -1,158 +1,132 @@
-import { DemandWindow } from "../core/demand.js";
-import { EventBuffer } from "../core/event-buffer.js";
+import { demandWindow, type DemandWindow } from "../core/demand.js";
+import type { Link } from "../core/link.js";
 import { checkOptionalFunction, checkOptions } from "../core/options.js";
-import { Outlet } from "../core/outlet.js";
-import { OverflowPolicy } from "../core/overflow.js";
-import { COMPLETED, type Ending, type Subscriber, type Subscription } from "../core/protocol.js";
-import type { Scope } from "../core/scope.js";
+import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
+import { admission, type Admit } from "../core/overflow.js";
+import { COMPLETED, type Connect, type Ending, failure } from "../core/protocol.js";
+import { pushAll, Queue } from "../core/queue.js";
 import type { BranchOptions, BranchStats, DispatchTarget } from "./dispatcher.js";
 
 /** What a branch tells its hub. */
 export interface BranchOwner<B> {
-  connected(scope: Scope): void;
+  connected(link: Link): void;
   /** The consumer has asked for events, or taken some. */
   pulled(): void;
   left(branch: B, reason: unknown): Promise<void> | undefined;
 }
 
 /** A place at a hub. It holds events from its creation, before any consumer has connected. */
-export class Branch<T, Options extends BranchOptions<T>> implements DispatchTarget<T, Options> {
+export interface Branch<T, Options> extends DispatchTarget<T, Options> {
   readonly window: DemandWindow;
-  readonly held = new EventBuffer<T>();
   /** Set for a branch that never pauses the hub. */
-  readonly policy: OverflowPolicy<T> | undefined;
-  private outlet: BranchOutlet<T> | undefined;
-  private ending: Ending | undefined;
-  private full = false;
-  private accepted = 0;
-  private dropped = 0;
-
-  constructor(
-    private readonly hub: BranchOwner<Branch<T, Options>>,
-    readonly options: Options,
-    private readonly name: string,
-  ) {
-    const { selector, buffer, minDemand, maxDemand, maxBytes } = checkOptions(options);
-    checkOptionalFunction("selector", selector);
-    const limits = new DemandWindow(options);
-    const policy = new OverflowPolicy<T>({
-      ...checkOptions(buffer ?? {}, "buffer"),
-      size: buffer?.size ?? limits.max,
-      maxBytes: buffer?.maxBytes ?? limits.maxBytes,
-      onDiscard: (events) => {
-        this.dropped += events.length;
-        buffer?.onDiscard?.(events);
-      },
-    });
-    checkOptionalFunction("buffer.onDiscard", buffer?.onDiscard);
-    this.policy = buffer?.overflow && policy;
-    this.window = this.policy
-      ? limits
-      : new DemandWindow({
-          minDemand,
-          maxDemand: maxDemand ?? policy.size,
-          maxBytes: maxBytes ?? policy.maxBytes,
-        });
-  }
-
-  get room(): number {
-    if (this.policy || this.ending) return Infinity;
-    const { held, window } = this;
-    // Once full it stays so down to minDemand, which lets the source work in bulk.
-    this.full = this.full ? held.length > window.min : held.length >= window.max;
-    return this.full || held.bytes >= window.maxBytes ? 0 : window.max - held.length;
-  }
-
-  get demand(): number {
-    return Math.min(this.outlet?.demandNow ?? 0, this.window.max);
-  }
-
-  get connected(): boolean {
-    return this.outlet !== undefined;
-  }
-
-  connect(subscriber: Subscriber<T>): Subscription {
-    const outlet = (this.outlet = new BranchOutlet(subscriber, this.held, {
-      pulled: () => this.hub.pulled(),
-      left: (reason) => {
-        this.ending ??= COMPLETED;
-        return this.hub.left(this, reason);
-      },
-    }));
-    if (this.ending) outlet.conclude(this.ending);
-    else outlet.scope.onStart(() => this.hub.connected(outlet.scope));
-    return outlet;
-  }
-
-  send(events: readonly T[]): void {
-    const { selector } = this.options;
-    if (!selector) return this.accept(events);
-    const selected: T[] = [];
-    try {
-      for (let i = 0; i < events.length && !this.ending; i++) {
-        if (selector(events[i])) selected.push(events[i]);
-      }
-    } catch (reason) {
-      this.accept(selected);
-      return this.end({ failed: true, reason });
-    }
-    this.accept(selected);
-  }
-
+  readonly admit: Admit<T> | undefined;
+  readonly connect: Connect<T>;
   /** Ends the branch, after the events that it holds. */
-  end(ending: Ending): void {
-    this.ending ??= ending;
-    this.outlet?.conclude(this.ending);
-  }
-
-  stats(blocking: boolean): BranchStats {
-    const { name, connected, demand, dropped } = this;
-    const buffered = this.held.length;
-    const delivered = this.accepted - buffered - dropped;
-    return { name, connected, blocking, buffered, demand, delivered, dropped };
-  }
-
-  private accept(events: readonly T[]): void {
-    if (this.ending || events.length === 0) return;
-    this.accepted += events.length;
-    if (this.outlet) return this.outlet.push(events, this.policy);
-    try {
-      if (this.policy) this.policy.admit(this.held, events);
-      else this.held.pushAll(events);
-    } catch (reason) {
-      this.end({ failed: true, reason });
-    }
-  }
+  end(ending: Ending): void;
+  stats(blocking: boolean): BranchStats;
 }
 
-class BranchOutlet<T> extends Outlet<T> {
-  readonly scope = this.link.scope;
+export function createBranch<T, Options extends BranchOptions<T>>(
+  hub: BranchOwner<Branch<T, Options>>,
+  options: Options,
+  name: string,
+): Branch<T, Options> {
+  const { selector, buffer, minDemand, maxDemand, maxBytes } = checkOptions(options);
+  checkOptionalFunction("selector", selector);
+  // This only checks the options. The rule itself takes its defaults from the window.
+  admission(buffer);
+  const window = demandWindow(
+    buffer?.overflow
+      ? options
+      : { minDemand, maxDemand: maxDemand ?? buffer?.size, maxBytes: maxBytes ?? buffer?.maxBytes },
+  );
+  const rule =
+    buffer?.overflow &&
+    admission({
+      ...buffer,
+      size: buffer.size ?? window.maxDemand,
+      maxBytes: buffer.maxBytes ?? window.maxBytes,
+    });
+  const admit: Admit<T> | undefined =
+    rule && ((queue, events) => (dropped += rule(queue, events) as number));
+  const held = new Queue<T>();
+  let outlet: Outlet<T> | undefined;
+  let ending: Ending | undefined;
+  let full: boolean;
+  let accepted = 0;
+  let dropped = 0;
 
-  constructor(
-    subscriber: Subscriber<T>,
-    held: EventBuffer<T>,
-    private readonly owner: { pulled(): void; left(reason: unknown): unknown },
-  ) {
-    super(subscriber, held);
-  }
+  const end = (outcome: Ending): void => {
+    ending ??= outcome;
+    outlet?.end(ending);
+  };
 
-  get demandNow(): number {
-    return this.wanted;
-  }
+  const accept = (events: readonly T[]): void => {
+    if (ending || !events.length) return;
+    accepted += events.length;
+    if (outlet) return outlet.emit(events, admit);
+    try {
+      (admit ?? pushAll)(held, events);
+    } catch (reason) {
+      end(failure(reason));
+    }
+  };
 
-  push(events: readonly T[], policy: OverflowPolicy<T> | undefined): void {
-    this.emit(events, policy);
-  }
+  const hooks: OutletHooks = {
+    pull() {
+      if (outlet!.requested) hub.pulled();
+    },
+    release(reason) {
+      ending ??= COMPLETED;
+      return hub.left(branch, reason);
+    },
+  };
 
-  conclude(ending: Ending): void {
-    this.finish(ending);
-  }
+  const branch: Branch<T, Options> = {
+    options,
+    window,
+    admit,
+    end,
 
-  protected pull(): void {
-    if (this.requested) this.owner.pulled();
-  }
+    get room() {
+      if (admit || ending) return Infinity;
+      // Once full it stays so down to minDemand, which lets the source work in bulk.
+      full = full ? held.length > window.minDemand : held.length >= window.maxDemand;
+      return full || held.bytes >= window.maxBytes ? 0 : window.maxDemand - held.length;
+    },
 
-  protected release(reason: unknown): unknown {
-    return this.owner.left(reason);
-  }
+    get demand() {
+      return Math.min(outlet?.wanted() ?? 0, window.maxDemand);
+    },
+
+    connect(subscriber) {
+      const { link } = (outlet = createOutlet(subscriber, () => hooks, held));
+      if (ending) end(ending);
+      else link.listeners.push(() => hub.connected(link));
+      return outlet;
+    },
+
+    send(events) {
+      if (!selector) return accept(events);
+      const selected: T[] = [];
+      try {
+        for (const event of events) if (!ending && selector(event)) selected.push(event);
+      } catch (reason) {
+        accept(selected);
+        return end(failure(reason));
+      }
+      accept(selected);
+    },
+
+    stats: (blocking) => ({
+      name,
+      connected: !!outlet,
+      blocking,
+      buffered: held.length,
+      demand: branch.demand,
+      delivered: accepted - held.length - dropped,
+      dropped,
+    }),
+  };
+  return branch;
 }

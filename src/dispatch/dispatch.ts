@@ -1,9 +1,8 @@
 import type { Input } from "../core/input.js";
 import { checkChoice, checkFunction, checkOptions } from "../core/options.js";
-import { Source } from "../core/source.js";
-import { from } from "../sources/from.js";
+import { connector } from "../sources/connector.js";
 import type { BranchOptions, Dispatcher, Hub, HubOptions } from "./dispatcher.js";
-import { Junction } from "./junction.js";
+import { createJunction } from "./junction.js";
 
 /**
  * Makes a hub that routes events by a {@link Dispatcher} of your own. `broadcast`, `partition` and
@@ -41,22 +40,10 @@ export function dispatch<T, Options extends BranchOptions<T> = BranchOptions<T>>
   checkFunction("dispatcher.dispatch", dispatcher.dispatch);
   const { demand = "forward" } = checkOptions(options);
   checkChoice("demand", demand, ["forward", "accumulate"]);
-  const junction = new Junction(from(input), dispatcher, demand === "accumulate");
-  return {
-    branch(branchOptions: Options = {} as Options): Source<T> {
-      const reserved = junction.join(branchOptions);
-      return new Source((subscriber) =>
-        (reserved.connected ? junction.join(branchOptions) : reserved).connect(subscriber),
-      );
-    },
-    stats: () => junction.stats(),
-    release: () => junction.release(),
-  };
+  return createJunction(connector(input), dispatcher, demand === "accumulate");
 }
 
 /** The room of the fullest branch. */
 export function leastRoom(branches: readonly { room: number }[]): number {
-  let least = Infinity;
-  for (const { room } of branches) least = Math.min(least, room);
-  return least;
+  return branches.reduce((least, branch) => Math.min(least, branch.room), Infinity);
 }

@@ -1,5 +1,5 @@
 import type { Input } from "../core/input.js";
-import { invalidOption } from "../core/options.js";
+import { check } from "../core/options.js";
 import { dispatch } from "./dispatch.js";
 import type {
   BranchOptions,
@@ -36,20 +36,21 @@ export function takingTurns<T>(maxShare: number): Dispatcher<T, WorkerBranchOpti
   let turn = 0;
   return {
     join({ options }) {
-      const { selector, buffer } = options as BranchOptions<T>;
-      if (selector) throw invalidOption("selector", "left out for distribute", selector);
-      if (buffer) throw invalidOption("buffer", "left out for distribute", buffer);
+      for (const name of ["selector", "buffer"] as const) {
+        const value = (options as BranchOptions<T>)[name];
+        check(name, value, !value, "left out for distribute");
+      }
     },
     capacity: (workers) => workers.reduce((sum, worker) => sum + worker.room, 0),
     dispatch(pending, workers) {
-      let waiting = 0;
-      for (const worker of workers) if (worker.demand > 0) waiting++;
-      for (let left = workers.length; left > 0 && waiting > 0 && pending.length > 0; left--) {
-        const worker = workers[turn % workers.length];
-        turn = (turn + 1) % workers.length;
-        if (worker.demand === 0) continue;
-        const share = Math.ceil(pending.length / waiting--);
-        worker.send(pending.take(Math.min(share, worker.demand, maxShare)));
+      let waiting = workers.filter((worker) => worker.demand).length;
+      for (let left = workers.length; left-- && waiting && pending.length;) {
+        const worker = workers[turn++ % workers.length];
+        if (worker.demand) {
+          worker.send(
+            pending.take(Math.min(Math.ceil(pending.length / waiting--), worker.demand, maxShare)),
+          );
+        }
       }
     },
   };

@@ -1,17 +1,16 @@
 import { HeadgateError } from "../core/errors.js";
+import { MAX_KEY_DEPTH } from "../core/limits.js";
 import { describe } from "../core/options.js";
 
-const FNV_OFFSET = 0x811c9dc5;
 const FNV_PRIME = 0x01000193;
-const MAX_DEPTH = 32;
 
 /**
  * The partition of a key, from 0 to `count - 1`. It depends on the key's content alone, so it is
  * the same in every process, and it must stay the same in every release.
  */
 export function partitionOf(key: unknown, count: number): number {
-  // MurmurHash3's finaliser, because FNV's low bits are weak.
-  let hash = mix(FNV_OFFSET, key, 0);
+  // FNV-1a from its standard offset, then MurmurHash3's finaliser, because FNV's low bits are weak.
+  let hash = mix(0x811c9dc5, key, 0);
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return ((hash ^ (hash >>> 16)) >>> 1) % count;
@@ -23,17 +22,19 @@ function mix(hash: number, key: unknown, depth: number): number {
     return hash;
   }
   if (typeof key === "number" && (key | 0) === key) return Math.imul(hash ^ key, FNV_PRIME);
-  if (typeof key === "function" || typeof key === "symbol" || depth > MAX_DEPTH) {
-    const found = depth > MAX_DEPTH ? `one over ${MAX_DEPTH} levels deep` : describe(key);
-    throw new HeadgateError("INVALID_KEY", `A key must be plain data, got ${found}`);
+  if (typeof key === "function" || typeof key === "symbol" || depth > MAX_KEY_DEPTH) {
+    throw new HeadgateError(
+      "INVALID_KEY",
+      `A key must be plain data of at most ${MAX_KEY_DEPTH} levels, got ${describe(key)}`,
+    );
   }
-  if (typeof key !== "object" || key === null) return mix(hash, String(key), depth);
+  if (typeof key !== "object" || !key) return mix(hash, String(key), depth);
   for (const part of partsOf(key)) hash = Math.imul(mix(hash, part, depth + 1) ^ 0xff, FNV_PRIME);
   return hash;
 }
 
 function partsOf(key: object): Iterable<unknown> {
-  if (key instanceof Date) return [key.getTime()];
+  if (key instanceof Date) return [+key];
   if (Symbol.iterator in key) return key as Iterable<unknown>;
   return Object.entries(key).sort(([a], [b]) => (a < b ? -1 : 1));
 }

@@ -1,177 +1,151 @@
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
-import { Link } from "../core/link.js";
-import { Pacer } from "../core/pacer.js";
-import { COMPLETED, type Connectable, type Ending } from "../core/protocol.js";
-import type { Subscriber, Subscription } from "../core/protocol.js";
-import { Scope } from "../core/scope.js";
-import { Backlog } from "./backlog.js";
-import { Branch, type BranchOwner } from "./branch.js";
-import type { BranchOptions, Dispatcher, HubStats } from "./dispatcher.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { cleanedUp, createLink, type Link, setPaused, startListening } from "../core/link.js";
+import { createPacer } from "../core/pacer.js";
+import { COMPLETED, type Connect, type Ending, failure } from "../core/protocol.js";
+import { Source } from "../core/source.js";
+import { createUpstream } from "../core/upstream.js";
+import { createBacklog } from "./backlog.js";
+import { type Branch, type BranchOwner, createBranch } from "./branch.js";
+import type { BranchOptions, Dispatcher, Hub } from "./dispatcher.js";
 
 /** The inside of a hub: the one subscriber of the source, and the owner of the branches. */
-export class Junction<T, Options extends BranchOptions<T>>
-  implements Subscriber<T>, BranchOwner<Branch<T, Options>>
-{
+export function createJunction<T, Options extends BranchOptions<T>>(
+  source: Connect<T>,
+  dispatcher: Dispatcher<T, Options>,
+  accumulating: boolean,
+): Hub<T, Options> {
   /** Replaced rather than changed, since branches come and go in the middle of a dispatch. */
-  private branches: readonly Branch<T, Options>[] = [];
-  private readonly pending = new Backlog<T>();
-  private link: Link | undefined;
-  private subscription: Subscription | undefined;
-  private ending: Ending | undefined;
-  private outstanding = 0;
-  private joined = 0;
-  private phase: "idle" | "starting" | "running" = "idle";
-  private dispatching = false;
-  private changed = false;
+  let branches: readonly Branch<T, Options>[] = [];
+  const pending = createBacklog<T>();
+  let link: Link | undefined;
+  let joined = 0;
+  let pulled: boolean;
+  let running: boolean;
+  let dispatching: boolean;
+  let changed: boolean;
 
-  constructor(
-    private readonly source: Connectable<T>,
-    private readonly dispatcher: Dispatcher<T, Options>,
-    private accumulating: boolean,
-  ) {}
+  const stop = (ending: Ending, reason: unknown): void => {
+    if (ending.failed || !upstream.ending) upstream.ending = ending;
+    pending.queued().take();
+    void upstream.cancel(reason);
+  };
 
-  join(options: Options): Branch<T, Options> {
-    const branch = new Branch<T, Options>(this, options, options?.name ?? `branch ${this.joined}`);
-    this.dispatcher.join?.(branch);
-    this.joined++;
-    this.branches = [...this.branches, branch];
-    if (this.ending && this.pending.length === 0) branch.end(this.ending);
-    else this.advanceSoon();
-    return branch;
-  }
-
-  release(): void {
-    this.accumulating = false;
-    this.advanceSoon();
-  }
-
-  stats(): HubStats {
-    const { branches, pending } = this;
-    const isFull = (branch: Branch<T, Options>): boolean => branch.room === 0;
-    const busyWorkers = pending.length > 0 && !branches.some(isFull);
-    return {
-      buffered: pending.length,
-      requested: this.subscription ? this.outstanding : 0,
-      branches: branches.map((branch) =>
-        branch.stats(busyWorkers ? branch.demand === 0 : isFull(branch)),
-      ),
-    };
-  }
-
-  /** Connects the source without asking, so that one that cannot pause is heard from now on. */
-  connected({ clock, pacer }: Scope): void {
-    if (this.link || this.ending) return;
-    // Nothing else would stop an endless source from feeding a dropping branch for ever.
-    const mayRunFree = this.branches.some((branch) => branch.policy);
-    this.link = new Link(new Scope(clock, (mayRunFree ? undefined : pacer) ?? new Pacer()));
-    try {
-      this.subscription = this.link.connect(this.source, this);
-    } catch (reason) {
-      return this.error(reason);
-    }
-    this.link.scope.start();
-    if (this.phase === "starting") this.startSoon();
-  }
-
-  pulled(): void {
-    if (this.phase === "running") return this.advance();
-    if (this.phase === "idle") this.startSoon();
-  }
-
-  left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined {
-    this.branches = this.branches.filter((other) => other !== branch);
-    this.dispatcher.leave?.(branch);
-    if (this.branches.length === 0) this.stop(COMPLETED, reason);
-    // Not at once, as the other branches may be about to leave too.
-    else this.advanceSoon();
-    return this.ending && this.link?.scope.cleanedUp();
-  }
-
-  next(events: readonly T[]): void {
-    if (!this.subscription) return;
-    this.outstanding -= events.length;
-    this.pending.add(events);
-    this.advance();
-  }
-
-  error(reason: unknown): void {
-    this.sourceEnded({ failed: true, reason });
-  }
-
-  complete(): void {
-    this.sourceEnded(COMPLETED);
-  }
-
-  private sourceEnded(ending: Ending): void {
-    this.subscription = undefined;
-    this.ending ??= ending;
-    this.advance();
-  }
-
-  /** Waits out the tick, so that every branch made in it sees the first event. */
-  private startSoon(): void {
-    this.phase = "starting";
-    this.link?.scope.clock.soon(() => {
-      this.phase = "running";
-      this.advance();
-    });
-  }
-
-  private advanceSoon(): void {
-    if (this.phase === "running") this.link!.scope.clock.soon(() => this.advance());
-  }
-
-  private advance(): void {
-    this.changed = true;
-    if (this.dispatching) return;
-    try {
-      this.dispatchPending();
-      if (this.subscription && this.phase === "running" && !this.accumulating) this.ask();
-    } catch (reason) {
-      this.dispatching = false;
-      this.stop({ failed: true, reason }, reason);
-    }
-    const { ending } = this;
-    if (ending && this.pending.length === 0) for (const branch of this.branches) branch.end(ending);
-  }
-
-  private dispatchPending(): void {
-    const { pending } = this;
-    this.dispatching = true;
-    while (this.changed && pending.length > 0) {
-      const before = pending.length;
-      this.changed = false;
-      this.dispatcher.dispatch(pending, this.branches);
-      if (pending.length < before) this.changed = true;
-    }
-    this.dispatching = false;
-  }
-
-  private ask(): void {
-    const { branches, pending } = this;
-    const capacity = this.dispatcher.capacity(branches);
+  const ask = (): void => {
     let stride = Infinity;
     let maxBytes = Infinity;
-    let starving = false;
-    for (const { window, demand } of branches) {
-      stride = Math.min(stride, window.max - window.min);
+    for (const { window } of branches) {
+      stride = Math.min(stride, window.maxDemand - window.minDemand);
       maxBytes = Math.min(maxBytes, window.maxBytes);
-      starving ||= demand > 0;
     }
+    // Resuming may deliver events, so the capacity is found again afterwards.
+    setPaused(link!, !dispatcher.capacity(branches) || pending.queued().bytes >= maxBytes);
+    const capacity = dispatcher.capacity(branches);
     const limit = capacity === Infinity ? Math.max(stride, DEFAULT_MAX_DEMAND) : capacity;
-    const onOrder = this.outstanding + pending.length;
-    const count = Math.floor(limit - onOrder);
-    const due = count >= stride || (count > 0 && onOrder === 0 && starving);
-    if (due) this.outstanding += count;
-    this.link!.setPaused(capacity === 0 || pending.bytes >= maxBytes);
-    if (due) this.subscription?.request(count);
-  }
+    const total = Math.floor(limit - pending.length);
+    const isStarved = !upstream.owed && !pending.length && branches.some((branch) => branch.demand);
+    if (total - upstream.owed >= stride || isStarved) {
+      upstream.askUpTo(total);
+    }
+  };
 
-  private stop(ending: Ending, reason: unknown): void {
-    const { subscription } = this;
-    this.subscription = undefined;
-    if (ending.failed || !this.ending) this.ending = ending;
-    this.pending.clear();
-    if (subscription) this.link!.scope.track(Promise.resolve(subscription.cancel(reason)));
-  }
+  const advance = (): void => {
+    changed = true;
+    if (dispatching) return;
+    try {
+      dispatching = true;
+      for (let before; changed && (before = pending.length); changed ||= pending.length < before) {
+        changed = false;
+        dispatcher.dispatch(pending, branches);
+      }
+      dispatching = false;
+      if (upstream.subscription && running && !accumulating) ask();
+    } catch (reason) {
+      dispatching = false;
+      stop(failure(reason), reason);
+    }
+    const { ending } = upstream;
+    if (ending && !pending.length) for (const branch of branches) branch.end(ending);
+  };
+
+  const advanceSoon = (): void => {
+    if (running) link!.clock.soon(advance);
+  };
+
+  /** Waits out the tick, so that every branch made in it sees the first event. */
+  const startSoon = (): void =>
+    link?.clock.soon(() => {
+      running = true;
+      advance();
+    });
+
+  const upstream = createUpstream<T>((events) => {
+    pending.add(events);
+    advance();
+  }, advance);
+
+  const owner: BranchOwner<Branch<T, Options>> = {
+    /** Connects the source without asking, so that one that cannot pause is heard from now on. */
+    connected({ clock, pacer }) {
+      if (link || upstream.ending) return;
+      // Nothing else would stop an endless source from feeding a dropping branch for ever.
+      const mayRunFree = branches.some((branch) => branch.admit);
+      link = createLink(clock, pacer && !mayRunFree ? pacer : createPacer());
+      try {
+        upstream.connect(link, source);
+      } catch (reason) {
+        stop(failure(reason), reason);
+        return advance();
+      }
+      startListening(link);
+      if (pulled) startSoon();
+    },
+
+    pulled() {
+      if (running) return advance();
+      if (!pulled) startSoon();
+      pulled = true;
+    },
+
+    left(branch, reason) {
+      branches = branches.filter((other) => other !== branch);
+      dispatcher.leave?.(branch);
+      // Not at once, as the other branches may be about to leave too.
+      if (branches.length) advanceSoon();
+      else stop(COMPLETED, reason);
+      return upstream.ending && link && cleanedUp(link);
+    },
+  };
+
+  const join = (options: Options): Branch<T, Options> => {
+    const branch = createBranch(owner, options, options?.name ?? `branch ${joined}`);
+    dispatcher.join?.(branch);
+    joined++;
+    branches = [...branches, branch];
+    if (upstream.ending && !pending.length) branch.end(upstream.ending);
+    else advanceSoon();
+    return branch;
+  };
+
+  return {
+    branch(options: Options = {} as Options): Source<T> {
+      const reserved = [join(options)];
+      return new Source((subscriber) => (reserved.pop() ?? join(options)).connect(subscriber));
+    },
+
+    release() {
+      accumulating = false;
+      advanceSoon();
+    },
+
+    stats() {
+      const busyWorkers = pending.length && branches.every((branch) => branch.room);
+      return {
+        buffered: pending.length,
+        requested: upstream.subscription ? upstream.owed : 0,
+        branches: branches.map((branch) =>
+          branch.stats(!(busyWorkers ? branch.demand : branch.room)),
+        ),
+      };
+    },
+  };
 }

@@ -1,7 +1,7 @@
 import type { Input } from "../core/input.js";
 import { dispatch } from "./dispatch.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
-import { PartitionDispatcher } from "./partition-dispatcher.js";
+import { partitioning } from "./partition-dispatcher.js";
 
 /** A partition: one of the `Names`, or a number where there are none. */
 export type Partition<Names> = [Names] extends [never] ? number : Names;
@@ -57,7 +57,7 @@ export function partition<T, const Names extends string | number = never>(
 ): Hub<T, PartitionBranchOptions<T, Partition<Names>>> {
   return dispatch(
     input,
-    new PartitionDispatcher<T, Partition<Names>>(options as PartitionOptions<T, unknown>),
+    partitioning<T, Partition<Names>>(options as PartitionOptions<T, unknown>),
     options,
   );
 }

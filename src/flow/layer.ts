@@ -1,21 +1,21 @@
-import { type DemandOptions, DemandWindow } from "../core/demand.js";
+import { type DemandOptions, demandWindow } from "../core/demand.js";
 import { checkInteger, checkOptions, invalidOption } from "../core/options.js";
 import type { Operator, Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
-import { partition } from "../dispatch/partition.js";
 import { EVERY_BRANCH } from "../dispatch/partition-dispatcher.js";
+import { partition } from "../dispatch/partition.js";
 import { chunks } from "../operators/chunks.js";
-import { flatMap } from "../operators/flat-map.js";
 import { merge } from "../operators/combine.js";
 import { filter } from "../operators/filter.js";
+import { flatMap } from "../operators/flat-map.js";
 import { prefetch } from "../operators/prefetch.js";
 import { cutAtMarkers, Marker, withMarkers } from "./marker.js";
-import { segment } from "./segment.js";
+import { OpenWindows, type Reduction } from "./open-windows.js";
 import type { Run } from "./run.js";
+import { segment } from "./segment.js";
 import { stamp } from "./stamp.js";
 import { fuse, type Step } from "./step.js";
 import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
-import { type Reduction, OpenWindows } from "./open-windows.js";
 
 /** Options for a layer of stages. Those left out carry over from the layer before, but for `window`. */
 export interface FlowOptions<T> extends DemandOptions {
@@ -58,7 +58,11 @@ export function settingsOf(
 ): Settings {
   const { stages = before?.stages ?? 8, minDemand, maxDemand, window } = checkOptions(options);
   const inherited = maxDemand === undefined ? before?.demand : undefined;
-  const { min, max, maxBytes } = new DemandWindow({
+  const {
+    minDemand: min,
+    maxDemand: max,
+    maxBytes,
+  } = demandWindow({
     maxDemand: maxDemand ?? inherited?.maxDemand,
     minDemand: minDemand ?? inherited?.minDemand,
     maxBytes: options.maxBytes ?? before?.demand.maxBytes,

@@ -1,6 +1,4 @@
 import type { CancelTimer } from "../core/clock.js";
-import type { Ending, Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 
@@ -21,56 +19,41 @@ export type Timers = Partial<Record<"period" | "interval", number>>;
 
 /** Adds a marker each time one of `timers` runs out, and one when the source completes. */
 export function withMarkers(timers: Timers): Operator<unknown, unknown> {
-  return operate((subscriber) => new MarkerRelay(subscriber, timers));
-}
+  return operate((outlet, upstream) => {
+    let running: Map<string, CancelTimer> | undefined;
+    /** Ticks that found no demand. Each kind waits once, however long the consumer stalls. */
+    const due = new Set<keyof Timers>();
 
-class MarkerRelay extends Relay<unknown, unknown> {
-  private running: Map<string, CancelTimer> | undefined;
-  /** Ticks that found no demand. Each kind waits once, however long the consumer stalls. */
-  private readonly due = new Set<"period" | "interval">();
-
-  constructor(
-    subscriber: Subscriber<unknown>,
-    private readonly timers: Timers,
-  ) {
-    super(subscriber);
-  }
-
-  protected receive(events: readonly unknown[]): void {
-    this.emit(events);
-  }
-
-  protected override pull(): void {
-    if (this.requested && !this.running) {
-      this.running = new Map();
-      this.schedule("period");
-      this.schedule("interval");
-    }
-    if (this.due.size === 0 || this.wanted === 0) return super.pull();
-    const markers = [...this.due].map((kind) => new Marker(kind));
-    this.due.clear();
-    this.emit(markers);
-  }
-
-  protected override upstreamEnded(ending: Ending): void {
-    this.finish(ending, ending.failed ? [] : [new Marker("end")]);
-  }
-
-  protected override release(reason: unknown): unknown {
-    this.running?.forEach((cancel) => cancel());
-    return super.release(reason);
-  }
-
-  private schedule(kind: "period" | "interval"): void {
-    const delay = this.timers[kind];
-    if (delay === undefined) return;
-    const tick = (): void => {
-      this.schedule(kind);
-      this.due.add(kind);
-      this.drain();
+    const schedule = (kind: keyof Timers): void => {
+      const delay = timers[kind];
+      if (delay === undefined) return;
+      const tick = (): void => {
+        schedule(kind);
+        due.add(kind);
+        outlet.drain();
+      };
+      running!.set(kind, outlet.link.clock.after(delay, tick));
     };
-    this.running!.set(kind, this.link.scope.clock.after(delay, tick));
-  }
+
+    return {
+      ended: (ending) => outlet.end(ending, ending.failed ? [] : [new Marker("end")]),
+      pull() {
+        if (outlet.requested && !running) {
+          running = new Map();
+          schedule("period");
+          schedule("interval");
+        }
+        if (due.size === 0 || outlet.wanted() === 0) return upstream.askUpTo(outlet.wanted());
+        const markers = [...due].map((kind) => new Marker(kind));
+        due.clear();
+        outlet.emit(markers);
+      },
+      release(reason) {
+        running?.forEach((cancel) => cancel());
+        return upstream.cancel(reason);
+      },
+    };
+  });
 }
 
 /** The runs of events in a chunk, as arrays, and the markers between them. */

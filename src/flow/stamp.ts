@@ -1,5 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
-import { describe } from "../core/options.js";
+import { invalidResult } from "../core/options.js";
 import type { Source } from "../core/source.js";
 import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
@@ -66,8 +65,7 @@ class EventClock {
     const { size, time: timeOf, onLate } = this.window;
     const time = timeOf(event);
     if (!Number.isFinite(time)) {
-      const message = `window.time must return a finite number, got ${describe(time)}`;
-      throw new HeadgateError("INVALID_RESULT", message);
+      throw invalidResult("window.time", "a finite number", time);
     }
     const start = Math.floor(time / size) * size + 0;
     if (start + size + this.lateness <= this.newest[lane]) {

@@ -1,11 +1,10 @@
 import type { CancelTimer } from "../core/clock.js";
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { checkTimeout } from "../core/options.js";
-import type { Ending, Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
+import { type Ending, failure } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
-import { type GorillaEncodeOptions, type WriteSettings, writeSettings } from "./options.js";
+import { type GorillaEncodeOptions, writeSettings } from "./options.js";
 import { isSeries, SeriesEncoder } from "./series-encoder.js";
 import type { EncoderChunk } from "./types.js";
 
@@ -36,79 +35,62 @@ export function gorillaEncode(
 ): Operator<EncoderChunk, Uint8Array<ArrayBuffer>> {
   const settings = writeSettings(options);
   const flushInterval = checkTimeout("flushInterval", options.flushInterval);
-  return operate((subscriber) => new EncodeRelay(subscriber, settings, flushInterval));
-}
 
-class EncodeRelay extends Relay<EncoderChunk, Frame> {
-  private readonly encoder: SeriesEncoder;
-  /** Frames wait here until the encoder has returned, so that no subscriber can re-enter it. */
-  private readonly frames: Frame[] = [];
-  private lonePoints = false;
-  private cancelTimer: CancelTimer | undefined;
+  return operate((outlet, upstream) => {
+    /** Frames wait here until the encoder has returned, so that no subscriber can re-enter it. */
+    const frames: Frame[] = [];
+    const encoder = new SeriesEncoder(settings, (frame) => frames.push(frame));
+    let lonePoints = false;
+    let cancelTimer: CancelTimer | undefined;
 
-  constructor(
-    subscriber: Subscriber<Frame>,
-    settings: WriteSettings,
-    private readonly flushInterval: number | undefined,
-  ) {
-    super(subscriber);
-    this.encoder = new SeriesEncoder(settings, (frame) => this.frames.push(frame));
-  }
+    const stopTimer = (): void => {
+      cancelTimer?.();
+      cancelTimer = undefined;
+    };
 
-  protected override pull(): void {
-    if (this.wanted === 0 || this.outstanding > 0) return;
-    // A series may be of any length, so only lone points are asked for in bulk.
-    this.ask(this.lonePoints ? Math.min(this.encoder.room, DEFAULT_MAX_DEMAND) : 1);
-  }
-
-  protected receive(chunks: readonly EncoderChunk[]): void {
-    try {
-      for (const chunk of chunks) {
-        this.lonePoints = !isSeries(chunk);
-        if (isSeries(chunk)) this.encoder.addSeries(chunk);
-        else this.encoder.addPoint(chunk);
+    const ended = (ending: Ending): void => {
+      try {
+        if (ending.failed) encoder.flush();
+        else encoder.end();
+      } catch (reason) {
+        // An `onBlock` that throws must not hide an earlier error.
+        if (!ending.failed) ending = failure(reason);
       }
-    } catch (reason) {
-      return this.upstreamEnded({ failed: true, reason });
-    }
-    this.emitFrames();
-  }
+      outlet.end(ending, frames.splice(0));
+    };
 
-  protected override upstreamEnded(ending: Ending): void {
-    try {
-      if (ending.failed) this.encoder.flush();
-      else this.encoder.end();
-    } catch (reason) {
-      // An `onBlock` that throws must not hide an earlier error.
-      if (!ending.failed) ending = { failed: true, reason };
-    }
-    this.finish(ending, this.frames.splice(0));
-  }
+    const encode = (work: () => void): void => {
+      try {
+        work();
+      } catch (reason) {
+        return ended(failure(reason));
+      }
+      if (frames.length > 0) stopTimer();
+      if (flushInterval !== undefined && encoder.pending > 0) {
+        cancelTimer ??= outlet.link.clock.after(flushInterval, () => encode(() => encoder.flush()));
+      }
+      outlet.emit(frames.splice(0));
+    };
 
-  protected override release(reason: unknown): unknown {
-    this.stopTimer();
-    return super.release(reason);
-  }
-
-  private emitFrames(): void {
-    if (this.frames.length > 0) this.stopTimer();
-    if (this.flushInterval !== undefined && this.encoder.pending > 0) {
-      this.cancelTimer ??= this.link.scope.clock.after(this.flushInterval, () => this.flushEarly());
-    }
-    this.emit(this.frames.splice(0));
-  }
-
-  private flushEarly(): void {
-    try {
-      this.encoder.flush();
-    } catch (reason) {
-      return this.upstreamEnded({ failed: true, reason });
-    }
-    this.emitFrames();
-  }
-
-  private stopTimer(): void {
-    this.cancelTimer?.();
-    this.cancelTimer = undefined;
-  }
+    return {
+      next: (chunks) =>
+        encode(() => {
+          for (const chunk of chunks) {
+            lonePoints = !isSeries(chunk);
+            if (isSeries(chunk)) encoder.addSeries(chunk);
+            else encoder.addPoint(chunk);
+          }
+        }),
+      ended,
+      pull() {
+        if (outlet.wanted() === 0 || upstream.owed > 0) return;
+        // A series may be of any length, so only lone points are asked for in bulk.
+        upstream.askUpTo(lonePoints ? Math.min(encoder.room, DEFAULT_MAX_DEMAND) : 1);
+      },
+      release(reason) {
+        stopTimer();
+        return upstream.cancel(reason);
+      },
+    };
+  });
 }

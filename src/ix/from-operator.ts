@@ -1,12 +1,14 @@
 import { AbortError } from "ix/aborterror";
 import type { AsyncIterableX } from "ix/asynciterable";
+import { connectOn } from "../core/link.js";
 import { checkFunction } from "../core/options.js";
+import { connectStage, type Stage } from "../core/outlet.js";
 import { noop, quietly } from "../core/promises.js";
-import type { Subscriber } from "../core/protocol.js";
+import type { Connect } from "../core/protocol.js";
 import { type Operator, Source } from "../core/source.js";
-import { AsyncIterableReader } from "../sources/async-iterable.js";
-import { from } from "../sources/from.js";
-import { IxIterable, IxIterator } from "./iterable.js";
+import { readAsyncIterable } from "../sources/async-iterable.js";
+import { connector } from "../sources/connector.js";
+import { type Abort, IxIterable, ixIterator } from "./iterable.js";
 
 /**
  * Makes a Headgate operator of an Ix operator. Cancelling aborts the signal that Ix passes to its
@@ -25,48 +27,45 @@ export function fromOperator<A, B>(
   operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
 ): Operator<A, B> {
   checkFunction("operator", operator);
-  return (input) => {
-    const source = from(input);
-    return new Source((subscriber) => new OperatorReader(subscriber, source, operator));
-  };
+  return (input) => new Source(connectStage(readOperator(connector(input), operator)));
 }
 
 /** Keeps hold of the operator's input, which not every Ix operator would close. */
-class OperatorReader<A, B> extends AsyncIterableReader<B> {
-  private readonly running = new Set<IxIterator<A>>();
-  private iterated = false;
+function readOperator<A, B>(
+  source: Connect<A>,
+  operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
+): Stage<B> {
+  return (outlet) => {
+    const running = new Set<Abort>();
+    let iterated = false;
 
-  constructor(
-    subscriber: Subscriber<B>,
-    private readonly source: Source<A>,
-    operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
-  ) {
-    super(
-      subscriber,
-      new IxIterable((signal) => {
-        const input = new IxIterable((inputSignal) => this.iterate(inputSignal));
-        return (operator(input) as AsyncIterableX<B>)[Symbol.asyncIterator](signal);
-      }),
+    const input = new IxIterable((signal) => {
+      if (!outlet.open) throw new AbortError();
+      iterated = true;
+      return ixIterator(source, signal, running);
+    });
+    const output = readAsyncIterable(
+      outlet,
+      new IxIterable((signal) =>
+        (operator(input) as AsyncIterableX<B>)[Symbol.asyncIterator](signal),
+      ),
     );
-  }
 
-  protected override dispose(reason: unknown): unknown {
-    const cancelled = [...this.running].map((iterator) => iterator.abort(reason));
-    if (!this.iterated) {
-      // A source that was never read, such as a response, may still hold something.
-      const subscription = this.link.connect(this.source, {
-        next: noop,
-        error: noop,
-        complete: noop,
-      });
-      cancelled.push(subscription.cancel(reason));
-    }
-    return Promise.all([...cancelled, quietly(() => super.dispose(reason))]);
-  }
-
-  private iterate(signal: AbortSignal | undefined): IxIterator<A> {
-    if (!this.open) throw new AbortError();
-    this.iterated = true;
-    return new IxIterator(this.source, signal, this.running);
-  }
+    return {
+      read: output.read,
+      release(reason) {
+        const cancelled = [...running].map((abort) => abort(reason));
+        if (!iterated) {
+          // A source that was never read, such as a response, may still hold something.
+          const unread = connectOn(outlet.link, source, {
+            next: noop,
+            error: noop,
+            complete: noop,
+          });
+          cancelled.push(unread.cancel(reason));
+        }
+        return Promise.all([...cancelled, quietly(() => output.release!(reason))]);
+      },
+    };
+  };
 }

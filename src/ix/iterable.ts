@@ -1,7 +1,7 @@
 import { AbortError } from "ix/aborterror";
 import { AsyncIterableX } from "ix/asynciterable";
-import { SourceIterator } from "../core/iterate.js";
-import type { Connectable } from "../core/protocol.js";
+import { iterate } from "../core/iterate.js";
+import type { Connect } from "../core/protocol.js";
 
 /** An Ix iterable that leaves its iterators to `open`. */
 export class IxIterable<T> extends AsyncIterableX<T> {
@@ -14,50 +14,51 @@ export class IxIterable<T> extends AsyncIterableX<T> {
   }
 }
 
-/** Reads a source by Ix's rule: an abort rejects `next()`, so that it cannot pass for the end. */
-export class IxIterator<T> extends SourceIterator<T> {
-  private aborted = false;
-  private readonly onAbort = (): void => void this.abort(this.signal!.reason);
+/** Cancels an iteration as its signal would, and waits for clean-up. */
+export type Abort = (reason: unknown) => Promise<void>;
 
-  /** @param running - Holds this iterator until it has cleaned up. */
-  constructor(
-    source: Connectable<T>,
-    private readonly signal: AbortSignal | undefined,
-    private readonly running?: Set<IxIterator<T>>,
-  ) {
-    super(source);
-    running?.add(this);
-    if (signal?.aborted) this.onAbort();
-    else signal?.addEventListener("abort", this.onAbort);
-  }
+/**
+ * Reads a source by Ix's rule: an abort rejects `next()`, so that it cannot pass for the end.
+ *
+ * @param running - Holds this iteration until it has cleaned up.
+ */
+export function ixIterator<T>(
+  source: Connect<T>,
+  signal: AbortSignal | undefined,
+  running?: Set<Abort>,
+): AsyncIterableIterator<T, undefined> {
+  const iterator = iterate(source);
+  if (!signal && !running) return iterator;
+  let aborted = false;
 
-  override next(): Promise<IteratorResult<T, undefined>> {
-    if (!this.signal && !this.running) return super.next();
-    return super.next().then(
-      (step) => {
-        if (step.done) this.detach();
-        if (step.done && this.aborted) throw new AbortError();
-        return step;
-      },
-      (reason) => {
-        this.detach();
-        throw reason;
-      },
-    );
-  }
+  const detach = (): void => {
+    signal?.removeEventListener("abort", onAbort);
+    running?.delete(abort);
+  };
+  const abort: Abort = (reason) => {
+    aborted = true;
+    return iterator.throw(reason).then(detach, detach);
+  };
+  const onAbort = (): void => void abort(signal!.reason);
 
-  abort(reason: unknown): Promise<void> {
-    this.aborted = true;
-    return this.cancel(reason);
-  }
-
-  override async cancel(reason: unknown): Promise<void> {
-    await super.cancel(reason);
-    this.detach();
-  }
-
-  private detach(): void {
-    this.signal?.removeEventListener("abort", this.onAbort);
-    this.running?.delete(this);
-  }
+  running?.add(abort);
+  if (signal?.aborted) onAbort();
+  else signal?.addEventListener("abort", onAbort);
+  return {
+    ...iterator,
+    next: () =>
+      iterator.next().then(
+        (step) => {
+          if (step.done) detach();
+          if (step.done && aborted) throw new AbortError();
+          return step;
+        },
+        (reason) => {
+          detach();
+          throw reason;
+        },
+      ),
+    return: () => iterator.return().finally(detach),
+    throw: (reason) => iterator.throw(reason).finally(detach),
+  };
 }

@@ -1,7 +1,7 @@
 import type { AsyncIterableX } from "ix/asynciterable";
 import type { Input } from "../core/input.js";
-import { from } from "../sources/from.js";
-import { IxIterable, IxIterator } from "./iterable.js";
+import { connector } from "../sources/connector.js";
+import { IxIterable, ixIterator } from "./iterable.js";
 
 /**
  * Makes an Ix async iterable of an input. It asks for one event per step. When Ix's signal aborts,
@@ -16,6 +16,6 @@ import { IxIterable, IxIterator } from "./iterable.js";
  * ```
  */
 export function toIx<T>(input: Input<T>): AsyncIterableX<T> {
-  const source = from(input);
-  return new IxIterable((signal) => new IxIterator(source, signal));
+  const source = connector(input);
+  return new IxIterable((signal) => ixIterator(source, signal));
 }

@@ -1,44 +1,9 @@
-import { DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
-import {
-  checkBoolean,
-  checkFunction,
-  checkLimit,
-  checkOptions,
-  checkTimeout,
-} from "../core/options.js";
+import { checkFunction } from "../core/options.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { Relaying } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
-import { type TaskPlan, TaskRelay } from "./tasks.js";
-
-/** Options for {@link asyncMap} and {@link asyncStream}. */
-export interface AsyncMapOptions {
-  /**
-   * The most tasks that run at once.
-   * @defaultValue 8
-   */
-  concurrency?: number;
-  /**
-   * Whether results keep the order of their inputs, or come as they finish.
-   * @defaultValue true
-   */
-  ordered?: boolean;
-  /**
-   * How far tasks may get ahead of a slow one: at most `concurrency + window` are running or waiting.
-   * @defaultValue 4 × `concurrency`
-   */
-  window?: number;
-  /**
-   * No task starts while waiting results that are byte chunks add up to this.
-   * @defaultValue 1 MiB
-   */
-  maxBytes?: number;
-  /**
-   * Milliseconds from a task's start until its `signal` aborts and it fails with a `TimeoutError`.
-   * @defaultValue no timeout
-   */
-  timeout?: number;
-}
+import { type AsyncMapOptions, runTasks } from "./tasks.js";
 
 /** The outcome of one task of {@link asyncStream}, paired with its input. */
 export type TaskResult<A, B> =
@@ -67,7 +32,7 @@ export function asyncMap<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
   options: AsyncMapOptions = {},
 ): Operator<A, B> {
-  return runTasks({ run: task, fulfilled: (value) => value }, options);
+  return operate(runTasks(checkFunction("task", task), options));
 }
 
 /**
@@ -88,30 +53,17 @@ export function asyncStream<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
   options: AsyncMapOptions = {},
 ): Operator<A, TaskResult<A, B>> {
-  return runTasks<A, B, TaskResult<A, B>>(
-    {
-      run: task,
-      fulfilled: (value, input) => ({ status: "fulfilled", value, input }),
-      rejected: (reason, input) => ({ status: "rejected", reason, input }),
-    },
-    options,
-  );
+  return operate(settleTasks(checkFunction("task", task), options));
 }
 
-function runTasks<A, B, R>(
-  { run, fulfilled, rejected }: Pick<TaskPlan<A, B, R>, "run" | "fulfilled" | "rejected">,
+export function settleTasks<A, B>(
+  task: (event: A, context: WorkContext) => Awaitable<B>,
   options: AsyncMapOptions,
-): Operator<A, R> {
-  const { concurrency = 8, ordered = true, window, maxBytes, timeout } = checkOptions(options);
-  const plan: TaskPlan<A, B, R> = {
-    run: checkFunction("task", run),
-    fulfilled,
-    rejected,
-    concurrency: checkLimit("concurrency", concurrency),
-    ordered: checkBoolean("ordered", ordered),
-    window: checkLimit("window", window ?? 4 * concurrency, 0),
-    maxBytes: checkLimit("maxBytes", maxBytes ?? DEFAULT_MAX_BYTES),
-    timeout: checkTimeout("timeout", timeout, 1),
-  };
-  return operate((subscriber) => new TaskRelay(subscriber, plan));
+): Relaying<A, TaskResult<A, B>> {
+  return runTasks<A, B, TaskResult<A, B>>(
+    task,
+    options,
+    (value, input) => ({ status: "fulfilled", value, input }),
+    (reason, input) => ({ status: "rejected", reason, input }),
+  );
 }

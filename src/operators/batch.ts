@@ -1,8 +1,8 @@
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
-import type { Ending, Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { type Ending, failure } from "../core/protocol.js";
+import type { Relaying } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
-import { Batcher, type BatchLimits, batchLimits, type BatchOptions } from "./batcher.js";
+import { batchLimits, type BatchOptions, createBatcher } from "./batcher.js";
 import { operate } from "./operate.js";
 
 /**
@@ -20,44 +20,41 @@ import { operate } from "./operate.js";
  * ```
  */
 export function batch<T>(options: BatchOptions<T>): Operator<T, T[]> {
-  const limits = batchLimits(options);
-  return operate((subscriber) => new BatchRelay(subscriber, limits));
+  return operate(batching(options));
 }
 
-class BatchRelay<T> extends Relay<T, T[]> {
-  private readonly batcher: Batcher<T>;
-  private readonly closed: T[][] = [];
-
-  constructor(subscriber: Subscriber<T[]>, limits: BatchLimits<T>) {
-    super(subscriber);
-    this.batcher = new Batcher(limits, this.link.scope.clock, (events, trigger) => {
-      this.closed.push(events);
-      if (trigger === "timeout") this.emit(this.closed.splice(0));
+export function batching<T>(options: BatchOptions<T>): Relaying<T, T[]> {
+  const limits = batchLimits(options);
+  return (outlet, upstream) => {
+    const closed: T[][] = [];
+    const batcher = createBatcher(limits, outlet.link.clock, (events, trigger) => {
+      closed.push(events);
+      if (trigger === "timeout") outlet.emit(closed.splice(0));
     });
-  }
 
-  protected receive(events: readonly T[]): void {
-    try {
-      for (let i = 0; i < events.length && this.open; i++) this.batcher.add(events[i]);
-    } catch (reason) {
-      return this.upstreamEnded({ failed: true, reason });
-    }
-    if (this.open) this.emit(this.closed.splice(0));
-    else this.batcher.take();
-  }
+    const ended = (ending: Ending): void => {
+      batcher.flush("flush");
+      outlet.end(ending, closed.splice(0));
+    };
 
-  protected override upstreamEnded(ending: Ending): void {
-    this.batcher.flush();
-    this.finish(ending, this.closed.splice(0));
-  }
-
-  protected override pull(): void {
-    if (this.wanted > 0)
-      this.ask(Math.min(this.batcher.room, DEFAULT_MAX_DEMAND) - this.outstanding);
-  }
-
-  protected override release(reason: unknown): unknown {
-    this.batcher.take();
-    return this.cancelUpstream(reason);
-  }
+    return {
+      next(events) {
+        try {
+          for (const event of events) if (outlet.open) batcher.add(event);
+        } catch (reason) {
+          return ended(failure(reason));
+        }
+        if (outlet.open) outlet.emit(closed.splice(0));
+        else batcher.take();
+      },
+      ended,
+      pull() {
+        if (outlet.wanted()) upstream.askUpTo(Math.min(batcher.room(), DEFAULT_MAX_DEMAND));
+      },
+      release(reason) {
+        batcher.take();
+        return upstream.cancel(reason);
+      },
+    };
+  };
 }

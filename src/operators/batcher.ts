@@ -1,10 +1,14 @@
 import type { CancelTimer, Clock } from "../core/clock.js";
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
-import { HeadgateError } from "../core/errors.js";
-import { byteSize, DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
-import { checkFunction, checkLimit, checkOptions, checkTimeout } from "../core/options.js";
-import { describe, invalidOption } from "../core/options.js";
-import { DEFAULT_BUFFER_SIZE } from "../core/overflow.js";
+import { DEFAULT_BUFFER_SIZE, DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import {
+  check,
+  checkFunction,
+  checkLimit,
+  checkOptions,
+  checkTimeout,
+  invalidResult,
+} from "../core/options.js";
+import { byteSize } from "../core/queue.js";
 
 /** When a batch closes: at the first of its limits. */
 export interface BatchOptions<T> {
@@ -43,74 +47,68 @@ export function batchLimits<T>(options: BatchOptions<T>): BatchLimits<T> {
       ? { size: DEFAULT_MAX_DEMAND, timeout, weight: byteSize, maxWeight: DEFAULT_MAX_BYTES }
       : { size: checkLimit("size", size), timeout, weight, maxWeight: Infinity };
   }
-  if (typeof maxWeight !== "number" || !(maxWeight > 0)) {
-    throw invalidOption("maxWeight", "a number above 0 when there is a weight", maxWeight);
-  }
+  check("maxWeight", maxWeight, typeof maxWeight === "number" && maxWeight > 0, "a number above 0");
   checkFunction("weight", weight);
-  return { size: checkLimit("size", size ?? DEFAULT_BUFFER_SIZE), timeout, weight, maxWeight };
+  return {
+    size: checkLimit("size", size ?? DEFAULT_BUFFER_SIZE),
+    timeout,
+    weight,
+    maxWeight: maxWeight!,
+  };
 }
 
 /** Gathers events into batches. It has a timer only while it holds events. */
-export class Batcher<T> {
-  private events: T[] = [];
-  private weight = 0;
-  private heaviest: number | undefined;
-  private cancelTimer: CancelTimer | undefined;
-
-  constructor(
-    private readonly limits: BatchLimits<T>,
-    private readonly clock: Clock,
-    private readonly onBatch: (batch: T[], trigger: BatchTrigger) => void,
-  ) {}
-
-  get length(): number {
-    return this.events.length;
-  }
-
+export interface Batcher<T> {
+  /** The open batch. */
+  events: T[];
   /** How many more events the open batch is likely to take. */
-  get room(): number {
-    const { size, weight, maxWeight } = this.limits;
-    if (weight && this.heaviest === undefined) return 1;
-    const byWeight = this.heaviest ? (maxWeight - this.weight) / this.heaviest : Infinity;
-    return Math.min(size - this.events.length, Math.max(Math.floor(byWeight), 1));
-  }
-
+  room(): number;
   /** Throws, leaving the batch as it was, if the event cannot be weighed. */
-  add(event: T): void {
-    const { size, timeout, maxWeight } = this.limits;
-    const weight = this.weigh(event);
-    if (this.weight + weight > maxWeight) this.flush("size");
-    this.events.push(event);
-    this.weight += weight;
-    if (this.events.length >= size || this.weight >= maxWeight) this.flush("size");
-    else if (timeout !== undefined) {
-      this.cancelTimer ??= this.clock.after(timeout, () => this.flush("timeout"));
-    }
-  }
-
-  flush(trigger: BatchTrigger = "flush"): void {
-    if (this.events.length > 0) this.onBatch(this.take(), trigger);
-  }
-
+  add(event: T): void;
+  flush(trigger: BatchTrigger): void;
   /** Removes the open batch without reporting it. */
-  take(): T[] {
-    const { events } = this;
-    this.cancelTimer?.();
-    this.cancelTimer = undefined;
-    this.events = [];
-    this.weight = 0;
-    return events;
-  }
+  take(): T[];
+}
 
-  private weigh(event: T): number {
-    const { weight: weightOf } = this.limits;
-    if (!weightOf) return 0;
-    const weight = weightOf(event);
-    if (typeof weight !== "number" || !(weight >= 0)) {
-      const message = `weight must return a number of at least 0, got ${describe(weight)}`;
-      throw new HeadgateError("INVALID_RESULT", message);
-    }
-    this.heaviest = Math.max(this.heaviest ?? 0, weight);
-    return weight;
-  }
+export function createBatcher<T>(
+  { size, timeout, weight: weigh, maxWeight }: BatchLimits<T>,
+  clock: Clock,
+  onBatch: (batch: T[], trigger: BatchTrigger) => void,
+): Batcher<T> {
+  let total = 0;
+  /** Below zero until an event has been weighed. */
+  let heaviest = weigh ? -1 : 0;
+  let cancelTimer: CancelTimer | undefined;
+
+  const batcher: Batcher<T> = {
+    events: [],
+    room() {
+      const byWeight = heaviest ? Math.floor((maxWeight - total) / heaviest) : Infinity;
+      return Math.min(size - batcher.events.length, Math.max(byWeight, 1));
+    },
+    add(event) {
+      const weight = weigh ? weigh(event) : 0;
+      if (!(typeof weight === "number" && weight >= 0)) {
+        throw invalidResult("weight", "a number of at least 0", weight);
+      }
+      heaviest = Math.max(heaviest, weight);
+      if (total + weight > maxWeight) batcher.flush("size");
+      total += weight;
+      if (batcher.events.push(event) >= size || total >= maxWeight) batcher.flush("size");
+      else if (timeout !== undefined)
+        cancelTimer ??= clock.after(timeout, () => batcher.flush("timeout"));
+    },
+    flush(trigger) {
+      if (batcher.events.length) onBatch(batcher.take(), trigger);
+    },
+    take() {
+      const { events } = batcher;
+      cancelTimer?.();
+      cancelTimer = undefined;
+      batcher.events = [];
+      total = 0;
+      return events;
+    },
+  };
+  return batcher;
 }

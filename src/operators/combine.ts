@@ -1,7 +1,9 @@
 import type { EventOf, Input } from "../core/input.js";
-import { Source } from "../core/source.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import type { Source } from "../core/source.js";
 import { from } from "../sources/from.js";
-import { FlattenRelay } from "./flatten.js";
+import { flatten } from "./flatten.js";
+import { operate } from "./operate.js";
 
 /**
  * Emits the events of all inputs as they come. The inputs share the demand and take turns, so an
@@ -38,10 +40,10 @@ export function concat<I extends readonly Input<unknown>[]>(
 }
 
 function combine<T>(inputs: readonly Input<unknown>[], concurrency: number): Source<T> {
-  const sources = from(inputs.map((input) => from(input as Input<T>)));
-  return new Source((subscriber) =>
-    new FlattenRelay(subscriber, (source: Source<T>) => source, concurrency, concurrency === 1)
-      .attach(sources)
-      .listenEarly(),
-  );
+  const sources = inputs.map((input) => from(input as Input<T>));
+  return operate<Source<T>, T>((outlet, upstream) => {
+    // The first inputs are connected without waiting for demand, in case they cannot pause.
+    outlet.link.listeners.push(() => upstream.askUpTo(Math.min(concurrency, DEFAULT_MAX_DEMAND)));
+    return flatten(outlet, upstream, (source) => source, concurrency, concurrency === 1);
+  })(from(sources));
 }

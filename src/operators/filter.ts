@@ -1,6 +1,4 @@
 import { checkFunction } from "../core/options.js";
-import type { Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -21,34 +19,26 @@ export function filter<T, S extends T>(
 export function filter<T>(predicate: (event: T, index: number) => unknown): Operator<T, T>;
 export function filter<T>(predicate: (event: T, index: number) => unknown): Operator<T, T> {
   checkFunction("predicate", predicate);
-  return operate((subscriber) => new FilterRelay(subscriber, predicate));
-}
-
-class FilterRelay<T> extends Relay<T, T> {
-  private index = 0;
-
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly predicate: (event: T, index: number) => unknown,
-  ) {
-    super(subscriber);
-  }
-
-  protected receive(events: readonly T[]): void {
-    const { predicate, index } = this;
-    // Copying and compacting is faster than growing an array.
-    const kept = events.slice();
-    let count = 0;
-    try {
-      for (let i = 0; i < events.length; i++) {
-        const event = events[i];
-        if (predicate(event, index + i)) kept[count++] = event;
-      }
-    } catch (reason) {
-      return this.fail(reason, kept.slice(0, count));
-    }
-    this.index += events.length;
-    if (count < kept.length) kept.length = count;
-    this.emit(kept);
-  }
+  return operate((outlet) => {
+    let seen = 0;
+    return {
+      next(events) {
+        const index = seen;
+        // Copying and compacting is faster than growing an array.
+        const kept = events.slice();
+        let count = 0;
+        try {
+          for (let i = 0; i < events.length; i++) {
+            const event = events[i];
+            if (predicate(event, index + i)) kept[count++] = event;
+          }
+        } catch (reason) {
+          return outlet.fail(reason, kept.slice(0, count));
+        }
+        seen += events.length;
+        if (count < kept.length) kept.length = count;
+        outlet.emit(kept);
+      },
+    };
+  });
 }

@@ -2,7 +2,7 @@ import type { Input } from "../core/input.js";
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
 import type { WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
-import { FlattenRelay } from "./flatten.js";
+import { flatten } from "./flatten.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link flatMap}. */
@@ -43,5 +43,5 @@ export function flatMap<A, B>(
   checkFunction("project", project);
   checkLimit("concurrency", concurrency);
   checkBoolean("ordered", ordered);
-  return operate((subscriber) => new FlattenRelay(subscriber, project, concurrency, ordered));
+  return operate((outlet, upstream) => flatten(outlet, upstream, project, concurrency, ordered));
 }

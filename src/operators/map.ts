@@ -1,9 +1,11 @@
-import { byteSize, DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
+import { DEFAULT_MAX_BYTES } from "../core/limits.js";
+import { loop } from "../core/loop.js";
 import { checkFunction } from "../core/options.js";
-import type { Ending, Subscriber } from "../core/protocol.js";
-import { Queue } from "../core/queue.js";
-import { Relay } from "../core/relay.js";
+import type { Outlet } from "../core/outlet.js";
+import { byteSize, pushAll, Queue } from "../core/queue.js";
+import type { RelayHooks } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
+import type { Upstream } from "../core/upstream.js";
 import { operate } from "./operate.js";
 
 /**
@@ -18,7 +20,7 @@ import { operate } from "./operate.js";
  */
 export function map<A, B>(project: (event: A, index: number) => B): Operator<A, B> {
   checkFunction("project", project);
-  return operate((subscriber) => new MapRelay(subscriber, project));
+  return operate((outlet, upstream) => mapEvents(outlet, upstream, project));
 }
 
 /**
@@ -54,32 +56,23 @@ export function scan<T, R>(
   seed: R,
 ): Operator<T, R> {
   checkFunction("reducer", reducer);
-  return operate((subscriber) => {
+  return operate((outlet, upstream) => {
     let result = seed;
-    return new MapRelay(subscriber, (event: T, index) => (result = reducer(result, event, index)));
+    return mapEvents(outlet, upstream, (event, index) => (result = reducer(result, event, index)));
   });
 }
 
-class MapRelay<A, B> extends Relay<A, B> {
-  private index = 0;
+function mapEvents<A, B>(
+  outlet: Outlet<B>,
+  upstream: Upstream<A>,
+  project: (event: A, index: number) => B,
+): RelayHooks<A> {
   /** Small events can map to large byte chunks. These wait until those have been taken. */
-  private deferred: Queue<A> | undefined;
-  private resuming = false;
+  const deferred = new Queue<A>();
+  let seen = 0;
 
-  constructor(
-    subscriber: Subscriber<B>,
-    private readonly project: (event: A, index: number) => B,
-  ) {
-    super(subscriber);
-  }
-
-  protected receive(events: readonly A[]): void {
-    if (this.deferred) this.deferred.pushAll(events);
-    else this.transform(events);
-  }
-
-  private transform(events: readonly A[]): void {
-    const { project, index } = this;
+  const transform = (events: readonly A[]): void => {
+    const index = seen;
     const results = new Array<B>(events.length);
     let count = 0;
     try {
@@ -87,29 +80,32 @@ class MapRelay<A, B> extends Relay<A, B> {
         bytes += byteSize((results[count] = project(events[count], index + count)));
       }
     } catch (reason) {
-      return this.fail(reason, results.slice(0, count));
+      return outlet.fail(reason, results.slice(0, count));
     }
-    this.index += count;
+    seen += count;
     if (count < events.length) {
       results.length = count;
-      (this.deferred = new Queue()).pushAll(events.slice(count));
+      pushAll(deferred, events.slice(count));
     }
-    this.emit(results);
-  }
+    outlet.emit(results);
+  };
 
-  protected override pull(): void {
-    const { deferred } = this;
-    if (!deferred) return this.upstreamEnding ? this.finish(this.upstreamEnding) : super.pull();
-    if (this.resuming) return;
-    this.resuming = true;
-    while (deferred.length > 0 && this.wanted > 0) this.transform(deferred.take(1));
-    this.resuming = false;
-    if (deferred.length > 0) return;
-    this.deferred = undefined;
-    this.drain();
-  }
+  const catchUp = loop(outlet, () => {
+    const due = deferred.length && outlet.wanted();
+    if (due) transform(deferred.take(1));
+    return due;
+  });
 
-  protected override upstreamEnded(ending: Ending): void {
-    if (!this.deferred) this.finish(ending);
-  }
+  const pull = (): void => {
+    if (deferred.length) catchUp();
+    if (deferred.length || outlet.holds) return;
+    if (upstream.ending) outlet.end(upstream.ending);
+    else upstream.askUpTo(outlet.wanted());
+  };
+
+  return {
+    next: (events) => (deferred.length ? pushAll(deferred, events) : transform(events)),
+    ended: pull,
+    pull,
+  };
 }

@@ -1,12 +1,8 @@
-import type { Subscriber } from "../core/protocol.js";
-import type { Relay } from "../core/relay.js";
+import { relay, type Relaying } from "../core/relay.js";
 import { type Operator, Source } from "../core/source.js";
-import { from } from "../sources/from.js";
+import { connector } from "../sources/connector.js";
 
 /** An operator that puts a fresh relay between its input and each subscriber. */
-export function operate<A, B>(create: (subscriber: Subscriber<B>) => Relay<A, B>): Operator<A, B> {
-  return (input) => {
-    const source = from(input);
-    return new Source((subscriber) => create(subscriber).attach(source));
-  };
+export function operate<A, B>(relaying: Relaying<A, B>): Operator<A, B> {
+  return (input) => new Source(relay(connector(input), relaying));
 }

@@ -1,7 +1,5 @@
-import { type DemandOptions, DemandWindow } from "../core/demand.js";
-import { Link } from "../core/link.js";
-import type { Connectable, Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
+import { type DemandOptions, demandWindow } from "../core/demand.js";
+import { linkBefore, setPaused } from "../core/link.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -23,30 +21,15 @@ import { operate } from "./operate.js";
  * ```
  */
 export function prefetch<T>(options: DemandOptions = {}): Operator<T, T> {
-  const window = new DemandWindow(options);
-  return operate((subscriber) => new PrefetchRelay(subscriber, window));
-}
-
-class PrefetchRelay<T> extends Relay<T, T> {
-  private readonly intake = new Link(this.link.scope);
-
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly window: DemandWindow,
-  ) {
-    super(subscriber);
-  }
-
-  override attach(source: Connectable<T>): this {
-    return super.attach(source, this.intake);
-  }
-
-  protected receive(events: readonly T[]): void {
-    this.emit(events);
-  }
-
-  protected override pull(): void {
-    this.intake.setPaused(this.ready.bytes >= this.window.maxBytes);
-    if (this.requested) this.ask(this.window.topUp(this.outstanding + this.ready.length));
-  }
+  const window = demandWindow(options);
+  return operate((outlet, upstream) => {
+    const link = linkBefore(outlet.link);
+    return {
+      link,
+      pull() {
+        setPaused(link, outlet.ready.bytes >= window.maxBytes);
+        if (outlet.requested) upstream.askUpTo(window.topUp(upstream.owed, outlet.ready.length));
+      },
+    };
+  });
 }

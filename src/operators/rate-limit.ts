@@ -1,9 +1,9 @@
 import type { CancelTimer } from "../core/clock.js";
 import { checkDuration, checkInteger, checkOptions } from "../core/options.js";
-import type { Subscriber } from "../core/protocol.js";
-import { Queue } from "../core/queue.js";
-import { Relay } from "../core/relay.js";
+import type { Outlet } from "../core/outlet.js";
+import type { AllHooks } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
+import type { Feed } from "../core/upstream.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link rateLimit}. */
@@ -32,8 +32,7 @@ export interface RateLimitOptions {
  * ```
  */
 export function rateLimit<T>(options: RateLimitOptions): Operator<T, T> {
-  const { limit, interval } = checkRate(options);
-  return operate((subscriber) => new RateRelay(subscriber, limit, interval));
+  return operate(limiting(checkRate(options)));
 }
 
 export function checkRate(options: RateLimitOptions): RateLimitOptions {
@@ -43,37 +42,31 @@ export function checkRate(options: RateLimitOptions): RateLimitOptions {
   };
 }
 
-export class RateRelay<T> extends Relay<T, T> {
-  /** Each delivery has a timer that gives its allowance back. */
-  private readonly refunds = new Queue<CancelTimer>();
-
-  constructor(
-    subscriber: Subscriber<T>,
-    protected allowance: number,
-    protected interval: number,
-  ) {
-    super(subscriber);
-  }
-
-  protected receive(events: readonly T[]): void {
-    const count = events.length;
-    this.allowance -= count;
-    this.refunds.push(this.link.scope.clock.after(this.interval, () => this.refund(count)));
-    this.emit(events);
-  }
-
-  protected override pull(): void {
-    this.ask(Math.min(this.wanted, this.allowance) - this.outstanding);
-  }
-
-  protected override release(reason: unknown): unknown {
-    for (const cancel of this.refunds.take(Infinity)) cancel();
-    return this.cancelUpstream(reason);
-  }
-
-  private refund(count: number): void {
-    this.refunds.shift();
-    this.allowance += count;
-    this.drain();
-  }
+/** `rate` is read afresh at each step, so that it may change. */
+export function limiting<T>(
+  rate: RateLimitOptions,
+): (outlet: Outlet<T>, upstream: Feed) => Omit<AllHooks<T>, "ended"> {
+  return (outlet, upstream) => {
+    /** Each delivery has a timer that gives its allowance back. */
+    const refunds = new Set<CancelTimer>();
+    let spent = 0;
+    return {
+      next(events) {
+        const count = events.length;
+        const cancel = outlet.link.clock.after(rate.interval, () => {
+          refunds.delete(cancel);
+          spent -= count;
+          outlet.drain();
+        });
+        refunds.add(cancel);
+        spent += count;
+        outlet.emit(events);
+      },
+      pull: () => upstream.askUpTo(Math.min(outlet.wanted(), rate.limit - spent)),
+      release(reason) {
+        for (const cancel of refunds) cancel();
+        return upstream.cancel(reason);
+      },
+    };
+  };
 }

@@ -1,8 +1,7 @@
 import { backoff, type BackoffOptions } from "../core/backoff.js";
 import type { CancelTimer } from "../core/clock.js";
+import { startListening } from "../core/link.js";
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
-import type { Connectable, Ending, Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -50,56 +49,35 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
   checkFunction("when", when);
   checkBoolean("resetOnSuccess", resetOnSuccess);
   const delayAfter = backoff(options);
-  const nextDelay: NextDelay = (reason, failures) =>
-    failures <= count && when(reason, failures) ? delayAfter(failures) : undefined;
-  return operate((subscriber) => new RetryRelay(subscriber, nextDelay, resetOnSuccess));
-}
 
-/** The wait before the next attempt, or `undefined` to give up. */
-type NextDelay = (reason: unknown, failures: number) => number | undefined;
+  return operate((outlet, upstream, source) => {
+    const { link } = outlet;
+    let failures = 0;
+    let cancelTimer: CancelTimer | undefined;
 
-class RetryRelay<T> extends Relay<T, T> {
-  private source!: Connectable<T>;
-  private failures = 0;
-  private cancelTimer: CancelTimer | undefined;
+    const reconnect = (): void => {
+      upstream.owed = 0;
+      upstream.connect(link, source);
+      outlet.drain();
+      startListening(link);
+    };
 
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly nextDelay: NextDelay,
-    private readonly resetOnSuccess: boolean,
-  ) {
-    super(subscriber);
-  }
-
-  override attach(source: Connectable<T>): this {
-    this.source = source;
-    return super.attach(source);
-  }
-
-  protected receive(events: readonly T[]): void {
-    if (this.resetOnSuccess) this.failures = 0;
-    this.emit(events);
-  }
-
-  protected override upstreamEnded(ending: Ending): void {
-    const delay = ending.failed ? this.nextDelay(ending.reason, ++this.failures) : undefined;
-    if (delay === undefined) return this.finish(ending);
-    if (this.open) this.cancelTimer = this.link.scope.clock.after(delay, () => this.reconnect());
-  }
-
-  protected override release(reason: unknown): unknown {
-    this.cancelTimer?.();
-    return this.cancelUpstream(reason);
-  }
-
-  private reconnect(): void {
-    this.outstanding = 0;
-    try {
-      this.attach(this.source);
-    } catch (reason) {
-      return this.fail(reason);
-    }
-    this.drain();
-    this.link.scope.start();
-  }
+    return {
+      next(events) {
+        if (resetOnSuccess) failures = 0;
+        outlet.emit(events);
+      },
+      ended(ending) {
+        if (!(ending.failed && ++failures <= count && when(ending.reason, failures))) {
+          outlet.end(ending);
+        } else if (outlet.open) {
+          cancelTimer = link.clock.after(delayAfter(failures), () => outlet.try(reconnect));
+        }
+      },
+      release(reason) {
+        cancelTimer?.();
+        return upstream.cancel(reason);
+      },
+    };
+  });
 }

@@ -5,10 +5,11 @@ import {
   checkOptions,
 } from "../core/options.js";
 import { quietly } from "../core/promises.js";
-import type { Awaitable, Ending, Subscriber, WorkContext } from "../core/protocol.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
+import type { Work } from "../core/work.js";
 import { awaitInput } from "./defer.js";
-import { FlattenRelay } from "./flatten.js";
+import { flatten } from "./flatten.js";
 import { operate } from "./operate.js";
 
 /** What a stage's callbacks return: the events to emit, or nothing. A generator is read on demand. */
@@ -35,6 +36,9 @@ export interface StageOptions<A, B, S> {
   close?: (state: S, reason: unknown) => unknown;
 }
 
+/** Follows the last event through the backlog, so that `flush` waits for every `handle`. */
+const FLUSH = Symbol();
+
 /**
  * A stateful step between a source and its consumer, GenStage's producer-consumer.
  *
@@ -59,57 +63,36 @@ export function stage<A, B, S = undefined>(options: StageOptions<A, B, S>): Oper
   checkFunction("handle", checkOptions(options).handle);
   for (const name of ["init", "flush", "close"] as const)
     checkOptionalFunction(name, options[name]);
-  checkBoolean("flushOnError", options.flushOnError ?? false);
-  return operate((subscriber) => new StageRelay(subscriber, options));
-}
+  const flushOnError = checkBoolean("flushOnError", options.flushOnError ?? false);
 
-class StageRelay<A, B, S> extends FlattenRelay<A, B> {
-  private held: { state: S } | undefined;
-  private flushed = false;
-  private sourceEnding: Ending | undefined;
+  return operate((outlet, upstream) => {
+    let held: { state: S } | undefined;
 
-  constructor(
-    subscriber: Subscriber<B>,
-    private readonly callbacks: StageOptions<A, B, S>,
-  ) {
-    super(
-      subscriber,
-      (event, work) => awaitInput<B>(callbacks.handle(event, this.state, work)),
+    const callBack = (event: A | typeof FLUSH, work: Work): StageOutput<B> => {
+      const { state } = (held ??= { state: options.init?.() as S });
+      if (event !== FLUSH) return options.handle(event, state, work);
+      const ending = upstream.ending!;
+      const { end } = outlet;
+      // A flush that fails as well must not hide the error that it was run for.
+      if (ending.failed) outlet.end = () => end(ending);
+      return options.flush!(state, Object.assign(work, { failed: ending.failed }));
+    };
+
+    const hooks = flatten<A | typeof FLUSH, B>(
+      outlet,
+      upstream,
+      (event, work) => awaitInput<B>(callBack(event, work)),
       1,
       true,
     );
-  }
-
-  private get state(): S {
-    return (this.held ??= { state: this.callbacks.init?.() as S }).state;
-  }
-
-  protected override upstreamEnded(): void {
-    this.sourceEnding = this.upstreamEnding;
-    super.upstreamEnded();
-  }
-
-  protected override drained(ending: Ending): void {
-    const { callbacks } = this;
-    const mayFlush = !ending.failed || (callbacks.flushOnError && ending === this.sourceEnding);
-    if (this.flushed || !callbacks.flush || !mayFlush) return this.finish(ending);
-    this.flushed = true;
-    this.openInner((work) =>
-      awaitInput<B>(callbacks.flush!(this.state, Object.assign(work, { failed: ending.failed }))),
-    );
-    this.drain();
-  }
-
-  /** A flush that fails as well must not hide the error that it was run for. */
-  protected override finish(ending: Ending, last?: readonly B[]): void {
-    super.finish(this.flushed && this.sourceEnding?.failed ? this.sourceEnding : ending, last);
-  }
-
-  protected override release(reason: unknown): unknown {
-    const released = super.release(reason);
-    const close = (): unknown =>
-      quietly(() => this.held && this.callbacks.close?.(this.held.state, reason));
-    // Without a state, `init` may be the one that is cancelling, and about to return it.
-    return Promise.all([released, this.held ? close() : Promise.resolve().then(close)]);
-  }
+    return {
+      ...hooks,
+      ended: ({ failed }) => hooks.next(options.flush && (!failed || flushOnError) ? [FLUSH] : []),
+      release(reason) {
+        const close = (): unknown => quietly(() => held && options.close?.(held.state, reason));
+        // Without a state, `init` may be the one that is cancelling, and about to return it.
+        return Promise.all([hooks.release(reason), held ? close() : Promise.resolve().then(close)]);
+      },
+    };
+  });
 }

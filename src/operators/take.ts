@@ -1,6 +1,5 @@
 import { checkFunction, checkLimit } from "../core/options.js";
-import type { Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
+import { COMPLETED } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -16,7 +15,20 @@ import { operate } from "./operate.js";
  */
 export function take<T>(count: number): Operator<T, T> {
   checkLimit("count", count, 0);
-  return operate((subscriber) => new TakeRelay(subscriber, count));
+  return operate((outlet, upstream) => {
+    let remaining = count;
+    return {
+      next(events) {
+        remaining -= events.length;
+        if (remaining > 0) outlet.emit(events);
+        else outlet.end(COMPLETED, events);
+      },
+      pull() {
+        if (remaining > 0) upstream.askUpTo(Math.min(outlet.wanted(), remaining));
+        else outlet.end(COMPLETED);
+      },
+    };
+  });
 }
 
 /**
@@ -36,48 +48,19 @@ export function takeWhile<T, S extends T>(
 export function takeWhile<T>(predicate: (event: T, index: number) => unknown): Operator<T, T>;
 export function takeWhile<T>(predicate: (event: T, index: number) => unknown): Operator<T, T> {
   checkFunction("predicate", predicate);
-  return operate((subscriber) => new TakeWhileRelay(subscriber, predicate));
-}
-
-class TakeRelay<T> extends Relay<T, T> {
-  constructor(
-    subscriber: Subscriber<T>,
-    private remaining: number,
-  ) {
-    super(subscriber);
-  }
-
-  protected receive(events: readonly T[]): void {
-    this.remaining -= events.length;
-    if (this.remaining > 0) this.emit(events);
-    else this.end(events);
-  }
-
-  protected override pull(): void {
-    if (this.remaining === 0) this.end();
-    else this.ask(Math.min(this.wanted, this.remaining) - this.outstanding);
-  }
-}
-
-class TakeWhileRelay<T> extends Relay<T, T> {
-  private index = 0;
-
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly predicate: (event: T, index: number) => unknown,
-  ) {
-    super(subscriber);
-  }
-
-  protected receive(events: readonly T[]): void {
-    const { predicate } = this;
-    let count = 0;
-    try {
-      while (count < events.length && predicate(events[count], this.index++)) count++;
-    } catch (reason) {
-      return this.fail(reason, events.slice(0, count));
-    }
-    if (count < events.length) this.end(events.slice(0, count));
-    else this.emit(events);
-  }
+  return operate((outlet) => {
+    let index = 0;
+    return {
+      next(events) {
+        let count = 0;
+        try {
+          while (count < events.length && predicate(events[count], index++)) count++;
+        } catch (reason) {
+          return outlet.fail(reason, events.slice(0, count));
+        }
+        if (count < events.length) outlet.end(COMPLETED, events.slice(0, count));
+        else outlet.emit(events);
+      },
+    };
+  });
 }

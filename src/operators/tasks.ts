@@ -1,204 +1,190 @@
 import type { CancelTimer } from "../core/clock.js";
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
 import { TimeoutError } from "../core/errors.js";
-import { byteSize } from "../core/event-buffer.js";
-import { isPromiseLike } from "../core/promises.js";
-import type { Awaitable, Subscriber, WorkContext } from "../core/protocol.js";
-import { Queue } from "../core/queue.js";
-import { Relay } from "../core/relay.js";
+import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { checkBoolean, checkLimit, checkOptions, checkTimeout } from "../core/options.js";
+import type { Outlet } from "../core/outlet.js";
+import { inMicrotask, isPromiseLike } from "../core/promises.js";
+import type { Awaitable, WorkContext } from "../core/protocol.js";
+import { byteSize, pushAll, Queue } from "../core/queue.js";
+import type { AllHooks } from "../core/relay.js";
+import type { Feed } from "../core/upstream.js";
 import { Work } from "../core/work.js";
 
-/** How a {@link TaskRelay} runs its tasks and reports them. */
-export interface TaskPlan<A, B, R> {
-  run: (event: A, context: WorkContext) => Awaitable<B>;
-  fulfilled: (value: B, input: A, context: WorkContext) => R;
-  /** Without this, a failed task fails the stream. */
-  rejected?: (reason: unknown, input: A, context: WorkContext) => R;
-  concurrency: number;
-  ordered: boolean;
-  window: number;
-  maxBytes: number;
-  timeout: number | undefined;
+/** Options for {@link asyncMap} and {@link asyncStream}. */
+export interface AsyncMapOptions {
+  /**
+   * The most tasks that run at once.
+   * @defaultValue 8
+   */
+  concurrency?: number;
+  /**
+   * Whether results keep the order of their inputs, or come as they finish.
+   * @defaultValue true
+   */
+  ordered?: boolean;
+  /**
+   * How far tasks may get ahead of a slow one: at most `concurrency + window` are running or waiting.
+   * @defaultValue 4 × `concurrency`
+   */
+  window?: number;
+  /**
+   * No task starts while waiting results that are byte chunks add up to this.
+   * @defaultValue 1 MiB
+   */
+  maxBytes?: number;
+  /**
+   * Milliseconds from a task's start until its `signal` aborts and it fails with a `TimeoutError`.
+   * @defaultValue no timeout
+   */
+  timeout?: number;
 }
 
-export class Task<A> extends Work {
-  state: "running" | "done" | "failed" = "running";
-  /** The event to emit, or the reason for failing. */
-  result: unknown;
-  bytes = 0;
-  cancelTimer: CancelTimer | undefined;
+/** Makes the event to emit from a task's value, or from its reason for failing. */
+export type TaskReport<A, V, R> = (outcome: V, input: A, context: WorkContext) => R;
 
-  constructor(
-    index: number,
-    readonly input: A,
-  ) {
-    super(index);
-  }
+/** A task is its own context, which saves an object per event. */
+interface Task extends Work {
+  done?: boolean;
+  /** The event to emit, or the reason for failing the stream. */
+  value?: unknown;
+  bytes?: number;
+  cancelTimer?: CancelTimer;
 }
 
-/** Runs a task per event, asking for an event only when it can be started at once. */
-export class TaskRelay<A, B, R> extends Relay<A, R> {
-  protected started = 0;
-  protected accepting = true;
-  /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
-  private readonly line = new Queue<Task<A>>();
-  private readonly unlined = new Set<Task<A>>();
-  private running = 0;
-  private waitingBytes = 0;
-  private flushDue = false;
+/**
+ * Checks the options. The relay runs a task per event, asking for one only when it can start.
+ *
+ * @param fulfilled - Without this, the event is the task's value.
+ * @param rejected - Without this, a failed task fails the stream.
+ */
+export function runTasks<A, B, R = B>(
+  run: (event: A, context: Work) => Awaitable<B>,
+  options: AsyncMapOptions,
+  fulfilled?: TaskReport<A, B, R>,
+  rejected?: TaskReport<A, unknown, R>,
+): (outlet: Outlet<R>, upstream: Feed) => AllHooks<A> {
+  const {
+    concurrency = 8,
+    ordered = true,
+    window = 4 * concurrency,
+    maxBytes = DEFAULT_MAX_BYTES,
+  } = checkOptions(options);
+  const timeout = checkTimeout("timeout", options.timeout, 1);
+  checkLimit("concurrency", concurrency);
+  checkLimit("window", window, 0);
+  checkLimit("maxBytes", maxBytes);
+  checkBoolean("ordered", ordered);
 
-  constructor(
-    subscriber: Subscriber<R>,
-    private readonly plan: TaskPlan<A, B, R>,
-  ) {
-    super(subscriber);
-  }
+  return (outlet, upstream) => {
+    /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
+    const line = new Queue<Task>();
+    const unlined = new Set<Task>();
+    let received = 0;
+    let started = 0;
+    let settled = 0;
+    let waitingBytes = 0;
+    let flushDue: boolean;
+    /** The first task, in the order of emitting, that fails the stream. */
+    let fatal: Task | undefined;
 
-  protected receive(events: readonly A[]): void {
-    // Counted as outstanding until started, so that a re-entrant pull does not fill their slots.
-    this.outstanding += events.length;
-    for (let i = 0; i < events.length && this.accepting; i++) this.start(events[i]);
-    this.flush();
-  }
+    /** Stops the intake, and every task that would be emitted after `last`. */
+    const release = (reason: unknown, last?: Task): unknown => {
+      const tasks = [...line.take(), ...unlined];
+      pushAll(line, tasks.splice(0, tasks.indexOf(last!) + 1));
+      unlined.clear();
+      for (const task of tasks) {
+        if (task.done) continue;
+        task.done = true;
+        task.cancelTimer?.();
+        task.abort(reason);
+      }
+      return upstream.cancel(reason);
+    };
 
-  protected override upstreamEnded(): void {
-    this.flush();
-  }
+    const flush = (): void => {
+      const results: R[] = [];
+      while (line.peek()?.done) {
+        const task = line.shift();
+        if (task === fatal) return outlet.fail(task.value, results);
+        waitingBytes -= task.bytes!;
+        results.push(task.value as R);
+      }
+      if (upstream.ending && !line.length && !unlined.size) outlet.end(upstream.ending, results);
+      else outlet.emit(results);
+    };
 
-  protected override pull(): void {
-    this.ask(this.freeSlots() - this.outstanding);
-  }
+    /** Promises that settle in the same round of microtasks are emitted together. */
+    const flushSoon = (): void => {
+      if (flushDue) return;
+      flushDue = true;
+      inMicrotask(() => {
+        flushDue = false;
+        flush();
+      });
+    };
 
-  protected freeSlots(): number {
-    const { concurrency, window, maxBytes } = this.plan;
-    if (!this.requested || this.waitingBytes + this.ready.bytes >= maxBytes) return 0;
-    // The window is for getting past a slow task, not for running ahead of a slow consumer.
-    const limit = this.wanted > 0 ? concurrency + window : concurrency;
-    const held = this.line.length + this.unlined.size + this.ready.length;
-    return Math.min(concurrency - this.running, limit - held, DEFAULT_MAX_DEMAND);
-  }
+    const start = (input: A): void => {
+      const task: Task = new Work(started++);
+      const settle = (value: unknown, failed?: boolean): void => {
+        if (task.done) return;
+        task.done = true;
+        task.cancelTimer?.();
+        const report = failed ? rejected : fulfilled;
+        task.value = report ? report(value as B, input, task) : value;
+        waitingBytes += task.bytes = byteSize(value);
+        settled++;
+        if (!ordered && unlined.delete(task)) line.push(task);
+        if (failed && !rejected) release(value, (fatal = task));
+      };
 
-  protected isIdle(): boolean {
-    return this.line.length === 0 && this.unlined.size === 0;
-  }
+      if (ordered) line.push(task);
+      else unlined.add(task);
+      try {
+        const result = run(input, task);
+        if (!isPromiseLike<B>(result)) return settle(result);
+        if (timeout && !task.done) {
+          task.cancelTimer = outlet.link.clock.after(timeout, () => {
+            const error = new TimeoutError(timeout);
+            settle(error, true);
+            task.abort(error);
+            flush();
+          });
+        }
+        // A thenable gets no promise, so that a task on RxJS's virtual time stays synchronous.
+        const afterwards = result instanceof Promise ? flushSoon : flush;
+        result.then(
+          (value) => {
+            settle(value);
+            afterwards();
+          },
+          (reason) => {
+            settle(reason, true);
+            afterwards();
+          },
+        );
+      } catch (reason) {
+        settle(reason, true);
+      }
+    };
 
-  protected override release(reason: unknown): unknown {
-    this.accepting = false;
-    for (const task of [...this.line.take(Infinity), ...this.unlined]) this.abandon(task, reason);
-    this.unlined.clear();
-    return this.cancelUpstream(reason);
-  }
-
-  private start(event: A): void {
-    const { run, timeout } = this.plan;
-    const task = new Task(this.started++, event);
-    this.outstanding--;
-    this.enlist(task);
-    try {
-      const result = run(event, task);
-      if (!isPromiseLike<B>(result)) return this.settle(task, false, result);
-      if (timeout !== undefined && task.state === "running") this.limitTime(task, timeout);
-      if (result instanceof Promise) this.awaitPromise(task, result);
-      else this.awaitThenable(task, result);
-    } catch (reason) {
-      this.settle(task, true, reason);
-    }
-  }
-
-  protected enlist(task: Task<A>): void {
-    this.running++;
-    if (this.plan.ordered) this.line.push(task);
-    else this.unlined.add(task);
-  }
-
-  /** Promises that settle in the same round of microtasks are emitted together. */
-  protected awaitPromise(task: Task<A>, promise: Promise<B>): void {
-    promise.then(
-      (value) => {
-        this.settle(task, false, value);
-        this.flushSoon();
+    return {
+      next(events) {
+        received += events.length;
+        for (const event of events) if (outlet.open && !fatal) start(event);
+        flush();
       },
-      (reason) => {
-        this.settle(task, true, reason);
-        this.flushSoon();
+      ended: flush,
+      pull() {
+        if (!outlet.requested || waitingBytes + outlet.ready.bytes >= maxBytes) return;
+        // The window is for getting past a slow task, not for running ahead of a slow consumer.
+        const limit = outlet.wanted() ? concurrency + window : concurrency;
+        const room = limit - line.length - unlined.size - outlet.ready.length;
+        // Events that are about to start already have their slots.
+        upstream.askUpTo(
+          Math.min(concurrency - started + settled, room, DEFAULT_MAX_DEMAND) - received + started,
+        );
       },
-    );
-  }
-
-  /** Uses no promise, so that a task on RxJS's virtual time stays synchronous. */
-  private awaitThenable(task: Task<A>, thenable: PromiseLike<B>): void {
-    thenable.then(
-      (value) => this.settleNow(task, false, value),
-      (reason) => this.settleNow(task, true, reason),
-    );
-  }
-
-  private limitTime(task: Task<A>, timeout: number): void {
-    task.cancelTimer = this.link.scope.clock.after(timeout, () => {
-      const error = new TimeoutError(timeout);
-      this.settle(task, true, error);
-      task.abort(error);
-      this.flush();
-    });
-  }
-
-  private settleNow(task: Task<A>, failed: boolean, value: unknown): void {
-    this.settle(task, failed, value);
-    this.flush();
-  }
-
-  private settle(task: Task<A>, failed: boolean, value: unknown): void {
-    if (task.state !== "running") return;
-    const { fulfilled, rejected, ordered } = this.plan;
-    task.cancelTimer?.();
-    task.state = failed && !rejected ? "failed" : "done";
-    if (!failed) task.result = fulfilled(value as B, task.input, task);
-    else task.result = rejected ? rejected(value, task.input, task) : value;
-    this.waitingBytes += task.bytes = byteSize(value);
-    this.running--;
-    if (!ordered && this.unlined.delete(task)) this.line.push(task);
-    if (task.state === "failed") this.stopAt(task);
-  }
-
-  /** Stops everything that would be emitted after a failed task. */
-  private stopAt(failed: Task<A>): void {
-    this.accepting = false;
-    const line = this.line.take(Infinity);
-    const later = [...line.splice(line.indexOf(failed) + 1), ...this.unlined];
-    this.line.pushAll(line);
-    this.unlined.clear();
-    for (const task of later) this.abandon(task, failed.result);
-    this.stopUpstream(failed.result);
-  }
-
-  private abandon(task: Task<A>, reason: unknown): void {
-    if (task.state !== "running") return;
-    task.state = "done";
-    task.cancelTimer?.();
-    task.abort(reason);
-  }
-
-  private flushSoon(): void {
-    if (this.flushDue) return;
-    this.flushDue = true;
-    void Promise.resolve().then(this.scheduledFlush);
-  }
-
-  private readonly scheduledFlush = (): void => {
-    this.flushDue = false;
-    this.flush();
+      release,
+    };
   };
-
-  private flush(): void {
-    const { line } = this;
-    const results: R[] = [];
-    while (line.length > 0 && line.peek().state !== "running") {
-      const task = line.shift();
-      if (task.state === "failed") return this.fail(task.result, results);
-      this.waitingBytes -= task.bytes;
-      results.push(task.result as R);
-    }
-    if (this.upstreamEnding && this.isIdle()) this.finish(this.upstreamEnding, results);
-    else this.emit(results);
-  }
 }

@@ -8,10 +8,9 @@ import { batchLimits } from "../operators/batcher.js";
 import { chunks } from "../operators/chunks.js";
 import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
-import { operate } from "../operators/operate.js";
 import { prefetch } from "../operators/prefetch.js";
 import { failAll, guarded, outcomesOf, tasks, withContext } from "./handlers.js";
-import { type Batch, KeyedBatches, MAX_HELD } from "./keyed-batches.js";
+import { type Batch, keyedBatches, MAX_HELD } from "./keyed-batches.js";
 import type { Message } from "./message.js";
 import type { AnyOptions, BatcherOptions, BatchInfo } from "./options.js";
 import { checkConcurrency } from "./processors.js";
@@ -109,9 +108,7 @@ function batcher(
     return conclude(messages, work);
   }
 
-  const group = operate<Message, Batch>(
-    (subscriber) => new KeyedBatches(subscriber, limits, partitionBy ? concurrency : 0),
-  );
+  const group = keyedBatches(limits, partitionBy ? concurrency : 0);
   const each = tasks({ run: concurrency > 1 ? inOrder(run) : run, fulfilled: noop, concurrency });
   return (source) => source.pipe(group, each);
 }

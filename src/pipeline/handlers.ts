@@ -1,10 +1,9 @@
-import { DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
 import type { WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
 import { asyncMap } from "../operators/async-map.js";
 import { operate } from "../operators/operate.js";
 import { retry } from "../operators/retry.js";
-import { type TaskPlan, TaskRelay } from "../operators/tasks.js";
+import { runTasks, type TaskReport } from "../operators/tasks.js";
 import { toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
 import { Message } from "./message.js";
@@ -36,19 +35,16 @@ export function guarded<I>(
 }
 
 /** Runs tasks whose every outcome, a throw included, becomes an event, in the order of finishing. */
-export function tasks<I, O>(
-  plan: Pick<TaskPlan<I, unknown, O>, "run" | "fulfilled" | "concurrency"> &
-    Partial<TaskPlan<I, unknown, O>>,
-): Operator<I, O> {
-  const whole = {
-    rejected: undefined,
-    timeout: undefined,
-    ...plan,
-    ordered: plan.concurrency === 1,
-    window: 0,
-    maxBytes: DEFAULT_MAX_BYTES,
-  };
-  return operate((subscriber) => new TaskRelay(subscriber, whole));
+export function tasks<I, O>(plan: {
+  run: Handler<I>;
+  fulfilled: TaskReport<I, unknown, O>;
+  rejected?: TaskReport<I, unknown, O>;
+  concurrency: number;
+  timeout?: number;
+}): Operator<I, O> {
+  const { run, fulfilled, rejected, concurrency, timeout } = plan;
+  const options = { concurrency, timeout, ordered: concurrency === 1, window: 0 };
+  return operate(runTasks(run, options, fulfilled, rejected));
 }
 
 /** What a handler made of one message. A new message takes over the place of the old. */

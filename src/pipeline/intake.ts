@@ -1,4 +1,5 @@
 import { HeadgateError } from "../core/errors.js";
+import { DEFAULT_BUFFER_SIZE } from "../core/limits.js";
 import {
   checkDuration,
   checkLimit,
@@ -6,8 +7,7 @@ import {
   describe,
   invalidOption,
 } from "../core/options.js";
-import { DEFAULT_BUFFER_SIZE } from "../core/overflow.js";
-import { Source } from "../core/source.js";
+import type { Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
 import { merge } from "../operators/combine.js";
 import { operate } from "../operators/operate.js";
@@ -15,12 +15,12 @@ import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
 import { retry } from "../operators/retry.js";
 import { channel } from "../sources/channel.js";
 import { from } from "../sources/from.js";
-import { AdjustableRate } from "./adjustable-rate.js";
+import { adjustableRate, type AdjustableRate } from "./adjustable-rate.js";
 import type { Ledger } from "./ledger.js";
 import { Message } from "./message.js";
 import type { AnyOptions } from "./options.js";
 import type { Telemetry } from "./telemetry.js";
-import { Valve, type ValveOwner } from "./valve.js";
+import { createValve, type Valve, type ValveOwner } from "./valve.js";
 
 /** The producers of a pipeline as one source: restarted, paused and limited together. */
 export class Intake implements ValveOwner {
@@ -47,8 +47,8 @@ export class Intake implements ValveOwner {
     checkOptionalFunction("partitionBy", options.partitionBy);
     const firstRate = rateLimit && checkRate(rateLimit);
     const restarting = this.restartRule();
-    const valve = operate<unknown, Message>((subscriber) => {
-      this.valves.push(new Valve(subscriber, this));
+    const valve = operate<unknown, Message>((outlet, upstream) => {
+      this.valves.push(createValve(outlet, upstream, this));
       return this.valves.at(-1)!;
     });
     const inputs = [...(source === undefined ? [] : [source]), ...sources];
@@ -58,11 +58,11 @@ export class Intake implements ValveOwner {
     );
     this.producing = producers.length;
     const all = producers.length === 1 ? producers[0] : merge(...producers);
-    this.messages = new Source((subscriber) => {
-      this.rate = new AdjustableRate(subscriber);
-      this.rate.update(firstRate);
-      return this.rate.attach(all);
-    });
+    this.messages = all.pipe(
+      operate<Message, Message>(
+        (outlet, upstream) => (this.rate = adjustableRate(outlet, upstream, firstRate)),
+      ),
+    );
   }
 
   get paused(): boolean {
@@ -76,7 +76,7 @@ export class Intake implements ValveOwner {
 
   setPaused(paused: boolean): void {
     this.pausedByUser = paused;
-    for (const valve of this.valves) valve.drain();
+    for (const valve of this.valves) valve.update();
   }
 
   setRate(rate: RateLimitOptions | undefined): void {

@@ -1,6 +1,6 @@
-import type { Ending, Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
-import { Batcher, type BatchLimits } from "../operators/batcher.js";
+import type { Operator } from "../core/source.js";
+import { type Batcher, type BatchLimits, createBatcher } from "../operators/batcher.js";
+import { operate } from "../operators/operate.js";
 import type { Message } from "./message.js";
 import type { BatchInfo } from "./options.js";
 
@@ -11,78 +11,73 @@ export interface Batch extends Omit<BatchInfo, "batcher" | "size"> {
   readonly messages: Message[];
 }
 
-/** Keeps one open batch for each partition and batch key, and nothing for a key without one. */
-export class KeyedBatches extends Relay<Message, Batch> {
-  private readonly batchers: Map<unknown, Batcher<Message>>[] = [];
-  private readonly closed: Batch[] = [];
-  private held = 0;
+/**
+ * Keeps one open batch for each partition and batch key, and nothing for a key without one.
+ *
+ * @param partitions - How many, or 0 without `partitionBy`.
+ */
+export function keyedBatches(
+  limits: BatchLimits<Message>,
+  partitions: number,
+): Operator<Message, Batch> {
+  return operate((outlet, upstream) => {
+    const batchers: Map<unknown, Batcher<Message>>[] = [];
+    const closed: Batch[] = [];
+    let held = 0;
 
-  /** @param partitions - How many, or 0 without `partitionBy`. */
-  constructor(
-    subscriber: Subscriber<Batch>,
-    private readonly limits: BatchLimits<Message>,
-    private readonly partitions: number,
-  ) {
-    super(subscriber);
-  }
+    const start = (partition: number | undefined, batchKey: unknown): Batcher<Message> => {
+      const byKey = batchers[partition ?? 0];
+      const batcher = createBatcher(limits, outlet.link.clock, (messages, trigger) => {
+        held -= messages.length;
+        closed.push({ messages, partition, batchKey, trigger });
+        if (trigger !== "timeout") return;
+        byKey.delete(batchKey);
+        outlet.emit(closed.splice(0));
+      });
+      byKey.set(batchKey, batcher);
+      return batcher;
+    };
 
-  protected receive(messages: readonly Message[]): void {
-    for (let i = 0; i < messages.length; i++) {
-      const message = messages[i];
-      const partition = this.partitions > 0 ? message.receipt.keyHash % this.partitions : undefined;
-      const byKey = (this.batchers[partition ?? 0] ??= new Map());
-      const batcher: Batcher<Message> =
-        byKey.get(message.batchKey) ?? this.start(partition, message.batchKey);
+    const add = (message: Message): void => {
+      const { batchKey } = message;
+      const partition = partitions > 0 ? message.receipt.keyHash % partitions : undefined;
+      const byKey = (batchers[partition ?? 0] ??= new Map<unknown, Batcher<Message>>());
+      const batcher = byKey.get(batchKey) ?? start(partition, batchKey);
       try {
         batcher.add(message);
-        this.held++;
+        held++;
       } catch (reason) {
         // A batch whose message has already failed goes straight to being settled.
-        this.closed.push({
-          messages: [message.failed(reason)],
-          partition,
-          batchKey: message.batchKey,
-          trigger: "flush",
-        });
+        closed.push({ messages: [message.failed(reason)], partition, batchKey, trigger: "flush" });
       }
-      if (message.batchMode === "flush") batcher.flush();
-      if (batcher.length === 0) byKey.delete(message.batchKey);
-      if (this.held > Math.max(MAX_HELD, this.limits.size)) this.closeOldest(byKey);
-    }
-    this.emit(this.closed.splice(0));
-  }
+      if (message.batchMode === "flush") batcher.flush("flush");
+      if (batcher.events.length === 0) byKey.delete(batchKey);
+      if (held > Math.max(MAX_HELD, limits.size)) closeOldest(byKey);
+    };
 
-  protected override pull(): void {
-    if (this.wanted > 0) this.ask(Math.min(this.limits.size, 100) - this.outstanding);
-  }
+    return {
+      next(messages) {
+        for (let i = 0; i < messages.length; i++) add(messages[i]);
+        outlet.emit(closed.splice(0));
+      },
+      ended(ending) {
+        batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.flush("flush")));
+        outlet.end(ending, closed.splice(0));
+      },
+      pull() {
+        if (outlet.wanted() > 0) upstream.askUpTo(Math.min(limits.size, 100));
+      },
+      release(reason) {
+        batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.take()));
+        return upstream.cancel(reason);
+      },
+    };
+  });
+}
 
-  protected override upstreamEnded(ending: Ending): void {
-    this.batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.flush()));
-    this.finish(ending, this.closed.splice(0));
-  }
-
-  protected override release(reason: unknown): unknown {
-    this.batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.take()));
-    return super.release(reason);
-  }
-
-  private closeOldest(byKey: Map<unknown, Batcher<Message>>): void {
-    for (const [key, batcher] of byKey) {
-      batcher.flush("size");
-      return void byKey.delete(key);
-    }
-  }
-
-  private start(partition: number | undefined, batchKey: unknown): Batcher<Message> {
-    const byKey = this.batchers[partition ?? 0];
-    const batcher = new Batcher(this.limits, this.link.scope.clock, (messages, trigger) => {
-      this.held -= messages.length;
-      this.closed.push({ messages, partition, batchKey, trigger });
-      if (trigger !== "timeout") return;
-      byKey.delete(batchKey);
-      this.emit(this.closed.splice(0));
-    });
-    byKey.set(batchKey, batcher);
-    return batcher;
+function closeOldest(byKey: Map<unknown, Batcher<Message>>): void {
+  for (const [key, batcher] of byKey) {
+    batcher.flush("size");
+    return void byKey.delete(key);
   }
 }

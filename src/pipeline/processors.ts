@@ -1,4 +1,4 @@
-import { DemandWindow } from "../core/demand.js";
+import { demandWindow } from "../core/demand.js";
 import {
   checkInteger,
   checkOptionalFunction,
@@ -47,7 +47,7 @@ export function processors(options: AnyOptions, telemetry: Telemetry): Processor
   } = checkOptions(options.processors ?? {}, "processors");
   checkConcurrency("processors.concurrency", concurrency);
   const limit = checkTimeout("processors.timeout", timeout, 1);
-  const { min, max } = new DemandWindow({ maxDemand, minDemand });
+  const { minDemand: min, maxDemand: max } = demandWindow({ maxDemand, minDemand });
   const lanes = options.partitionBy ? concurrency : 1;
   const width = concurrency / lanes;
   const demand = { minDemand: min * width, maxDemand: max * width };

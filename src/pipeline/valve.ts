@@ -1,6 +1,8 @@
-import { Link } from "../core/link.js";
-import { COMPLETED, type Connectable, type Ending, type Subscriber } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
+import { linkBefore, setPaused } from "../core/link.js";
+import type { Outlet } from "../core/outlet.js";
+import { COMPLETED, type Ending } from "../core/protocol.js";
+import type { RelayHooks } from "../core/relay.js";
+import type { Upstream } from "../core/upstream.js";
 import type { Message } from "./message.js";
 
 /** What a valve answers to. */
@@ -13,48 +15,47 @@ export interface ValveOwner {
 }
 
 /** Where one producer's events become the pipeline's. Its end is never an error, so the rest drains. */
-export class Valve extends Relay<unknown, Message> {
+export interface Valve extends RelayHooks<unknown> {
+  /** Acts on a change of the owner's `paused`. */
+  update(): void;
+  shut(reason: unknown): void;
+}
+
+export function createValve(
+  outlet: Outlet<Message>,
+  upstream: Upstream<unknown>,
+  owner: ValveOwner,
+): Valve {
   /** Pausing this link also holds back what has already been asked for. */
-  private readonly intake = new Link(this.link.scope);
-  private receiving = false;
-  private shutting: { reason: unknown } | undefined;
-
-  constructor(
-    subscriber: Subscriber<Message>,
-    private readonly owner: ValveOwner,
-  ) {
-    super(subscriber);
-  }
-
-  override attach(source: Connectable<unknown>): this {
-    return super.attach(source, this.intake);
-  }
-
-  shut(reason: unknown): void {
-    this.shutting = { reason };
-    if (!this.receiving) this.finish({ ...COMPLETED, reason });
-  }
-
-  protected receive(events: readonly unknown[]): void {
-    const messages: Message[] = [];
-    // A transformer may stop the pipeline, and the rest of this delivery is taken all the same.
-    this.receiving = true;
-    for (let i = 0; i < events.length; i++) {
-      const message = this.owner.admit(events[i]);
-      if (message) messages.push(message);
-    }
-    this.receiving = false;
-    if (this.shutting) this.finish({ ...COMPLETED, ...this.shutting }, messages);
-    else this.emit(messages);
-  }
-
-  protected override pull(): void {
-    this.intake.setPaused(this.owner.paused);
-    if (!this.owner.paused) super.pull();
-  }
-
-  protected override upstreamEnded({ failed, reason }: Ending): void {
-    this.owner.shut(failed ? { reason } : undefined);
-    this.end();
-  }
+  const link = linkBefore(outlet.link);
+  let receiving = false;
+  let shutting: Ending | undefined;
+  return {
+    link,
+    update: outlet.drain,
+    shut(reason) {
+      shutting = { failed: false, reason };
+      if (!receiving) outlet.end(shutting);
+    },
+    next(events) {
+      const messages: Message[] = [];
+      // A transformer may stop the pipeline, and the rest of this delivery is taken all the same.
+      receiving = true;
+      for (let i = 0; i < events.length; i++) {
+        const message = owner.admit(events[i]);
+        if (message) messages.push(message);
+      }
+      receiving = false;
+      if (shutting) outlet.end(shutting, messages);
+      else outlet.emit(messages);
+    },
+    ended({ failed, reason }) {
+      owner.shut(failed ? { reason } : undefined);
+      outlet.end(COMPLETED);
+    },
+    pull() {
+      setPaused(link, owner.paused);
+      if (!owner.paused) upstream.askUpTo(outlet.wanted());
+    },
+  };
 }

@@ -1,10 +1,11 @@
 import type { OperatorFunction } from "rxjs";
 import { checkFunction, checkOptions } from "../core/options.js";
-import { OverflowPolicy } from "../core/overflow.js";
+import { admission, type BufferOptions } from "../core/overflow.js";
+import { relay, type Relaying } from "../core/relay.js";
 import { type AnyOperator, compose, type Operator } from "../core/source.js";
+import { connector } from "../sources/connector.js";
 import { from } from "../sources/from.js";
-import type { BufferOptions } from "../core/overflow.js";
-import { toObservable } from "./to-observable.js";
+import { observableOf, toObservable } from "./to-observable.js";
 
 /** The option of an operator that may be fed faster than it can pause its source. */
 export interface BufferedOptions<T> {
@@ -54,7 +55,8 @@ export function toOperator<A, B, C, D, E, F>(
 ): OperatorFunction<A, F>;
 export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown>;
 export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown> {
-  return lift(compose(operators), {});
+  const operator = compose(operators);
+  return (source) => toObservable(operator(from(source)));
 }
 
 /**
@@ -76,20 +78,16 @@ export function fromOperator<A, B>(
   options: BufferedOptions<NoInfer<B>> = {},
 ): Operator<A, B> {
   checkFunction("operator", operator);
-  const buffer = checkedBuffer(options);
+  const { buffer } = checkOptions(options);
+  // A bad buffer throws here, not later in `pipe`.
+  admission(buffer);
   return (source) => from<B>(operator(toObservable(source)), { buffer });
 }
 
 export function lift<A, B>(
-  operator: Operator<A, B>,
-  options: BufferedOptions<A>,
+  relaying: Relaying<A, B>,
+  { buffer }: BufferedOptions<A>,
 ): OperatorFunction<A, B> {
-  const buffer = checkedBuffer(options);
-  return (source) => toObservable(operator(from<A>(source, { buffer })));
-}
-
-function checkedBuffer<T>(options: BufferedOptions<T>): BufferOptions<T> | undefined {
-  const { buffer } = checkOptions(options);
-  new OverflowPolicy(buffer);
-  return buffer;
+  const admit = admission(buffer);
+  return (source) => observableOf(relay(connector<A>(source, admit), relaying));
 }

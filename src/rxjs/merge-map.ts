@@ -5,7 +5,7 @@ import {
   type OperatorFunction,
 } from "rxjs";
 import { checkFunction, checkLimit, checkOptions } from "../core/options.js";
-import { OverflowPolicy } from "../core/overflow.js";
+import { admission } from "../core/overflow.js";
 import type { BufferedOptions } from "./lift.js";
 import { Merger } from "./merger.js";
 
@@ -38,9 +38,9 @@ export function mergeMap<T, O extends ObservableInput<unknown>>(
   checkFunction("project", project);
   checkLimit("concurrent", concurrent);
   const { buffer = {} } = checkOptions(options);
-  const policy = new OverflowPolicy<T>({ maxBytes: Infinity, ...checkOptions(buffer, "buffer") });
+  const admit = admission<T>({ maxBytes: Infinity, ...checkOptions(buffer, "buffer") });
   return (source) =>
-    new Observable((subscriber) => new Merger(subscriber, project, concurrent, policy).run(source));
+    new Observable((subscriber) => new Merger(subscriber, project, concurrent, admit).run(source));
 }
 
 /**

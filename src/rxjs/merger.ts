@@ -1,8 +1,9 @@
 import { from, Observable, type ObservableInput, Subject, type Subscriber } from "rxjs";
-import { EventBuffer } from "../core/event-buffer.js";
-import { findGate, GATE, Gate } from "../core/gate.js";
-import type { OverflowPolicy } from "../core/overflow.js";
-import { COMPLETED, type Ending } from "../core/protocol.js";
+import { findGate, type Gate, GATE } from "../core/gate.js";
+import { resumeWaiting } from "../core/link.js";
+import type { Admit } from "../core/overflow.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { Queue } from "../core/queue.js";
 import { StepSubscriber } from "./step-subscriber.js";
 
 /** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
@@ -10,7 +11,7 @@ const MAX_NESTING = 32;
 
 /** One subscription to `mergeMap`. */
 export class Merger<T, R> {
-  private readonly queue = new EventBuffer<T>();
+  private readonly queue = new Queue<T>();
   private readonly gate: Gate;
   private outer: Subscriber<T> | undefined;
   private ending: Ending | undefined;
@@ -24,11 +25,10 @@ export class Merger<T, R> {
     private readonly subscriber: Subscriber<R>,
     private readonly project: (value: T, index: number) => ObservableInput<unknown>,
     private readonly concurrent: number,
-    private readonly policy: OverflowPolicy<T>,
+    private readonly admit: Admit<T>,
   ) {
-    const next = findGate(subscriber);
     const room = (): number => (this.fedBySource > 0 ? Infinity : concurrent - this.active);
-    this.gate = new Gate(room, next?.link, next);
+    this.gate = gateBefore(subscriber, room);
   }
 
   run(source: Observable<T>): void {
@@ -41,11 +41,11 @@ export class Merger<T, R> {
   private readonly receive = (value: T): void => {
     if (this.active < this.concurrent) return this.start(value);
     try {
-      this.policy.admit(this.queue, [value]);
+      this.admit(this.queue, [value]);
     } catch (reason) {
       this.gate.reason = reason;
       this.outer!.unsubscribe();
-      this.sourceEnded({ failed: true, reason });
+      this.sourceEnded(failure(reason));
     }
   };
 
@@ -89,7 +89,7 @@ export class Merger<T, R> {
     while (this.queue.length > 0 && this.active < this.concurrent) this.start(this.queue.shift());
     this.nesting--;
     if (this.ending) this.sourceEnded(this.ending);
-    else this.gate.notify();
+    else resumeWaiting(this.gate.waiting, this.gate.wanted);
   }
 
   private sourceEnded(ending: Ending): void {
@@ -98,6 +98,32 @@ export class Merger<T, R> {
     if (ending.failed) this.fail(ending.reason);
     else this.subscriber.complete();
   }
+}
+
+/** The gate of an operator that does not hold its results back, and so is full when the next is. */
+function gateBefore(subscriber: Subscriber<never>, ownRoom: () => number): Gate {
+  const next = findGate(subscriber);
+  const waiting = new Set<() => void>();
+  if (!next) return { wanted: ownRoom, waiting };
+  let ownReason: unknown;
+  const gate: Gate = {
+    waiting,
+    link: next.link,
+    wanted() {
+      const nextRoom = next.wanted();
+      if (nextRoom === 0 && !subscriber.closed) next.waiting.add(passOn);
+      return Math.min(ownRoom(), nextRoom);
+    },
+    get reason() {
+      return ownReason ?? next.reason;
+    },
+    set reason(reason) {
+      ownReason = reason;
+    },
+  };
+  const passOn = (): void => resumeWaiting(waiting, gate.wanted);
+  subscriber.add(() => next.waiting.delete(passOn));
+  return gate;
 }
 
 /** Whether a value comes from `groupBy` or a `window` operator, perhaps with operators applied. */

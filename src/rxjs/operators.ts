@@ -7,10 +7,11 @@ import {
 } from "rxjs";
 import { checkFunction } from "../core/options.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
-import * as tasks from "../operators/async-map.js";
-import { batch as batchEvents } from "../operators/batch.js";
+import { settleTasks, type TaskResult } from "../operators/async-map.js";
+import { batching } from "../operators/batch.js";
 import type { BatchOptions } from "../operators/batcher.js";
-import { rateLimit as limitRate, type RateLimitOptions } from "../operators/rate-limit.js";
+import { checkRate, limiting, type RateLimitOptions } from "../operators/rate-limit.js";
+import { type AsyncMapOptions, runTasks } from "../operators/tasks.js";
 import { type BufferedOptions, lift } from "./lift.js";
 
 /** The value that a task gives: that of its promise, or the last of its Observable. */
@@ -34,9 +35,9 @@ export type TaskValue<R> = R extends Observable<infer T> ? T : Awaited<R>;
  */
 export function asyncMap<A, R>(
   task: (event: A, context: WorkContext) => R,
-  options: tasks.AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
+  options: AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskValue<R>> {
-  return lift(tasks.asyncMap(acceptingObservables(task), options), options);
+  return lift(runTasks(acceptingObservables(task), options), options);
 }
 
 /**
@@ -56,9 +57,9 @@ export function asyncMap<A, R>(
  */
 export function asyncStream<A, R>(
   task: (event: A, context: WorkContext) => R,
-  options: tasks.AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
-): OperatorFunction<A, tasks.TaskResult<A, TaskValue<R>>> {
-  return lift(tasks.asyncStream(acceptingObservables(task), options), options);
+  options: AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
+): OperatorFunction<A, TaskResult<A, TaskValue<R>>> {
+  return lift(settleTasks(acceptingObservables(task), options), options);
 }
 
 /**
@@ -76,7 +77,7 @@ export function asyncStream<A, R>(
  * ```
  */
 export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): OperatorFunction<T, T[]> {
-  return lift(batchEvents(options), options);
+  return lift(batching(options), options);
 }
 
 /**
@@ -95,7 +96,7 @@ export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): Operato
 export function rateLimit<T>(
   options: RateLimitOptions & BufferedOptions<T>,
 ): MonoTypeOperatorFunction<T> {
-  return lift(limitRate<T>(options), options);
+  return lift(limiting<T>(checkRate(options)), options);
 }
 
 function acceptingObservables<A, R>(
@@ -104,20 +105,16 @@ function acceptingObservables<A, R>(
   checkFunction("task", task);
   return (event, context) => {
     const result = task(event, context);
-    return (isObservable(result) ? lastValue(result, context.signal) : result) as Awaitable<
-      TaskValue<R>
-    >;
-  };
-}
-
-/** A thenable rather than a promise, so that it settles on virtual time. */
-function lastValue(observable: Observable<unknown>, signal: AbortSignal): object {
-  return {
-    then(next: (value: unknown) => void, error: (reason: unknown) => void): void {
-      if (signal.aborted) return;
-      const subscription = observable.pipe(last()).subscribe({ next, error });
-      if (signal.aborted) subscription.unsubscribe();
-      else signal.addEventListener("abort", () => subscription.unsubscribe());
-    },
+    if (!isObservable(result)) return result as Awaitable<TaskValue<R>>;
+    const { signal } = context;
+    // A thenable rather than a promise, so that it settles on virtual time.
+    return {
+      then(next: (value: unknown) => void, error: (reason: unknown) => void): void {
+        if (signal.aborted) return;
+        const subscription = result.pipe(last()).subscribe({ next, error });
+        if (signal.aborted) subscription.unsubscribe();
+        else signal.addEventListener("abort", () => subscription.unsubscribe());
+      },
+    } as PromiseLike<TaskValue<R>>;
   };
 }

@@ -2,20 +2,19 @@ import { asapScheduler, asyncScheduler, Observable } from "rxjs";
 import type { Clock } from "../core/clock.js";
 import type { Input } from "../core/input.js";
 import { observe } from "../core/observe.js";
-import { from } from "../sources/from.js";
+import type { Connect } from "../core/protocol.js";
+import { connector } from "../sources/connector.js";
 
 /** Time by RxJS's schedulers, which `TestScheduler.run` makes virtual. */
 const schedulerClock: Clock = {
   after(delay, task) {
-    const action = asyncScheduler.schedule(function () {
-      this.unsubscribe();
+    const action = asyncScheduler.schedule(() => {
+      action.unsubscribe();
       task();
     }, delay);
     return () => action.unsubscribe();
   },
-  soon(task) {
-    asapScheduler.schedule(task);
-  },
+  soon: (task) => asapScheduler.schedule(task),
 };
 
 /**
@@ -43,6 +42,9 @@ const schedulerClock: Clock = {
  * ```
  */
 export function toObservable<T>(input: Input<T>): Observable<T> {
-  const source = from(input);
+  return observableOf(connector(input));
+}
+
+export function observableOf<T>(source: Connect<T>): Observable<T> {
   return new Observable((subscriber) => void observe(source, subscriber, schedulerClock));
 }

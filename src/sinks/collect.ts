@@ -1,10 +1,10 @@
-import { DemandWindow } from "../core/demand.js";
+import { demandWindow } from "../core/demand.js";
 import type { Input } from "../core/input.js";
 import { checkFunction } from "../core/options.js";
 import { noop } from "../core/promises.js";
-import type { SinkOptions } from "../core/protocol.js";
-import { from } from "../sources/from.js";
-import { Sink } from "./sink.js";
+import type { SinkOptions, WorkContext } from "../core/protocol.js";
+import { pushAll } from "../core/queue.js";
+import { createSink } from "./sink.js";
 
 /**
  * Folds the events into one value with a synchronous `reducer`. It asks for 1000 events at a time.
@@ -24,12 +24,11 @@ export function reduce<T, R>(
 ): Promise<R> {
   checkFunction("reducer", reducer);
   let total = seed;
-  const sink = new Collector<T>((events, first) => {
+  return collect(input, options, (events, { index }) => {
     let result = total;
-    for (let i = 0; i < events.length; i++) result = reducer(result, events[i], first + i);
+    for (let i = 0; i < events.length; i++) result = reducer(result, events[i], index + i);
     total = result;
-  });
-  return sink.start(from(input), options).then(() => total);
+  }).then(() => total);
 }
 
 /**
@@ -44,10 +43,7 @@ export function reduce<T, R>(
  */
 export function toArray<T>(input: Input<T>, options: SinkOptions = {}): Promise<T[]> {
   const all: T[] = [];
-  const sink = new Collector<T>((events) => {
-    for (let i = 0; i < events.length; i++) all.push(events[i]);
-  });
-  return sink.start(from(input), options).then(() => all);
+  return collect(input, options, (events) => pushAll(all, events)).then(() => all);
 }
 
 /**
@@ -61,23 +57,14 @@ export function toArray<T>(input: Input<T>, options: SinkOptions = {}): Promise<
  * ```
  */
 export function run(input: Input<unknown>, options: SinkOptions = {}): Promise<void> {
-  return new Collector(noop).start(from(input), options);
+  return collect(input, options, noop);
 }
 
 /** A sink whose callback is synchronous, so that it never has to hold events. */
-class Collector<T> extends Sink<T> {
-  private readonly window = new DemandWindow();
-
-  constructor(private readonly collect: (events: readonly T[], first: number) => void) {
-    super(Infinity, Infinity);
-  }
-
-  protected handle(events: readonly T[]): void {
-    this.collect(events, this.handled);
-    this.handled += events.length;
-  }
-
-  protected topUp(pending: number): number {
-    return this.window.topUp(pending);
-  }
+function collect<T>(
+  input: Input<T>,
+  options: SinkOptions,
+  handle: (events: readonly T[], context: WorkContext) => void,
+): Promise<void> {
+  return createSink(handle, demandWindow({}).topUp, Infinity, Infinity).start(input, options);
 }

@@ -1,9 +1,8 @@
-import { type DemandOptions, DemandWindow } from "../core/demand.js";
+import { type DemandOptions, demandWindow } from "../core/demand.js";
 import type { Input } from "../core/input.js";
 import { checkFunction } from "../core/options.js";
 import type { SinkOptions, WorkContext } from "../core/protocol.js";
-import { from } from "../sources/from.js";
-import { Sink } from "./sink.js";
+import { createSink } from "./sink.js";
 
 /** Options for {@link consume}. */
 export interface ConsumeOptions extends DemandOptions, SinkOptions {}
@@ -50,38 +49,24 @@ export function consume<T>(
   handleEvents: (events: readonly T[], context: ConsumeContext) => unknown,
   options: ConsumeOptions = {},
 ): Promise<ConsumeResult> {
-  const sink = new Consumer(checkFunction("handleEvents", handleEvents), new DemandWindow(options));
-  return sink.start(from(input), options).then(() => sink.result());
-}
+  checkFunction("handleEvents", handleEvents);
+  const window = demandWindow(options);
+  let cancelled: Omit<ConsumeResult, "count"> | undefined;
+  let count = 0;
 
-class Consumer<T> extends Sink<T> {
-  private cancelled: { reason: unknown } | undefined;
-
-  constructor(
-    private readonly handleEvents: (events: readonly T[], context: ConsumeContext) => unknown,
-    private readonly window: DemandWindow,
-  ) {
-    super(window.max - window.min, window.maxBytes);
-  }
-
-  result(): ConsumeResult {
-    const status = this.cancelled ? "cancelled" : "completed";
-    return { status, ...this.cancelled, count: this.handled };
-  }
-
-  protected handle(events: readonly T[]): unknown {
-    const { handleEvents, cancel } = this;
-    const context = Object.assign(this.startWork(), { cancel });
-    this.handled += events.length;
-    return handleEvents(events, context);
-  }
-
-  protected topUp(pending: number): number {
-    return this.window.topUp(pending);
-  }
-
-  private readonly cancel = (reason?: unknown): void => {
-    this.cancelled ??= { reason };
-    this.leave(reason);
+  const cancel = (reason?: unknown): void => {
+    cancelled ??= { status: "cancelled", reason };
+    sink.leave(reason);
   };
+
+  const sink = createSink<T>(
+    (events, context) => {
+      count += events.length;
+      return handleEvents(events, Object.assign(context, { cancel }));
+    },
+    window.topUp,
+    window.maxDemand - window.minDemand,
+    window.maxBytes,
+  );
+  return sink.start(input, options).then(() => ({ status: "completed", ...cancelled, count }));
 }

@@ -1,11 +1,10 @@
 import { doubled } from "../core/demand.js";
-import { DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
 import type { Input } from "../core/input.js";
+import { DEFAULT_MAX_BYTES } from "../core/limits.js";
 import { checkFunction } from "../core/options.js";
 import { isPromiseLike } from "../core/promises.js";
 import type { SinkOptions, WorkContext } from "../core/protocol.js";
-import { from } from "../sources/from.js";
-import { Sink } from "./sink.js";
+import { createSink, type Sink } from "./sink.js";
 
 /**
  * Calls `action` for each event in turn, and waits for it if it returns a promise.
@@ -28,30 +27,26 @@ export function forEach<T>(
   action: (event: T, context: WorkContext) => unknown,
   options: SinkOptions = {},
 ): Promise<void> {
-  return new EachSink(checkFunction("action", action)).start(from(input), options);
+  return sinkForEach(checkFunction("action", action)).start(input, options);
 }
 
-export class EachSink<T> extends Sink<T> {
-  private stride = 1;
-  private waited = true;
-
-  constructor(private readonly action: (event: T, context: WorkContext) => unknown) {
-    super(1, DEFAULT_MAX_BYTES);
-  }
-
-  protected handle([event]: readonly T[]): unknown {
-    const { action } = this;
-    const context = this.startWork();
-    this.handled++;
-    const result = action(event, context);
-    this.waited ||= isPromiseLike(result);
-    return result;
-  }
-
-  protected topUp(pending: number): number {
-    if (pending > 0) return 0;
-    this.stride = this.waited ? 1 : doubled(this.stride);
-    this.waited = false;
-    return this.stride;
-  }
+/** Asks for one event at a time, and for more while `action` returns no promise. */
+export function sinkForEach<T>(action: (event: T, context: WorkContext) => unknown): Sink<T> {
+  let stride = 1;
+  let waited = true;
+  return createSink<T>(
+    ([event], context) => {
+      const result = action(event, context);
+      waited ||= isPromiseLike(result);
+      return result;
+    },
+    (owed, held) => {
+      if (owed + held) return 0;
+      stride = waited ? 1 : doubled(stride);
+      waited = false;
+      return stride;
+    },
+    1,
+    DEFAULT_MAX_BYTES,
+  );
 }

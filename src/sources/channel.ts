@@ -1,10 +1,12 @@
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
-import { DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
+import { alreadyConnected, closedError } from "../core/errors.js";
+import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { checkLimit, checkOptions } from "../core/options.js";
-import { type BufferOptions, OverflowPolicy } from "../core/overflow.js";
-import { COMPLETED } from "../core/protocol.js";
+import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
+import { admission, type BufferOptions } from "../core/overflow.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { byteSize, Queue } from "../core/queue.js";
 import { Source } from "../core/source.js";
-import { Mailbox } from "./mailbox.js";
+import { refuse } from "./refuse.js";
 
 /** Options for {@link channel}. */
 export interface ChannelOptions<T> {
@@ -36,6 +38,13 @@ export interface Channel<T> extends Source<T> {
   readonly signal: AbortSignal;
 }
 
+/** A `send` that waits. Its event is already queued, which keeps `send` and `push` in call order. */
+interface Sender {
+  hasRoom(): boolean;
+  resolve(): void;
+  reject(reason: unknown): void;
+}
+
 /**
  * A source for one consumer that code sends events into, in order. It queues from the start, before
  * any consumer has connected. For several consumers, pass it to `broadcast` or `distribute`.
@@ -53,19 +62,93 @@ export interface Channel<T> extends Source<T> {
  * ```
  */
 export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
-  const policy = new OverflowPolicy(checkOptions(options).buffer);
-  const { capacity = Math.min(DEFAULT_MAX_DEMAND, policy.size), maxBytes = DEFAULT_MAX_BYTES } =
-    options;
-  const mailbox = new Mailbox(
-    checkLimit("capacity", capacity, 0),
-    checkLimit("maxBytes", maxBytes),
-    policy,
-  );
-  return Object.assign(new Source<T>((subscriber) => mailbox.connect(subscriber)), {
-    send: (event: T) => mailbox.send(event),
-    push: (event: T) => mailbox.push(event),
-    close: () => mailbox.end(COMPLETED),
-    fail: (reason: unknown) => mailbox.end({ failed: true, reason }),
-    signal: mailbox.controller.signal,
+  const { buffer, maxBytes = DEFAULT_MAX_BYTES } = checkOptions(options);
+  const admit = admission(buffer);
+  const { capacity = Math.min(DEFAULT_MAX_DEMAND, buffer?.size ?? Infinity) } = options;
+  checkLimit("capacity", capacity, 0);
+  checkLimit("maxBytes", maxBytes);
+
+  const queued = new Queue<T>();
+  const senders = new Queue<Sender>();
+  const controller = new AbortController();
+  let accepted = 0;
+  let acceptedBytes = 0;
+  let ending: Ending | undefined;
+  let outlet: Outlet<T> | undefined;
+
+  const admitSenders = (): void => {
+    while (senders.peek()?.hasRoom()) senders.shift().resolve();
+  };
+
+  const accept = (event: T): void => {
+    accepted++;
+    acceptedBytes += byteSize(event);
+  };
+
+  const end = (outcome: Ending): void => {
+    ending ??= outcome;
+    outlet?.drain();
+  };
+
+  const source = new Source<T>((subscriber) => {
+    if (outlet) {
+      // So that `retry` reports the failure, not its own second connection.
+      const reason =
+        ending?.failed && !controller.signal.aborted
+          ? ending.reason
+          : alreadyConnected("A channel");
+      return refuse(subscriber, reason);
+    }
+    const hooks: OutletHooks = {
+      pull() {
+        admitSenders();
+        if (ending && !queued.length) outlet!.end(ending);
+      },
+      release(reason) {
+        if (ending && !queued.length) return;
+        ending ??= failure(reason);
+        admitSenders();
+        for (const sender of senders.take()) sender.reject(closedError({ cause: reason }));
+        controller.abort(reason);
+      },
+    };
+    return (outlet = createOutlet(subscriber, () => hooks, queued));
+  });
+
+  return Object.assign(source, {
+    send(event: T): Promise<void> {
+      if (ending) return Promise.reject(closedError({ cause: ending.reason }));
+      const position = accepted;
+      const offset = acceptedBytes;
+      const hasRoom = (): boolean =>
+        position - accepted + queued.length < capacity &&
+        offset - acceptedBytes + queued.bytes < maxBytes;
+      const sent = new Promise<void>((resolve, reject) =>
+        senders.push({ hasRoom, resolve, reject }),
+      );
+      queued.push(event);
+      accept(event);
+      admitSenders();
+      outlet?.drain();
+      // A loop of sends to a consumer that keeps up would never let the event loop turn.
+      const turn = outlet?.link.pacer?.(1);
+      return turn ? sent.then(() => turn) : sent;
+    },
+    push(event: T): boolean {
+      if (ending) return false;
+      try {
+        const kept = !admit(queued, [event]) || buffer?.overflow === "keep-last";
+        if (kept) accept(event);
+        outlet?.drain();
+        return kept;
+      } catch (reason) {
+        end(failure(reason));
+        controller.abort(reason);
+        return false;
+      }
+    },
+    close: () => end(COMPLETED),
+    fail: (reason: unknown) => end(failure(reason)),
+    signal: controller.signal,
   });
 }

@@ -1,73 +1,55 @@
-import { DEFAULT_MAX_DEMAND } from "../core/demand.js";
-import { byteSize, DEFAULT_MAX_BYTES } from "../core/event-buffer.js";
-import { quietly } from "../core/promises.js";
-import type { Subscriber } from "../core/protocol.js";
-import { Reader } from "../core/reader.js";
+import { has } from "../core/input.js";
+import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import type { Outlet, OutletHooks } from "../core/outlet.js";
+import { COMPLETED } from "../core/protocol.js";
+import { byteSize } from "../core/queue.js";
 
 /** Reads an array in slices, and completes with its last element. */
-export class ArrayReader<T> extends Reader<T> {
-  private position = 0;
-
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly array: readonly T[],
-  ) {
-    super(subscriber);
-  }
-
-  protected read(demand: number): void {
-    const start = this.position;
-    this.position = Math.min(start + Math.min(demand, DEFAULT_MAX_DEMAND), this.array.length);
-    this.emit(this.array.slice(start, this.position));
-    if (this.position >= this.array.length) this.end();
-  }
-
-  protected dispose(): void {}
+export function readArray<T>(outlet: Outlet<T>, array: readonly T[]): OutletHooks {
+  let position = 0;
+  return {
+    read(demand) {
+      const events = array.slice(position, position + Math.min(demand, DEFAULT_MAX_DEMAND));
+      position += events.length;
+      outlet.emit(events);
+      if (position >= array.length) outlet.end(COMPLETED);
+    },
+  };
 }
 
 /** An iterable that is its own iterator may hold something before its first step. */
 export function ownIterator<T>(iterable: unknown): Iterator<T> | undefined {
-  const iterator = iterable as Iterator<T>;
-  return typeof iterator.next === "function" ? iterator : undefined;
+  return has<Iterator<T>>(iterable, "next") ? iterable : undefined;
 }
 
 /** Steps an iterator exactly as often as there is demand. */
-export class IterableReader<T> extends Reader<T> {
+export function readIterable<T>(outlet: Outlet<T>, iterable: Iterable<T>): OutletHooks {
+  let iterator: Iterator<T> | undefined;
   /** Unset while the iterator is running or once it has ended, when it cannot be returned. */
-  private idle: Iterator<T> | undefined;
-  private started = false;
-
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly iterable: Iterable<T>,
-  ) {
-    super(subscriber);
-  }
-
-  protected read(demand: number): void {
-    const iterator = this.idle ?? this.iterable[Symbol.iterator]();
-    const limit = Math.min(demand, DEFAULT_MAX_DEMAND);
-    const events: T[] = [];
-    let done: boolean | undefined;
-    this.idle = undefined;
-    this.started = true;
-    try {
-      for (let bytes = 0; events.length < limit && bytes < DEFAULT_MAX_BYTES && this.open;) {
-        const step = iterator.next();
-        if ((done = step.done)) break;
-        events.push(step.value);
-        bytes += byteSize(step.value);
+  let idle = ownIterator<T>(iterable);
+  return {
+    read(demand) {
+      const limit = Math.min(demand, DEFAULT_MAX_DEMAND);
+      const events: T[] = [];
+      let done: boolean | undefined;
+      iterator ??= iterable[Symbol.iterator]();
+      idle = undefined;
+      try {
+        for (let bytes = 0; events.length < limit && bytes < DEFAULT_MAX_BYTES && outlet.open;) {
+          const step = iterator.next();
+          if ((done = step.done)) break;
+          events.push(step.value);
+          bytes += byteSize(step.value);
+        }
+      } catch (reason) {
+        return outlet.fail(reason, events);
       }
-    } catch (reason) {
-      return this.fail(reason, events);
-    }
-    if (!done && !this.open) return void quietly(() => iterator.return?.());
-    if (!done) this.idle = iterator;
-    this.emit(events);
-    if (done) this.end();
-  }
-
-  protected dispose(): void {
-    (this.started ? this.idle : ownIterator(this.iterable))?.return?.();
-  }
+      if (!done) idle = iterator;
+      // The iterator itself may have cancelled the stream.
+      if (!outlet.open) idle?.return?.();
+      outlet.emit(events);
+      if (done) outlet.end(COMPLETED);
+    },
+    release: () => idle?.return?.(),
+  };
 }

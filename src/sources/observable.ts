@@ -1,47 +1,64 @@
-import { Gate } from "../core/gate.js";
-import { GatedObserver } from "../core/gated-observer.js";
+import { type Gate, GATE } from "../core/gate.js";
 import type { Observer, Unsubscribable } from "../core/input.js";
-import { Outlet } from "../core/outlet.js";
-import type { OverflowPolicy } from "../core/overflow.js";
-import type { Subscriber } from "../core/protocol.js";
+import { resumeWaiting } from "../core/link.js";
+import type { Outlet, OutletHooks } from "../core/outlet.js";
+import { admission, type Admit } from "../core/overflow.js";
+import { isFunction, reportUncaught } from "../core/promises.js";
+import { COMPLETED } from "../core/protocol.js";
 
 export interface Subscribable<T> {
   subscribe(observer: Observer<T>): Unsubscribable;
 }
 
+type Teardown = (Unsubscribable | (() => void)) & { add?(teardown: () => void): void };
+
 /** Listens to an Observable. Its gate pauses a Headgate source further up; the rest is buffered. */
-export class ObservableOutlet<T> extends Outlet<T> {
-  private readonly gate = new Gate(() => this.wanted, this.link);
-  private observer: GatedObserver<T> | undefined;
+export function listenTo<T>(
+  outlet: Outlet<T>,
+  observable: Subscribable<T>,
+  admit: Admit<T> = admission(),
+): OutletHooks {
+  const gate: Gate = Object.assign(outlet, { waiting: new Set<() => void>() });
+  const teardowns = new Set<Teardown>();
+  let subscribed: boolean;
 
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly observable: Subscribable<T>,
-    private readonly policy: OverflowPolicy<T>,
-  ) {
-    super(subscriber);
-    this.link.scope.onStart(() => this.drain());
-  }
+  // With the shape of a `Subscriber`, RxJS uses this unwrapped: the chain of destinations reaches
+  // its gate, and it can stop a source in mid-emission.
+  const observer = {
+    [GATE]: gate,
+    closed: false,
+    next: (value: T) => outlet.emit([value], admit),
+    error: outlet.fail,
+    complete: () => outlet.end(COMPLETED),
+    add(teardown: Teardown | null | undefined): void {
+      if (!teardown || teardown === observer) return;
+      teardowns.add(teardown);
+      // `retry` and `repeat` add a subscriber per round, and RxJS only unlinks its own class.
+      teardown.add?.(() => teardowns.delete(teardown));
+      if (observer.closed) observer.unsubscribe();
+    },
+    remove: (teardown: Teardown) => teardowns.delete(teardown),
+    unsubscribe(): void {
+      observer.closed = true;
+      for (const teardown of teardowns) {
+        teardowns.delete(teardown);
+        try {
+          if (isFunction(teardown)) teardown();
+          else teardown.unsubscribe();
+        } catch (reason) {
+          reportUncaught(reason);
+        }
+      }
+    },
+  };
 
-  protected pull(): void {
-    if (this.observer) return this.gate.notify();
-    this.observer = new GatedObserver<T>(
-      {
-        next: (value) => this.emit([value], this.policy),
-        error: (reason) => this.fail(reason),
-        complete: () => this.end(),
-      },
-      this.gate,
-    );
-    try {
-      this.observer.add(this.observable.subscribe(this.observer));
-    } catch (reason) {
-      this.fail(reason);
-    }
-  }
-
-  protected release(reason: unknown): void {
-    this.gate.reason = reason;
-    this.observer?.unsubscribe();
-  }
+  outlet.link.listeners.push(outlet.drain);
+  return {
+    pull() {
+      if (subscribed) return resumeWaiting(gate.waiting, outlet.wanted);
+      subscribed = true;
+      outlet.try(() => observer.add(observable.subscribe(observer)));
+    },
+    release: observer.unsubscribe,
+  };
 }

@@ -1,7 +1,8 @@
 import { HeadgateError } from "../core/errors.js";
-import { checkFunction, checkOptions, describe } from "../core/options.js";
-import type { Awaitable, Subscriber, WorkContext } from "../core/protocol.js";
-import { Reader } from "../core/reader.js";
+import { when } from "../core/loop.js";
+import { checkFunction, checkOptions, describe, invalidResult } from "../core/options.js";
+import { connectStage } from "../core/outlet.js";
+import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
 import { Source } from "../core/source.js";
 import { Work } from "../core/work.js";
 
@@ -48,51 +49,36 @@ export function paginate<T, C = string>(
   fetchPage: (cursor: C | undefined, context: WorkContext) => Awaitable<Page<T, NoInfer<C>>>,
 ): Source<T>;
 export function paginate<T, C>(
-  fetchPage: FetchPage<T, C>,
+  fetchPage: (cursor: C, context: WorkContext) => Awaitable<Page<T, C>>,
   options: Partial<PaginateOptions<C>> = {},
 ): Source<T> {
   checkFunction("fetchPage", fetchPage);
-  const start = checkOptions(options).start as C;
-  return new Source((subscriber) => new PageReader(subscriber, fetchPage, start));
-}
+  const { start } = checkOptions(options);
+  return new Source(
+    connectStage((outlet) => {
+      let cursor = start as C;
+      let pages = 0;
+      let work: Work | undefined;
 
-type FetchPage<T, C> = (cursor: C, context: WorkContext) => Awaitable<Page<T, C>>;
+      const accept = (page: Page<T, C>): void => {
+        work = undefined;
+        if (!Array.isArray(page?.items)) {
+          throw invalidResult("fetchPage", "{ items, next } with an array of items", page);
+        }
+        const { items, next } = page;
+        if (next === null || next === undefined) return outlet.end(COMPLETED, items);
+        if (next === cursor) {
+          const message = `The page at ${describe(next)} names itself as next`;
+          return outlet.fail(new HeadgateError("CURSOR_REPEATED", message), items);
+        }
+        cursor = next;
+        outlet.emit(items);
+      };
 
-class PageReader<T, C> extends Reader<T> {
-  private work: Work | undefined;
-  private pages = 0;
-
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly fetchPage: FetchPage<T, C>,
-    private cursor: C,
-  ) {
-    super(subscriber);
-  }
-
-  protected read(): void {
-    const { fetchPage } = this;
-    this.work = new Work(this.pages++);
-    this.when(fetchPage(this.cursor, this.work), (page) => this.accept(page));
-  }
-
-  protected dispose(reason: unknown): void {
-    this.work?.abort(reason);
-  }
-
-  private accept(page: Page<T, C>): void {
-    this.work = undefined;
-    if (!Array.isArray(page?.items)) {
-      const message = `A page must be { items, next } with an array of items, got ${describe(page)}`;
-      throw new HeadgateError("INVALID_RESULT", message);
-    }
-    const { items, next } = page;
-    if (next === null || next === undefined) return this.end(items);
-    if (next === this.cursor) {
-      const message = `The page at cursor ${describe(next)} names itself as next, so paging would never end`;
-      return this.fail(new HeadgateError("CURSOR_REPEATED", message), items);
-    }
-    this.cursor = next;
-    this.emit(items);
-  }
+      return {
+        read: () => when(outlet, fetchPage(cursor, (work = new Work(pages++))), accept),
+        release: (reason) => work?.abort(reason),
+      };
+    }),
+  );
 }

@@ -1,7 +1,7 @@
 import { checkDuration, checkFunction, checkOptions } from "../core/options.js";
+import { connectStage } from "../core/outlet.js";
 import { Source } from "../core/source.js";
-import { type Produce, type ProducerOptions, ProducerReader } from "./producer.js";
-import { producerSettings } from "./producer.js";
+import { type Produce, type ProducerOptions, producing } from "./producer.js";
 
 /** Options for {@link poll}. */
 export interface PollOptions<T> extends Pick<ProducerOptions<T>, "buffer"> {
@@ -38,6 +38,6 @@ export interface PollOptions<T> extends Pick<ProducerOptions<T>, "buffer"> {
 export function poll<T>(fetch: Produce<T>, options: PollOptions<T>): Source<T> {
   checkFunction("fetch", fetch);
   const interval = checkDuration("interval", checkOptions(options).interval, 1);
-  const settings = { ...producerSettings(options), pause: () => interval };
-  return new Source((subscriber) => new ProducerReader(subscriber, fetch, settings));
+  const readCalls = producing(options, interval);
+  return new Source(connectStage((outlet) => readCalls(outlet, fetch)));
 }

@@ -1,9 +1,11 @@
 import { backoff } from "../core/backoff.js";
-import { HeadgateError } from "../core/errors.js";
-import { checkDuration, checkFunction, checkOptions, describe } from "../core/options.js";
-import { type BufferOptions, OverflowPolicy } from "../core/overflow.js";
-import type { Awaitable, Subscriber, WorkContext } from "../core/protocol.js";
-import { Reader } from "../core/reader.js";
+import type { CancelTimer } from "../core/clock.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { when } from "../core/loop.js";
+import { checkDuration, checkFunction, checkOptions, invalidResult } from "../core/options.js";
+import { connectStage, hold, type Outlet, type OutletHooks } from "../core/outlet.js";
+import { admission, type BufferOptions } from "../core/overflow.js";
+import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
 import { Source } from "../core/source.js";
 import { Work } from "../core/work.js";
 
@@ -19,22 +21,6 @@ export interface ProducerOptions<T> {
   maxIdleDelay?: number;
   /** Limits the surplus of a call that returns more than was asked for. Without it, all is kept. */
   buffer?: BufferOptions<T>;
-}
-
-/** Checked {@link ProducerOptions}. */
-export interface ProducerSettings<T> {
-  /** The pause after a call, given how many calls in a row have returned nothing. */
-  pause(emptyCalls: number): number | undefined;
-  policy?: OverflowPolicy<T>;
-}
-
-export function producerSettings<T>(options: ProducerOptions<T>): ProducerSettings<T> {
-  const { maxIdleDelay = 250, buffer } = checkOptions(options);
-  const idle = backoff({ delay: 1, maxDelay: checkDuration("maxIdleDelay", maxIdleDelay, 1) });
-  return {
-    pause: (emptyCalls) => (emptyCalls > 0 ? idle(emptyCalls) : undefined),
-    policy: buffer === undefined ? undefined : new OverflowPolicy(buffer),
-  };
 }
 
 /**
@@ -54,56 +40,54 @@ export function producerSettings<T>(options: ProducerOptions<T>): ProducerSettin
  */
 export function producer<T>(produce: Produce<T>, options: ProducerOptions<T> = {}): Source<T> {
   checkFunction("produce", produce);
-  const settings = producerSettings(options);
-  return new Source((subscriber) => new ProducerReader(subscriber, produce, settings));
+  const readCalls = producing(options);
+  return new Source(connectStage((outlet) => readCalls(outlet, produce)));
 }
 
-export class ProducerReader<T> extends Reader<T> {
-  private work: Work | undefined;
-  private calls = 0;
-  private emptyCalls = 0;
+/** Reads by calling `produce`. `exhausted` is called in place of completing. */
+type ReadCalls<T> = (
+  outlet: Outlet<T>,
+  produce: Produce<T>,
+  exhausted?: () => void,
+) => Required<Omit<OutletHooks, "pull">>;
 
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly produce: Produce<T>,
-    private readonly settings: ProducerSettings<T>,
-  ) {
-    super(subscriber);
-  }
+/** Checks the options. With an `interval`, every call is followed by that pause. */
+export function producing<T>(options: ProducerOptions<T>, interval?: number): ReadCalls<T> {
+  const { maxIdleDelay = 250, buffer } = checkOptions(options);
+  const idle = backoff({ delay: 1, maxDelay: checkDuration("maxIdleDelay", maxIdleDelay, 1) });
+  const admit = buffer === undefined ? buffer : admission(buffer);
 
-  protected read(demand: number): void {
-    const { produce } = this;
-    this.when(produce(demand, this.startWork(this.calls++)), this.accept);
-  }
+  return (outlet, produce, exhausted = () => outlet.end(COMPLETED)) => {
+    /** It is aborted if the source is cancelled before the next call begins. */
+    let work: Work | undefined;
+    let calls = 0;
+    let emptyCalls = 0;
+    let cancelRest: CancelTimer | undefined;
 
-  /** A context that is aborted if the source is cancelled before the next call begins. */
-  protected startWork(index: number): Work {
-    return (this.work = new Work(index));
-  }
+    const accept = (events: readonly T[] | null): void => {
+      if (events === null) {
+        work = undefined;
+        return exhausted();
+      }
+      if (!Array.isArray(events)) {
+        throw invalidResult("A producer", "an array of events, or null for the end", events);
+      }
+      emptyCalls = events.length ? 0 : emptyCalls + 1;
+      outlet.emit(events, admit);
+      if (outlet.open && (interval || emptyCalls)) {
+        cancelRest = outlet.link.clock.after(interval ?? idle(emptyCalls), hold(outlet));
+      }
+    };
 
-  /** Called when `produce` returns `null`. */
-  protected exhausted(): void {
-    this.end();
-  }
-
-  protected dispose(reason: unknown): unknown {
-    return this.work?.abort(reason);
-  }
-
-  private readonly accept = (events: readonly T[] | null): void => {
-    if (events === null) {
-      this.work = undefined;
-      return this.exhausted();
-    }
-    if (!Array.isArray(events)) {
-      throw new HeadgateError(
-        "INVALID_RESULT",
-        `A producer must return an array of events, or null for the end, got ${describe(events)}`,
-      );
-    }
-    this.emptyCalls = events.length === 0 ? this.emptyCalls + 1 : 0;
-    this.emit(events, this.settings.policy);
-    const pause = this.settings.pause(this.emptyCalls);
-    if (pause !== undefined) this.rest(pause);
+    return {
+      read(demand) {
+        work = new Work(calls++);
+        when(outlet, produce(demand === Infinity ? DEFAULT_MAX_DEMAND : demand, work), accept);
+      },
+      release(reason) {
+        cancelRest?.();
+        work?.abort(reason);
+      },
+    };
   };
 }

@@ -1,9 +1,12 @@
+import { track } from "../core/link.js";
+import { when } from "../core/loop.js";
 import { checkFunction, checkOptions } from "../core/options.js";
+import { connectStage } from "../core/outlet.js";
 import { isPromiseLike, unlessStuck } from "../core/promises.js";
-import type { Awaitable, Subscriber, WorkContext } from "../core/protocol.js";
+import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
 import { Source } from "../core/source.js";
-import { type Produce, type ProducerOptions, ProducerReader } from "./producer.js";
-import { type ProducerSettings, producerSettings } from "./producer.js";
+import { Work } from "../core/work.js";
+import { type ProducerOptions, producing } from "./producer.js";
 
 /** The callbacks and options of {@link resource}. */
 export interface ResourceOptions<R, T> extends ProducerOptions<T> {
@@ -35,63 +38,55 @@ export interface ResourceOptions<R, T> extends ProducerOptions<T> {
  * ```
  */
 export function resource<R, T>(options: ResourceOptions<R, T>): Source<T> {
-  checkFunction("open", checkOptions(options).open);
-  checkFunction("next", options.next);
-  checkFunction("close", options.close);
-  const settings = producerSettings(options);
-  return new Source((subscriber) => new ResourceReader(subscriber, options, settings));
-}
+  for (const name of ["open", "next", "close"] as const)
+    checkFunction(name, checkOptions(options)[name]);
+  const readCalls = producing(options);
+  return new Source(
+    connectStage((outlet) => {
+      /** Set from the moment `open` returns until `close` is called. */
+      let held: [Awaitable<R>] | undefined;
+      /** The context of `open`, until the first call of `next`. */
+      let opening: Work | undefined;
+      let opened: boolean;
+      let closing: unknown;
 
-class ResourceReader<R, T> extends ProducerReader<T> {
-  /** Set from the moment `open` returns until `close` is called. */
-  private held: { resource: Awaitable<R> } | undefined;
-  private opened = false;
-  private closing: unknown;
-  private reason: unknown;
+      const close = (): unknown => {
+        const last = held;
+        held = undefined;
+        return last ? (closing = options.close(last[0] as R, outlet.reason)) : closing;
+      };
 
-  constructor(
-    subscriber: Subscriber<T>,
-    private readonly callbacks: ResourceOptions<R, T>,
-    settings: ProducerSettings<T>,
-  ) {
-    const next: Produce<T> = (demand, context) =>
-      callbacks.next(this.held!.resource as R, demand, context);
-    super(subscriber, next, settings);
-  }
+      const calls = readCalls(
+        outlet,
+        (demand, context) => options.next(held![0] as R, demand, context),
+        () => when(outlet, close(), () => outlet.end(COMPLETED)),
+      );
 
-  protected override read(demand: number): void {
-    if (this.opened) return super.read(demand);
-    const resource = this.callbacks.open(this.startWork(0));
-    this.held = { resource };
-    this.when(resource, (value) => {
-      this.held = { resource: value };
-      this.opened = true;
-    });
-    // `open` itself may have cancelled the stream.
-    if (!this.open) this.link.scope.track(unlessStuck(() => this.reading, this.closeLater()));
-  }
+      const closeOnceOpen = async (): Promise<unknown> => {
+        if (isPromiseLike(held?.[0])) held = [await held[0]];
+        return close();
+      };
 
-  protected override exhausted(): void {
-    this.closing = this.closeNow();
-    this.when(this.closing, () => this.end());
-  }
+      const release = (reason: unknown): unknown => {
+        opening?.abort(reason);
+        calls.release(reason);
+        return opened ? close() : unlessStuck(() => outlet.reading, closeOnceOpen());
+      };
 
-  protected override dispose(reason: unknown): unknown {
-    this.reason = reason;
-    super.dispose(reason);
-    if (this.opened) return this.closing ?? this.closeNow();
-    return unlessStuck(() => this.reading, this.closeLater());
-  }
-
-  private async closeLater(): Promise<unknown> {
-    const { held } = this;
-    if (held && isPromiseLike<R>(held.resource)) held.resource = await held.resource;
-    return this.closeNow();
-  }
-
-  private closeNow(): unknown {
-    const { held } = this;
-    this.held = undefined;
-    return held && this.callbacks.close(held.resource as R, this.reason);
-  }
+      return {
+        read(demand) {
+          opening = undefined;
+          if (opened) return calls.read(demand);
+          held = [options.open((opening = new Work(0)))];
+          when(outlet, held[0], (resource) => {
+            held = [resource];
+            opened = true;
+          });
+          // `open` itself may have cancelled the stream.
+          if (!outlet.open) void track(outlet.link, () => release(outlet.reason));
+        },
+        release,
+      };
+    }),
+  );
 }

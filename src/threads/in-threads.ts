@@ -1,9 +1,9 @@
-import type { Ending } from "../core/protocol.js";
-import { Relay } from "../core/relay.js";
+import { type Ending, failure } from "../core/protocol.js";
 import { type Operator, Source } from "../core/source.js";
 import { distribute } from "../dispatch/distribute.js";
 import { partition } from "../dispatch/partition.js";
 import { merge } from "../operators/combine.js";
+import { mapEnding } from "../operators/map-ending.js";
 import { from } from "../sources/from.js";
 import { Lane, type LaneOwner } from "./lane.js";
 import { makePlan, type Plan, type ThreadOptions } from "./options.js";
@@ -36,43 +36,32 @@ export function inThreads<A, B = unknown>(
   const plan = makePlan(module, options);
   return (input) => {
     const source = from(input);
-    return new Source((subscriber) => new Pool<A, B>(subscriber).start(source, plan));
+    return new Source((subscriber) => runPool<A, B>(source, plan).connect(subscriber));
   };
 }
 
 /** One run: a hub, a lane for each of its branches, and their merged results before any failure. */
-class Pool<A, B> extends Relay<B, B> implements LaneOwner {
-  private readonly lanes: Lane<A, B>[] = [];
-  private failure: Ending | undefined;
-
-  start(source: Source<A>, plan: Plan<A>): this {
-    const results = split(source, plan).map(
-      (branch) =>
-        new Source<B>((subscriber) => {
-          const lane = new Lane(subscriber, plan, this);
-          this.lanes.push(lane);
-          return lane.attach(branch);
-        }),
-    );
-    return this.attach(merge(...results) as Source<B>);
-  }
-
-  sourceFailed(reason: unknown): void {
-    this.failure ??= { failed: true, reason };
-  }
-
-  threadFailed(reason: unknown): void {
-    this.failure ??= { failed: true, reason };
-    for (const lane of this.lanes) lane.halt(reason);
-  }
-
-  protected receive(events: readonly B[]): void {
-    this.emit(events);
-  }
-
-  protected override upstreamEnded(ending: Ending): void {
-    this.finish(this.failure ?? ending);
-  }
+function runPool<A, B>(source: Source<A>, plan: Plan<A>): Source<B> {
+  const lanes: Lane<A, B>[] = [];
+  let firstFailure: Ending | undefined;
+  const owner: LaneOwner = {
+    sourceFailed(reason) {
+      firstFailure ??= failure(reason);
+    },
+    threadFailed(reason) {
+      firstFailure ??= failure(reason);
+      for (const lane of lanes) lane.halt(reason);
+    },
+  };
+  const results = split(source, plan).map(
+    (branch) =>
+      new Source<B>((subscriber) => {
+        const lane = new Lane(subscriber, plan, owner);
+        lanes.push(lane);
+        return lane.attach(branch);
+      }),
+  );
+  return (merge(...results) as Source<B>).pipe(mapEnding((ending) => firstFailure ?? ending));
 }
 
 function split<T>(source: Source<T>, { threads, key, settings }: Plan<T>): Source<T>[] {

@@ -1,5 +1,6 @@
-import type { Ending } from "../core/protocol.js";
-import type { Batch } from "./messages.js";
+import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
+import type { Ending, Subscriber } from "../core/protocol.js";
+import type { Batch, Post, Settings } from "./messages.js";
 import { packError } from "./packed-error.js";
 import { Receiver } from "./receiver.js";
 
@@ -10,34 +11,45 @@ const WORK_AHEAD = 20;
  * The source that a thread's operator reads. Its window follows the operator's speed, so that long
  * tasks are taken singly by whichever thread is free, and short ones in bulk.
  */
-export class Intake<T> extends Receiver<T> {
-  protected override window = 1;
+export class Intake<T> implements OutletHooks {
+  readonly outlet: Outlet<T>;
+  private readonly receiver: Receiver<T>;
+  private window = 1;
   private busySince = 0;
   private taken = 0;
   private ended = false;
 
-  override accept(batch: Batch): void {
+  constructor(
+    subscriber: Subscriber<T>,
+    private readonly post: Post,
+    private readonly settings: Settings,
+  ) {
+    this.outlet = createOutlet(subscriber, () => this);
+    this.receiver = new Receiver(this.outlet, post, settings);
+  }
+
+  accept(batch: Batch): void {
     if (this.taken === 0) this.busySince = performance.now();
     this.taken += batch.events.length;
-    super.accept(batch);
+    this.receiver.accept(batch);
   }
 
   conclude(ending: Ending): void {
     this.ended = true;
-    this.finish(ending);
+    this.outlet.end(ending);
   }
 
-  protected override pull(): void {
-    if (this.wanted === 0) return;
+  pull(): void {
+    if (this.outlet.wanted() === 0) return;
     if (this.taken > 0) {
       const fitting = Math.floor((this.taken * WORK_AHEAD) / (performance.now() - this.busySince));
       this.window = Math.max(Math.min(fitting, this.window * 2, this.settings.maxDemand), 1);
       this.taken = 0;
     }
-    super.pull();
+    this.receiver.grant(this.window);
   }
 
-  protected release(reason: unknown): void {
+  release(reason: unknown): void {
     if (!this.ended) this.post({ type: "cancel", reason: packError(reason) });
   }
 }

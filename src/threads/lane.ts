@@ -1,4 +1,7 @@
-import type { Connectable, Ending, Subscriber } from "../core/protocol.js";
+import { linkBefore } from "../core/link.js";
+import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
+import { COMPLETED, type Ending, type Subscriber, type Subscription } from "../core/protocol.js";
+import type { Source } from "../core/source.js";
 import type { End, Message } from "./messages.js";
 import type { Plan } from "./options.js";
 import { packError, unpackError } from "./packed-error.js";
@@ -14,7 +17,10 @@ export interface LaneOwner {
 }
 
 /** The parent's side of one thread: it sends a branch of the input there, and emits the results. */
-export class Lane<A, B> extends Receiver<B> {
+export class Lane<A, B> implements OutletHooks {
+  readonly outlet: Outlet<B>;
+  private readonly thread = new Thread();
+  private readonly receiver: Receiver<B>;
   private readonly input: Sender<A>;
   private inputEnd: { ending: Ending; refused: boolean } | undefined;
   private started = false;
@@ -23,31 +29,36 @@ export class Lane<A, B> extends Receiver<B> {
     subscriber: Subscriber<B>,
     private readonly plan: Plan<A>,
     private readonly owner: LaneOwner,
-    private readonly thread = new Thread(),
   ) {
-    super(subscriber, thread.post, plan.settings);
-    this.input = new Sender(this.link.scope, this.post, plan.settings, (ending, refused) => {
-      this.inputEnd = { ending, refused };
-      this.postInputEnd();
-    });
+    this.outlet = createOutlet(subscriber, () => this);
+    this.receiver = new Receiver(this.outlet, this.thread.post, plan.settings);
+    this.input = new Sender(
+      linkBefore(this.outlet.link),
+      this.thread.post,
+      plan.settings,
+      (ending, refused) => {
+        this.inputEnd = { ending, refused };
+        this.postInputEnd();
+      },
+    );
   }
 
-  attach(branch: Connectable<A>): this {
+  attach(branch: Source<A>): Subscription {
     this.input.attach(branch);
-    return this;
+    return this.outlet;
   }
 
   /** Ends the thread, and completes after the results that have arrived. */
   halt(reason: unknown): void {
-    this.finish({ failed: false, reason });
+    this.outlet.end({ failed: false, reason });
   }
 
-  protected override pull(): void {
-    if (this.thread.running) return super.pull();
-    if (this.started || !this.requested) return;
+  pull(): void {
+    if (this.thread.running) return this.receiver.grant(this.plan.settings.maxDemand);
+    if (this.started || !this.outlet.requested) return;
     this.started = true;
     const onFailure = (reason: unknown): void => {
-      if (this.open) this.owner.threadFailed(reason);
+      if (this.outlet.open) this.owner.threadFailed(reason);
     };
     try {
       this.thread.start(this.plan, (message) => this.handle(message), onFailure);
@@ -56,30 +67,26 @@ export class Lane<A, B> extends Receiver<B> {
     }
   }
 
-  protected release(reason: unknown): unknown {
+  release(reason: unknown): unknown {
     return Promise.all([this.input.cancel(reason), this.thread.stop(reason)]);
   }
 
   private handle(message: Message): void {
-    if (!this.open) return;
-    if (message.type === "batch") this.accept(message);
+    if (!this.outlet.open) return;
+    if (message.type === "batch") this.receiver.accept(message);
     else if (message.type === "credit") this.input.grant(message);
     else if (message.type === "end") this.outputEnded(message);
-    else if (message.type === "cancel") this.inputCancelled(unpackError(message.reason));
+    else if (message.type === "cancel") void this.input.cancel(unpackError(message.reason));
     else if (message.type === "ready") {
       this.postInputEnd();
-      this.drain();
+      this.outlet.drain();
     }
   }
 
   private postInputEnd(): void {
     if (!this.inputEnd || !this.thread.running) return;
     const { failed, reason } = this.inputEnd.ending;
-    this.post({ type: "end", error: failed ? packError(reason) : undefined });
-  }
-
-  private inputCancelled(reason: unknown): void {
-    this.link.scope.track(Promise.resolve(this.input.cancel(reason)));
+    this.thread.post({ type: "end", error: failed ? packError(reason) : undefined });
   }
 
   private outputEnded({ error, echo }: End): void {
@@ -87,6 +94,6 @@ export class Lane<A, B> extends Receiver<B> {
     if (error && !echo) return owner.threadFailed(unpackError(error));
     if (inputEnd?.refused) return owner.threadFailed(inputEnd.ending.reason);
     if (echo) owner.sourceFailed(inputEnd!.ending.reason);
-    this.end();
+    this.outlet.end(COMPLETED);
   }
 }

@@ -1,7 +1,12 @@
 import { nodeRuntime } from "#node-threads";
-import { DemandWindow } from "../core/demand.js";
-import { checkBoolean, checkInteger, checkOptionalFunction } from "../core/options.js";
-import { checkOptions, invalidOption } from "../core/options.js";
+import { demandWindow } from "../core/demand.js";
+import {
+  checkBoolean,
+  checkInteger,
+  checkOptionalFunction,
+  checkOptions,
+  invalidOption,
+} from "../core/options.js";
 import type { Settings } from "./messages.js";
 import type { WorkerLike } from "./runtime.js";
 import { webRuntime } from "./web-runtime.js";
@@ -53,7 +58,7 @@ export function makePlan<T>(
 ): Plan<T> {
   const runtime = nodeRuntime ?? webRuntime;
   const { threads, key, transfer = false, maxDemand, maxBytes } = checkOptions(options);
-  const window = new DemandWindow({ maxDemand, maxBytes });
+  const window = demandWindow({ maxDemand, maxBytes });
   const isFactory = typeof module === "function";
   return {
     threads: checkInteger("threads", threads ?? runtime.cores(), 1, MAX_THREADS),
@@ -61,7 +66,7 @@ export function makePlan<T>(
     url: isFactory ? undefined : checkUrl(module),
     spawn: isFactory ? module : runtime.spawn,
     settings: {
-      maxDemand: window.max,
+      maxDemand: window.maxDemand,
       maxBytes: window.maxBytes,
       transfer: checkBoolean("transfer", transfer),
     },

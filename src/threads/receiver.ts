@@ -1,32 +1,27 @@
-import { Outlet } from "../core/outlet.js";
-import type { Subscriber } from "../core/protocol.js";
+import type { Outlet } from "../core/outlet.js";
 import type { Batch, Post, Settings } from "./messages.js";
 
 /** Emits the batches that come over a port, and grants their sender credit as they are taken. */
-export abstract class Receiver<T> extends Outlet<T> {
-  /** The most events that may be on their way or waiting here. */
-  protected window: number;
+export class Receiver<T> {
   private outstanding = 0;
   /** Bytes received that the sender still counts against its limit. */
   private bytesOwed = 0;
 
   constructor(
-    subscriber: Subscriber<T>,
-    protected readonly post: Post,
-    protected readonly settings: Settings,
-  ) {
-    super(subscriber);
-    this.window = settings.maxDemand;
-  }
+    private readonly outlet: Outlet<T>,
+    private readonly post: Post,
+    private readonly settings: Settings,
+  ) {}
 
   accept({ events, bytes }: Batch): void {
     this.outstanding -= events.length;
     this.bytesOwed += bytes;
-    this.emit(events as readonly T[]);
+    this.outlet.emit(events as readonly T[]);
   }
 
-  protected pull(): void {
-    const { window, ready } = this;
+  /** @param window - The most events that may be on their way or waiting here. */
+  grant(window: number): void {
+    const { ready } = this.outlet;
     const pending = this.outstanding + ready.length;
     // Half a window to a message, so that one half travels while the other is worked on.
     const count = pending <= window / 2 ? window - pending : 0;

@@ -1,21 +1,21 @@
-import { EventBuffer } from "../core/event-buffer.js";
-import { Link } from "../core/link.js";
+import { type Link, setPaused } from "../core/link.js";
 import { afterEventLoopTurn } from "../core/pacer.js";
-import { COMPLETED, type Connectable, type Ending } from "../core/protocol.js";
-import type { Subscriber, Subscription } from "../core/protocol.js";
-import type { Scope } from "../core/scope.js";
+import { type Ending, failure } from "../core/protocol.js";
+import { pushAll, Queue } from "../core/queue.js";
+import type { Source } from "../core/source.js";
+import { createUpstream } from "../core/upstream.js";
 import { movableBuffers, trimViews } from "./buffers.js";
 import type { Credit, Post, Settings } from "./messages.js";
 import { notCloneable } from "./packed-error.js";
 
 /** Reads a source as far as the receiver across a port allows, and posts its events in batches. */
-export class Sender<T> implements Subscriber<T> {
-  private readonly link: Link;
-  private readonly held = new EventBuffer<T>();
-  private subscription: Subscription | undefined;
-  private ending: Ending | undefined;
+export class Sender<T> {
+  private readonly held = new Queue<T>();
+  private readonly upstream = createUpstream<T>(
+    (events) => this.receive(events),
+    () => this.flush(),
+  );
   private open = true;
-  private outstanding = 0;
   private stride = 1;
   private bytesAway = 0;
   private postedAt = 0;
@@ -23,34 +23,30 @@ export class Sender<T> implements Subscriber<T> {
 
   /** @param onEnd - Called after the last batch. `refused` means an event could not be cloned. */
   constructor(
-    scope: Scope,
+    private readonly link: Link,
     private readonly post: Post,
     private readonly settings: Settings,
     private readonly onEnd: (ending: Ending, refused: boolean) => void,
-  ) {
-    this.link = new Link(scope);
-  }
+  ) {}
 
-  attach(source: Connectable<T>): void {
-    this.subscription = this.link.connect(source, this);
+  attach(source: Source<T>): void {
+    this.upstream.connect(this.link, (subscriber) => source.connect(subscriber));
   }
 
   grant({ count, stride, freed }: Credit): void {
     this.stride = stride;
     this.bytesAway -= freed;
-    this.outstanding += count;
     this.flush();
-    if (this.open && count > 0) this.subscription?.request(count);
+    if (this.open) this.upstream.askUpTo(this.upstream.owed + count);
   }
 
   /** Events that come within a millisecond of a message share the next, sent in the same turn. */
-  next(events: readonly T[]): void {
+  private receive(events: readonly T[]): void {
     if (!this.open) return;
     const { held } = this;
-    held.pushAll(events);
-    this.outstanding -= events.length;
+    pushAll(held, events);
     const isFull = held.length >= this.stride || held.bytes >= this.settings.maxBytes / 2;
-    if (isFull || this.outstanding === 0 || Date.now() !== this.postedAt) return this.flush();
+    if (isFull || this.upstream.owed === 0 || Date.now() !== this.postedAt) return this.flush();
     if (this.scheduled) return;
     this.scheduled = true;
     afterEventLoopTurn(() => {
@@ -59,22 +55,10 @@ export class Sender<T> implements Subscriber<T> {
     });
   }
 
-  error(reason: unknown): void {
-    this.ending = { failed: true, reason };
-    this.flush();
-  }
-
-  complete(): void {
-    this.ending = COMPLETED;
-    this.flush();
-  }
-
   cancel(reason: unknown): Promise<void> | undefined {
-    const { subscription } = this;
-    this.subscription = undefined;
     this.open = false;
-    this.held.clear();
-    return subscription?.cancel(reason);
+    this.held.take();
+    return this.upstream.cancel(reason);
   }
 
   flush(): void {
@@ -86,8 +70,9 @@ export class Sender<T> implements Subscriber<T> {
       this.send(events, before - held.bytes);
     }
     if (!this.open) return;
-    if (this.ending && held.length === 0) this.end(this.ending, false);
-    else this.link.setPaused(this.bytesAway >= maxBytes);
+    const { ending } = this.upstream;
+    if (ending && held.length === 0) this.end(ending, false);
+    else setPaused(this.link, this.bytesAway >= maxBytes);
   }
 
   private send(events: unknown[], bytes: number): void {
@@ -109,7 +94,7 @@ export class Sender<T> implements Subscriber<T> {
         this.post({ type: "batch", events: [event], bytes: i === 0 ? bytes : 0 });
       });
     } catch (cause) {
-      this.end({ failed: true, reason: notCloneable(cause) }, true);
+      this.end(failure(notCloneable(cause)), true);
     }
   }
 

@@ -1,11 +1,12 @@
 import { nodeRuntime } from "#node-threads";
+import { systemClock } from "../core/clock.js";
 import { HeadgateError } from "../core/errors.js";
+import { cleanedUp, createLink, startListening } from "../core/link.js";
 import { checkFunction, describe } from "../core/options.js";
-import { Pacer } from "../core/pacer.js";
-import { COMPLETED, type Ending } from "../core/protocol.js";
-import { Scope } from "../core/scope.js";
+import { createPacer } from "../core/pacer.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { type Operator, Source } from "../core/source.js";
-import { failed } from "../sources/failed.js";
+import { refuse } from "../sources/refuse.js";
 import { Intake } from "./intake.js";
 import type { Message, Settings } from "./messages.js";
 import { packError, unpackError } from "./packed-error.js";
@@ -46,7 +47,7 @@ export function serve(load: (url: string | undefined) => Promise<unknown>): void
       service = new Service(port, message.settings);
       void service.start(load, message.url);
     },
-    (reason) => void service?.stop({ failed: true, reason }),
+    (reason) => void service?.stop(failure(reason)),
   );
   // A Web Worker drops the messages that come before it listens.
   port.post({ type: "ready" });
@@ -54,7 +55,7 @@ export function serve(load: (url: string | undefined) => Promise<unknown>): void
 
 /** A thread's side of a stream: port, operator, port. */
 class Service {
-  private readonly scope = new Scope(undefined, new Pacer());
+  private readonly link = createLink(systemClock, createPacer());
   private readonly output: Sender<unknown>;
   private intake: Intake<unknown> | undefined;
   private inputEnding: Ending | undefined;
@@ -66,7 +67,7 @@ class Service {
     private readonly port: ParentPort,
     private readonly settings: Settings,
   ) {
-    this.output = new Sender(this.scope, port.post, settings, (ending) => void this.stop(ending));
+    this.output = new Sender(this.link, port.post, settings, (ending) => void this.stop(ending));
     port.beforeExit?.(() => this.output.flush());
   }
 
@@ -77,9 +78,9 @@ class Service {
       this.output.attach(apply(operator, this.input(), url));
       for (const message of this.early!.splice(0)) this.dispatch(message);
       this.early = undefined;
-      this.scope.start();
+      startListening(this.link);
     } catch (reason) {
-      await this.stop({ failed: true, reason });
+      await this.stop(failure(reason));
     }
   }
 
@@ -93,7 +94,7 @@ class Service {
     if (this.stopped) return;
     this.stopped = true;
     await this.output.cancel(reason);
-    await this.scope.cleanedUp();
+    await cleanedUp(this.link);
     await this.port.printed?.();
     const echo = failed && this.inputEnding?.failed && Object.is(reason, this.inputEnding.reason);
     this.port.post({ type: "end", error: failed ? packError(reason) : undefined, echo });
@@ -120,11 +121,11 @@ class Service {
               "INVALID_OPERATOR",
               "An operator in a thread can read its input once",
             );
-        return failed(reason).connect(subscriber);
+        return refuse(subscriber, reason);
       }
       this.intake = new Intake(subscriber, this.port.post, this.settings);
       if (this.inputEnding) this.intake.conclude(this.inputEnding);
-      return this.intake;
+      return this.intake.outlet;
     });
   }
 }

@@ -3,4 +3,5 @@ export { through } from "./through.js";
 export { toTransformStream } from "./transform-stream.js";
 export type { StreamPair, TransformStreamLike, WritableStreamLike } from "./types.js";
 export { toWritableStream } from "./writable-stream.js";
-export { writeTo, type WriteToOptions } from "./write-to.js";
+export type { WriteToOptions } from "./pump.js";
+export { writeTo } from "./write-to.js";

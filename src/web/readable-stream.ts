@@ -1,12 +1,12 @@
+import { systemClock } from "../core/clock.js";
 import type { Input } from "../core/input.js";
-import { Link } from "../core/link.js";
-import { checkInteger, checkOptionalFunction, checkOptions } from "../core/options.js";
-import { invalidOption } from "../core/options.js";
-import { Pacer } from "../core/pacer.js";
+import { cleanedUp, createLink, startListening } from "../core/link.js";
+import { check, checkInteger, checkOptionalFunction, checkOptions } from "../core/options.js";
+import { createPacer } from "../core/pacer.js";
 import { noop } from "../core/promises.js";
-import { COMPLETED, type Connectable, type Ending, type Subscription } from "../core/protocol.js";
-import { Scope } from "../core/scope.js";
-import { from } from "../sources/from.js";
+import type { Connect, Ending } from "../core/protocol.js";
+import { createUpstream } from "../core/upstream.js";
+import { connector } from "../sources/connector.js";
 import { streamClass } from "./runtime.js";
 
 /**
@@ -30,70 +30,61 @@ export function toReadableStream<T>(
 ): ReadableStream<T> {
   const { highWaterMark = 0, size } = checkOptions(strategy, "strategy");
   checkInteger("highWaterMark", highWaterMark, 0);
-  return openReadable(from(input), highWaterMark, checkOptionalFunction("size", size));
+  return openReadable(connector(input), highWaterMark, noop, checkOptionalFunction("size", size));
 }
 
 /** @param onEnd - Told why the stream ended: the error, the reason for cancelling, or `undefined`. */
 export function openReadable<T>(
-  source: Connectable<T>,
+  source: Connect<T>,
   highWaterMark: number,
+  onEnd: (reason: unknown) => void,
   size: (chunk: T) => number = () => 1,
-  onEnd: (reason: unknown) => void = noop,
 ): ReadableStream<T> {
-  const scope = new Scope(undefined, new Pacer());
+  const link = createLink(systemClock, createPacer());
   let controller: ReadableStreamDefaultController<T>;
-  let subscription: Subscription;
+  /** Set after clean-up. */
   let ending: Ending | undefined;
-  let asked = false;
-  let cancelled = false;
+  let cancelled: boolean;
   let weight = 1;
 
-  function next(events: readonly T[]): void {
-    asked = false;
-    for (const event of events) {
-      // Measured here, because a size that fails inside `enqueue` would drop the queue.
-      weight = wholeSize(size(event));
-      controller.enqueue(event);
-    }
-  }
-
-  function end(outcome: Ending): void {
-    onEnd(outcome.reason);
-    void scope.cleanedUp().then(() => {
-      ending = outcome;
-      pull();
-    });
-  }
-
-  function pull(): void {
+  const pull = (): void => {
     if (cancelled) return;
-    if (ending) {
-      if (!ending.failed) controller.close();
-      // An error drops the queue, so it waits for the pull that follows the last chunk.
-      else if (controller.desiredSize === highWaterMark) controller.error(ending.reason);
-    } else if (!asked) {
-      asked = true;
-      subscription.request(1);
-    }
-  }
+    if (!ending) upstream.askUpTo(1);
+    else if (!ending.failed) controller.close();
+    // An error drops the queue, so it waits for the pull that follows the last chunk.
+    else if (controller.desiredSize === highWaterMark) controller.error(ending.reason);
+  };
+
+  const upstream = createUpstream<T>(
+    (events) => {
+      for (const event of events) {
+        // Measured here, because a size that fails inside `enqueue` would drop the queue.
+        weight = wholeSize(size(event));
+        controller.enqueue(event);
+      }
+    },
+    (outcome) => {
+      onEnd(outcome.reason);
+      void cleanedUp(link).then(() => {
+        ending = outcome;
+        pull();
+      });
+    },
+  );
 
   return new (streamClass("ReadableStream"))<T>(
     {
       start(given) {
         controller = given as ReadableStreamDefaultController<T>;
-        subscription = new Link(scope).connect(source, {
-          next,
-          error: (reason) => end({ failed: true, reason }),
-          complete: () => end(COMPLETED),
-        });
-        scope.start();
+        upstream.connect(link, source);
+        startListening(link);
       },
       pull,
       cancel(reason) {
         cancelled = true;
-        scope.track(subscription.cancel(reason));
+        void upstream.cancel(reason);
         onEnd(reason);
-        return scope.cleanedUp();
+        return cleanedUp(link);
       },
     },
     { highWaterMark, size: () => weight },
@@ -102,6 +93,6 @@ export function openReadable<T>(
 
 /** With whole, positive sizes, `desiredSize` tells exactly when the queue is empty. */
 function wholeSize(size: number): number {
-  if (size >= 0 && size < Infinity) return Math.ceil(size) || 1;
-  throw invalidOption("The size of a chunk", "a finite number of at least 0", size);
+  check("The size of a chunk", size, size >= 0 && size < Infinity, "a finite number of at least 0");
+  return Math.ceil(size) || 1;
 }

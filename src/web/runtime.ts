@@ -10,7 +10,3 @@ export function streamClass<Name extends "ReadableStream" | "WritableStream">(
     `This runtime has no ${name}. Import "headgate/polyfill" first.`,
   );
 }
-
-export function closedError(): HeadgateError {
-  return new HeadgateError("CLOSED", "The stream takes no more chunks");
-}

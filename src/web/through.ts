@@ -1,12 +1,15 @@
-import { HeadgateError } from "../core/errors.js";
-import { invalidOption } from "../core/options.js";
+import { alreadyConnected } from "../core/errors.js";
+import { has } from "../core/input.js";
+import { check } from "../core/options.js";
+import { connectStage, type Stage } from "../core/outlet.js";
 import { noop, quietly, unlessStuck } from "../core/promises.js";
-import type { Ending, Subscriber, Subscription } from "../core/protocol.js";
+import { failure } from "../core/protocol.js";
 import { type Operator, Source } from "../core/source.js";
-import { failed } from "../sources/failed.js";
+import { operate } from "../operators/operate.js";
 import { from } from "../sources/from.js";
-import { ReadableStreamReader } from "../sources/readable-stream.js";
-import { checkWritable, Pump } from "./pump.js";
+import { readStream } from "../sources/readable-stream.js";
+import { refuse } from "../sources/refuse.js";
+import { startPump } from "./pump.js";
 import type { TransformStreamLike } from "./types.js";
 
 /**
@@ -27,96 +30,82 @@ import type { TransformStreamLike } from "./types.js";
 export function through<A, B>(
   transform: TransformStreamLike<A, B> | (() => TransformStreamLike<A, B>),
 ): Operator<A, B> {
-  const create = typeof transform === "function" ? transform : once(checkPair(transform));
+  let used = false;
+  const create = (): TransformStreamLike<A, B> => {
+    if (typeof transform === "function") return checkPair(transform());
+    if (used) throw alreadyConnected("A TransformStream", "Use a function that returns one.");
+    used = true;
+    return transform;
+  };
+  if (typeof transform !== "function") checkPair(transform);
   return (input) => {
     const source = from(input);
     return new Source((subscriber) => {
       try {
-        return new ThroughReader(subscriber, source, checkPair(create()));
+        return connectStage(readThrough(source, create()))(subscriber);
       } catch (reason) {
-        return failed(reason).connect(subscriber);
+        return refuse(subscriber, reason);
       }
     });
   };
 }
 
 function checkPair<A, B>(pair: TransformStreamLike<A, B>): TransformStreamLike<A, B> {
-  if (typeof pair?.readable?.getReader !== "function") {
-    throw invalidOption("transform", "a TransformStream or a function that returns one", pair);
-  }
-  checkWritable("transform.writable", pair.writable);
-  return pair;
-}
-
-function once<Pair>(pair: Pair): () => Pair {
-  let used = false;
-  return () => {
-    const message = "A TransformStream can be used once. Give through a function that creates one.";
-    if (used) throw new HeadgateError("ALREADY_CONNECTED", message);
-    used = true;
-    return pair;
-  };
+  const range = "a TransformStream or a function that returns one";
+  return check(
+    "transform",
+    pair,
+    has(pair?.readable, "getReader") && has(pair.writable, "getWriter"),
+    range,
+  );
 }
 
 /** Reads one side of a pair while it pumps a source into the other. */
-class ThroughReader<A, B> extends ReadableStreamReader<B> {
-  private readonly pump: Pump<A>;
-  private readonly pumped: Promise<void> | undefined;
-  private reads = 0;
-  private firstRequest = noop;
-  private sourceFailure: Ending | undefined;
-  private allowAbort = noop;
+function readThrough<A, B>(source: Source<A>, pair: TransformStreamLike<A, B>): Stage<B> {
+  return (outlet) => {
+    const output = readStream(outlet, pair.readable);
+    let reads = 0;
+    let pullSource = noop;
+    /** Set once the source has failed. */
+    let allowAbort: (() => void) | undefined;
 
-  constructor(subscriber: Subscriber<B>, source: Source<A>, pair: TransformStreamLike<A, B>) {
-    super(subscriber, pair.readable);
-    this.pump = new Pump(pair.writable);
-    const held = { connect: (to: Subscriber<A>) => this.holdDemand(source.connect(to)) };
-    this.pumped = quietly(() =>
-      this.pump.run(held, { beforeAbort: (reason) => this.outputRead(reason) }),
-    );
-  }
-
-  protected override read(): void {
-    this.reads++;
-    super.read();
-    if (this.reads === 1) this.firstRequest();
-    if (this.sourceFailure) void this.abortIfEmpty();
-  }
-
-  protected override finish(ending: Ending): void {
-    super.finish(this.sourceFailure ?? ending);
-  }
-
-  protected override dispose(reason: unknown): unknown {
-    this.pump.stop(reason);
-    return Promise.all([quietly(() => super.dispose(reason)), this.pumped]);
-  }
-
-  /** The source is connected from the start, so that it can be cancelled, but is read on demand. */
-  private holdDemand(subscription: Subscription): Subscription {
-    return {
-      request: (count) => {
-        if (this.reads > 0) subscription.request(count);
-        else this.firstRequest = () => subscription.request(count);
-      },
-      cancel: (reason) => subscription.cancel(reason),
+    /** A reader cannot see the queue, but only an empty one leaves a read pending. */
+    const abortIfEmpty = async (): Promise<void> => {
+      const latest = reads;
+      const isPending = (): unknown => outlet.reading && reads === latest;
+      await unlessStuck(isPending, undefined);
+      if (isPending()) allowAbort!();
     };
-  }
 
-  /** Aborting a `TransformStream` drops its output, so that has to be read first. */
-  private outputRead(reason: unknown): Promise<void> {
-    this.sourceFailure = { failed: true, reason };
-    return new Promise((resolve) => {
-      this.allowAbort = resolve;
-      void this.abortIfEmpty();
-    });
-  }
+    // The source is connected from the start, so that it can be cancelled, but is read on demand.
+    const held = operate<A, A>((inner, upstream) => {
+      pullSource = () => upstream.askUpTo(reads && inner.wanted());
+      return { pull: pullSource };
+    })(source);
 
-  /** A reader cannot see the queue, but only an empty one leaves a read pending. */
-  private async abortIfEmpty(): Promise<void> {
-    const { reads } = this;
-    const isPending = (): boolean => this.reading && this.reads === reads;
-    await unlessStuck(isPending, undefined);
-    if (isPending()) this.allowAbort();
-  }
+    /** Aborting a `TransformStream` drops its output, so that has to be read first. */
+    const outputRead = (reason: unknown): Promise<void> =>
+      new Promise((resolve) => {
+        const { end } = outlet;
+        outlet.end = () => end(failure(reason));
+        allowAbort = resolve;
+        void abortIfEmpty();
+      });
+
+    const pump = startPump(held, pair.writable, {}, outputRead);
+    const pumped = pump.done.catch(noop);
+
+    return {
+      read(demand) {
+        reads++;
+        output.read!(demand);
+        pullSource();
+        if (allowAbort) void abortIfEmpty();
+      },
+      release(reason) {
+        pump.stop(reason);
+        return Promise.all([quietly(() => output.release!(reason)), pumped]);
+      },
+    };
+  };
 }

@@ -1,5 +1,6 @@
 import { type AnyOperator, compose, type Operator } from "../core/source.js";
-import { Inlet } from "./inlet.js";
+import { connector } from "../sources/connector.js";
+import { createInlet } from "./inlet.js";
 import { openReadable } from "./readable-stream.js";
 import type { StreamPair } from "./types.js";
 
@@ -95,9 +96,7 @@ export function toTransformStream<T, A, B, C, D, E, F, G, H, I>(
   ...rest: AnyOperator[]
 ): StreamPair<T, unknown>;
 export function toTransformStream(...operators: AnyOperator[]): StreamPair<unknown, unknown> {
-  const inlet = new Inlet<unknown>();
-  inlet.onRelease = inlet.shut;
+  const { writable, source, shut } = createInlet<unknown>(true);
   // Reading one ahead lets a write resolve once its output is read, without a further read.
-  const readable = openReadable(compose(operators)(inlet.source), 1, undefined, inlet.shut);
-  return { readable, writable: inlet.writable };
+  return { readable: openReadable(connector(compose(operators)(source)), 1, shut), writable };
 }

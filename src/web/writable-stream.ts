@@ -1,6 +1,6 @@
 import { checkFunction } from "../core/options.js";
 import type { Source } from "../core/source.js";
-import { Inlet } from "./inlet.js";
+import { createInlet } from "./inlet.js";
 
 /**
  * Makes a `WritableStream` whose chunks are the source that `sink` reads. `sink` is called at once.
@@ -25,8 +25,8 @@ export function toWritableStream<T>(
   sink: (source: Source<T>) => Promise<unknown>,
 ): WritableStream<T> {
   checkFunction("sink", sink);
-  const inlet = new Inlet<T>();
+  const inlet = createInlet<T>(false);
   inlet.consumed = Promise.resolve(sink(inlet.source));
-  inlet.consumed.then(() => inlet.shut(undefined), inlet.shut);
+  inlet.consumed.then(() => inlet.shut(), inlet.shut);
   return inlet.writable;
 }

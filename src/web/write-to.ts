@@ -1,23 +1,8 @@
-import type { Input } from "../core/input.js";
-import { checkBoolean, checkOptions, checkSignal } from "../core/options.js";
-import type { SinkOptions } from "../core/protocol.js";
+import { has, type Input } from "../core/input.js";
+import { check, checkBoolean, checkOptions, checkSignal } from "../core/options.js";
 import { from } from "../sources/from.js";
-import { checkWritable, Pump } from "./pump.js";
+import { startPump, type WriteToOptions } from "./pump.js";
 import type { WritableStreamLike } from "./types.js";
-
-/** Options for {@link writeTo}. */
-export interface WriteToOptions extends SinkOptions {
-  /**
-   * Leaves the stream open when the input completes.
-   * @defaultValue false
-   */
-  preventClose?: boolean;
-  /**
-   * Leaves the stream open when the input fails or the signal aborts.
-   * @defaultValue false
-   */
-  preventAbort?: boolean;
-}
 
 /**
  * Writes each event to a `WritableStream`, pausing the input while that is full, and then closes it.
@@ -40,10 +25,10 @@ export function writeTo<T>(
   options: WriteToOptions = {},
 ): Promise<void> {
   const { signal, preventClose = false, preventAbort = false } = checkOptions(options);
-  checkWritable("writable", writable);
+  check("writable", writable, has(writable, "getWriter"), "a WritableStream");
   checkSignal(signal);
   checkBoolean("preventClose", preventClose);
   checkBoolean("preventAbort", preventAbort);
   const source = from(input);
-  return (async () => new Pump<T>(writable).run(source, { signal, preventClose, preventAbort }))();
+  return (async () => startPump(source, writable, options).done)();
 }

@@ -8,13 +8,11 @@ export async function addedBy(contents) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }
 
-/** Neither `goal` is reached yet, so CI holds each bundle to its `ceiling`. */
 export const BUNDLES = [
   {
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
-    goal: 5000,
-    ceiling: 7700,
+    limit: 5000,
   },
-  { label: "All of headgate", contents: 'export * from "headgate"', goal: 15_000, ceiling: 20_300 },
+  { label: "All of headgate", contents: 'export * from "headgate"', limit: 15_000 },
 ];

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { addedBy, BUNDLES } from "./bundles.js";
 
-test.each(BUNDLES)("$label adds at most $ceiling bytes", async ({ contents, ceiling }) => {
-  expect(await addedBy(contents)).toBeLessThanOrEqual(ceiling);
+test.each(BUNDLES)("$label adds at most $limit bytes", async ({ contents, limit }) => {
+  expect(await addedBy(contents)).toBeLessThanOrEqual(limit);
 });
 
 test.each(["", "/rxjs", "/flow", "/gorilla", "/zlib", "/pipeline"])(

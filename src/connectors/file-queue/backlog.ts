@@ -36,7 +36,7 @@ export class Backlog {
   /** Needs something returned or unread, and must not overlap itself. A failure loses nothing. */
   async load(): Promise<void> {
     if (this.returned.length > 0) {
-      const ticket = this.returned.peek();
+      const ticket = this.returned.peek()!;
       const [record] = await this.read(ticket.segment, ticket.offset, ticket.sequence, ticket.end);
       this.returned.shift();
       if (record) this.loaded.push({ ticket, payload: record.payload });

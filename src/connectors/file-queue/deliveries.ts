@@ -1,5 +1,6 @@
 import { type CancelTimer, systemClock } from "../../core/clock.js";
 import { HeadgateError } from "../../core/errors.js";
+import type { Outlet } from "../../core/outlet.js";
 import { noop } from "../../core/promises.js";
 import { type Acknowledger, createMessage, type Message } from "../../pipeline/message.js";
 import { Backlog, type Ticket } from "./backlog.js";
@@ -13,15 +14,9 @@ const MAX_DELAYED = 100_000;
 /** A message of a file queue. With the action `"delete"` it is dropped even if it failed. */
 export type FileQueueMessage<T> = Message<T, { readonly sequence: number }, "delete", never>;
 
-export interface Consumer {
-  drain(): void;
-
-  readFailed(error: unknown): void;
-}
-
 /** Hands records out as messages, and sees each one acknowledged or back in the backlog. */
 export class Deliveries<T> {
-  readonly consumers = new Set<Consumer>();
+  readonly consumers = new Set<Outlet<FileQueueMessage<T>>>();
   /** The sequence numbers that were delivered and are not settled. */
   readonly out = new Set<number>();
   closed = false;
@@ -179,6 +174,6 @@ export class Deliveries<T> {
   }
 
   private fail(error: unknown): void {
-    for (const consumer of [...this.consumers]) consumer.readFailed(error);
+    for (const consumer of [...this.consumers]) consumer.fail(error);
   }
 }

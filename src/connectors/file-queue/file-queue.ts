@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { HeadgateError } from "../../core/errors.js";
-import { checkBoolean, checkOptions, describe, invalidOption } from "../../core/options.js";
+import { checkBoolean, checkOptions, invalidOption, invalidResult } from "../../core/options.js";
 import { Source } from "../../core/source.js";
 import { Deliveries, type FileQueueMessage } from "./deliveries.js";
 import { closedError } from "./errors.js";
 import { createDirectory } from "./files.js";
 import { lock } from "./lock.js";
-import { MessageOutlet } from "./message-outlet.js";
+import { messageOutlet } from "./message-outlet.js";
 import { type FileQueueOptions, type Settings, settingsOf } from "./options.js";
 import { Store } from "./store.js";
 
@@ -100,7 +100,7 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
     messages(options = {}) {
       const follow = checkBoolean("follow", checkOptions(options).follow ?? true);
       if (closing) throw closedError();
-      return new Source((subscriber) => new MessageOutlet(subscriber, deliveries, follow));
+      return new Source(messageOutlet(deliveries, follow));
     },
     purge: () => (closing ? Promise.reject(closedError()) : deliveries.purge()),
     stats: () => ({
@@ -117,8 +117,7 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
 function encode<T>(value: T, { codec, maxRecordSize }: Settings<T>): Uint8Array {
   const bytes = codec.encode(value);
   if (!(bytes instanceof Uint8Array)) {
-    const message = `codec.encode must return a Uint8Array, got ${describe(bytes)}`;
-    throw new HeadgateError("INVALID_RESULT", message);
+    throw invalidResult("codec.encode", "a Uint8Array", bytes);
   }
   if (bytes.length > maxRecordSize) {
     const message = `The record has ${bytes.length} bytes, and maxRecordSize is ${maxRecordSize}`;

@@ -1,44 +1,35 @@
-import { Outlet } from "../../core/outlet.js";
-import type { Subscriber } from "../../core/protocol.js";
-import type { Consumer, Deliveries, FileQueueMessage } from "./deliveries.js";
+import { loop } from "../../core/loop.js";
+import { connectStage } from "../../core/outlet.js";
+import { COMPLETED, type Connect } from "../../core/protocol.js";
+import type { Deliveries, FileQueueMessage } from "./deliveries.js";
 
 /** Takes messages only in the step that delivers them, so it never holds any when cancelled. */
-export class MessageOutlet<T> extends Outlet<FileQueueMessage<T>> implements Consumer {
-  private pulling = false;
-
-  constructor(
-    subscriber: Subscriber<FileQueueMessage<T>>,
-    private readonly deliveries: Deliveries<T>,
-    private readonly follow: boolean,
-  ) {
-    super(subscriber);
-    deliveries.consumers.add(this);
-  }
-
-  readFailed(error: unknown): void {
-    this.fail(error);
-  }
-
-  protected pull(): void {
-    if (this.pulling) return;
-    const { deliveries } = this;
-    this.pulling = true;
-    while (this.wanted > 0 && !deliveries.closed) {
+export function messageOutlet<T>(
+  deliveries: Deliveries<T>,
+  follow: boolean,
+): Connect<FileQueueMessage<T>> {
+  return connectStage((outlet) => {
+    const deliverLoaded = loop(outlet, () => {
+      if (outlet.wanted() === 0 || deliveries.closed) return false;
       const messages: FileQueueMessage<T>[] = [];
       try {
-        deliveries.take(this.wanted, messages);
+        deliveries.take(outlet.wanted(), messages);
       } catch (error) {
-        return this.fail(error, messages);
+        return outlet.fail(error, messages);
       }
-      if (messages.length === 0) break;
-      this.emit(messages);
-    }
-    this.pulling = false;
-    if (deliveries.closed || (!this.follow && deliveries.exhausted)) this.end();
-    else if (this.wanted > 0) deliveries.load();
-  }
+      outlet.emit(messages);
+      return messages.length > 0;
+    });
 
-  protected release(): void {
-    this.deliveries.consumers.delete(this);
-  }
+    deliveries.consumers.add(outlet);
+    return {
+      pull() {
+        deliverLoaded();
+        if (outlet.holds > 0) return;
+        if (deliveries.closed || (!follow && deliveries.exhausted)) outlet.end(COMPLETED);
+        else if (outlet.wanted() > 0) deliveries.load();
+      },
+      release: () => deliveries.consumers.delete(outlet),
+    };
+  });
 }

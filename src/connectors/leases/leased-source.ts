@@ -1,7 +1,6 @@
 import type { CancelTimer } from "../../core/clock.js";
-import { Outlet } from "../../core/outlet.js";
+import { connectStage, type Outlet, type OutletHooks } from "../../core/outlet.js";
 import { quietly } from "../../core/promises.js";
-import type { Subscriber } from "../../core/protocol.js";
 import { Source } from "../../core/source.js";
 import {
   type Acknowledger,
@@ -28,10 +27,10 @@ export function leasedSource<D, T, M extends Metadata, A>(
   open: (wake: () => void) => Broker<D, T, M, A>,
   settings: LeaseSettings,
 ): Source<Message<T, M, A, never>> {
-  return new Source((subscriber) => new LeasedOutlet(subscriber, open, settings));
+  return new Source(connectStage((outlet) => new Fetcher(outlet, open, settings)));
 }
 
-class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, never>> {
+class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
   private readonly broker: Broker<D, T, M, A>;
   private readonly keeper: LeaseKeeper<D> | undefined;
   private readonly settler: Settler<D, A>;
@@ -43,25 +42,24 @@ class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, 
   private failures = 0;
 
   constructor(
-    subscriber: Subscriber<Message<T, M, A, never>>,
+    private readonly outlet: Outlet<Message<T, M, A, never>>,
     open: (wake: () => void) => Broker<D, T, M, A>,
     private readonly settings: LeaseSettings,
   ) {
-    super(subscriber);
     const broker = (this.broker = open(() => this.wake()));
     this.keeper =
       broker.extend && new LeaseKeeper((deliveries) => broker.extend!(deliveries), settings);
     this.settler = new Settler(broker, settings, () => this.keeper?.extending);
   }
 
-  protected pull(): void {
-    if (this.wanted === 0 || this.cancelRest) return;
+  pull(): void {
+    if (this.outlet.wanted() === 0 || this.cancelRest) return;
     this.fetching ??= this.fetch();
   }
 
-  protected async release(reason: unknown): Promise<void> {
+  async release(reason: unknown): Promise<void> {
     this.cancelRest?.();
-    this.giveBack(this.ready.take(Infinity).map((message) => message.ackData as D));
+    this.giveBack(this.outlet.ready.take().map((message) => message.ackData as D));
     this.aborter.abort(reason);
     const closed = quietly(() => this.broker.close?.());
     await this.atMost(FETCH_GRACE, this.fetching);
@@ -72,29 +70,29 @@ class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, 
     const { maxMessages, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
     // Requests of the same tick add up to one fetch.
     await undefined;
-    const count = Math.min(this.wanted, maxMessages);
+    const count = Math.min(this.outlet.wanted(), maxMessages);
     let found = 0;
     this.woken = false;
     const deliver = (deliveries: readonly D[]): void => {
       found += deliveries.length;
-      if (!this.open) return this.giveBack(deliveries);
+      if (!this.outlet.open) return this.giveBack(deliveries);
       this.keeper?.hold(deliveries);
-      this.emit(deliveries.map((delivery) => this.toMessage(delivery)));
+      this.outlet.emit(deliveries.map((delivery) => this.toMessage(delivery)));
     };
     try {
       if (count > 0) await this.broker.fetch(count, deliver, this.aborter.signal);
       this.failures = 0;
       if (count > 0 && found === 0 && !this.woken) this.rest(idleDelay);
     } catch (reason) {
-      if (this.open && this.broker.isPassing(reason) && ++this.failures <= fetchRetries) {
+      if (this.outlet.open && this.broker.isPassing(reason) && ++this.failures <= fetchRetries) {
         this.rest(delayAfter(this.failures));
         onError(reason);
       } else {
-        this.fail(reason);
+        this.outlet.fail(reason);
       }
     }
     this.fetching = undefined;
-    this.drain();
+    this.outlet.drain();
   }
 
   private toMessage(delivery: D): Message<T, M, A, never> {
@@ -136,7 +134,8 @@ class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, 
   }
 
   private rest(delay: number): void {
-    if (this.open) this.cancelRest = this.link.scope.clock.after(delay, () => this.resume());
+    if (this.outlet.open)
+      this.cancelRest = this.outlet.link.clock.after(delay, () => this.resume());
   }
 
   /** Leaves the back-off after a fault alone. */
@@ -148,12 +147,12 @@ class LeasedOutlet<D, T, M extends Metadata, A> extends Outlet<Message<T, M, A, 
   private resume(): void {
     this.cancelRest?.();
     this.cancelRest = undefined;
-    this.drain();
+    this.outlet.drain();
   }
 
   private atMost(delay: number, work: Promise<unknown> | undefined): Promise<void> {
     return new Promise((resolve) => {
-      const cancel = this.link.scope.clock.after(delay, resolve);
+      const cancel = this.outlet.link.clock.after(delay, resolve);
       void Promise.resolve(work).then(() => resolve(cancel()));
     });
   }

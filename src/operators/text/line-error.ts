@@ -6,18 +6,14 @@ import { HeadgateError } from "../../core/errors.js";
  */
 export class LineError extends HeadgateError {
   override name = "LineError";
+  /** The number of the line, from 1. Blank lines count. */
+  declare readonly line: number;
+  /** The line, unless it was too long or could not be decoded. */
+  declare readonly text?: string;
 
-  /**
-   * @param line - The number of the line, from 1. Blank lines count.
-   * @param text - The line, unless it was too long or could not be decoded.
-   */
-  constructor(
-    code: string,
-    problem: string,
-    readonly line: number,
-    readonly text?: string,
-    options?: ErrorOptions,
-  ) {
+  constructor(code: string, problem: string, line: number, text?: string, options?: ErrorOptions) {
     super(code, `Line ${line} ${problem}`, options);
+    this.line = line;
+    this.text = text;
   }
 }

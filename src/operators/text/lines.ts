@@ -1,11 +1,6 @@
-import { checkLimit, checkOptionalFunction, checkOptions } from "../../core/options.js";
-import { invalidOption } from "../../core/options.js";
 import type { Operator } from "../../core/source.js";
-import { operate } from "../operate.js";
 import { LineError } from "./line-error.js";
-import { LineRelay, type LinesOptions, type ReadLine } from "./line-relay.js";
-
-const DEFAULT_MAX_LINE_LENGTH = 1024 * 1024;
+import { byLine, type LinesOptions } from "./line-relay.js";
 
 /**
  * Turns chunks of bytes or text, cut anywhere, into lines without their line breaks.
@@ -52,31 +47,9 @@ export function ndjson<T = unknown>(
 
 function readJson(text: string, line: number, events: unknown[]): LineError | void {
   try {
-    if (text.trim() !== "") events.push(JSON.parse(text));
+    if (text.trim()) events.push(JSON.parse(text));
   } catch (cause) {
     const problem = `is not valid JSON: ${(cause as Error).message}`;
     return new LineError("INVALID_JSON", problem, line, text, { cause });
-  }
-}
-
-function byLine<T>(
-  options: LinesOptions,
-  readLine: ReadLine<T>,
-): Operator<string | ArrayBufferView | ArrayBuffer, T> {
-  const { encoding, maxLineLength = DEFAULT_MAX_LINE_LENGTH, onInvalid } = checkOptions(options);
-  const settings = {
-    encoding: checkEncoding(encoding),
-    maxLineLength: checkLimit("maxLineLength", maxLineLength),
-    onInvalid: checkOptionalFunction("onInvalid", onInvalid),
-  };
-  return operate((subscriber) => new LineRelay(subscriber, settings, readLine));
-}
-
-/** Returns the standard name for a label. */
-function checkEncoding(label: string | undefined): string {
-  try {
-    return new TextDecoder(label).encoding;
-  } catch {
-    throw invalidOption("encoding", 'a label that TextDecoder knows, such as "utf-16le"', label);
   }
 }

@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_BYTES } from "../../core/event-buffer.js";
+import { DEFAULT_MAX_BYTES } from "../../core/limits.js";
 import { checkScript } from "./check-script.js";
 import { checkFairness } from "./fairness.js";
 import type { ScriptStep } from "./steps.js";

@@ -5,8 +5,8 @@ import { violation } from "./rules.js";
 import type { Subject } from "./subject.js";
 import { now } from "./waiting.js";
 
-/** Events read before the clock may count, in case the whole process was held up. */
-const MIN_EVENTS = 10_000;
+/** Events read after the deadline, in case the whole process was held up. */
+const GRACE_EVENTS = 10_000;
 
 /** Checks that the event loop turns while a sink drains an endless synchronous source. */
 export async function checkFairness<A, B>(subject: Subject<A, B>): Promise<void> {
@@ -15,7 +15,9 @@ export async function checkFairness<A, B>(subject: Subject<A, B>): Promise<void>
   let starved = false;
   function* endless(): Generator<A> {
     afterEventLoopTurn(() => controller.abort());
-    for (let i = 0; i < MIN_EVENTS || now() < deadline; i++) yield subject.event(i);
+    let index = 0;
+    while (now() < deadline) yield subject.event(index++);
+    for (let i = 0; i < GRACE_EVENTS; i++) yield subject.event(index++);
     starved = !controller.signal.aborted;
   }
   const timer = setTimeout(() => controller.abort(), subject.timeout);

@@ -67,7 +67,7 @@ export class Trial<A, B> {
 
   private react(): void {
     if (this.reactions.length === 0 || !this.isOpen || this.offence) return;
-    const reaction = this.reactions.peek();
+    const reaction = this.reactions.peek()!;
     if (--reaction.times === 0) this.reactions.shift();
     if (reaction.action === "request") return this.play({ type: "request", count: 1 });
     if (reaction.action === "cancel") return this.play({ type: "cancel" });

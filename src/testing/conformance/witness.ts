@@ -1,7 +1,13 @@
 import type { HeadgateError } from "../../core/errors.js";
 import { describe } from "../../core/options.js";
-import { COMPLETED, type Connectable, type Ending } from "../../core/protocol.js";
-import type { Subscriber, Subscription } from "../../core/protocol.js";
+import {
+  COMPLETED,
+  type Ending,
+  failure,
+  type Subscriber,
+  type Subscription,
+} from "../../core/protocol.js";
+import type { Source } from "../../core/source.js";
 import { type Rule, violation } from "./rules.js";
 
 /** A subscriber that checks each signal as it comes, and keeps the first violation. */
@@ -19,7 +25,7 @@ export class Witness<T> implements Subscriber<T> {
 
   constructor(private readonly onNext: () => void) {}
 
-  connect(source: Connectable<T>): void {
+  connect(source: Source<T>): void {
     try {
       this.subscription = source.connect(this);
     } catch (thrown) {
@@ -67,7 +73,7 @@ export class Witness<T> implements Subscriber<T> {
 
   error(reason: unknown): void {
     this.checkSignal("error");
-    this.ending ??= { failed: true, reason };
+    this.ending ??= failure(reason);
   }
 
   complete(): void {

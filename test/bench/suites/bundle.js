@@ -11,6 +11,6 @@ export default {
       BUNDLES.map(({ label, contents }) => [label, () => addedBy(contents)]),
     ),
     targets: (figures) =>
-      BUNDLES.map(({ label, goal }) => ({ label, value: figures[label], atMost: goal })),
+      BUNDLES.map(({ label, limit }) => ({ label, value: figures[label], atMost: limit })),
   },
 };

@@ -1,0 +1,40 @@
+// This file has no imports and only literals, which lets bundlers inline its values.
+
+/** The default window, and the most that the engine asks for or gathers in one step. */
+export const DEFAULT_MAX_DEMAND = 1000;
+
+/** How many bytes of chunks a buffer holds before it pauses its source: 1 MiB. */
+export const DEFAULT_MAX_BYTES = 1_048_576;
+
+/** How many events wait when their source cannot pause. */
+export const DEFAULT_BUFFER_SIZE = 1_000_000;
+
+/** How many bytes of chunks wait when their source cannot pause: 64 MiB. */
+export const DEFAULT_BUFFER_BYTES = 67_108_864;
+
+export const DEFAULT_MAX_LINE_LENGTH = 1_048_576;
+
+/** How many bytes or characters of a chunk are expanded into lines at once. */
+export const LINE_SLICE = 65_536;
+
+/** How many events an inner source may produce while an earlier one still has the turn. */
+export const READ_AHEAD = 32;
+
+export const MAX_PARTITIONS = 65_536;
+
+export const MAX_KEY_DEPTH = 32;
+
+/** Timers fire at once when given more milliseconds than this. */
+export const MAX_DELAY = 2_147_483_647;
+
+/** How long a stream may keep timers and I/O waiting, in milliseconds. */
+export const TIME_SLICE = 8;
+
+/** Events between looks at the clock. */
+export const CHECK_EVERY = 256;
+
+/** Enough microtasks for a few nested async generators to pass on a value that is ready. */
+export const GRACE_TURNS = 32;
+
+/** A queue reclaims its used slots once they outnumber the rest by this many. */
+export const SPARE_SLOTS = 256;
