@@ -28,14 +28,13 @@ export type AnyOperator = Operator<any, any>;
 export class Source<T> implements AsyncIterable<T> {
   /** @internal */
   readonly [CONNECT]: Connect<T> = (subscriber) => this.connect(subscriber);
-  readonly #open: Connect<T>;
 
   /**
    * Builds a source on the bare protocol, whose rules `open` must keep. `producer` and `stage` keep
    * them for you, and `headgate/testing` checks them.
    */
-  constructor(open: (subscriber: Subscriber<T>) => Subscription) {
-    this.#open = checkFunction("open", open);
+  constructor(private readonly open: (subscriber: Subscriber<T>) => Subscription) {
+    checkFunction("open", open);
   }
 
   /**
@@ -56,13 +55,13 @@ export class Source<T> implements AsyncIterable<T> {
    * ```
    */
   connect(subscriber: Subscriber<T>): Subscription {
-    if (currentLink) return this.#open(subscriber);
+    if (currentLink) return this.open(subscriber);
     for (const name of ["next", "error", "complete"] as const) {
       checkFunction(`subscriber.${name}`, subscriber?.[name]);
     }
     const link = createLink(systemClock);
     const openAndListen = (): Subscription => {
-      const subscription = this.#open(subscriber);
+      const subscription = this.open(subscriber);
       startListening(link);
       return subscription;
     };
