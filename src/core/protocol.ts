@@ -13,9 +13,28 @@ export interface Subscription {
   /**
    * Asks for `count` more events, which may arrive before the call returns. Requests add up, and
    * `Infinity` lifts the limit. Anything but a positive count fails the subscription.
+   *
+   * @example
+   * ```ts
+   * import { from } from "headgate";
+   *
+   * const subscriber = { next: console.log, error: console.error, complete() {} };
+   * from([1, 2, 3]).connect(subscriber).request(2); // => [ 1, 2 ]
+   * ```
    */
   request(count: number): void;
-  /** Stops the source. The promise resolves after clean-up and never rejects. */
+  /**
+   * Stops the source. The promise resolves after clean-up and never rejects.
+   *
+   * @example
+   * ```ts
+   * import { from } from "headgate";
+   *
+   * const stream = new ReadableStream({ cancel: (reason) => console.log(reason) });
+   * const subscriber = { next: console.log, error: console.error, complete() {} };
+   * await from(stream).connect(subscriber).cancel("not needed"); // => not needed
+   * ```
+   */
   cancel(reason?: unknown): Promise<void>;
 }
 

@@ -68,7 +68,17 @@ export class Source<T> implements AsyncIterable<T> {
     return connectOn(link, openAndListen, subscriber);
   }
 
-  /** Applies operators from left to right. Types are inferred through the first nine. */
+  /**
+   * Applies operators from left to right. Types are inferred through the first nine.
+   *
+   * @example
+   * ```ts
+   * import { filter, from, map, toArray } from "headgate";
+   *
+   * const labels = from([1, 2, 3]).pipe(filter((n) => n > 1), map((n) => `#${n}`));
+   * console.log(await toArray(labels)); // => [ '#2', '#3' ]
+   * ```
+   */
   pipe(): Source<T>;
   pipe<A>(op1: Operator<T, A>): Source<A>;
   pipe<A, B>(op1: Operator<T, A>, op2: Operator<A, B>): Source<B>;

@@ -59,9 +59,35 @@ export interface HubStats {
 
 /** What every hub has besides its branches. */
 export interface HubControls {
-  /** Shows how full each branch is, and which of them is holding the flow. */
+  /**
+   * Shows how full each branch is, and which of them is holding the flow.
+   *
+   * @example
+   * ```ts
+   * import { broadcast, toArray } from "headgate";
+   *
+   * const hub = broadcast([1, 2, 3]);
+   * hub.branch({ name: "unread", maxDemand: 1 });
+   * void toArray(hub.branch());
+   * setTimeout(() => console.log(hub.stats().branches.find((b) => b.blocking)?.name)); // => unread
+   * ```
+   */
   stats(): HubStats;
-  /** Starts a hub that was made with `demand: "accumulate"`. */
+  /**
+   * Starts a hub that was made with `demand: "accumulate"`.
+   *
+   * @example
+   * ```ts
+   * import { broadcast, toArray } from "headgate";
+   *
+   * const hub = broadcast([1, 2], { demand: "accumulate" });
+   * const early = toArray(hub.branch());
+   * await new Promise((resolve) => setTimeout(resolve));
+   * const late = toArray(hub.branch());
+   * hub.release();
+   * console.log(await early, await late); // => [ 1, 2 ] [ 1, 2 ]
+   * ```
+   */
   release(): void;
 }
 
@@ -70,6 +96,14 @@ export interface Hub<T, Options = BranchOptions<T>> extends HubControls {
   /**
    * Reserves a place at once, and holds events from then on. The first subscriber takes that place.
    * Any further one joins as a new branch with the same options.
+   *
+   * @example
+   * ```ts
+   * import { broadcast, toArray } from "headgate";
+   *
+   * const even = broadcast([1, 2, 3, 4]).branch({ selector: (n) => n % 2 === 0 });
+   * console.log(await toArray(even)); // => [ 2, 4 ]
+   * ```
    */
   branch<S extends T>(options: Options & { selector: (event: T) => event is S }): Source<S>;
   branch(options?: Options): Source<T>;

@@ -83,45 +83,140 @@ export class Message<
     return this.receipt.settled;
   }
 
+  /**
+   * Replaces the data.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * const raw = createMessage("21");
+   * console.log(raw.withData(Number(raw.data)).data + 1); // => 22
+   * ```
+   */
   withData<U>(data: U): Message<U, M, A, B> {
     return this.with({ data });
   }
 
-  /** Adds to the metadata. */
+  /**
+   * Adds to the metadata.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * const message = createMessage("job", { metadata: { id: 7 } });
+   * console.log(message.withMetadata({ tenant: "a" }).metadata); // => { id: 7, tenant: 'a' }
+   * ```
+   */
   withMetadata(metadata: Metadata): Message<T, M, A, B> {
     return this.with({ metadata: { ...this.metadata, ...metadata } });
   }
 
+  /**
+   * Chooses one of the pipeline's `batchers`.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * console.log(createMessage("job").withBatcher("store").batcher); // => store
+   * ```
+   */
   withBatcher<Name extends string>(name: Name): Message<T, M, A, Name> {
     if (typeof name !== "string") throw invalidOption("The batcher", "a name", name);
     return this.with({ batcher: name });
   }
 
-  /** A batch holds one key, and batches of a key run in order. Keys match as in a `Map`. */
+  /**
+   * A batch holds one key, and batches of a key run in order. Keys match as in a `Map`.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * console.log(createMessage(21.5).withBatchKey("inlet").batchKey); // => inlet
+   * ```
+   */
   withBatchKey(key: unknown): Message<T, M, A, B> {
     return this.with({ batchKey: key });
   }
 
-  /** With `"flush"`, its batch closes as soon as it joins. */
+  /**
+   * With `"flush"`, its batch closes as soon as it joins.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * console.log(createMessage("urgent").withBatchMode("flush").batchMode); // => flush
+   * ```
+   */
   withBatchMode(mode: "bulk" | "flush"): Message<T, M, A, B> {
     return this.with({ batchMode: checkChoice("The batch mode", mode, ["bulk", "flush"]) });
   }
 
+  /**
+   * Tells its source what to do on settling it. Each connector names its own actions.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * const message = createMessage("job", {
+   *   acknowledger: { ack: ([done]) => console.log(done.action) },
+   * });
+   * await message.withAction("archive").ack(); // => archive
+   * ```
+   */
   withAction(action: A): Message<T, M, A, B> {
     return this.with({ action });
   }
 
-  /** A failed copy. Return it from a handler to fail the message for good, with no retries. */
+  /**
+   * A failed copy. Return it from a handler to fail the message for good, with no retries.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * const { status, reason } = createMessage(-300).failed("too cold");
+   * console.log(status, reason); // => failed too cold
+   * ```
+   */
   failed(reason?: unknown): Message<never, M, A, never> {
     return this.ended("failed", reason);
   }
 
-  /** Settles it now as successful. Only the first settling of a message counts. */
+  /**
+   * Settles it now as successful. Only the first settling of a message counts.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * const message = createMessage("job");
+   * await message.ack();
+   * console.log(message.settled); // => true
+   * ```
+   */
   ack(): Promise<void> {
     return this.ended("ok", undefined).settle();
   }
 
-  /** Settles it now as failed. */
+  /**
+   * Settles it now as failed.
+   *
+   * @example
+   * ```ts
+   * import { createMessage } from "headgate/pipeline";
+   *
+   * const message = createMessage("job", {
+   *   acknowledger: { ack: (_, [failed]) => console.log(failed.reason) },
+   * });
+   * await message.nack("no such user"); // => no such user
+   * ```
+   */
   nack(reason?: unknown): Promise<void> {
     return this.ended("failed", reason).settle();
   }

@@ -24,20 +24,114 @@ export interface PipelineStats {
 export interface Pipeline<T = unknown> extends AsyncDisposable {
   /** Settles once every message has been. It rejects if a producer failed beyond its restarts. */
   readonly done: Promise<void>;
-  /** Ends intake, finishes the messages taken, flushes batches, and returns `done`. */
+  /**
+   * Ends intake, finishes the messages taken, flushes batches, and returns `done`.
+   *
+   * @example
+   * ```ts
+   * import { channel } from "headgate";
+   * import { type Message, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({ source: channel<Message>(), handleMessage() {} });
+   * await pipeline.stop();
+   * console.log(pipeline.stats().status); // => stopped
+   * ```
+   */
   stop(): Promise<void>;
-  /** Takes no more from the producers until `resume`. Messages already taken go on. */
+  /**
+   * Takes no more from the producers until `resume`. Messages already taken go on.
+   *
+   * @example
+   * ```ts
+   * import { createMessage, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({ source: [createMessage("job")], handleMessage() {} });
+   * pipeline.pause();
+   * await pipeline.stop();
+   * console.log(pipeline.stats().received); // => 0
+   * ```
+   */
   pause(): void;
+  /**
+   * Ends a `pause`.
+   *
+   * @example
+   * ```ts
+   * import { createMessage, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({ source: [createMessage("job")], handleMessage() {} });
+   * pipeline.pause();
+   * setTimeout(() => pipeline.resume(), 10);
+   * await pipeline.done;
+   * console.log(pipeline.stats().successful); // => 1
+   * ```
+   */
   resume(): void;
-  /** Changes the rate limit from now on, or lifts it. */
+  /**
+   * Changes the rate limit from now on, or lifts it.
+   *
+   * @example
+   * ```ts
+   * import { createMessage, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({
+   *   source: [createMessage(1), createMessage(2)],
+   *   rateLimit: { limit: 1, interval: 60_000 },
+   *   handleMessage() {},
+   * });
+   * pipeline.setRateLimit(undefined);
+   * await pipeline.done;
+   * console.log(pipeline.stats().successful); // => 2
+   * ```
+   */
   setRateLimit(rate: RateLimitOptions | undefined): void;
-  /** Sends messages in beside the producers', without waiting. For many, use a `channel` as a source. */
+  /**
+   * Sends messages in beside the producers', without waiting. For many, use a `channel` as a source.
+   *
+   * @example
+   * ```ts
+   * import { channel } from "headgate";
+   * import { createMessage, type Message, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({
+   *   source: channel<Message<string>>(),
+   *   handleMessage: ({ data }) => console.log(data),
+   * });
+   * pipeline.push([createMessage("extra")]);
+   * await pipeline.stop(); // => extra
+   * ```
+   */
   push(messages: readonly Message<T>[]): void;
-  /** Adds a listener, and returns the function that removes it. */
+  /**
+   * Adds a listener, and returns the function that removes it.
+   *
+   * @example
+   * ```ts
+   * import { createMessage, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({ source: [createMessage("job")], handleMessage() {} });
+   * pipeline.on("ack", ({ successful }) => console.log(successful.length)); // => 1
+   * ```
+   */
   on<Name extends keyof PipelineEvents>(
     name: Name,
     listener: (event: PipelineEvents[Name]) => void,
   ): () => void;
+  /**
+   * The status and the counts so far.
+   *
+   * @example
+   * ```ts
+   * import { createMessage, startPipeline } from "headgate/pipeline";
+   *
+   * const pipeline = startPipeline({
+   *   source: [createMessage("job")],
+   *   handleMessage: (message) => message.failed("refused"),
+   * });
+   * await pipeline.done;
+   * console.log(pipeline.stats().failed); // => 1
+   * ```
+   */
   stats(): PipelineStats;
 }
 

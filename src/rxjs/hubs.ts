@@ -16,7 +16,16 @@ import { toObservable } from "./to-observable.js";
 
 /** A hub whose branches are Observables. A branch is full once a Headgate operator on it is. */
 export interface ObservableHub<T, Options = BranchOptions<T>> extends HubControls {
-  /** Reserves a place at once, which the first subscriber takes. A further one joins anew. */
+  /**
+   * Reserves a place at once, which the first subscriber takes. A further one joins anew.
+   *
+   * @example
+   * ```ts
+   * import { broadcast } from "headgate/rxjs";
+   *
+   * broadcast([1, 2]).branch({ selector: (n) => n > 1 }).subscribe(console.log); // => 2
+   * ```
+   */
   branch<S extends T>(options: Options & { selector: (event: T) => event is S }): Observable<S>;
   branch(options?: Options): Observable<T>;
 }

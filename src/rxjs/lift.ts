@@ -15,7 +15,7 @@ export interface BufferedOptions<T> {
 
 /**
  * Makes one RxJS operator of Headgate operators. It pauses a `toObservable` further up, and buffers
- * any other source. Types are inferred through the first five.
+ * any other source. Types are inferred through the first nine.
  *
  * @example
  * ```ts
@@ -30,30 +30,80 @@ export interface BufferedOptions<T> {
  * // => TWO
  * ```
  */
-export function toOperator<A, B>(op1: Operator<A, B>): OperatorFunction<A, B>;
-export function toOperator<A, B, C>(
-  op1: Operator<A, B>,
-  op2: Operator<B, C>,
-): OperatorFunction<A, C>;
-export function toOperator<A, B, C, D>(
-  op1: Operator<A, B>,
-  op2: Operator<B, C>,
-  op3: Operator<C, D>,
-): OperatorFunction<A, D>;
-export function toOperator<A, B, C, D, E>(
-  op1: Operator<A, B>,
-  op2: Operator<B, C>,
-  op3: Operator<C, D>,
-  op4: Operator<D, E>,
-): OperatorFunction<A, E>;
-export function toOperator<A, B, C, D, E, F>(
-  op1: Operator<A, B>,
-  op2: Operator<B, C>,
-  op3: Operator<C, D>,
-  op4: Operator<D, E>,
-  op5: Operator<E, F>,
-): OperatorFunction<A, F>;
-export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown>;
+export function toOperator<T>(): OperatorFunction<T, T>;
+export function toOperator<T, A>(op1: Operator<T, A>): OperatorFunction<T, A>;
+export function toOperator<T, A, B>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+): OperatorFunction<T, B>;
+export function toOperator<T, A, B, C>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+): OperatorFunction<T, C>;
+export function toOperator<T, A, B, C, D>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+): OperatorFunction<T, D>;
+export function toOperator<T, A, B, C, D, E>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+): OperatorFunction<T, E>;
+export function toOperator<T, A, B, C, D, E, F>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+): OperatorFunction<T, F>;
+export function toOperator<T, A, B, C, D, E, F, G>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+): OperatorFunction<T, G>;
+export function toOperator<T, A, B, C, D, E, F, G, H>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+  op8: Operator<G, H>,
+): OperatorFunction<T, H>;
+export function toOperator<T, A, B, C, D, E, F, G, H, I>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+  op8: Operator<G, H>,
+  op9: Operator<H, I>,
+): OperatorFunction<T, I>;
+export function toOperator<T, A, B, C, D, E, F, G, H, I>(
+  op1: Operator<T, A>,
+  op2: Operator<A, B>,
+  op3: Operator<B, C>,
+  op4: Operator<C, D>,
+  op5: Operator<D, E>,
+  op6: Operator<E, F>,
+  op7: Operator<F, G>,
+  op8: Operator<G, H>,
+  op9: Operator<H, I>,
+  ...rest: AnyOperator[]
+): OperatorFunction<T, unknown>;
 export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown> {
   const operator = compose(operators);
   return (source) => toObservable(operator(from(source)));

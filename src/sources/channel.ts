@@ -26,13 +26,60 @@ export interface ChannelOptions<T> {
 
 /** A source that code sends events into. See {@link channel}. */
 export interface Channel<T> extends Source<T> {
-  /** Queues an event, and resolves once there is room for it. Rejects if the channel has ended. */
+  /**
+   * Queues an event, and resolves once there is room for it. Rejects if the channel has ended.
+   *
+   * @example
+   * ```ts
+   * import { channel, forEach } from "headgate";
+   *
+   * const jobs = channel<string>({ capacity: 0 });
+   * void forEach(jobs, (job) => console.log(job));
+   * await jobs.send("taken"); // => taken
+   * ```
+   */
   send(event: T): Promise<void>;
-  /** Queues an event without waiting. Returns false if it was dropped or the channel has ended. */
+  /**
+   * Queues an event without waiting. Returns false if it was dropped or the channel has ended.
+   *
+   * @example
+   * ```ts
+   * import { channel } from "headgate";
+   *
+   * const clicks = channel<number>({ buffer: { size: 1, overflow: "keep-first" } });
+   * console.log(clicks.push(1), clicks.push(2)); // => true false
+   * ```
+   */
   push(event: T): boolean;
-  /** Completes the stream, after the events that are queued. */
+  /**
+   * Completes the stream, after the events that are queued.
+   *
+   * @example
+   * ```ts
+   * import { channel, toArray } from "headgate";
+   *
+   * const jobs = channel<string>();
+   * jobs.push("last");
+   * jobs.close();
+   * console.log(await toArray(jobs)); // => [ 'last' ]
+   * ```
+   */
   close(): void;
-  /** Fails the stream, after the events that are queued. */
+  /**
+   * Fails the stream, after the events that are queued.
+   *
+   * @example
+   * ```ts
+   * import { channel, forEach } from "headgate";
+   *
+   * const jobs = channel<string>();
+   * jobs.push("queued");
+   * jobs.fail("offline");
+   * await forEach(jobs, (job) => console.log(job)).catch(console.log);
+   * // => queued
+   * // => offline
+   * ```
+   */
   fail(reason: unknown): void;
   /** Aborts when the consumer cancels or the buffer overflows, so that senders can stop. */
   readonly signal: AbortSignal;

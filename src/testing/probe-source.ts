@@ -23,11 +23,51 @@ export interface ProbeRecord {
 
 /** A source that records how it is used. See {@link probeSource}. */
 export interface ProbeSource<T> extends Source<T>, ProbeRecord {
-  /** Sends events to the latest subscriber. Those beyond its demand wait. */
+  /**
+   * Sends events to the latest subscriber. Those beyond its demand wait.
+   *
+   * @example
+   * ```ts
+   * import { manualSubscriber, probeSource } from "headgate/testing";
+   *
+   * const probe = probeSource<string>();
+   * const subscriber = manualSubscriber(probe);
+   * subscriber.request(1);
+   * probe.emit("a", "b");
+   * console.log(subscriber.events); // => [ 'a' ]
+   * ```
+   */
   emit(...events: T[]): void;
-  /** Completes, after the events that wait. */
+  /**
+   * Completes, after the events that wait.
+   *
+   * @example
+   * ```ts
+   * import { toArray } from "headgate";
+   * import { probeSource } from "headgate/testing";
+   *
+   * const probe = probeSource<string>();
+   * const all = toArray(probe);
+   * probe.emit("a");
+   * probe.complete();
+   * console.log(await all); // => [ 'a' ]
+   * ```
+   */
   complete(): void;
-  /** Fails, after the events that wait. */
+  /**
+   * Fails, after the events that wait.
+   *
+   * @example
+   * ```ts
+   * import { run } from "headgate";
+   * import { probeSource } from "headgate/testing";
+   *
+   * const probe = probeSource();
+   * const done = run(probe);
+   * probe.fail("offline");
+   * await done.catch(console.log); // => offline
+   * ```
+   */
   fail(reason: unknown): void;
 }
 

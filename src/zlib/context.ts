@@ -21,15 +21,55 @@ export interface ZlibContext {
   /**
    * Compresses or decompresses one message, whole. Leave `message` unchanged until this resolves.
    * After a failure the history is lost, and every later call fails in the same way.
+   *
+   * @example
+   * ```ts
+   * import { createDeflater, createInflater } from "headgate/zlib";
+   *
+   * const packet = await createDeflater().process(new TextEncoder().encode("hello"));
+   * console.log(new TextDecoder().decode(await createInflater().process(packet))); // => hello
+   * ```
    */
   process(message: Bytes): Promise<Uint8Array<ArrayBuffer>>;
   /**
    * Closes the context properly. A deflater returns the stream's last bytes, with its checksum. An
    * inflater fails unless it has been given those.
+   *
+   * @example
+   * ```ts
+   * import { createDeflater, createInflater } from "headgate/zlib";
+   *
+   * const inflater = createInflater();
+   * await inflater.process(await createDeflater().process(new Uint8Array(9)));
+   * await inflater.end().catch((error) => console.log(error.code)); // => TRUNCATED
+   * ```
    */
   end(): Promise<Uint8Array<ArrayBuffer>>;
+  /**
+   * The totals of the calls that have finished.
+   *
+   * @example
+   * ```ts
+   * import { createDeflater } from "headgate/zlib";
+   *
+   * const deflater = createDeflater();
+   * await deflater.process(new Uint8Array(1000));
+   * console.log(deflater.metrics().bytesIn, deflater.metrics().ratio < 0.1); // => 1000 true
+   * ```
+   */
   metrics(): ZlibMetrics;
-  /** Frees the memory, after the calls already made. Later calls fail with `CLOSED`. */
+  /**
+   * Frees the memory, after the calls already made. Later calls fail with `CLOSED`.
+   *
+   * @example
+   * ```ts
+   * import { createDeflater } from "headgate/zlib";
+   *
+   * const deflater = createDeflater();
+   * await deflater.close();
+   * await deflater.process(new Uint8Array(1)).catch((error) => console.log(error.code)); // => CLOSED
+   * ```
+   */
   close(): Promise<void>;
 }
 

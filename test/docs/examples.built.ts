@@ -55,16 +55,29 @@ test.for(examplePrograms())("$name prints what it says", async ({ name, output }
   expect(await printedBy("node_modules/tsx/dist/cli.mjs", name)).toBe(squeeze(output));
 });
 
-test("every public function and class has an example", () => {
+/** Users implement these types, or meet them only inside an example of their own. */
+const IMPLEMENTED_BY_USERS =
+  /^(Subscriber|Acknowledger|Dispatch.*|PendingEvents|.*(Like|Codec|Client|Database)|JetStream.*)$/;
+
+test("every public function, class and method has an example", () => {
   const checker = program.getTypeChecker();
-  const lacking = entryPoints
+  const exported = entryPoints
     .map((file) => checker.getSymbolAtLocation(program.getSourceFile(file)))
     .flatMap((module) => (module ? checker.getExportsOfModule(module) : []))
     .map((symbol) =>
       symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
     )
-    .filter((symbol) => symbol.flags & (ts.SymbolFlags.Function | ts.SymbolFlags.Class))
-    .filter((symbol) => !symbol.getJsDocTags().some((tag) => tag.name === "example"))
-    .map((symbol) => symbol.name);
-  expect(lacking.filter((name) => !name.endsWith("Error"))).toEqual([]);
+    .filter(({ name }) => !name.endsWith("Error") && !IMPLEMENTED_BY_USERS.test(name));
+  const members = exported.flatMap((symbol) => [...(symbol.members?.values() ?? [])]);
+  const { Class, Function, Method } = ts.SymbolFlags;
+  const isPublic = ({ name, valueDeclaration }) =>
+    /^[a-z]/i.test(name) &&
+    !(
+      ts.getCombinedModifierFlags(valueDeclaration) &
+      ts.ModifierFlags.NonPublicAccessibilityModifier
+    );
+  const lacking = [...exported, ...members]
+    .filter((symbol) => symbol.flags & (Class | Function | Method) && isPublic(symbol))
+    .filter((symbol) => !symbol.getJsDocTags(checker).some((tag) => tag.name === "example"));
+  expect(lacking.map(({ name }) => name)).toEqual([]);
 });

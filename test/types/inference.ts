@@ -61,6 +61,11 @@ expectTypeOf(
   ),
 ).toEqualTypeOf<Observable<number[]>>();
 
+const double = map((n: number) => n * 2);
+expectTypeOf(
+  of(1).pipe(adapters.toOperator(double, double, double, double, double, double, batch({}))),
+).toEqualTypeOf<Observable<number[]>>();
+
 // Hubs
 expectTypeOf(broadcast(mixed).branch({ selector: isText })).toEqualTypeOf<Source<string>>();
 partition(mixed, { partitions: 4 }).branch({ partition: [0, 3] });

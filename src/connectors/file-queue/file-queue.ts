@@ -21,19 +21,96 @@ export interface FileQueueStats {
   bytes: number;
 }
 
-/** A durable queue in a directory. {@link openFileQueue} shows it in use. */
+/** A durable queue in a directory. See {@link openFileQueue}. */
 export interface FileQueue<T> extends AsyncDisposable {
-  /** Resolves once the value is on disk. Concurrent writes keep their order and share an fsync. */
+  /**
+   * Resolves once the value is on disk. Concurrent writes keep their order and share an fsync.
+   *
+   * @example
+   * ```ts
+   * import { mkdtemp, rm } from "node:fs/promises";
+   * import { openFileQueue } from "headgate/file-queue";
+   *
+   * const directory = await mkdtemp("queue-");
+   * const queue = await openFileQueue<string>(directory);
+   * await Promise.all([queue.write("a"), queue.write("b")]);
+   * console.log(queue.stats().pending); // => 2
+   * await queue.close();
+   * await rm(directory, { recursive: true });
+   * ```
+   */
   write(value: T): Promise<void>;
   /**
    * The unacknowledged messages, read on demand. Several consumers share them. It completes when
    * the queue closes or, with `follow: false`, when all have been delivered.
+   *
+   * @example
+   * ```ts
+   * import { mkdtemp, rm } from "node:fs/promises";
+   * import { openFileQueue } from "headgate/file-queue";
+   *
+   * const directory = await mkdtemp("queue-");
+   * const queue = await openFileQueue<string>(directory);
+   * await queue.write("job");
+   * for await (const message of queue.messages({ follow: false })) {
+   *   console.log(message.data); // => job
+   *   await message.ack();
+   * }
+   * await queue.close();
+   * await rm(directory, { recursive: true });
+   * ```
    */
   messages(options?: { follow?: boolean }): Source<FileQueueMessage<T>>;
-  /** Deletes everything that was written before this call. */
+  /**
+   * Deletes everything that was written before this call.
+   *
+   * @example
+   * ```ts
+   * import { mkdtemp, rm } from "node:fs/promises";
+   * import { openFileQueue } from "headgate/file-queue";
+   *
+   * const directory = await mkdtemp("queue-");
+   * const queue = await openFileQueue<string>(directory);
+   * await queue.write("stale");
+   * await queue.purge();
+   * console.log(queue.stats().pending); // => 0
+   * await queue.close();
+   * await rm(directory, { recursive: true });
+   * ```
+   */
   purge(): Promise<void>;
+  /**
+   * How much the queue holds.
+   *
+   * @example
+   * ```ts
+   * import { mkdtemp, rm } from "node:fs/promises";
+   * import { openFileQueue } from "headgate/file-queue";
+   *
+   * const directory = await mkdtemp("queue-");
+   * const queue = await openFileQueue<string>(directory);
+   * await queue.write("job");
+   * console.log(queue.stats().pending, queue.stats().inFlight); // => 1 0
+   * await queue.close();
+   * await rm(directory, { recursive: true });
+   * ```
+   */
   stats(): FileQueueStats;
-  /** Finishes the writes and acknowledgements under way, and gives up the lock. */
+  /**
+   * Finishes the writes and acknowledgements under way, and gives up the lock.
+   *
+   * @example
+   * ```ts
+   * import { mkdtemp, rm } from "node:fs/promises";
+   * import { openFileQueue } from "headgate/file-queue";
+   *
+   * const directory = await mkdtemp("queue-");
+   * const queue = await openFileQueue<string>(directory);
+   * await queue.close();
+   * await queue.write("late").catch((error) => console.log(error.code)); // => CLOSED
+   * await rm(directory, { recursive: true });
+   * ```
+   */
   close(): Promise<void>;
 }
 
