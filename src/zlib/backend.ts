@@ -1,3 +1,4 @@
+import type { Awaitable } from "../core/protocol.js";
 import type { Settings } from "./options.js";
 
 /** Output of at most 128 KiB a piece, made only as it is read. The pieces are the reader's own. */
@@ -7,7 +8,7 @@ export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 export interface Coder {
   push(bytes: Uint8Array): Pieces;
   /** A shorter way to all the pieces of `push`, where the input bounds them. */
-  pushWhole?(bytes: Uint8Array): Promise<Uint8Array[]>;
+  pushWhole?(bytes: Uint8Array): Awaitable<Uint8Array[]>;
   /** Makes all input so far decodable, without ending the stream. */
   flush(): Pieces;
   /** Writes the end of the stream, or checks that it has been read. */

@@ -2,7 +2,7 @@ import * as zlib from "node:zlib";
 import { HeadgateError } from "../core/errors.js";
 import type { Backend, Coder, Pieces } from "./backend.js";
 import { corrupt, truncated } from "./errors.js";
-import { MAX_PIECE } from "./member-reader.js";
+import { deflateInline } from "./node-inline.js";
 import { NodeStream } from "./node-stream.js";
 import { type Settings, STRATEGIES } from "./options.js";
 import { nextMember } from "./trailing.js";
@@ -13,18 +13,17 @@ export const nodeBackend: Backend | undefined = {
     const create = { zlib: zlib.createDeflate, gzip: zlib.createGzip, raw: zlib.createDeflateRaw }[
       format
     ];
-    const stream = new NodeStream(
-      create({
-        ...sharedOptions(settings),
-        level,
-        memLevel,
-        strategy: STRATEGIES.indexOf(strategy),
-        flush: settings.flush ? zlib.constants.Z_SYNC_FLUSH : zlib.constants.Z_NO_FLUSH,
-      }),
-    );
+    const deflater = create({
+      ...sharedOptions(settings),
+      level,
+      memLevel,
+      strategy: STRATEGIES.indexOf(strategy),
+      flush: settings.flush ? zlib.constants.Z_SYNC_FLUSH : zlib.constants.Z_NO_FLUSH,
+    });
+    const stream = new NodeStream(deflater);
     return {
       push: (bytes) => stream.write(bytes),
-      pushWhole: (bytes) => stream.writeWhole(bytes),
+      pushWhole: (bytes) => deflateInline(deflater, bytes) ?? stream.writeWhole(bytes),
       flush: () => stream.flush(zlib.constants.Z_SYNC_FLUSH),
       end: () => stream.end(),
       close: () => stream.close(),
@@ -35,7 +34,7 @@ export const nodeBackend: Backend | undefined = {
 
 function sharedOptions({ windowBits, dictionary, flush }: Settings): zlib.ZlibOptions {
   // Each piece is a trip to the thread pool, but messages are small and their contexts many.
-  return { windowBits, dictionary, chunkSize: flush ? 16 * 1024 : MAX_PIECE };
+  return { windowBits, dictionary, chunkSize: flush ? 16 * 1024 : 256 * 1024 };
 }
 
 /** `node:zlib` checks a member itself, but silently ignores what follows it. */

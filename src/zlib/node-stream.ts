@@ -14,9 +14,7 @@ export class NodeStream {
     private readonly translate: (error: NodeJS.ErrnoException) => unknown = (error) => error,
   ) {
     stream.on("data", (piece: Buffer) => {
-      // A partial piece shares its buffer with other output, and with uninitialised memory.
-      const whole = piece.length === piece.buffer.byteLength;
-      this.pieces.push(whole ? new Uint8Array(piece.buffer) : new Uint8Array(piece));
+      this.pieces.push(piece);
       if (this.busy && this.pieces.length > 1) stream.pause();
       this.wake?.();
     });
@@ -45,7 +43,7 @@ export class NodeStream {
       const finish = (error?: Error | null): void => {
         if (error) return reject(error);
         while (stream.readableLength > 0) stream.read();
-        resolve(pieces.take(Infinity));
+        resolve(pieces.take().map(owned));
       };
       stream.write(bytes, finish);
     });
@@ -68,7 +66,7 @@ export class NodeStream {
     this.busy = !stream.destroyed;
     if (this.busy) start();
     for (;;) {
-      while (pieces.length > 0) yield pieces.shift();
+      while (pieces.length > 0) yield owned(pieces.shift());
       if (this.failure) throw this.failure.error;
       if (!this.busy && (stream.readableLength === 0 || stream.destroyed)) return;
       if (stream.isPaused()) stream.resume();
@@ -83,4 +81,13 @@ export class NodeStream {
     this.busy = false;
     this.wake?.();
   };
+}
+
+/**
+ * A partial piece shares its buffer with other output, and with uninitialised memory. It is copied
+ * when taken, because zlib is by then at work on the next.
+ */
+function owned(piece: Uint8Array): Uint8Array {
+  const whole = piece.length === piece.buffer.byteLength;
+  return whole ? new Uint8Array(piece.buffer) : new Uint8Array(piece);
 }

@@ -6,6 +6,12 @@ import { barChart } from "./chart.js";
 const DOCS = new URL("../../docs/", import.meta.url);
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
+/** Counts, such as bytes, are exact. Rates are rounded. */
+const show = (figure) =>
+  Number.isInteger(figure) && figure < 100_000
+    ? figure.toLocaleString("en")
+    : compact.format(figure);
+
 function goal({ atLeast, atMost }) {
   if (atLeast === undefined && atMost === undefined) return "none";
   return atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
@@ -14,21 +20,21 @@ function goal({ atLeast, atMost }) {
 export function printResult({ title, unit, figures, targets }) {
   console.log(`${title} (${unit})`);
   for (const [name, figure] of Object.entries(figures)) {
-    console.log(`  ${name.padEnd(44)} ${compact.format(figure)}`);
+    console.log(`  ${name.padEnd(44)} ${show(figure)}`);
   }
   for (const target of targets) {
     const verdict = `${target.met ? "met   " : "MISSED"} ${target.label}`;
-    console.log(`  ${verdict.padEnd(44)} ${compact.format(target.value)} (${goal(target)})`);
+    console.log(`  ${verdict.padEnd(44)} ${show(target.value)} (${goal(target)})`);
   }
   console.log();
 }
 
 function section({ id, title, method, unit, figures, targets }) {
   const rows = (cells) => cells.map((row) => `| ${row.join(" | ")} |`).join("\n");
-  const measured = Object.entries(figures).map(([name, figure]) => [name, compact.format(figure)]);
+  const measured = Object.entries(figures).map(([name, figure]) => [name, show(figure)]);
   const verdicts = targets.map((target) => [
     target.label,
-    compact.format(target.value),
+    show(target.value),
     goal(target) + (target.met ? "" : ", **missed**"),
   ]);
   const machine = `${cpus().length} cores of ${cpus()[0].model.trim()}, ${Math.round(totalmem() / 2 ** 30)} GiB`;

@@ -26,6 +26,35 @@ test("overlapping calls run in order, and each message arrives whole at once", (
     { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 100) },
   ));
 
+test("on Node, short and long messages give the bytes of node:zlib", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(
+        fc.tuple(fc.constantFrom(0, 1, 80, 2047, 2048, 2049, 20_000), fc.constantFrom(4, 256)),
+      ),
+      fc.record({
+        level: fc.integer({ min: 1, max: 9 }),
+        memLevel: fc.constantFrom(1, 8),
+        windowBits: fc.constantFrom(9, 15),
+      }),
+      async (shapes, options) => {
+        const deflater = createDeflater({ ...options, backend: "node" });
+        const bare = zlib.createDeflate({ ...options, flush: zlib.constants.Z_SYNC_FLUSH });
+        const pieces = [];
+        bare.on("data", (piece) => pieces.push(piece));
+        for (const [length, alphabet] of shapes) {
+          const message = sample(length, alphabet);
+          await new Promise((resolve) => bare.write(message, resolve));
+          expect(Buffer.concat(pieces.splice(0)).equals(await deflater.process(message))).toBe(
+            true,
+          );
+        }
+        bare.close();
+        await deflater.close();
+      },
+    ),
+  ));
+
 describe.each(BACKENDS)("%s", (backend) => {
   test("messages share a history, and metrics count them", async () => {
     const deflater = createDeflater({ backend });

@@ -88,7 +88,7 @@ describe.each(BACKENDS)("%s", (backend) => {
         map((piece) => piece.length),
       ),
     );
-    expect(Math.max(...sizes)).toBeLessThanOrEqual(128 * 1024);
+    expect(Math.max(...sizes)).toBeLessThanOrEqual(256 * 1024);
     expect(sizes.reduce((a, b) => a + b)).toBe(64 * 2 ** 20);
   });
 

@@ -98,9 +98,9 @@ function bulk(title, inflating) {
   return {
     title,
     method:
-      "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised to 64 KiB. Bare fflate checks no checksum.",
+      "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised from 16 to 64 KiB, and Headgate on Node uses 256 KiB. Bare fflate checks no checksum.",
     unit: "MiB/s",
-    rounds: 5,
+    rounds: 11,
     contestants: Object.fromEntries(
       Object.entries(BULK).map(([name, runs]) => [name, measure(runs[+inflating])]),
     ),
@@ -132,9 +132,8 @@ export default {
   lines: {
     title: "Deflating line by line",
     method:
-      "Each context deflates and flushes 3000 lines of text in turn, at level 6 with window 10 and memory level 1. Every line is a trip to the thread pool, and both sides vary by a quarter from run to run.",
+      "Each context deflates and flushes 3000 lines of text in turn, at level 6 with window 10 and memory level 1. `node:zlib` sends every line to the thread pool, and Headgate deflates such short messages on the calling thread.",
     unit: "lines/s",
-    rounds: 5,
     contestants: Object.fromEntries(
       COUNTS.flatMap((count) => [
         [`Headgate × ${count}`, () => lineByLine(() => createDeflater(SMALL), count)],
