@@ -40,15 +40,17 @@ export function createBranch<T, Options extends BranchOptions<T>>(
       ? options
       : { minDemand, maxDemand: maxDemand ?? buffer?.size, maxBytes: maxBytes ?? buffer?.maxBytes },
   );
-  const rule =
+  const admit =
     buffer?.overflow &&
-    admission({
-      ...buffer,
+    admission<T>({
       size: buffer.size ?? window.maxDemand,
       maxBytes: buffer.maxBytes ?? window.maxBytes,
+      overflow: buffer.overflow,
+      onDiscard(events) {
+        dropped += events.length;
+        buffer.onDiscard?.(events);
+      },
     });
-  const admit: Admit<T> | undefined =
-    rule && ((queue, events) => (dropped += rule(queue, events) as number));
   const held = new Queue<T>();
   let outlet: Outlet<T> | undefined;
   let ending: Ending | undefined;

@@ -43,9 +43,7 @@ export function createJunction<T, Options extends BranchOptions<T>>(
     const limit = capacity === Infinity ? Math.max(stride, DEFAULT_MAX_DEMAND) : capacity;
     const total = Math.floor(limit - pending.length);
     const isStarved = !upstream.owed && !pending.length && branches.some((branch) => branch.demand);
-    if (total - upstream.owed >= stride || isStarved) {
-      upstream.askUpTo(total);
-    }
+    if (total - upstream.owed >= stride || isStarved) upstream.askUpTo(total);
   };
 
   const advance = (): void => {
@@ -53,9 +51,11 @@ export function createJunction<T, Options extends BranchOptions<T>>(
     if (dispatching) return;
     try {
       dispatching = true;
-      for (let before; changed && (before = pending.length); changed ||= pending.length < before) {
+      while (changed && pending.length) {
+        const before = pending.length;
         changed = false;
         dispatcher.dispatch(pending, branches);
+        changed ||= pending.length < before;
       }
       dispatching = false;
       if (upstream.subscription && running && !accumulating) ask();

@@ -88,11 +88,8 @@ export function partitioning<T, P>(
     },
 
     leave(branch) {
-      for (const [name, claimed] of claims)
-        claims.set(
-          name,
-          claimed.filter((share) => share !== shares.get(branch)),
-        );
+      const stays = (share: T[]): boolean => share !== shares.get(branch);
+      for (const [name, claimed] of claims) claims.set(name, claimed.filter(stays));
       shares.delete(branch);
     },
 

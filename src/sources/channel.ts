@@ -152,9 +152,9 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
         if (ending && !queued.length) outlet!.end(ending);
       },
       release(reason) {
+        admitSenders();
         if (ending && !queued.length) return;
         ending ??= failure(reason);
-        admitSenders();
         for (const sender of senders.take()) sender.reject(closedError({ cause: reason }));
         controller.abort(reason);
       },

@@ -217,3 +217,12 @@ test.each([
   expect(() => hub.branch(options)).toThrow(message);
   expect(hub.stats().branches).toEqual([]);
 });
+
+test("stats already count the events that onDiscard is given", async () => {
+  const hub = broadcast([1, 2, 3]);
+  const seen = [];
+  const onDiscard = () => seen.push(hub.stats().branches[0]);
+  hub.branch({ buffer: { size: 1, overflow: "keep-first", onDiscard } });
+  await toArray(hub.branch());
+  expect(seen).toMatchObject([{ buffered: 1, delivered: 0, dropped: 2 }]);
+});

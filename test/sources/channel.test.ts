@@ -1,4 +1,4 @@
-import { channel, run, toArray } from "headgate";
+import { channel, run, take, toArray } from "headgate";
 import { manualSubscriber } from "headgate/testing";
 import { expect, test } from "vitest";
 import { asking, range, turn } from "./support.js";
@@ -87,4 +87,12 @@ test("a loop that sends into a fast sink lets timers run", async () => {
   expect(fired).toBe(true);
   jobs.close();
   await running;
+});
+
+test("a send resolves when its event is the last that the consumer takes", async () => {
+  const jobs = channel({ capacity: 0 });
+  const sent = sendAll(jobs, ["a"]);
+  jobs.close();
+  expect(await toArray(jobs.pipe(take(1)))).toEqual(["a"]);
+  expect(sent).toEqual([0]);
 });
