@@ -146,14 +146,16 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
           : alreadyConnected("A channel");
       return refuse(subscriber, reason);
     }
+    let drained: unknown;
     const hooks: OutletHooks = {
       pull() {
         admitSenders();
-        if (ending && !queued.length) outlet!.end(ending);
+        drained = ending && !queued.length;
+        if (drained) outlet!.end(ending!);
       },
       release(reason) {
         admitSenders();
-        if (ending && !queued.length) return;
+        if (drained) return;
         ending ??= failure(reason);
         for (const sender of senders.take()) sender.reject(closedError({ cause: reason }));
         controller.abort(reason);

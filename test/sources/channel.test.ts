@@ -95,4 +95,5 @@ test("a send resolves when its event is the last that the consumer takes", async
   jobs.close();
   expect(await toArray(jobs.pipe(take(1)))).toEqual(["a"]);
   expect(sent).toEqual([0]);
+  expect(jobs.signal.aborted).toBe(true);
 });
