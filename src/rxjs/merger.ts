@@ -89,7 +89,15 @@ export class Merger<T, R> {
     while (this.queue.length > 0 && this.active < this.concurrent) this.start(this.queue.shift());
     this.nesting--;
     if (this.ending) this.sourceEnded(this.ending);
-    else resumeWaiting(this.gate.waiting, this.gate.wanted);
+    else this.resumeSources();
+  }
+
+  private resumeSources(): void {
+    const { waiting, wanted } = this.gate;
+    if (waiting.size !== 1) return resumeWaiting(waiting, wanted);
+    // A lone source has no turns to take, and leaving it listed saves work for every value.
+    const [resume] = waiting;
+    resume();
   }
 
   private sourceEnded(ending: Ending): void {
