@@ -47,6 +47,7 @@ const fanOutContest = (length) => contest(length, Array(4).fill(sumBelow(length)
 export default {
   chain: {
     title: "map, filter, reduce",
+    rounds: 7,
     method: "An array of 1M numbers through `n + 1`, an even filter and a sum.",
     unit: "events/s",
     contestants: {
@@ -91,6 +92,7 @@ export default {
   },
   asyncMap: {
     title: "Ordered asyncMap",
+    rounds: 7,
     method: "200,000 numbers through an async no-op with concurrency 16, then a sum.",
     unit: "tasks/s",
     contestants: {

@@ -111,6 +111,7 @@ export default {
   },
   decode: {
     title: "Time series: decoding",
+    rounds: 7,
     method: "The same series, back to columns.",
     unit: "points/s",
     contestants: onNab(decoding),

@@ -129,7 +129,7 @@ export default {
       "20,000 messages of about 120 bytes on PostgreSQL 15 with fsync on, the median of three queues. The " +
       "peers read and delete 100 at a time. The pipeline has a no-op handler, and holds up to 200.",
     unit: "messages/s",
-    rounds: 1,
+    rounds: 5,
     contestants: { Headgate: onPgmq(pipeline), "A loop on pg": onPgmq(loop), "pg-boss": pgBoss },
     targets: (figures) => [
       faster(figures, "Headgate", "A loop on pg", 1),
