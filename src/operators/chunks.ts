@@ -5,12 +5,8 @@ import { operate } from "./operate.js";
 /** Emits the events that have come since the last array, up to `size`. Nothing waits to fill one. */
 export function chunks<T>(size: number): Operator<T, readonly T[]> {
   return operate((outlet, upstream) => {
-    let gathered: T[] = [];
-    const take = (): (readonly T[])[] => {
-      const chunk = gathered;
-      gathered = [];
-      return chunk.length > 0 ? [chunk] : [];
-    };
+    const gathered: T[] = [];
+    const take = (): T[][] => (gathered.length > 0 ? [gathered.splice(0)] : []);
     return {
       next(events) {
         pushAll(gathered, events);

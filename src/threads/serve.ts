@@ -107,7 +107,7 @@ class Service {
       void this.stop({ failed: false, reason: unpackError(message.reason) });
     } else if (message.type === "end") {
       const { error } = message;
-      this.inputEnding = error ? { failed: true, reason: unpackError(error) } : COMPLETED;
+      this.inputEnding = error ? failure(unpackError(error)) : COMPLETED;
       this.intake?.conclude(this.inputEnding);
     }
   }
