@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [--write] [SUITE...]
+// Usage: npm run bench -- [--write] [--only KEY] [--rounds N] [SUITE...]
 import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -36,6 +36,12 @@ async function runBenchmark(suite, key, benchmark) {
   return { ...benchmark, id: `${suite}-${key}`, figures, targets };
 }
 
+/** `--only` names one benchmark, or else is a part of the keys of several. */
+function chosen(keys) {
+  const { only = "" } = values;
+  return keys.includes(only) ? [only] : keys.filter((key) => key.includes(only));
+}
+
 const results = [];
 for (const suite of positionals.length > 0 ? positionals : known) {
   const { default: benchmarks, missing } = await import(`./suites/${suite}.js`);
@@ -43,9 +49,8 @@ for (const suite of positionals.length > 0 ? positionals : known) {
     console.log(`Not run: ${suite} needs ${missing}\n`);
     continue;
   }
-  for (const [key, benchmark] of Object.entries(benchmarks)) {
-    if (values.only && !key.includes(values.only)) continue;
-    results.push(await runBenchmark(suite, key, benchmark));
+  for (const key of chosen(Object.keys(benchmarks))) {
+    results.push(await runBenchmark(suite, key, benchmarks[key]));
     printResult(results.at(-1));
   }
 }

@@ -3,6 +3,8 @@ import { reduce } from "headgate";
 import { Flow } from "headgate/flow";
 import * as rx from "rxjs";
 import { count, faster, flatMemory, peakMemory, rate } from "../measure.js";
+import { headgateWithFlow, rxjsWithGroups } from "../warm-up/libraries.js";
+import { WARMED } from "../warm-up/warm-up.js";
 
 const WORDS = 1_000_000;
 
@@ -17,7 +19,8 @@ function text() {
 const split = (line) => line.split(" ");
 const tally = (seen, word) => seen.set(word, (seen.get(word) ?? 0) + 1);
 
-const counting = (run) => () => {
+const counting = (library, run) => async () => {
+  await library.warmed();
   const lines = text();
   const words = lines.flatMap(split);
   const expected = words.reduce(tally, new Map());
@@ -58,16 +61,21 @@ export default {
   words: {
     title: "Word count",
     method:
-      "1M words counted in four partitions, beside RxJS's `groupBy` with `mergeMap` and `reduce`. The second pair also splits them from 100,000 lines.",
+      "1M words counted in four partitions, beside RxJS's `groupBy` with `mergeMap` and `reduce`. The second pair also splits them from 100,000 lines. " +
+      WARMED,
     unit: "words/s",
     contestants: {
-      Headgate: counting(({ words }) => flowCount(Flow.from(words))),
-      RxJS: counting(({ words }) => rxCount(rx.from(words))),
-      "Headgate, from lines": counting(({ lines }) => flowCount(Flow.from(lines).flatMap(split))),
-      "RxJS, from lines": counting(({ lines }) => rxCount(rx.from(lines).pipe(rx.mergeMap(split)))),
+      Headgate: counting(headgateWithFlow, ({ words }) => flowCount(Flow.from(words))),
+      RxJS: counting(rxjsWithGroups, ({ words }) => rxCount(rx.from(words))),
+      "Headgate, from lines": counting(headgateWithFlow, ({ lines }) =>
+        flowCount(Flow.from(lines).flatMap(split)),
+      ),
+      "RxJS, from lines": counting(rxjsWithGroups, ({ lines }) =>
+        rxCount(rx.from(lines).pipe(rx.mergeMap(split))),
+      ),
     },
     targets: (figures) => [
-      faster(figures, "Headgate", "RxJS", 2),
+      faster(figures, "Headgate", "RxJS", 2.5),
       faster(figures, "Headgate, from lines", "RxJS, from lines", 2),
     ],
   },
