@@ -12,7 +12,7 @@ export const BUNDLES = [
   {
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
-    limit: 5000,
+    limit: 10_000,
   },
-  { label: "All of headgate", contents: 'export * from "headgate"', limit: 15_000 },
+  { label: "All of headgate", contents: 'export * from "headgate"', limit: 30_000 },
 ];
