@@ -6,10 +6,10 @@ import { startTime, type Telemetry } from "./telemetry.js";
 type Group = [successful: Message[], failed: Message[]];
 
 /** Every message that a pipeline has taken and not settled, and the one place that settles them. */
-export class Ledger implements ReceiptHolder {
+export class Ledger implements ReceiptHolder<Message> {
   readonly counts = { received: 0, successful: 0, failed: 0, released: 0, ackFailures: 0 };
   /** A list through the receipts, because a `Set` would take longer than handling a message. */
-  private newest: Receipt | undefined;
+  private newest: Receipt<Message> | undefined;
   private readonly acknowledging = new Set<Promise<unknown>>();
 
   constructor(private readonly telemetry: Telemetry) {}
@@ -100,7 +100,7 @@ export class Ledger implements ReceiptHolder {
       telemetry.emit("ack", { successful, failed, duration: performance.now() - start });
   }
 
-  private strike(receipt: Receipt): void {
+  private strike(receipt: Receipt<Message>): void {
     const { older, newer } = receipt;
     if (older) older.newer = newer;
     if (newer) newer.older = older;

@@ -64,7 +64,7 @@ export class Message<
   /** @internal */
   constructor(
     /** @internal */
-    readonly receipt: Receipt,
+    readonly receipt: Receipt<Message>,
     readonly data: T,
     readonly metadata: M,
   ) {}
@@ -272,7 +272,7 @@ export function createMessage<T, M extends Metadata = Metadata, A = unknown>(
   const { acknowledger, ackData, metadata = NO_METADATA as M, attempt = 1 } = checkOptions(options);
   if (acknowledger !== undefined) checkFunction("acknowledger.ack", acknowledger?.ack);
   return new Message(
-    new Receipt(acknowledger, ackData, checkInteger("attempt", attempt, 1)),
+    new Receipt<Message>(acknowledger, ackData, checkInteger("attempt", attempt, 1)),
     data,
     metadata,
   );

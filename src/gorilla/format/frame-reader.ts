@@ -5,7 +5,7 @@ import { unpack } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
 import type { Words } from "../words.js";
 import type { ByteQueue } from "../input/byte-queue.js";
-import type { Part } from "../input/part-reader.js";
+import type { Part } from "../input/part.js";
 import { type BlockHeader, type Packing, readBlockFields, readPacking } from "./block-header.js";
 import {
   BLOCK_FRAME,

@@ -2,7 +2,7 @@ import { viewOf } from "../../core/bytes.js";
 import { BitReader } from "../codecs/bit-reader.js";
 import { DecodeError } from "../errors.js";
 import type { ByteQueue } from "../input/byte-queue.js";
-import type { Part } from "../input/part-reader.js";
+import type { Part } from "../input/part.js";
 import { MAX_INT64, MIN_INT64, type Words } from "../words.js";
 import { readChimp } from "./chimp.js";
 import { checkPayload, FLAGS, type Header, INNER_HEADER_BYTES } from "./header.js";

@@ -1,4 +1,3 @@
-import type { Block } from "../block.js";
 import { DecodeError } from "../errors.js";
 import { MAGIC } from "../format/constants.js";
 import { FrameReader } from "../format/frame-reader.js";
@@ -6,9 +5,7 @@ import { MAGIC as GORILLA_STREAM_MAGIC } from "../gorilla-stream/header.js";
 import { readBlock } from "../gorilla-stream/read-block.js";
 import type { Format } from "../types.js";
 import type { ByteQueue } from "./byte-queue.js";
-
-/** The result of reading a signature, a frame or a block. An incomplete one stays in its queue. */
-export type Part = Block | "no points" | "incomplete";
+import type { Part } from "./part.js";
 
 /** Hands each part of the input to the reader of its format. */
 export class PartReader {
