@@ -1,0 +1,9 @@
+// The configuration of dependency-cruiser, for `npm run lint:cycles`.
+export default {
+  forbidden: [{ name: "no-import-cycle", severity: "error", from: {}, to: { circular: true } }],
+  options: {
+    // Counts the imports that only bring types.
+    tsPreCompilationDeps: true,
+    includeOnly: "^src/",
+  },
+};
