@@ -23,6 +23,18 @@ test("a throw keeps its details, follows earlier events and cancels the source",
   expect(probe.cancellations).toHaveLength(1);
 });
 
+test("an error that refers to itself arrives at once, with its cycles", async () => {
+  const { error } = await through(
+    [1],
+    moduleOf(`hg.map(() => {
+      const e = new Error("cyclic");
+      throw Object.assign(e, { a: e, b: e, c: e, d: e, errors: [{ e }], cause: e });
+    })`),
+  );
+  expect(error.message).toBe("cyclic");
+  for (const found of [error.a, error.cause, error.errors[0].e]) expect(found).toBe(error);
+});
+
 test("the source's own error follows every thread's results", async () => {
   const failure = new Error("source");
   const { events, error } = await through(concat(upTo(500), Promise.reject(failure)), identity, 3);
