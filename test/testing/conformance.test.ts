@@ -119,6 +119,86 @@ describe("conformance", () => {
     expect(String(errors)).toMatch("Guarantee 1");
   });
 
+  test("notices a buffer that counts only byte chunks", async () => {
+    const sizeOf = (event) => event.byteLength ?? 0;
+    const maxBytes = 2 ** 20;
+    const subject = { operator: () => prefetch({ sizeOf, maxBytes }), readAhead: 1000, maxBytes };
+    expect(await failures({ ...subject, timeout: 2000 }, /limits the bytes/)).toEqual([]);
+    expect(String(await failures(subject, /limits the large/))).toMatch("Guarantee 1");
+  });
+
+  test("notices an unhandled rejection", async () => {
+    const operator = bare((down) => ({
+      error(reason) {
+        Promise.reject(reason);
+        down.error(reason);
+      },
+    }));
+    const [error] = await failures({ operator }, /^1.4/);
+    expect(error.message).toMatch("Guarantee 5 (no unhandled rejection)");
+    expect(error.cause.message).toBe("The source failed");
+  });
+
+  test.each(["setTimeout", "setInterval"])("notices a leftover %s", async (start) => {
+    const handles = [];
+    const operator = bare(() => void handles.push(globalThis[start](() => {}, 60_000)));
+    const errors = await failures({ operator }, /^1.2/);
+    handles.forEach(clearTimeout);
+    expect(String(errors)).toMatch("a timer of 60000 ms is still running");
+  });
+
+  test("excuses a timer that is cleared, runs out, or is someone else's", async () => {
+    const { setTimeout: original } = globalThis;
+    const operator = bare(() => {
+      const handle = setTimeout(() => {}, 60_000);
+      setTimeout(() => clearTimeout(handle), 20);
+    });
+    const running = failures({ operator, timeout: 2000 }, /^1.2/);
+    const foreign = setTimeout(() => {}, 60_000);
+    expect(await running).toEqual([]);
+    clearTimeout(foreign);
+    expect(globalThis.setTimeout).toBe(original);
+  });
+
+  test("notices an operator that connects again after it was cancelled", async () => {
+    const operator = () => (source) =>
+      source.pipe(
+        bare((_, up) => ({
+          cancel(reason) {
+            setTimeout(() => source.connect({ next() {}, error() {}, complete() {} }), 50);
+            return up.cancel(reason);
+          },
+        }))(),
+      );
+    const errors = await failures({ operator, timeout: 300 }, /before any demand/);
+    expect(String(errors)).toMatch("the source is still open");
+  });
+
+  test("notices a source that an abort leaves open", async () => {
+    const operator = bare(() => ({ cancel: async () => {} }));
+    expect(String(await failures({ operator }, /abort/))).toMatch("the source is still open");
+  });
+
+  test.each([
+    ["byte chunks", (event) => event.byteLength],
+    ["strings", (event) => typeof event === "string" && event.length],
+    ["objects", (event) => event.body?.text.length],
+  ])("notices an operator that large %s stall", async (kind, sizeOf) => {
+    // It pauses after 4 MiB, and nothing resumes it.
+    const operator = bare((down) => {
+      let bytes = 0;
+      const fits = (event) => (bytes += sizeOf(event) || 0) < 2 ** 22;
+      return {
+        next: (events) => events.every(fits) && down.next(events),
+        complete: () => bytes < 2 ** 22 && down.complete(),
+      };
+    });
+    const errors = await failures({ operator, timeout: 200 }, /large/);
+    expect(errors.map(({ message }) => message)).toEqual([
+      expect.stringContaining(`with large ${kind} and a slow consumer, it stalled`),
+    ]);
+  });
+
   test("notices an operator that loses null", async () => {
     const errors = await failures({ operator: () => filter((event) => event !== null) });
     expect(errors).toHaveLength(1);
@@ -132,13 +212,14 @@ describe("conformance", () => {
   });
 
   test("notices an operator that keeps the event loop from turning", async () => {
-    // Connecting later, by hand, escapes the sink's pacing.
+    // It reads the source in a stream of its own, which the sink's pacing does not reach.
     const operator = () => (source) =>
       new Source((down) => {
-        let up;
+        const own = { next() {}, error() {}, complete: () => down.complete() };
+        const connected = Promise.resolve().then(() => source.connect(own));
         return {
-          request: (count) => (up ??= source.connect(down)).request(count),
-          cancel: async (reason) => up?.cancel(reason),
+          request: () => void connected.then((up) => up.request(Infinity)),
+          cancel: (reason) => connected.then((up) => up.cancel(reason)),
         };
       });
     expect(String(await failures({ operator }, /event loop/))).toMatch("Guarantee 7");

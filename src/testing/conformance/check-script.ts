@@ -1,4 +1,5 @@
 import { checkProgress, checkSafety } from "./checks.js";
+import { checkTimersEnd, withoutLeftovers } from "./leftovers.js";
 import { checkSteps, type ScriptStep } from "./steps.js";
 import { checkSubject, type ConformanceSubject } from "./subject.js";
 import { Trial } from "./trial.js";
@@ -36,13 +37,20 @@ export async function checkScript<A = number, B = A>(
 ): Promise<void> {
   const trial = new Trial(checkSubject(subject));
   checkSteps(steps);
-  try {
-    for (const step of [...steps, ...EPILOGUE]) {
-      trial.play(step);
-      if (step.type === "wait") await checkProgress(trial);
-      else checkSafety(trial);
+  const { timeout } = trial.subject;
+  await withoutLeftovers(timeout, async (timers) => {
+    try {
+      for (const step of [...steps, ...EPILOGUE]) {
+        timers.during(() => trial.play(step));
+        if (step.type === "wait") await checkProgress(trial);
+        else checkSafety(trial);
+      }
+      // A timer that outlives the stream may yet signal, or connect to the source.
+      if (timers.running().length === 0) return;
+      await checkTimersEnd(timers, timeout);
+      await checkProgress(trial);
+    } finally {
+      if (trial.isOpen) void trial.witness.cancel(trial.cancelReason);
     }
-  } finally {
-    if (trial.isOpen) void trial.witness.cancel(trial.cancelReason);
-  }
+  });
 }

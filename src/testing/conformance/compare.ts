@@ -3,8 +3,16 @@ function isSame(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (typeof a !== "object" || typeof b !== "object" || !a || !b) return false;
   if (Object.prototype.toString.call(a) !== Object.prototype.toString.call(b)) return false;
+  if (a instanceof Uint8Array && b instanceof Uint8Array) return isSameBytes(a, b);
   const [left, right] = [partsOf(a), partsOf(b)];
   return left.length === right.length && left.every((part, i) => isSame(part, right[i]));
+}
+
+/** Spreading a chunk of a megabyte into an array would take far longer. */
+function isSameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
 }
 
 function partsOf(value: object): unknown[] {

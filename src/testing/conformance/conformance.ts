@@ -1,6 +1,8 @@
 import { DEFAULT_MAX_BYTES } from "../../core/limits.js";
 import { checkScript } from "./check-script.js";
+import { checkCleanUp } from "./clean-up.js";
 import { checkFairness } from "./fairness.js";
+import { checkEstimatedBytes, checkLargeEvents, LARGE_KINDS } from "./large-events.js";
 import type { ScriptStep } from "./steps.js";
 import { checkSubject, type ConformanceSubject, type Subject } from "./subject.js";
 
@@ -39,6 +41,15 @@ export function conformance<A = number, B = A>(
   if (checked.maxBytes < Infinity) {
     cases.push({ name: "guarantee 1: limits the bytes it holds", run: () => checkBytes(checked) });
   }
+  if (checked.maxBytes < Infinity && checked.anyValue) {
+    const name = "guarantee 1: limits the large strings and objects it holds";
+    cases.push({ name, run: () => checkEstimatedBytes(checked) });
+  }
+  for (const kind of LARGE_KINDS) {
+    const name = `guarantee 3: resumes after a pause for large ${kind}`;
+    cases.push({ name, run: () => checkLargeEvents(checked, kind) });
+  }
+  cases.push({ name: "guarantee 4: cleans up after an abort", run: () => checkCleanUp(checked) });
   if (checked.anyValue) {
     cases.push({ name: "guarantee 6: takes any value", run: () => checkAnyValue(checked) });
   }

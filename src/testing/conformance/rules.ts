@@ -18,6 +18,8 @@ const RULES = {
   lossless: "Guarantee 2 (nothing is lost)",
   prompt: "Guarantee 3 (prompt)",
   cancellation: "Guarantee 4 (cancellation reaches the source)",
+  cleanUp: "Guarantee 4 (nothing is left open or running)",
+  unhandled: "Guarantee 5 (no unhandled rejection)",
   oneError: "Guarantee 5 (one error, unwrapped)",
   fair: "Guarantee 7 (stack-safe and fair)",
 };

@@ -27,7 +27,8 @@ export interface ConformanceSubject<A = number, B = A> {
    */
   readAhead?: number;
   /**
-   * The limit of its buffer for byte chunks, if it passes those through.
+   * The limit of its buffer for byte chunks, if it passes those through. With `anyValue`, large
+   * strings and objects must count toward a limit too.
    * @defaultValue not checked
    */
   maxBytes?: number;
