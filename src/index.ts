@@ -28,6 +28,7 @@ export type {
   WorkContext,
 } from "./core/protocol.js";
 export { type Operator, Source } from "./core/source.js";
+export { onWarning, type Warning } from "./core/warnings.js";
 
 export { type Channel, channel, type ChannelOptions } from "./sources/channel.js";
 export { from, type FromOptions } from "./sources/from.js";
@@ -37,7 +38,7 @@ export { type Produce, producer, type ProducerOptions } from "./sources/producer
 export { resource, type ResourceOptions } from "./sources/resource.js";
 
 export { asyncMap, asyncStream, type TaskResult } from "./operators/async-map.js";
-export type { AsyncMapOptions } from "./operators/tasks.js";
+export type { AsyncMapOptions } from "./operators/task-limits.js";
 export { batch } from "./operators/batch.js";
 export type { BatchOptions } from "./operators/batcher.js";
 export { concat, merge } from "./operators/combine.js";

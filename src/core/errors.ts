@@ -1,3 +1,5 @@
+import type { ErrorCode } from "./error-codes.js";
+
 /**
  * The base of every error that Headgate raises itself. Errors from your own code pass through
  * unwrapped.
@@ -16,9 +18,9 @@
 export class HeadgateError extends Error {
   override name = "HeadgateError";
   /** Names the kind of error. It stays the same across releases; messages may not. */
-  declare readonly code: string;
+  declare readonly code: ErrorCode;
 
-  constructor(code: string, message: string, options?: ErrorOptions) {
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);
     this.code = code;
   }

@@ -1,21 +1,10 @@
-import { isFunction } from "./promises.js";
+import type { Observer, Unsubscribable } from "./interop.js";
 import type { Source } from "./source.js";
 
-/** Receives the values of an Observable. */
-export interface Observer<T> {
-  next(value: T): void;
-  error(reason: unknown): void;
-  complete(): void;
-}
-
-/** Ends a subscription to an Observable. */
-export interface Unsubscribable {
-  unsubscribe(): void;
-}
-
-/** An Observable, from RxJS or another library. */
+/** An Observable: from RxJS, another library or the platform. */
 export type ObservableLike<T> =
   | { subscribe(observer: Observer<T>): Unsubscribable }
+  | { subscribe(observer: Observer<T>, options: { signal: AbortSignal }): void }
   // TypeScript cannot infer `T` from RxJS's overloaded `subscribe`, but can from its `forEach`.
   | {
       subscribe(observer: never): Unsubscribable;
@@ -52,15 +41,3 @@ export type Input<T> =
 
 /** The type of the events of an {@link Input}. */
 export type EventOf<I> = I extends Input<infer T> ? T : never;
-
-/** Where a `Source` keeps its bound `connect`, so that the engine need not import the class. */
-export const CONNECT: unique symbol = Symbol();
-
-export function has<Shape>(value: unknown, method: PropertyKey): value is Shape {
-  return isFunction((value as Record<PropertyKey, unknown> | null | undefined)?.[method]);
-}
-
-/** Where RxJS and other libraries look for an Observable. */
-export function observableKey(): symbol | "@@observable" {
-  return (Symbol as { observable?: symbol }).observable ?? "@@observable";
-}

@@ -1,58 +1,114 @@
-import { systemClock } from "./clock.js";
-import { cleanedUp, createLink, startListening } from "./link.js";
-import { createPacer } from "./pacer.js";
-import { COMPLETED, type Connect, type Ending, failure } from "./protocol.js";
-import { Queue } from "./queue.js";
-import { createUpstream } from "./upstream.js";
+import { finishesInGrace } from "./abort.js";
+import { Link } from "./link.js";
+import type { Connect, Consumer } from "./outlet.js";
+import { COMPLETED, type Ending, failure } from "./protocol.js";
+import { Run } from "./run.js";
+import { Upstream } from "./upstream.js";
 
-interface Waiter<T> {
-  resolve(result: IteratorResult<T, undefined>): void;
+type Result<T> = IteratorResult<T, undefined>;
+
+/** A call of `next()` that has yet to be answered. */
+interface Call<T> {
+  resolve(result: Result<T>): void;
   reject(reason: unknown): void;
 }
 
-/** Reads a source one event per `next()`. Unlike a generator's, its `return()` never queues. */
-export function iterate<T>(source: Connect<T>): Required<AsyncIterableIterator<T, undefined>> {
-  const link = createLink(systemClock, createPacer());
-  const waiters = new Queue<Waiter<T>>();
-  let ending: Ending | undefined;
-
-  const end = async (outcome: Ending): Promise<void> => {
-    ending = outcome;
-    await cleanedUp(link);
-    for (const waiter of waiters.take()) {
-      if (ending.failed) waiter.reject(ending.reason);
-      else waiter.resolve({ done: true, value: undefined });
-      ending = COMPLETED;
-    }
-  };
-
-  const upstream = createUpstream<T>((events) => {
-    for (const value of events) waiters.shift().resolve({ done: false, value });
-  }, end);
-
-  /** Ends the iteration, pending calls of `next()` included, and waits for clean-up. */
-  const cancel = (reason?: unknown): Promise<void> => {
-    void upstream.cancel(reason);
-    return end(COMPLETED);
-  };
-
+/**
+ * Reads a source one event per `next()`. Unlike a generator's, its `return()` never queues.
+ *
+ * @param signal - Once it has aborted, clean-up is waited for only briefly.
+ */
+export function iterate<T>(
+  source: Connect<T>,
+  signal?: AbortSignal,
+): Required<AsyncIterableIterator<T, undefined>> {
+  const iteration = new Iteration(source, signal);
   return {
     [Symbol.asyncIterator]() {
       return this;
     },
-    next: () =>
-      new Promise((resolve, reject) => {
-        waiters.push({ resolve, reject });
-        try {
-          if (!ending && !upstream.subscription) upstream.connect(link, source);
-        } catch (reason) {
-          ending = failure(reason);
-        }
-        if (ending) return void end(ending);
-        upstream.askUpTo(upstream.owed + 1);
-        startListening(link);
-      }),
-    return: () => cancel().then(() => ({ done: true, value: undefined })),
-    throw: (reason) => cancel(reason).then(() => Promise.reject(reason)),
+    next: () => iteration.next(),
+    return: (reason) => iteration.cancel(reason).then(() => ({ done: true, value: undefined })),
+    throw: (reason) => iteration.cancel(reason).then(() => Promise.reject(reason)),
   };
+}
+
+class Iteration<T> implements Consumer<T> {
+  readonly #link = new Link(Run.paced());
+  readonly #upstream = new Upstream<T>();
+  readonly #source: Connect<T>;
+  readonly #signal: AbortSignal | undefined;
+  readonly #calls: Call<T>[] = [];
+  /** True while the oldest call is still asking. An event that comes then needs no pending promise. */
+  #isAsking = false;
+  #answer: Result<T> | undefined;
+  #ending: Ending | undefined;
+
+  constructor(source: Connect<T>, signal: AbortSignal | undefined) {
+    this.#source = source;
+    this.#signal = signal;
+  }
+
+  next(): Promise<Result<T>> {
+    if (this.#isAsking || this.#calls.length > 0) {
+      return new Promise((resolve, reject) => {
+        this.#calls.push({ resolve, reject });
+        this.#ask();
+      });
+    }
+    this.#isAsking = true;
+    this.#ask();
+    this.#isAsking = false;
+    const answer = this.#answer;
+    this.#answer = undefined;
+    if (answer) return Promise.resolve(answer);
+    return new Promise((resolve, reject) => this.#calls.unshift({ resolve, reject }));
+  }
+
+  /** Ends the iteration, pending calls of `next()` included, and waits for clean-up. */
+  cancel(reason: unknown): Promise<void> {
+    void this.#upstream.cancel(reason);
+    return this.#finish(COMPLETED);
+  }
+
+  receive(events: readonly T[]): void {
+    for (let i = 0; i < events.length; i++) {
+      const result: Result<T> = { done: false, value: events[i] };
+      if (this.#isAsking && !this.#answer) this.#answer = result;
+      else this.#calls.shift()!.resolve(result);
+    }
+    this.#link.setConsumerBusy(this.#calls.length === 0);
+  }
+
+  ended(ending: Ending): void {
+    void this.#finish(ending);
+  }
+
+  #ask(): void {
+    this.#link.setConsumerBusy(false);
+    if (!this.#ending && !this.#upstream.isLive) this.#connect();
+    if (this.#ending) return void this.#finish(this.#ending);
+    this.#upstream.ask(1);
+    this.#link.run.startListening();
+  }
+
+  #connect(): void {
+    try {
+      this.#upstream.connect(this.#link, this.#source, this);
+    } catch (reason) {
+      this.#ending = failure(reason);
+    }
+  }
+
+  /** Answers the calls that wait, after clean-up. An error is thrown to one of them only. */
+  async #finish(ending: Ending): Promise<void> {
+    const cleanedUp = this.#link.run.cleanedUp();
+    this.#ending = ending;
+    await (this.#signal ? finishesInGrace(cleanedUp, this.#signal) : cleanedUp);
+    for (const call of this.#calls.splice(0)) {
+      if (this.#ending.failed) call.reject(this.#ending.reason);
+      else call.resolve({ done: true, value: undefined });
+      this.#ending = COMPLETED;
+    }
+  }
 }

@@ -1,10 +1,13 @@
 // This file has no imports and only literals, which lets bundlers inline its values.
 
-/** The default window, and the most that the engine asks for or gathers in one step. */
+/** The default `maxDemand`, and the most that the engine asks for or gathers in one step. */
 export const DEFAULT_MAX_DEMAND = 1000;
 
-/** How many bytes of chunks a buffer holds before it pauses its source: 1 MiB. */
+/** How many bytes of byte chunks a buffer holds before it pauses its source: 1 MiB. */
 export const DEFAULT_MAX_BYTES = 1_048_576;
+
+/** The same for strings and objects, whose size is estimated: 16 MiB. */
+export const DEFAULT_MAX_ESTIMATE = 16_777_216;
 
 /** How many events wait when their source cannot pause. */
 export const DEFAULT_BUFFER_SIZE = 1_000_000;
@@ -35,6 +38,12 @@ export const CHECK_EVERY = 256;
 
 /** Enough microtasks for a few nested async generators to pass on a value that is ready. */
 export const GRACE_TURNS = 32;
+
+/** How many milliseconds a sink still waits for clean-up once its signal has aborted. */
+export const ABORT_GRACE = 750;
+
+/** After how many milliseconds without progress a wait may be a deadlock. */
+export const STALL_TIME = 10_000;
 
 /** A queue reclaims its used slots once they outnumber the rest by this many. */
 export const SPARE_SLOTS = 256;

@@ -1,12 +1,17 @@
+import { EventBuffer } from "./buffer.js";
 import type { Clock } from "./clock.js";
 import { doubled } from "./demand.js";
-import { findGate } from "./gate.js";
-import type { Observer } from "./input.js";
-import { createLink, startListening } from "./link.js";
-import { createPacer } from "./pacer.js";
+import { findGate, type Gate } from "./gate.js";
+import type { Observer } from "./interop.js";
+import { giveBack, type Lender } from "./lender.js";
+import { Link } from "./link.js";
+import type { Connect, Consumer } from "./outlet.js";
+import { Pacer } from "./pacer.js";
 import { reportUncaught } from "./promises.js";
-import type { Connect } from "./protocol.js";
-import { createUpstream } from "./upstream.js";
+import { type Ending, failure } from "./protocol.js";
+import { Run } from "./run.js";
+import { Upstream } from "./upstream.js";
+import type { Waiter } from "./waiters.js";
 
 /** An observer, with the members that an RxJS `Subscriber` adds. */
 export type AnyObserver<T> = Partial<Observer<T>> & {
@@ -20,41 +25,98 @@ export type AnyObserver<T> = Partial<Observer<T>> & {
  */
 export function observe<T>(source: Connect<T>, observer: AnyObserver<T>, clock: Clock): () => void {
   const gate = findGate(observer);
-  const link = gate?.link ?? createLink(clock, createPacer(true));
-  /** Stock operators do not say how much they need, so requests start small. */
-  let stride = 1;
-
-  const unsubscribe = (): void => {
-    gate?.waiting.delete(ask);
-    void upstream.cancel(gate?.reason);
-  };
-
-  const ask = (): void => {
-    if (observer.closed) unsubscribe();
-    if (!upstream.subscription || upstream.owed) return;
-    const count = Math.min(stride, gate?.wanted() ?? Infinity);
-    if (!count) return void gate?.waiting.add(ask);
-    stride = doubled(count);
-    upstream.askUpTo(count);
-  };
-
-  const upstream = createUpstream<T>(
-    (events) => {
-      for (const event of events) if (upstream.subscription) observer.next?.(event);
-      ask();
-    },
-    ({ failed, reason }) => {
-      unsubscribe();
-      if (!failed) observer.complete?.();
-      else if (observer.error) observer.error(reason);
-      else reportUncaught(reason);
-    },
-  );
-
-  upstream.connect(link, source);
+  const link = gate?.link ?? new Link(new Run(clock, new Pacer(true)));
+  const observation = new Observation(link, source, observer, gate);
+  const unsubscribe = (): void => observation.unsubscribe();
   // Added first, so that `take` can stop a source that never returns from its first request.
   observer.add?.(unsubscribe);
-  ask();
-  startListening(link);
+  observation.wake();
+  link.run.startListening();
   return unsubscribe;
+}
+
+class Observation<T> implements Consumer<T>, Waiter {
+  readonly #upstream = new Upstream<T>();
+  readonly #observer: AnyObserver<T>;
+  readonly #gate: Gate | undefined;
+  /** The rest of a chunk during which the gate closed: stock operators may make events larger. */
+  #rest: EventBuffer<T> | undefined;
+  #state: "idle" | "emitting" | "closed" = "idle";
+  /** Stock operators do not say how much they need, so requests start small. */
+  #stride = 1;
+
+  constructor(link: Link, source: Connect<T>, observer: AnyObserver<T>, gate: Gate | undefined) {
+    this.#observer = observer;
+    this.#gate = gate;
+    this.#upstream.connect(link, source, this);
+  }
+
+  receive(events: readonly T[], lender: Lender<T> | undefined): void {
+    let passed = 0;
+    try {
+      if (!this.#rest?.length) {
+        while (passed < events.length && this.#mayEmit()) this.#emit(events[passed++]);
+      }
+    } finally {
+      if (this.#state === "closed") giveBack(lender, events, passed);
+    }
+    if (this.#state === "closed") return;
+    if (passed < events.length) (this.#rest ??= new EventBuffer()).pushAll(events, lender, passed);
+    this.wake();
+  }
+
+  ended(): void {
+    this.wake();
+  }
+
+  wake(): void {
+    if (this.#observer.closed) this.unsubscribe();
+    if (this.#rest?.length) this.#emitRest(this.#rest);
+    if (this.#state !== "idle" || this.#rest?.length) return;
+    if (this.#upstream.ending) this.#finish(this.#upstream.ending);
+    else if (this.#upstream.owed === 0) this.#ask();
+  }
+
+  unsubscribe(reason: unknown = this.#gate?.reason): void {
+    this.#state = "closed";
+    this.#gate?.forget(this);
+    this.#rest?.discard();
+    void this.#upstream.cancel(reason);
+  }
+
+  #mayEmit(): boolean {
+    return this.#state === "idle" && (!this.#gate || this.#gate.roomFor(this) > 0);
+  }
+
+  #emit(event: T): void {
+    this.#state = "emitting";
+    try {
+      this.#observer.next?.(event);
+    } finally {
+      if (this.#state === "emitting") this.#state = "idle";
+    }
+  }
+
+  #emitRest(rest: EventBuffer<T>): void {
+    try {
+      while (rest.length > 0 && this.#mayEmit()) this.#emit(rest.shift());
+    } catch (reason) {
+      this.unsubscribe(reason);
+      this.#finish(failure(reason));
+    }
+  }
+
+  #ask(): void {
+    const count = Math.min(this.#stride, this.#gate?.roomFor(this) ?? Infinity);
+    if (count <= 0) return;
+    this.#stride = doubled(count);
+    this.#upstream.ask(count);
+  }
+
+  #finish({ failed, reason }: Ending): void {
+    this.unsubscribe();
+    if (!failed) this.#observer.complete?.();
+    else if (this.#observer.error) this.#observer.error(reason);
+    else reportUncaught(reason);
+  }
 }

@@ -34,9 +34,9 @@ export function check<T>(name: string, value: T, valid: unknown, range: string):
 
 /** Checks for an integer from `min` to `max`. */
 export function checkInteger(name: string, value: number, min: number, max = Infinity): number {
-  const valid = Number.isSafeInteger(value) && value >= min && value <= max;
+  if (Number.isSafeInteger(value) && value >= min && value <= max) return value;
   const range = max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
-  return check(name, value, valid, `an integer ${range}`);
+  throw invalidOption(name, `an integer ${range}`, value);
 }
 
 /** Checks for an integer of at least `min`, or `Infinity` for no limit. */

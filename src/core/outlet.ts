@@ -1,216 +1,345 @@
-import { DEFAULT_MAX_BYTES } from "./limits.js";
-import { currentLink, type Link, track } from "./link.js";
-import { checkLimit } from "./options.js";
-import type { Admit } from "./overflow.js";
-import { reportUncaught } from "./promises.js";
-import {
-  type Connect,
-  type Ending,
-  failure,
-  type Subscriber,
-  type Subscription,
-} from "./protocol.js";
-import { pushAll, Queue } from "./queue.js";
+import { EventBuffer } from "./buffer.js";
+import type { Clock } from "./clock.js";
+import { invariant } from "./invariant.js";
+import { giveBack, type Lender } from "./lender.js";
+import type { Link } from "./link.js";
+import type { OverflowRule } from "./overflow.js";
+import { isPromiseLike, reportUncaught } from "./promises.js";
+import { type Awaitable, type Ending, failure } from "./protocol.js";
+import { ChunkBudget } from "./size/chunk-budget.js";
+import type { Waiter } from "./waiters.js";
+
+/** What makes the events of an outlet. It has `pull` or `read`, or is driven from outside. */
+export interface Producer {
+  /**
+   * Called whenever something has changed while the outlet is open, also re-entrantly and without
+   * demand. It emits up to `wanted()` events, or sets that in motion. It must not throw.
+   */
+  pull?(): void;
+  /**
+   * Reads something outside the engine. It emits, ends or waits, and is called again while there is
+   * demand: never re-entrantly, and with pauses for the event loop. A throw fails the outlet.
+   */
+  read?(demand: number): void;
+  /** Called once, however the outlet ends. Sinks wait for the promise that it may return. */
+  cleanUp?(reason: unknown): unknown;
+  /**
+   * Returns true if it has accepted events that nobody could send again. It then accepts no more, and
+   * completes after them. After false, the caller must cancel.
+   */
+  windDown?(reason: unknown): boolean;
+}
+
+/** A source as the engine sees it: it sets a producer up behind a new outlet. */
+export type Connect<T> = (outlet: Outlet<T>) => Producer;
+
+/** Where an outlet's signals go. They never overlap, and nothing follows the end. */
+export interface Consumer<T> {
+  receive(events: readonly T[], lender: Lender<T> | undefined): void;
+  ended(ending: Ending): void;
+  /** The most events that it will take in all, if it knows. */
+  maxEvents?(): number;
+}
+
+/** Work that {@link Outlet.runSteps} repeats. */
+export interface Stepper {
+  /** Does one piece of work, and returns whether there may be another. */
+  step(): boolean;
+}
+
+const NO_PRODUCER: Producer = {};
 
 /**
- * The sending half of every source and operator, and the one place that keeps the protocol: it
- * counts demand, holds a surplus, orders the end behind it, bounds recursion and cleans up once.
+ * The sending end of a subscription, and the one place that keeps the protocol. It counts demand,
+ * holds a surplus, orders the end behind it, bounds recursion and cleans up once.
  */
-export interface Outlet<T> extends Subscription {
+export class Outlet<T> implements Waiter {
   readonly link: Link;
-  /** Events that wait for demand. */
-  readonly ready: Queue<T>;
-  /** False once the outlet has ended or been cancelled. It may still be delivering a surplus. */
-  open: boolean;
+  /** Unset once it has had its last signal, or has cancelled. */
+  #consumer: Consumer<T> | undefined;
+  #producer = NO_PRODUCER;
+  #demand = 0;
+  #wasAsked = false;
+  /** Set once the producer has ended or been cancelled. A surplus may still be waiting. */
+  #ending: Ending | undefined;
+  /** True while connecting and during a delivery, when a signal would overlap. */
+  #mustNotSignal = true;
+  /** `"again"` is running, with a change that the current step may not have seen. */
+  #work: "idle" | "running" | "again" = "idle";
+  #suspensions = 0;
+  #surplus: EventBuffer<T> | undefined;
+  #overflow: OverflowRule<T> | undefined;
+  #budget: ChunkBudget | undefined;
+  #onRequest: ((count: number) => void) | undefined;
+  #cleanUp: Promise<void> | undefined;
+
+  /** Connects `source`. Nothing is signalled before this returns. */
+  constructor(link: Link, source: Connect<T>, consumer: Consumer<T>) {
+    this.link = link;
+    this.#consumer = consumer;
+    this.#producer = source(this);
+    this.#mustNotSignal = false;
+    if (!this.#ending) return;
+    this.#startCleanUp(this.#ending.reason);
+    this.clock.soon(() => this.wake());
+  }
+
+  // What the consumer calls, through its `Upstream`.
+
+  request(count: number): void {
+    invariant(count > 0, "a request is positive");
+    this.#demand += count;
+    this.#wasAsked = true;
+    if (this.#onRequest) this.attempt(this.#onRequest, count);
+    this.wake();
+  }
+
+  /** Returns the promise of the clean-up, if that takes time. */
+  cancel(reason: unknown): Promise<void> | undefined {
+    this.#consumer = undefined;
+    this.#drop({ failed: false, reason });
+    this.link.forget(this);
+    return this.#cleanUp;
+  }
+
+  /** Fails at once, ahead of any surplus, because the consumer has broken the protocol. */
+  abort(reason: unknown): void {
+    this.#drop(failure(reason));
+    this.#ending = failure(reason);
+    this.wake();
+  }
+
+  windDown(reason: unknown): boolean {
+    return this.#producer.windDown?.(reason) ?? false;
+  }
+
+  // What the producer calls.
+
+  get isOpen(): boolean {
+    return this.#ending === undefined;
+  }
+
   /** Why it closed: the error, the reason for cancelling, or `undefined`. */
-  reason?: unknown;
-  /** Whether the subscriber has ever asked for anything. */
-  requested?: boolean;
-  /** Above zero while `read` or a `loop` is working or must wait. */
-  holds: number;
-  /** True while a promise given to `when` is pending. */
-  reading?: boolean;
-  /** How many more events the subscriber would accept now. */
-  wanted(): number;
-  /** Delivers what demand allows, then signals the end or pulls. */
-  drain(): void;
-  /** Sends events. Those beyond demand wait, if `admit` lets them. A stage may wrap it. */
-  emit(events: readonly T[], admit?: Admit<T>): void;
-  /** Ends, after the events already emitted and `last`. Clean-up starts at once. A stage may wrap it. */
-  end(ending: Ending, last?: readonly T[]): void;
-  fail(reason: unknown, last?: readonly T[]): void;
+  get reason(): unknown {
+    return this.#ending?.reason;
+  }
+
+  /** Whether the consumer has ever asked for anything. */
+  get wasAsked(): boolean {
+    return this.#wasAsked;
+  }
+
+  get clock(): Clock {
+    return this.link.run.clock;
+  }
+
+  /** The most events that the consumer will take in all. */
+  get maxEvents(): number {
+    return this.#consumer?.maxEvents?.() ?? Infinity;
+  }
+
+  /** How many more events the consumer accepts now. After a 0, the producer is always woken. */
+  wanted(): number {
+    if (this.#ending || this.link.isPausedFor(this)) return 0;
+    return this.#surplus ? Math.max(this.#demand - this.#surplus.length, 0) : this.#demand;
+  }
+
+  /** Has the events that wait for demand kept in `buffer`, as far as `overflow` lets them. */
+  keepSurplusIn(buffer: EventBuffer<T>, overflow?: OverflowRule<T>): void {
+    invariant(!this.#surplus, "the surplus has one buffer");
+    this.#surplus = buffer;
+    this.#overflow = overflow;
+  }
+
+  /** Reports each request as it is made, where `pull` would see only their sum. */
+  forwardRequestsTo(listener: (count: number) => void): void {
+    this.#onRequest = listener;
+  }
+
+  /** The budget for a chunk that the producer is about to make. */
+  startChunk(): ChunkBudget {
+    const budget = (this.#budget ??= new ChunkBudget());
+    budget.restart(this.link.chunkBytes);
+    return budget;
+  }
+
+  /** Sends events. Those beyond demand wait as a surplus. */
+  emit(events: readonly T[], lender?: Lender<T>): void {
+    if (this.#ending) return giveBack(lender, events);
+    const room = this.#mustNotSignal || this.#surplus?.length ? 0 : this.wanted();
+    if (events.length > room) this.#emitWithSurplus(events, room, lender);
+    else if (events.length > 0) this.#deliver(events, lender);
+    this.wake();
+  }
+
+  /** Ends, after the events already emitted and `last`. Clean-up starts at once. */
+  end(ending: Ending, last?: readonly T[], lender?: Lender<T>): void {
+    if (this.#ending) return giveBack(lender, last ?? []);
+    if (last)
+      for (const event of last) (this.#surplus ??= new EventBuffer()).push(event, lender, 0);
+    this.#close(ending);
+    this.wake();
+  }
+
+  fail(reason: unknown, last?: readonly T[]): void {
+    this.end(failure(reason), last);
+  }
+
   /** Calls `work` unless the outlet has closed. A throw fails the outlet. */
-  try<V, R>(work: (value: V) => R, value?: V): R | undefined;
-}
-
-/** What a stage does for its outlet. */
-export interface OutletHooks {
-  /**
-   * Called whenever something changed while the outlet is open, also re-entrantly and without
-   * demand. It produces up to `wanted()` events, or sets that in motion. It must not throw.
-   */
-  pull?: () => void;
-  /**
-   * For a source that is read from outside, one call at a time, with pauses for the event loop. It
-   * emits, ends or waits, and is called again while there is demand. A throw fails the source.
-   */
-  read?: (demand: number) => void;
-  /** Called once, however the outlet ends. Sinks wait for the promise that it may return. */
-  release?: (reason: unknown) => unknown;
-}
-
-/** Sets a source or an operator up for one subscriber. */
-export type Stage<T> = (outlet: Outlet<T>) => OutletHooks;
-
-export function connectStage<T>(stage: Stage<T>): Connect<T> {
-  return (subscriber) => createOutlet(subscriber, stage);
-}
-
-/** Stops `read`, or a `loop`, until the returned function is called. */
-export function hold<T>(outlet: Outlet<T>): () => void {
-  outlet.holds++;
-  return () => {
-    outlet.holds--;
-    outlet.drain();
-  };
-}
-
-export function createOutlet<T>(
-  subscriber: Subscriber<T> | undefined,
-  stage: Stage<T>,
-  ready: Queue<T> = new Queue(),
-): Outlet<T> {
-  const link = currentLink!;
-  let demand = 0;
-  let delivering: boolean;
-  let ending: Ending | undefined;
-  let cleanUp: Promise<void> | undefined;
-  let hooks: OutletHooks = {};
-
-  const close = (reason: unknown): void => {
-    if (!outlet.open) return;
-    outlet.open = false;
-    outlet.reason = reason;
-    cleanUp = track(link, () => hooks.release?.(reason));
-  };
-
-  /** Fails at once, because the subscriber broke the protocol. */
-  const abort = (reason: unknown): void => {
-    ending = failure(reason);
-    close(reason);
-    ready.take();
-    drain();
-  };
-
-  const deliver = (events: readonly T[]): void => {
-    demand -= events.length;
-    delivering = true;
+  attempt<V>(work: (value: V) => void, value?: V): void {
     try {
-      subscriber?.next(events);
+      if (!this.#ending) work(value as V);
     } catch (reason) {
-      (subscriber ? abort : reportUncaught)(reason);
+      this.fail(reason);
     }
-    delivering = false;
-  };
+  }
 
-  const produce = (): void => {
-    hooks.pull?.();
-    while (hooks.read && !outlet.holds && wanted()) {
-      const turn = link.pacer?.(1);
-      if (turn) return void turn.then(hold(outlet));
-      outlet.holds++;
-      outlet.try(hooks.read, wanted());
-      outlet.holds--;
+  /** Delivers what demand allows, and then signals the end or lets the producer work. */
+  wake(): void {
+    // The frame that is delivering wakes the outlet afterwards, which keeps the stack flat.
+    if (this.#mustNotSignal) return;
+    if (this.#surplus?.length) this.#deliverSurplus(this.#surplus);
+    if (this.#ending) this.#signalEnd(this.#ending);
+    else if (this.#producer.read) this.#readOnDemand();
+    else this.#producer.pull?.();
+  }
+
+  /**
+   * Repeats a step in a loop that is never re-entered, so the stack stays flat. A throw fails the
+   * outlet. Returns whether the steps have run out, rather than being under way, suspended or closed.
+   */
+  runSteps(stepper: Stepper): boolean {
+    if (this.#work !== "idle") {
+      this.#work = "again";
+      return false;
     }
-  };
-
-  const drain = (): void => {
-    // The frame that is delivering drains afterwards, which keeps the stack flat.
-    if (delivering) return;
-    while (ready.length && demand > 0 && !link.paused)
-      deliver(ready.take(demand, DEFAULT_MAX_BYTES));
-    const receiver = subscriber;
-    if (!receiver) return;
-    if (link.paused) link.waiting.add(drain);
-    if (outlet.open) return produce();
-    if (!ending || ready.length) return;
-    // Nothing may be signalled before `connect` returns.
-    if (currentLink && !outlet.requested) return link.clock.soon(drain);
-    subscriber = undefined;
     try {
-      if (ending.failed) receiver.error(ending.reason);
-      else receiver.complete();
+      for (let more = true; more && this.#suspensions === 0 && !this.#ending;) {
+        this.#work = "running";
+        more = stepper.step() || this.#work !== "running";
+      }
+    } catch (reason) {
+      this.fail(reason);
+    }
+    this.#work = "idle";
+    return this.#suspensions === 0 && !this.#ending;
+  }
+
+  /** Stops `read` and {@link runSteps} until the matching call of {@link resume}. */
+  suspend(): void {
+    this.#suspensions++;
+  }
+
+  resume(): void {
+    invariant(this.#suspensions > 0, "only a suspended outlet is resumed");
+    this.#suspensions--;
+    this.wake();
+  }
+
+  /** Suspends until `result` is ready, and passes it to `use` unless the outlet has closed by then. */
+  waitFor<V>(result: Awaitable<V>, use: (value: V) => void): void {
+    if (!isPromiseLike<V>(result)) return this.attempt(use, result);
+    this.suspend();
+    Promise.resolve(result).then(
+      (value) => {
+        this.attempt(use, value);
+        this.resume();
+      },
+      (reason) => {
+        this.fail(reason);
+        this.resume();
+      },
+    );
+  }
+
+  #readOnDemand(): void {
+    if (this.#work !== "idle") return;
+    this.#work = "running";
+    try {
+      while (this.#suspensions === 0 && this.wanted() > 0) {
+        const turn = this.link.run.pacer?.pace(1);
+        if (turn) this.waitFor(turn, () => {});
+        else this.#producer.read!(this.wanted());
+      }
+    } catch (reason) {
+      this.fail(reason);
+    }
+    this.#work = "idle";
+  }
+
+  #emitWithSurplus(events: readonly T[], room: number, lender: Lender<T> | undefined): void {
+    const surplus = (this.#surplus ??= new EventBuffer());
+    let refusal: Ending | undefined;
+    // The surplus goes in first, ahead of anything that is emitted during the delivery.
+    try {
+      if (this.#overflow) this.#overflow.admit(surplus, events.slice(room), lender);
+      else surplus.pushAll(events, lender, room);
+    } catch (reason) {
+      refusal = failure(reason);
+    }
+    // `onDiscard` may have cancelled.
+    if (room > 0 && this.#consumer) this.#deliver(events.slice(0, room), lender);
+    if (refusal) this.end(refusal);
+  }
+
+  #deliverSurplus(surplus: EventBuffer<T>): void {
+    while (surplus.length > 0 && this.#demand > 0 && !this.link.isPausedFor(this)) {
+      const { lender } = surplus;
+      this.#deliver(surplus.takeChunk(this.#demand, this.startChunk()), lender);
+    }
+  }
+
+  #deliver(events: readonly T[], lender: Lender<T> | undefined): void {
+    invariant(events.length > 0 && events.length <= this.#demand, "a delivery is within demand");
+    invariant(!this.#mustNotSignal, "signals do not overlap");
+    this.#demand -= events.length;
+    if (this.#work === "running") this.link.run.pacer?.count(events.length);
+    this.#mustNotSignal = true;
+    try {
+      this.#consumer?.receive(events, lender);
+    } catch (reason) {
+      if (this.#consumer) this.abort(reason);
+      else reportUncaught(reason);
+    }
+    this.#mustNotSignal = false;
+  }
+
+  #signalEnd(ending: Ending): void {
+    const consumer = this.#consumer;
+    if (!consumer || this.#surplus?.length) return;
+    this.#consumer = undefined;
+    this.link.forget(this);
+    try {
+      consumer.ended(ending);
     } catch (reason) {
       reportUncaught(reason);
     }
-  };
+  }
 
-  const wanted = (): number =>
-    outlet.open && !link.paused ? Math.max(demand - ready.length, 0) : 0;
+  /** Closes without delivering the surplus. */
+  #drop(ending: Ending): void {
+    // Loans go back before the stages further up return theirs, which are newer.
+    this.#surplus?.returnLoans();
+    if (!this.#ending) this.#close(ending);
+    this.#surplus?.discard();
+  }
 
-  const outlet: Outlet<T> = {
-    link,
-    ready,
-    open: true,
-    holds: 0,
-    wanted,
-    drain,
+  #close(ending: Ending): void {
+    this.#ending = ending;
+    this.#startCleanUp(ending.reason);
+  }
 
-    request(count) {
-      if (!subscriber) return;
-      try {
-        demand += checkLimit("A request", count);
-      } catch (reason) {
-        return abort(reason);
-      }
-      outlet.requested = true;
-      drain();
-    },
+  #startCleanUp(reason: unknown): void {
+    try {
+      this.#cleanUp = this.link.run.track(this.#producer.cleanUp?.(reason));
+    } catch {
+      // The stream has its outcome, so a second failure has nowhere to go.
+    }
+  }
+}
 
-    cancel(reason) {
-      subscriber = undefined;
-      close(reason);
-      ready.take();
-      return Promise.resolve(cleanUp);
-    },
-
-    emit(events, admit = pushAll) {
-      if (!outlet.open) return;
-      if (hooks.read) void link.pacer?.(events.length);
-      const direct = delivering || ready.length ? 0 : wanted();
-      let overflow: Ending | undefined;
-      if (events.length > direct) {
-        // The surplus goes in first, ahead of anything emitted during the delivery.
-        try {
-          admit(ready, events.slice(direct));
-        } catch (reason) {
-          overflow = failure(reason);
-        }
-        events = events.slice(0, direct);
-      }
-      if (events.length) deliver(events);
-      if (overflow) outlet.end(overflow);
-      drain();
-    },
-
-    end(outcome, last = []) {
-      if (!outlet.open) return;
-      pushAll(ready, last);
-      close(outcome.reason);
-      ending ??= outcome;
-      drain();
-    },
-
-    fail: (reason, last) => outlet.end(failure(reason), last),
-
-    try(work, value) {
-      try {
-        if (outlet.open) return work(value!);
-      } catch (reason) {
-        outlet.fail(reason);
-      }
-    },
-  };
-  hooks = stage(outlet);
-  return outlet;
+/** A source that fails without waiting for demand, which is how the protocol refuses a consumer. */
+export function refuse<T>(outlet: Outlet<T>, reason: unknown): Producer {
+  outlet.fail(reason);
+  return NO_PRODUCER;
 }

@@ -1,8 +1,10 @@
+import { EventBuffer } from "./buffer.js";
 import { BufferOverflowError } from "./errors.js";
+import type { Lender } from "./lender.js";
 import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE } from "./limits.js";
 import { checkChoice, checkFunction, checkLimit, checkOptions } from "./options.js";
 import { noop } from "./promises.js";
-import { byteSize, type Queue } from "./queue.js";
+import { type ByteLimit, byteLimit, chunksOnly } from "./size/byte-limit.js";
 
 /** The buffer for events that arrive when there is no demand. */
 export interface BufferOptions<T> {
@@ -12,10 +14,13 @@ export interface BufferOptions<T> {
    */
   size?: number;
   /**
-   * The buffer is also full once its byte chunks add up to this.
-   * @defaultValue 64 MiB
+   * The buffer is also full once its events add up to this many bytes. Strings and objects count, by
+   * estimate, only if this is set.
+   * @defaultValue 64 MiB of byte chunks
    */
   maxBytes?: number;
+  /** The size of an event in bytes, in place of the estimate. */
+  sizeOf?: (event: T) => number;
   /**
    * What a full buffer does: fail with a `BufferOverflowError` after delivering what it holds,
    * drop new events (`"keep-first"`) or drop the oldest (`"keep-last"`).
@@ -26,39 +31,58 @@ export interface BufferOptions<T> {
   onDiscard?: (events: readonly T[]) => void;
 }
 
-/**
- * Adds events to a buffer, and returns how many were dropped. Throws when the buffer is full and
- * may not drop, or when `onDiscard` does.
- */
-export type Admit<T> = (buffer: Queue<T>, events: readonly T[]) => number | void;
+/** Checked {@link BufferOptions}: what happens to events that a full buffer cannot pause for. */
+export class OverflowRule<T> {
+  readonly #size: number;
+  readonly #bytes: ByteLimit<T>;
+  readonly #overflow: Required<BufferOptions<T>>["overflow"];
+  readonly #onDiscard: (events: readonly T[]) => void;
 
-/** Checks the options, and returns the rule that they describe. */
-export function admission<T>(options: BufferOptions<T> = {}): Admit<T> {
-  const {
-    size = DEFAULT_BUFFER_SIZE,
-    maxBytes = DEFAULT_BUFFER_BYTES,
-    overflow = "error",
-    onDiscard = noop,
-  } = checkOptions(options, "buffer");
-  checkLimit("buffer.size", size);
-  checkLimit("buffer.maxBytes", maxBytes);
-  checkChoice("buffer.overflow", overflow, ["error", "keep-first", "keep-last"]);
-  checkFunction("buffer.onDiscard", onDiscard);
-  const isFull = (buffer: Queue<T>, event: T): unknown =>
-    buffer.length >= size || (buffer.bytes >= maxBytes && byteSize(event));
+  constructor(
+    options: BufferOptions<T> = {},
+    defaultBytes: ByteLimit<T> = chunksOnly(DEFAULT_BUFFER_BYTES),
+  ) {
+    const { size = DEFAULT_BUFFER_SIZE, overflow = "error" } = checkOptions(options, "buffer");
+    const { onDiscard = noop } = options;
+    this.#size = checkLimit("buffer.size", size);
+    this.#bytes = byteLimit(options, defaultBytes, "buffer.");
+    this.#overflow = checkChoice("buffer.overflow", overflow, ["error", "keep-first", "keep-last"]);
+    this.#onDiscard = checkFunction("buffer.onDiscard", onDiscard);
+  }
 
-  return (buffer, events) => {
+  createBuffer(): EventBuffer<T> {
+    return new EventBuffer(this.#bytes);
+  }
+
+  /**
+   * Adds events to a buffer from {@link createBuffer}, and returns how many of them it kept. Throws
+   * when the buffer is full and may not drop, or when a callback does.
+   */
+  admit(buffer: EventBuffer<T>, events: readonly T[], lender?: Lender<T>): number {
     const dropped: T[] = [];
+    let kept = 0;
     for (const event of events) {
-      while (overflow === "keep-last" && isFull(buffer, event)) dropped.push(buffer.shift());
-      if (!isFull(buffer, event)) buffer.push(event);
-      else if (overflow === "keep-first") dropped.push(event);
-      else
+      const weight = buffer.weigh(event);
+      if (this.#overflow === "keep-last") {
+        while (!this.#fits(buffer, weight)) dropped.push(buffer.shift());
+      }
+      if (this.#fits(buffer, weight)) {
+        buffer.push(event, lender, weight);
+        kept++;
+      } else if (this.#overflow === "keep-first") {
+        dropped.push(event);
+      } else {
         throw new BufferOverflowError(
-          buffer.length >= size ? `${size} events` : `${maxBytes} bytes`,
+          buffer.length >= this.#size ? `${this.#size} events` : `${this.#bytes.maxBytes} bytes`,
         );
+      }
     }
-    if (dropped.length) onDiscard(dropped);
-    return dropped.length;
-  };
+    const onDiscard = this.#onDiscard;
+    if (dropped.length > 0) onDiscard(dropped);
+    return kept;
+  }
+
+  #fits(buffer: EventBuffer<T>, weight: number): boolean {
+    return buffer.length < this.#size && (weight === 0 || !buffer.isFull);
+  }
 }

@@ -16,31 +16,45 @@ function afterMessage(task: () => void): void {
   port2.postMessage(0);
 }
 
-/**
- * Counts events that a stream has produced. Once the stream has kept the event loop from turning
- * for too long, it returns a promise that sources must wait for.
- */
-export type Pacer = (events: number) => Promise<void> | undefined;
+/** Keeps a stream that always has events ready from starving timers and I/O. */
+export class Pacer {
+  readonly #keepSynchronous: boolean;
+  /** How many more events may pass before the next look at the clock. */
+  #credit = CHECK_EVERY;
+  /** Resolves when the event loop next turns. It is set while the stream keeps the loop waiting. */
+  #turn: Promise<void> | undefined;
+  #busySince = 0;
+  #mayPause = false;
 
-/**
- * @param keepSynchronous - Pause only work that is already spread over microtasks, for consumers
- * that expect a synchronous source to finish synchronously.
- */
-export function createPacer(keepSynchronous?: boolean): Pacer {
-  let credit = CHECK_EVERY;
-  let turn: Promise<void> | undefined;
-  let busySince: number;
-  let mayPause: boolean;
-  return (events) => {
-    if ((credit -= events) > 0) return;
-    if (!turn) {
-      busySince = now();
-      mayPause = !keepSynchronous;
-      inMicrotask(() => (mayPause = true));
-      turn = new Promise<void>(afterEventLoopTurn).then(() => (turn = undefined));
-    } else if (mayPause && Math.abs(now() - busySince) >= TIME_SLICE) {
-      return turn;
-    }
-    credit = CHECK_EVERY;
-  };
+  /**
+   * @param keepSynchronous - Pause only work that is already spread over microtasks, for consumers
+   * that expect a synchronous source to finish synchronously.
+   */
+  constructor(keepSynchronous = false) {
+    this.#keepSynchronous = keepSynchronous;
+  }
+
+  count(events: number): void {
+    this.#credit -= events;
+  }
+
+  /** Counts events, and returns a promise to wait for if the stream has been busy for too long. */
+  pace(events: number): Promise<void> | undefined {
+    this.#credit -= events;
+    return this.#credit > 0 ? undefined : this.#checkClock();
+  }
+
+  #checkClock(): Promise<void> | undefined {
+    if (!this.#turn) this.#startSlice();
+    else if (this.#mayPause && Math.abs(now() - this.#busySince) >= TIME_SLICE) return this.#turn;
+    this.#credit = CHECK_EVERY;
+    return undefined;
+  }
+
+  #startSlice(): void {
+    this.#busySince = now();
+    this.#mayPause = !this.#keepSynchronous;
+    if (this.#keepSynchronous) inMicrotask(() => (this.#mayPause = true));
+    this.#turn = new Promise<void>(afterEventLoopTurn).then(() => (this.#turn = undefined));
+  }
 }

@@ -7,7 +7,9 @@ export function isFunction(value: unknown): value is (...args: never[]) => unkno
 }
 
 export function isPromiseLike<T = unknown>(value: unknown): value is PromiseLike<T> {
-  return isFunction((value as PromiseLike<T> | null | undefined)?.then);
+  // Looking for `then` on a primitive is slow where many kinds of value have passed.
+  if (typeof value !== "object" && typeof value !== "function") return false;
+  return isFunction((value as PromiseLike<T> | null)?.then);
 }
 
 /** Unlike `queueMicrotask`, fake timers leave this alone. */
@@ -23,6 +25,12 @@ export function quietly(cleanUp: () => unknown): Promise<void> | undefined {
   } catch {
     // As with a rejection.
   }
+}
+
+/** Joins the results of two clean-ups, and makes no promise where neither has one. */
+export function both(first: unknown, second: unknown): unknown {
+  if (first === undefined) return second;
+  return second === undefined ? first : Promise.allSettled([first, second]);
 }
 
 /**

@@ -38,12 +38,12 @@ export interface Subscription {
   cancel(reason?: unknown): Promise<void>;
 }
 
-/** A source as the engine sees it. Call it only while a link is being connected. */
-export type Connect<T> = (subscriber: Subscriber<T>) => Subscription;
-
 /** Given to callbacks that do work. */
 export interface WorkContext {
-  /** Aborts when the result is no longer wanted. It is created on first use. */
+  /**
+   * Aborts when the result is no longer wanted. It is a getter that creates the signal on first use,
+   * so spreading the context loses it: write `{ ...options, signal: context.signal }`.
+   */
   readonly signal: AbortSignal;
   /** Counts from 0: the position of the event, or of the call where there is no event. */
   readonly index: number;

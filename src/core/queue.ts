@@ -1,56 +1,53 @@
+import { invariant } from "./invariant.js";
 import { SPARE_SLOTS } from "./limits.js";
 
-/** The size of a byte chunk, and 0 for any other event. */
-export function byteSize(event: unknown): number {
-  return typeof event === "object" && (ArrayBuffer.isView(event) || event instanceof ArrayBuffer)
-    ? event.byteLength
-    : 0;
-}
-
-/** A first-in, first-out queue with constant amortised cost, which weighs its byte chunks. */
+/** A first-in, first-out queue with constant amortised cost. */
 export class Queue<T> {
-  length = 0;
-  bytes = 0;
   #items: (T | undefined)[] = [];
   #head = 0;
-  /** Sparse, and as on arrival: a chunk shrinks to nothing when it is transferred. */
-  #sizes: number[] = [];
+  #tail = 0;
+
+  get length(): number {
+    return this.#tail - this.#head;
+  }
 
   push(item: T): void {
-    const size = byteSize(item);
-    if (size) this.bytes += this.#sizes[this.#head + this.length] = size;
-    this.#items[this.#head + this.length++] = item;
+    this.#items[this.#tail++] = item;
   }
 
-  /** The oldest item, if there is one. */
-  peek(): T | undefined {
-    return this.#items[this.#head];
+  /** The item that is `offset` places behind the oldest, if there is one. */
+  peek(offset = 0): T | undefined {
+    return offset < this.length ? this.#items[this.#head + offset] : undefined;
   }
 
-  /** Removes the oldest item. The queue must not be empty. */
+  /** Removes the oldest item. */
   shift(): T {
+    invariant(this.length > 0, "only a queue with items is shifted");
     const item = this.#items[this.#head] as T;
-    if (this.bytes) this.bytes -= this.#sizes[this.#head] ?? 0;
     this.#items[this.#head++] = undefined;
-    if (this.#head > --this.length + SPARE_SLOTS) {
-      this.#items = this.#items.slice(this.#head);
-      this.#sizes = this.#sizes.slice(this.#head);
-      this.#head = 0;
-    }
+    if (this.#head === this.#tail && this.#head <= SPARE_SLOTS) this.#head = this.#tail = 0;
+    else if (this.#head > this.length + SPARE_SLOTS) this.#reclaimSlots();
     return item;
   }
 
-  /** Removes up to `limit` of the oldest items, stopping early after `maxBytes` of chunks. */
-  take(limit = Infinity, maxBytes = Infinity): T[] {
-    // An array that grows from empty reserves room for many.
-    if (limit === 1 && this.length) return [this.shift()];
-    const taken: T[] = [];
-    const stopAt = this.bytes - maxBytes;
-    while (this.length && taken.length < limit && this.bytes > stopAt) taken.push(this.shift());
+  /** Removes up to `limit` of the oldest items. */
+  take(limit: number): T[] {
+    const taken = new Array<T>(Math.min(limit, this.length));
+    for (let i = 0; i < taken.length; i++) taken[i] = this.shift();
     return taken;
+  }
+
+  takeAll(): T[] {
+    return this.take(this.length);
+  }
+
+  #reclaimSlots(): void {
+    this.#items = this.#items.slice(this.#head, this.#tail);
+    this.#tail -= this.#head;
+    this.#head = 0;
   }
 }
 
 export function pushAll<T>(queue: { push(item: T): unknown }, items: readonly T[]): void {
-  for (const item of items) queue.push(item);
+  for (let i = 0; i < items.length; i++) queue.push(items[i]);
 }

@@ -1,42 +1,81 @@
+import { giveBack, type Lender } from "./lender.js";
 import type { Link } from "./link.js";
-import { connectStage, type Outlet, type OutletHooks } from "./outlet.js";
-import type { Connect, Ending } from "./protocol.js";
-import { createUpstream, type Upstream } from "./upstream.js";
+import type { Connect, Consumer, Outlet, Producer } from "./outlet.js";
+import { both } from "./promises.js";
+import type { Ending } from "./protocol.js";
+import { Upstream } from "./upstream.js";
 
-/** What an operator does. Without a hook, demand, events, the end or a cancel pass through. */
-export interface RelayHooks<A> extends Omit<OutletHooks, "read"> {
-  /** Handles events from upstream. A throw fails the operator. */
-  next?: (events: readonly A[]) => void;
-  /** An operator that holds work finishes that work first. A throw fails the operator. */
-  ended?: (ending: Ending) => void;
+/**
+ * What an operator does between its upstream and its outlet. Without a hook, events, the end and
+ * demand pass through. A throw from `receive` or `ended` fails the outlet, and the upstream is
+ * cancelled after `cleanUp`.
+ */
+export interface Relay<A> extends Partial<Consumer<A>>, Omit<Producer, "read"> {
   /** For an operator with a buffer, the link that it pauses. */
-  link?: Link;
+  readonly link?: Link;
 }
 
-export type AllHooks<A> = Required<Omit<RelayHooks<A>, "link">>;
-
-/** Sets an operator up for one subscriber. If it has a `release`, that must cancel the upstream. */
-export type Relaying<A, B> = (
+/** Sets an operator up for one consumer. */
+export type CreateRelay<A, B> = (
   outlet: Outlet<B>,
   upstream: Upstream<A>,
-  source: Connect<A>,
-) => RelayHooks<A>;
+  /** Connects the source again, once it has ended. */
+  reconnect: () => void,
+) => Relay<A>;
 
-/** An operator applied to `source`: an outlet that is fed by one upstream. */
-export function relay<A, B>(source: Connect<A>, relaying: Relaying<A, B>): Connect<B> {
-  return connectStage((outlet) => {
-    const upstream: Upstream<A> = createUpstream(
-      (events) => outlet.try(next, events),
-      (ending) => outlet.try(ended, ending),
-    );
-    const {
-      next = outlet.emit as unknown as (events: readonly A[]) => void,
-      ended = outlet.end,
-      pull = () => upstream.askUpTo(outlet.wanted()),
-      release = upstream.cancel,
-      link = outlet.link,
-    } = relaying(outlet, upstream, source);
-    upstream.connect(link, source);
-    return { pull, release };
-  });
+/** An operator applied to `source`. */
+export function relay<A, B>(source: Connect<A>, create: CreateRelay<A, B>): Connect<B> {
+  return (outlet) => new Stage(source, create, outlet);
+}
+
+/** A running operator: the consumer of its upstream, and the producer of its outlet. */
+class Stage<A, B> implements Consumer<A>, Producer {
+  readonly #outlet: Outlet<B>;
+  readonly #upstream = new Upstream<A>();
+  readonly #relay: Relay<A>;
+
+  constructor(source: Connect<A>, create: CreateRelay<A, B>, outlet: Outlet<B>) {
+    const connect = (): void =>
+      this.#upstream.connect(this.#relay.link ?? outlet.link, source, this);
+    this.#outlet = outlet;
+    this.#relay = create(outlet, this.#upstream, connect);
+    connect();
+  }
+
+  receive(events: readonly A[], lender: Lender<A> | undefined): void {
+    if (!this.#outlet.isOpen) return giveBack(lender, events);
+    try {
+      if (this.#relay.receive) this.#relay.receive(events, lender);
+      else (this.#outlet as unknown as Outlet<A>).emit(events, lender);
+    } catch (reason) {
+      this.#outlet.fail(reason);
+    }
+  }
+
+  ended(ending: Ending): void {
+    if (!this.#outlet.isOpen) return;
+    try {
+      if (this.#relay.ended) this.#relay.ended(ending);
+      else this.#outlet.end(ending);
+    } catch (reason) {
+      this.#outlet.fail(reason);
+    }
+  }
+
+  maxEvents(): number {
+    return this.#relay.maxEvents?.() ?? Infinity;
+  }
+
+  pull(): void {
+    if (this.#relay.pull) this.#relay.pull();
+    else this.#upstream.askUpTo(this.#outlet.wanted());
+  }
+
+  cleanUp(reason: unknown): unknown {
+    return both(this.#relay.cleanUp?.(reason), this.#upstream.cancel(reason));
+  }
+
+  windDown(reason: unknown): boolean {
+    return this.#relay.windDown ? this.#relay.windDown(reason) : this.#upstream.windDown(reason);
+  }
 }

@@ -1,10 +1,12 @@
+import { connectBare, connectByHand, type Open } from "./bare.js";
 import { systemClock } from "./clock.js";
-import { CONNECT, observableKey, type Observer, type Unsubscribable } from "./input.js";
+import { observableKey, type Observer, type Unsubscribable } from "./interop.js";
 import { iterate } from "./iterate.js";
-import { connectOn, createLink, currentLink, startListening } from "./link.js";
 import { observe } from "./observe.js";
 import { checkFunction } from "./options.js";
-import type { Connect, Subscriber, Subscription } from "./protocol.js";
+import type { Connect } from "./outlet.js";
+import { PLAN, Plan } from "./plan.js";
+import type { Subscriber, Subscription } from "./protocol.js";
 
 /** Turns one source into another. Any function of this shape works in {@link Source.pipe}. */
 export type Operator<A, B> = (source: Source<A>) => Source<B>;
@@ -26,15 +28,27 @@ export type AnyOperator = Operator<any, any>;
  * ```
  */
 export class Source<T> implements AsyncIterable<T> {
-  /** @internal */
-  readonly [CONNECT]: Connect<T> = (subscriber) => this.connect(subscriber);
+  // Not a #field, which a proxy could not reach. Nor does it name `T`, since the engine's types
+  // would stop a `Source<number>` from being a `Source<unknown>`.
+  private readonly origin: unknown;
 
   /**
    * Builds a source on the bare protocol, whose rules `open` must keep. `producer` and `stage` keep
    * them for you, and `headgate/testing` checks them.
    */
-  constructor(private readonly open: (subscriber: Subscriber<T>) => Subscription) {
-    checkFunction("open", open);
+  constructor(open: (subscriber: Subscriber<T>) => Subscription);
+  /** @internal */
+  constructor(plan: Plan<T>);
+  constructor(origin: Open<T> | Plan<T>) {
+    this.origin = origin instanceof Plan ? origin : checkFunction("open", origin);
+  }
+
+  /** @internal */
+  [PLAN]<Event>(): Plan<Event> {
+    // A subclass or a spy may have replaced `connect`, which must then be called.
+    if (this.origin instanceof Plan && this.connect === Source.prototype.connect)
+      return this.origin;
+    return new Plan(connectBare((subscriber) => this.connect(subscriber as Subscriber<unknown>)));
   }
 
   /**
@@ -55,17 +69,11 @@ export class Source<T> implements AsyncIterable<T> {
    * ```
    */
   connect(subscriber: Subscriber<T>): Subscription {
-    if (currentLink) return this.open(subscriber);
     for (const name of ["next", "error", "complete"] as const) {
       checkFunction(`subscriber.${name}`, subscriber?.[name]);
     }
-    const link = createLink(systemClock);
-    const openAndListen = (): Subscription => {
-      const subscription = this.open(subscriber);
-      startListening(link);
-      return subscription;
-    };
-    return connectOn(link, openAndListen, subscriber);
+    if (this.origin instanceof Plan) return connectByHand(this.origin.connect, subscriber);
+    return (this.origin as Open<T>)(subscriber);
   }
 
   /**
@@ -147,12 +155,15 @@ export class Source<T> implements AsyncIterable<T> {
     ...rest: AnyOperator[]
   ): Source<unknown>;
   pipe(...operators: AnyOperator[]): Source<unknown> {
-    return compose(operators)(this);
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- the start of the chain
+    let source: Source<unknown> = this;
+    for (const operator of operators) source = checkFunction("An operator", operator)(source);
+    return source;
   }
 
   /** Asks for one event per step. Put `prefetch` before the loop to read ahead. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
-    return iterate(this[CONNECT]);
+    return iterate(this[PLAN]<T>().connect);
   }
 
   /** The Observable interop point, also found under `Symbol.observable` where that exists. */
@@ -162,7 +173,7 @@ export class Source<T> implements AsyncIterable<T> {
     return {
       subscribe: (observer) => ({
         unsubscribe: observe(
-          this[CONNECT],
+          this[PLAN]<T>().connect,
           typeof observer === "function" ? { next: observer } : observer,
           systemClock,
         ),
@@ -173,6 +184,11 @@ export class Source<T> implements AsyncIterable<T> {
   static {
     Object.assign(this.prototype, { [observableKey()]: this.prototype["@@observable"] });
   }
+}
+
+/** A source that the engine connects directly. */
+export function sourceOf<T>(connect: Connect<T>): Source<T> {
+  return new Source(new Plan(connect));
 }
 
 /** One operator that applies `operators` from left to right. */

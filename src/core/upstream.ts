@@ -1,58 +1,83 @@
-import { connectOn, type Link, track } from "./link.js";
-import { COMPLETED, type Connect, type Ending, failure, type Subscription } from "./protocol.js";
+import { invariant } from "./invariant.js";
+import type { Lender } from "./lender.js";
+import type { Link } from "./link.js";
+import { type Connect, type Consumer, Outlet } from "./outlet.js";
+import type { Ending } from "./protocol.js";
 
-/** The receiving half of every operator, hub and sink: one subscription and its demand. */
-export interface Upstream<T> {
+/** The receiving end of a subscription, which every operator, hub and sink reads through. */
+export class Upstream<T> implements Consumer<T> {
+  #consumer: Consumer<T> | undefined;
+  #outlet: Outlet<T> | undefined;
+  #owed = 0;
+  #isLive = false;
+  #ending: Ending | undefined;
+
   /** Events asked for and not yet received. */
-  owed: number;
-  /** Set once the source has ended. */
-  ending?: Ending;
-  /** Set from `connect` until the source ends or is cancelled. Signals are ignored without it. */
-  subscription?: Subscription;
-  connect(link: Link, source: Connect<T>): void;
-  /** Requests as many events as it takes to be owed `total`. */
-  askUpTo(total: number): void;
-  /** Sinks wait for the clean-up that this starts. */
-  cancel(reason: unknown): Promise<void> | undefined;
-}
+  get owed(): number {
+    return this.#owed;
+  }
 
-/** The part of an upstream that an operator uses, which another operator may stand in for. */
-export type Feed = Pick<Upstream<unknown>, "ending" | "askUpTo" | "cancel">;
+  /** True from {@link connect} until the source ends or is cancelled. */
+  get isLive(): boolean {
+    return this.#isLive;
+  }
 
-export function createUpstream<T>(
-  receive: (events: readonly T[]) => void,
-  ended: (ending: Ending) => void,
-): Upstream<T> {
-  let ownLink: Link;
-  const end = (ending: Ending): void => {
-    if (!upstream.subscription) return;
-    upstream.subscription = undefined;
-    ended((upstream.ending = ending));
-  };
-  const upstream: Upstream<T> = {
-    owed: 0,
-    connect(link, source) {
-      upstream.subscription = connectOn((ownLink = link), source, {
-        next(events) {
-          if (!upstream.subscription) return;
-          upstream.owed -= events.length;
-          receive(events);
-        },
-        error: (reason) => end(failure(reason)),
-        complete: () => end(COMPLETED),
-      });
-    },
-    askUpTo(total) {
-      const count = total - upstream.owed;
-      if (!(count > 0)) return;
-      upstream.owed = total;
-      upstream.subscription?.request(count);
-    },
-    cancel(reason) {
-      const { subscription } = upstream;
-      upstream.subscription = undefined;
-      return subscription && track(ownLink, () => subscription.cancel(reason));
-    },
-  };
-  return upstream;
+  /** How the source ended by itself, once it has. */
+  get ending(): Ending | undefined {
+    return this.#ending;
+  }
+
+  /** Connects without requesting. It may be called again once the source has ended. */
+  connect(link: Link, source: Connect<T>, consumer: Consumer<T>): void {
+    invariant(!this.#isLive, "an upstream has one subscription at a time");
+    this.#consumer = consumer;
+    this.#owed = 0;
+    this.#ending = undefined;
+    this.#outlet = new Outlet(link, source, this);
+    this.#isLive = true;
+  }
+
+  ask(count: number): void {
+    if (!this.#isLive) return;
+    this.#owed += count;
+    this.#outlet!.request(count);
+  }
+
+  /** Asks for as many events as it takes to be owed `total`. */
+  askUpTo(total: number): void {
+    if (total > this.#owed) this.ask(total - this.#owed);
+  }
+
+  /** Returns the promise of the source's clean-up, if that takes time. Sinks wait for it anyway. */
+  cancel(reason: unknown): Promise<void> | undefined {
+    this.#isLive = false;
+    return this.#outlet?.cancel(reason);
+  }
+
+  /** Has the source fail at once with `reason`, because the consumer has broken the protocol. */
+  abort(reason: unknown): void {
+    if (this.#isLive) this.#outlet!.abort(reason);
+  }
+
+  /** See `Producer.windDown`. */
+  windDown(reason: unknown): boolean {
+    return this.#outlet?.windDown(reason) ?? false;
+  }
+
+  // What the outlet calls.
+
+  receive(events: readonly T[], lender: Lender<T> | undefined): void {
+    this.#owed -= events.length;
+    this.#consumer!.receive(events, lender);
+  }
+
+  ended(ending: Ending): void {
+    this.#isLive = false;
+    this.#ending = ending;
+    this.#consumer!.ended(ending);
+  }
+
+  maxEvents(): number {
+    return this.#consumer!.maxEvents?.() ?? Infinity;
+  }
 }

@@ -1,6 +1,6 @@
 import type { Input } from "../core/input.js";
-import { dispatch, leastRoom } from "./dispatch.js";
-import type { Hub, HubOptions } from "./dispatcher.js";
+import { createHub } from "./create-hub.js";
+import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
 
 /**
  * Makes a hub whose branches each see every event, or those that their `selector` accepts.
@@ -19,13 +19,14 @@ import type { Hub, HubOptions } from "./dispatcher.js";
  * ```
  */
 export function broadcast<T>(input: Input<T>, options?: HubOptions): Hub<T> {
-  return dispatch<T>(
+  return createHub<T, BranchOptions<T>>(
     input,
     {
-      capacity: leastRoom,
-      dispatch(pending, branches) {
-        const events = pending.take(leastRoom(branches));
-        for (const branch of branches) branch.send(events);
+      capacity: (roster) => roster.leastRoom,
+      dispatch(pending, roster) {
+        if (roster.leastRoom === 0) return;
+        const events = pending.take(roster.leastRoom);
+        for (const branch of roster.all) branch.send(events);
       },
     },
     options,

@@ -1,16 +1,17 @@
 import type { Input } from "../core/input.js";
-import { checkChoice, checkFunction, checkOptions } from "../core/options.js";
-import { connector } from "../sources/connector.js";
+import { checkFunction } from "../core/options.js";
+import { createHub } from "./create-hub.js";
 import type { BranchOptions, Dispatcher, Hub, HubOptions } from "./dispatcher.js";
-import { createJunction } from "./junction.js";
+import type { Router } from "./router.js";
 
 /**
  * Makes a hub that routes events by a {@link Dispatcher} of your own. `broadcast`, `partition` and
- * `distribute` are built on it.
+ * `distribute` are hubs of the same kind.
  *
  * A hub starts reading after the tick in which a branch first asks, so branches made in that tick
  * all see the first event. A branch that leaves frees the others, and the last to leave cancels the
- * source. A branch made after the end completes, or gets the error, at once.
+ * source, unless the hub has `keepAlive`. A branch made after the end completes, or gets the error, at
+ * once.
  *
  * @example
  * ```ts
@@ -38,12 +39,11 @@ export function dispatch<T, Options extends BranchOptions<T> = BranchOptions<T>>
 ): Hub<T, Options> {
   checkFunction("dispatcher.capacity", dispatcher?.capacity);
   checkFunction("dispatcher.dispatch", dispatcher.dispatch);
-  const { demand = "forward" } = checkOptions(options);
-  checkChoice("demand", demand, ["forward", "accumulate"]);
-  return createJunction(connector(input), dispatcher, demand === "accumulate");
-}
-
-/** The room of the fullest branch. */
-export function leastRoom(branches: readonly { room: number }[]): number {
-  return branches.reduce((least, branch) => Math.min(least, branch.room), Infinity);
+  const router: Router<T, Options> = {
+    capacity: ({ all }) => dispatcher.capacity(all),
+    dispatch: (pending, { all }) => dispatcher.dispatch(pending, all),
+    join: (branch) => dispatcher.join?.(branch),
+    leave: (branch) => dispatcher.leave?.(branch),
+  };
+  return createHub(input, router, options);
 }

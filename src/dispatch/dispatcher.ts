@@ -3,18 +3,18 @@ import type { BufferOptions } from "../core/overflow.js";
 import type { Source } from "../core/source.js";
 
 /** Options that the branches of every hub take. */
-export interface WorkerBranchOptions extends DemandOptions {
+export interface WorkerBranchOptions<T = unknown> extends DemandOptions<T> {
   /** Identifies the branch in `stats()`. */
   name?: string;
 }
 
 /** Options for a branch that holds its own events. */
-export interface BranchOptions<T> extends WorkerBranchOptions {
+export interface BranchOptions<T> extends WorkerBranchOptions<T> {
   /** The branch gets only the events that this accepts. A throw fails this branch alone. */
   selector?: (event: T) => unknown;
   /**
    * With an `overflow`, a full branch drops events or fails instead of pausing the hub. `size` and
-   * `maxBytes` default to the branch's `maxDemand` and `maxBytes`.
+   * `maxBytes` default to the branch's `maxDemand` and `maxBytes`, and `sizeOf` to its `sizeOf`.
    */
   buffer?: BufferOptions<T>;
 }
@@ -27,6 +27,12 @@ export interface HubOptions {
    * @defaultValue "forward"
    */
   demand?: "forward" | "accumulate";
+  /**
+   * Whether the hub outlives its last branch, as a GenStage producer does. It then pauses the source,
+   * and keeps what that branch left unread for the next one, until `close()` is called.
+   * @defaultValue false
+   */
+  keepAlive?: boolean;
 }
 
 /** One branch in {@link HubStats}. */
@@ -89,6 +95,22 @@ export interface HubControls {
    * ```
    */
   release(): void;
+  /**
+   * Cancels the source, and resolves after its clean-up. The branches complete after the events that
+   * the hub has already read.
+   *
+   * @example
+   * ```ts
+   * import { broadcast, take, toArray } from "headgate";
+   *
+   * const hub = broadcast([1, 2, 3, 4], { keepAlive: true });
+   * console.log(await toArray(hub.branch().pipe(take(2)))); // => [ 1, 2 ]
+   * console.log(await toArray(hub.branch().pipe(take(1)))); // => [ 3 ]
+   * await hub.close();
+   * console.log(await toArray(hub.branch())); // => []
+   * ```
+   */
+  close(): Promise<void>;
 }
 
 /** Shares one run of a source among branches. */

@@ -1,20 +1,15 @@
 import type { Input } from "../core/input.js";
 import { check } from "../core/options.js";
-import { dispatch } from "./dispatch.js";
-import type {
-  BranchOptions,
-  Dispatcher,
-  Hub,
-  HubOptions,
-  WorkerBranchOptions,
-} from "./dispatcher.js";
+import { createHub } from "./create-hub.js";
+import type { BranchOptions, Hub, HubOptions, WorkerBranchOptions } from "./dispatcher.js";
+import type { Router } from "./router.js";
 
 /**
  * Makes a hub whose branches share the events as workers: each event goes to one of them.
  *
  * Events wait in one queue, as long as the workers' `maxDemand` added up, until a worker asks. So a
- * slow worker holds nothing back, and one that leaves takes only what it had received. Workers that
- * are waiting get equal shares. See {@link dispatch} for what all hubs share.
+ * slow worker holds nothing back, and one that leaves gives back the events that none of its callbacks
+ * has seen. Workers that are waiting get equal shares. See {@link dispatch} for what all hubs share.
  *
  * @example
  * ```ts
@@ -27,30 +22,31 @@ import type {
  * // => second test
  * ```
  */
-export function distribute<T>(input: Input<T>, options?: HubOptions): Hub<T, WorkerBranchOptions> {
-  return dispatch(input, takingTurns<T>(Infinity), options);
+export function distribute<T>(
+  input: Input<T>,
+  options?: HubOptions,
+): Hub<T, WorkerBranchOptions<T>> {
+  return createHub(input, takingTurns<T>(Infinity), options);
 }
 
 /** Serves waiting workers in turn, with at most `maxShare` events each. */
-export function takingTurns<T>(maxShare: number): Dispatcher<T, WorkerBranchOptions> {
-  let turn = 0;
+export function takingTurns<T>(maxShare: number): Router<T, WorkerBranchOptions<T>> {
   return {
+    sharesWork: true,
     join({ options }) {
       for (const name of ["selector", "buffer"] as const) {
         const value = (options as BranchOptions<T>)[name];
         check(name, value, !value, "left out for distribute");
       }
     },
-    capacity: (workers) => workers.reduce((sum, worker) => sum + worker.room, 0),
+    capacity: (workers) => workers.totalRoom,
     dispatch(pending, workers) {
-      let waiting = workers.filter((worker) => worker.demand).length;
-      for (let left = workers.length; left-- && waiting && pending.length;) {
-        const worker = workers[turn++ % workers.length];
-        if (worker.demand) {
-          worker.send(
-            pending.take(Math.min(Math.ceil(pending.length / waiting--), worker.demand, maxShare)),
-          );
-        }
+      for (let left = workers.waitingCount; left > 0 && pending.length > 0; left--) {
+        const worker = workers.firstWaiting();
+        if (!worker) return;
+        workers.takeWaiting();
+        const share = Math.ceil(pending.length / left);
+        worker.send(pending.take(Math.min(share, worker.demand, maxShare)));
       }
     },
   };

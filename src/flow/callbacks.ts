@@ -12,8 +12,8 @@ export function stepOf(name: string, callback: Callback): Step {
 
 export function keeping(predicate: Callback, wanted: boolean): Step {
   const test = stepOf("predicate", predicate);
-  return (event, work) =>
-    andThen(test(event, work), (verdict) => (Boolean(verdict) === wanted ? event : SKIP));
+  return (event, context) =>
+    andThen(test(event, context), (verdict) => (Boolean(verdict) === wanted ? event : SKIP));
 }
 
 /** The events of a state: its elements, or itself where it has none. */
@@ -38,8 +38,8 @@ export function reducing(
 
 export function grouping(key: Callback): Reduction {
   const keyOf = stepOf("key", key);
-  const add = (groups: Map<unknown, unknown[]>, event: unknown, work: WorkContext): unknown =>
-    andThen(keyOf(event, work as never), (name) => {
+  const add = (groups: Map<unknown, unknown[]>, event: unknown, context: WorkContext): unknown =>
+    andThen(keyOf(event, context as never), (name) => {
       if (!groups.get(name)?.push(event)) groups.set(name, [event]);
       return groups;
     });
@@ -57,8 +57,8 @@ export function grouping(key: Callback): Reduction {
 
 export function deduplicating(key: Callback): Reduction {
   const keyOf = stepOf("key", key);
-  const see = (seen: Set<unknown>, event: unknown, work: WorkContext): unknown =>
-    andThen(keyOf(event, work as never), (name) =>
+  const see = (seen: Set<unknown>, event: unknown, context: WorkContext): unknown =>
+    andThen(keyOf(event, context as never), (name) =>
       seen.size < seen.add(name).size ? { events: [event] } : {},
     );
   return { ...reducing(() => new Set(), see, true), forwards: true };

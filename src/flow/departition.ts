@@ -57,6 +57,7 @@ export function departition(
 
   return Layer.after(reports.output, {
     ...layer.settings,
+    demand: { ...layer.settings.demand, sizeOf: undefined },
     stages: 1,
     partitioned: false,
     window: checkWindow(),

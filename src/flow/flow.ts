@@ -5,15 +5,17 @@ import {
   checkOptionalFunction,
   invalidOption,
 } from "../core/options.js";
+import { Plan } from "../core/plan.js";
 import type { Awaitable, SinkOptions, WorkContext } from "../core/protocol.js";
 import { type Operator, Source } from "../core/source.js";
 import { defer } from "../operators/defer.js";
 import { run, toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
+import { toConnect } from "../sources/to-connect.js";
 import { departition, type DepartitionOptions } from "./departition.js";
 import { type Joined, joinLayers, type JoinOptions, type JoinType } from "./join.js";
 import { type FlowOptions, join, type Lanes, Layer, settingsOf } from "./layer.js";
-import { type FlowResult, Run } from "./run.js";
+import { type FlowResult, FlowRun } from "./flow-run.js";
 import { andThen } from "./step.js";
 import { deduplicating, elementsOf, grouping, keeping, reducing, stepOf } from "./callbacks.js";
 import { ascending, top } from "./top.js";
@@ -23,7 +25,7 @@ import type { Emission, Reduction } from "./open-windows.js";
 /** The events that a state gives by default: its elements, or itself if it is not a collection. */
 export type ElementOf<S> = S extends string ? S : S extends Iterable<infer E> ? E : S;
 
-function sourceOf<T>(layer: Layer, result: Run): Source<T> {
+function startFlow<T>(layer: Layer, result: FlowRun): Source<T> {
   return defer(
     () => join(layer.output({ run: result, ordered: false, apart: false })) as Source<T>,
   );
@@ -33,7 +35,7 @@ function sourceOf<T>(layer: Layer, result: Run): Source<T> {
 export abstract class FlowSteps<T> extends Source<T> {
   /** @internal */
   constructor(/** @internal */ protected readonly layer: Layer) {
-    super((subscriber) => sourceOf<T>(layer, new Run()).connect(subscriber));
+    super(new Plan<T>((outlet) => toConnect(startFlow<T>(layer, new FlowRun()))(outlet)));
   }
 
   /** @internal */
@@ -231,8 +233,8 @@ export abstract class FlowSteps<T> extends Source<T> {
    * ```
    */
   run(options?: SinkOptions): Promise<FlowResult> {
-    const result = new Run();
-    return run(sourceOf(this.layer, result), options).then(() => ({ late: result.late }));
+    const result = new FlowRun();
+    return run(startFlow(this.layer, result), options).then(() => ({ late: result.late }));
   }
 
   /**

@@ -8,7 +8,7 @@ export type { DepartitionOptions } from "./departition.js";
 export { type ElementOf, Flow, type ReducedFlow } from "./flow.js";
 export type { Joined, JoinOptions, JoinType } from "./join.js";
 export type { FlowOptions } from "./layer.js";
-export type { FlowResult } from "./run.js";
+export type { FlowResult } from "./flow-run.js";
 export type {
   FixedWindow,
   FlowWindow,

@@ -1,4 +1,9 @@
-import { checkChoice, checkFunction, checkOptions } from "../core/options.js";
+import {
+  checkChoice,
+  checkFunction,
+  checkOptionalFunction,
+  checkOptions,
+} from "../core/options.js";
 import { map } from "../operators/map.js";
 import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
 import type { FlowWindow } from "./window.js";
@@ -33,7 +38,9 @@ export function joinLayers(left: Layer, right: Lanes, options: JoinOptions<never
   const { type = "inner", leftKey, rightKey } = checkOptions(options);
   checkChoice("type", type, ["inner", "left", "right", "full"]);
   const keys = [checkFunction("leftKey", leftKey), checkFunction("rightKey", rightKey)];
-  const settings = settingsOf(options, true, left.settings);
+  const sizeOf = checkOptionalFunction("sizeOf", options.sizeOf);
+  const sizeOfSided = sizeOf && ((sided: Sided): number => sizeOf(sided.event as never));
+  const settings = settingsOf({ ...options, sizeOf: sizeOfSided }, true, left.settings);
   const tag = (side: 0 | 1) =>
     map((event: unknown): Sided => ({ side, key: keys[side](event as never), event }));
   const sides: Lanes = (need) => [...left.output(need).map(tag(0)), ...right(need).map(tag(1))];

@@ -1,8 +1,9 @@
-import { type DemandOptions, demandWindow } from "../core/demand.js";
+import { demandLimits, type DemandOptions } from "../core/demand.js";
 import { checkInteger, checkOptions, invalidOption } from "../core/options.js";
+import { sharedAmong } from "../core/size/byte-limit.js";
 import type { Operator, Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
-import { EVERY_BRANCH } from "../dispatch/partition-dispatcher.js";
+import { EVERY_BRANCH } from "../dispatch/partitioner.js";
 import { partition } from "../dispatch/partition.js";
 import { chunks } from "../operators/chunks.js";
 import { merge } from "../operators/combine.js";
@@ -11,14 +12,17 @@ import { flatMap } from "../operators/flat-map.js";
 import { prefetch } from "../operators/prefetch.js";
 import { cutAtMarkers, Marker, withMarkers } from "./marker.js";
 import { OpenWindows, type Reduction } from "./open-windows.js";
-import type { Run } from "./run.js";
+import type { FlowRun } from "./flow-run.js";
 import { segment } from "./segment.js";
 import { stamp } from "./stamp.js";
 import { fuse, type Step } from "./step.js";
 import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
 
-/** Options for a layer of stages. Those left out carry over from the layer before, but for `window`. */
-export interface FlowOptions<T> extends DemandOptions {
+/**
+ * Options for a layer of stages. Those left out carry over from the layer before, except `window` and
+ * `sizeOf`. Without `maxBytes`, the partitions of a layer hold about 32 MiB of strings and objects in all.
+ */
+export interface FlowOptions<T> extends DemandOptions<T> {
   /**
    * How many events the layer works on at once. Stages overlap I/O, and add no CPU.
    * @defaultValue 8
@@ -33,7 +37,7 @@ export interface FlowOptions<T> extends DemandOptions {
 
 /** What the next layer needs of this one, in one run. */
 export interface Need {
-  readonly run: Run;
+  readonly run: FlowRun;
   /** Each lane in the order of its input, at the cost of waiting for slow events. */
   readonly ordered: boolean;
   /** Several inputs kept apart, because each has its own event time. */
@@ -44,7 +48,7 @@ export type Lanes = (need: Need) => Source<unknown>[];
 
 export interface Settings {
   readonly stages: number;
-  readonly demand: Required<DemandOptions>;
+  readonly demand: DemandOptions & { minDemand: number; maxDemand: number };
   readonly window: FlowWindow<unknown>;
   readonly partitioned: boolean;
 }
@@ -58,18 +62,21 @@ export function settingsOf(
 ): Settings {
   const { stages = before?.stages ?? 8, minDemand, maxDemand, window } = checkOptions(options);
   const inherited = maxDemand === undefined ? before?.demand : undefined;
-  const {
-    minDemand: min,
-    maxDemand: max,
-    maxBytes,
-  } = demandWindow({
+  const { maxBytes = before?.demand.maxBytes, sizeOf } = options as DemandOptions;
+  const limits = demandLimits({
     maxDemand: maxDemand ?? inherited?.maxDemand,
     minDemand: minDemand ?? inherited?.minDemand,
-    maxBytes: options.maxBytes ?? before?.demand.maxBytes,
+    maxBytes,
+    sizeOf,
   });
   return {
     stages: checkInteger("stages", stages, 1, MAX_STAGES),
-    demand: { minDemand: min, maxDemand: max, maxBytes },
+    demand: {
+      minDemand: limits.minDemand,
+      maxDemand: limits.maxDemand,
+      maxBytes,
+      sizeOf: sizeOf && ((event) => (event instanceof Marker ? 0 : sizeOf(event))),
+    },
     window: checkWindow(window as FlowWindow<unknown>),
     partitioned,
   };
@@ -108,8 +115,9 @@ export class Layer {
         unclaimed: "drop",
         ...routing,
       });
+      const defaultBytes = sharedAmong(stages);
       return Array.from({ length: stages }, (_, index) =>
-        hub.branch({ ...demand, partition: index }),
+        hub.branch({ ...demand, defaultBytes, partition: index }),
       );
     });
   }
@@ -183,8 +191,8 @@ export class Layer {
     const lanes = this.lanes(need);
     const concurrency = partitioned ? 1 : Math.max(Math.floor(stages / lanes.length), 1);
     const step: Step = hasMarkers(window)
-      ? (event, work) =>
-          event instanceof Marker ? (expands ? [event] : event) : given(event, work)
+      ? (event, context) =>
+          event instanceof Marker ? (expands ? [event] : event) : given(event, context)
       : given;
     return lanes.map(
       segment({ step, expands, concurrency, ordered: need.ordered || partitioned, ...demand }),

@@ -30,15 +30,15 @@ export function withMarkers(timers: Timers): Operator<unknown, unknown> {
       const tick = (): void => {
         schedule(kind);
         due.add(kind);
-        outlet.drain();
+        outlet.wake();
       };
-      running!.set(kind, outlet.link.clock.after(delay, tick));
+      running!.set(kind, outlet.clock.after(delay, tick));
     };
 
     return {
       ended: (ending) => outlet.end(ending, ending.failed ? [] : [new Marker("end")]),
       pull() {
-        if (outlet.requested && !running) {
+        if (outlet.wasAsked && !running) {
           running = new Map();
           schedule("period");
           schedule("interval");
@@ -48,10 +48,7 @@ export function withMarkers(timers: Timers): Operator<unknown, unknown> {
         due.clear();
         outlet.emit(markers);
       },
-      release(reason) {
-        running?.forEach((cancel) => cancel());
-        return upstream.cancel(reason);
-      },
+      cleanUp: () => running?.forEach((cancel) => cancel()),
     };
   });
 }

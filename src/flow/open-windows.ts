@@ -1,8 +1,8 @@
+import type { Context } from "../core/context.js";
 import { HeadgateError } from "../core/errors.js";
 import { describe } from "../core/options.js";
 import { isPromiseLike } from "../core/promises.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
-import type { Work } from "../core/work.js";
 import { Marker } from "./marker.js";
 import { andThen, SKIP } from "./step.js";
 import type { FlowWindow, TriggerInfo } from "./window.js";
@@ -54,11 +54,11 @@ export class OpenWindows {
     this.every = window.trigger?.every ?? 0;
   }
 
-  readonly step = (event: unknown, work: Work): Outcome => {
+  readonly step = (event: unknown, context: Context): Outcome => {
     if (event instanceof Marker) return this.marked(event);
     const { reduce } = this.reduction;
     const open = this.current ?? this.enter();
-    const result = reduce(open.state, event, work);
+    const result = reduce(open.state, event, context);
     return isPromiseLike(result) ? this.reducedLater(open, result) : this.reduced(open, result);
   };
 

@@ -1,27 +1,33 @@
+import { EventBuffer } from "../core/buffer.js";
+import { Context } from "../core/context.js";
 import { doubled } from "../core/demand.js";
 import type { Input } from "../core/input.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { hold, type Outlet } from "../core/outlet.js";
+import { Link } from "../core/link.js";
+import type { Outlet, Stepper } from "../core/outlet.js";
 import { isPromiseLike } from "../core/promises.js";
-import { byteSize } from "../core/queue.js";
-import type { AllHooks, RelayHooks } from "../core/relay.js";
+import type { Relay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import type { Upstream } from "../core/upstream.js";
-import { Work } from "../core/work.js";
 import { flatMap } from "../operators/flat-map.js";
 import { operate } from "../operators/operate.js";
-import { type StepPlan, stepTasks } from "./step-tasks.js";
-import { SKIP } from "./step.js";
+import { taskLimits } from "../operators/task-limits.js";
+import { Tasks } from "../operators/tasks.js";
+import { SKIP, type Step } from "./step.js";
 
-export interface SegmentPlan extends StepPlan {
+export interface SegmentPlan {
+  step: Step;
   /** Whether the step returns an input to flatten, rather than one event. */
   expands: boolean;
+  concurrency: number;
+  ordered: boolean;
+  maxDemand: number;
 }
 
 /** Runs a step on every event, up to `concurrency` at a time. */
 export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
-  const stepping = operate<unknown, unknown>((outlet, upstream) =>
-    runSteps(outlet, upstream, plan),
+  const stepping = operate<unknown, unknown>(
+    (outlet, upstream) => new Segment(outlet, upstream, plan),
   );
   if (!plan.expands) return stepping;
   const flatten = flatMap((input: unknown) => input as Input<unknown>, plan);
@@ -29,61 +35,110 @@ export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
 }
 
 /** Works through whole chunks until the step first returns a promise, and by tasks from then on. */
-function runSteps(
-  outlet: Outlet<unknown>,
-  upstream: Upstream<unknown>,
-  plan: SegmentPlan,
-): RelayHooks<unknown> {
-  const { step, expands, maxDemand } = plan;
-  let tasks: AllHooks<unknown> | undefined;
-  let started = 0;
-  let stride = 1;
+class Segment implements Relay<unknown>, Stepper {
+  /** It asks in bulk, ahead of its consumer, and so pauses whenever it cannot use a delivery. */
+  readonly link: Link;
+  readonly #outlet: Outlet<unknown>;
+  readonly #upstream: Upstream<unknown>;
+  readonly #plan: SegmentPlan;
+  /** The rest of a chunk whose results were large. */
+  readonly #deferred = new EventBuffer<unknown>();
+  #tasks: Tasks<unknown, unknown, unknown> | undefined;
+  #started = 0;
+  #stride = 1;
 
-  const tidy = (results: readonly unknown[]): readonly unknown[] => {
-    if (expands) return joinArrays(results);
-    return tasks ? results.filter((result) => result !== SKIP) : results;
-  };
-  const { emit, end } = outlet;
-  outlet.emit = (results) => emit(tidy(results));
-  outlet.end = (ending, last = []) => end(ending, tidy(last));
+  constructor(outlet: Outlet<unknown>, upstream: Upstream<unknown>, plan: SegmentPlan) {
+    this.link = new Link(outlet.link.run);
+    this.#outlet = outlet;
+    this.#upstream = upstream;
+    this.#plan = plan;
+  }
 
-  const runInline = (events: readonly unknown[]): void => {
+  receive(events: readonly unknown[]): void {
+    if (this.#tasks) this.#tasks.receive(events, undefined);
+    else if (this.#deferred.length > 0) this.#deferred.pushAll(events);
+    else this.#runInline(events);
+  }
+
+  ended(): void {
+    this.pull();
+  }
+
+  pull(): void {
+    if (this.#tasks) this.#tasks.pull();
+    else if (this.#outlet.runSteps(this) && this.#deferred.length === 0) this.#ask();
+    const isBusy = this.#tasks
+      ? this.#tasks.hasBacklog
+      : this.#deferred.length > 0 || this.#outlet.wanted() === 0;
+    this.link.setFreeBytes(isBusy ? 0 : this.#outlet.link.chunkBytes);
+  }
+
+  step(): boolean {
+    if (this.#tasks) return this.#tasks.step();
+    if (this.#deferred.length === 0 || this.#outlet.wanted() === 0) return false;
+    this.#runInline([this.#deferred.shift()]);
+    return true;
+  }
+
+  cleanUp(reason: unknown): void {
+    this.#tasks?.cleanUp(reason);
+  }
+
+  #ask(): void {
+    // A deferred event may just have turned out to be async.
+    if (this.#tasks) return this.#tasks.pull();
+    const { ending, owed } = this.#upstream;
+    const wanted = this.#outlet.wanted();
+    if (ending) this.#outlet.end(ending);
+    else if (wanted > 0 && owed === 0) {
+      this.#upstream.ask(this.#plan.expands ? this.#stride : Math.min(this.#stride, wanted));
+    }
+  }
+
+  #runInline(events: readonly unknown[]): void {
+    const { step, maxDemand } = this.#plan;
+    const outlet = this.#outlet;
+    const budget = outlet.startChunk();
     const results: unknown[] = [];
+    let i = 0;
     try {
-      for (let i = 0; i < events.length && outlet.open; i++) {
-        const work = new Work(started++);
-        const result = step(events[i], work);
+      while (i < events.length && outlet.isOpen) {
+        const context = new Context(this.#started++);
+        const result = step(events[i++], context);
         if (result === SKIP) continue;
         if (isPromiseLike(result)) {
-          // No later task may start, and perhaps finish, before the earlier results are out.
-          const resume = hold(outlet);
-          tasks = stepTasks(outlet, upstream, plan, work, Promise.resolve(result));
-          tasks.next(events.slice(i + 1));
-          outlet.emit(results);
-          return resume();
+          this.#deferred.pushAll(events, undefined, i);
+          return this.#switchToTasks(context, result, results);
         }
         results.push(result);
+        if (budget.isSpentBy(result)) break;
       }
     } catch (reason) {
-      return outlet.fail(reason, results);
+      return outlet.fail(reason, this.#tidy(results));
     }
-    // Byte chunks may be large, so they go one at a time.
-    const carriesBytes = byteSize(events[0]) + byteSize(results[0]) > 0;
-    stride = carriesBytes ? 1 : Math.min(doubled(stride), maxDemand);
-    outlet.emit(results);
-  };
+    this.#deferred.pushAll(events, undefined, i);
+    this.#stride = Math.min(doubled(this.#stride), maxDemand);
+    outlet.emit(this.#tidy(results));
+  }
 
-  return {
-    next: (events) => (tasks ? tasks.next(events) : runInline(events)),
-    ended: (ending) => (tasks ? tasks.ended(ending) : outlet.end(ending)),
-    pull() {
-      if (tasks) return tasks.pull();
-      const wanted = outlet.wanted();
-      if (wanted === 0 || upstream.owed > 0) return;
-      upstream.askUpTo(expands ? stride : Math.min(stride, wanted));
-    },
-    release: (reason) => (tasks ? tasks.release(reason) : upstream.cancel(reason)),
-  };
+  #switchToTasks(context: Context, result: PromiseLike<unknown>, earlier: unknown[]): void {
+    const { step, concurrency, ordered, maxDemand } = this.#plan;
+    this.#tasks = new Tasks<unknown, unknown, unknown>(this.#outlet, this.#upstream, {
+      run: step,
+      limits: taskLimits({ concurrency, ordered, window: maxDemand }),
+      tidy: (results) => this.#tidy(results),
+    });
+    // No later task may start, and perhaps finish, before the earlier results are out.
+    this.#outlet.suspend();
+    this.#tasks.takeOver(context, Promise.resolve(result), this.#deferred.take(Infinity));
+    this.#outlet.emit(this.#tidy(earlier));
+    this.#outlet.resume();
+  }
+
+  #tidy(results: unknown[]): unknown[] {
+    if (this.#plan.expands) return joinArrays(results);
+    return this.#tasks ? results.filter((result) => result !== SKIP) : results;
+  }
 }
 
 /** Drops what was skipped, and joins short arrays so that they are flattened in bulk. */
@@ -92,7 +147,10 @@ function joinArrays(results: readonly unknown[]): unknown[] {
   let joined: unknown[] | undefined;
   for (const result of results) {
     if (Array.isArray(result) && result.length <= DEFAULT_MAX_DEMAND) {
-      if (!joined || joined.length + result.length > DEFAULT_MAX_DEMAND) inputs.push((joined = []));
+      if (!joined || joined.length + result.length > DEFAULT_MAX_DEMAND) {
+        joined = [];
+        inputs.push(joined);
+      }
       for (let i = 0; i < result.length; i++) joined.push(result[i]);
     } else if (result !== SKIP) {
       inputs.push(result);

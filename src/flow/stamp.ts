@@ -3,7 +3,7 @@ import type { Source } from "../core/source.js";
 import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
 import { Marker, withMarkers } from "./marker.js";
-import type { FlowResult } from "./run.js";
+import type { FlowResult } from "./flow-run.js";
 import { segment } from "./segment.js";
 import { SKIP } from "./step.js";
 import type { FixedWindow, FlowWindow } from "./window.js";

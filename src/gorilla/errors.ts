@@ -77,7 +77,8 @@ export function pastLimit(
 /** Gives a container's refusal its place in the input. */
 export function containerError(error: unknown, offset: number): unknown {
   if (!(error instanceof HeadgateError)) return error;
-  const { code, message } = error;
-  const kept = code === "LIMIT_EXCEEDED" || code === "UNSUPPORTED_FORMAT";
-  return new DecodeError(kept ? code : "CORRUPT", offset, message);
+  const kept = (["LIMIT_EXCEEDED", "UNSUPPORTED_FORMAT"] as const).find(
+    (code) => code === error.code,
+  );
+  return new DecodeError(kept ?? "CORRUPT", offset, error.message);
 }

@@ -67,13 +67,13 @@ export function gorillaEncode(
       }
       if (frames.length > 0) stopTimer();
       if (flushInterval !== undefined && encoder.pending > 0) {
-        cancelTimer ??= outlet.link.clock.after(flushInterval, () => encode(() => encoder.flush()));
+        cancelTimer ??= outlet.clock.after(flushInterval, () => encode(() => encoder.flush()));
       }
       outlet.emit(frames.splice(0));
     };
 
     return {
-      next: (chunks) =>
+      receive: (chunks) =>
         encode(() => {
           for (const chunk of chunks) {
             lonePoints = !isSeries(chunk);
@@ -87,10 +87,7 @@ export function gorillaEncode(
         // A series may be of any length, so only lone points are asked for in bulk.
         upstream.askUpTo(lonePoints ? Math.min(encoder.room, DEFAULT_MAX_DEMAND) : 1);
       },
-      release(reason) {
-        stopTimer();
-        return upstream.cancel(reason);
-      },
+      cleanUp: stopTimer,
     };
   });
 }

@@ -1,13 +1,12 @@
 import { AbortError } from "ix/aborterror";
 import type { AsyncIterableX } from "ix/asynciterable";
-import { connectOn } from "../core/link.js";
 import { checkFunction } from "../core/options.js";
-import { connectStage, type Stage } from "../core/outlet.js";
+import type { Connect } from "../core/outlet.js";
 import { noop, quietly } from "../core/promises.js";
-import type { Connect } from "../core/protocol.js";
-import { type Operator, Source } from "../core/source.js";
+import { type Operator, sourceOf } from "../core/source.js";
+import { Upstream } from "../core/upstream.js";
 import { readAsyncIterable } from "../sources/async-iterable.js";
-import { connector } from "../sources/connector.js";
+import { toConnect } from "../sources/to-connect.js";
 import { type Abort, IxIterable, ixIterator } from "./iterable.js";
 
 /**
@@ -27,20 +26,20 @@ export function fromOperator<A, B>(
   operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
 ): Operator<A, B> {
   checkFunction("operator", operator);
-  return (input) => new Source(connectStage(readOperator(connector(input), operator)));
+  return (input) => sourceOf(readOperator(toConnect(input), operator));
 }
 
 /** Keeps hold of the operator's input, which not every Ix operator would close. */
 function readOperator<A, B>(
   source: Connect<A>,
   operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
-): Stage<B> {
+): Connect<B> {
   return (outlet) => {
     const running = new Set<Abort>();
     let iterated = false;
 
     const input = new IxIterable((signal) => {
-      if (!outlet.open) throw new AbortError();
+      if (!outlet.isOpen) throw new AbortError();
       iterated = true;
       return ixIterator(source, signal, running);
     });
@@ -52,19 +51,16 @@ function readOperator<A, B>(
     );
 
     return {
-      read: output.read,
-      release(reason) {
-        const cancelled = [...running].map((abort) => abort(reason));
+      read: () => output.read(),
+      cleanUp(reason) {
+        const cancelled: unknown[] = [...running].map((abort) => abort(reason));
         if (!iterated) {
           // A source that was never read, such as a response, may still hold something.
-          const unread = connectOn(outlet.link, source, {
-            next: noop,
-            error: noop,
-            complete: noop,
-          });
+          const unread = new Upstream<A>();
+          unread.connect(outlet.link, source, { receive: noop, ended: noop });
           cancelled.push(unread.cancel(reason));
         }
-        return Promise.all([...cancelled, quietly(() => output.release!(reason))]);
+        return Promise.all([...cancelled, quietly(() => output.cleanUp(reason))]);
       },
     };
   };

@@ -1,7 +1,9 @@
 import { AbortError } from "ix/aborterror";
 import { AsyncIterableX } from "ix/asynciterable";
+import { onAbort } from "../core/abort.js";
 import { iterate } from "../core/iterate.js";
-import type { Connect } from "../core/protocol.js";
+import type { Connect } from "../core/outlet.js";
+import { noop } from "../core/promises.js";
 
 /** An Ix iterable that leaves its iterators to `open`. */
 export class IxIterable<T> extends AsyncIterableX<T> {
@@ -27,23 +29,22 @@ export function ixIterator<T>(
   signal: AbortSignal | undefined,
   running?: Set<Abort>,
 ): AsyncIterableIterator<T, undefined> {
-  const iterator = iterate(source);
+  const iterator = iterate(source, signal);
   if (!signal && !running) return iterator;
   let aborted = false;
+  let stopWatching = noop;
 
   const detach = (): void => {
-    signal?.removeEventListener("abort", onAbort);
+    stopWatching();
     running?.delete(abort);
   };
   const abort: Abort = (reason) => {
     aborted = true;
     return iterator.throw(reason).then(detach, detach);
   };
-  const onAbort = (): void => void abort(signal!.reason);
 
   running?.add(abort);
-  if (signal?.aborted) onAbort();
-  else signal?.addEventListener("abort", onAbort);
+  stopWatching = onAbort(signal, (reason) => void abort(reason));
   return {
     ...iterator,
     next: () =>
@@ -58,7 +59,7 @@ export function ixIterator<T>(
           throw reason;
         },
       ),
-    return: () => iterator.return().finally(detach),
+    return: (reason) => iterator.return(reason).finally(detach),
     throw: (reason) => iterator.throw(reason).finally(detach),
   };
 }

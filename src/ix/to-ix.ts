@@ -1,6 +1,6 @@
 import type { AsyncIterableX } from "ix/asynciterable";
 import type { Input } from "../core/input.js";
-import { connector } from "../sources/connector.js";
+import { toConnect } from "../sources/to-connect.js";
 import { IxIterable, ixIterator } from "./iterable.js";
 
 /**
@@ -16,6 +16,6 @@ import { IxIterable, ixIterator } from "./iterable.js";
  * ```
  */
 export function toIx<T>(input: Input<T>): AsyncIterableX<T> {
-  const source = connector(input);
+  const source = toConnect(input);
   return new IxIterable((signal) => ixIterator(source, signal));
 }

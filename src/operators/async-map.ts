@@ -1,9 +1,10 @@
 import { checkFunction } from "../core/options.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
-import type { Relaying } from "../core/relay.js";
+import type { CreateRelay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
-import { type AsyncMapOptions, runTasks } from "./tasks.js";
+import { type AsyncMapOptions, taskLimits } from "./task-limits.js";
+import { runTasks } from "./tasks.js";
 
 /** The outcome of one task of {@link asyncStream}, paired with its input. */
 export type TaskResult<A, B> =
@@ -30,9 +31,9 @@ export type TaskResult<A, B> =
  */
 export function asyncMap<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
-  options: AsyncMapOptions = {},
+  options: AsyncMapOptions<NoInfer<B>> = {},
 ): Operator<A, B> {
-  return operate(runTasks(checkFunction("task", task), options));
+  return operate(runTasks({ run: checkFunction("task", task), limits: taskLimits(options) }));
 }
 
 /**
@@ -51,19 +52,19 @@ export function asyncMap<A, B>(
  */
 export function asyncStream<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
-  options: AsyncMapOptions = {},
+  options: AsyncMapOptions<NoInfer<B>> = {},
 ): Operator<A, TaskResult<A, B>> {
   return operate(settleTasks(checkFunction("task", task), options));
 }
 
 export function settleTasks<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
-  options: AsyncMapOptions,
-): Relaying<A, TaskResult<A, B>> {
-  return runTasks<A, B, TaskResult<A, B>>(
-    task,
-    options,
-    (value, input) => ({ status: "fulfilled", value, input }),
-    (reason, input) => ({ status: "rejected", reason, input }),
-  );
+  options: AsyncMapOptions<B>,
+): CreateRelay<A, TaskResult<A, B>> {
+  return runTasks<A, B, TaskResult<A, B>>({
+    run: task,
+    limits: taskLimits(options),
+    fulfilled: (value, input) => ({ status: "fulfilled", value, input }),
+    rejected: (reason, input) => ({ status: "rejected", reason, input }),
+  });
 }

@@ -1,8 +1,10 @@
+import { giveBack, type Lender } from "../core/lender.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { type Ending, failure } from "../core/protocol.js";
-import type { Relaying } from "../core/relay.js";
+import { Queue } from "../core/queue.js";
+import type { CreateRelay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
-import { batchLimits, type BatchOptions, createBatcher } from "./batcher.js";
+import { Batcher, batchLimits, type BatchOptions } from "./batcher.js";
 import { operate } from "./operate.js";
 
 /**
@@ -23,38 +25,79 @@ export function batch<T>(options: BatchOptions<T>): Operator<T, T[]> {
   return operate(batching(options));
 }
 
-export function batching<T>(options: BatchOptions<T>): Relaying<T, T[]> {
+export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
   const limits = batchLimits(options);
   return (outlet, upstream) => {
-    const closed: T[][] = [];
-    const batcher = createBatcher(limits, outlet.link.clock, (events, trigger) => {
-      closed.push(events);
-      if (trigger === "timeout") outlet.emit(closed.splice(0));
+    /** Closed batches wait here until the batcher has returned, so that nothing re-enters it. */
+    const closed = new Queue<{ events: T[]; loans: BatchLoans<T> | undefined }>();
+    /** Who has lent each event of the open batch, from the first that is lent. */
+    let lenders: (Lender<T> | undefined)[] | undefined;
+
+    const batcher = new Batcher(limits, outlet, (events, trigger) => {
+      closed.push({ events, loans: lenders && new BatchLoans(lenders.splice(0, events.length)) });
+      if (trigger === "timeout") emitClosed();
     });
+
+    const emitClosed = (): void => {
+      while (closed.length > 0) {
+        const { events, loans } = closed.shift();
+        outlet.emit([events], loans);
+      }
+    };
 
     const ended = (ending: Ending): void => {
       batcher.flush("flush");
-      outlet.end(ending, closed.splice(0));
+      emitClosed();
+      outlet.end(ending);
+    };
+
+    const cleanUp = (): void => {
+      batcher.flush("flush");
+      for (const { events, loans } of closed.takeAll()) loans?.takeBack([events]);
     };
 
     return {
-      next(events) {
+      receive(events, lender) {
+        let added = 0;
+        if (lender) lenders ??= Array<undefined>(batcher.length);
         try {
-          for (const event of events) if (outlet.open) batcher.add(event);
+          while (added < events.length && outlet.isOpen) {
+            lenders?.push(lender);
+            batcher.add(events[added++]);
+          }
         } catch (reason) {
+          giveBack(lender, events, added);
           return ended(failure(reason));
         }
-        if (outlet.open) outlet.emit(closed.splice(0));
-        else batcher.take();
+        // `weight` may have cancelled the stream.
+        if (!outlet.isOpen) cleanUp();
+        giveBack(lender, events, added);
+        emitClosed();
+        outlet.wake();
       },
       ended,
       pull() {
-        if (outlet.wanted()) upstream.askUpTo(Math.min(batcher.room(), DEFAULT_MAX_DEMAND));
+        if (closed.length > 0 || outlet.wanted() === 0) return;
+        upstream.askUpTo(Math.min(batcher.room, DEFAULT_MAX_DEMAND));
       },
-      release(reason) {
-        batcher.take();
-        return upstream.cancel(reason);
-      },
+      cleanUp,
     };
   };
+}
+
+/** The lender of one batch, which stands for those of its events. */
+class BatchLoans<T> implements Lender<T[]> {
+  readonly #lenders: readonly (Lender<T> | undefined)[];
+
+  constructor(lenders: readonly (Lender<T> | undefined)[]) {
+    this.#lenders = lenders;
+  }
+
+  countHeld(change: number): void {
+    for (const lender of this.#lenders) lender?.countHeld(change);
+  }
+
+  takeBack([events]: readonly T[][]): void {
+    events.forEach((event, i) => this.#lenders[i]?.takeBack([event]));
+  }
 }

@@ -2,13 +2,14 @@ import type { CancelTimer, Clock } from "../core/clock.js";
 import { DEFAULT_BUFFER_SIZE, DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import {
   check,
-  checkFunction,
   checkLimit,
+  checkOptionalFunction,
   checkOptions,
   checkTimeout,
   invalidResult,
 } from "../core/options.js";
-import { byteSize } from "../core/queue.js";
+import { chunkSize } from "../core/size/estimate.js";
+import { Scale } from "../core/size/scale.js";
 
 /** When a batch closes: at the first of its limits. */
 export interface BatchOptions<T> {
@@ -24,7 +25,10 @@ export interface BatchOptions<T> {
   timeout?: number;
   /** The weight of an event, such as its length in bytes. It needs `maxWeight`. */
   weight?: (event: T) => number;
-  /** The most that a batch may weigh. An event that is heavier than this forms a batch alone. */
+  /**
+   * The most that a batch may weigh. An event that is heavier than this forms a batch alone. Without
+   * `weight`, an event weighs its size in bytes, which for a string or an object is an estimate.
+   */
   maxWeight?: number;
 }
 
@@ -44,71 +48,86 @@ export function batchLimits<T>(options: BatchOptions<T>): BatchLimits<T> {
   const timeout = checkTimeout("timeout", options.timeout);
   if (weight === undefined && maxWeight === undefined) {
     return size === undefined
-      ? { size: DEFAULT_MAX_DEMAND, timeout, weight: byteSize, maxWeight: DEFAULT_MAX_BYTES }
+      ? { size: DEFAULT_MAX_DEMAND, timeout, weight: chunkSize, maxWeight: DEFAULT_MAX_BYTES }
       : { size: checkLimit("size", size), timeout, weight, maxWeight: Infinity };
   }
   check("maxWeight", maxWeight, typeof maxWeight === "number" && maxWeight > 0, "a number above 0");
-  checkFunction("weight", weight);
+  checkOptionalFunction("weight", weight);
   return {
     size: checkLimit("size", size ?? DEFAULT_BUFFER_SIZE),
     timeout,
-    weight,
+    weight: weight ?? sizeInBytes(maxWeight!),
     maxWeight: maxWeight!,
   };
 }
 
-/** Gathers events into batches. It has a timer only while it holds events. */
-export interface Batcher<T> {
-  /** The open batch. */
-  events: T[];
-  /** How many more events the open batch is likely to take. */
-  room(): number;
-  /** Throws, leaving the batch as it was, if the event cannot be weighed. */
-  add(event: T): void;
-  flush(trigger: BatchTrigger): void;
-  /** Removes the open batch without reporting it. */
-  take(): T[];
+function sizeInBytes(maxBytes: number): (event: unknown) => number {
+  const scale = new Scale({ maxBytes, estimateWeight: 1, isChosen: true });
+  return (event) => scale.weigh(event);
 }
 
-export function createBatcher<T>(
-  { size, timeout, weight: weigh, maxWeight }: BatchLimits<T>,
-  clock: Clock,
-  onBatch: (batch: T[], trigger: BatchTrigger) => void,
-): Batcher<T> {
-  let total = 0;
-  /** Below zero until an event has been weighed. */
-  let heaviest = weigh ? -1 : 0;
-  let cancelTimer: CancelTimer | undefined;
+/** Gathers events into batches. It has a timer only while it holds events. */
+export class Batcher<T> {
+  readonly #limits: BatchLimits<T>;
+  readonly #stage: { readonly clock: Clock };
+  readonly #onBatch: (batch: T[], trigger: BatchTrigger) => void;
+  #events: T[] = [];
+  #weight = 0;
+  /** Unset until an event has been weighed. */
+  #heaviest: number | undefined;
+  #cancelTimer: CancelTimer | undefined;
 
-  const batcher: Batcher<T> = {
-    events: [],
-    room() {
-      const byWeight = heaviest ? Math.floor((maxWeight - total) / heaviest) : Infinity;
-      return Math.min(size - batcher.events.length, Math.max(byWeight, 1));
-    },
-    add(event) {
-      const weight = weigh ? weigh(event) : 0;
-      if (!(typeof weight === "number" && weight >= 0)) {
-        throw invalidResult("weight", "a number of at least 0", weight);
-      }
-      heaviest = Math.max(heaviest, weight);
-      if (total + weight > maxWeight) batcher.flush("size");
-      total += weight;
-      if (batcher.events.push(event) >= size || total >= maxWeight) batcher.flush("size");
-      else if (timeout !== undefined)
-        cancelTimer ??= clock.after(timeout, () => batcher.flush("timeout"));
-    },
-    flush(trigger) {
-      if (batcher.events.length) onBatch(batcher.take(), trigger);
-    },
-    take() {
-      const { events } = batcher;
-      cancelTimer?.();
-      cancelTimer = undefined;
-      batcher.events = [];
-      total = 0;
-      return events;
-    },
-  };
-  return batcher;
+  constructor(
+    limits: BatchLimits<T>,
+    stage: { readonly clock: Clock },
+    onBatch: (batch: T[], trigger: BatchTrigger) => void,
+  ) {
+    this.#limits = limits;
+    this.#stage = stage;
+    this.#onBatch = onBatch;
+  }
+
+  /** How many events the open batch holds. */
+  get length(): number {
+    return this.#events.length;
+  }
+
+  /** How many more events the open batch is likely to take. */
+  get room(): number {
+    const { size, weight, maxWeight } = this.#limits;
+    if (weight && this.#heaviest === undefined) return 1;
+    const byWeight = this.#heaviest ? (maxWeight - this.#weight) / this.#heaviest : Infinity;
+    return Math.min(size - this.#events.length, Math.max(Math.floor(byWeight), 1));
+  }
+
+  /** Throws, leaving the batch as it was, if the event cannot be weighed. */
+  add(event: T): void {
+    const { size, timeout, weight: weigh, maxWeight } = this.#limits;
+    const weight = weigh ? weigh(event) : 0;
+    if (!(typeof weight === "number" && weight >= 0)) {
+      throw invalidResult("weight", "a number of at least 0", weight);
+    }
+    this.#heaviest = Math.max(this.#heaviest ?? 0, weight);
+    if (this.#weight + weight > maxWeight) this.flush("size");
+    this.#weight += weight;
+    this.#events.push(event);
+    if (this.#events.length >= size || this.#weight >= maxWeight) this.flush("size");
+    else if (timeout !== undefined) {
+      this.#cancelTimer ??= this.#stage.clock.after(timeout, () => this.flush("timeout"));
+    }
+  }
+
+  flush(trigger: BatchTrigger): void {
+    if (this.length > 0) this.#onBatch(this.take(), trigger);
+  }
+
+  /** Removes the open batch without reporting it. */
+  take(): T[] {
+    const events = this.#events;
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+    this.#events = [];
+    this.#weight = 0;
+    return events;
+  }
 }

@@ -1,22 +1,26 @@
-import { pushAll } from "../core/queue.js";
+import { EventBuffer } from "../core/buffer.js";
+import { Link } from "../core/link.js";
+import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
 /** Emits the events that have come since the last array, up to `size`. Nothing waits to fill one. */
 export function chunks<T>(size: number): Operator<T, readonly T[]> {
   return operate((outlet, upstream) => {
-    const gathered: T[] = [];
-    const take = (): T[][] => (gathered.length > 0 ? [gathered.splice(0)] : []);
+    const link = new Link(outlet.link.run);
+    const gathered = new EventBuffer<T>(DEFAULT_BYTE_LIMIT);
+    const takeArray = (): T[][] => (gathered.length > 0 ? [gathered.take(Infinity)] : []);
     return {
-      next(events) {
-        pushAll(gathered, events);
-        outlet.drain();
+      link,
+      receive(events) {
+        gathered.pushAll(events);
+        outlet.wake();
       },
-      ended: (ending) => outlet.end(ending, take()),
+      ended: (ending) => outlet.end(ending, takeArray()),
       pull() {
-        if (outlet.wanted() === 0) return;
-        if (gathered.length > 0) outlet.emit(take());
-        else upstream.askUpTo(size);
+        if (outlet.wanted() > 0 && gathered.length > 0) return outlet.emit(takeArray());
+        link.setFreeBytes(gathered.freeBytes);
+        if (outlet.wanted() > 0) upstream.askUpTo(size);
       },
     };
   });

@@ -2,7 +2,7 @@ import type { EventOf, Input } from "../core/input.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import type { Source } from "../core/source.js";
 import { from } from "../sources/from.js";
-import { flatten } from "./flatten.js";
+import { Flattening } from "./flatten.js";
 import { operate } from "./operate.js";
 
 /**
@@ -41,9 +41,11 @@ export function concat<I extends readonly Input<unknown>[]>(
 
 function combine<T>(inputs: readonly Input<unknown>[], concurrency: number): Source<T> {
   const sources = inputs.map((input) => from(input as Input<T>));
+  const plan = { project: (source: Source<T>) => source, concurrency, ordered: concurrency === 1 };
   return operate<Source<T>, T>((outlet, upstream) => {
     // The first inputs are connected without waiting for demand, in case they cannot pause.
-    outlet.link.listeners.push(() => upstream.askUpTo(Math.min(concurrency, DEFAULT_MAX_DEMAND)));
-    return flatten(outlet, upstream, (source) => source, concurrency, concurrency === 1);
+    const wake = (): void => upstream.askUpTo(Math.min(concurrency, DEFAULT_MAX_DEMAND));
+    outlet.link.run.listenLater({ wake });
+    return new Flattening(outlet, upstream, plan);
   })(from(sources));
 }

@@ -22,7 +22,10 @@ export function defer<T>(create: (context: WorkContext) => PromiseLike<Input<T>>
 export function defer<T>(create: (context: WorkContext) => Input<T>): Source<T>;
 export function defer<T>(create: (context: WorkContext) => Awaitable<Input<T>>): Source<T> {
   checkFunction("create", create);
-  return from([undefined]).pipe(flatMap((_, context) => awaitInput<T>(create(context))));
+  // As a source, an array is read on demand rather than copied, and so may still grow.
+  const open = (input: Awaitable<Input<T>> | undefined): Source<T> =>
+    isPromiseLike<Input<T>>(input) ? from(input).pipe(flatMap(open)) : from(input ?? []);
+  return from([undefined]).pipe(flatMap((_, context) => open(create(context))));
 }
 
 /** The events of an input that may still be a promise. Nothing counts as no events. */

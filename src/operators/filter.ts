@@ -1,6 +1,6 @@
 import { checkFunction } from "../core/options.js";
 import type { Operator } from "../core/source.js";
-import { operate } from "./operate.js";
+import { fuseFilter } from "./fuse.js";
 
 /**
  * Keeps the events that a synchronous `predicate` accepts, and asks again for those it rejects. A
@@ -19,26 +19,5 @@ export function filter<T, S extends T>(
 export function filter<T>(predicate: (event: T, index: number) => unknown): Operator<T, T>;
 export function filter<T>(predicate: (event: T, index: number) => unknown): Operator<T, T> {
   checkFunction("predicate", predicate);
-  return operate((outlet) => {
-    let seen = 0;
-    return {
-      next(events) {
-        const index = seen;
-        // Copying and compacting is faster than growing an array.
-        const kept = events.slice();
-        let count = 0;
-        try {
-          for (let i = 0; i < events.length; i++) {
-            const event = events[i];
-            if (predicate(event, index + i)) kept[count++] = event;
-          }
-        } catch (reason) {
-          return outlet.fail(reason, kept.slice(0, count));
-        }
-        seen += events.length;
-        if (count < kept.length) kept.length = count;
-        outlet.emit(kept);
-      },
-    };
-  });
+  return (source) => fuseFilter(source, predicate);
 }

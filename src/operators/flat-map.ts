@@ -2,7 +2,7 @@ import type { Input } from "../core/input.js";
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
 import type { WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
-import { flatten } from "./flatten.js";
+import { Flattening } from "./flatten.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link flatMap}. */
@@ -14,7 +14,7 @@ export interface FlatMapOptions {
   concurrency?: number;
   /**
    * Whether each inner input is emitted whole before the next. Those waiting for their turn read up
-   * to 32 events or 1 MiB ahead. Choose `false` for inputs that never end.
+   * to 32 events ahead, or fewer if they are large. Choose `false` for inputs that never end.
    * @defaultValue true
    */
   ordered?: boolean;
@@ -25,7 +25,8 @@ export interface FlatMapOptions {
  *
  * A failure of the source waits for the inner inputs that are open. A failure of an inner input
  * cancels the others: at once when unordered, and at its turn otherwise. A promise is an input of one
- * event, so to flatten an async result, use `asyncMap` first.
+ * event, so to flatten an async result, use `asyncMap` first. A short array is copied when it is
+ * returned, so `project` may reuse it.
  *
  * @example
  * ```ts
@@ -43,5 +44,6 @@ export function flatMap<A, B>(
   checkFunction("project", project);
   checkLimit("concurrency", concurrency);
   checkBoolean("ordered", ordered);
-  return operate((outlet, upstream) => flatten(outlet, upstream, project, concurrency, ordered));
+  const plan = { project, concurrency, ordered };
+  return operate((outlet, upstream) => new Flattening(outlet, upstream, plan));
 }

@@ -1,158 +1,208 @@
+import { EventBuffer } from "../core/buffer.js";
+import { Context } from "../core/context.js";
 import type { Input } from "../core/input.js";
-import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND, READ_AHEAD } from "../core/limits.js";
-import { startListening } from "../core/link.js";
-import { loop } from "../core/loop.js";
-import type { Outlet } from "../core/outlet.js";
-import { failure } from "../core/protocol.js";
-import { pushAll, Queue } from "../core/queue.js";
-import type { AllHooks } from "../core/relay.js";
-import { createUpstream, type Upstream } from "../core/upstream.js";
-import { Work } from "../core/work.js";
-import { connector } from "../sources/connector.js";
+import type { Lender } from "../core/lender.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import type { Outlet, Stepper } from "../core/outlet.js";
+import { both } from "../core/promises.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { Queue } from "../core/queue.js";
+import type { Relay } from "../core/relay.js";
+import type { Upstream } from "../core/upstream.js";
+import { isPlainArray } from "../sources/array.js";
+import { toConnect } from "../sources/to-connect.js";
+import { Inner, type InnerOwner } from "./inner.js";
 
-interface Inner<B> {
-  readonly source: Upstream<B>;
-  readonly work: Work;
-  /** Whether it is among the hungry. */
-  queued?: boolean;
-  /** Events that came before this source's turn. */
-  waiting?: Queue<B>;
+/** What to flatten, and how. */
+export interface FlattenPlan<A, B> {
+  readonly project: (event: A, context: Context) => Input<B>;
+  readonly concurrency: number;
+  readonly ordered: boolean;
+  /** Gives one last input once the source has ended by itself and the others are done. */
+  readonly flush?: (ending: Ending, context: Context) => Input<B>;
+  readonly cleanUp?: (reason: unknown) => unknown;
 }
 
 /** Runs an inner source per event, a limited number at a time. `flatMap`, `merge` and `stage` use it. */
-export function flatten<A, B>(
-  outlet: Outlet<B>,
-  upstream: Upstream<A>,
-  project: (event: A, context: Work) => Input<B>,
-  concurrency: number,
-  ordered: boolean,
-): AllHooks<A> {
-  const { link } = outlet;
-  const backlog = new Queue<A>();
-  /** In the order of their events. */
-  const inners = new Set<Inner<B>>();
-  /** Inner sources that owe nothing, which are served in turn. */
-  const hungry = new Queue<Inner<B>>();
-  /** When ordered, the one inner source whose events may pass. */
-  let head: Inner<B> | undefined;
-  let projecting: Work | undefined;
-  let index = 0;
+export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
+  readonly #outlet: Outlet<B>;
+  readonly #upstream: Upstream<A>;
+  readonly #plan: FlattenPlan<A, B>;
+  /** Events that wait for a slot. */
+  readonly #backlog = new EventBuffer<A>();
+  /** The open inner sources. When ordered, only the events of the first may pass. */
+  readonly #inOrder = new Queue<Inner<B>>();
+  #unordered: Set<Inner<B>> | undefined;
+  /** Inner sources that owe nothing, which get demand in turn. */
+  readonly #line = new Queue<Inner<B>>();
+  /** The context of the callback that is running. */
+  #calling: Context | undefined;
+  #calls = 0;
+  /** Set once no more events will come. The open inner sources finish first. */
+  #ending: Ending | undefined;
+  #flush: "none" | "due" | "started" = "none";
 
-  const hasTurn = (inner: Inner<B>): boolean => !ordered || (inner === head && !inner.waiting);
+  constructor(outlet: Outlet<B>, upstream: Upstream<A>, plan: FlattenPlan<A, B>) {
+    this.#outlet = outlet;
+    this.#upstream = upstream;
+    this.#plan = plan;
+  }
 
-  const enqueue = (inner: Inner<B>): void => {
-    const { waiting } = inner;
-    if (inner.queued || inner.source.owed) return;
-    if (waiting && (waiting.length >= READ_AHEAD || waiting.bytes >= DEFAULT_MAX_BYTES)) return;
-    inner.queued = true;
-    hungry.push(inner);
-  };
+  receive(events: readonly A[], lender: Lender<A> | undefined): void {
+    this.#backlog.pushAll(events, lender);
+    this.pull();
+  }
 
-  const cancel = ({ source, work }: Inner<B>, reason?: unknown): unknown => {
-    if (source.subscription) work.abort(reason);
-    return source.cancel(reason);
-  };
+  ended(ending: Ending): void {
+    this.#ending = ending;
+    if (this.#plan.flush) this.#flush = "due";
+    this.pull();
+  }
 
-  /** In order, a failure waits for earlier inner sources. Otherwise it is passed on at once. */
-  const stopIntake = (reason: unknown): void => {
-    if (!head) return outlet.fail(reason);
-    backlog.take();
-    upstream.ending = failure(reason);
-    void upstream.cancel(reason);
-  };
-
-  const connectInner = (input: Input<B>, work: Work): void => {
-    const source = createUpstream<B>(
-      (events) => {
-        const passes = hasTurn(inner);
-        if (!passes) pushAll((inner.waiting ??= new Queue()), events);
-        enqueue(inner);
-        outlet.emit(passes ? events : []);
-      },
-      ({ failed, reason }) => {
-        if (!ordered) inners.delete(inner);
-        if (failed) stopIntake(reason);
-        outlet.drain();
-      },
-    );
-    const inner: Inner<B> = { source, work };
-    source.connect(link, connector(input));
-    if (!outlet.open) return void cancel(inner);
-    inners.add(inner);
-    if (ordered) head ??= inner;
-    enqueue(inner);
-  };
-
-  const openNext = (): void => {
-    const work = (projecting = new Work(index++));
-    try {
-      const input = project(backlog.shift(), work);
-      projecting = undefined;
-      if (Array.isArray(input) && !head && input.length <= DEFAULT_MAX_DEMAND) {
-        // A copy, because the caller may reuse its array while a subscriber still holds it.
-        outlet.emit(input.slice());
-      } else {
-        connectInner(input, work);
-      }
-    } catch (reason) {
-      projecting = undefined;
-      stopIntake(reason);
+  pull(): void {
+    if (!this.#outlet.runSteps(this)) return;
+    if (this.#ending) {
+      if (this.#openCount === 0) this.#outlet.end(this.#ending);
+    } else if (this.#outlet.wanted() > 0) {
+      const freeSlots = Math.min(this.#plan.concurrency - this.#openCount, DEFAULT_MAX_DEMAND);
+      this.#upstream.askUpTo(freeSlots - this.#backlog.length);
     }
-  };
+  }
 
-  const passTurn = (inner: Inner<B>): void => {
-    const { waiting, source } = inner;
-    if (waiting) {
-      inner.waiting = undefined;
-      enqueue(inner);
-      outlet.emit(waiting.take());
-    } else if (source.ending!.failed) {
-      outlet.end(source.ending!);
-    } else {
-      inners.delete(inner);
-      [head] = inners;
-    }
-  };
-
-  const feed = (inner: Inner<B>): void => {
-    const wanted = Math.min(outlet.wanted(), DEFAULT_MAX_DEMAND);
-    const share = ordered ? wanted : Math.ceil(wanted / (inners.size || 1));
-    inner.queued = false;
-    inner.source.askUpTo(hasTurn(inner) ? share : 1);
-  };
-
-  const advance = loop(outlet, () => {
-    if (head?.waiting || head?.source.ending) passTurn(head);
-    else if (backlog.length && inners.size < concurrency) openNext();
-    else if (hungry.length && outlet.wanted()) feed(hungry.shift());
-    else if (link.listeners.length) startListening(link);
-    else return false;
+  step(): boolean {
+    const first = this.#inOrder.peek();
+    if (first?.hasEarlyEvents) this.#passEarlyEvents(first);
+    else if (first && !first.upstream.isLive) this.#passTurn(first);
+    else if (this.#backlog.length > 0 && this.#openCount < this.#plan.concurrency) this.#openNext();
+    else if (this.#flush === "due" && this.#openCount === 0) this.#openLast();
+    else if (this.#line.length > 0 && this.#outlet.wanted() > 0) this.#serve(this.#line.shift());
+    else return this.#outlet.link.run.startListening();
     return true;
-  });
+  }
 
-  const pull = (): void => {
-    advance();
-    if (outlet.holds) return;
-    if (upstream.ending && !inners.size) outlet.end(upstream.ending);
-    else if (outlet.wanted()) {
-      upstream.askUpTo(Math.min(concurrency - inners.size, DEFAULT_MAX_DEMAND) - backlog.length);
+  /** The inner sources of accepted events run to their end. Otherwise each decides for itself. */
+  windDown(reason: unknown): boolean {
+    if (this.#upstream.windDown(reason)) return true;
+    const inners = this.#inners();
+    this.#stopReceiving(reason);
+    const cancelled = inners.filter((inner) => !inner.upstream.windDown(reason));
+    if (cancelled.length === inners.length) return false;
+    for (const inner of cancelled) {
+      void inner.cancel(reason);
+      this.#unordered?.delete(inner);
     }
-  };
+    this.#ending ??= COMPLETED;
+    this.#outlet.wake();
+    return true;
+  }
 
-  return {
-    next(events) {
-      pushAll(backlog, events);
-      pull();
-    },
-    ended: pull,
-    pull,
-    release(reason) {
-      projecting?.abort(reason);
-      backlog.take();
-      return Promise.all([
-        upstream.cancel(reason),
-        ...[...inners].map((inner) => cancel(inner, reason)),
-      ]);
-    },
-  };
+  cleanUp(reason: unknown): unknown {
+    Context.abort(this.#calling, reason);
+    this.#stopReceiving(reason);
+    const cleanUps = this.#inners().flatMap((inner) => inner.cancel(reason) ?? []);
+    return both(
+      cleanUps.length > 0 ? Promise.all(cleanUps) : undefined,
+      this.#plan.cleanUp?.(reason),
+    );
+  }
+
+  innerReceived(inner: Inner<B>, events: readonly B[], lender: Lender<B> | undefined): void {
+    const hasTurn = this.#hasTurn(inner);
+    if (!hasTurn) inner.holdEarly(events, lender);
+    if (inner.joinLine()) this.#line.push(inner);
+    if (hasTurn) this.#outlet.emit(events, lender);
+    else this.#outlet.wake();
+  }
+
+  innerEnded(inner: Inner<B>, { failed, reason }: Ending): void {
+    this.#unordered?.delete(inner);
+    if (failed) this.#failInTurn(reason);
+    this.#outlet.wake();
+  }
+
+  get #openCount(): number {
+    return this.#unordered ? this.#unordered.size : this.#inOrder.length;
+  }
+
+  #inners(): Inner<B>[] {
+    if (this.#unordered) return [...this.#unordered];
+    return Array.from({ length: this.#inOrder.length }, (_, i) => this.#inOrder.peek(i)!);
+  }
+
+  #hasTurn(inner: Inner<B>): boolean {
+    return !this.#plan.ordered || (inner === this.#inOrder.peek() && !inner.hasEarlyEvents);
+  }
+
+  #openNext(): void {
+    const { project } = this.#plan;
+    this.#open(project, this.#backlog.shift());
+  }
+
+  #openLast(): void {
+    this.#flush = "started";
+    this.#open(this.#plan.flush!, this.#ending!);
+  }
+
+  #open<V>(call: (value: V, context: Context) => Input<B>, value: V): void {
+    const context = new Context(this.#calls++);
+    try {
+      this.#calling = context;
+      const input = call(value, context);
+      this.#calling = undefined;
+      // A short array whose turn it is needs no subscription. The caller may reuse it, hence a copy.
+      const isShortArray = isPlainArray<B>(input) && input.length <= DEFAULT_MAX_DEMAND;
+      if (isShortArray && this.#inOrder.length === 0) this.#outlet.emit(input.slice());
+      else this.#connect(input, context);
+    } catch (reason) {
+      this.#calling = undefined;
+      this.#failInTurn(reason);
+    }
+  }
+
+  #connect(input: Input<B>, context: Context): void {
+    const inner = new Inner(this, context);
+    inner.upstream.connect(this.#outlet.link, toConnect(input), inner);
+    // The callback may have cancelled the stream.
+    if (!this.#outlet.isOpen) return void inner.cancel(this.#outlet.reason);
+    if (this.#plan.ordered) this.#inOrder.push(inner);
+    else (this.#unordered ??= new Set()).add(inner);
+    if (inner.joinLine()) this.#line.push(inner);
+  }
+
+  #serve(inner: Inner<B>): void {
+    const wanted = Math.min(this.#outlet.wanted(), DEFAULT_MAX_DEMAND);
+    const share = this.#plan.ordered ? wanted : Math.ceil(wanted / Math.max(this.#openCount, 1));
+    inner.serve(this.#hasTurn(inner) ? share : 1);
+  }
+
+  #passEarlyEvents(first: Inner<B>): void {
+    first.emitEarly(this.#outlet);
+    if (first.joinLine()) this.#line.push(first);
+  }
+
+  #passTurn(first: Inner<B>): void {
+    const { ending } = first.upstream;
+    if (ending?.failed) this.#fail(ending.reason);
+    else this.#inOrder.shift();
+  }
+
+  /** In order, a failure waits for the inner sources before it. Otherwise it is passed on at once. */
+  #failInTurn(reason: unknown): void {
+    if (this.#inOrder.length === 0) return this.#fail(reason);
+    this.#stopReceiving(reason);
+    if (this.#flush === "started") return;
+    this.#flush = "none";
+    this.#ending = failure(reason);
+  }
+
+  #fail(reason: unknown): void {
+    // A flush that fails as well must not hide the error that it was run for.
+    const isSecond = this.#flush === "started" && this.#ending!.failed;
+    this.#outlet.end(isSecond ? this.#ending! : failure(reason));
+  }
+
+  #stopReceiving(reason: unknown): void {
+    this.#backlog.discard();
+    void this.#upstream.cancel(reason);
+  }
 }

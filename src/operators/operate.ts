@@ -1,8 +1,8 @@
-import { relay, type Relaying } from "../core/relay.js";
-import { type Operator, Source } from "../core/source.js";
-import { connector } from "../sources/connector.js";
+import { type CreateRelay, relay } from "../core/relay.js";
+import { type Operator, sourceOf } from "../core/source.js";
+import { toConnect } from "../sources/to-connect.js";
 
-/** An operator that puts a fresh relay between its input and each subscriber. */
-export function operate<A, B>(relaying: Relaying<A, B>): Operator<A, B> {
-  return (input) => new Source(relay(connector(input), relaying));
+/** An operator that puts a fresh relay between its input and each consumer. */
+export function operate<A, B>(create: CreateRelay<A, B>): Operator<A, B> {
+  return (input) => sourceOf(relay(toConnect(input), create));
 }

@@ -1,5 +1,6 @@
-import { type DemandOptions, demandWindow } from "../core/demand.js";
-import { linkBefore, setPaused } from "../core/link.js";
+import { EventBuffer } from "../core/buffer.js";
+import { demandLimits, type DemandOptions, ReadAhead } from "../core/demand.js";
+import { Link } from "../core/link.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -20,15 +21,22 @@ import { operate } from "./operate.js";
  * for await (const row of pages.pipe(prefetch({ maxDemand: 100 }))) if (row) break;
  * ```
  */
-export function prefetch<T>(options: DemandOptions = {}): Operator<T, T> {
-  const window = demandWindow(options);
+export function prefetch<T>(options: DemandOptions<NoInfer<T>> = {}): Operator<T, T> {
+  const limits = demandLimits(options);
   return operate((outlet, upstream) => {
-    const link = linkBefore(outlet.link);
+    const link = new Link(outlet.link.run);
+    const buffer = new EventBuffer(limits.bytes);
+    const readAhead = new ReadAhead(limits, buffer);
+    outlet.keepSurplusIn(buffer);
     return {
       link,
+      receive(events, lender) {
+        readAhead.note(events);
+        outlet.emit(events, lender);
+      },
       pull() {
-        setPaused(link, outlet.ready.bytes >= window.maxBytes);
-        if (outlet.requested) upstream.askUpTo(window.topUp(upstream.owed, outlet.ready.length));
+        link.setFreeBytes(buffer.freeBytes);
+        if (outlet.wasAsked) upstream.askUpTo(readAhead.order(upstream.owed));
       },
     };
   });

@@ -1,9 +1,7 @@
-import type { CancelTimer } from "../core/clock.js";
+import type { CancelTimer, Clock } from "../core/clock.js";
 import { checkDuration, checkInteger, checkOptions } from "../core/options.js";
-import type { Outlet } from "../core/outlet.js";
-import type { AllHooks } from "../core/relay.js";
+import type { CreateRelay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
-import type { Feed } from "../core/upstream.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link rateLimit}. */
@@ -42,31 +40,46 @@ export function checkRate(options: RateLimitOptions): RateLimitOptions {
   };
 }
 
-/** `rate` is read afresh at each step, so that it may change. */
-export function limiting<T>(
-  rate: RateLimitOptions,
-): (outlet: Outlet<T>, upstream: Feed) => Omit<AllHooks<T>, "ended"> {
+export function limiting<T>({ limit, interval }: RateLimitOptions): CreateRelay<T, T> {
   return (outlet, upstream) => {
-    /** Each delivery has a timer that gives its allowance back. */
-    const refunds = new Set<CancelTimer>();
-    let spent = 0;
+    const allowance = new Allowance(() => outlet.wake());
     return {
-      next(events) {
-        const count = events.length;
-        const cancel = outlet.link.clock.after(rate.interval, () => {
-          refunds.delete(cancel);
-          spent -= count;
-          outlet.drain();
-        });
-        refunds.add(cancel);
-        spent += count;
-        outlet.emit(events);
+      receive(events, lender) {
+        allowance.spend(events.length, interval, outlet.clock);
+        outlet.emit(events, lender);
       },
-      pull: () => upstream.askUpTo(Math.min(outlet.wanted(), rate.limit - spent)),
-      release(reason) {
-        for (const cancel of refunds) cancel();
-        return upstream.cancel(reason);
-      },
+      pull: () => upstream.askUpTo(Math.min(outlet.wanted(), limit - allowance.spent)),
+      maxEvents: () => outlet.maxEvents,
+      cleanUp: () => allowance.stop(),
     };
   };
+}
+
+/** Counts the events of the latest interval. Each delivery has a timer that gives its share back. */
+export class Allowance {
+  readonly #onRefund: () => void;
+  readonly #refunds = new Set<CancelTimer>();
+  #spent = 0;
+
+  constructor(onRefund: () => void) {
+    this.#onRefund = onRefund;
+  }
+
+  get spent(): number {
+    return this.#spent;
+  }
+
+  spend(count: number, interval: number, clock: Clock): void {
+    const cancel = clock.after(interval, () => {
+      this.#refunds.delete(cancel);
+      this.#spent -= count;
+      this.#onRefund();
+    });
+    this.#refunds.add(cancel);
+    this.#spent += count;
+  }
+
+  stop(): void {
+    for (const cancel of this.#refunds) cancel();
+  }
 }

@@ -1,6 +1,5 @@
 import { backoff, type BackoffOptions } from "../core/backoff.js";
 import type { CancelTimer } from "../core/clock.js";
-import { startListening } from "../core/link.js";
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
@@ -50,34 +49,41 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
   checkBoolean("resetOnSuccess", resetOnSuccess);
   const delayAfter = backoff(options);
 
-  return operate((outlet, upstream, source) => {
-    const { link } = outlet;
+  return operate((outlet, upstream, reconnect) => {
     let failures = 0;
+    let isWindingDown = false;
+    /** Set while it waits to retry. */
     let cancelTimer: CancelTimer | undefined;
 
-    const reconnect = (): void => {
-      upstream.owed = 0;
-      upstream.connect(link, source);
-      outlet.drain();
-      startListening(link);
+    const tryAgain = (): void => {
+      cancelTimer = undefined;
+      reconnect();
+      outlet.wake();
+      outlet.link.run.startListening();
+    };
+
+    const mayRetry = (reason: unknown): boolean => {
+      failures++;
+      return !isWindingDown && failures <= count && when(reason, failures);
     };
 
     return {
-      next(events) {
+      receive(events, lender) {
         if (resetOnSuccess) failures = 0;
-        outlet.emit(events);
+        outlet.emit(events, lender);
       },
       ended(ending) {
-        if (!(ending.failed && ++failures <= count && when(ending.reason, failures))) {
-          outlet.end(ending);
-        } else if (outlet.open) {
-          cancelTimer = link.clock.after(delayAfter(failures), () => outlet.try(reconnect));
-        }
+        if (!ending.failed || !mayRetry(ending.reason)) return outlet.end(ending);
+        // `when` may have cancelled the stream.
+        if (!outlet.isOpen) return;
+        cancelTimer = outlet.clock.after(delayAfter(failures), () => outlet.attempt(tryAgain));
       },
-      release(reason) {
-        cancelTimer?.();
-        return upstream.cancel(reason);
+      maxEvents: () => outlet.maxEvents,
+      windDown(reason) {
+        isWindingDown = true;
+        return !cancelTimer && upstream.windDown(reason);
       },
+      cleanUp: () => cancelTimer?.(),
     };
   });
 }

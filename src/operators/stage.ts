@@ -7,9 +7,8 @@ import {
 import { quietly } from "../core/promises.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
-import type { Work } from "../core/work.js";
 import { awaitInput } from "./defer.js";
-import { flatten } from "./flatten.js";
+import { Flattening } from "./flatten.js";
 import { operate } from "./operate.js";
 
 /** What a stage's callbacks return: the events to emit, or nothing. A generator is read on demand. */
@@ -35,9 +34,6 @@ export interface StageOptions<A, B, S> {
    */
   close?: (state: S, reason: unknown) => unknown;
 }
-
-/** Follows the last event through the backlog, so that `flush` waits for every `handle`. */
-const FLUSH = Symbol();
 
 /**
  * A stateful step between a source and its consumer, GenStage's producer-consumer.
@@ -68,31 +64,20 @@ export function stage<A, B, S = undefined>(options: StageOptions<A, B, S>): Oper
   return operate((outlet, upstream) => {
     let held: { state: S } | undefined;
 
-    const callBack = (event: A | typeof FLUSH, work: Work): StageOutput<B> => {
-      const { state } = (held ??= { state: options.init?.() as S });
-      if (event !== FLUSH) return options.handle(event, state, work);
-      const ending = upstream.ending!;
-      const { end } = outlet;
-      // A flush that fails as well must not hide the error that it was run for.
-      if (ending.failed) outlet.end = () => end(ending);
-      return options.flush!(state, Object.assign(work, { failed: ending.failed }));
-    };
+    const state = (): S => (held ??= { state: options.init?.() as S }).state;
+    const close = (reason: unknown): unknown =>
+      quietly(() => held && options.close?.(held.state, reason));
 
-    const hooks = flatten<A | typeof FLUSH, B>(
-      outlet,
-      upstream,
-      (event, work) => awaitInput<B>(callBack(event, work)),
-      1,
-      true,
-    );
-    return {
-      ...hooks,
-      ended: ({ failed }) => hooks.next(options.flush && (!failed || flushOnError) ? [FLUSH] : []),
-      release(reason) {
-        const close = (): unknown => quietly(() => held && options.close?.(held.state, reason));
-        // Without a state, `init` may be the one that is cancelling, and about to return it.
-        return Promise.all([hooks.release(reason), held ? close() : Promise.resolve().then(close)]);
+    return new Flattening<A, B>(outlet, upstream, {
+      concurrency: 1,
+      ordered: true,
+      project: (event, context) => awaitInput<B>(options.handle(event, state(), context)),
+      flush({ failed }, context) {
+        if (!options.flush || (failed && !flushOnError)) return [];
+        return awaitInput<B>(options.flush(state(), Object.assign(context, { failed })));
       },
-    };
+      // Without a state, `init` may be the one that is cancelling, and about to return it.
+      cleanUp: (reason) => (held ? close(reason) : Promise.resolve().then(() => close(reason))),
+    });
   });
 }

@@ -1,5 +1,6 @@
+import { giveBack } from "../core/lender.js";
 import { checkFunction, checkLimit } from "../core/options.js";
-import { COMPLETED } from "../core/protocol.js";
+import { COMPLETED, failure } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -18,11 +19,12 @@ export function take<T>(count: number): Operator<T, T> {
   return operate((outlet, upstream) => {
     let remaining = count;
     return {
-      next(events) {
+      receive(events, lender) {
         remaining -= events.length;
-        if (remaining > 0) outlet.emit(events);
-        else outlet.end(COMPLETED, events);
+        if (remaining > 0) outlet.emit(events, lender);
+        else outlet.end(COMPLETED, events, lender);
       },
+      maxEvents: () => Math.min(count, outlet.maxEvents),
       pull() {
         if (remaining > 0) upstream.askUpTo(Math.min(outlet.wanted(), remaining));
         else outlet.end(COMPLETED);
@@ -51,15 +53,17 @@ export function takeWhile<T>(predicate: (event: T, index: number) => unknown): O
   return operate((outlet) => {
     let index = 0;
     return {
-      next(events) {
+      receive(events, lender) {
         let count = 0;
+        let ending = COMPLETED;
         try {
           while (count < events.length && predicate(events[count], index++)) count++;
         } catch (reason) {
-          return outlet.fail(reason, events.slice(0, count));
+          ending = failure(reason);
         }
-        if (count < events.length) outlet.end(COMPLETED, events.slice(0, count));
-        else outlet.emit(events);
+        if (count === events.length) return outlet.emit(events);
+        giveBack(lender, events, count + 1);
+        outlet.end(ending, events.slice(0, count));
       },
     };
   });

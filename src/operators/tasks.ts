@@ -1,190 +1,216 @@
-import type { CancelTimer } from "../core/clock.js";
-import { TimeoutError } from "../core/errors.js";
-import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { checkBoolean, checkLimit, checkOptions, checkTimeout } from "../core/options.js";
-import type { Outlet } from "../core/outlet.js";
-import { inMicrotask, isPromiseLike } from "../core/promises.js";
+import { EventBuffer } from "../core/buffer.js";
+import { Context } from "../core/context.js";
+import { invariant } from "../core/invariant.js";
+import { giveBack, type Lender } from "../core/lender.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import type { Outlet, Stepper } from "../core/outlet.js";
+import { inMicrotask } from "../core/promises.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
-import { byteSize, pushAll, Queue } from "../core/queue.js";
-import type { AllHooks } from "../core/relay.js";
-import type { Feed } from "../core/upstream.js";
-import { Work } from "../core/work.js";
-
-/** Options for {@link asyncMap} and {@link asyncStream}. */
-export interface AsyncMapOptions {
-  /**
-   * The most tasks that run at once.
-   * @defaultValue 8
-   */
-  concurrency?: number;
-  /**
-   * Whether results keep the order of their inputs, or come as they finish.
-   * @defaultValue true
-   */
-  ordered?: boolean;
-  /**
-   * How far tasks may get ahead of a slow one: at most `concurrency + window` are running or waiting.
-   * @defaultValue 4 × `concurrency`
-   */
-  window?: number;
-  /**
-   * No task starts while waiting results that are byte chunks add up to this.
-   * @defaultValue 1 MiB
-   */
-  maxBytes?: number;
-  /**
-   * Milliseconds from a task's start until its `signal` aborts and it fails with a `TimeoutError`.
-   * @defaultValue no timeout
-   */
-  timeout?: number;
-}
+import { pushAll, Queue } from "../core/queue.js";
+import type { CreateRelay, Relay } from "../core/relay.js";
+import { Scale } from "../core/size/scale.js";
+import type { Upstream } from "../core/upstream.js";
+import { Task, type TaskOwner } from "./task.js";
+import type { TaskLimits } from "./task-limits.js";
 
 /** Makes the event to emit from a task's value, or from its reason for failing. */
 export type TaskReport<A, V, R> = (outcome: V, input: A, context: WorkContext) => R;
 
-/** A task is its own context, which saves an object per event. */
-interface Task extends Work {
-  done?: boolean;
-  /** The event to emit, or the reason for failing the stream. */
-  value?: unknown;
-  bytes?: number;
-  cancelTimer?: CancelTimer;
+/** What to run for each event, and what to emit. */
+export interface TaskPlan<A, B, R> {
+  readonly run: (event: A, context: Context) => Awaitable<B>;
+  readonly limits: TaskLimits<B>;
+  /** Without this, the event is the task's value. */
+  readonly fulfilled?: TaskReport<A, B, R>;
+  /** Without this, a failed task fails the stream. */
+  readonly rejected?: TaskReport<A, unknown, R>;
+  /** Has the last word on each chunk of results. */
+  readonly tidy?: (results: R[]) => R[];
 }
 
-/**
- * Checks the options. The relay runs a task per event, asking for one only when it can start.
- *
- * @param fulfilled - Without this, the event is the task's value.
- * @param rejected - Without this, a failed task fails the stream.
- */
-export function runTasks<A, B, R = B>(
-  run: (event: A, context: Work) => Awaitable<B>,
-  options: AsyncMapOptions,
-  fulfilled?: TaskReport<A, B, R>,
-  rejected?: TaskReport<A, unknown, R>,
-): (outlet: Outlet<R>, upstream: Feed) => AllHooks<A> {
-  const {
-    concurrency = 8,
-    ordered = true,
-    window = 4 * concurrency,
-    maxBytes = DEFAULT_MAX_BYTES,
-  } = checkOptions(options);
-  const timeout = checkTimeout("timeout", options.timeout, 1);
-  checkLimit("concurrency", concurrency);
-  checkLimit("window", window, 0);
-  checkLimit("maxBytes", maxBytes);
-  checkBoolean("ordered", ordered);
+export function runTasks<A, B, R = B>(plan: TaskPlan<A, B, R>): CreateRelay<A, R> {
+  return (outlet, upstream) => new Tasks(outlet, upstream, plan);
+}
 
-  return (outlet, upstream) => {
-    /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
-    const line = new Queue<Task>();
-    const unlined = new Set<Task>();
-    let received = 0;
+/** Runs a task per event, and asks for an event only when its task can start. */
+export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
+  readonly #outlet: Outlet<R>;
+  readonly #upstream: Upstream<A>;
+  readonly #plan: TaskPlan<A, B, R>;
+  readonly #scale: Scale<B>;
+  /** Events that wait for a slot. */
+  readonly #backlog = new EventBuffer<A>();
+  /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
+  readonly #line = new Queue<Task<A, B>>();
+  readonly #outOfLine = new Set<Task<A, B>>();
+  #started = 0;
+  #running = 0;
+  #waitingBytes = 0;
+  /** True while a delivery's tasks are being started, which have their slots already. */
+  #isStarting = false;
+  #isWakeDue = false;
+  /** The most tasks worth starting. A task spoils a lent event for any other worker. */
+  #maxTasks = Infinity;
+  /** The first task, in the order of emitting, that fails the stream. */
+  #fatal: Task<A, B> | undefined;
+
+  constructor(outlet: Outlet<R>, upstream: Upstream<A>, plan: TaskPlan<A, B, R>) {
+    this.#outlet = outlet;
+    this.#upstream = upstream;
+    this.#plan = plan;
+    this.#scale = new Scale(plan.limits.bytes);
+  }
+
+  get hasBacklog(): boolean {
+    return this.#backlog.length > 0;
+  }
+
+  receive(events: readonly A[], lender: Lender<A> | undefined): void {
+    if (lender && this.#plan.limits.ordered) this.#maxTasks = this.#outlet.maxEvents;
     let started = 0;
-    let settled = 0;
-    let waitingBytes = 0;
-    let flushDue: boolean;
-    /** The first task, in the order of emitting, that fails the stream. */
-    let fatal: Task | undefined;
-
-    /** Stops the intake, and every task that would be emitted after `last`. */
-    const release = (reason: unknown, last?: Task): unknown => {
-      const tasks = [...line.take(), ...unlined];
-      pushAll(line, tasks.splice(0, tasks.indexOf(last!) + 1));
-      unlined.clear();
-      for (const task of tasks) {
-        if (task.done) continue;
-        task.done = true;
-        task.cancelTimer?.();
-        task.abort(reason);
+    if (!this.#isStarting && this.#backlog.length === 0) {
+      const slots = Math.min(this.#plan.limits.concurrency - this.#running, this.#tasksLeft);
+      this.#isStarting = true;
+      while (started < events.length && started < slots && this.#mayStart) {
+        this.#start(events[started++]);
       }
-      return upstream.cancel(reason);
-    };
+      this.#isStarting = false;
+    }
+    if (this.#mayStart) this.#backlog.pushAll(events, lender, started);
+    else giveBack(lender, events, started);
+    this.#outlet.wake();
+  }
 
-    const flush = (): void => {
-      const results: R[] = [];
-      while (line.peek()?.done) {
-        const task = line.shift();
-        if (task === fatal) return outlet.fail(task.value, results);
-        waitingBytes -= task.bytes!;
-        results.push(task.value as R);
-      }
-      if (upstream.ending && !line.length && !unlined.size) outlet.end(upstream.ending, results);
-      else outlet.emit(results);
-    };
+  /**
+   * Takes over from a stage that made the calls itself until one returned a promise.
+   *
+   * @param rest - The events that it had received after that one.
+   */
+  takeOver(context: Context, result: PromiseLike<B>, rest: readonly A[]): void {
+    invariant(this.#started === 0, "tasks take over before they have started any");
+    this.#started = context.index + 1;
+    this.#addTask(undefined as A, context).run(() => result, undefined, this.#outlet.clock);
+    this.#backlog.pushAll(rest);
+    if (!this.#outlet.isOpen) this.cleanUp(this.#outlet.reason);
+  }
 
-    /** Promises that settle in the same round of microtasks are emitted together. */
-    const flushSoon = (): void => {
-      if (flushDue) return;
-      flushDue = true;
-      inMicrotask(() => {
-        flushDue = false;
-        flush();
-      });
-    };
+  ended(): void {
+    this.pull();
+  }
 
-    const start = (input: A): void => {
-      const task: Task = new Work(started++);
-      const settle = (value: unknown, failed?: boolean): void => {
-        if (task.done) return;
-        task.done = true;
-        task.cancelTimer?.();
-        const report = failed ? rejected : fulfilled;
-        task.value = report ? report(value as B, input, task) : value;
-        waitingBytes += task.bytes = byteSize(value);
-        settled++;
-        if (!ordered && unlined.delete(task)) line.push(task);
-        if (failed && !rejected) release(value, (fatal = task));
-      };
+  pull(): void {
+    if (this.#isStarting || !this.#outlet.runSteps(this)) return;
+    const { ending } = this.#upstream;
+    const isIdle = this.#line.length + this.#outOfLine.size + this.#backlog.length === 0;
+    if (ending && isIdle) this.#outlet.end(ending);
+    else
+      this.#upstream.askUpTo(
+        Math.min(this.#freeSlots(), DEFAULT_MAX_DEMAND) - this.#backlog.length,
+      );
+  }
 
-      if (ordered) line.push(task);
-      else unlined.add(task);
-      try {
-        const result = run(input, task);
-        if (!isPromiseLike<B>(result)) return settle(result);
-        if (timeout && !task.done) {
-          task.cancelTimer = outlet.link.clock.after(timeout, () => {
-            const error = new TimeoutError(timeout);
-            settle(error, true);
-            task.abort(error);
-            flush();
-          });
-        }
-        // A thenable gets no promise, so that a task on RxJS's virtual time stays synchronous.
-        const afterwards = result instanceof Promise ? flushSoon : flush;
-        result.then(
-          (value) => {
-            settle(value);
-            afterwards();
-          },
-          (reason) => {
-            settle(reason, true);
-            afterwards();
-          },
-        );
-      } catch (reason) {
-        settle(reason, true);
-      }
-    };
+  step(): boolean {
+    const first = this.#line.peek();
+    if (first && first === this.#fatal) this.#outlet.fail(first.result);
+    else if (first && !first.isRunning && this.#outlet.wanted() > 0) this.#emitResults();
+    else if (this.#backlog.length > 0 && this.#freeSlots() > 0) this.#start(this.#backlog.shift());
+    else return false;
+    return true;
+  }
 
-    return {
-      next(events) {
-        received += events.length;
-        for (const event of events) if (outlet.open && !fatal) start(event);
-        flush();
-      },
-      ended: flush,
-      pull() {
-        if (!outlet.requested || waitingBytes + outlet.ready.bytes >= maxBytes) return;
-        // The window is for getting past a slow task, not for running ahead of a slow consumer.
-        const limit = outlet.wanted() ? concurrency + window : concurrency;
-        const room = limit - line.length - unlined.size - outlet.ready.length;
-        // Events that are about to start already have their slots.
-        upstream.askUpTo(
-          Math.min(concurrency - started + settled, room, DEFAULT_MAX_DEMAND) - received + started,
-        );
-      },
-      release,
-    };
+  maxEvents(): number {
+    return this.#plan.limits.ordered && !this.#plan.tidy ? this.#outlet.maxEvents : Infinity;
+  }
+
+  cleanUp(reason: unknown): void {
+    this.#stopAfter(undefined, reason);
+  }
+
+  taskSettled(task: Task<A, B>, failed: boolean, outcome: unknown): void {
+    const { fulfilled, rejected } = this.#plan;
+    this.#running--;
+    if (!this.#plan.limits.ordered && this.#outOfLine.delete(task)) this.#line.push(task);
+    if (failed && !rejected) return this.#failAt(task, outcome);
+    try {
+      const report = failed ? rejected : fulfilled;
+      const bytes = failed ? 0 : this.#scale.weigh(outcome as B);
+      task.keep(report ? report(outcome as B, task.input, task.context) : outcome, bytes);
+      this.#waitingBytes += bytes;
+    } catch (reason) {
+      this.#failAt(task, reason);
+    }
+  }
+
+  /** Promises that settle in the same round of microtasks are emitted together. */
+  taskSettledLater(isPromise: boolean): void {
+    if (!isPromise) return this.#outlet.wake();
+    if (this.#isWakeDue) return;
+    this.#isWakeDue = true;
+    inMicrotask(this.#wakeNow);
+  }
+
+  readonly #wakeNow = (): void => {
+    this.#isWakeDue = false;
+    this.#outlet.wake();
   };
+
+  get #mayStart(): boolean {
+    return this.#outlet.isOpen && !this.#fatal;
+  }
+
+  get #tasksLeft(): number {
+    return this.#maxTasks - this.#started;
+  }
+
+  #freeSlots(): number {
+    const { concurrency, window, bytes } = this.#plan.limits;
+    if (!this.#outlet.wasAsked || this.#waitingBytes >= bytes.maxBytes) return 0;
+    // The window is for getting past a slow task, not for running ahead of a slow consumer.
+    const limit = this.#outlet.wanted() > 0 ? concurrency + window : concurrency;
+    const room = limit - this.#line.length - this.#outOfLine.size;
+    return Math.min(concurrency - this.#running, room, this.#tasksLeft);
+  }
+
+  #start(input: A): void {
+    const task = this.#addTask(input, new Context(this.#started++));
+    task.run(this.#plan.run, this.#plan.limits.timeout, this.#outlet.clock);
+  }
+
+  #addTask(input: A, context: Context): Task<A, B> {
+    const task = new Task(this, input, context);
+    this.#running++;
+    if (this.#plan.limits.ordered) this.#line.push(task);
+    else this.#outOfLine.add(task);
+    return task;
+  }
+
+  #emitResults(): void {
+    const wanted = this.#outlet.wanted();
+    const results: R[] = [];
+    while (results.length < wanted) {
+      const task = this.#line.peek();
+      if (!task || task.isRunning || task === this.#fatal) break;
+      this.#line.shift();
+      this.#waitingBytes -= task.bytes;
+      results.push(task.result as R);
+    }
+    this.#outlet.emit(this.#plan.tidy ? this.#plan.tidy(results) : results);
+  }
+
+  #failAt(task: Task<A, B>, reason: unknown): void {
+    task.keep(reason, 0);
+    this.#fatal = task;
+    this.#stopAfter(task, reason);
+    void this.#upstream.cancel(reason);
+  }
+
+  /** Drops the events that wait, and aborts every task that would be emitted after `last`. */
+  #stopAfter(last: Task<A, B> | undefined, reason: unknown): void {
+    const tasks = [...this.#line.takeAll(), ...this.#outOfLine];
+    const keptCount = last ? tasks.indexOf(last) + 1 : 0;
+    pushAll(this.#line, tasks.slice(0, keptCount));
+    this.#outOfLine.clear();
+    this.#backlog.discard();
+    for (const task of tasks.slice(keptCount)) task.abort(reason);
+  }
 }

@@ -1,50 +1,65 @@
-import type { Outlet } from "../core/outlet.js";
+import type { Outlet, Stepper } from "../core/outlet.js";
 import { pushAll, Queue } from "../core/queue.js";
-import type { RelayHooks } from "../core/relay.js";
+import type { Relay } from "../core/relay.js";
 import type { Upstream } from "../core/upstream.js";
-import { limiting, type RateLimitOptions } from "../operators/rate-limit.js";
+import { Allowance, type RateLimitOptions } from "../operators/rate-limit.js";
 
 /** A rate limit that can be set, changed and lifted while it runs. */
-export interface AdjustableRate<T> extends RelayHooks<T> {
-  update(rate: RateLimitOptions | undefined): void;
+export class AdjustableRate<T> implements Relay<T>, Stepper {
+  readonly #outlet: Outlet<T>;
+  readonly #upstream: Upstream<T>;
+  readonly #allowance: Allowance;
+  /** Events that were inserted, or asked for under a more generous limit. */
+  readonly #held = new Queue<T>();
+  #rate: RateLimitOptions | undefined;
+
+  constructor(outlet: Outlet<T>, upstream: Upstream<T>, rate: RateLimitOptions | undefined) {
+    this.#outlet = outlet;
+    this.#upstream = upstream;
+    this.#allowance = new Allowance(() => outlet.wake());
+    this.#rate = rate;
+  }
+
+  update(rate: RateLimitOptions | undefined): void {
+    this.#rate = rate;
+    this.#outlet.wake();
+  }
+
   /** Adds events that the source was not asked for. */
-  insert(events: readonly T[]): void;
-}
+  insert(events: readonly T[]): void {
+    pushAll(this.#held, events);
+    this.#outlet.wake();
+  }
 
-export function adjustableRate<T>(
-  outlet: Outlet<T>,
-  upstream: Upstream<T>,
-  first: RateLimitOptions | undefined,
-): AdjustableRate<T> {
-  const rate = { limit: Infinity, interval: 1, ...first };
-  /** Events that were asked for under a more generous limit. */
-  const held = new Queue<T>();
+  receive(events: readonly T[]): void {
+    if (this.#rate || this.#held.length > 0) this.insert(events);
+    else this.#outlet.emit(events);
+  }
 
-  const insert = (events: readonly T[]): void => {
-    pushAll(held, events);
-    outlet.drain();
-  };
+  ended(): void {
+    this.#outlet.wake();
+  }
 
-  const limited = limiting<T>(rate)(outlet, {
-    askUpTo(room) {
-      if (held.length === 0) {
-        if (upstream.ending) outlet.end(upstream.ending);
-        else upstream.askUpTo(room);
-      } else if (room > 0) {
-        (rate.limit === Infinity ? outlet.emit : limited.next)(held.take(room));
-      }
-    },
-    cancel: upstream.cancel,
-  });
+  pull(): void {
+    if (!this.#outlet.runSteps(this) || this.#held.length > 0) return;
+    const { ending } = this.#upstream;
+    if (ending) this.#outlet.end(ending);
+    else this.#upstream.askUpTo(this.#room());
+  }
 
-  return {
-    ...limited,
-    next: (events) => (rate.limit === Infinity && held.length === 0 ? outlet.emit : insert)(events),
-    ended: outlet.drain,
-    insert,
-    update(changed) {
-      Object.assign(rate, changed ?? { limit: Infinity });
-      outlet.drain();
-    },
-  };
+  step(): boolean {
+    if (this.#held.length === 0 || this.#room() <= 0) return false;
+    const events = this.#held.take(this.#room());
+    if (this.#rate) this.#allowance.spend(events.length, this.#rate.interval, this.#outlet.clock);
+    this.#outlet.emit(events);
+    return true;
+  }
+
+  cleanUp(): void {
+    this.#allowance.stop();
+  }
+
+  #room(): number {
+    return Math.min(this.#outlet.wanted(), (this.#rate?.limit ?? Infinity) - this.#allowance.spent);
+  }
 }

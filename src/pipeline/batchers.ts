@@ -2,6 +2,7 @@ import { HeadgateError } from "../core/errors.js";
 import { checkFunction, checkOptions, checkTimeout, describe } from "../core/options.js";
 import { noop } from "../core/promises.js";
 import type { WorkContext } from "../core/protocol.js";
+import { sharedAmong } from "../core/size/byte-limit.js";
 import type { Operator } from "../core/source.js";
 import { partition } from "../dispatch/partition.js";
 import { batchLimits } from "../operators/batcher.js";
@@ -48,7 +49,8 @@ export function batchers(
 
   return (source) => {
     const hub = partition(source, { partitions: lanes.length, route });
-    const branches = lanes.map((_, lane) => hub.branch({ partition: lane, maxDemand: readAhead }));
+    const limits = { maxDemand: readAhead, defaultBytes: sharedAmong(lanes.length) };
+    const branches = lanes.map((_, lane) => hub.branch({ ...limits, partition: lane }));
     branches[DIRECT] = branches[DIRECT].pipe(map(checked));
     return merge(...branches.map((branch, lane) => lanes[lane](branch)));
   };

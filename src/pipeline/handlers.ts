@@ -3,6 +3,7 @@ import type { Operator } from "../core/source.js";
 import { asyncMap } from "../operators/async-map.js";
 import { operate } from "../operators/operate.js";
 import { retry } from "../operators/retry.js";
+import { taskLimits } from "../operators/task-limits.js";
 import { runTasks, type TaskReport } from "../operators/tasks.js";
 import { toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
@@ -43,8 +44,8 @@ export function tasks<I, O>(plan: {
   timeout?: number;
 }): Operator<I, O> {
   const { run, fulfilled, rejected, concurrency, timeout } = plan;
-  const options = { concurrency, timeout, ordered: concurrency === 1, window: 0 };
-  return operate(runTasks(run, options, fulfilled, rejected));
+  const limits = taskLimits({ concurrency, timeout, ordered: concurrency === 1, window: 0 });
+  return operate(runTasks({ run, limits, fulfilled, rejected }));
 }
 
 /** What a handler made of one message. A new message takes over the place of the old. */

@@ -15,22 +15,22 @@ import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
 import { retry } from "../operators/retry.js";
 import { channel } from "../sources/channel.js";
 import { from } from "../sources/from.js";
-import { adjustableRate, type AdjustableRate } from "./adjustable-rate.js";
+import { AdjustableRate } from "./adjustable-rate.js";
 import type { Ledger } from "./ledger.js";
 import { Message } from "./message.js";
 import type { AnyOptions } from "./options.js";
+import { type ProducerOwner, ProducerRelay } from "./producer-relay.js";
 import type { Telemetry } from "./telemetry.js";
-import { createValve, type Valve, type ValveOwner } from "./valve.js";
 
 /** The producers of a pipeline as one source: restarted, paused and limited together. */
-export class Intake implements ValveOwner {
+export class Intake implements ProducerOwner {
   readonly messages: Source<Message>;
   restarts = 0;
   stopped = false;
   pausedByUser = false;
   /** Until the caller has had the chance to add listeners. */
   private starting = true;
-  private readonly valves: Valve[] = [];
+  private readonly relays: ProducerRelay[] = [];
   private rate: AdjustableRate<Message> | undefined;
   private producing: number;
 
@@ -47,21 +47,23 @@ export class Intake implements ValveOwner {
     checkOptionalFunction("partitionBy", options.partitionBy);
     const firstRate = rateLimit && checkRate(rateLimit);
     const restarting = this.restartRule();
-    const valve = operate<unknown, Message>((outlet, upstream) => {
-      this.valves.push(createValve(outlet, upstream, this));
-      return this.valves.at(-1)!;
+    const admitting = operate<unknown, Message>((outlet, upstream) => {
+      const relay = new ProducerRelay(outlet, upstream, this);
+      this.relays.push(relay);
+      return relay;
     });
     const inputs = [...(source === undefined ? [] : [source]), ...sources];
     // Without a producer, one that stays silent keeps the pipeline open for `push`.
     const producers = (inputs.length > 0 ? inputs : [channel()]).map((input, index) =>
-      from(input).pipe(restarting(index), valve),
+      from(input).pipe(restarting(index), admitting),
     );
     this.producing = producers.length;
     const all = producers.length === 1 ? producers[0] : merge(...producers);
     this.messages = all.pipe(
-      operate<Message, Message>(
-        (outlet, upstream) => (this.rate = adjustableRate(outlet, upstream, firstRate)),
-      ),
+      operate<Message, Message>((outlet, upstream) => {
+        this.rate = new AdjustableRate(outlet, upstream, firstRate);
+        return this.rate;
+      }),
     );
   }
 
@@ -76,7 +78,7 @@ export class Intake implements ValveOwner {
 
   setPaused(paused: boolean): void {
     this.pausedByUser = paused;
-    for (const valve of this.valves) valve.update();
+    for (const relay of this.relays) relay.update();
   }
 
   setRate(rate: RateLimitOptions | undefined): void {
@@ -98,7 +100,12 @@ export class Intake implements ValveOwner {
 
   stop(reason: unknown): void {
     this.stopped = true;
-    for (const valve of this.valves) valve.shut(reason);
+    for (const relay of this.relays) relay.stop(reason);
+  }
+
+  /** Enters in the ledger whatever the producers had accepted and a stop has not reached. */
+  giveUp(): void {
+    for (const relay of this.relays) relay.giveUp();
   }
 
   admit(event: unknown): Message | undefined {
@@ -115,7 +122,7 @@ export class Intake implements ValveOwner {
     return undefined;
   }
 
-  shut(failure?: { reason: unknown }): void {
+  producerEnded(failure?: { reason: unknown }): void {
     if (failure || --this.producing === 0) this.onEnd(failure);
   }
 

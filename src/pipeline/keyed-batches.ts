@@ -1,5 +1,5 @@
 import type { Operator } from "../core/source.js";
-import { type Batcher, type BatchLimits, createBatcher } from "../operators/batcher.js";
+import { Batcher, type BatchLimits } from "../operators/batcher.js";
 import { operate } from "../operators/operate.js";
 import type { Message } from "./message.js";
 import type { BatchInfo } from "./options.js";
@@ -27,7 +27,7 @@ export function keyedBatches(
 
     const start = (partition: number | undefined, batchKey: unknown): Batcher<Message> => {
       const byKey = batchers[partition ?? 0];
-      const batcher = createBatcher(limits, outlet.link.clock, (messages, trigger) => {
+      const batcher = new Batcher(limits, outlet, (messages, trigger) => {
         held -= messages.length;
         closed.push({ messages, partition, batchKey, trigger });
         if (trigger !== "timeout") return;
@@ -51,12 +51,12 @@ export function keyedBatches(
         closed.push({ messages: [message.failed(reason)], partition, batchKey, trigger: "flush" });
       }
       if (message.batchMode === "flush") batcher.flush("flush");
-      if (batcher.events.length === 0) byKey.delete(batchKey);
+      if (batcher.length === 0) byKey.delete(batchKey);
       if (held > Math.max(MAX_HELD, limits.size)) closeOldest(byKey);
     };
 
     return {
-      next(messages) {
+      receive(messages) {
         for (let i = 0; i < messages.length; i++) add(messages[i]);
         outlet.emit(closed.splice(0));
       },
@@ -67,9 +67,8 @@ export function keyedBatches(
       pull() {
         if (outlet.wanted() > 0) upstream.askUpTo(Math.min(limits.size, 100));
       },
-      release(reason) {
+      cleanUp() {
         batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.take()));
-        return upstream.cancel(reason);
       },
     };
   });

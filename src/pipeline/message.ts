@@ -7,6 +7,7 @@ import {
 } from "../core/options.js";
 import { noop } from "../core/promises.js";
 import type { Awaitable } from "../core/protocol.js";
+import { CONTENT } from "../core/size/estimate.js";
 import { Receipt } from "./receipt.js";
 
 /** What a source tells about a message, such as its id or headers. */
@@ -219,6 +220,14 @@ export class Message<
    */
   nack(reason?: unknown): Promise<void> {
     return this.ended("failed", reason).settle();
+  }
+
+  /**
+   * An estimate of its size must not follow the receipt to other messages.
+   * @internal
+   */
+  [CONTENT](): unknown[] {
+    return [this.data, this.metadata];
   }
 
   /** @internal */

@@ -25,7 +25,8 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
   /** Settles once every message has been. It rejects if a producer failed beyond its restarts. */
   readonly done: Promise<void>;
   /**
-   * Ends intake, finishes the messages taken, flushes batches, and returns `done`.
+   * Ends intake, finishes the messages taken, flushes batches, and returns `done`. What a `channel` or
+   * an Observable's buffer has already accepted is finished too.
    *
    * @example
    * ```ts

@@ -1,4 +1,4 @@
-import { demandWindow } from "../core/demand.js";
+import { demandLimits } from "../core/demand.js";
 import {
   checkInteger,
   checkOptionalFunction,
@@ -6,6 +6,7 @@ import {
   checkTimeout,
 } from "../core/options.js";
 import type { WorkContext } from "../core/protocol.js";
+import { sharedAmong } from "../core/size/byte-limit.js";
 import type { Operator } from "../core/source.js";
 import { partition } from "../dispatch/partition.js";
 import { chunks } from "../operators/chunks.js";
@@ -47,10 +48,14 @@ export function processors(options: AnyOptions, telemetry: Telemetry): Processor
   } = checkOptions(options.processors ?? {}, "processors");
   checkConcurrency("processors.concurrency", concurrency);
   const limit = checkTimeout("processors.timeout", timeout, 1);
-  const { minDemand: min, maxDemand: max } = demandWindow({ maxDemand, minDemand });
+  const { minDemand: min, maxDemand: max } = demandLimits({ maxDemand, minDemand });
   const lanes = options.partitionBy ? concurrency : 1;
   const width = concurrency / lanes;
-  const demand = { minDemand: min * width, maxDemand: max * width };
+  const demand = {
+    minDemand: min * width,
+    maxDemand: max * width,
+    defaultBytes: sharedAmong(lanes),
+  };
   const prepare = preparing(options, limit, (max - min) * width);
   const handle = handling(options, limit, width, telemetry);
 

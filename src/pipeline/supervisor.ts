@@ -1,3 +1,4 @@
+import { onAbort } from "../core/abort.js";
 import { type CancelTimer, systemClock } from "../core/clock.js";
 import { HeadgateError } from "../core/errors.js";
 import { checkOptionalFunction, checkOptions, checkSignal, checkTimeout } from "../core/options.js";
@@ -50,13 +51,13 @@ export class Supervisor {
       () => {
         this.ended = true;
         this.cancelTimer?.();
-        signal?.removeEventListener("abort", stop);
+        stopWatching();
         if (this.failure) throw this.failure.reason;
       },
     );
     // A failure is reported as an event too, so nobody has to watch `done`.
     this.done.catch(noop);
-    signal?.addEventListener("abort", stop);
+    const stopWatching = signal?.aborted ? noop : onAbort(signal, stop);
     systemClock.soon(() => (signal?.aborted ? stop() : this.intake.start()));
   }
 
@@ -90,6 +91,7 @@ export class Supervisor {
       "SHUTDOWN_TIMEOUT",
       `The pipeline did not drain within its shutdownTimeout of ${timeout} ms`,
     );
+    this.intake.giveUp();
     this.aborter.abort(reason);
     this.telemetry.report({ stage: "shutdown", reason, messages: this.ledger.release(reason) });
     this.cancelTimer = systemClock.after(MAX_RELEASE_TIME, this.giveUp);

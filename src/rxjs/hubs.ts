@@ -1,7 +1,7 @@
 import type { Observable } from "rxjs";
 import type { Input } from "../core/input.js";
 import { broadcast as broadcastEvents } from "../dispatch/broadcast.js";
-import { dispatch } from "../dispatch/dispatch.js";
+import { createHub } from "../dispatch/create-hub.js";
 import type {
   BranchOptions,
   Hub,
@@ -11,7 +11,11 @@ import type {
 } from "../dispatch/dispatcher.js";
 import { takingTurns } from "../dispatch/distribute.js";
 import { partition as partitionEvents } from "../dispatch/partition.js";
-import type { Partition, PartitionBranchOptions, PartitionOptions } from "../dispatch/partition.js";
+import type {
+  Partition,
+  PartitionBranchOptions,
+  PartitionOptions,
+} from "../dispatch/partition-options.js";
 import { toObservable } from "./to-observable.js";
 
 /** A hub whose branches are Observables. A branch is full once a Headgate operator on it is. */
@@ -86,9 +90,9 @@ export function partition<T, const Names extends string | number = never>(
 export function distribute<T>(
   input: Input<T>,
   options?: HubOptions,
-): ObservableHub<T, WorkerBranchOptions> {
-  // One event at a time, so that a subscriber that unsubscribes takes no others with it.
-  return withObservables(dispatch(input, takingTurns<T>(1), options));
+): ObservableHub<T, WorkerBranchOptions<T>> {
+  // One event at a time, because events that have entered an RxJS chain cannot be given back.
+  return withObservables(createHub(input, takingTurns<T>(1), options));
 }
 
 function withObservables<T, Options>(hub: Hub<T, Options>): ObservableHub<T, Options> {

@@ -1,10 +1,10 @@
 import type { OperatorFunction } from "rxjs";
 import { checkFunction, checkOptions } from "../core/options.js";
-import { admission, type BufferOptions } from "../core/overflow.js";
-import { relay, type Relaying } from "../core/relay.js";
+import { type BufferOptions, OverflowRule } from "../core/overflow.js";
+import { type CreateRelay, relay } from "../core/relay.js";
 import { type AnyOperator, compose, type Operator } from "../core/source.js";
-import { connector } from "../sources/connector.js";
 import { from } from "../sources/from.js";
+import { toConnect } from "../sources/to-connect.js";
 import { observableOf, toObservable } from "./to-observable.js";
 
 /** The option of an operator that may be fed faster than it can pause its source. */
@@ -130,14 +130,14 @@ export function fromOperator<A, B>(
   checkFunction("operator", operator);
   const { buffer } = checkOptions(options);
   // A bad buffer throws here, not later in `pipe`.
-  admission(buffer);
+  new OverflowRule(buffer);
   return (source) => from<B>(operator(toObservable(source)), { buffer });
 }
 
 export function lift<A, B>(
-  relaying: Relaying<A, B>,
+  create: CreateRelay<A, B>,
   { buffer }: BufferedOptions<A>,
 ): OperatorFunction<A, B> {
-  const admit = admission(buffer);
-  return (source) => observableOf(relay(connector<A>(source, admit), relaying));
+  const overflow = new OverflowRule(buffer);
+  return (source) => observableOf(relay(toConnect<A>(source, overflow), create));
 }

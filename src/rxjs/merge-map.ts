@@ -5,7 +5,8 @@ import {
   type OperatorFunction,
 } from "rxjs";
 import { checkFunction, checkLimit, checkOptions } from "../core/options.js";
-import { admission } from "../core/overflow.js";
+import { OverflowRule } from "../core/overflow.js";
+import { chunksOnly } from "../core/size/byte-limit.js";
 import type { BufferedOptions } from "./lift.js";
 import { Merger } from "./merger.js";
 
@@ -37,10 +38,11 @@ export function mergeMap<T, O extends ObservableInput<unknown>>(
 ): OperatorFunction<T, ObservedValueOf<O>> {
   checkFunction("project", project);
   checkLimit("concurrent", concurrent);
-  const { buffer = {} } = checkOptions(options);
-  const admit = admission<T>({ maxBytes: Infinity, ...checkOptions(buffer, "buffer") });
+  const overflow = new OverflowRule<T>(checkOptions(options).buffer, chunksOnly(Infinity));
   return (source) =>
-    new Observable((subscriber) => new Merger(subscriber, project, concurrent, admit).run(source));
+    new Observable((subscriber) =>
+      new Merger(subscriber, project, concurrent, overflow).run(source),
+    );
 }
 
 /**

@@ -1,18 +1,21 @@
 import { from, Observable, type ObservableInput, Subject, type Subscriber } from "rxjs";
-import { findGate, type Gate, GATE } from "../core/gate.js";
-import { resumeWaiting } from "../core/link.js";
-import type { Admit } from "../core/overflow.js";
+import type { EventBuffer } from "../core/buffer.js";
+import { findGate, Gate, GATE, type GateKeeper } from "../core/gate.js";
+import type { Link } from "../core/link.js";
+import type { OverflowRule } from "../core/overflow.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { Queue } from "../core/queue.js";
 import { StepSubscriber } from "./step-subscriber.js";
 
 /** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
 const MAX_NESTING = 32;
 
 /** One subscription to `mergeMap`. */
-export class Merger<T, R> {
-  private readonly queue = new Queue<T>();
-  private readonly gate: Gate;
+export class Merger<T, R> implements GateKeeper {
+  private readonly queue: EventBuffer<T>;
+  private readonly gate = new Gate(this);
+  /** It does not hold its results back, and so is full when the next consumer is. */
+  private readonly nextGate: Gate | undefined;
+  private ownReason: unknown;
   private outer: Subscriber<T> | undefined;
   private ending: Ending | undefined;
   private active = 0;
@@ -25,10 +28,25 @@ export class Merger<T, R> {
     private readonly subscriber: Subscriber<R>,
     private readonly project: (value: T, index: number) => ObservableInput<unknown>,
     private readonly concurrent: number,
-    private readonly admit: Admit<T>,
+    private readonly overflow: OverflowRule<T>,
   ) {
-    const room = (): number => (this.fedBySource > 0 ? Infinity : concurrent - this.active);
-    this.gate = gateBefore(subscriber, room);
+    this.queue = overflow.createBuffer();
+    this.nextGate = findGate(subscriber);
+    if (this.nextGate) subscriber.add(() => this.nextGate!.forget(this.gate));
+  }
+
+  get link(): Link | undefined {
+    return this.nextGate?.link;
+  }
+
+  get reason(): unknown {
+    return this.ownReason ?? this.nextGate?.reason;
+  }
+
+  wanted(): number {
+    const ownRoom = this.fedBySource > 0 ? Infinity : this.concurrent - this.active;
+    if (!this.nextGate || this.subscriber.closed) return ownRoom;
+    return Math.min(ownRoom, this.nextGate.roomFor(this.gate));
   }
 
   run(source: Observable<T>): void {
@@ -41,9 +59,9 @@ export class Merger<T, R> {
   private readonly receive = (value: T): void => {
     if (this.active < this.concurrent) return this.start(value);
     try {
-      this.admit(this.queue, [value]);
+      this.overflow.admit(this.queue, [value]);
     } catch (reason) {
-      this.gate.reason = reason;
+      this.ownReason = reason;
       this.outer!.unsubscribe();
       this.sourceEnded(failure(reason));
     }
@@ -78,7 +96,7 @@ export class Merger<T, R> {
 
   private readonly fail = (reason: unknown): void => {
     if (this.subscriber.closed) return;
-    this.gate.reason = reason;
+    this.ownReason = reason;
     this.subscriber.error(reason);
   };
 
@@ -89,15 +107,7 @@ export class Merger<T, R> {
     while (this.queue.length > 0 && this.active < this.concurrent) this.start(this.queue.shift());
     this.nesting--;
     if (this.ending) this.sourceEnded(this.ending);
-    else this.resumeSources();
-  }
-
-  private resumeSources(): void {
-    const { waiting, wanted } = this.gate;
-    if (waiting.size !== 1) return resumeWaiting(waiting, wanted);
-    // A lone source has no turns to take, and leaving it listed saves work for every value.
-    const [resume] = waiting;
-    resume();
+    else this.gate.wake();
   }
 
   private sourceEnded(ending: Ending): void {
@@ -106,32 +116,6 @@ export class Merger<T, R> {
     if (ending.failed) this.fail(ending.reason);
     else this.subscriber.complete();
   }
-}
-
-/** The gate of an operator that does not hold its results back, and so is full when the next is. */
-function gateBefore(subscriber: Subscriber<never>, ownRoom: () => number): Gate {
-  const next = findGate(subscriber);
-  const waiting = new Set<() => void>();
-  if (!next) return { wanted: ownRoom, waiting };
-  let ownReason: unknown;
-  const gate: Gate = {
-    waiting,
-    link: next.link,
-    wanted() {
-      const nextRoom = next.wanted();
-      if (nextRoom === 0 && !subscriber.closed) next.waiting.add(passOn);
-      return Math.min(ownRoom(), nextRoom);
-    },
-    get reason() {
-      return ownReason ?? next.reason;
-    },
-    set reason(reason) {
-      ownReason = reason;
-    },
-  };
-  const passOn = (): void => resumeWaiting(waiting, gate.wanted);
-  subscriber.add(() => next.waiting.delete(passOn));
-  return gate;
 }
 
 /** Whether a value comes from `groupBy` or a `window` operator, perhaps with operators applied. */

@@ -11,7 +11,8 @@ import { settleTasks, type TaskResult } from "../operators/async-map.js";
 import { batching } from "../operators/batch.js";
 import type { BatchOptions } from "../operators/batcher.js";
 import { checkRate, limiting, type RateLimitOptions } from "../operators/rate-limit.js";
-import { type AsyncMapOptions, runTasks } from "../operators/tasks.js";
+import { type AsyncMapOptions, taskLimits } from "../operators/task-limits.js";
+import { runTasks } from "../operators/tasks.js";
 import { type BufferedOptions, lift } from "./lift.js";
 
 /** The value that a task gives: that of its promise, or the last of its Observable. */
@@ -35,9 +36,9 @@ export type TaskValue<R> = R extends Observable<infer T> ? T : Awaited<R>;
  */
 export function asyncMap<A, R>(
   task: (event: A, context: WorkContext) => R,
-  options: AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
+  options: AsyncMapOptions<NoInfer<TaskValue<R>>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskValue<R>> {
-  return lift(runTasks(acceptingObservables(task), options), options);
+  return lift(runTasks({ run: acceptingObservables(task), limits: taskLimits(options) }), options);
 }
 
 /**
@@ -57,7 +58,7 @@ export function asyncMap<A, R>(
  */
 export function asyncStream<A, R>(
   task: (event: A, context: WorkContext) => R,
-  options: AsyncMapOptions & BufferedOptions<NoInfer<A>> = {},
+  options: AsyncMapOptions<NoInfer<TaskValue<R>>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskResult<A, TaskValue<R>>> {
   return lift(settleTasks(acceptingObservables(task), options), options);
 }

@@ -2,8 +2,8 @@ import { asapScheduler, asyncScheduler, Observable } from "rxjs";
 import type { Clock } from "../core/clock.js";
 import type { Input } from "../core/input.js";
 import { observe } from "../core/observe.js";
-import type { Connect } from "../core/protocol.js";
-import { connector } from "../sources/connector.js";
+import type { Connect } from "../core/outlet.js";
+import { toConnect } from "../sources/to-connect.js";
 
 /** Time by RxJS's schedulers, which `TestScheduler.run` makes virtual. */
 const schedulerClock: Clock = {
@@ -42,7 +42,7 @@ const schedulerClock: Clock = {
  * ```
  */
 export function toObservable<T>(input: Input<T>): Observable<T> {
-  return observableOf(connector(input));
+  return observableOf(toConnect(input));
 }
 
 export function observableOf<T>(source: Connect<T>): Observable<T> {

@@ -1,10 +1,8 @@
-import { demandWindow } from "../core/demand.js";
 import type { Input } from "../core/input.js";
 import { checkFunction } from "../core/options.js";
 import { noop } from "../core/promises.js";
-import type { SinkOptions, WorkContext } from "../core/protocol.js";
-import { pushAll } from "../core/queue.js";
-import { createSink } from "./sink.js";
+import type { SinkOptions } from "../core/protocol.js";
+import { fold } from "./fold.js";
 
 /**
  * Folds the events into one value with a synchronous `reducer`. It asks for 1000 events at a time.
@@ -22,13 +20,7 @@ export function reduce<T, R>(
   seed: R,
   options: SinkOptions = {},
 ): Promise<R> {
-  checkFunction("reducer", reducer);
-  let total = seed;
-  return collect(input, options, (events, { index }) => {
-    let result = total;
-    for (let i = 0; i < events.length; i++) result = reducer(result, events[i], index + i);
-    total = result;
-  }).then(() => total);
+  return fold(input, checkFunction("reducer", reducer), seed, options);
 }
 
 /**
@@ -42,8 +34,12 @@ export function reduce<T, R>(
  * ```
  */
 export function toArray<T>(input: Input<T>, options: SinkOptions = {}): Promise<T[]> {
-  const all: T[] = [];
-  return collect(input, options, (events) => pushAll(all, events)).then(() => all);
+  return fold<T, T[]>(input, append, [], options);
+}
+
+function append<T>(all: T[], event: T): T[] {
+  all.push(event);
+  return all;
 }
 
 /**
@@ -57,14 +53,5 @@ export function toArray<T>(input: Input<T>, options: SinkOptions = {}): Promise<
  * ```
  */
 export function run(input: Input<unknown>, options: SinkOptions = {}): Promise<void> {
-  return collect(input, options, noop);
-}
-
-/** A sink whose callback is synchronous, so that it never has to hold events. */
-function collect<T>(
-  input: Input<T>,
-  options: SinkOptions,
-  handle: (events: readonly T[], context: WorkContext) => void,
-): Promise<void> {
-  return createSink(handle, demandWindow({}).topUp, Infinity, Infinity).start(input, options);
+  return fold(input, noop, undefined as void, options);
 }

@@ -1,11 +1,14 @@
-import { type DemandOptions, demandWindow } from "../core/demand.js";
+import { EventBuffer } from "../core/buffer.js";
+import { demandLimits, type DemandOptions, ReadAhead } from "../core/demand.js";
 import type { Input } from "../core/input.js";
 import { checkFunction } from "../core/options.js";
 import type { SinkOptions, WorkContext } from "../core/protocol.js";
-import { createSink } from "./sink.js";
+import { toConnect } from "../sources/to-connect.js";
+import { Handling } from "./handling.js";
+import { Sink } from "./sink.js";
 
 /** Options for {@link consume}. */
-export interface ConsumeOptions extends DemandOptions, SinkOptions {}
+export interface ConsumeOptions<T = unknown> extends DemandOptions<T>, SinkOptions {}
 
 /** Given to the handler of {@link consume}. Its `index` is that of the first event. */
 export interface ConsumeContext extends WorkContext {
@@ -47,26 +50,31 @@ export interface ConsumeResult {
 export function consume<T>(
   input: Input<T>,
   handleEvents: (events: readonly T[], context: ConsumeContext) => unknown,
-  options: ConsumeOptions = {},
+  options: ConsumeOptions<NoInfer<T>> = {},
 ): Promise<ConsumeResult> {
   checkFunction("handleEvents", handleEvents);
-  const window = demandWindow(options);
+  const limits = demandLimits(options);
+  const source = toConnect(input);
+  const sink = new Sink<T, void>(options);
+  const held = new EventBuffer(limits.bytes);
+  const readAhead = new ReadAhead(limits, held);
   let cancelled: Omit<ConsumeResult, "count"> | undefined;
   let count = 0;
 
   const cancel = (reason?: unknown): void => {
     cancelled ??= { status: "cancelled", reason };
-    sink.leave(reason);
+    handling.leave(reason);
   };
 
-  const sink = createSink<T>(
-    (events, context) => {
+  const handling = new Handling(sink, {
+    held,
+    chunkSize: limits.maxDemand - limits.minDemand,
+    handle(events, context) {
       count += events.length;
       return handleEvents(events, Object.assign(context, { cancel }));
     },
-    window.topUp,
-    window.maxDemand - window.minDemand,
-    window.maxBytes,
-  );
-  return sink.start(input, options).then(() => ({ status: "completed", ...cancelled, count }));
+    order: (owed) => readAhead.order(owed),
+    note: (events) => readAhead.note(events),
+  });
+  return sink.start(source, handling).then(() => ({ status: "completed", ...cancelled, count }));
 }

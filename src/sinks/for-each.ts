@@ -1,10 +1,13 @@
+import { EventBuffer } from "../core/buffer.js";
 import { doubled } from "../core/demand.js";
 import type { Input } from "../core/input.js";
-import { DEFAULT_MAX_BYTES } from "../core/limits.js";
 import { checkFunction } from "../core/options.js";
 import { isPromiseLike } from "../core/promises.js";
 import type { SinkOptions, WorkContext } from "../core/protocol.js";
-import { createSink, type Sink } from "./sink.js";
+import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
+import { toConnect } from "../sources/to-connect.js";
+import { type Handler, Handling } from "./handling.js";
+import { Sink } from "./sink.js";
 
 /**
  * Calls `action` for each event in turn, and waits for it if it returns a promise.
@@ -27,26 +30,30 @@ export function forEach<T>(
   action: (event: T, context: WorkContext) => unknown,
   options: SinkOptions = {},
 ): Promise<void> {
-  return sinkForEach(checkFunction("action", action)).start(input, options);
+  const handler = oneByOne(checkFunction("action", action));
+  const source = toConnect(input);
+  const sink = new Sink<T, void>(options);
+  return sink.start(source, new Handling(sink, handler));
 }
 
 /** Asks for one event at a time, and for more while `action` returns no promise. */
-export function sinkForEach<T>(action: (event: T, context: WorkContext) => unknown): Sink<T> {
+export function oneByOne<T>(action: (event: T, context: WorkContext) => unknown): Handler<T> {
+  const held = new EventBuffer<T>(DEFAULT_BYTE_LIMIT);
   let stride = 1;
-  let waited = true;
-  return createSink<T>(
-    ([event], context) => {
-      const result = action(event, context);
-      waited ||= isPromiseLike(result);
+  let hasWaited = true;
+  return {
+    held,
+    chunkSize: 1,
+    handle(events, context) {
+      const result = action(events[0], context);
+      hasWaited ||= isPromiseLike(result);
       return result;
     },
-    (owed, held) => {
-      if (owed + held) return 0;
-      stride = waited ? 1 : doubled(stride);
-      waited = false;
+    order(owed) {
+      if (owed + held.length > 0) return 0;
+      stride = hasWaited ? 1 : doubled(stride);
+      hasWaited = false;
       return stride;
     },
-    1,
-    DEFAULT_MAX_BYTES,
-  );
+  };
 }

@@ -1,115 +1,80 @@
-import { systemClock } from "../core/clock.js";
-import type { Input } from "../core/input.js";
-import { cleanedUp, createLink, setPaused, startListening } from "../core/link.js";
+import { finishesInGrace, onAbort } from "../core/abort.js";
+import { Link } from "../core/link.js";
 import { checkOptions, checkSignal } from "../core/options.js";
-import { createPacer } from "../core/pacer.js";
-import { isPromiseLike } from "../core/promises.js";
-import { COMPLETED, type Ending, failure, type SinkOptions } from "../core/protocol.js";
-import { pushAll, Queue } from "../core/queue.js";
-import { createUpstream } from "../core/upstream.js";
-import { Work } from "../core/work.js";
-import { connector } from "../sources/connector.js";
+import type { Connect, Consumer } from "../core/outlet.js";
+import { inMicrotask, noop } from "../core/promises.js";
+import { type Ending, failure, type SinkOptions } from "../core/protocol.js";
+import { Run } from "../core/run.js";
+import { Upstream } from "../core/upstream.js";
 
-/** The end of a stream: it hands events to a callback in turn, and settles after clean-up. */
-export interface Sink<T> {
-  /** Runs the stream. Bad options throw at once; everything else goes into the promise. */
-  start(input: Input<T>, options: SinkOptions): Promise<void>;
-  /** Fails now, without waiting for a call that is running. */
-  stop(reason: unknown): void;
-  /** Takes no more events, and completes once the running call has returned. */
-  leave(reason: unknown): void;
+/** What a {@link Sink} does with the events. */
+export interface SinkConsumer<T, R> extends Consumer<T> {
+  /** Makes the first request. */
+  begin(): void;
+  /** The sink is failing now, and will not wait for a callback. */
+  stopped?(reason: unknown): void;
+  /** What the sink resolves to. */
+  result(): R;
 }
 
-/**
- * @param handle - The next call waits for the promise that this may return. Its context is aborted
- * if the sink stops during the call.
- * @param demand - How many events to have on order, given those on order and those held.
- * @param chunkSize - The most events per call of `handle`.
- */
-export function createSink<T>(
-  handle: (events: readonly T[], context: Work) => unknown,
-  demand: (owed: number, held: number) => number,
-  chunkSize: number,
-  maxBytes: number,
-): Sink<T> {
-  const link = createLink(systemClock, createPacer());
-  const held = new Queue<T>();
-  let handled = 0;
-  /** Set during a call. */
-  let running: Work | undefined;
-  let settle: ((ending: Ending) => void) | undefined;
+/** The end of a stream: it owns the run, watches the signal, and settles after clean-up. */
+export class Sink<T, R> {
+  readonly link = new Link(Run.paced());
+  readonly upstream = new Upstream<T>();
+  readonly #signal: AbortSignal | undefined;
+  /** Set from {@link start} until the stream has its outcome. */
+  #consumer: SinkConsumer<T, R> | undefined;
+  #resolve: (result: R) => void = noop;
+  #reject: (reason: unknown) => void = noop;
+  #stopWatching = noop;
 
-  const ask = (): void => upstream.askUpTo(demand(upstream.owed, held.length));
+  /** Throws for bad options. Everything later goes into the promise. */
+  constructor(options: SinkOptions) {
+    this.#signal = checkSignal(checkOptions(options).signal);
+  }
 
-  const cancelSource = (reason: unknown): void => {
-    held.take();
-    void upstream.cancel(reason);
-  };
+  start(source: Connect<T>, consumer: SinkConsumer<T, R>): Promise<R> {
+    return new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+      this.upstream.connect(this.link, source, consumer);
+      this.#consumer = consumer;
+      if (this.#signal) this.#stopWatching = onAbort(this.#signal, (reason) => this.stop(reason));
+      if (!this.#consumer) return;
+      consumer.begin();
+      this.link.run.startListening();
+    });
+  }
 
-  const stop = (reason: unknown): void => {
-    if (!settle) return;
-    cancelSource(reason);
-    running?.abort(reason);
-    settle?.(failure(reason));
-  };
+  /** Cancels the source and fails now, unless the stream has its outcome already. */
+  stop(reason: unknown): void {
+    const consumer = this.#consumer;
+    if (!consumer) return;
+    this.settle(failure(reason));
+    consumer.stopped?.(reason);
+    void this.upstream.cancel(reason);
+  }
 
-  const callFinished = (): void => {
-    running = undefined;
-    ask();
-    advance();
-  };
+  /** Gives the stream its outcome. The promise follows once every stage has cleaned up. */
+  settle(ending: Ending): void {
+    const consumer = this.#consumer;
+    if (!consumer) return;
+    this.#consumer = undefined;
+    this.#stopWatching();
+    // The caller may be inside a clean-up that has yet to return its promise.
+    inMicrotask(() => {
+      if (this.link.run.isCleaningUp) void this.#concludeLater(ending, consumer);
+      else this.#conclude(ending, consumer);
+    });
+  }
 
-  const call = (events: readonly T[]): void => {
-    running = new Work(handled);
-    handled += events.length;
-    try {
-      const result = handle(events, running);
-      if (isPromiseLike(result)) Promise.resolve(result).then(callFinished, stop);
-      else running = undefined;
-    } catch (reason) {
-      stop(reason);
-    }
-  };
+  async #concludeLater(ending: Ending, consumer: SinkConsumer<T, R>): Promise<void> {
+    const hasFinished = await finishesInGrace(this.link.run.cleanedUp(), this.#signal);
+    this.#conclude(hasFinished || ending.failed ? ending : failure(this.#signal!.reason), consumer);
+  }
 
-  const advance = (): void => {
-    while (!running && held.length) {
-      call(held.take(chunkSize, maxBytes));
-      if (!running && held.length) ask();
-    }
-    if (!running && upstream.ending) return settle?.(upstream.ending);
-    if (!running) ask();
-    setPaused(link, held.bytes >= maxBytes);
-  };
-
-  const upstream = createUpstream<T>((events) => {
-    if (running || held.length || events.length > chunkSize) pushAll(held, events);
-    else call(events);
-    advance();
-  }, advance);
-
-  return {
-    start(input, options) {
-      const source = connector(input);
-      const signal = checkSignal(checkOptions(options).signal);
-      return new Promise((resolve, reject) => {
-        const abort = (): void => stop(signal!.reason);
-        upstream.connect(link, source);
-        settle = ({ failed, reason }) => {
-          settle = undefined;
-          signal?.removeEventListener("abort", abort);
-          void cleanedUp(link).then(() => (failed ? reject(reason) : resolve()));
-        };
-        if (signal?.aborted) return abort();
-        signal?.addEventListener("abort", abort);
-        advance();
-        startListening(link);
-      });
-    },
-    stop,
-    leave(reason) {
-      cancelSource(reason);
-      upstream.ending = COMPLETED;
-      advance();
-    },
-  };
+  #conclude({ failed, reason }: Ending, consumer: SinkConsumer<T, R>): void {
+    if (failed) this.#reject(reason);
+    else this.#resolve(consumer.result());
+  }
 }

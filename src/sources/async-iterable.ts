@@ -1,7 +1,7 @@
-import { has } from "../core/input.js";
-import type { Outlet, OutletHooks } from "../core/outlet.js";
+import { has } from "../core/interop.js";
+import type { Outlet } from "../core/outlet.js";
+import { AsyncReader } from "./async-reader.js";
 import { ownIterator } from "./iterable.js";
-import { readSteps } from "./steps.js";
 
 /** Ix's iterables take a signal here, and use it to abandon a pending read. */
 interface AbortableIterable<T> {
@@ -20,18 +20,17 @@ export function isNodeStream(value: unknown): value is NodeStream {
 export function readAsyncIterable<T>(
   outlet: Outlet<T>,
   iterable: AbortableIterable<T>,
-): OutletHooks {
+): AsyncReader<T> {
   const controller = iterable[Symbol.asyncIterator].length ? new AbortController() : undefined;
   let iterator: AsyncIterator<T> | undefined;
-  return readSteps(
-    outlet,
-    () => (iterator ??= iterable[Symbol.asyncIterator](controller?.signal)).next(),
-    (reason, ended) => {
-      if (ended) return;
+  return new AsyncReader(outlet, {
+    next: () => (iterator ??= iterable[Symbol.asyncIterator](controller?.signal)).next(),
+    stop(reason, hasEnded) {
+      if (hasEnded) return undefined;
       // Its iterator would only notice `return()` after the next chunk.
       if (isNodeStream(iterable)) iterable.destroy(reason);
       controller?.abort(reason);
-      return (iterator ?? ownIterator(iterable))?.return?.();
+      return (iterator ?? ownIterator(iterable))?.return?.(reason);
     },
-  );
+  });
 }

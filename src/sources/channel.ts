@@ -1,12 +1,12 @@
 import { alreadyConnected, closedError } from "../core/errors.js";
-import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { checkLimit, checkOptions } from "../core/options.js";
-import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
-import { admission, type BufferOptions } from "../core/overflow.js";
+import { type Connect, type Outlet, refuse } from "../core/outlet.js";
+import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { byteSize, Queue } from "../core/queue.js";
-import { Source } from "../core/source.js";
-import { refuse } from "./refuse.js";
+import { byteLimit } from "../core/size/byte-limit.js";
+import { type Source, sourceOf } from "../core/source.js";
+import { Senders } from "./senders.js";
 
 /** Options for {@link channel}. */
 export interface ChannelOptions<T> {
@@ -16,10 +16,13 @@ export interface ChannelOptions<T> {
    */
   capacity?: number;
   /**
-   * `send` also waits while the byte chunks ahead of it add up to this.
-   * @defaultValue 1 MiB
+   * `send` also waits while the events ahead of it add up to this many bytes. The size of a string
+   * or an object is estimated.
+   * @defaultValue 1 MiB of byte chunks, or 16 MiB of other events once the consumer has asked
    */
   maxBytes?: number;
+  /** The size of an event in bytes, in place of the estimate. */
+  sizeOf?: (event: T) => number;
   /** The limit for `push`, which cannot wait. */
   buffer?: BufferOptions<T>;
 }
@@ -85,13 +88,6 @@ export interface Channel<T> extends Source<T> {
   readonly signal: AbortSignal;
 }
 
-/** A `send` that waits. Its event is already queued, which keeps `send` and `push` in call order. */
-interface Sender {
-  hasRoom(): boolean;
-  resolve(): void;
-  reject(reason: unknown): void;
-}
-
 /**
  * A source for one consumer that code sends events into, in order. It queues from the start, before
  * any consumer has connected. For several consumers, pass it to `broadcast` or `distribute`.
@@ -109,90 +105,96 @@ interface Sender {
  * ```
  */
 export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
-  const { buffer, maxBytes = DEFAULT_MAX_BYTES } = checkOptions(options);
-  const admit = admission(buffer);
+  const { buffer } = checkOptions(options);
+  const overflow = new OverflowRule(buffer);
   const { capacity = Math.min(DEFAULT_MAX_DEMAND, buffer?.size ?? Infinity) } = options;
   checkLimit("capacity", capacity, 0);
-  checkLimit("maxBytes", maxBytes);
 
-  const queued = new Queue<T>();
-  const senders = new Queue<Sender>();
+  const queued = overflow.createBuffer();
+  const senders = new Senders(capacity, byteLimit(options), () => eventsChanged());
   const controller = new AbortController();
-  let accepted = 0;
-  let acceptedBytes = 0;
+  /** Set once the channel takes no more events. Those that are queued come first. */
   let ending: Ending | undefined;
   let outlet: Outlet<T> | undefined;
 
-  const admitSenders = (): void => {
-    while (senders.peek()?.hasRoom()) senders.shift().resolve();
-  };
-
-  const accept = (event: T): void => {
-    accepted++;
-    acceptedBytes += byteSize(event);
-  };
-
   const end = (outcome: Ending): void => {
     ending ??= outcome;
-    outlet?.drain();
+    outlet?.wake();
   };
 
-  const source = new Source<T>((subscriber) => {
+  /** Fails the stream after the events that are queued, and tells the senders to stop. */
+  const breakOff = (reason: unknown): void => {
+    end(failure(reason));
+    controller.abort(reason);
+  };
+
+  const admitSenders = (): void => {
+    try {
+      senders.admit(queued.length, outlet?.wasAsked ? outlet.clock : undefined);
+    } catch (reason) {
+      senders.rejectAll(reason);
+      breakOff(reason);
+    }
+  };
+
+  const eventsChanged = (): void => {
+    admitSenders();
+    outlet?.wake();
+  };
+
+  const connect: Connect<T> = (own) => {
     if (outlet) {
       // So that `retry` reports the failure, not its own second connection.
-      const reason =
-        ending?.failed && !controller.signal.aborted
-          ? ending.reason
-          : alreadyConnected("A channel");
-      return refuse(subscriber, reason);
+      const hasFailed = ending?.failed && !controller.signal.aborted;
+      return refuse(own, hasFailed ? ending!.reason : alreadyConnected("A channel"));
     }
-    let drained: unknown;
-    const hooks: OutletHooks = {
+    let hasRunOut = false;
+    outlet = own;
+    own.keepSurplusIn(queued);
+    return {
       pull() {
         admitSenders();
-        drained = ending && !queued.length;
-        if (drained) outlet!.end(ending!);
+        if (!ending || queued.length > 0) return;
+        hasRunOut = true;
+        own.end(ending);
       },
-      release(reason) {
+      cleanUp(reason) {
         admitSenders();
-        if (drained) return;
+        if (hasRunOut) return;
+        senders.rejectAll(closedError({ cause: reason }));
         ending ??= failure(reason);
-        for (const sender of senders.take()) sender.reject(closedError({ cause: reason }));
         controller.abort(reason);
       },
+      windDown(reason) {
+        const wasOpen = !ending;
+        end({ failed: false, reason });
+        if (wasOpen) controller.abort(reason);
+        return true;
+      },
     };
-    return (outlet = createOutlet(subscriber, () => hooks, queued));
-  });
+  };
 
-  return Object.assign(source, {
+  return Object.assign(sourceOf(connect), {
     send(event: T): Promise<void> {
       if (ending) return Promise.reject(closedError({ cause: ending.reason }));
-      const position = accepted;
-      const offset = acceptedBytes;
-      const hasRoom = (): boolean =>
-        position - accepted + queued.length < capacity &&
-        offset - acceptedBytes + queued.bytes < maxBytes;
-      const sent = new Promise<void>((resolve, reject) =>
-        senders.push({ hasRoom, resolve, reject }),
-      );
-      queued.push(event);
-      accept(event);
-      admitSenders();
-      outlet?.drain();
+      const sent = new Promise<void>((resolve, reject) => {
+        queued.push(event);
+        senders.add(event, { resolve, reject });
+      });
+      eventsChanged();
       // A loop of sends to a consumer that keeps up would never let the event loop turn.
-      const turn = outlet?.link.pacer?.(1);
+      const turn = outlet?.link.run.pacer?.pace(1);
       return turn ? sent.then(() => turn) : sent;
     },
     push(event: T): boolean {
       if (ending) return false;
       try {
-        const kept = !admit(queued, [event]) || buffer?.overflow === "keep-last";
-        if (kept) accept(event);
-        outlet?.drain();
-        return kept;
+        const isKept = overflow.admit(queued, [event]) > 0;
+        if (isKept) senders.add(event);
+        eventsChanged();
+        return isKept;
       } catch (reason) {
-        end(failure(reason));
-        controller.abort(reason);
+        breakOff(reason);
         return false;
       }
     },

@@ -1,8 +1,8 @@
 import type { Input } from "../core/input.js";
 import { checkBoolean, checkOptions } from "../core/options.js";
-import { admission, type BufferOptions } from "../core/overflow.js";
-import { Source } from "../core/source.js";
-import { connector } from "./connector.js";
+import { type BufferOptions, OverflowRule } from "../core/overflow.js";
+import { Source, sourceOf } from "../core/source.js";
+import { toConnect } from "./to-connect.js";
 
 /** Options for {@link from}. */
 export interface FromOptions<T> {
@@ -33,6 +33,7 @@ export interface FromOptions<T> {
  */
 export function from<T>(input: Input<T>, options?: FromOptions<NoInfer<T>>): Source<T> {
   const { buffer, checkStatus = true } = checkOptions(options ?? {});
-  const connect = connector(input, admission(buffer), checkBoolean("checkStatus", checkStatus));
-  return input instanceof Source ? input : new Source(connect);
+  const overflow = buffer === undefined ? undefined : new OverflowRule(buffer);
+  checkBoolean("checkStatus", checkStatus);
+  return input instanceof Source ? input : sourceOf(toConnect(input, overflow, checkStatus));
 }

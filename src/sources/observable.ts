@@ -1,13 +1,14 @@
-import { type Gate, GATE } from "../core/gate.js";
-import type { Observer, Unsubscribable } from "../core/input.js";
-import { resumeWaiting } from "../core/link.js";
-import type { Outlet, OutletHooks } from "../core/outlet.js";
-import { admission, type Admit } from "../core/overflow.js";
+import { Context } from "../core/context.js";
+import { Gate, GATE } from "../core/gate.js";
+import type { Observer, Unsubscribable } from "../core/interop.js";
+import type { Outlet, Producer } from "../core/outlet.js";
+import { OverflowRule } from "../core/overflow.js";
 import { isFunction, reportUncaught } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
 
 export interface Subscribable<T> {
-  subscribe(observer: Observer<T>): Unsubscribable;
+  /** The platform's Observable returns nothing, and is unsubscribed through the signal. */
+  subscribe(observer: Observer<T>, options: { signal: AbortSignal }): Unsubscribable | undefined;
 }
 
 type Teardown = (Unsubscribable | (() => void)) & { add?(teardown: () => void): void };
@@ -16,19 +17,21 @@ type Teardown = (Unsubscribable | (() => void)) & { add?(teardown: () => void): 
 export function listenTo<T>(
   outlet: Outlet<T>,
   observable: Subscribable<T>,
-  admit: Admit<T> = admission(),
-): OutletHooks {
-  const gate: Gate = Object.assign(outlet, { waiting: new Set<() => void>() });
+  overflow: OverflowRule<T> = new OverflowRule(),
+): Producer {
+  const gate = new Gate(outlet);
   const teardowns = new Set<Teardown>();
-  let subscribed: boolean;
+  /** Its signal costs nothing unless the Observable reads it. */
+  const options = new Context(0);
+  let isSubscribed = false;
 
   // With the shape of a `Subscriber`, RxJS uses this unwrapped: the chain of destinations reaches
   // its gate, and it can stop a source in mid-emission.
   const observer = {
     [GATE]: gate,
     closed: false,
-    next: (value: T) => outlet.emit([value], admit),
-    error: outlet.fail,
+    next: (value: T) => outlet.emit([value]),
+    error: (reason: unknown) => outlet.fail(reason),
     complete: () => outlet.end(COMPLETED),
     add(teardown: Teardown | null | undefined): void {
       if (!teardown || teardown === observer) return;
@@ -52,13 +55,21 @@ export function listenTo<T>(
     },
   };
 
-  outlet.link.listeners.push(outlet.drain);
+  outlet.keepSurplusIn(overflow.createBuffer(), overflow);
+  outlet.link.run.listenLater(outlet);
   return {
     pull() {
-      if (subscribed) return resumeWaiting(gate.waiting, outlet.wanted);
-      subscribed = true;
-      outlet.try(() => observer.add(observable.subscribe(observer)));
+      if (isSubscribed) return gate.wake();
+      isSubscribed = true;
+      outlet.attempt(() => observer.add(observable.subscribe(observer, options)));
     },
-    release: observer.unsubscribe,
+    cleanUp(reason) {
+      Context.abort(options, reason);
+      observer.unsubscribe();
+    },
+    windDown(reason) {
+      outlet.end({ failed: false, reason });
+      return true;
+    },
   };
 }

@@ -1,10 +1,8 @@
+import { Context } from "../core/context.js";
 import { HeadgateError } from "../core/errors.js";
-import { when } from "../core/loop.js";
 import { checkFunction, checkOptions, describe, invalidResult } from "../core/options.js";
-import { connectStage } from "../core/outlet.js";
 import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
-import { Source } from "../core/source.js";
-import { Work } from "../core/work.js";
+import { type Source, sourceOf } from "../core/source.js";
 
 /** One page of {@link paginate}. */
 export interface Page<T, C> {
@@ -54,31 +52,33 @@ export function paginate<T, C>(
 ): Source<T> {
   checkFunction("fetchPage", fetchPage);
   const { start } = checkOptions(options);
-  return new Source(
-    connectStage((outlet) => {
-      let cursor = start as C;
-      let pages = 0;
-      let work: Work | undefined;
+  return sourceOf((outlet) => {
+    let cursor = start as C;
+    let pages = 0;
+    /** The context of the call that is under way. */
+    let fetching: Context | undefined;
 
-      const accept = (page: Page<T, C>): void => {
-        work = undefined;
-        if (!Array.isArray(page?.items)) {
-          throw invalidResult("fetchPage", "{ items, next } with an array of items", page);
-        }
-        const { items, next } = page;
-        if (next === null || next === undefined) return outlet.end(COMPLETED, items);
-        if (next === cursor) {
-          const message = `The page at ${describe(next)} names itself as next`;
-          return outlet.fail(new HeadgateError("CURSOR_REPEATED", message), items);
-        }
-        cursor = next;
-        outlet.emit(items);
-      };
+    const accept = (page: Page<T, C>): void => {
+      fetching = undefined;
+      if (!Array.isArray(page?.items)) {
+        throw invalidResult("fetchPage", "{ items, next } with an array of items", page);
+      }
+      const { items, next } = page;
+      if (next === null || next === undefined) return outlet.end(COMPLETED, items);
+      if (next === cursor) {
+        const message = `The page at ${describe(next)} names itself as next`;
+        return outlet.fail(new HeadgateError("CURSOR_REPEATED", message), items);
+      }
+      cursor = next;
+      outlet.emit(items);
+    };
 
-      return {
-        read: () => when(outlet, fetchPage(cursor, (work = new Work(pages++))), accept),
-        release: (reason) => work?.abort(reason),
-      };
-    }),
-  );
+    return {
+      read() {
+        fetching = new Context(pages++);
+        outlet.waitFor(fetchPage(cursor, fetching), accept);
+      },
+      cleanUp: (reason) => Context.abort(fetching, reason),
+    };
+  });
 }

@@ -1,6 +1,5 @@
 import { checkDuration, checkFunction, checkOptions } from "../core/options.js";
-import { connectStage } from "../core/outlet.js";
-import { Source } from "../core/source.js";
+import { type Source, sourceOf } from "../core/source.js";
 import { type Produce, type ProducerOptions, producing } from "./producer.js";
 
 /** Options for {@link poll}. */
@@ -39,5 +38,5 @@ export function poll<T>(fetch: Produce<T>, options: PollOptions<T>): Source<T> {
   checkFunction("fetch", fetch);
   const interval = checkDuration("interval", checkOptions(options).interval, 1);
   const readCalls = producing(options, interval);
-  return new Source(connectStage((outlet) => readCalls(outlet, fetch)));
+  return sourceOf((outlet) => readCalls(outlet, fetch));
 }

@@ -1,13 +1,12 @@
 import { backoff } from "../core/backoff.js";
 import type { CancelTimer } from "../core/clock.js";
+import { Context } from "../core/context.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { when } from "../core/loop.js";
 import { checkDuration, checkFunction, checkOptions, invalidResult } from "../core/options.js";
-import { connectStage, hold, type Outlet, type OutletHooks } from "../core/outlet.js";
-import { admission, type BufferOptions } from "../core/overflow.js";
+import type { Outlet, Producer } from "../core/outlet.js";
+import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
-import { Source } from "../core/source.js";
-import { Work } from "../core/work.js";
+import { type Source, sourceOf } from "../core/source.js";
 
 /** Returns about `demand` events, an empty array when there are none yet, or `null` for the end. */
 export type Produce<T> = (demand: number, context: WorkContext) => Awaitable<readonly T[] | null>;
@@ -41,7 +40,7 @@ export interface ProducerOptions<T> {
 export function producer<T>(produce: Produce<T>, options: ProducerOptions<T> = {}): Source<T> {
   checkFunction("produce", produce);
   const readCalls = producing(options);
-  return new Source(connectStage((outlet) => readCalls(outlet, produce)));
+  return sourceOf((outlet) => readCalls(outlet, produce));
 }
 
 /** Reads by calling `produce`. `exhausted` is called in place of completing. */
@@ -49,44 +48,46 @@ type ReadCalls<T> = (
   outlet: Outlet<T>,
   produce: Produce<T>,
   exhausted?: () => void,
-) => Required<Omit<OutletHooks, "pull">>;
+) => Required<Pick<Producer, "read" | "cleanUp">>;
 
 /** Checks the options. With an `interval`, every call is followed by that pause. */
 export function producing<T>(options: ProducerOptions<T>, interval?: number): ReadCalls<T> {
   const { maxIdleDelay = 250, buffer } = checkOptions(options);
   const idle = backoff({ delay: 1, maxDelay: checkDuration("maxIdleDelay", maxIdleDelay, 1) });
-  const admit = buffer === undefined ? buffer : admission(buffer);
+  const overflow = buffer === undefined ? undefined : new OverflowRule(buffer);
 
   return (outlet, produce, exhausted = () => outlet.end(COMPLETED)) => {
     /** It is aborted if the source is cancelled before the next call begins. */
-    let work: Work | undefined;
+    let context: Context | undefined;
     let calls = 0;
     let emptyCalls = 0;
     let cancelRest: CancelTimer | undefined;
 
     const accept = (events: readonly T[] | null): void => {
       if (events === null) {
-        work = undefined;
+        context = undefined;
         return exhausted();
       }
       if (!Array.isArray(events)) {
         throw invalidResult("A producer", "an array of events, or null for the end", events);
       }
       emptyCalls = events.length ? 0 : emptyCalls + 1;
-      outlet.emit(events, admit);
-      if (outlet.open && (interval || emptyCalls)) {
-        cancelRest = outlet.link.clock.after(interval ?? idle(emptyCalls), hold(outlet));
+      outlet.emit(events);
+      if (outlet.isOpen && (interval !== undefined || emptyCalls > 0)) {
+        outlet.suspend();
+        cancelRest = outlet.clock.after(interval ?? idle(emptyCalls), () => outlet.resume());
       }
     };
 
+    if (overflow) outlet.keepSurplusIn(overflow.createBuffer(), overflow);
     return {
       read(demand) {
-        work = new Work(calls++);
-        when(outlet, produce(demand === Infinity ? DEFAULT_MAX_DEMAND : demand, work), accept);
+        context = new Context(calls++);
+        outlet.waitFor(produce(demand === Infinity ? DEFAULT_MAX_DEMAND : demand, context), accept);
       },
-      release(reason) {
+      cleanUp(reason) {
         cancelRest?.();
-        work?.abort(reason);
+        Context.abort(context, reason);
       },
     };
   };

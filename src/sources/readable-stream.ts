@@ -1,8 +1,9 @@
 import { HeadgateError, HttpStatusError } from "../core/errors.js";
-import { has, type ReadableStreamLike, type ResponseLike } from "../core/input.js";
-import type { Outlet, OutletHooks } from "../core/outlet.js";
+import type { ReadableStreamLike, ResponseLike } from "../core/input.js";
+import { has } from "../core/interop.js";
+import type { Outlet } from "../core/outlet.js";
 import { quietly } from "../core/promises.js";
-import { readSteps } from "./steps.js";
+import { AsyncReader } from "./async-reader.js";
 
 type StreamReader<T> = ReturnType<Exclude<ReadableStreamLike<T>, ReadableStream<T>>["getReader"]>;
 
@@ -15,11 +16,10 @@ export function readStream<T>(
   outlet: Outlet<T>,
   stream: (ReadableStreamLike<T> & { locked?: boolean }) | null,
   checkFirst?: () => void,
-): OutletHooks {
+): AsyncReader<T> {
   let reader: StreamReader<T> | undefined;
-  return readSteps(
-    outlet,
-    () => {
+  return new AsyncReader(outlet, {
+    next() {
       if (!reader) {
         checkFirst?.();
         if (stream?.locked)
@@ -31,13 +31,13 @@ export function readStream<T>(
       }
       return reader?.read() ?? { done: true };
     },
-    (reason) => {
+    stop(reason) {
       // Cancelling a stream that has ended does nothing.
       const cancelled = quietly(() => (reader ??= stream?.getReader())?.cancel(reason));
       reader?.releaseLock();
       return cancelled;
     },
-  );
+  });
 }
 
 export function isResponse<T>(input: unknown): input is ResponseLike<T> {
@@ -50,8 +50,8 @@ export function readResponse<T>(
   outlet: Outlet<T>,
   response: ResponseLike<T> & { bodyUsed?: boolean },
   checkStatus: boolean,
-): OutletHooks {
-  return readStream(outlet, response.body, () => {
+): AsyncReader<T> {
+  return readStream<T>(outlet, response.body, () => {
     if (checkStatus && !response.ok) throw new HttpStatusError(response.status);
     if (response.bodyUsed)
       throw new HeadgateError("BODY_USED", "The response has already been read");

@@ -1,11 +1,8 @@
-import { track } from "../core/link.js";
-import { when } from "../core/loop.js";
+import { Context } from "../core/context.js";
 import { checkFunction, checkOptions } from "../core/options.js";
-import { connectStage } from "../core/outlet.js";
-import { isPromiseLike, unlessStuck } from "../core/promises.js";
+import { isPromiseLike, noop, quietly, unlessStuck } from "../core/promises.js";
 import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
-import { Source } from "../core/source.js";
-import { Work } from "../core/work.js";
+import { type Source, sourceOf } from "../core/source.js";
 import { type ProducerOptions, producing } from "./producer.js";
 
 /** The callbacks and options of {@link resource}. */
@@ -41,52 +38,56 @@ export function resource<R, T>(options: ResourceOptions<R, T>): Source<T> {
   for (const name of ["open", "next", "close"] as const)
     checkFunction(name, checkOptions(options)[name]);
   const readCalls = producing(options);
-  return new Source(
-    connectStage((outlet) => {
-      /** Set from the moment `open` returns until `close` is called. */
-      let held: [Awaitable<R>] | undefined;
-      /** The context of `open`, until the first call of `next`. */
-      let opening: Work | undefined;
-      let opened: boolean;
-      let closing: unknown;
+  return sourceOf((outlet) => {
+    /** Set from the moment the resource is there until `close` is called. */
+    let held: { resource: R } | undefined;
+    /** The context of `open`, until the first call of `next`. */
+    let openContext: Context | undefined;
+    /** Set while the promise of `open` is pending. */
+    let opening: Promise<void> | undefined;
+    let closing: unknown;
 
-      const close = (): unknown => {
-        const last = held;
-        held = undefined;
-        return last ? (closing = options.close(last[0] as R, outlet.reason)) : closing;
-      };
+    const close = (): unknown => {
+      const last = held;
+      held = undefined;
+      if (last) closing = options.close(last.resource, outlet.reason);
+      return closing;
+    };
 
-      const calls = readCalls(
-        outlet,
-        (demand, context) => options.next(held![0] as R, demand, context),
-        () => when(outlet, close(), () => outlet.end(COMPLETED)),
-      );
+    const calls = readCalls(
+      outlet,
+      (demand, context) => options.next(held!.resource, demand, context),
+      () => outlet.waitFor(close(), () => outlet.end(COMPLETED)),
+    );
 
-      const closeOnceOpen = async (): Promise<unknown> => {
-        if (isPromiseLike(held?.[0])) held = [await held[0]];
-        return close();
-      };
+    const cleanUp = (reason: unknown): unknown => {
+      Context.abort(openContext, reason);
+      calls.cleanUp(reason);
+      return opening ? unlessStuck(() => opening, opening.then(close)) : quietly(close);
+    };
 
-      const release = (reason: unknown): unknown => {
-        opening?.abort(reason);
-        calls.release(reason);
-        return opened ? close() : unlessStuck(() => outlet.reading, closeOnceOpen());
-      };
+    const open = (): void => {
+      openContext = new Context(0);
+      const result = options.open(openContext);
+      if (isPromiseLike<R>(result)) {
+        opening = Promise.resolve(result)
+          .then((resource) => void (held = { resource }))
+          .finally(() => (opening = undefined));
+        outlet.waitFor(opening, noop);
+      } else {
+        held = { resource: result };
+      }
+      // `open` itself may have cancelled the stream.
+      if (!outlet.isOpen) void outlet.link.run.track(cleanUp(outlet.reason));
+    };
 
-      return {
-        read(demand) {
-          opening = undefined;
-          if (opened) return calls.read(demand);
-          held = [options.open((opening = new Work(0)))];
-          when(outlet, held[0], (resource) => {
-            held = [resource];
-            opened = true;
-          });
-          // `open` itself may have cancelled the stream.
-          if (!outlet.open) void track(outlet.link, () => release(outlet.reason));
-        },
-        release,
-      };
-    }),
-  );
+    return {
+      read(demand) {
+        if (!held) return open();
+        openContext = undefined;
+        calls.read(demand);
+      },
+      cleanUp,
+    };
+  });
 }

@@ -2,6 +2,7 @@ import { HeadgateError } from "../core/errors.js";
 import type { Input } from "../core/input.js";
 import type { Subscription } from "../core/protocol.js";
 import { Source } from "../core/source.js";
+import { operate } from "../operators/operate.js";
 import { type Channel, channel } from "../sources/channel.js";
 import { from } from "../sources/from.js";
 
@@ -105,7 +106,7 @@ export function probeSource<T>(input?: Input<T>): ProbeSource<T> {
       ended = true;
       open.delete(state);
     };
-    const subscription = (given ?? driven).connect({
+    const subscription = (given ?? cancelledAtStop(driven)).connect({
       next(events) {
         state.demand -= events.length;
         probe.delivered += events.length;
@@ -149,4 +150,9 @@ export function probeSource<T>(input?: Input<T>): ProbeSource<T> {
     demand: { get: () => [...open].reduce((sum, state) => sum + state.demand, 0) },
     active: { get: () => open.size },
   });
+}
+
+/** A probe stands for any source, so a stopping pipeline cancels it, where it would empty a channel. */
+function cancelledAtStop<T>(source: Source<T>): Source<T> {
+  return operate<T, T>(() => ({ windDown: () => false }))(source);
 }

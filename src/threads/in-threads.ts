@@ -1,12 +1,13 @@
 import { type Ending, failure } from "../core/protocol.js";
-import { type Operator, Source } from "../core/source.js";
+import { type Operator, type Source, sourceOf } from "../core/source.js";
 import { distribute } from "../dispatch/distribute.js";
 import { partition } from "../dispatch/partition.js";
 import { merge } from "../operators/combine.js";
 import { mapEnding } from "../operators/map-ending.js";
 import { from } from "../sources/from.js";
+import { toConnect } from "../sources/to-connect.js";
 import { Lane, type LaneOwner } from "./lane.js";
-import { makePlan, type Plan, type ThreadOptions } from "./options.js";
+import { makePlan, type PoolPlan, type ThreadOptions } from "./options.js";
 import type { WorkerLike } from "./runtime.js";
 
 /**
@@ -36,12 +37,12 @@ export function inThreads<A, B = unknown>(
   const plan = makePlan(module, options);
   return (input) => {
     const source = from(input);
-    return new Source((subscriber) => runPool<A, B>(source, plan).connect(subscriber));
+    return sourceOf((outlet) => toConnect(runPool<A, B>(source, plan))(outlet));
   };
 }
 
 /** One run: a hub, a lane for each of its branches, and their merged results before any failure. */
-function runPool<A, B>(source: Source<A>, plan: Plan<A>): Source<B> {
+function runPool<A, B>(source: Source<A>, plan: PoolPlan<A>): Source<B> {
   const lanes: Lane<A, B>[] = [];
   let firstFailure: Ending | undefined;
   const owner: LaneOwner = {
@@ -53,19 +54,18 @@ function runPool<A, B>(source: Source<A>, plan: Plan<A>): Source<B> {
       for (const lane of lanes) lane.halt(reason);
     },
   };
-  const results = split(source, plan).map(
-    (branch) =>
-      new Source<B>((subscriber) => {
-        const lane = new Lane(subscriber, plan, owner);
-        lanes.push(lane);
-        return lane.attach(branch);
-      }),
+  const results = split(source, plan).map((branch) =>
+    sourceOf<B>((outlet) => {
+      const lane = new Lane(outlet, branch, plan, owner);
+      lanes.push(lane);
+      return lane;
+    }),
   );
   return (merge(...results) as Source<B>).pipe(mapEnding((ending) => firstFailure ?? ending));
 }
 
-function split<T>(source: Source<T>, { threads, key, settings }: Plan<T>): Source<T>[] {
-  const limits = { maxDemand: settings.maxDemand, maxBytes: settings.maxBytes };
+function split<T>(source: Source<T>, { threads, key, input }: PoolPlan<T>): Source<T>[] {
+  const limits = { maxDemand: input.maxDemand, defaultBytes: input.bytes };
   if (!key) {
     const hub = distribute(source);
     return Array.from({ length: threads }, () => hub.branch(limits));

@@ -1,9 +1,9 @@
-import { linkBefore } from "../core/link.js";
-import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
-import { COMPLETED, type Ending, type Subscriber, type Subscription } from "../core/protocol.js";
+import { Link } from "../core/link.js";
+import type { Outlet, Producer } from "../core/outlet.js";
+import { COMPLETED, type Ending } from "../core/protocol.js";
 import type { Source } from "../core/source.js";
-import type { End, Message } from "./messages.js";
-import type { Plan } from "./options.js";
+import type { End, PortMessage } from "./messages.js";
+import type { PoolPlan } from "./options.js";
 import { packError, unpackError } from "./packed-error.js";
 import { Receiver } from "./receiver.js";
 import { Sender } from "./sender.js";
@@ -17,8 +17,7 @@ export interface LaneOwner {
 }
 
 /** The parent's side of one thread: it sends a branch of the input there, and emits the results. */
-export class Lane<A, B> implements OutletHooks {
-  readonly outlet: Outlet<B>;
+export class Lane<A, B> implements Producer {
   private readonly thread = new Thread();
   private readonly receiver: Receiver<B>;
   private readonly input: Sender<A>;
@@ -26,26 +25,22 @@ export class Lane<A, B> implements OutletHooks {
   private started = false;
 
   constructor(
-    subscriber: Subscriber<B>,
-    private readonly plan: Plan<A>,
+    private readonly outlet: Outlet<B>,
+    branch: Source<A>,
+    private readonly plan: PoolPlan<A>,
     private readonly owner: LaneOwner,
   ) {
-    this.outlet = createOutlet(subscriber, () => this);
     this.receiver = new Receiver(this.outlet, this.thread.post, plan.settings);
     this.input = new Sender(
-      linkBefore(this.outlet.link),
+      new Link(outlet.link.run),
       this.thread.post,
-      plan.settings,
+      { bytes: plan.input.bytes, transfer: plan.settings.transfer },
       (ending, refused) => {
         this.inputEnd = { ending, refused };
         this.postInputEnd();
       },
     );
-  }
-
-  attach(branch: Source<A>): Subscription {
     this.input.attach(branch);
-    return this.outlet;
   }
 
   /** Ends the thread, and completes after the results that have arrived. */
@@ -55,10 +50,10 @@ export class Lane<A, B> implements OutletHooks {
 
   pull(): void {
     if (this.thread.running) return this.receiver.grant(this.plan.settings.maxDemand);
-    if (this.started || !this.outlet.requested) return;
+    if (this.started || !this.outlet.wasAsked) return;
     this.started = true;
     const onFailure = (reason: unknown): void => {
-      if (this.outlet.open) this.owner.threadFailed(reason);
+      if (this.outlet.isOpen) this.owner.threadFailed(reason);
     };
     try {
       this.thread.start(this.plan, (message) => this.handle(message), onFailure);
@@ -67,19 +62,19 @@ export class Lane<A, B> implements OutletHooks {
     }
   }
 
-  release(reason: unknown): unknown {
+  cleanUp(reason: unknown): unknown {
     return Promise.all([this.input.cancel(reason), this.thread.stop(reason)]);
   }
 
-  private handle(message: Message): void {
-    if (!this.outlet.open) return;
+  private handle(message: PortMessage): void {
+    if (!this.outlet.isOpen) return;
     if (message.type === "batch") this.receiver.accept(message);
     else if (message.type === "credit") this.input.grant(message);
     else if (message.type === "end") this.outputEnded(message);
     else if (message.type === "cancel") void this.input.cancel(unpackError(message.reason));
     else if (message.type === "ready") {
       this.postInputEnd();
-      this.outlet.drain();
+      this.outlet.wake();
     }
   }
 

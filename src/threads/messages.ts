@@ -1,9 +1,11 @@
+import type { ByteLimit } from "../core/size/byte-limit.js";
 import type { PackedError } from "./packed-error.js";
 
 /** What both ends of a port agree on. */
 export interface Settings {
   maxDemand: number;
-  maxBytes: number;
+  /** Without `sizeOf`, since a function cannot cross. */
+  bytes: ByteLimit<unknown>;
   transfer: boolean;
 }
 
@@ -28,7 +30,7 @@ export interface End {
   echo?: boolean;
 }
 
-export type Message =
+export type PortMessage =
   | { type: "ready" }
   | { type: "start"; url: string | undefined; settings: Settings }
   | Credit
@@ -36,4 +38,4 @@ export type Message =
   | End
   | { type: "cancel"; reason: PackedError };
 
-export type Post = (message: Message, transfer?: ArrayBuffer[]) => void;
+export type Post = (message: PortMessage, transfer?: ArrayBuffer[]) => void;

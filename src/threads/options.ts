@@ -1,5 +1,5 @@
 import { nodeRuntime } from "#node-threads";
-import { demandWindow } from "../core/demand.js";
+import { type DemandLimits, demandLimits } from "../core/demand.js";
 import {
   checkBoolean,
   checkInteger,
@@ -7,6 +7,7 @@ import {
   checkOptions,
   invalidOption,
 } from "../core/options.js";
+import { byteLimit } from "../core/size/byte-limit.js";
 import type { Settings } from "./messages.js";
 import type { WorkerLike } from "./runtime.js";
 import { webRuntime } from "./web-runtime.js";
@@ -35,18 +36,23 @@ export interface ThreadOptions<T> {
    */
   maxDemand?: number;
   /**
-   * Either direction also pauses while its byte chunks add up to this.
-   * @defaultValue 1 MiB
+   * Either direction also pauses while its events add up to this many bytes. The size of a string or
+   * an object is estimated.
+   * @defaultValue 1 MiB of byte chunks, or 16 MiB of other events
    */
   maxBytes?: number;
+  /** The size in bytes of an event on its way to a thread, in place of the estimate. */
+  sizeOf?: (event: T) => number;
 }
 
 /** The checked arguments of {@link inThreads}. */
-export interface Plan<T> {
+export interface PoolPlan<T> {
   threads: number;
   key: ThreadOptions<T>["key"];
   url: string | undefined;
   spawn: () => WorkerLike;
+  /** The limits on the way to a thread. */
+  input: DemandLimits<T>;
   settings: Settings;
 }
 
@@ -55,19 +61,20 @@ const MAX_THREADS = 1024;
 export function makePlan<T>(
   module: URL | string | (() => WorkerLike),
   options: ThreadOptions<T>,
-): Plan<T> {
+): PoolPlan<T> {
   const runtime = nodeRuntime ?? webRuntime;
-  const { threads, key, transfer = false, maxDemand, maxBytes } = checkOptions(options);
-  const window = demandWindow({ maxDemand, maxBytes });
+  const { threads, key, transfer = false, maxDemand, maxBytes, sizeOf } = checkOptions(options);
+  const input = demandLimits({ maxDemand, maxBytes, sizeOf });
   const isFactory = typeof module === "function";
   return {
     threads: checkInteger("threads", threads ?? runtime.cores(), 1, MAX_THREADS),
     key: checkOptionalFunction("key", key),
     url: isFactory ? undefined : checkUrl(module),
     spawn: isFactory ? module : runtime.spawn,
+    input,
     settings: {
-      maxDemand: window.maxDemand,
-      maxBytes: window.maxBytes,
+      maxDemand: input.maxDemand,
+      bytes: byteLimit({ maxBytes }),
       transfer: checkBoolean("transfer", transfer),
     },
   };

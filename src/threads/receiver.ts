@@ -1,34 +1,46 @@
+import { EventBuffer } from "../core/buffer.js";
 import type { Outlet } from "../core/outlet.js";
+import { Queue } from "../core/queue.js";
 import type { Batch, Post, Settings } from "./messages.js";
 
 /** Emits the batches that come over a port, and grants their sender credit as they are taken. */
 export class Receiver<T> {
+  private readonly waiting = new EventBuffer<T>();
+  /** The batches that still have events waiting, by where each ends in the stream. */
+  private readonly batches = new Queue<{ end: number; bytes: number }>();
+  private received = 0;
   private outstanding = 0;
-  /** Bytes received that the sender still counts against its limit. */
-  private bytesOwed = 0;
+  /** Bytes passed on that the sender still counts against its limit. */
+  private freed = 0;
 
   constructor(
     private readonly outlet: Outlet<T>,
     private readonly post: Post,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    outlet.keepSurplusIn(this.waiting);
+  }
 
   accept({ events, bytes }: Batch): void {
     this.outstanding -= events.length;
-    this.bytesOwed += bytes;
+    this.received += events.length;
+    this.batches.push({ end: this.received, bytes });
     this.outlet.emit(events as readonly T[]);
   }
 
-  /** @param window - The most events that may be on their way or waiting here. */
-  grant(window: number): void {
-    const { ready } = this.outlet;
-    const pending = this.outstanding + ready.length;
-    // Half a window to a message, so that one half travels while the other is worked on.
-    const count = pending <= window / 2 ? window - pending : 0;
-    const freed = this.bytesOwed - ready.bytes;
-    if (count === 0 && freed < this.settings.maxBytes / 2) return;
+  /** @param limit - The most events that may be on their way or waiting here. */
+  grant(limit: number): void {
+    const passedOn = this.received - this.waiting.length;
+    while (this.batches.length > 0 && this.batches.peek()!.end <= passedOn) {
+      this.freed += this.batches.shift().bytes;
+    }
+    const { freed } = this;
+    const pending = this.outstanding + this.waiting.length;
+    // Half the limit to a message, so that one half travels while the other is worked on.
+    const count = pending <= limit / 2 ? limit - pending : 0;
+    if (count === 0 && freed < this.settings.bytes.maxBytes / 2) return;
     this.outstanding += count;
-    this.bytesOwed -= freed;
-    this.post({ type: "credit", count, stride: Math.ceil(window / 2), freed });
+    this.freed = 0;
+    this.post({ type: "credit", count, stride: Math.ceil(limit / 2), freed });
   }
 }

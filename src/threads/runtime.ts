@@ -1,4 +1,4 @@
-import type { Message, Post } from "./messages.js";
+import type { PortMessage, Post } from "./messages.js";
 
 /** A Web `Worker`, or one from `node:worker_threads`. */
 export interface WorkerLike {
@@ -10,7 +10,7 @@ export interface WorkerLike {
 export interface Port {
   post: Post;
   /** `onFailure` is told when the other end can no longer be heard. */
-  listen(onMessage: (message: Message) => void, onFailure: (reason: unknown) => void): void;
+  listen(onMessage: (message: PortMessage) => void, onFailure: (reason: unknown) => void): void;
 }
 
 /** A thread's end of the port. */

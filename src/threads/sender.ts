@@ -1,20 +1,20 @@
-import { type Link, setPaused } from "../core/link.js";
+import { connectBare } from "../core/bare.js";
+import { EventBuffer } from "../core/buffer.js";
+import type { Link } from "../core/link.js";
 import { afterEventLoopTurn } from "../core/pacer.js";
-import { type Ending, failure } from "../core/protocol.js";
-import { pushAll, Queue } from "../core/queue.js";
-import type { Source } from "../core/source.js";
-import { createUpstream } from "../core/upstream.js";
+import { type Ending, failure, type Subscriber, type Subscription } from "../core/protocol.js";
+import type { ByteLimit } from "../core/size/byte-limit.js";
+import { Source } from "../core/source.js";
+import { Upstream } from "../core/upstream.js";
+import { toConnect } from "../sources/to-connect.js";
 import { movableBuffers, trimViews } from "./buffers.js";
-import type { Credit, Post, Settings } from "./messages.js";
+import type { Credit, Post } from "./messages.js";
 import { notCloneable } from "./packed-error.js";
 
 /** Reads a source as far as the receiver across a port allows, and posts its events in batches. */
 export class Sender<T> {
-  private readonly held = new Queue<T>();
-  private readonly upstream = createUpstream<T>(
-    (events) => this.receive(events),
-    () => this.flush(),
-  );
+  private readonly held: EventBuffer<T>;
+  private readonly upstream = new Upstream<T>();
   private open = true;
   private stride = 1;
   private bytesAway = 0;
@@ -25,12 +25,20 @@ export class Sender<T> {
   constructor(
     private readonly link: Link,
     private readonly post: Post,
-    private readonly settings: Settings,
+    private readonly settings: { bytes: ByteLimit<T>; transfer: boolean },
     private readonly onEnd: (ending: Ending, refused: boolean) => void,
-  ) {}
+  ) {
+    this.held = new EventBuffer(settings.bytes);
+  }
 
   attach(source: Source<T>): void {
-    this.upstream.connect(this.link, (subscriber) => source.connect(subscriber));
+    // A bundled module may have its own copy of the library, which shares only the bare protocol.
+    const foreign = (subscriber: Subscriber<T>): Subscription => source.connect(subscriber);
+    const connect = source instanceof Source ? toConnect(source) : connectBare(foreign);
+    this.upstream.connect(this.link, connect, {
+      receive: (events) => this.receive(events),
+      ended: () => this.flush(),
+    });
   }
 
   grant({ count, stride, freed }: Credit): void {
@@ -44,8 +52,8 @@ export class Sender<T> {
   private receive(events: readonly T[]): void {
     if (!this.open) return;
     const { held } = this;
-    pushAll(held, events);
-    const isFull = held.length >= this.stride || held.bytes >= this.settings.maxBytes / 2;
+    held.pushAll(events);
+    const isFull = held.length >= this.stride || held.bytes >= this.settings.bytes.maxBytes / 2;
     if (isFull || this.upstream.owed === 0 || Date.now() !== this.postedAt) return this.flush();
     if (this.scheduled) return;
     this.scheduled = true;
@@ -57,13 +65,13 @@ export class Sender<T> {
 
   cancel(reason: unknown): Promise<void> | undefined {
     this.open = false;
-    this.held.take();
+    this.held.discard();
     return this.upstream.cancel(reason);
   }
 
   flush(): void {
     const { held } = this;
-    const { maxBytes } = this.settings;
+    const { maxBytes, estimateWeight } = this.settings.bytes;
     while (this.open && held.length > 0 && this.bytesAway < maxBytes) {
       const before = held.bytes;
       const events = held.take(this.stride, Math.ceil(maxBytes / 2));
@@ -72,7 +80,7 @@ export class Sender<T> {
     if (!this.open) return;
     const { ending } = this.upstream;
     if (ending && held.length === 0) this.end(ending, false);
-    else setPaused(this.link, this.bytesAway >= maxBytes);
+    else this.link.setFreeBytes((maxBytes - this.bytesAway) / estimateWeight);
   }
 
   private send(events: unknown[], bytes: number): void {

@@ -1,14 +1,13 @@
 import { nodeRuntime } from "#node-threads";
-import { systemClock } from "../core/clock.js";
 import { HeadgateError } from "../core/errors.js";
-import { cleanedUp, createLink, startListening } from "../core/link.js";
+import { Link } from "../core/link.js";
 import { checkFunction, describe } from "../core/options.js";
-import { createPacer } from "../core/pacer.js";
+import { refuse } from "../core/outlet.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { type Operator, Source } from "../core/source.js";
-import { refuse } from "../sources/refuse.js";
-import { Intake } from "./intake.js";
-import type { Message, Settings } from "./messages.js";
+import { Run } from "../core/run.js";
+import { type Operator, type Source, sourceOf } from "../core/source.js";
+import { ThreadInput } from "./thread-input.js";
+import type { PortMessage, Settings } from "./messages.js";
 import { packError, unpackError } from "./packed-error.js";
 import type { ParentPort } from "./runtime.js";
 import { Sender } from "./sender.js";
@@ -55,12 +54,12 @@ export function serve(load: (url: string | undefined) => Promise<unknown>): void
 
 /** A thread's side of a stream: port, operator, port. */
 class Service {
-  private readonly link = createLink(systemClock, createPacer());
+  private readonly link = new Link(Run.paced());
   private readonly output: Sender<unknown>;
-  private intake: Intake<unknown> | undefined;
+  private threadInput: ThreadInput<unknown> | undefined;
   private inputEnding: Ending | undefined;
   /** Messages that came while the module was loading. */
-  private early: Message[] | undefined = [];
+  private early: PortMessage[] | undefined = [];
   private stopped = false;
 
   constructor(
@@ -78,13 +77,13 @@ class Service {
       this.output.attach(apply(operator, this.input(), url));
       for (const message of this.early!.splice(0)) this.dispatch(message);
       this.early = undefined;
-      startListening(this.link);
+      this.link.run.startListening();
     } catch (reason) {
       await this.stop(failure(reason));
     }
   }
 
-  handle(message: Message): void {
+  handle(message: PortMessage): void {
     if (this.early && message.type !== "cancel") this.early.push(message);
     else this.dispatch(message);
   }
@@ -94,38 +93,38 @@ class Service {
     if (this.stopped) return;
     this.stopped = true;
     await this.output.cancel(reason);
-    await cleanedUp(this.link);
+    await this.link.run.cleanedUp();
     await this.port.printed?.();
     const echo = failed && this.inputEnding?.failed && Object.is(reason, this.inputEnding.reason);
     this.port.post({ type: "end", error: failed ? packError(reason) : undefined, echo });
   }
 
-  private dispatch(message: Message): void {
+  private dispatch(message: PortMessage): void {
     if (message.type === "credit") this.output.grant(message);
-    else if (message.type === "batch") this.intake?.accept(message);
+    else if (message.type === "batch") this.threadInput?.accept(message);
     else if (message.type === "cancel") {
       void this.stop({ failed: false, reason: unpackError(message.reason) });
     } else if (message.type === "end") {
       const { error } = message;
       this.inputEnding = error ? failure(unpackError(error)) : COMPLETED;
-      this.intake?.conclude(this.inputEnding);
+      this.threadInput?.conclude(this.inputEnding);
     }
   }
 
   private input(): Source<unknown> {
-    return new Source((subscriber) => {
-      if (this.intake) {
+    return sourceOf((outlet) => {
+      if (this.threadInput) {
         const reason = this.inputEnding?.failed
           ? this.inputEnding.reason
           : new HeadgateError(
               "INVALID_OPERATOR",
               "An operator in a thread can read its input once",
             );
-        return refuse(subscriber, reason);
+        return refuse(outlet, reason);
       }
-      this.intake = new Intake(subscriber, this.port.post, this.settings);
-      if (this.inputEnding) this.intake.conclude(this.inputEnding);
-      return this.intake.outlet;
+      this.threadInput = new ThreadInput(outlet, this.port.post, this.settings);
+      if (this.inputEnding) this.threadInput.conclude(this.inputEnding);
+      return this.threadInput;
     });
   }
 }

@@ -1,8 +1,8 @@
 import { nodeRuntime } from "#node-threads";
 import { invalidOption } from "../core/options.js";
 import { noop } from "../core/promises.js";
-import type { Message, Post } from "./messages.js";
-import type { Plan } from "./options.js";
+import type { PortMessage, Post } from "./messages.js";
+import type { PoolPlan } from "./options.js";
 import { packError } from "./packed-error.js";
 import type { Port, WorkerLike } from "./runtime.js";
 import { webRuntime } from "./web-runtime.js";
@@ -23,8 +23,8 @@ export class Thread {
   readonly post: Post = (message, transfer) => this.port?.post(message, transfer);
 
   start<T>(
-    { spawn, url, settings }: Plan<T>,
-    onMessage: (message: Message) => void,
+    { spawn, url, settings }: PoolPlan<T>,
+    onMessage: (message: PortMessage) => void,
     onFailure: (reason: unknown) => void,
   ): void {
     const worker = spawn();

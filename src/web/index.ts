@@ -3,5 +3,5 @@ export { through } from "./through.js";
 export { toTransformStream } from "./transform-stream.js";
 export type { StreamPair, TransformStreamLike, WritableStreamLike } from "./types.js";
 export { toWritableStream } from "./writable-stream.js";
-export type { WriteToOptions } from "./pump.js";
+export type { WriteToOptions } from "./writing.js";
 export { writeTo } from "./write-to.js";

@@ -1,12 +1,12 @@
-import { systemClock } from "../core/clock.js";
 import type { Input } from "../core/input.js";
-import { cleanedUp, createLink, startListening } from "../core/link.js";
+import { Link } from "../core/link.js";
 import { check, checkInteger, checkOptionalFunction, checkOptions } from "../core/options.js";
-import { createPacer } from "../core/pacer.js";
+import type { Connect, Consumer } from "../core/outlet.js";
 import { noop } from "../core/promises.js";
-import type { Connect, Ending } from "../core/protocol.js";
-import { createUpstream } from "../core/upstream.js";
-import { connector } from "../sources/connector.js";
+import type { Ending } from "../core/protocol.js";
+import { Run } from "../core/run.js";
+import { Upstream } from "../core/upstream.js";
+import { toConnect } from "../sources/to-connect.js";
 import { streamClass } from "./runtime.js";
 
 /**
@@ -30,7 +30,7 @@ export function toReadableStream<T>(
 ): ReadableStream<T> {
   const { highWaterMark = 0, size } = checkOptions(strategy, "strategy");
   checkInteger("highWaterMark", highWaterMark, 0);
-  return openReadable(connector(input), highWaterMark, noop, checkOptionalFunction("size", size));
+  return openReadable(toConnect(input), highWaterMark, noop, checkOptionalFunction("size", size));
 }
 
 /** @param onEnd - Told why the stream ended: the error, the reason for cancelling, or `undefined`. */
@@ -40,11 +40,12 @@ export function openReadable<T>(
   onEnd: (reason: unknown) => void,
   size: (chunk: T) => number = () => 1,
 ): ReadableStream<T> {
-  const link = createLink(systemClock, createPacer());
+  const run = Run.paced();
+  const upstream = new Upstream<T>();
   let controller: ReadableStreamDefaultController<T>;
   /** Set after clean-up. */
   let ending: Ending | undefined;
-  let cancelled: boolean;
+  let cancelled = false;
   let weight = 1;
 
   const pull = (): void => {
@@ -55,36 +56,36 @@ export function openReadable<T>(
     else if (controller.desiredSize === highWaterMark) controller.error(ending.reason);
   };
 
-  const upstream = createUpstream<T>(
-    (events) => {
+  const consumer: Consumer<T> = {
+    receive(events) {
       for (const event of events) {
         // Measured here, because a size that fails inside `enqueue` would drop the queue.
         weight = wholeSize(size(event));
         controller.enqueue(event);
       }
     },
-    (outcome) => {
+    ended(outcome) {
       onEnd(outcome.reason);
-      void cleanedUp(link).then(() => {
+      void run.cleanedUp().then(() => {
         ending = outcome;
         pull();
       });
     },
-  );
+  };
 
   return new (streamClass("ReadableStream"))<T>(
     {
       start(given) {
         controller = given as ReadableStreamDefaultController<T>;
-        upstream.connect(link, source);
-        startListening(link);
+        upstream.connect(new Link(run), source, consumer);
+        run.startListening();
       },
       pull,
       cancel(reason) {
         cancelled = true;
         void upstream.cancel(reason);
         onEnd(reason);
-        return cleanedUp(link);
+        return run.cleanedUp();
       },
     },
     { highWaterMark, size: () => weight },

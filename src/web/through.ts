@@ -1,16 +1,14 @@
 import { alreadyConnected } from "../core/errors.js";
-import { has } from "../core/input.js";
+import { has } from "../core/interop.js";
 import { check } from "../core/options.js";
-import { connectStage, type Stage } from "../core/outlet.js";
+import { type Connect, type Outlet, type Producer, refuse } from "../core/outlet.js";
 import { noop, quietly, unlessStuck } from "../core/promises.js";
-import { failure } from "../core/protocol.js";
-import { type Operator, Source } from "../core/source.js";
-import { operate } from "../operators/operate.js";
-import { from } from "../sources/from.js";
+import { relay } from "../core/relay.js";
+import { type Operator, sourceOf } from "../core/source.js";
 import { readStream } from "../sources/readable-stream.js";
-import { refuse } from "../sources/refuse.js";
-import { startPump } from "./pump.js";
+import { toConnect } from "../sources/to-connect.js";
 import type { TransformStreamLike } from "./types.js";
+import { startWriting } from "./writing.js";
 
 /**
  * Passes events through a `TransformStream`, or any `{ writable, readable }` pair. A stream can be
@@ -39,12 +37,12 @@ export function through<A, B>(
   };
   if (typeof transform !== "function") checkPair(transform);
   return (input) => {
-    const source = from(input);
-    return new Source((subscriber) => {
+    const source = toConnect(input);
+    return sourceOf((outlet) => {
       try {
-        return connectStage(readThrough(source, create()))(subscriber);
+        return readThrough(outlet, source, create());
       } catch (reason) {
-        return refuse(subscriber, reason);
+        return refuse(outlet, reason);
       }
     });
   };
@@ -60,52 +58,55 @@ function checkPair<A, B>(pair: TransformStreamLike<A, B>): TransformStreamLike<A
   );
 }
 
-/** Reads one side of a pair while it pumps a source into the other. */
-function readThrough<A, B>(source: Source<A>, pair: TransformStreamLike<A, B>): Stage<B> {
-  return (outlet) => {
-    const output = readStream(outlet, pair.readable);
-    let reads = 0;
-    let pullSource = noop;
-    /** Set once the source has failed. */
-    let allowAbort: (() => void) | undefined;
+/** Reads one side of a pair while it writes a source into the other. */
+function readThrough<A, B>(
+  outlet: Outlet<B>,
+  source: Connect<A>,
+  pair: TransformStreamLike<A, B>,
+): Producer {
+  const output = readStream<B>(outlet, pair.readable);
+  let reads = 0;
+  /** The stage between the source and the writable side, once it is connected. */
+  let input: Outlet<A> | undefined;
+  /** Set once the source has failed. */
+  let allowAbort: (() => void) | undefined;
 
-    /** A reader cannot see the queue, but only an empty one leaves a read pending. */
-    const abortIfEmpty = async (): Promise<void> => {
-      const latest = reads;
-      const isPending = (): unknown => outlet.reading && reads === latest;
-      await unlessStuck(isPending, undefined);
-      if (isPending()) allowAbort!();
-    };
+  /** A reader cannot see the queue, but only an empty one leaves a read pending. */
+  const abortIfEmpty = async (): Promise<void> => {
+    const latest = reads;
+    const isPending = (): boolean => output.isReading && reads === latest;
+    await unlessStuck(isPending, undefined);
+    if (isPending()) allowAbort!();
+  };
 
-    // The source is connected from the start, so that it can be cancelled, but is read on demand.
-    const held = operate<A, A>((inner, upstream) => {
-      pullSource = () => upstream.askUpTo(reads && inner.wanted());
-      return { pull: pullSource };
-    })(source);
+  // The source is connected from the start, so that it can be cancelled, but is read on demand.
+  const onDemand = relay<A, A>(source, (own, upstream) => {
+    input = own;
+    return { pull: () => upstream.askUpTo(reads > 0 ? own.wanted() : 0) };
+  });
 
-    /** Aborting a `TransformStream` drops its output, so that has to be read first. */
-    const outputRead = (reason: unknown): Promise<void> =>
-      new Promise((resolve) => {
-        const { end } = outlet;
-        outlet.end = () => end(failure(reason));
-        allowAbort = resolve;
-        void abortIfEmpty();
-      });
+  /** Aborting a `TransformStream` drops its output, so that has to be read first. */
+  const outputRead = (reason: unknown): Promise<void> =>
+    new Promise((resolve) => {
+      output.failAtEnd(reason);
+      allowAbort = resolve;
+      void abortIfEmpty();
+    });
 
-    const pump = startPump(held, pair.writable, {}, outputRead);
-    const pumped = pump.done.catch(noop);
+  const writing = startWriting(onDemand, pair.writable, {}, outputRead);
+  const written = writing.done.catch(noop);
 
-    return {
-      read(demand) {
-        reads++;
-        output.read!(demand);
-        pullSource();
-        if (allowAbort) void abortIfEmpty();
-      },
-      release(reason) {
-        pump.stop(reason);
-        return Promise.all([quietly(() => output.release!(reason)), pumped]);
-      },
-    };
+  return {
+    read() {
+      reads++;
+      output.read();
+      if (reads === 1) input?.wake();
+      if (allowAbort) void abortIfEmpty();
+    },
+    cleanUp(reason) {
+      writing.stop(reason);
+      return Promise.all([quietly(() => output.cleanUp(reason)), written]);
+    },
+    windDown: (reason) => input?.windDown(reason) ?? false,
   };
 }

@@ -1,8 +1,8 @@
 import { type AnyOperator, compose, type Operator } from "../core/source.js";
-import { connector } from "../sources/connector.js";
-import { createInlet } from "./inlet.js";
+import { toConnect } from "../sources/to-connect.js";
 import { openReadable } from "./readable-stream.js";
 import type { StreamPair } from "./types.js";
+import { WrittenChunks } from "./written-chunks.js";
 
 /**
  * Applies operators as a pair of streams for `pipeThrough`. The readable side holds one chunk.
@@ -96,7 +96,9 @@ export function toTransformStream<T, A, B, C, D, E, F, G, H, I>(
   ...rest: AnyOperator[]
 ): StreamPair<T, unknown>;
 export function toTransformStream(...operators: AnyOperator[]): StreamPair<unknown, unknown> {
-  const { writable, source, shut } = createInlet<unknown>(true);
+  const chunks = new WrittenChunks<unknown>(true);
+  const output = toConnect(compose(operators)(chunks.source));
   // Reading one ahead lets a write resolve once its output is read, without a further read.
-  return { readable: openReadable(connector(compose(operators)(source)), 1, shut), writable };
+  const readable = openReadable(output, 1, (reason) => chunks.shut(reason));
+  return { readable, writable: chunks.writable };
 }

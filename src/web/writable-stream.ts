@@ -1,6 +1,6 @@
 import { checkFunction } from "../core/options.js";
 import type { Source } from "../core/source.js";
-import { createInlet } from "./inlet.js";
+import { WrittenChunks } from "./written-chunks.js";
 
 /**
  * Makes a `WritableStream` whose chunks are the source that `sink` reads. `sink` is called at once.
@@ -25,8 +25,7 @@ export function toWritableStream<T>(
   sink: (source: Source<T>) => Promise<unknown>,
 ): WritableStream<T> {
   checkFunction("sink", sink);
-  const inlet = createInlet<T>(false);
-  inlet.consumed = Promise.resolve(sink(inlet.source));
-  inlet.consumed.then(() => inlet.shut(), inlet.shut);
-  return inlet.writable;
+  const chunks = new WrittenChunks<T>(false);
+  chunks.endWith(Promise.resolve(sink(chunks.source)));
+  return chunks.writable;
 }

@@ -1,8 +1,9 @@
-import { has, type Input } from "../core/input.js";
+import type { Input } from "../core/input.js";
+import { has } from "../core/interop.js";
 import { check, checkBoolean, checkOptions, checkSignal } from "../core/options.js";
-import { from } from "../sources/from.js";
-import { startPump, type WriteToOptions } from "./pump.js";
+import { toConnect } from "../sources/to-connect.js";
 import type { WritableStreamLike } from "./types.js";
+import { startWriting, type WriteToOptions } from "./writing.js";
 
 /**
  * Writes each event to a `WritableStream`, pausing the input while that is full, and then closes it.
@@ -29,6 +30,6 @@ export function writeTo<T>(
   checkSignal(signal);
   checkBoolean("preventClose", preventClose);
   checkBoolean("preventAbort", preventAbort);
-  const source = from(input);
-  return (async () => startPump(source, writable, options).done)();
+  const source = toConnect(input);
+  return (async () => startWriting(source, writable, options).done)();
 }

@@ -43,7 +43,7 @@ export class NodeStream {
       const finish = (error?: Error | null): void => {
         if (error) return reject(error);
         while (stream.readableLength > 0) stream.read();
-        resolve(pieces.take().map(owned));
+        resolve(pieces.takeAll().map(owned));
       };
       stream.write(bytes, finish);
     });

@@ -1,7 +1,8 @@
 import { type Bytes, toBytes } from "../core/bytes.js";
-import { type Operator, Source } from "../core/source.js";
+import { type Operator, sourceOf } from "../core/source.js";
 import { map, tap } from "../operators/map.js";
 import { stage } from "../operators/stage.js";
+import { toConnect } from "../sources/to-connect.js";
 import type { Coder } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
 import { noteAllocation } from "./collector.js";
@@ -52,9 +53,7 @@ export function inflate(options: ZlibOptions = {}): Operator<Bytes, Uint8Array<A
   const { maxOutputBytes = Infinity } = settings;
   return (source) => {
     const output = inflating(source).pipe(tap((piece) => noteAllocation(piece.length)));
-    return new Source((subscriber) =>
-      output.pipe(map(outputCounter(maxOutputBytes))).connect(subscriber),
-    );
+    return sourceOf((outlet) => toConnect(output.pipe(map(outputCounter(maxOutputBytes))))(outlet));
   };
 }
 

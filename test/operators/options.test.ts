@@ -26,7 +26,7 @@ test.each([
   ["options must be an object, got 10", () => batch(10)],
   ["size must be an integer of at least 1", () => batch({ size: 0 })],
   ["maxWeight must be a number above 0", () => batch({ weight: fn })],
-  ["weight must be a function", () => batch({ maxWeight: 5 })],
+  ["weight must be a function", () => batch({ weight: 1, maxWeight: 5 })],
   ["timeout must be from 0", () => batch({ timeout: -1 })],
   ["maxDemand must be an integer of at least 1", () => prefetch({ maxDemand: Infinity })],
   [

@@ -3,7 +3,7 @@ import { HeadgateError } from "../../core/errors.js";
 import type { Outlet } from "../../core/outlet.js";
 import { noop } from "../../core/promises.js";
 import { type Acknowledger, createMessage, type Message } from "../../pipeline/message.js";
-import { Backlog, type Ticket } from "./backlog.js";
+import { Undelivered, type Ticket } from "./undelivered.js";
 import { closedError } from "./errors.js";
 import type { Settings } from "./options.js";
 import type { Store } from "./store.js";
@@ -14,13 +14,13 @@ const MAX_DELAYED = 100_000;
 /** A message of a file queue. With the action `"delete"` it is dropped even if it failed. */
 export type FileQueueMessage<T> = Message<T, { readonly sequence: number }, "delete", never>;
 
-/** Hands records out as messages, and sees each one acknowledged or back in the backlog. */
+/** Hands records out as messages, and sees each one acknowledged or due again. */
 export class Deliveries<T> {
   readonly consumers = new Set<Outlet<FileQueueMessage<T>>>();
   /** The sequence numbers that were delivered and are not settled. */
   readonly out = new Set<number>();
   closed = false;
-  private readonly backlog: Backlog;
+  private readonly undelivered: Undelivered;
   private readonly timers = new Set<CancelTimer>();
   private readonly running = new Set<Promise<unknown>>();
   private delayed = 0;
@@ -33,7 +33,7 @@ export class Deliveries<T> {
     private readonly store: Store,
     private readonly settings: Settings<T>,
   ) {
-    this.backlog = new Backlog(store);
+    this.undelivered = new Undelivered(store);
     store.records.onCommit = () => this.wake();
   }
 
@@ -43,7 +43,7 @@ export class Deliveries<T> {
 
   /** Adds up to `limit` loaded messages to `messages`, and keeps those if it throws. */
   take(limit: number, messages: FileQueueMessage<T>[]): void {
-    const { loaded } = this.backlog;
+    const { loaded } = this.undelivered;
     while (messages.length < limit && loaded.length > 0) {
       const { ticket, payload } = loaded.shift();
       const { sequence, attempt } = ticket;
@@ -65,12 +65,15 @@ export class Deliveries<T> {
 
   /** Starts a read if there is anything to read, and wakes the consumers after it. */
   load(): void {
-    const { backlog } = this;
+    const { undelivered } = this;
     if (this.loading) return;
-    if (backlog.returned.length === 0 && (!backlog.hasUnread || this.delayed >= MAX_DELAYED))
+    if (
+      undelivered.returned.length === 0 &&
+      (!undelivered.hasUnread || this.delayed >= MAX_DELAYED)
+    )
       return;
     this.loading = true;
-    const read = backlog.load().catch((error: unknown) => this.fail(error));
+    const read = undelivered.load().catch((error: unknown) => this.fail(error));
     void this.track(read).then(() => {
       this.loading = false;
       this.wake();
@@ -105,7 +108,7 @@ export class Deliveries<T> {
       const ticket = ackData as Ticket;
       if (action === "delete") done.push(ticket);
       else if (status !== "released") again.push(ticket);
-      else if (this.out.delete(ticket.sequence)) this.backlog.returned.push(ticket);
+      else if (this.out.delete(ticket.sequence)) this.undelivered.returned.push(ticket);
     }
     this.delay(again);
     if (failed.length > 0) this.wake();
@@ -134,7 +137,7 @@ export class Deliveries<T> {
       this.timers.delete(cancel);
       this.delayed -= tickets.length;
       for (const ticket of tickets) {
-        this.backlog.returned.push({ ...ticket, attempt: ticket.attempt + 1 });
+        this.undelivered.returned.push({ ...ticket, attempt: ticket.attempt + 1 });
       }
       this.wake();
     });
@@ -170,7 +173,7 @@ export class Deliveries<T> {
   }
 
   private wake(): void {
-    for (const consumer of [...this.consumers]) consumer.drain();
+    for (const consumer of [...this.consumers]) consumer.wake();
   }
 
   private fail(error: unknown): void {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { HeadgateError } from "../../core/errors.js";
 import { checkBoolean, checkOptions, invalidOption, invalidResult } from "../../core/options.js";
-import { Source } from "../../core/source.js";
+import { type Source, sourceOf } from "../../core/source.js";
 import { Deliveries, type FileQueueMessage } from "./deliveries.js";
 import { closedError } from "./errors.js";
 import { createDirectory } from "./files.js";
@@ -177,7 +177,7 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
     messages(options = {}) {
       const follow = checkBoolean("follow", checkOptions(options).follow ?? true);
       if (closing) throw closedError();
-      return new Source(messageOutlet(deliveries, follow));
+      return sourceOf(messageOutlet(deliveries, follow));
     },
     purge: () => (closing ? Promise.reject(closedError()) : deliveries.purge()),
     stats: () => ({

@@ -1,7 +1,8 @@
+import { EventBuffer } from "../../core/buffer.js";
 import type { CancelTimer } from "../../core/clock.js";
-import { connectStage, type Outlet, type OutletHooks } from "../../core/outlet.js";
+import type { Outlet, Producer } from "../../core/outlet.js";
 import { quietly } from "../../core/promises.js";
-import { Source } from "../../core/source.js";
+import { type Source, sourceOf } from "../../core/source.js";
 import {
   type Acknowledger,
   createMessage,
@@ -27,13 +28,14 @@ export function leasedSource<D, T, M extends Metadata, A>(
   open: (wake: () => void) => Broker<D, T, M, A>,
   settings: LeaseSettings,
 ): Source<Message<T, M, A, never>> {
-  return new Source(connectStage((outlet) => new Fetcher(outlet, open, settings)));
+  return sourceOf((outlet) => new Fetcher(outlet, open, settings));
 }
 
-class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
+class Fetcher<D, T, M extends Metadata, A> implements Producer {
   private readonly broker: Broker<D, T, M, A>;
   private readonly keeper: LeaseKeeper<D> | undefined;
   private readonly settler: Settler<D, A>;
+  private readonly undelivered = new EventBuffer<Message<T, M, A, never>>();
   private readonly aborter = new AbortController();
   private readonly releases: Promise<void>[] = [];
   private fetching: Promise<void> | undefined;
@@ -46,7 +48,9 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
     open: (wake: () => void) => Broker<D, T, M, A>,
     private readonly settings: LeaseSettings,
   ) {
-    const broker = (this.broker = open(() => this.wake()));
+    const broker = open(() => this.wake());
+    outlet.keepSurplusIn(this.undelivered);
+    this.broker = broker;
     this.keeper =
       broker.extend && new LeaseKeeper((deliveries) => broker.extend!(deliveries), settings);
     this.settler = new Settler(broker, settings, () => this.keeper?.extending);
@@ -57,9 +61,9 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
     this.fetching ??= this.fetch();
   }
 
-  async release(reason: unknown): Promise<void> {
+  async cleanUp(reason: unknown): Promise<void> {
     this.cancelRest?.();
-    this.giveBack(this.outlet.ready.take().map((message) => message.ackData as D));
+    this.giveBack(this.undelivered.take(Infinity).map((message) => message.ackData as D));
     this.aborter.abort(reason);
     const closed = quietly(() => this.broker.close?.());
     await this.atMost(FETCH_GRACE, this.fetching);
@@ -75,7 +79,7 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
     this.woken = false;
     const deliver = (deliveries: readonly D[]): void => {
       found += deliveries.length;
-      if (!this.outlet.open) return this.giveBack(deliveries);
+      if (!this.outlet.isOpen) return this.giveBack(deliveries);
       this.keeper?.hold(deliveries);
       this.outlet.emit(deliveries.map((delivery) => this.toMessage(delivery)));
     };
@@ -84,7 +88,7 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
       this.failures = 0;
       if (count > 0 && found === 0 && !this.woken) this.rest(idleDelay);
     } catch (reason) {
-      if (this.outlet.open && this.broker.isPassing(reason) && ++this.failures <= fetchRetries) {
+      if (this.outlet.isOpen && this.broker.isPassing(reason) && ++this.failures <= fetchRetries) {
         this.rest(delayAfter(this.failures));
         onError(reason);
       } else {
@@ -92,7 +96,7 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
       }
     }
     this.fetching = undefined;
-    this.outlet.drain();
+    this.outlet.wake();
   }
 
   private toMessage(delivery: D): Message<T, M, A, never> {
@@ -134,8 +138,7 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
   }
 
   private rest(delay: number): void {
-    if (this.outlet.open)
-      this.cancelRest = this.outlet.link.clock.after(delay, () => this.resume());
+    if (this.outlet.isOpen) this.cancelRest = this.outlet.clock.after(delay, () => this.resume());
   }
 
   /** Leaves the back-off after a fault alone. */
@@ -147,12 +150,12 @@ class Fetcher<D, T, M extends Metadata, A> implements OutletHooks {
   private resume(): void {
     this.cancelRest?.();
     this.cancelRest = undefined;
-    this.outlet.drain();
+    this.outlet.wake();
   }
 
   private atMost(delay: number, work: Promise<unknown> | undefined): Promise<void> {
     return new Promise((resolve) => {
-      const cancel = this.outlet.link.clock.after(delay, resolve);
+      const cancel = this.outlet.clock.after(delay, resolve);
       void Promise.resolve(work).then(() => resolve(cancel()));
     });
   }

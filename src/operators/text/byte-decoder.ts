@@ -20,7 +20,7 @@ export interface ByteDecoder {
 export function createDecoder(splitter: LineSplitter, encoding: string): ByteDecoder {
   /** What may yet become a byte-order mark, or half of a UTF-16 code unit. */
   let held: Uint8Array = NO_BYTES;
-  let started: boolean;
+  let started = false;
   let partLines: TextDecoder | undefined;
   /** Apart from `partLines`, because a decoder that has streamed loses Node's fast path. */
   let wholeLines: TextDecoder | undefined;
@@ -82,7 +82,8 @@ export function createDecoder(splitter: LineSplitter, encoding: string): ByteDec
         let next = start + width;
         while (!breakBefore(bytes, next)) next += width;
         decodePart(bytes.subarray(start, next - width), false);
-        splitter.write(breakBefore(bytes, (start = next)));
+        splitter.write(breakBefore(bytes, next));
+        start = next;
       };
 
       if (last) decodeLine();

@@ -1,6 +1,5 @@
 import { HeadgateError } from "../../core/errors.js";
 import { DEFAULT_MAX_DEMAND, DEFAULT_MAX_LINE_LENGTH, LINE_SLICE } from "../../core/limits.js";
-import { loop, when } from "../../core/loop.js";
 import {
   checkLimit,
   checkOptionalFunction,
@@ -55,7 +54,7 @@ export function byLine<T>(
     let rest: string | Uint8Array = "";
     let position = 0;
     let line = 0;
-    let flushed: boolean;
+    let flushed = false;
 
     const splitSlice = (): void => {
       if (typeof rest === "string") {
@@ -82,25 +81,26 @@ export function byLine<T>(
           typeof entry === "string" ? readLine(entry, line, events) : new LineError(...entry, line);
       }
       outlet.emit(events);
-      if (!error || !outlet.open) return;
+      if (!error || !outlet.isOpen) return;
       if (!onInvalid) throw error;
-      when(outlet, onInvalid(error), noop);
+      outlet.waitFor(onInvalid(error), noop);
     };
 
-    const pull = loop(outlet, () => {
+    const step = (): boolean => {
       const { ending } = upstream;
       if (position < found.length) {
-        const count = linesDue();
+        if (linesDue() === 0) return false;
         // One chunk can hold enough lines to starve the event loop, unseen by its source.
-        if (count) when(outlet, outlet.link.pacer?.(count), emitLines);
-        return count;
+        outlet.waitFor(outlet.link.run.pacer?.pace(linesDue()), emitLines);
+        return true;
       }
-      position = found.length = 0;
-      if (rest.length) {
+      position = 0;
+      found.length = 0;
+      if (rest.length > 0) {
         splitSlice();
       } else if (!ending) {
-        if (!outlet.wanted() || upstream.owed) return false;
-        upstream.askUpTo(1);
+        if (outlet.wanted() === 0 || upstream.owed > 0) return false;
+        upstream.ask(1);
       } else if (ending.failed || flushed) {
         outlet.end(ending);
       } else {
@@ -109,15 +109,16 @@ export function byLine<T>(
         splitter.end();
       }
       return true;
-    });
+    };
 
+    const stepper = { step };
     return {
-      next([chunk]) {
+      receive([chunk]) {
         rest = textOrBytes(chunk);
-        outlet.drain();
+        outlet.wake();
       },
-      ended: outlet.drain,
-      pull,
+      ended: () => outlet.wake(),
+      pull: () => void outlet.runSteps(stepper),
     };
   });
 }

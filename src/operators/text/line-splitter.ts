@@ -29,11 +29,13 @@ export function createSplitter(found: (string | Flaw)[], maxLength: number): Lin
       ignorable = text.endsWith("\r") ? "\n" : undefined;
       const parts = text.split(text.includes("\r") ? /\r\n?|\n/ : "\n");
       for (let i = 0; i < parts.length; i++) {
-        if (i) {
+        if (i > 0) {
           if (partial !== undefined) found.push(partial);
           partial = "";
         }
-        if (partial !== undefined && (partial += parts[i]).length > maxLength) {
+        if (partial === undefined) continue;
+        partial += parts[i];
+        if (partial.length > maxLength) {
           reject([
             "LINE_TOO_LONG",
             `is longer than maxLineLength, which is ${maxLength} characters`,

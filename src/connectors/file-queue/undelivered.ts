@@ -20,7 +20,7 @@ export interface Loaded {
 }
 
 /** Reads committed records a block at a time. Records that came back go ahead of the next block. */
-export class Backlog {
+export class Undelivered {
   /** Shared by all consumers, so one that cancels takes nothing with it. */
   readonly loaded = new Queue<Loaded>();
   readonly returned = new Queue<Ticket>();

@@ -1,8 +1,11 @@
+import { finishesInGrace, onAbort } from "../core/abort.js";
 import { closedError, HeadgateError } from "../core/errors.js";
-import { unlessStuck } from "../core/promises.js";
+import type { Connect } from "../core/outlet.js";
+import { noop, unlessStuck } from "../core/promises.js";
 import { type Ending, failure, type SinkOptions } from "../core/protocol.js";
-import type { Source } from "../core/source.js";
-import { sinkForEach } from "../sinks/for-each.js";
+import { oneByOne } from "../sinks/for-each.js";
+import { Handling } from "../sinks/handling.js";
+import { Sink } from "../sinks/sink.js";
 import type { WritableStreamLike } from "./types.js";
 
 /** Options for {@link writeTo}. */
@@ -19,7 +22,8 @@ export interface WriteToOptions extends SinkOptions {
   preventAbort?: boolean;
 }
 
-export interface Pump {
+/** A source that is being written to a stream. */
+export interface Writing {
   readonly done: Promise<void>;
   /** Fails now, without waiting for the writes that are pending. */
   stop(reason: unknown): void;
@@ -31,21 +35,22 @@ export interface Pump {
  * @param beforeAbort - Called when the source has failed and its events are written. The abort
  * waits for it.
  */
-export function startPump<T>(
-  source: Source<T>,
+export function startWriting<T>(
+  source: Connect<T>,
   writable: WritableStreamLike<T>,
   { signal, preventClose, preventAbort }: WriteToOptions,
   beforeAbort?: (reason: unknown) => Promise<void>,
-): Pump {
+): Writing {
   if (writable.locked) {
     throw new HeadgateError("STREAM_LOCKED", "The stream is locked to another writer");
   }
   const writer = writable.getWriter();
+  const sink = new Sink<T, void>({ signal });
   /** Writes, or the close, that have not finished. */
   let pending = 0;
   let lastWrite: Promise<unknown> | undefined;
   let stoppedBy: Ending | undefined;
-  let wake: () => void;
+  let wake = noop;
   const stopped = new Promise<void>((resolve) => (wake = resolve));
   const unlessStopped = (operation: unknown): Promise<unknown> =>
     Promise.race([operation, stopped]);
@@ -67,7 +72,7 @@ export function startPump<T>(
     );
   };
 
-  const sink = sinkForEach<T>((event) => {
+  const writeEach = oneByOne<T>((event) => {
     try {
       lastWrite = watch(writer.write(event));
     } catch {
@@ -80,12 +85,10 @@ export function startPump<T>(
   });
 
   const run = async (): Promise<void> => {
-    const abort = (): void => stop(signal!.reason);
-    if (signal?.aborted) abort();
-    signal?.addEventListener("abort", abort);
+    const stopWatching = onAbort(signal, stop);
     writer.closed.then(() => sink.stop(closedError()), stop);
     try {
-      await sink.start(source, { signal });
+      await sink.start(source, new Handling(sink, writeEach));
       await unlessStopped(lastWrite);
       if (!preventClose && !stoppedBy) await unlessStopped(watch(writer.close()));
       if (stoppedBy) throw stoppedBy.reason;
@@ -93,10 +96,15 @@ export function startPump<T>(
       // Aborting drops the stream's queue, so what the source sent before failing goes first.
       await unlessStopped(lastWrite);
       if (!stoppedBy) await unlessStopped(beforeAbort?.(reason));
-      if (!preventAbort) await unlessStuck(() => pending, writer.abort(reason));
+      if (!preventAbort) {
+        await finishesInGrace(
+          unlessStuck(() => pending > 0, writer.abort(reason)),
+          signal,
+        );
+      }
       throw reason;
     } finally {
-      signal?.removeEventListener("abort", abort);
+      stopWatching();
       writer.releaseLock();
     }
   };

@@ -9,7 +9,7 @@ export interface FlowResult {
 }
 
 /** What the layers of one run share. */
-export class Run implements FlowResult {
+export class FlowRun implements FlowResult {
   late = 0;
   private readonly inputFailures = new Set<unknown>();
 

@@ -1,5 +1,5 @@
-import { createOutlet, type Outlet, type OutletHooks } from "../core/outlet.js";
-import type { Ending, Subscriber } from "../core/protocol.js";
+import type { Outlet, Producer } from "../core/outlet.js";
+import type { Ending } from "../core/protocol.js";
 import type { Batch, Post, Settings } from "./messages.js";
 import { packError } from "./packed-error.js";
 import { Receiver } from "./receiver.js";
@@ -8,23 +8,21 @@ import { Receiver } from "./receiver.js";
 const WORK_AHEAD = 20;
 
 /**
- * The source that a thread's operator reads. Its window follows the operator's speed, so that long
+ * The source that a thread's operator reads. What it asks for follows the operator's speed, so that long
  * tasks are taken singly by whichever thread is free, and short ones in bulk.
  */
-export class Intake<T> implements OutletHooks {
-  readonly outlet: Outlet<T>;
+export class ThreadInput<T> implements Producer {
   private readonly receiver: Receiver<T>;
-  private window = 1;
+  private limit = 1;
   private busySince = 0;
   private taken = 0;
   private ended = false;
 
   constructor(
-    subscriber: Subscriber<T>,
+    private readonly outlet: Outlet<T>,
     private readonly post: Post,
     private readonly settings: Settings,
   ) {
-    this.outlet = createOutlet(subscriber, () => this);
     this.receiver = new Receiver(this.outlet, post, settings);
   }
 
@@ -43,13 +41,13 @@ export class Intake<T> implements OutletHooks {
     if (this.outlet.wanted() === 0) return;
     if (this.taken > 0) {
       const fitting = Math.floor((this.taken * WORK_AHEAD) / (performance.now() - this.busySince));
-      this.window = Math.max(Math.min(fitting, this.window * 2, this.settings.maxDemand), 1);
+      this.limit = Math.max(Math.min(fitting, this.limit * 2, this.settings.maxDemand), 1);
       this.taken = 0;
     }
-    this.receiver.grant(this.window);
+    this.receiver.grant(this.limit);
   }
 
-  release(reason: unknown): void {
+  cleanUp(reason: unknown): void {
     if (!this.ended) this.post({ type: "cancel", reason: packError(reason) });
   }
 }

@@ -1,0 +1,55 @@
+import { systemClock } from "./clock.js";
+import { ABORT_GRACE } from "./limits.js";
+import { noop } from "./promises.js";
+
+type Reaction = (reason: unknown) => void;
+
+/** One listener serves every stream on a signal, since Node warns from the eleventh on. */
+const watchers = new WeakMap<AbortSignal, { reactions: Set<Reaction>; listener: () => void }>();
+
+/** Calls `react` when `signal` aborts, or now if it has. Returns the function that stops watching. */
+export function onAbort(signal: AbortSignal | undefined, react: Reaction): () => void {
+  if (signal?.aborted) react(signal.reason);
+  if (!signal || signal.aborted) return noop;
+
+  const { reactions, listener } = watchers.get(signal) ?? watch(signal);
+  reactions.add(react);
+  return () => {
+    if (!reactions.delete(react) || reactions.size > 0) return;
+    watchers.delete(signal);
+    signal.removeEventListener("abort", listener);
+  };
+}
+
+function watch(signal: AbortSignal): { reactions: Set<Reaction>; listener: () => void } {
+  const reactions = new Set<Reaction>();
+  const listener = (): void => reactions.forEach((react) => react(signal.reason));
+  watchers.set(signal, { reactions, listener });
+  signal.addEventListener("abort", listener);
+  return { reactions, listener };
+}
+
+/**
+ * Waits for `cleanUp`, but for no longer than a short grace once `signal` has aborted. Resolves to
+ * whether it finished.
+ */
+export function finishesInGrace(
+  cleanUp: Promise<unknown>,
+  signal: AbortSignal | undefined,
+): Promise<boolean> {
+  return new Promise((resolve) => {
+    let cancelTimer = noop;
+    const stopWatching = onAbort(signal, () => {
+      cancelTimer = systemClock.after(ABORT_GRACE, () => finish(false));
+    });
+    const finish = (finished: boolean): void => {
+      stopWatching();
+      cancelTimer();
+      resolve(finished);
+    };
+    cleanUp.then(
+      () => finish(true),
+      () => finish(true),
+    );
+  });
+}

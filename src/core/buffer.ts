@@ -1,0 +1,143 @@
+import { invariant } from "./invariant.js";
+import type { Lender } from "./lender.js";
+import { Queue } from "./queue.js";
+import type { ByteLimit } from "./size/byte-limit.js";
+import type { ChunkBudget } from "./size/chunk-budget.js";
+import { chunkSize } from "./size/estimate.js";
+import { Scale } from "./size/scale.js";
+
+/** Events that wait, with what they weigh toward a limit and who has lent them. */
+export class EventBuffer<T> {
+  readonly #events = new Queue<T>();
+  #scale: Scale<T> | undefined;
+  /** Beside the events, from the first that weighs something. A transferred chunk shrinks to 0. */
+  #weights: Queue<number> | undefined;
+  /** Beside the events, from the first that is lent. */
+  #lenders: Queue<Lender<T> | undefined> | undefined;
+  #bytes = 0;
+
+  /** @param limit - Without one, nothing is weighed. */
+  constructor(limit?: ByteLimit<T>) {
+    this.#scale = limit && new Scale(limit);
+  }
+
+  get length(): number {
+    return this.#events.length;
+  }
+
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  /** The part of {@link bytes} that is byte chunks. It takes time in proportion to the length. */
+  get chunkBytes(): number {
+    let bytes = 0;
+    for (let i = 0; i < this.length; i++) bytes += chunkSize(this.#events.peek(i));
+    return bytes;
+  }
+
+  get limit(): ByteLimit<T> | undefined {
+    return this.#scale?.limit;
+  }
+
+  /** Whether it has reached its limit in bytes. */
+  get isFull(): boolean {
+    return this.#bytes > 0 && this.#bytes >= this.#scale!.limit.maxBytes;
+  }
+
+  /** How many more bytes of strings and objects it has room for, which its link needs to know. */
+  get freeBytes(): number {
+    const { limit } = this;
+    if (this.isFull) return 0;
+    return limit ? (limit.maxBytes - this.#bytes) / limit.estimateWeight : Infinity;
+  }
+
+  /** Who has lent the oldest event. */
+  get lender(): Lender<T> | undefined {
+    return this.#lenders?.peek();
+  }
+
+  /** Changes the limit, and weighs what it holds again. */
+  setLimit(limit: ByteLimit<T>): void {
+    const scale = new Scale(limit);
+    const weights = new Queue<number>();
+    let bytes = 0;
+    for (let i = 0; i < this.length; i++) {
+      weights.push(scale.weigh(this.#events.peek(i) as T));
+      bytes += weights.peek(i)!;
+    }
+    [this.#scale, this.#weights, this.#bytes] = [scale, weights, bytes];
+  }
+
+  weigh(event: T): number {
+    return this.#scale ? this.#scale.weigh(event) : 0;
+  }
+
+  push(event: T, lender?: Lender<T>, weight: number = this.weigh(event)): void {
+    if (weight > 0) this.#weights ??= filled(this.length, 0);
+    if (lender) this.#lenders ??= filled(this.length, undefined);
+    this.#events.push(event);
+    this.#weights?.push(weight);
+    this.#lenders?.push(lender);
+    this.#bytes += weight;
+    lender?.countHeld(1);
+  }
+
+  /** Adds `events` from `start` on. */
+  pushAll(events: readonly T[], lender?: Lender<T>, start = 0): void {
+    for (let i = start; i < events.length; i++) this.push(events[i], lender);
+  }
+
+  /** Removes the oldest event. */
+  shift(): T {
+    if (this.#weights) this.#bytes -= this.#weights.shift();
+    this.#lenders?.shift()?.countHeld(-1);
+    invariant(this.length > 1 || this.#bytes === 0, "an empty buffer weighs nothing");
+    return this.#events.shift();
+  }
+
+  /** Removes up to `count` of the oldest events, stopping once they weigh `maxBytes`. */
+  take(count: number, maxBytes = Infinity): T[] {
+    // An array that grows from empty reserves room for many.
+    if (count === 1 && this.length > 0) return [this.shift()];
+    const taken: T[] = [];
+    const stopAt = this.#bytes - maxBytes;
+    while (this.length > 0 && taken.length < count && this.#bytes > stopAt)
+      taken.push(this.shift());
+    return taken;
+  }
+
+  /** Removes one delivery: at least one and up to `count` events, of one lender and within `budget`. */
+  takeChunk(count: number, budget: ChunkBudget): T[] {
+    const { lender } = this;
+    const chunk = [this.shift()];
+    while (chunk.length < count && this.length > 0 && this.lender === lender) {
+      if (budget.isSpentBy(chunk[chunk.length - 1])) break;
+      chunk.push(this.shift());
+    }
+    return chunk;
+  }
+
+  /** Gives lent events back to their lenders, and keeps the others. */
+  returnLoans(): void {
+    for (let left = this.#lenders ? this.length : 0; left > 0; left--) {
+      const { lender } = this;
+      const weight = this.#weights?.peek() ?? 0;
+      const event = this.shift();
+      if (lender) lender.takeBack([event]);
+      else this.push(event, undefined, weight);
+    }
+  }
+
+  /** Empties the buffer, because nothing will read it. Lent events go back. */
+  discard(): void {
+    this.returnLoans();
+    while (this.length > 0) this.shift();
+  }
+}
+
+function filled<V>(length: number, value: V): Queue<V> {
+  const queue = new Queue<V>();
+  for (let i = 0; i < length; i++) queue.push(value);
+  return queue;
+}

@@ -1,0 +1,15 @@
+/**
+ * A hub's branch that wants its events back if their consumer leaves. A delivery names its lender,
+ * and a stage passes that name on for as long as no callback has seen the events.
+ */
+export interface Lender<T> {
+  /** A buffer now holds `change` more of its events, or fewer. */
+  countHeld(change: number): void;
+  /** Receives events that no callback has seen and none will, oldest first. */
+  takeBack(events: readonly T[]): void;
+}
+
+/** Returns the events of a delivery from `start` on to their lender, if they have one. */
+export function giveBack<T>(lender: Lender<T> | undefined, events: readonly T[], start = 0): void {
+  if (lender && start < events.length) lender.takeBack(events.slice(start));
+}

@@ -1,0 +1,44 @@
+import { checkFunction } from "./options.js";
+import { reportUncaught } from "./promises.js";
+
+/** Something that does not fail a stream, but that its author should know. */
+export interface Warning {
+  /** Names the kind of warning. It stays the same across releases; messages may not. */
+  readonly code: "BUFFER_GROWN" | "EVENTS_LOST" | (string & {});
+  /** What happened, and what to do about it. */
+  readonly message: string;
+}
+
+const listeners = new Set<(warning: Warning) => void>();
+
+/**
+ * Sends Headgate's warnings to `listener` instead of the console. Returns the function that removes
+ * the listener.
+ *
+ * @example
+ * ```ts
+ * import { onWarning } from "headgate";
+ *
+ * const remove = onWarning(({ code, message }) => console.error(code, message));
+ * console.log(typeof remove); // => function
+ * remove();
+ * ```
+ */
+export function onWarning(listener: (warning: Warning) => void): () => void {
+  checkFunction("listener", listener);
+  // A wrapper, so that one listener can be added twice and removed once.
+  const entry: typeof listener = (warning) => listener(warning);
+  listeners.add(entry);
+  return () => void listeners.delete(entry);
+}
+
+export function warn(code: Warning["code"], message: string): void {
+  if (listeners.size === 0) console.warn(`Headgate ${code}: ${message}`);
+  for (const listener of [...listeners]) {
+    try {
+      listener({ code, message });
+    } catch (error) {
+      reportUncaught(error);
+    }
+  }
+}

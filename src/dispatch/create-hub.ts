@@ -1,0 +1,28 @@
+import type { Input } from "../core/input.js";
+import { checkBoolean, checkChoice, checkOptions } from "../core/options.js";
+import { type Source, sourceOf } from "../core/source.js";
+import { toConnect } from "../sources/to-connect.js";
+import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
+import { RunningHub } from "./hub.js";
+import type { Router } from "./router.js";
+
+/** Checks the options that every hub takes, and makes the object that users hold. */
+export function createHub<T, Options extends BranchOptions<T>>(
+  input: Input<T>,
+  router: Router<T, Options>,
+  options: HubOptions = {},
+): Hub<T, Options> {
+  const { demand = "forward", keepAlive = false } = checkOptions(options);
+  checkChoice("demand", demand, ["forward", "accumulate"]);
+  checkBoolean("keepAlive", keepAlive);
+  const hub = new RunningHub(toConnect(input), router, { demand, keepAlive });
+  return {
+    branch(branchOptions: Options = {} as Options): Source<T> {
+      const reserved = [hub.join(branchOptions)];
+      return sourceOf((outlet) => (reserved.pop() ?? hub.join(branchOptions)).connect(outlet));
+    },
+    release: () => hub.release(),
+    close: () => hub.close(),
+    stats: () => hub.stats(),
+  };
+}

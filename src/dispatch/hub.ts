@@ -1,0 +1,298 @@
+import { type Clock, systemClock } from "../core/clock.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { Link } from "../core/link.js";
+import type { Connect, Consumer } from "../core/outlet.js";
+import { Pacer } from "../core/pacer.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { Run } from "../core/run.js";
+import { StallTimer } from "../core/stall.js";
+import { Upstream } from "../core/upstream.js";
+import { warn } from "../core/warnings.js";
+import { Branch, type BranchOwner } from "./branch.js";
+import type { BranchOptions, HubOptions, HubStats } from "./dispatcher.js";
+import { Loans } from "./loans.js";
+import { Pending } from "./pending.js";
+import { Roster } from "./roster.js";
+import type { Router } from "./router.js";
+
+/** The inside of a hub: the one consumer of the source, and the owner of the branches. */
+export class RunningHub<T, Options extends BranchOptions<T>>
+  implements Consumer<T>, BranchOwner<T, Options>
+{
+  readonly lends: boolean;
+  readonly #source: Connect<T>;
+  readonly #router: Router<T, Options>;
+  readonly #keepAlive: boolean;
+  readonly #link = new Link(new Run(systemClock, undefined));
+  readonly #upstream = new Upstream<T>();
+  readonly #roster = new Roster<T, Options>();
+  readonly #pending = new Pending<T>();
+  readonly #loans = new Loans();
+  readonly #stall = new StallTimer((waited) => this.#stalled(waited));
+  /** The hub waits out the tick of the first request, so every branch of it sees the first event. */
+  #phase: "unconnected" | "connected" | "starting" | "reading" = "unconnected";
+  #isAccumulating: boolean;
+  #work: "idle" | "dispatching" | "again" = "idle";
+  #isAdvanceDue = false;
+  /** Set once no more events will come. Those that are pending come first. */
+  #ending: Ending | undefined;
+  /** Whether the branches have been told of the end: none, only the last to hold loans, or all. */
+  #told: "none" | "holder" | "all" = "none";
+  /** Whether a worker was let go while another could still give events back. */
+  #mayLoseLoans = false;
+  #joined = 0;
+
+  constructor(source: Connect<T>, router: Router<T, Options>, options: Required<HubOptions>) {
+    this.#source = source;
+    this.#router = router;
+    this.#keepAlive = options.keepAlive;
+    this.#isAccumulating = options.demand === "accumulate";
+    this.lends = options.keepAlive || router.sharesWork === true;
+  }
+
+  join(options: Options): Branch<T, Options> {
+    const branch = new Branch(this, options, options?.name ?? `branch ${this.#joined}`);
+    this.#pending.limitBy(branch.bytes, branch.softLimit !== undefined, this.#roster.size === 0);
+    this.#router.join?.(branch);
+    this.#joined++;
+    this.#roster.add(branch);
+    if (this.#ending && this.#pending.length === 0) branch.end(this.#ending);
+    else this.#advanceSoon();
+    return branch;
+  }
+
+  release(): void {
+    this.#isAccumulating = false;
+    this.#advanceSoon();
+  }
+
+  close(): Promise<void> {
+    // A source that was never read, such as a response, may still hold something.
+    if (this.#phase === "unconnected") this.#connect();
+    this.#ending ??= COMPLETED;
+    void this.#upstream.cancel(undefined);
+    if (this.#roster.size === 0) this.#pending.discard();
+    this.#advance();
+    return this.#link.run.cleanedUp();
+  }
+
+  stats(): HubStats {
+    const branches = this.#roster.all;
+    const areWorkersBusy = this.#pending.length > 0 && this.#roster.leastRoom > 0;
+    return {
+      buffered: this.#pending.length,
+      requested: this.#upstream.isLive ? this.#upstream.owed : 0,
+      branches: branches.map((branch) =>
+        branch.stats((areWorkersBusy ? branch.demand : branch.room) === 0),
+      ),
+    };
+  }
+
+  // What the source calls.
+
+  receive(events: readonly T[]): void {
+    try {
+      this.#pending.add(events);
+    } catch (reason) {
+      this.#stop(failure(reason));
+    }
+    this.#advance();
+  }
+
+  ended(ending: Ending): void {
+    this.#ending = ending;
+    this.#advance();
+  }
+
+  // What the branches call.
+
+  /** Connects the source without asking, so that one that cannot pause is heard from now on. */
+  connected(run: Run): void {
+    if (this.#phase !== "unconnected" || this.#ending) return;
+    this.#scheduleLike(run);
+    this.#connect();
+    this.#link.run.startListening();
+  }
+
+  filled(branch: Branch<T, Options>): void {
+    this.#roster.update(branch);
+  }
+
+  pulled(branch: Branch<T, Options>, run: Run): void {
+    this.#roster.update(branch);
+    if (this.#phase === "reading" || this.#ending) return this.#advance();
+    if (this.#phase === "starting") return;
+    this.connected(run);
+    this.#scheduleLike(run);
+    this.#phase = "starting";
+    this.#clock.soon(() => {
+      this.#phase = "reading";
+      this.#advance();
+    });
+  }
+
+  loansChanged(run: Run, change: number): void {
+    if (!this.#router.sharesWork) return;
+    this.#loans.change(run, change);
+    // Not at once: the events may only be on their way from one buffer to the next.
+    if (this.#ending && change < 0) {
+      this.#stall.stop();
+      this.#advanceSoon();
+    }
+  }
+
+  reclaim(events: readonly T[]): void {
+    if (this.#router.reclaim?.(events)) return;
+    const isAlone = this.#roster.size === 0;
+    if (isAlone ? this.#keepAlive : this.#router.sharesWork) {
+      this.#pending.putBack(events);
+      this.#told = "none";
+      this.#advanceSoon();
+    } else if (isAlone && this.#mayLoseLoans) {
+      this.#mayLoseLoans = false;
+      warn(
+        "EVENTS_LOST",
+        "A worker left distribute with events that it had not handled, after the other workers had " +
+          "finished. Give it a smaller maxDemand, or set keepAlive and add a worker.",
+      );
+    }
+  }
+
+  left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined {
+    this.#roster.remove(branch);
+    this.#router.leave?.(branch);
+    // Not at once, as the other branches may be about to leave too.
+    if (this.#roster.size > 0 || this.#keepAlive) this.#advanceSoon();
+    else this.#stop({ failed: false, reason });
+    if (this.#roster.size === 0) this.#stall.stop();
+    return this.#ending && this.#link.run.isCleaningUp ? this.#link.run.cleanedUp() : undefined;
+  }
+
+  /** Other branches, or a later one, will read what the source has accepted. */
+  windDown(reason: unknown): boolean {
+    return this.#roster.size <= 1 && !this.#keepAlive && this.#upstream.windDown(reason);
+  }
+
+  get #clock(): Clock {
+    return this.#link.run.clock;
+  }
+
+  #scheduleLike({ clock, pacer }: Run): void {
+    // Nothing else would stop an endless source from feeding a dropping branch for ever.
+    const mayRunFree = this.#roster.all.some((branch) => branch.neverPauses);
+    this.#link.run.scheduleBy(clock, pacer && !mayRunFree ? pacer : new Pacer());
+  }
+
+  #connect(): void {
+    this.#phase = "connected";
+    try {
+      this.#upstream.connect(this.#link, this.#source, this);
+    } catch (reason) {
+      this.#stop(failure(reason));
+      this.#advance();
+    }
+  }
+
+  #stop(ending: Ending): void {
+    if (ending.failed || !this.#ending) this.#ending = ending.failed ? ending : COMPLETED;
+    this.#pending.discard();
+    void this.#upstream.cancel(ending.reason);
+  }
+
+  #advanceSoon(): void {
+    if (this.#isAdvanceDue || (this.#phase !== "reading" && !this.#ending)) return;
+    this.#isAdvanceDue = true;
+    this.#clock.soon(() => {
+      this.#isAdvanceDue = false;
+      this.#advance();
+    });
+  }
+
+  /** Dispatches what it can, and then asks for more or passes the end on. */
+  #advance(): void {
+    if (this.#work !== "idle") {
+      this.#work = "again";
+      return;
+    }
+    try {
+      this.#dispatch();
+      if (this.#upstream.isLive && this.#phase === "reading" && !this.#isAccumulating) this.#ask();
+    } catch (reason) {
+      this.#work = "idle";
+      this.#stop(failure(reason));
+    }
+    if (this.#ending && this.#pending.length === 0) this.#endBranches(this.#ending);
+    if (this.#isStalling()) this.#stall.start(this.#clock);
+    else this.#stall.stop();
+  }
+
+  #dispatch(): void {
+    const pending = this.#pending;
+    for (let more = true; more && pending.length > 0 && this.#roster.size > 0;) {
+      const before = pending.length;
+      this.#work = "dispatching";
+      this.#router.dispatch(pending, this.#roster);
+      if (pending.length < before) this.#stall.stop();
+      more = pending.length < before || this.#work !== "dispatching";
+    }
+    this.#work = "idle";
+  }
+
+  #capacity(): number {
+    return this.#roster.size > 0 ? this.#router.capacity(this.#roster) : 0;
+  }
+
+  #ask(): void {
+    const { leastStride } = this.#roster;
+    // A quarter, because the next chunk comes on top of what the branches hold.
+    this.#link.setFreeBytes(this.#capacity() > 0 ? this.#pending.freeBytes() / 4 : 0);
+    // Resuming may have delivered events, so the capacity is found again.
+    const capacity = this.#capacity();
+    const limit = capacity === Infinity ? Math.max(leastStride, DEFAULT_MAX_DEMAND) : capacity;
+    const total = Math.floor(limit - this.#pending.length);
+    const { owed } = this.#upstream;
+    const isStarved = owed === 0 && this.#pending.length === 0 && this.#roster.firstWaiting();
+    if (total - owed >= leastStride || isStarved) this.#upstream.askUpTo(total);
+  }
+
+  /** A worker stays for as long as another may give events back. */
+  #endBranches(ending: Ending): void {
+    const { holders } = this.#loans;
+    if (this.#told === "all" || holders > 1 || (holders === 1 && this.#told === "holder")) return;
+    this.#told = holders === 0 ? "all" : "holder";
+    const branches = this.#roster.all;
+    const done = holders === 0 ? branches : branches.filter(({ run }) => this.#loans.isHeldBy(run));
+    for (const branch of done) branch.end(ending);
+  }
+
+  /** Whether one branch waits for another, which may in turn be waiting for it. */
+  #isStalling(): boolean {
+    if (this.#ending && this.#pending.length === 0) {
+      return this.#told !== "all" && this.#roster.size > 0;
+    }
+    return this.#roster.firstWaiting() !== undefined && this.#isHeldByEstimate();
+  }
+
+  #isHeldByEstimate(): boolean {
+    if (this.#pending.softLimit?.isReached) return true;
+    // Any other full branch would hold the hub regardless, so one speaks for all.
+    const [first] = this.#roster.full;
+    return first?.softLimit?.isReached ?? false;
+  }
+
+  #stalled(waited: number): void {
+    if (this.#ending && this.#pending.length === 0) {
+      this.#told = "all";
+      this.#mayLoseLoans = true;
+      for (const branch of this.#roster.all) branch.end(this.#ending);
+      return;
+    }
+    if (this.#pending.softLimit?.isReached) this.#pending.softLimit.double("A hub", waited);
+    for (const branch of [...this.#roster.full]) {
+      if (branch.softLimit?.isReached)
+        branch.softLimit.double(`The hub's "${branch.name}"`, waited);
+      this.#roster.update(branch);
+    }
+    this.#advance();
+  }
+}

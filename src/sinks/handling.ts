@@ -1,0 +1,113 @@
+import type { EventBuffer } from "../core/buffer.js";
+import { Context } from "../core/context.js";
+import type { Lender } from "../core/lender.js";
+import { isPromiseLike } from "../core/promises.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import type { Sink, SinkConsumer } from "./sink.js";
+
+/** What tells `forEach` and `consume` apart. */
+export interface Handler<T> {
+  /** Where events wait for their call. */
+  readonly held: EventBuffer<T>;
+  /** The most events in one call. */
+  readonly chunkSize: number;
+  /** The next call waits for the promise that this may return. */
+  handle(events: readonly T[], context: Context): unknown;
+  /** How many events to have on order, given those that are. It is asked between calls. */
+  order(owed: number): number;
+  /** Sees each delivery first. */
+  note?(events: readonly T[]): void;
+}
+
+/** Hands the events of a sink to a callback, one call at a time. */
+export class Handling<T> implements SinkConsumer<T, void> {
+  readonly #sink: Sink<T, void>;
+  readonly #handler: Handler<T>;
+  readonly #held: EventBuffer<T>;
+  /** Set during a call. */
+  #running: Context | undefined;
+  #handled = 0;
+  /** Set once no more events will come. Those that are held come first. */
+  #ending: Ending | undefined;
+
+  constructor(sink: Sink<T, void>, handler: Handler<T>) {
+    this.#sink = sink;
+    this.#handler = handler;
+    this.#held = handler.held;
+  }
+
+  begin(): void {
+    this.#advance();
+  }
+
+  receive(events: readonly T[], lender: Lender<T> | undefined): void {
+    const mustWait = this.#running || this.#held.length > 0;
+    try {
+      if (mustWait || events.length > this.#handler.chunkSize) this.#held.pushAll(events, lender);
+      else this.#call(events);
+      this.#handler.note?.(events);
+    } catch (reason) {
+      this.#ending ??= failure(reason);
+      void this.#sink.upstream.cancel(reason);
+    }
+    this.#advance();
+  }
+
+  ended(ending: Ending): void {
+    this.#ending = ending;
+    this.#advance();
+  }
+
+  stopped(reason: unknown): void {
+    this.#held.discard();
+    void this.#sink.upstream.cancel(reason);
+    Context.abort(this.#running, reason);
+  }
+
+  /** Takes no more events, and completes once the running call has returned. */
+  leave(reason: unknown): void {
+    this.#held.discard();
+    void this.#sink.upstream.cancel(reason);
+    this.ended(COMPLETED);
+  }
+
+  result(): void {}
+
+  #advance(): void {
+    const { link } = this.#sink;
+    const held = this.#held;
+    while (!this.#running && held.length > 0) {
+      this.#call(held.take(this.#handler.chunkSize, held.limit!.maxBytes));
+      if (!this.#running && held.length > 0) this.#ask();
+    }
+    if (!this.#running && this.#ending) return this.#sink.settle(this.#ending);
+    if (!this.#running) this.#ask();
+    link.setFreeBytes(held.freeBytes);
+    link.setConsumerBusy(this.#running !== undefined);
+  }
+
+  #ask(): void {
+    const { upstream } = this.#sink;
+    upstream.askUpTo(this.#handler.order(upstream.owed));
+  }
+
+  #call(events: readonly T[]): void {
+    this.#running = new Context(this.#handled);
+    this.#handled += events.length;
+    try {
+      const result = this.#handler.handle(events, this.#running);
+      if (isPromiseLike(result)) Promise.resolve(result).then(this.#callFinished, this.#callFailed);
+      else this.#running = undefined;
+    } catch (reason) {
+      this.#callFailed(reason);
+    }
+  }
+
+  readonly #callFinished = (): void => {
+    this.#running = undefined;
+    this.#ask();
+    this.#advance();
+  };
+
+  readonly #callFailed = (reason: unknown): void => this.#sink.stop(reason);
+}

@@ -1,0 +1,70 @@
+import type { Outlet, Producer } from "../core/outlet.js";
+import { unlessStuck } from "../core/promises.js";
+import { type Awaitable, COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { checkResult } from "./iterable.js";
+
+type Result<T> = { done?: boolean; value?: T };
+
+/** An input that gives one event per asynchronous call. */
+export interface AsyncInput<T> {
+  next(): Awaitable<Result<T>>;
+  /** Lets go of the input. `hasEnded` says whether it ran out or failed by itself. */
+  stop(reason: unknown, hasEnded: boolean): unknown;
+}
+
+/** Delivers each event of an {@link AsyncInput} as it arrives. */
+export class AsyncReader<T> implements Producer {
+  readonly #outlet: Outlet<T>;
+  readonly #input: AsyncInput<T>;
+  #state: "idle" | "reading" | "ended" = "idle";
+  /** How the stream ends, whatever the input says. */
+  #ending: Ending | undefined;
+
+  constructor(outlet: Outlet<T>, input: AsyncInput<T>) {
+    this.#outlet = outlet;
+    this.#input = input;
+  }
+
+  /** Whether a call of `next` has yet to answer. */
+  get isReading(): boolean {
+    return this.#state === "reading";
+  }
+
+  /** Has the stream fail with `reason` when the input ends, however that does. */
+  failAtEnd(reason: unknown): void {
+    this.#ending = failure(reason);
+  }
+
+  read(): void {
+    // Set first, because `next` itself may cancel the stream and then never answer.
+    this.#state = "reading";
+    this.#outlet.suspend();
+    try {
+      Promise.resolve(this.#input.next()).then(this.#accept, this.#fail);
+    } catch (reason) {
+      this.#fail(reason);
+    }
+  }
+
+  cleanUp(reason: unknown): unknown {
+    const stopped = this.#input.stop(reason, this.#state === "ended");
+    return this.isReading ? unlessStuck(() => this.isReading, stopped) : stopped;
+  }
+
+  readonly #accept = (result: Result<T>): void => {
+    try {
+      this.#state = checkResult(result).done ? "ended" : "idle";
+      if (this.#state === "ended") this.#outlet.end(this.#ending ?? COMPLETED);
+      else this.#outlet.emit([result.value as T]);
+    } catch (reason) {
+      return this.#fail(reason);
+    }
+    this.#outlet.resume();
+  };
+
+  readonly #fail = (reason: unknown): void => {
+    this.#state = "ended";
+    this.#outlet.end(this.#ending ?? failure(reason));
+    this.#outlet.resume();
+  };
+}

@@ -1,0 +1,72 @@
+import { EventBuffer } from "../core/buffer.js";
+import type { Clock } from "../core/clock.js";
+import { Queue } from "../core/queue.js";
+import type { ByteLimit } from "../core/size/byte-limit.js";
+import { SoftLimit } from "../core/soft-limit.js";
+import { StallTimer } from "../core/stall.js";
+
+/** The promise of a call of `send`. */
+interface Sender {
+  resolve(): void;
+  reject(reason: unknown): void;
+}
+
+/**
+ * Tells the senders of a channel when there is room. Every event joins the channel at once, which
+ * keeps `send` and `push` in call order. This follows the same events in two parts: those that had
+ * room, and behind them those from the first sender that still waits.
+ */
+export class Senders<T> {
+  readonly #capacity: number;
+  readonly #admitted: EventBuffer<T>;
+  readonly #waiting = new Queue<{ event: T; sender: Sender | undefined }>();
+  readonly #softLimit: SoftLimit<T> | undefined;
+  readonly #stall: StallTimer;
+
+  /** @param onRoom - Called when room has been made although no event was taken. */
+  constructor(capacity: number, bytes: ByteLimit<T>, onRoom: () => void) {
+    this.#capacity = capacity;
+    this.#admitted = new EventBuffer(bytes);
+    this.#softLimit = bytes.isChosen ? undefined : new SoftLimit(this.#admitted);
+    this.#stall = new StallTimer((waited) => {
+      if (this.#softLimit?.isReached) this.#softLimit.double("A channel", waited);
+      onRoom();
+    });
+  }
+
+  add(event: T, sender?: Sender): void {
+    this.#waiting.push({ event, sender });
+  }
+
+  /**
+   * Resolves the senders that have room now. It throws if `sizeOf` does.
+   *
+   * @param queued - How many events the channel still holds.
+   * @param clock - That of the consumer, once it has asked for events.
+   */
+  admit(queued: number, clock?: Clock): void {
+    const [admitted, waiting] = [this.#admitted, this.#waiting];
+    if (clock) this.#softLimit?.begin();
+    while (admitted.length + waiting.length > queued) {
+      this.#stall.stop();
+      if (admitted.length > 0) admitted.shift();
+      else waiting.shift().sender?.resolve();
+    }
+    while (waiting.length > 0 && (!waiting.peek()!.sender || this.#hasRoom)) {
+      admitted.push(waiting.peek()!.event);
+      waiting.shift().sender?.resolve();
+    }
+    if (clock && waiting.length > 0 && this.#softLimit?.isReached) this.#stall.start(clock);
+  }
+
+  /** Rejects the senders that wait, and forgets every event. */
+  rejectAll(reason: unknown): void {
+    this.#stall.stop();
+    this.#admitted.discard();
+    for (const { sender } of this.#waiting.takeAll()) sender?.reject(reason);
+  }
+
+  get #hasRoom(): boolean {
+    return this.#admitted.length < this.#capacity && !this.#admitted.isFull;
+  }
+}

@@ -1,0 +1,81 @@
+import { HeadgateError } from "../core/errors.js";
+import type { Input, ReadableStreamLike } from "../core/input.js";
+import { has, observableKey } from "../core/interop.js";
+import { describe } from "../core/options.js";
+import { type Connect, type Outlet, refuse } from "../core/outlet.js";
+import type { OverflowRule } from "../core/overflow.js";
+import { PLAN, Plan } from "../core/plan.js";
+import { isPromiseLike, noop } from "../core/promises.js";
+import { COMPLETED } from "../core/protocol.js";
+import type { Source } from "../core/source.js";
+import { ArrayReader, isPlainArray } from "./array.js";
+import { isNodeStream, readAsyncIterable } from "./async-iterable.js";
+import { IterableReader } from "./iterable.js";
+import { listenTo, type Subscribable } from "./observable.js";
+import { isResponse, readResponse, readStream } from "./readable-stream.js";
+
+/** Any input as the engine connects it. It does without `Source`, which a bundle may then drop. */
+export function toConnect<T>(
+  input: Input<T>,
+  overflow?: OverflowRule<NoInfer<T>>,
+  checkStatus = true,
+): Connect<T> {
+  if (isPlainArray<T>(input)) return (outlet) => new ArrayReader(outlet, input);
+  if (has<Source<T>>(input, PLAN)) return input[PLAN]<T>().connect;
+  if (has<ReadableStreamLike<T>>(input, "getReader")) {
+    return oneShot((outlet) => readStream<T>(outlet, input));
+  }
+  if (isResponse<T>(input)) return oneShot((outlet) => readResponse(outlet, input, checkStatus));
+  if (isPromiseLike<T>(input)) return connectPromise(input);
+  return connectIterable(input) ?? connectObservable(input, overflow);
+}
+
+/** As {@link toConnect}, for a stage that can take a `map` or `filter` into its own loop. */
+export function toPlan<T>(input: Input<T>): Plan<T> {
+  return has<Source<T>>(input, PLAN) ? input[PLAN]<T>() : new Plan(toConnect(input));
+}
+
+function connectPromise<T>(promise: PromiseLike<T>): Connect<T> {
+  // A rejection must not count as unhandled while it waits for demand. Lazy thenables stay lazy.
+  if (promise instanceof Promise) promise.catch(noop);
+  return (outlet) => ({
+    read: () => outlet.waitFor(promise, (value) => outlet.end(COMPLETED, [value])),
+  });
+}
+
+function connectIterable<T>(input: unknown): Connect<T> | undefined {
+  // As with a promise, a Node stream's error must not crash the process while it waits.
+  if (isNodeStream(input)) input.on("error", noop);
+  let connect: Connect<T>;
+  if (has<AsyncIterable<T>>(input, Symbol.asyncIterator)) {
+    connect = (outlet) => readAsyncIterable(outlet, input);
+  } else if (has<Iterable<T>>(input, Symbol.iterator)) {
+    connect = (outlet) => new IterableReader(outlet, input);
+  } else {
+    return undefined;
+  }
+  return has(input, "next") || has(input, "destroy") ? oneShot(connect) : connect;
+}
+
+function connectObservable<T>(input: unknown, overflow: OverflowRule<T> | undefined): Connect<T> {
+  const key = observableKey();
+  const observable = has<Record<typeof key, () => unknown>>(input, key) ? input[key]() : input;
+  if (has<Subscribable<T>>(observable, "subscribe")) {
+    return (outlet) => listenTo(outlet, observable, overflow);
+  }
+  throw new HeadgateError(
+    "INVALID_INPUT",
+    "An input must be a Source, iterable, async iterable, promise, ReadableStream, Response or " +
+      `Observable, got ${describe(input)}`,
+  );
+}
+
+/** An input that a failure has closed would look empty to `retry`, so it repeats that failure. */
+function oneShot<T>(connect: Connect<T>): Connect<T> {
+  let latest: Outlet<T> | undefined;
+  return (outlet) => {
+    if (latest?.reason !== undefined) return refuse(outlet, latest.reason);
+    latest = outlet;
+    return connect(outlet);
+  };
+}
