@@ -29,8 +29,17 @@ function watch(signal: AbortSignal): { reactions: Set<Reaction>; listener: () =>
   return { reactions, listener };
 }
 
+/** Signals by which the engine passes on a cancellation, which unlike an abort waits for clean-up. */
+const cancellations = new WeakSet<AbortSignal>();
+
+export function createCancellation(): AbortController {
+  const controller = new AbortController();
+  cancellations.add(controller.signal);
+  return controller;
+}
+
 /**
- * Waits for `cleanUp`, but for no longer than a short grace once `signal` has aborted. Resolves to
+ * Waits for `cleanUp`, but for no longer than a short grace once a user's `signal` has aborted. Resolves to
  * whether it finished.
  */
 export function finishesInGrace(
@@ -39,7 +48,7 @@ export function finishesInGrace(
 ): Promise<boolean> {
   return new Promise((resolve) => {
     let cancelTimer = noop;
-    const stopWatching = onAbort(signal, () => {
+    const stopWatching = onAbort(signal && cancellations.has(signal) ? undefined : signal, () => {
       cancelTimer = systemClock.after(ABORT_GRACE, () => finish(false));
     });
     const finish = (finished: boolean): void => {

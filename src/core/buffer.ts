@@ -118,21 +118,17 @@ export class EventBuffer<T> {
     return chunk;
   }
 
-  /** Gives lent events back to their lenders, and keeps the others. */
-  returnLoans(): void {
-    for (let left = this.#lenders ? this.length : 0; left > 0; left--) {
-      const { lender } = this;
-      const weight = this.#weights?.peek() ?? 0;
-      const event = this.shift();
-      if (lender) lender.takeBack([event]);
-      else this.push(event, undefined, weight);
-    }
-  }
-
-  /** Empties the buffer, because nothing will read it. Lent events go back. */
+  /** Empties the buffer, because nothing will read it. Lent events go back, the newest first. */
   discard(): void {
-    this.returnLoans();
-    while (this.length > 0) this.shift();
+    const loans: { lender: Lender<T>; events: T[] }[] = [];
+    while (this.length > 0) {
+      const { lender } = this;
+      const event = this.shift();
+      if (!lender) continue;
+      if (loans.at(-1)?.lender !== lender) loans.push({ lender, events: [] });
+      loans.at(-1)!.events.push(event);
+    }
+    for (const { lender, events } of loans.reverse()) lender.takeBack(events);
   }
 }
 

@@ -1,6 +1,6 @@
 import { finishesInGrace } from "./abort.js";
 import { Link } from "./link.js";
-import type { Connect, Consumer } from "./outlet.js";
+import { type Connect, type Consumer, NOTHING } from "./outlet.js";
 import { COMPLETED, type Ending, failure } from "./protocol.js";
 import { Run } from "./run.js";
 import { Upstream } from "./upstream.js";
@@ -43,6 +43,7 @@ class Iteration<T> implements Consumer<T> {
   #isAsking = false;
   #answer: Result<T> | undefined;
   #ending: Ending | undefined;
+  #cleanedUp: Promise<unknown> | undefined;
 
   constructor(source: Connect<T>, signal: AbortSignal | undefined) {
     this.#source = source;
@@ -72,12 +73,7 @@ class Iteration<T> implements Consumer<T> {
   }
 
   receive(events: readonly T[]): void {
-    for (let i = 0; i < events.length; i++) {
-      const result: Result<T> = { done: false, value: events[i] };
-      if (this.#isAsking && !this.#answer) this.#answer = result;
-      else this.#calls.shift()!.resolve(result);
-    }
-    this.#link.setConsumerBusy(this.#calls.length === 0);
+    for (let i = 0; i < events.length; i++) this.#answerWith(events[i]);
   }
 
   ended(ending: Ending): void {
@@ -88,8 +84,17 @@ class Iteration<T> implements Consumer<T> {
     this.#link.setConsumerBusy(false);
     if (!this.#ending && !this.#upstream.isLive) this.#connect();
     if (this.#ending) return void this.#finish(this.#ending);
+    const event = this.#upstream.readOne();
+    if (event !== NOTHING) return this.#answerWith(event);
     this.#upstream.ask(1);
     this.#link.run.startListening();
+  }
+
+  #answerWith(value: T): void {
+    const result: Result<T> = { done: false, value };
+    if (this.#isAsking && !this.#answer) this.#answer = result;
+    else this.#calls.shift()!.resolve(result);
+    this.#link.setConsumerBusy(this.#calls.length === 0);
   }
 
   #connect(): void {
@@ -102,9 +107,9 @@ class Iteration<T> implements Consumer<T> {
 
   /** Answers the calls that wait, after clean-up. An error is thrown to one of them only. */
   async #finish(ending: Ending): Promise<void> {
-    const cleanedUp = this.#link.run.cleanedUp();
     this.#ending = ending;
-    await (this.#signal ? finishesInGrace(cleanedUp, this.#signal) : cleanedUp);
+    this.#cleanedUp ??= finishesInGrace(this.#link.run.cleanedUp(), this.#signal);
+    await this.#cleanedUp;
     for (const call of this.#calls.splice(0)) {
       if (this.#ending.failed) call.reject(this.#ending.reason);
       else call.resolve({ done: true, value: undefined });

@@ -5,7 +5,10 @@
 export interface Lender<T> {
   /** A buffer now holds `change` more of its events, or fewer. */
   countHeld(change: number): void;
-  /** Receives events that no callback has seen and none will, oldest first. */
+  /**
+   * Receives events that no callback has seen and none will. They go in front of those returned
+   * before, so a stage cancels its upstream, whose events are newer, before it returns its own.
+   */
   takeBack(events: readonly T[]): void;
 }
 

@@ -80,8 +80,8 @@ class Observation<T> implements Consumer<T>, Waiter {
   unsubscribe(reason: unknown = this.#gate?.reason): void {
     this.#state = "closed";
     this.#gate?.forget(this);
-    this.#rest?.discard();
     void this.#upstream.cancel(reason);
+    this.#rest?.discard();
   }
 
   #mayEmit(): boolean {

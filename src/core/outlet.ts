@@ -4,16 +4,20 @@ import { invariant } from "./invariant.js";
 import { giveBack, type Lender } from "./lender.js";
 import type { Link } from "./link.js";
 import type { OverflowRule } from "./overflow.js";
-import { isPromiseLike, reportUncaught } from "./promises.js";
+import { isPromiseLike, noop, reportUncaught } from "./promises.js";
 import { type Awaitable, type Ending, failure } from "./protocol.js";
 import { ChunkBudget } from "./size/chunk-budget.js";
 import type { Waiter } from "./waiters.js";
+
+/** What {@link Outlet.readOne} gives when the event has to be asked for in the usual way. */
+export const NOTHING: unique symbol = Symbol("nothing");
 
 /** What makes the events of an outlet. It has `pull` or `read`, or is driven from outside. */
 export interface Producer {
   /**
    * Called whenever something has changed while the outlet is open, also re-entrantly and without
-   * demand. It emits up to `wanted()` events, or sets that in motion. It must not throw.
+   * demand, though not during `runSteps`. It emits up to `wanted()` events, or sets that in motion.
+   * It must not throw.
    */
   pull?(): void;
   /**
@@ -21,6 +25,8 @@ export interface Producer {
    * demand: never re-entrantly, and with pauses for the event loop. A throw fails the outlet.
    */
   read?(demand: number): void;
+  /** For a synchronous reader: returns the next event without emitting it, or {@link NOTHING}. */
+  readOne?(): unknown;
   /** Called once, however the outlet ends. Sinks wait for the promise that it may return. */
   cleanUp?(reason: unknown): unknown;
   /**
@@ -92,6 +98,15 @@ export class Outlet<T> implements Waiter {
     this.#wasAsked = true;
     if (this.#onRequest) this.attempt(this.#onRequest, count);
     this.wake();
+  }
+
+  /** A shortcut for a request of one event and its delivery, where the producer has it ready. */
+  readOne(): T | typeof NOTHING {
+    const producer = this.#producer;
+    if (!producer.readOne || this.#ending || this.#demand > 0 || this.#surplus?.length)
+      return NOTHING;
+    if (this.link.isPausedFor(this) || this.link.run.pacer?.pace(1)) return NOTHING;
+    return producer.readOne() as T | typeof NOTHING;
   }
 
   /** Returns the promise of the clean-up, if that takes time. */
@@ -200,6 +215,7 @@ export class Outlet<T> implements Waiter {
     if (this.#mustNotSignal) return;
     if (this.#surplus?.length) this.#deliverSurplus(this.#surplus);
     if (this.#ending) this.#signalEnd(this.#ending);
+    else if (this.#work !== "idle") this.#work = "again";
     else if (this.#producer.read) this.#readOnDemand();
     else this.#producer.pull?.();
   }
@@ -230,10 +246,12 @@ export class Outlet<T> implements Waiter {
     this.#suspensions++;
   }
 
-  resume(): void {
+  /** @param events - What the wait has brought, to emit. */
+  resume(events?: readonly T[]): void {
     invariant(this.#suspensions > 0, "only a suspended outlet is resumed");
     this.#suspensions--;
-    this.wake();
+    if (events) this.emit(events);
+    else this.wake();
   }
 
   /** Suspends until `result` is ready, and passes it to `use` unless the outlet has closed by then. */
@@ -253,13 +271,14 @@ export class Outlet<T> implements Waiter {
   }
 
   #readOnDemand(): void {
-    if (this.#work !== "idle") return;
     this.#work = "running";
     try {
-      while (this.#suspensions === 0 && this.wanted() > 0) {
+      while (this.#suspensions === 0) {
+        const demand = this.wanted();
+        if (demand === 0) break;
         const turn = this.link.run.pacer?.pace(1);
-        if (turn) this.waitFor(turn, () => {});
-        else this.#producer.read!(this.wanted());
+        if (turn) this.waitFor(turn, noop);
+        else this.#producer.read!(demand);
       }
     } catch (reason) {
       this.fail(reason);
@@ -293,7 +312,7 @@ export class Outlet<T> implements Waiter {
     invariant(events.length > 0 && events.length <= this.#demand, "a delivery is within demand");
     invariant(!this.#mustNotSignal, "signals do not overlap");
     this.#demand -= events.length;
-    if (this.#work === "running") this.link.run.pacer?.count(events.length);
+    if (this.#work !== "idle") this.link.run.pacer?.count(events.length);
     this.#mustNotSignal = true;
     try {
       this.#consumer?.receive(events, lender);
@@ -318,8 +337,6 @@ export class Outlet<T> implements Waiter {
 
   /** Closes without delivering the surplus. */
   #drop(ending: Ending): void {
-    // Loans go back before the stages further up return theirs, which are newer.
-    this.#surplus?.returnLoans();
     if (!this.#ending) this.#close(ending);
     this.#surplus?.discard();
   }

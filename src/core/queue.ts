@@ -32,8 +32,8 @@ export class Queue<T> {
 
   /** Removes up to `limit` of the oldest items. */
   take(limit: number): T[] {
-    const taken = new Array<T>(Math.min(limit, this.length));
-    for (let i = 0; i < taken.length; i++) taken[i] = this.shift();
+    const taken: T[] = [];
+    while (taken.length < limit && this.length > 0) taken.push(this.shift());
     return taken;
   }
 

@@ -8,7 +8,7 @@ import { Upstream } from "./upstream.js";
 /**
  * What an operator does between its upstream and its outlet. Without a hook, events, the end and
  * demand pass through. A throw from `receive` or `ended` fails the outlet, and the upstream is
- * cancelled after `cleanUp`.
+ * cancelled before `cleanUp`.
  */
 export interface Relay<A> extends Partial<Consumer<A>>, Omit<Producer, "read"> {
   /** For an operator with a buffer, the link that it pauses. */
@@ -72,7 +72,7 @@ class Stage<A, B> implements Consumer<A>, Producer {
   }
 
   cleanUp(reason: unknown): unknown {
-    return both(this.#relay.cleanUp?.(reason), this.#upstream.cancel(reason));
+    return both(this.#upstream.cancel(reason), this.#relay.cleanUp?.(reason));
   }
 
   windDown(reason: unknown): boolean {

@@ -1,7 +1,7 @@
 import { invariant } from "./invariant.js";
 import type { Lender } from "./lender.js";
 import type { Link } from "./link.js";
-import { type Connect, type Consumer, Outlet } from "./outlet.js";
+import { type Connect, type Consumer, NOTHING, Outlet } from "./outlet.js";
 import type { Ending } from "./protocol.js";
 
 /** The receiving end of a subscription, which every operator, hub and sink reads through. */
@@ -41,6 +41,11 @@ export class Upstream<T> implements Consumer<T> {
     if (!this.#isLive) return;
     this.#owed += count;
     this.#outlet!.request(count);
+  }
+
+  /** Takes one event at once if the source can give it so, which costs far less than asking. */
+  readOne(): T | typeof NOTHING {
+    return this.#isLive ? this.#outlet!.readOne() : NOTHING;
   }
 
   /** Asks for as many events as it takes to be owed `total`. */

@@ -3,7 +3,6 @@ import { ReadAhead } from "../core/demand.js";
 import type { Lender } from "../core/lender.js";
 import type { Outlet, Producer } from "../core/outlet.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { pushAll } from "../core/queue.js";
 import type { Run } from "../core/run.js";
 import { type ByteLimit, DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
 import { SoftLimit } from "../core/soft-limit.js";
@@ -39,9 +38,6 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   readonly #readAhead: ReadAhead<T>;
   #outlet: Outlet<T> | undefined;
   #ending: Ending | undefined;
-  #hasLeft = false;
-  /** Events that came back before it left. They return to the hub together, to stay in order. */
-  #unseen: T[] = [];
   /** Once full it stays so down to `minDemand`, which lets the source work in bulk. */
   #isFull = false;
   #accepted = 0;
@@ -141,14 +137,8 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   }
 
   cleanUp(reason: unknown): unknown {
-    const unseen = this.#unseen;
     this.#ending ??= COMPLETED;
-    this.#hasLeft = true;
-    this.#unseen = [];
-    const cleanUp = this.#hub.left(this, reason);
-    if (unseen.length > 0) this.#hub.reclaim(unseen);
-    this.countHeld(-unseen.length);
-    return cleanUp;
+    return this.#hub.left(this, reason);
   }
 
   windDown(reason: unknown): boolean {
@@ -160,9 +150,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   }
 
   takeBack(events: readonly T[]): void {
-    if (this.#hasLeft) return this.#hub.reclaim(events);
-    pushAll(this.#unseen, events);
-    this.countHeld(events.length);
+    this.#hub.reclaim(events);
   }
 
   #accept(events: readonly T[]): void {

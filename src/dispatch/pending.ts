@@ -5,7 +5,7 @@ import type { PendingEvents } from "./dispatcher.js";
 
 /** The events that a hub has read and not yet dispatched. A chunk that is taken whole is not copied. */
 export class Pending<T> implements PendingEvents<T> {
-  /** Events that a branch has given back, which come first. */
+  /** Events that a branch has given back, which come first. The oldest is last. */
   #returned: T[] = [];
   readonly #buffer = new EventBuffer<T>();
   /** The latest arrivals, which come last. */
@@ -43,12 +43,13 @@ export class Pending<T> implements PendingEvents<T> {
   }
 
   putBack(events: readonly T[]): void {
-    this.#returned = events.concat(this.#returned);
+    for (let i = events.length - 1; i >= 0; i--) this.#returned.push(events[i]);
   }
 
   take(limit: number): readonly T[] {
     const count = Math.floor(limit);
-    if (this.#returned.length > 0) return this.#returned.splice(0, count);
+    const returned = this.#returned;
+    if (returned.length > 0) return returned.splice(Math.max(returned.length - count, 0)).reverse();
     const chunk = this.#chunk;
     if (this.#buffer.length === 0 && chunk.length <= count) {
       this.#chunk = [];

@@ -53,7 +53,7 @@ export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
 
     const cleanUp = (): void => {
       batcher.flush("flush");
-      for (const { events, loans } of closed.takeAll()) loans?.takeBack([events]);
+      for (const { events, loans } of closed.takeAll().reverse()) loans?.takeBack([events]);
     };
 
     return {
@@ -66,12 +66,13 @@ export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
             batcher.add(events[added++]);
           }
         } catch (reason) {
+          void upstream.cancel(reason);
           giveBack(lender, events, added);
           return ended(failure(reason));
         }
         // `weight` may have cancelled the stream.
-        if (!outlet.isOpen) cleanUp();
         giveBack(lender, events, added);
+        if (!outlet.isOpen) cleanUp();
         emitClosed();
         outlet.wake();
       },
@@ -98,6 +99,6 @@ class BatchLoans<T> implements Lender<T[]> {
   }
 
   takeBack([events]: readonly T[][]): void {
-    events.forEach((event, i) => this.#lenders[i]?.takeBack([event]));
+    for (let i = events.length - 1; i >= 0; i--) this.#lenders[i]?.takeBack([events[i]]);
   }
 }

@@ -3,14 +3,16 @@ import { Context } from "../core/context.js";
 import type { Input } from "../core/input.js";
 import type { Lender } from "../core/lender.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import type { Outlet, Stepper } from "../core/outlet.js";
+import { type Connect, NOTHING, type Outlet, type Stepper } from "../core/outlet.js";
+import type { Plan } from "../core/plan.js";
 import { both } from "../core/promises.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { Queue } from "../core/queue.js";
 import type { Relay } from "../core/relay.js";
+import { Transformer } from "../core/transformer.js";
 import type { Upstream } from "../core/upstream.js";
-import { isPlainArray } from "../sources/array.js";
-import { toConnect } from "../sources/to-connect.js";
+import { ArrayReader, isPlainArray } from "../sources/array.js";
+import { toPlan } from "../sources/to-connect.js";
 import { Inner, type InnerOwner } from "./inner.js";
 
 /** What to flatten, and how. */
@@ -76,7 +78,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
     else if (this.#backlog.length > 0 && this.#openCount < this.#plan.concurrency) this.#openNext();
     else if (this.#flush === "due" && this.#openCount === 0) this.#openLast();
     else if (this.#line.length > 0 && this.#outlet.wanted() > 0) this.#serve(this.#line.shift());
-    else return this.#outlet.link.run.startListening();
+    else return this.#outlet.link.run.startListening() || this.#openReady();
     return true;
   }
 
@@ -138,6 +140,18 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
     this.#open(project, this.#backlog.shift());
   }
 
+  /** With one slot, an event that the source has ready is taken without a request. */
+  #openReady(): boolean {
+    let hasOpened = false;
+    while (this.#plan.concurrency === 1 && this.#openCount === 0 && this.#outlet.wanted() > 0) {
+      const event = this.#backlog.length === 0 ? this.#upstream.readOne() : NOTHING;
+      if (event === NOTHING) break;
+      this.#open(this.#plan.project, event);
+      hasOpened = true;
+    }
+    return hasOpened;
+  }
+
   #openLast(): void {
     this.#flush = "started";
     this.#open(this.#plan.flush!, this.#ending!);
@@ -152,16 +166,30 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
       // A short array whose turn it is needs no subscription. The caller may reuse it, hence a copy.
       const isShortArray = isPlainArray<B>(input) && input.length <= DEFAULT_MAX_DEMAND;
       if (isShortArray && this.#inOrder.length === 0) this.#outlet.emit(input.slice());
-      else this.#connect(input, context);
+      else this.#openSource(toPlan(input), context);
     } catch (reason) {
       this.#calling = undefined;
       this.#failInTurn(reason);
     }
   }
 
-  #connect(input: Input<B>, context: Context): void {
+  /** Nor does a source on an array that demand covers, unless its events are large or it grows. */
+  #openSource({ connect, fused }: Plan<B>, context: Context): void {
+    const outlet = this.#outlet;
+    const array = fused?.array;
+    const room = this.#inOrder.length === 0 ? Math.min(outlet.wanted(), DEFAULT_MAX_DEMAND) : 0;
+    if (!array || array.length >= room) return this.#connect(connect, context);
+    const transformer = new Transformer(fused);
+    outlet.emit(transformer.run(array, 0, array.length, outlet.startChunk()));
+    if (transformer.failure) this.#failInTurn(transformer.failure.reason);
+    else if (transformer.seen < array.length) {
+      this.#connect((rest) => new ArrayReader(rest, array, transformer), context);
+    }
+  }
+
+  #connect(source: Connect<B>, context: Context): void {
     const inner = new Inner(this, context);
-    inner.upstream.connect(this.#outlet.link, toConnect(input), inner);
+    inner.upstream.connect(this.#outlet.link, source, inner);
     // The callback may have cancelled the stream.
     if (!this.#outlet.isOpen) return void inner.cancel(this.#outlet.reason);
     if (this.#plan.ordered) this.#inOrder.push(inner);
@@ -202,7 +230,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
   }
 
   #stopReceiving(reason: unknown): void {
-    this.#backlog.discard();
     void this.#upstream.cancel(reason);
+    this.#backlog.discard();
   }
 }

@@ -64,8 +64,9 @@ export class Inner<T> implements Consumer<T> {
   }
 
   cancel(reason: unknown): Promise<void> | undefined {
-    this.#early?.discard();
     if (this.upstream.isLive) Context.abort(this.#context, reason);
-    return this.upstream.cancel(reason);
+    const cleanUp = this.upstream.cancel(reason);
+    this.#early?.discard();
+    return cleanUp;
   }
 }

@@ -1,7 +1,8 @@
 import { checkFunction } from "../core/options.js";
 import type { Operator } from "../core/source.js";
-import { fuseMap, Transforming } from "./fuse.js";
+import { fuseMap } from "./fuse.js";
 import { operate } from "./operate.js";
+import { Transforming } from "./transforming.js";
 
 /**
  * Replaces each event by the result of a synchronous function. For an async one, use `asyncMap`.

@@ -62,8 +62,8 @@ export function takeWhile<T>(predicate: (event: T, index: number) => unknown): O
           ending = failure(reason);
         }
         if (count === events.length) return outlet.emit(events);
-        giveBack(lender, events, count + 1);
         outlet.end(ending, events.slice(0, count));
+        giveBack(lender, events, count + 1);
       },
     };
   });

@@ -1,31 +1,43 @@
 import type { CancelTimer, Clock } from "../core/clock.js";
 import { Context } from "../core/context.js";
 import { TimeoutError } from "../core/errors.js";
+import { invariant } from "../core/invariant.js";
 import { isPromiseLike } from "../core/promises.js";
 import type { Awaitable } from "../core/protocol.js";
 
 /** Who a task reports to. */
 export interface TaskOwner<A, B> {
-  /** Called once for a task, unless it was aborted first. */
+  /** Called once for a call, unless it was aborted first. */
   taskSettled(task: Task<A, B>, failed: boolean, outcome: unknown): void;
-  /** Follows {@link taskSettled} for a task that settled after it had started. */
+  /** Follows {@link taskSettled} for a call that settled after it had returned. */
   taskSettledLater(isPromise: boolean): void;
 }
 
-/** One call of a user's function: it settles once, by itself or by its timeout, or is aborted. */
+/**
+ * One call of a user's function: it settles once, by itself or by its timeout, or is aborted. Making
+ * a task and its handlers costs as much as a short call, so one that is finished with is used again.
+ */
 export class Task<A, B> {
-  readonly input: A;
-  readonly context: Context;
   readonly #owner: TaskOwner<A, B>;
-  #isRunning = true;
+  #input: A | undefined;
+  #context: Context | undefined;
+  #isRunning = false;
+  /** Whether the last call may still report, as one that timed out or a stray thenable may. */
+  #mayReport = false;
   #cancelTimer: CancelTimer | undefined;
   #result: unknown;
   #bytes = 0;
 
-  constructor(owner: TaskOwner<A, B>, input: A, context: Context) {
+  constructor(owner: TaskOwner<A, B>) {
     this.#owner = owner;
-    this.input = input;
-    this.context = context;
+  }
+
+  get input(): A {
+    return this.#input as A;
+  }
+
+  get context(): Context {
+    return this.#context!;
   }
 
   get isRunning(): boolean {
@@ -47,44 +59,69 @@ export class Task<A, B> {
     this.#bytes = bytes;
   }
 
-  run(
-    call: (input: A, context: Context) => Awaitable<B>,
-    timeout: number | undefined,
-    clock: Clock,
-  ): void {
+  run(call: (input: A, context: Context) => Awaitable<B>, input: A, context: Context): void {
+    invariant(!this.#isRunning && !this.#mayReport, "a task has one call at a time");
+    this.#input = input;
+    this.#context = context;
+    this.#isRunning = true;
     try {
-      const result = call(this.input, this.context);
-      if (!isPromiseLike<B>(result)) return this.#settle(false, result);
-      if (timeout !== undefined && this.#isRunning) {
-        this.#cancelTimer = clock.after(timeout, () => this.#timeOut(timeout));
+      const result = call(input, context);
+      if (result instanceof Promise) {
+        this.#mayReport = true;
+        result.then(this.#fulfilled, this.#rejected);
+      } else if (isPromiseLike<B>(result)) {
+        this.#awaitThenable(result);
+      } else {
+        this.#settle(false, result);
       }
-      // A thenable gets no promise, so that a task on RxJS's virtual time stays synchronous.
-      const isPromise = result instanceof Promise;
-      result.then(
-        (value) => this.#settleLater(false, value, isPromise),
-        (reason) => this.#settleLater(true, reason, isPromise),
-      );
     } catch (reason) {
       this.#settle(true, reason);
     }
   }
 
+  limitTo(timeout: number, clock: Clock): void {
+    this.#cancelTimer = clock.after(timeout, () => {
+      const error = new TimeoutError(timeout);
+      const { context } = this;
+      this.#settle(true, error);
+      Context.abort(context, error);
+      this.#owner.taskSettledLater(false);
+    });
+  }
+
   abort(reason: unknown): void {
     if (!this.#isRunning) return;
     this.#stop();
-    Context.abort(this.context, reason);
+    Context.abort(this.#context, reason);
   }
 
-  #timeOut(timeout: number): void {
-    const error = new TimeoutError(timeout);
-    this.#settle(true, error);
-    Context.abort(this.context, error);
-    this.#owner.taskSettledLater(false);
+  /** Lets go of its events, and returns whether it can serve another call. */
+  recycle(): boolean {
+    this.#input = this.#context = this.#result = undefined;
+    return !this.#mayReport;
   }
 
-  #settleLater(failed: boolean, outcome: unknown, isPromise: boolean): void {
+  readonly #fulfilled = (value: unknown): void => this.#promiseSettled(false, value);
+
+  readonly #rejected = (reason: unknown): void => this.#promiseSettled(true, reason);
+
+  #promiseSettled(failed: boolean, outcome: unknown): void {
+    this.#mayReport = false;
     this.#settle(failed, outcome);
-    this.#owner.taskSettledLater(isPromise);
+    this.#owner.taskSettledLater(true);
+  }
+
+  /** A thenable gets no promise, so that a task on RxJS's virtual time stays synchronous. */
+  #awaitThenable(thenable: PromiseLike<B>): void {
+    const report = (failed: boolean, outcome: unknown): void => {
+      this.#settle(failed, outcome);
+      this.#owner.taskSettledLater(false);
+    };
+    this.#mayReport = true;
+    thenable.then(
+      (value) => report(false, value),
+      (reason) => report(true, reason),
+    );
   }
 
   #settle(failed: boolean, outcome: unknown): void {
@@ -96,5 +133,6 @@ export class Task<A, B> {
   #stop(): void {
     this.#isRunning = false;
     this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
   }
 }

@@ -43,6 +43,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
   readonly #line = new Queue<Task<A, B>>();
   readonly #outOfLine = new Set<Task<A, B>>();
+  readonly #spare: Task<A, B>[] = [];
   #started = 0;
   #running = 0;
   #waitingBytes = 0;
@@ -89,7 +90,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   takeOver(context: Context, result: PromiseLike<B>, rest: readonly A[]): void {
     invariant(this.#started === 0, "tasks take over before they have started any");
     this.#started = context.index + 1;
-    this.#addTask(undefined as A, context).run(() => result, undefined, this.#outlet.clock);
+    this.#addTask().run(() => result, undefined as A, context);
     this.#backlog.pushAll(rest);
     if (!this.#outlet.isOpen) this.cleanUp(this.#outlet.reason);
   }
@@ -172,12 +173,14 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   }
 
   #start(input: A): void {
-    const task = this.#addTask(input, new Context(this.#started++));
-    task.run(this.#plan.run, this.#plan.limits.timeout, this.#outlet.clock);
+    const { run, limits } = this.#plan;
+    const task = this.#addTask();
+    task.run(run, input, new Context(this.#started++));
+    if (limits.timeout !== undefined && task.isRunning) task.limitTo(limits.timeout, this.#outlet.clock);
   }
 
-  #addTask(input: A, context: Context): Task<A, B> {
-    const task = new Task(this, input, context);
+  #addTask(): Task<A, B> {
+    const task = this.#spare.pop() ?? new Task(this);
     this.#running++;
     if (this.#plan.limits.ordered) this.#line.push(task);
     else this.#outOfLine.add(task);
@@ -193,6 +196,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
       this.#line.shift();
       this.#waitingBytes -= task.bytes;
       results.push(task.result as R);
+      if (task.recycle()) this.#spare.push(task);
     }
     this.#outlet.emit(this.#plan.tidy ? this.#plan.tidy(results) : results);
   }
@@ -200,8 +204,8 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   #failAt(task: Task<A, B>, reason: unknown): void {
     task.keep(reason, 0);
     this.#fatal = task;
-    this.#stopAfter(task, reason);
     void this.#upstream.cancel(reason);
+    this.#stopAfter(task, reason);
   }
 
   /** Drops the events that wait, and aborts every task that would be emitted after `last`. */

@@ -60,14 +60,13 @@ export class Handling<T> implements SinkConsumer<T, void> {
 
   stopped(reason: unknown): void {
     this.#held.discard();
-    void this.#sink.upstream.cancel(reason);
     Context.abort(this.#running, reason);
   }
 
   /** Takes no more events, and completes once the running call has returned. */
   leave(reason: unknown): void {
-    this.#held.discard();
     void this.#sink.upstream.cancel(reason);
+    this.#held.discard();
     this.ended(COMPLETED);
   }
 

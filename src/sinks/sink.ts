@@ -51,8 +51,8 @@ export class Sink<T, R> {
     const consumer = this.#consumer;
     if (!consumer) return;
     this.settle(failure(reason));
-    consumer.stopped?.(reason);
     void this.upstream.cancel(reason);
+    consumer.stopped?.(reason);
   }
 
   /** Gives the stream its outcome. The promise follows once every stage has cleaned up. */

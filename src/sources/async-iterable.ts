@@ -1,3 +1,4 @@
+import { createCancellation } from "../core/abort.js";
 import { has } from "../core/interop.js";
 import type { Outlet } from "../core/outlet.js";
 import { AsyncReader } from "./async-reader.js";
@@ -21,7 +22,7 @@ export function readAsyncIterable<T>(
   outlet: Outlet<T>,
   iterable: AbortableIterable<T>,
 ): AsyncReader<T> {
-  const controller = iterable[Symbol.asyncIterator].length ? new AbortController() : undefined;
+  const controller = iterable[Symbol.asyncIterator].length ? createCancellation() : undefined;
   let iterator: AsyncIterator<T> | undefined;
   return new AsyncReader(outlet, {
     next: () => (iterator ??= iterable[Symbol.asyncIterator](controller?.signal)).next(),

@@ -52,14 +52,15 @@ export class AsyncReader<T> implements Producer {
   }
 
   readonly #accept = (result: Result<T>): void => {
+    let events: T[] | undefined;
     try {
-      this.#state = checkResult(result).done ? "ended" : "idle";
-      if (this.#state === "ended") this.#outlet.end(this.#ending ?? COMPLETED);
-      else this.#outlet.emit([result.value as T]);
+      events = checkResult(result).done ? undefined : [result.value as T];
     } catch (reason) {
       return this.#fail(reason);
     }
-    this.#outlet.resume();
+    this.#state = events ? "idle" : "ended";
+    if (!events) this.#outlet.end(this.#ending ?? COMPLETED);
+    this.#outlet.resume(events);
   };
 
   readonly #fail = (reason: unknown): void => {

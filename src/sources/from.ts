@@ -1,8 +1,8 @@
 import type { Input } from "../core/input.js";
 import { checkBoolean, checkOptions } from "../core/options.js";
 import { type BufferOptions, OverflowRule } from "../core/overflow.js";
-import { Source, sourceOf } from "../core/source.js";
-import { toConnect } from "./to-connect.js";
+import { Source } from "../core/source.js";
+import { toPlan } from "./to-connect.js";
 
 /** Options for {@link from}. */
 export interface FromOptions<T> {
@@ -35,5 +35,5 @@ export function from<T>(input: Input<T>, options?: FromOptions<NoInfer<T>>): Sou
   const { buffer, checkStatus = true } = checkOptions(options ?? {});
   const overflow = buffer === undefined ? undefined : new OverflowRule(buffer);
   checkBoolean("checkStatus", checkStatus);
-  return input instanceof Source ? input : sourceOf(toConnect(input, overflow, checkStatus));
+  return input instanceof Source ? input : new Source(toPlan(input, overflow, checkStatus));
 }

@@ -1,7 +1,7 @@
 import { has } from "../core/interop.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { describe } from "../core/options.js";
-import type { Outlet, Producer } from "../core/outlet.js";
+import { NOTHING, type Outlet, type Producer } from "../core/outlet.js";
 import { COMPLETED } from "../core/protocol.js";
 
 /** An iterable that is its own iterator may hold something before its first step. */
@@ -53,6 +53,25 @@ export class IterableReader<T> implements Producer {
     if (!outlet.isOpen) return void this.cleanUp(outlet.reason);
     outlet.emit(events);
     if (isDone) outlet.end(COMPLETED);
+  }
+
+  readOne(): unknown {
+    if (!this.#iterator || !this.#mayReturn) return NOTHING;
+    this.#mayReturn = false;
+    try {
+      const result = checkResult(this.#iterator.next());
+      if (result.done) {
+        this.#outlet.end(COMPLETED);
+        return NOTHING;
+      }
+      const event: T = result.value;
+      this.#mayReturn = true;
+      if (this.#outlet.isOpen) return event;
+      this.cleanUp(this.#outlet.reason);
+    } catch (reason) {
+      this.#outlet.fail(reason);
+    }
+    return NOTHING;
   }
 
   cleanUp(reason: unknown): unknown {

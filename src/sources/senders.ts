@@ -45,7 +45,8 @@ export class Senders<T> {
    * @param clock - That of the consumer, once it has asked for events.
    */
   admit(queued: number, clock?: Clock): void {
-    const [admitted, waiting] = [this.#admitted, this.#waiting];
+    const admitted = this.#admitted;
+    const waiting = this.#waiting;
     if (clock) this.#softLimit?.begin();
     while (admitted.length + waiting.length > queued) {
       this.#stall.stop();

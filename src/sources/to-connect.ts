@@ -8,31 +8,39 @@ import { PLAN, Plan } from "../core/plan.js";
 import { isPromiseLike, noop } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
 import type { Source } from "../core/source.js";
-import { ArrayReader, isPlainArray } from "./array.js";
+import { isPlainArray, planArray } from "./array.js";
 import { isNodeStream, readAsyncIterable } from "./async-iterable.js";
 import { IterableReader } from "./iterable.js";
 import { listenTo, type Subscribable } from "./observable.js";
 import { isResponse, readResponse, readStream } from "./readable-stream.js";
 
 /** Any input as the engine connects it. It does without `Source`, which a bundle may then drop. */
-export function toConnect<T>(
+export function toConnect<T>(input: Input<T>, overflow?: OverflowRule<NoInfer<T>>): Connect<T> {
+  return toPlan(input, overflow).connect;
+}
+
+/** As {@link toConnect}, for a stage that can take a `map` or `filter` into its own loop. */
+export function toPlan<T>(
   input: Input<T>,
   overflow?: OverflowRule<NoInfer<T>>,
+  checkStatus?: boolean,
+): Plan<T> {
+  if (isPlainArray<T>(input)) return planArray(input);
+  if (has<Source<T>>(input, PLAN)) return input[PLAN]<T>();
+  return new Plan(connectOther(input, overflow, checkStatus));
+}
+
+function connectOther<T>(
+  input: Input<T>,
+  overflow: OverflowRule<T> | undefined,
   checkStatus = true,
 ): Connect<T> {
-  if (isPlainArray<T>(input)) return (outlet) => new ArrayReader(outlet, input);
-  if (has<Source<T>>(input, PLAN)) return input[PLAN]<T>().connect;
   if (has<ReadableStreamLike<T>>(input, "getReader")) {
     return oneShot((outlet) => readStream<T>(outlet, input));
   }
   if (isResponse<T>(input)) return oneShot((outlet) => readResponse(outlet, input, checkStatus));
   if (isPromiseLike<T>(input)) return connectPromise(input);
   return connectIterable(input) ?? connectObservable(input, overflow);
-}
-
-/** As {@link toConnect}, for a stage that can take a `map` or `filter` into its own loop. */
-export function toPlan<T>(input: Input<T>): Plan<T> {
-  return has<Source<T>>(input, PLAN) ? input[PLAN]<T>() : new Plan(toConnect(input));
 }
 
 function connectPromise<T>(promise: PromiseLike<T>): Connect<T> {
