@@ -7,9 +7,10 @@ import { systemClock } from "./clock.js";
 import type { Lender } from "./lender.js";
 import { Link } from "./link.js";
 import { checkLimit } from "./options.js";
-import type { Connect, Consumer, Outlet, Producer } from "./outlet.js";
+import type { Connect, Outlet } from "./outlet.js";
 import { reportUncaught } from "./promises.js";
 import { COMPLETED, type Ending, failure, type Subscriber, type Subscription } from "./protocol.js";
+import type { Consumer, Producer } from "./roles.js";
 import { Run } from "./run.js";
 import { Upstream } from "./upstream.js";
 

@@ -3,7 +3,7 @@ import type { Lender } from "./lender.js";
 import { Queue } from "./queue.js";
 import type { ByteLimit } from "./size/byte-limit.js";
 import type { ChunkBudget } from "./size/chunk-budget.js";
-import { chunkSize } from "./size/estimate.js";
+import { isByteChunk } from "./size/estimate.js";
 import { Scale } from "./size/scale.js";
 
 /** Events that wait, with what they weigh toward a limit and who has lent them. */
@@ -15,6 +15,7 @@ export class EventBuffer<T> {
   /** Beside the events, from the first that is lent. */
   #lenders: Queue<Lender<T> | undefined> | undefined;
   #bytes = 0;
+  #chunkBytes = 0;
 
   /** @param limit - Without one, nothing is weighed. */
   constructor(limit?: ByteLimit<T>) {
@@ -29,11 +30,9 @@ export class EventBuffer<T> {
     return this.#bytes;
   }
 
-  /** The part of {@link bytes} that is byte chunks. It takes time in proportion to the length. */
+  /** The part of {@link bytes} that is byte chunks. */
   get chunkBytes(): number {
-    let bytes = 0;
-    for (let i = 0; i < this.length; i++) bytes += chunkSize(this.#events.peek(i));
-    return bytes;
+    return this.#chunkBytes;
   }
 
   get limit(): ByteLimit<T> | undefined {
@@ -60,13 +59,15 @@ export class EventBuffer<T> {
   /** Changes the limit, and weighs what it holds again. */
   setLimit(limit: ByteLimit<T>): void {
     const scale = new Scale(limit);
-    const weights = new Queue<number>();
-    let bytes = 0;
-    for (let i = 0; i < this.length; i++) {
-      weights.push(scale.weigh(this.#events.peek(i) as T));
-      bytes += weights.peek(i)!;
-    }
-    [this.#scale, this.#weights, this.#bytes] = [scale, weights, bytes];
+    const events = Array.from({ length: this.length }, (_, i) => this.#events.peek(i) as T);
+    const weights = events.map((event) => scale.weigh(event));
+    this.#scale = scale;
+    this.#weights = events.length > 0 ? new Queue() : undefined;
+    this.#bytes = this.#chunkBytes = 0;
+    weights.forEach((weight, i) => {
+      this.#weights!.push(weight);
+      this.#count(events[i], weight);
+    });
   }
 
   weigh(event: T): number {
@@ -79,7 +80,7 @@ export class EventBuffer<T> {
     this.#events.push(event);
     this.#weights?.push(weight);
     this.#lenders?.push(lender);
-    this.#bytes += weight;
+    this.#count(event, weight);
     lender?.countHeld(1);
   }
 
@@ -90,10 +91,11 @@ export class EventBuffer<T> {
 
   /** Removes the oldest event. */
   shift(): T {
-    if (this.#weights) this.#bytes -= this.#weights.shift();
+    const event = this.#events.shift();
+    if (this.#weights) this.#count(event, -this.#weights.shift());
     this.#lenders?.shift()?.countHeld(-1);
-    invariant(this.length > 1 || this.#bytes === 0, "an empty buffer weighs nothing");
-    return this.#events.shift();
+    invariant(this.length > 0 || this.#bytes === 0, "an empty buffer weighs nothing");
+    return event;
   }
 
   /** Removes up to `count` of the oldest events, stopping once they weigh `maxBytes`. */
@@ -129,6 +131,11 @@ export class EventBuffer<T> {
       loans.at(-1)!.events.push(event);
     }
     for (const { lender, events } of loans.reverse()) lender.takeBack(events);
+  }
+
+  #count(event: T, bytes: number): void {
+    this.#bytes += bytes;
+    if (bytes !== 0 && isByteChunk(event)) this.#chunkBytes += bytes;
   }
 }
 

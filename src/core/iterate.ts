@@ -1,7 +1,8 @@
 import { finishesInGrace } from "./abort.js";
 import { Link } from "./link.js";
-import { type Connect, type Consumer, NOTHING } from "./outlet.js";
+import type { Connect } from "./outlet.js";
 import { COMPLETED, type Ending, failure } from "./protocol.js";
+import { type Consumer, NOTHING } from "./roles.js";
 import { Run } from "./run.js";
 import { Upstream } from "./upstream.js";
 

@@ -6,52 +6,12 @@ import type { Link } from "./link.js";
 import type { OverflowRule } from "./overflow.js";
 import { isPromiseLike, noop, reportUncaught } from "./promises.js";
 import { type Awaitable, type Ending, failure } from "./protocol.js";
+import { type Consumer, type Loop, NOTHING, type Producer } from "./roles.js";
 import { ChunkBudget } from "./size/chunk-budget.js";
 import type { Waiter } from "./waiters.js";
 
-/** What {@link Outlet.readOne} gives when the event has to be asked for in the usual way. */
-export const NOTHING: unique symbol = Symbol("nothing");
-
-/** What makes the events of an outlet. It has `pull` or `read`, or is driven from outside. */
-export interface Producer {
-  /**
-   * Called whenever something has changed while the outlet is open, also re-entrantly and without
-   * demand, though not during `runSteps`. It emits up to `wanted()` events, or sets that in motion.
-   * It must not throw.
-   */
-  pull?(): void;
-  /**
-   * Reads something outside the engine. It emits, ends or waits, and is called again while there is
-   * demand: never re-entrantly, and with pauses for the event loop. A throw fails the outlet.
-   */
-  read?(demand: number): void;
-  /** For a synchronous reader: returns the next event without emitting it, or {@link NOTHING}. */
-  readOne?(): unknown;
-  /** Called once, however the outlet ends. Sinks wait for the promise that it may return. */
-  cleanUp?(reason: unknown): unknown;
-  /**
-   * Returns true if it has accepted events that nobody could send again. It then accepts no more, and
-   * completes after them. After false, the caller must cancel.
-   */
-  windDown?(reason: unknown): boolean;
-}
-
 /** A source as the engine sees it: it sets a producer up behind a new outlet. */
 export type Connect<T> = (outlet: Outlet<T>) => Producer;
-
-/** Where an outlet's signals go. They never overlap, and nothing follows the end. */
-export interface Consumer<T> {
-  receive(events: readonly T[], lender: Lender<T> | undefined): void;
-  ended(ending: Ending): void;
-  /** The most events that it will take in all, if it knows. */
-  maxEvents?(): number;
-}
-
-/** Work that {@link Outlet.runSteps} repeats. */
-export interface Stepper {
-  /** Does one piece of work, and returns whether there may be another. */
-  step(): boolean;
-}
 
 const NO_PRODUCER: Producer = {};
 
@@ -70,7 +30,7 @@ export class Outlet<T> implements Waiter {
   #ending: Ending | undefined;
   /** True while connecting and during a delivery, when a signal would overlap. */
   #mustNotSignal = true;
-  /** `"again"` is running, with a change that the current step may not have seen. */
+  /** `"again"` is running, with a change that the loop may not have seen. */
   #work: "idle" | "running" | "again" = "idle";
   #suspensions = 0;
   #surplus: EventBuffer<T> | undefined;
@@ -221,10 +181,10 @@ export class Outlet<T> implements Waiter {
   }
 
   /**
-   * Repeats a step in a loop that is never re-entered, so the stack stays flat. A throw fails the
-   * outlet. Returns whether the steps have run out, rather than being under way, suspended or closed.
+   * Advances a loop, which is never re-entered, so the stack stays flat. A throw fails the
+   * outlet. Returns whether its work has run out, rather than being under way, suspended or closed.
    */
-  runSteps(stepper: Stepper): boolean {
+  runLoop(loop: Loop): boolean {
     if (this.#work !== "idle") {
       this.#work = "again";
       return false;
@@ -232,7 +192,7 @@ export class Outlet<T> implements Waiter {
     try {
       for (let more = true; more && this.#suspensions === 0 && !this.#ending;) {
         this.#work = "running";
-        more = stepper.step() || this.#work !== "running";
+        more = loop.advance() || this.#work !== "running";
       }
     } catch (reason) {
       this.fail(reason);
@@ -241,7 +201,7 @@ export class Outlet<T> implements Waiter {
     return this.#suspensions === 0 && !this.#ending;
   }
 
-  /** Stops `read` and {@link runSteps} until the matching call of {@link resume}. */
+  /** Stops `read` and {@link runLoop} until the matching call of {@link resume}. */
   suspend(): void {
     this.#suspensions++;
   }
@@ -304,7 +264,9 @@ export class Outlet<T> implements Waiter {
   #deliverSurplus(surplus: EventBuffer<T>): void {
     while (surplus.length > 0 && this.#demand > 0 && !this.link.isPausedFor(this)) {
       const { lender } = surplus;
-      this.#deliver(surplus.takeChunk(this.#demand, this.startChunk()), lender);
+      const isOne = this.#demand === 1;
+      const chunk = isOne ? [surplus.shift()] : surplus.takeChunk(this.#demand, this.startChunk());
+      this.#deliver(chunk, lender);
     }
   }
 

@@ -3,7 +3,8 @@ import { SPARE_SLOTS } from "./limits.js";
 
 /** A first-in, first-out queue with constant amortised cost. */
 export class Queue<T> {
-  #items: (T | undefined)[] = [];
+  /** Starting with `undefined` gives every queue one kind of array, which keeps this code fast. */
+  #items: (T | undefined)[] = [undefined];
   #head = 0;
   #tail = 0;
 

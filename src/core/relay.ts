@@ -1,8 +1,9 @@
 import { giveBack, type Lender } from "./lender.js";
 import type { Link } from "./link.js";
-import type { Connect, Consumer, Outlet, Producer } from "./outlet.js";
+import type { Connect, Outlet } from "./outlet.js";
 import { both } from "./promises.js";
 import type { Ending } from "./protocol.js";
+import type { Consumer, Producer } from "./roles.js";
 import { Upstream } from "./upstream.js";
 
 /**

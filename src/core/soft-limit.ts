@@ -39,6 +39,9 @@ export class SoftLimit<T> {
 
   #apply(estimateWeight: number): void {
     this.#estimateWeight = estimateWeight;
-    this.#buffer.setLimit({ ...DEFAULT_BYTE_LIMIT, estimateWeight });
+    const isDefault = estimateWeight === DEFAULT_BYTE_LIMIT.estimateWeight;
+    this.#buffer.setLimit(
+      isDefault ? DEFAULT_BYTE_LIMIT : { ...DEFAULT_BYTE_LIMIT, estimateWeight },
+    );
   }
 }

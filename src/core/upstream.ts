@@ -1,8 +1,9 @@
 import { invariant } from "./invariant.js";
 import type { Lender } from "./lender.js";
 import type { Link } from "./link.js";
-import { type Connect, type Consumer, NOTHING, Outlet } from "./outlet.js";
+import { type Connect, Outlet } from "./outlet.js";
 import type { Ending } from "./protocol.js";
+import { type Consumer, NOTHING } from "./roles.js";
 
 /** The receiving end of a subscription, which every operator, hub and sink reads through. */
 export class Upstream<T> implements Consumer<T> {

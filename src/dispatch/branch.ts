@@ -1,12 +1,14 @@
 import { EventBuffer } from "../core/buffer.js";
 import { ReadAhead } from "../core/demand.js";
 import type { Lender } from "../core/lender.js";
-import type { Outlet, Producer } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
+import type { OverflowRule } from "../core/overflow.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 import type { Run } from "../core/run.js";
 import { type ByteLimit, DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
 import { SoftLimit } from "../core/soft-limit.js";
-import { type BranchLimits, branchLimits } from "./branch-limits.js";
+import { branchLimits } from "./branch-limits.js";
 import type { BranchOptions, BranchStats, DispatchTarget } from "./dispatcher.js";
 
 /** What a branch tells its hub. */
@@ -22,24 +24,29 @@ export interface BranchOwner<T, Options> {
   loansChanged(run: Run, change: number): void;
   reclaim(events: readonly T[]): void;
   left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined;
-  windDown(reason: unknown): boolean;
+  windDown(run: Run, reason: unknown): boolean;
 }
 
 /** A place at a hub. It holds events from its creation, before any consumer has connected. */
 export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer, Lender<T> {
   readonly options: Options;
   readonly name: string;
+  readonly bytes: ByteLimit<T>;
   /** Its limit in bytes, if that is the default. */
   readonly softLimit: SoftLimit<T> | undefined;
   readonly #hub: BranchOwner<T, Options>;
   readonly #selector: BranchOptions<T>["selector"];
-  readonly #limits: BranchLimits<T>;
+  readonly #minDemand: number;
+  readonly #maxDemand: number;
+  readonly #overflow: OverflowRule<T> | undefined;
   readonly #held: EventBuffer<T>;
-  readonly #readAhead: ReadAhead<T>;
+  /** Set if the user measures the events, and so sources cannot. */
+  readonly #readAhead: ReadAhead<T> | undefined;
   #outlet: Outlet<T> | undefined;
   #ending: Ending | undefined;
   /** Once full it stays so down to `minDemand`, which lets the source work in bulk. */
   #isFull = false;
+  #hasBegun = false;
   #accepted = 0;
   #dropped = 0;
 
@@ -49,37 +56,35 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     this.name = name;
     this.#hub = hub;
     this.#selector = options.selector;
-    this.#limits = limits;
+    this.bytes = limits.bytes;
+    this.#minDemand = limits.minDemand;
+    this.#maxDemand = limits.maxDemand;
+    this.#overflow = limits.overflow;
     this.#held = limits.overflow?.createBuffer() ?? new EventBuffer(limits.bytes);
-    this.#readAhead = new ReadAhead(limits, this.#held);
+    this.#readAhead = limits.bytes.sizeOf && new ReadAhead(limits, this.#held);
     const isSoft = limits.bytes === DEFAULT_BYTE_LIMIT && !limits.overflow;
     this.softLimit = isSoft ? new SoftLimit(this.#held) : undefined;
   }
 
   get room(): number {
-    const { maxDemand, minDemand } = this.#limits;
     const { length } = this.#held;
     if (this.neverPauses || this.#ending) return Infinity;
-    this.#isFull = this.#isFull ? length > minDemand : length >= maxDemand;
+    this.#isFull = this.#isFull ? length > this.#minDemand : length >= this.#maxDemand;
     if (this.#isFull || this.#held.isFull) return 0;
-    return Math.min(maxDemand - length, this.#readAhead.likelyToFit);
+    return Math.min(this.#maxDemand - length, this.#readAhead?.likelyToFit ?? Infinity);
   }
 
   get demand(): number {
-    return Math.min(this.#outlet?.wanted() ?? 0, this.#limits.maxDemand);
+    return Math.min(this.#outlet?.wanted() ?? 0, this.#maxDemand);
   }
 
   /** The least that it asks for at a time. */
   get stride(): number {
-    return this.#limits.maxDemand - this.#limits.minDemand;
-  }
-
-  get bytes(): ByteLimit<T> {
-    return this.#limits.bytes;
+    return this.#maxDemand - this.#minDemand;
   }
 
   get neverPauses(): boolean {
-    return this.#limits.overflow !== undefined;
+    return this.#overflow !== undefined;
   }
 
   /** The run of its consumer, once it has one. */
@@ -122,7 +127,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   connect(outlet: Outlet<T>): Producer {
     const { run } = outlet.link;
     this.#outlet = outlet;
-    outlet.keepSurplusIn(this.#held, this.#limits.overflow);
+    outlet.keepSurplusIn(this.#held, this.#overflow);
     if (this.#hub.lends) this.#hub.loansChanged(run, this.#held.length);
     if (this.#ending) outlet.end(this.#ending);
     else run.listenLater({ wake: () => this.#hub.connected(run) });
@@ -132,7 +137,8 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   pull(): void {
     const outlet = this.#outlet!;
     if (!outlet.wasAsked) return;
-    this.softLimit?.begin();
+    if (!this.#hasBegun) this.softLimit?.begin();
+    this.#hasBegun = true;
     this.#hub.pulled(this, outlet.link.run);
   }
 
@@ -141,8 +147,12 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     return this.#hub.left(this, reason);
   }
 
+  /** Unless the hub would take them back, the events that it holds are meant for this branch alone. */
   windDown(reason: unknown): boolean {
-    return this.#hub.windDown(reason);
+    if (this.#hub.windDown(this.run!, reason)) return true;
+    if (this.#hub.lends || this.#held.length === 0) return false;
+    this.end({ failed: false, reason });
+    return true;
   }
 
   countHeld(change: number): void {
@@ -156,13 +166,13 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   #accept(events: readonly T[]): void {
     if (this.#ending || events.length === 0) return;
     const lender = this.#hub.lends ? this : undefined;
-    const { overflow } = this.#limits;
+    const overflow = this.#overflow;
     this.#accepted += events.length;
     try {
       if (this.#outlet) this.#outlet.emit(events, lender);
       else if (overflow) overflow.admit(this.#held, events, lender);
       else this.#held.pushAll(events, lender);
-      this.#readAhead.note(events);
+      this.#readAhead?.note(events);
     } catch (reason) {
       this.end(failure(reason));
     }

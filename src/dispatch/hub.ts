@@ -1,13 +1,13 @@
 import { type Clock, systemClock } from "../core/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { Link } from "../core/link.js";
-import type { Connect, Consumer } from "../core/outlet.js";
+import type { Connect } from "../core/outlet.js";
 import { Pacer } from "../core/pacer.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import type { Consumer } from "../core/roles.js";
 import { Run } from "../core/run.js";
 import { StallTimer } from "../core/stall.js";
 import { Upstream } from "../core/upstream.js";
-import { warn } from "../core/warnings.js";
 import { Branch, type BranchOwner } from "./branch.js";
 import type { BranchOptions, HubOptions, HubStats } from "./dispatcher.js";
 import { Loans } from "./loans.js";
@@ -36,10 +36,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   #isAdvanceDue = false;
   /** Set once no more events will come. Those that are pending come first. */
   #ending: Ending | undefined;
-  /** Whether the branches have been told of the end: none, only the last to hold loans, or all. */
-  #told: "none" | "holder" | "all" = "none";
-  /** Whether a worker was let go while another could still give events back. */
-  #mayLoseLoans = false;
+  #isClosed = false;
+  #isWindingDown = false;
   #joined = 0;
 
   constructor(source: Connect<T>, router: Router<T, Options>, options: Required<HubOptions>) {
@@ -56,7 +54,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#router.join?.(branch);
     this.#joined++;
     this.#roster.add(branch);
-    if (this.#ending && this.#pending.length === 0) branch.end(this.#ending);
+    if (this.#hasRunOut) this.#endBranches([branch]);
     else this.#advanceSoon();
     return branch;
   }
@@ -69,6 +67,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   close(): Promise<void> {
     // A source that was never read, such as a response, may still hold something.
     if (this.#phase === "unconnected") this.#connect();
+    this.#isClosed = true;
     this.#ending ??= COMPLETED;
     void this.#upstream.cancel(undefined);
     if (this.#roster.size === 0) this.#pending.discard();
@@ -120,7 +119,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   pulled(branch: Branch<T, Options>, run: Run): void {
     this.#roster.update(branch);
-    if (this.#phase === "reading" || this.#ending) return this.#advance();
+    if (this.#phase === "reading") return this.#advance();
     if (this.#phase === "starting") return;
     this.connected(run);
     this.#scheduleLike(run);
@@ -144,17 +143,12 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   reclaim(events: readonly T[]): void {
     if (this.#router.reclaim?.(events)) return;
     const isAlone = this.#roster.size === 0;
-    if (isAlone ? this.#keepAlive : this.#router.sharesWork) {
+    if (isAlone ? this.#keepAlive && !this.#isClosed : this.#router.sharesWork) {
       this.#pending.putBack(events);
-      this.#told = "none";
+      this.#loans.reopen();
       this.#advanceSoon();
-    } else if (isAlone && this.#mayLoseLoans) {
-      this.#mayLoseLoans = false;
-      warn(
-        "EVENTS_LOST",
-        "A worker left distribute with events that it had not handled, after the other workers had " +
-          "finished. Give it a smaller maxDemand, or set keepAlive and add a worker.",
-      );
+    } else if (isAlone) {
+      this.#loans.reportUntaken();
     }
   }
 
@@ -162,15 +156,23 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#roster.remove(branch);
     this.#router.leave?.(branch);
     // Not at once, as the other branches may be about to leave too.
-    if (this.#roster.size > 0 || this.#keepAlive) this.#advanceSoon();
+    if (this.#roster.size > 0) this.#advanceSoon();
+    else if (this.#keepAlive && !this.#isClosed) this.#awaitNextBranch();
     else this.#stop({ failed: false, reason });
     if (this.#roster.size === 0) this.#stall.stop();
     return this.#ending && this.#link.run.isCleaningUp ? this.#link.run.cleanedUp() : undefined;
   }
 
-  /** Other branches, or a later one, will read what the source has accepted. */
-  windDown(reason: unknown): boolean {
-    return this.#roster.size <= 1 && !this.#keepAlive && this.#upstream.windDown(reason);
+  /** The source winds down only if no other stream, now or later, will read what it has accepted. */
+  windDown(run: Run, reason: unknown): boolean {
+    if (this.#isWindingDown) return true;
+    if (this.#keepAlive || this.#roster.all.some((branch) => branch.run !== run)) return false;
+    this.#isWindingDown = this.#upstream.windDown(reason);
+    return this.#isWindingDown;
+  }
+
+  get #hasRunOut(): boolean {
+    return this.#ending !== undefined && this.#pending.length === 0;
   }
 
   get #clock(): Clock {
@@ -191,6 +193,11 @@ export class RunningHub<T, Options extends BranchOptions<T>>
       this.#stop(failure(reason));
       this.#advance();
     }
+  }
+
+  #awaitNextBranch(): void {
+    this.#link.setFreeBytes(0);
+    if (this.#phase === "reading") this.#phase = "connected";
   }
 
   #stop(ending: Ending): void {
@@ -215,13 +222,13 @@ export class RunningHub<T, Options extends BranchOptions<T>>
       return;
     }
     try {
-      this.#dispatch();
+      if (this.#phase === "reading") this.#dispatch();
       if (this.#upstream.isLive && this.#phase === "reading" && !this.#isAccumulating) this.#ask();
     } catch (reason) {
       this.#work = "idle";
       this.#stop(failure(reason));
     }
-    if (this.#ending && this.#pending.length === 0) this.#endBranches(this.#ending);
+    if (this.#hasRunOut) this.#endBranches(this.#loans.dismiss(this.#roster));
     if (this.#isStalling()) this.#stall.start(this.#clock);
     else this.#stall.stop();
   }
@@ -255,38 +262,26 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     if (total - owed >= leastStride || isStarved) this.#upstream.askUpTo(total);
   }
 
-  /** A worker stays for as long as another may give events back. */
-  #endBranches(ending: Ending): void {
-    const { holders } = this.#loans;
-    if (this.#told === "all" || holders > 1 || (holders === 1 && this.#told === "holder")) return;
-    this.#told = holders === 0 ? "all" : "holder";
-    const branches = this.#roster.all;
-    const done = holders === 0 ? branches : branches.filter(({ run }) => this.#loans.isHeldBy(run));
-    for (const branch of done) branch.end(ending);
+  #endBranches(branches: readonly Branch<T, Options>[]): void {
+    for (const branch of branches) branch.end(this.#ending!);
   }
 
   /** Whether one branch waits for another, which may in turn be waiting for it. */
   #isStalling(): boolean {
-    if (this.#ending && this.#pending.length === 0) {
-      return this.#told !== "all" && this.#roster.size > 0;
-    }
-    return this.#roster.firstWaiting() !== undefined && this.#isHeldByEstimate();
+    if (this.#hasRunOut) return this.#loans.keepsWorkers && this.#roster.size > 0;
+    return this.#isHeldByEstimate() && this.#roster.firstWaiting() !== undefined;
   }
 
   #isHeldByEstimate(): boolean {
     if (this.#pending.softLimit?.isReached) return true;
+    if (this.#roster.full.size === 0) return false;
     // Any other full branch would hold the hub regardless, so one speaks for all.
     const [first] = this.#roster.full;
-    return first?.softLimit?.isReached ?? false;
+    return first.softLimit?.isReached ?? false;
   }
 
   #stalled(waited: number): void {
-    if (this.#ending && this.#pending.length === 0) {
-      this.#told = "all";
-      this.#mayLoseLoans = true;
-      for (const branch of this.#roster.all) branch.end(this.#ending);
-      return;
-    }
+    if (this.#hasRunOut) return this.#endBranches(this.#loans.dismissAll(this.#roster.all));
     if (this.#pending.softLimit?.isReached) this.#pending.softLimit.double("A hub", waited);
     for (const branch of [...this.#roster.full]) {
       if (branch.softLimit?.isReached)

@@ -1,22 +1,62 @@
 import type { Run } from "../core/run.js";
+import { warn } from "../core/warnings.js";
 
-/** Counts the events that the workers of a hub hold unseen, and so may still give back. */
+interface Worker {
+  readonly run: Run | undefined;
+}
+
+/**
+ * Counts the events that the workers of a hub hold unseen, and so may still give back. After the
+ * source has ended, a worker stays for as long as another holds some.
+ */
 export class Loans {
   /** By run, because workers in one stream leave together, and may be waiting for each other. */
   readonly #counts = new Map<Run, number>();
+  /** Who has been let go: nobody, only the last run to hold loans, or all. */
+  #dismissed: "none" | "holder" | "all" = "none";
+  /** Whether a worker was let go that could have taken over from another. */
+  #mayLoseEvents = false;
 
-  /** How many runs hold some. */
-  get holders(): number {
-    return this.#counts.size;
-  }
-
-  isHeldBy(run: Run | undefined): boolean {
-    return run !== undefined && this.#counts.has(run);
+  get keepsWorkers(): boolean {
+    return this.#dismissed !== "all";
   }
 
   change(run: Run, by: number): void {
     const count = (this.#counts.get(run) ?? 0) + by;
     if (count > 0) this.#counts.set(run, count);
     else this.#counts.delete(run);
+  }
+
+  /** Events have come back, so there is work again. */
+  reopen(): void {
+    this.#dismissed = "none";
+  }
+
+  /** The workers that may end now and have not been told. It visits them only when that changes. */
+  dismiss<W extends Worker>(roster: { readonly all: readonly W[] }): readonly W[] {
+    const holders = this.#counts.size;
+    if (this.#dismissed === "all" || holders > 1) return [];
+    if (holders === 0) return this.dismissAll(roster.all);
+    if (this.#dismissed === "holder") return [];
+    this.#dismissed = "holder";
+    return roster.all.filter(({ run }) => run && this.#counts.has(run));
+  }
+
+  dismissAll<W extends Worker>(workers: readonly W[]): readonly W[] {
+    const [holder = workers[0]?.run] = this.#counts.keys();
+    this.#dismissed = "all";
+    this.#mayLoseEvents = workers.some(({ run }) => run !== holder);
+    return workers;
+  }
+
+  /** Events have come back when no worker is left. That is no loss if all of them cancelled. */
+  reportUntaken(): void {
+    if (!this.#mayLoseEvents) return;
+    this.#mayLoseEvents = false;
+    warn(
+      "EVENTS_LOST",
+      "A worker left distribute with events that it had not handled, after the other workers had " +
+        "finished. Give it a smaller maxDemand, or set keepAlive and add a worker.",
+    );
   }
 }

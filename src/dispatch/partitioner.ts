@@ -25,14 +25,14 @@ export const EVERY_BRANCH = Symbol("every branch");
 /** A branch, with its part of the chunk that is being dispatched. */
 interface Share<T, P> {
   readonly branch: Branch<T, PartitionBranchOptions<T, P>>;
-  readonly slots: readonly Slot<T, P>[];
+  readonly claimed: readonly Claims<T, P>[];
   /** Counts up in the order of joining. */
   readonly rank: number;
   events: T[];
 }
 
 /** A partition, and the branches that take it. */
-interface Slot<T, P> {
+interface Claims<T, P> {
   readonly name: unknown;
   shares: Share<T, P>[];
 }
@@ -41,14 +41,14 @@ interface Slot<T, P> {
 export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>> {
   readonly #options: PartitionOptions<T, unknown>;
   readonly #unclaimed: "error" | "drop" | "hold";
-  readonly #slots: readonly Slot<T, P>[];
-  readonly #slotsByName: ReadonlyMap<unknown, Slot<T, P>>;
+  readonly #claims: readonly Claims<T, P>[];
+  readonly #claimsByName: ReadonlyMap<unknown, Claims<T, P>>;
   readonly #shares = new Map<Share<T, P>["branch"], Share<T, P>>();
   /** The shares that have events. */
   #filled: Share<T, P>[] = [];
   /** Events whose partition has no branch, and beside them their partitions. */
   readonly #held = new EventBuffer<T>(chunksOnly(DEFAULT_MAX_BYTES));
-  #heldSlots: Slot<T, P>[] = [];
+  #heldFor: Claims<T, P>[] = [];
   #joined = 0;
 
   constructor(options: PartitionOptions<T, unknown>) {
@@ -58,9 +58,9 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
       ? partitions
       : [...Array(checkInteger("partitions", partitions as number, 1, MAX_PARTITIONS)).keys()];
     this.#options = { partitions: Array.isArray(partitions) ? [...names] : partitions, key, route };
-    this.#slots = names.map((name) => ({ name, shares: [] }));
-    this.#slotsByName = new Map(this.#slots.map((slot) => [slot.name, slot]));
-    const areDistinct = names.length > 0 && this.#slotsByName.size === names.length;
+    this.#claims = names.map((name) => ({ name, shares: [] }));
+    this.#claimsByName = new Map(this.#claims.map((claims) => [claims.name, claims]));
+    const areDistinct = names.length > 0 && this.#claimsByName.size === names.length;
     check("partitions", partitions, areDistinct, "a count or a list of distinct names");
     this.#unclaimed = checkChoice("unclaimed", unclaimed, ["error", "drop", "hold"]);
     checkOptionalFunction("key", key);
@@ -88,34 +88,35 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
   join(branch: Share<T, P>["branch"]): void {
     const { partition } = branch.options;
     const names = Array.isArray(partition) && partition.length > 0 ? partition : [partition];
-    const slots = [...new Set<unknown>(names)].map((name) => {
-      const slot = this.#slotsByName.get(name);
-      if (!slot) throw invalidOption("partition", this.#range, name);
-      return slot;
+    const claimed = [...new Set<unknown>(names)].map((name) => {
+      const claims = this.#claimsByName.get(name);
+      if (!claims) throw invalidOption("partition", this.#range, name);
+      return claims;
     });
-    const share: Share<T, P> = { branch, slots, rank: this.#joined++, events: [] };
-    for (const slot of slots) slot.shares.push(share);
+    const share: Share<T, P> = { branch, claimed, rank: this.#joined++, events: [] };
+    for (const claims of claimed) claims.shares.push(share);
     this.#shares.set(branch, share);
-    for (const slot of this.#heldSlots.splice(0)) this.#place(this.#held.shift(), slot);
+    for (const claims of this.#heldFor.splice(0)) this.#place(this.#held.shift(), claims);
     branch.send(share.events.splice(0));
   }
 
   leave(branch: Share<T, P>["branch"]): void {
     const share = this.#shares.get(branch)!;
-    for (const slot of share.slots) slot.shares = slot.shares.filter((other) => other !== share);
+    for (const claims of share.claimed)
+      claims.shares = claims.shares.filter((other) => other !== share);
     this.#shares.delete(branch);
   }
 
   /** Holds the events whose partition now has no branch, ahead of any that are held already. */
   reclaim(events: readonly T[]): boolean {
     if (this.#unclaimed !== "hold") return false;
-    const [newer, newerSlots] = [this.#held.take(Infinity), this.#heldSlots];
-    this.#heldSlots = [];
+    const [newer, newerFor] = [this.#held.take(Infinity), this.#heldFor];
+    this.#heldFor = [];
     for (const event of events) {
-      const slot = this.#slotOf(event);
-      if (typeof slot === "object" && slot?.shares.length === 0) this.#place(event, slot);
+      const claims = this.#claimsOf(event);
+      if (typeof claims === "object" && claims?.shares.length === 0) this.#place(event, claims);
     }
-    newer.forEach((event, i) => this.#place(event, newerSlots[i]));
+    newer.forEach((event, i) => this.#place(event, newerFor[i]));
     return true;
   }
 
@@ -126,35 +127,35 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
       : `one of ${partitions.map(describe).join(", ")}`;
   }
 
-  #slotOf(event: T): Slot<T, P> | typeof EVERY_BRANCH | null {
+  #claimsOf(event: T): Claims<T, P> | typeof EVERY_BRANCH | null {
     const { key, route } = this.#options;
-    if (!route) return this.#slots[partitionOf(key ? key(event) : event, this.#slots.length)];
+    if (!route) return this.#claims[partitionOf(key ? key(event) : event, this.#claims.length)];
     const name = route(event);
-    const slot = this.#slotsByName.get(name);
-    if (slot) return slot;
+    const claims = this.#claimsByName.get(name);
+    if (claims) return claims;
     if (name === null || name === EVERY_BRANCH) return name as typeof EVERY_BRANCH | null;
     throw invalidResult("route", `null or ${this.#range}`, name);
   }
 
   #route(event: T): void {
-    const slot = this.#slotOf(event);
-    if (slot === EVERY_BRANCH) for (const share of this.#shares.values()) this.#add(event, share);
-    else if (slot) this.#place(event, slot);
+    const claims = this.#claimsOf(event);
+    if (claims === EVERY_BRANCH) for (const share of this.#shares.values()) this.#add(event, share);
+    else if (claims) this.#place(event, claims);
   }
 
-  #place(event: T, slot: Slot<T, P>): void {
-    const { shares } = slot;
+  #place(event: T, claims: Claims<T, P>): void {
+    const { shares } = claims;
     for (let i = 0; i < shares.length; i++) this.#add(event, shares[i]);
     if (shares.length > 0 || this.#unclaimed === "drop") return;
     if (this.#unclaimed === "error") {
       throw new HeadgateError(
         "UNCLAIMED_PARTITION",
-        `An event is for partition ${describe(slot.name)}, which has no branch. ` +
+        `An event is for partition ${describe(claims.name)}, which has no branch. ` +
           `Add one, or set unclaimed to "drop" or "hold".`,
       );
     }
     this.#held.push(event);
-    this.#heldSlots.push(slot);
+    this.#heldFor.push(claims);
   }
 
   #add(event: T, share: Share<T, P>): void {

@@ -1,7 +1,7 @@
 import { checkFunction } from "../core/options.js";
 import type { WorkContext } from "../core/protocol.js";
-import { andThen, SKIP, type Step } from "./step.js";
 import type { Reduction } from "./open-windows.js";
+import { andThen, SKIP, type Step } from "./step.js";
 
 /** A user's callback, whose event type the layer need not know. */
 export type Callback = (event: never, context: WorkContext) => unknown;

@@ -1,9 +1,9 @@
 import { checkFunction, checkOptionalFunction, checkOptions } from "../core/options.js";
 import type { Awaitable } from "../core/protocol.js";
-import { checkWindow, type TriggerInfo } from "./window.js";
 import { Layer } from "./layer.js";
-import { andThen } from "./step.js";
 import type { Reduction } from "./open-windows.js";
+import { andThen } from "./step.js";
+import { checkWindow, type TriggerInfo } from "./window.js";
 
 /** How `departition` merges the states of one window. */
 export interface DepartitionOptions<S, A, R = A> {

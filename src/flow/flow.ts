@@ -12,15 +12,15 @@ import { defer } from "../operators/defer.js";
 import { run, toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
 import { toConnect } from "../sources/to-connect.js";
+import { deduplicating, elementsOf, grouping, keeping, reducing, stepOf } from "./callbacks.js";
 import { departition, type DepartitionOptions } from "./departition.js";
+import { type FlowResult, FlowRun } from "./flow-run.js";
 import { type Joined, joinLayers, type JoinOptions, type JoinType } from "./join.js";
 import { type FlowOptions, join, type Lanes, Layer, settingsOf } from "./layer.js";
-import { type FlowResult, FlowRun } from "./flow-run.js";
+import type { Emission, Reduction } from "./open-windows.js";
 import { andThen } from "./step.js";
-import { deduplicating, elementsOf, grouping, keeping, reducing, stepOf } from "./callbacks.js";
 import { ascending, top } from "./top.js";
 import type { TriggerInfo } from "./window.js";
-import type { Emission, Reduction } from "./open-windows.js";
 
 /** The events that a state gives by default: its elements, or itself if it is not a collection. */
 export type ElementOf<S> = S extends string ? S : S extends Iterable<infer E> ? E : S;

@@ -4,9 +4,10 @@ import { doubled } from "../core/demand.js";
 import type { Input } from "../core/input.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { Link } from "../core/link.js";
-import type { Outlet, Stepper } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { isPromiseLike } from "../core/promises.js";
 import type { Relay } from "../core/relay.js";
+import type { Loop } from "../core/roles.js";
 import type { Operator } from "../core/source.js";
 import type { Upstream } from "../core/upstream.js";
 import { flatMap } from "../operators/flat-map.js";
@@ -35,7 +36,7 @@ export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
 }
 
 /** Works through whole chunks until the step first returns a promise, and by tasks from then on. */
-class Segment implements Relay<unknown>, Stepper {
+class Segment implements Relay<unknown>, Loop {
   /** It asks in bulk, ahead of its consumer, and so pauses whenever it cannot use a delivery. */
   readonly link: Link;
   readonly #outlet: Outlet<unknown>;
@@ -66,15 +67,15 @@ class Segment implements Relay<unknown>, Stepper {
 
   pull(): void {
     if (this.#tasks) this.#tasks.pull();
-    else if (this.#outlet.runSteps(this) && this.#deferred.length === 0) this.#ask();
+    else if (this.#outlet.runLoop(this) && this.#deferred.length === 0) this.#ask();
     const isBusy = this.#tasks
       ? this.#tasks.hasBacklog
       : this.#deferred.length > 0 || this.#outlet.wanted() === 0;
     this.link.setFreeBytes(isBusy ? 0 : this.#outlet.link.chunkBytes);
   }
 
-  step(): boolean {
-    if (this.#tasks) return this.#tasks.step();
+  advance(): boolean {
+    if (this.#tasks) return this.#tasks.advance();
     if (this.#deferred.length === 0 || this.#outlet.wanted() === 0) return false;
     this.#runInline([this.#deferred.shift()]);
     return true;

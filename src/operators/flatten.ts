@@ -3,12 +3,13 @@ import { Context } from "../core/context.js";
 import type { Input } from "../core/input.js";
 import type { Lender } from "../core/lender.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { type Connect, NOTHING, type Outlet, type Stepper } from "../core/outlet.js";
+import type { Connect, Outlet } from "../core/outlet.js";
 import type { Plan } from "../core/plan.js";
 import { both } from "../core/promises.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { Queue } from "../core/queue.js";
 import type { Relay } from "../core/relay.js";
+import { NOTHING, type Loop } from "../core/roles.js";
 import { Transformer } from "../core/transformer.js";
 import type { Upstream } from "../core/upstream.js";
 import { ArrayReader, isPlainArray } from "../sources/array.js";
@@ -26,7 +27,7 @@ export interface FlattenPlan<A, B> {
 }
 
 /** Runs an inner source per event, a limited number at a time. `flatMap`, `merge` and `stage` use it. */
-export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
+export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   readonly #outlet: Outlet<B>;
   readonly #upstream: Upstream<A>;
   readonly #plan: FlattenPlan<A, B>;
@@ -62,7 +63,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
   }
 
   pull(): void {
-    if (!this.#outlet.runSteps(this)) return;
+    if (!this.#outlet.runLoop(this)) return;
     if (this.#ending) {
       if (this.#openCount === 0) this.#outlet.end(this.#ending);
     } else if (this.#outlet.wanted() > 0) {
@@ -71,7 +72,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
     }
   }
 
-  step(): boolean {
+  advance(): boolean {
     const first = this.#inOrder.peek();
     if (first?.hasEarlyEvents) this.#passEarlyEvents(first);
     else if (first && !first.upstream.isLive) this.#passTurn(first);
@@ -177,7 +178,8 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Stepper {
   #openSource({ connect, fused }: Plan<B>, context: Context): void {
     const outlet = this.#outlet;
     const array = fused?.array;
-    const room = this.#inOrder.length === 0 ? Math.min(outlet.wanted(), DEFAULT_MAX_DEMAND) : 0;
+    const isAlone = this.#openCount === 0 && (this.#plan.ordered || this.#plan.concurrency === 1);
+    const room = isAlone ? Math.min(outlet.wanted(), DEFAULT_MAX_DEMAND) : 0;
     if (!array || array.length >= room) return this.#connect(connect, context);
     const transformer = new Transformer(fused);
     outlet.emit(transformer.run(array, 0, array.length, outlet.startChunk()));

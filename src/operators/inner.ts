@@ -2,8 +2,9 @@ import { EventBuffer } from "../core/buffer.js";
 import { Context } from "../core/context.js";
 import type { Lender } from "../core/lender.js";
 import { READ_AHEAD } from "../core/limits.js";
-import type { Consumer, Outlet } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import type { Ending } from "../core/protocol.js";
+import type { Consumer } from "../core/roles.js";
 import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
 import { Upstream } from "../core/upstream.js";
 

@@ -31,8 +31,8 @@ export function prefetch<T>(options: DemandOptions<NoInfer<T>> = {}): Operator<T
     return {
       link,
       receive(events, lender) {
-        readAhead.note(events);
         outlet.emit(events, lender);
+        readAhead.note(events);
       },
       pull() {
         link.setFreeBytes(buffer.freeBytes);

@@ -18,6 +18,8 @@ export interface TaskOwner<A, B> {
  * a task and its handlers costs as much as a short call, so one that is finished with is used again.
  */
 export class Task<A, B> {
+  /** The task after it in its `TaskLine`, which alone uses this. */
+  next: Task<A, B> | undefined;
   readonly #owner: TaskOwner<A, B>;
   #input: A | undefined;
   #context: Context | undefined;

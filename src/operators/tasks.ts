@@ -3,15 +3,16 @@ import { Context } from "../core/context.js";
 import { invariant } from "../core/invariant.js";
 import { giveBack, type Lender } from "../core/lender.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import type { Outlet, Stepper } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { inMicrotask } from "../core/promises.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
-import { pushAll, Queue } from "../core/queue.js";
 import type { CreateRelay, Relay } from "../core/relay.js";
+import { NOTHING, type Loop } from "../core/roles.js";
 import { Scale } from "../core/size/scale.js";
 import type { Upstream } from "../core/upstream.js";
-import { Task, type TaskOwner } from "./task.js";
+import type { Task, TaskOwner } from "./task.js";
 import type { TaskLimits } from "./task-limits.js";
+import { TaskLine } from "./task-line.js";
 
 /** Makes the event to emit from a task's value, or from its reason for failing. */
 export type TaskReport<A, V, R> = (outcome: V, input: A, context: WorkContext) => R;
@@ -33,7 +34,7 @@ export function runTasks<A, B, R = B>(plan: TaskPlan<A, B, R>): CreateRelay<A, R
 }
 
 /** Runs a task per event, and asks for an event only when its task can start. */
-export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
+export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   readonly #outlet: Outlet<R>;
   readonly #upstream: Upstream<A>;
   readonly #plan: TaskPlan<A, B, R>;
@@ -41,11 +42,12 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   /** Events that wait for a slot. */
   readonly #backlog = new EventBuffer<A>();
   /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
-  readonly #line = new Queue<Task<A, B>>();
+  readonly #line = new TaskLine<A, B>(this);
   readonly #outOfLine = new Set<Task<A, B>>();
-  readonly #spare: Task<A, B>[] = [];
   #started = 0;
   #running = 0;
+  /** How many tasks are running, or have a result that waits. */
+  #unemitted = 0;
   #waitingBytes = 0;
   /** True while a delivery's tasks are being started, which have their slots already. */
   #isStarting = false;
@@ -100,9 +102,9 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   }
 
   pull(): void {
-    if (this.#isStarting || !this.#outlet.runSteps(this)) return;
+    if (this.#isStarting || !this.#outlet.runLoop(this)) return;
     const { ending } = this.#upstream;
-    const isIdle = this.#line.length + this.#outOfLine.size + this.#backlog.length === 0;
+    const isIdle = this.#unemitted + this.#backlog.length === 0;
     if (ending && isIdle) this.#outlet.end(ending);
     else
       this.#upstream.askUpTo(
@@ -110,12 +112,12 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
       );
   }
 
-  step(): boolean {
-    const first = this.#line.peek();
+  advance(): boolean {
+    const first = this.#line.first;
     if (first && first === this.#fatal) this.#outlet.fail(first.result);
     else if (first && !first.isRunning && this.#outlet.wanted() > 0) this.#emitResults();
     else if (this.#backlog.length > 0 && this.#freeSlots() > 0) this.#start(this.#backlog.shift());
-    else return false;
+    else return this.#startReady();
     return true;
   }
 
@@ -130,7 +132,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
   taskSettled(task: Task<A, B>, failed: boolean, outcome: unknown): void {
     const { fulfilled, rejected } = this.#plan;
     this.#running--;
-    if (!this.#plan.limits.ordered && this.#outOfLine.delete(task)) this.#line.push(task);
+    if (!this.#plan.limits.ordered && this.#outOfLine.delete(task)) this.#line.add(task);
     if (failed && !rejected) return this.#failAt(task, outcome);
     try {
       const report = failed ? rejected : fulfilled;
@@ -168,21 +170,35 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
     if (!this.#outlet.wasAsked || this.#waitingBytes >= bytes.maxBytes) return 0;
     // The window is for getting past a slow task, not for running ahead of a slow consumer.
     const limit = this.#outlet.wanted() > 0 ? concurrency + window : concurrency;
-    const room = limit - this.#line.length - this.#outOfLine.size;
+    const room = limit - this.#unemitted;
     return Math.min(concurrency - this.#running, room, this.#tasksLeft);
+  }
+
+  /** Events that the source has ready are taken without a request. */
+  #startReady(): boolean {
+    const slots = this.#backlog.length > 0 ? 0 : Math.min(this.#freeSlots(), DEFAULT_MAX_DEMAND);
+    let started = 0;
+    for (; started < slots; started++) {
+      const event = this.#upstream.readOne();
+      if (event === NOTHING) break;
+      this.#start(event);
+    }
+    return started > 0;
   }
 
   #start(input: A): void {
     const { run, limits } = this.#plan;
     const task = this.#addTask();
     task.run(run, input, new Context(this.#started++));
-    if (limits.timeout !== undefined && task.isRunning) task.limitTo(limits.timeout, this.#outlet.clock);
+    if (limits.timeout !== undefined && task.isRunning)
+      task.limitTo(limits.timeout, this.#outlet.clock);
   }
 
   #addTask(): Task<A, B> {
-    const task = this.#spare.pop() ?? new Task(this);
+    const task = this.#line.obtain();
+    this.#unemitted++;
     this.#running++;
-    if (this.#plan.limits.ordered) this.#line.push(task);
+    if (this.#plan.limits.ordered) this.#line.add(task);
     else this.#outOfLine.add(task);
     return task;
   }
@@ -191,13 +207,13 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
     const wanted = this.#outlet.wanted();
     const results: R[] = [];
     while (results.length < wanted) {
-      const task = this.#line.peek();
+      const task = this.#line.first;
       if (!task || task.isRunning || task === this.#fatal) break;
-      this.#line.shift();
       this.#waitingBytes -= task.bytes;
       results.push(task.result as R);
-      if (task.recycle()) this.#spare.push(task);
+      this.#line.removeFirst();
     }
+    this.#unemitted -= results.length;
     this.#outlet.emit(this.#plan.tidy ? this.#plan.tidy(results) : results);
   }
 
@@ -210,11 +226,9 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Stepper {
 
   /** Drops the events that wait, and aborts every task that would be emitted after `last`. */
   #stopAfter(last: Task<A, B> | undefined, reason: unknown): void {
-    const tasks = [...this.#line.takeAll(), ...this.#outOfLine];
-    const keptCount = last ? tasks.indexOf(last) + 1 : 0;
-    pushAll(this.#line, tasks.slice(0, keptCount));
+    const tasks = [...this.#line.cutAfter(last), ...this.#outOfLine];
     this.#outOfLine.clear();
     this.#backlog.discard();
-    for (const task of tasks.slice(keptCount)) task.abort(reason);
+    for (const task of tasks) task.abort(reason);
   }
 }

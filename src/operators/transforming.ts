@@ -1,12 +1,13 @@
 import { EventBuffer } from "../core/buffer.js";
 import { giveBack, type Lender } from "../core/lender.js";
-import type { Outlet, Stepper } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import type { Relay } from "../core/relay.js";
+import type { Loop } from "../core/roles.js";
 import { type Callbacks, Transformer } from "../core/transformer.js";
 import type { Upstream } from "../core/upstream.js";
 
 /** The relay of `map`, `filter` and `scan`. */
-export class Transforming<A, B> implements Relay<A>, Stepper {
+export class Transforming<A, B> implements Relay<A>, Loop {
   readonly #outlet: Outlet<B>;
   readonly #upstream: Upstream<A>;
   readonly #transformer: Transformer<A, B>;
@@ -29,13 +30,13 @@ export class Transforming<A, B> implements Relay<A>, Stepper {
   }
 
   pull(): void {
-    if (this.#deferred && (!this.#outlet.runSteps(this) || this.#deferred.length > 0)) return;
+    if (this.#deferred && (!this.#outlet.runLoop(this) || this.#deferred.length > 0)) return;
     const { ending } = this.#upstream;
     if (ending) this.#outlet.end(ending);
     else this.#upstream.askUpTo(this.#outlet.wanted());
   }
 
-  step(): boolean {
+  advance(): boolean {
     if (this.#deferred!.length === 0 || this.#outlet.wanted() === 0) return false;
     this.#transform([this.#deferred!.shift()], undefined);
     return true;

@@ -1,11 +1,12 @@
-import type { Outlet, Stepper } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { pushAll, Queue } from "../core/queue.js";
 import type { Relay } from "../core/relay.js";
+import type { Loop } from "../core/roles.js";
 import type { Upstream } from "../core/upstream.js";
 import { Allowance, type RateLimitOptions } from "../operators/rate-limit.js";
 
 /** A rate limit that can be set, changed and lifted while it runs. */
-export class AdjustableRate<T> implements Relay<T>, Stepper {
+export class AdjustableRate<T> implements Relay<T>, Loop {
   readonly #outlet: Outlet<T>;
   readonly #upstream: Upstream<T>;
   readonly #allowance: Allowance;
@@ -41,13 +42,13 @@ export class AdjustableRate<T> implements Relay<T>, Stepper {
   }
 
   pull(): void {
-    if (!this.#outlet.runSteps(this) || this.#held.length > 0) return;
+    if (!this.#outlet.runLoop(this) || this.#held.length > 0) return;
     const { ending } = this.#upstream;
     if (ending) this.#outlet.end(ending);
     else this.#upstream.askUpTo(this.#room());
   }
 
-  step(): boolean {
+  advance(): boolean {
     if (this.#held.length === 0 || this.#room() <= 0) return false;
     const events = this.#held.take(this.#room());
     if (this.#rate) this.#allowance.spend(events.length, this.#rate.interval, this.#outlet.clock);

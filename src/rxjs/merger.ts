@@ -4,7 +4,7 @@ import { findGate, Gate, GATE, type GateKeeper } from "../core/gate.js";
 import type { Link } from "../core/link.js";
 import type { OverflowRule } from "../core/overflow.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { StepSubscriber } from "./step-subscriber.js";
+import { OperatorSubscriber } from "./operator-subscriber.js";
 
 /** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
 const MAX_NESTING = 32;
@@ -50,7 +50,7 @@ export class Merger<T, R> implements GateKeeper {
   }
 
   run(source: Observable<T>): void {
-    this.outer = new StepSubscriber<T>(this.subscriber, this.receive, this.fail, () =>
+    this.outer = new OperatorSubscriber<T>(this.subscriber, this.receive, this.fail, () =>
       this.sourceEnded(COMPLETED),
     );
     source.subscribe(Object.assign(this.outer, { [GATE]: this.gate }));
@@ -75,7 +75,7 @@ export class Merger<T, R> implements GateKeeper {
       if (input instanceof Promise) return void input.then(this.resolved, this.fail);
       const fed = isWindow(value) ? 1 : 0;
       this.fedBySource += fed;
-      const inner = new StepSubscriber(this.subscriber, this.emit, this.fail, () => {
+      const inner = new OperatorSubscriber(this.subscriber, this.emit, this.fail, () => {
         // As in RxJS, the slot is free only after the inner Observable's teardown.
         inner.unsubscribe();
         this.fedBySource -= fed;

@@ -1,9 +1,10 @@
 import type { Input } from "../core/input.js";
 import { giveBack, type Lender } from "../core/lender.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import type { Connect, Outlet, Producer } from "../core/outlet.js";
+import type { Connect, Outlet } from "../core/outlet.js";
 import type { Fused } from "../core/plan.js";
 import { COMPLETED, type Ending, type SinkOptions } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 import { toPlan } from "../sources/to-connect.js";
 import { Sink, type SinkConsumer } from "./sink.js";
 

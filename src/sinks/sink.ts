@@ -1,9 +1,10 @@
 import { finishesInGrace, onAbort } from "../core/abort.js";
 import { Link } from "../core/link.js";
 import { checkOptions, checkSignal } from "../core/options.js";
-import type { Connect, Consumer } from "../core/outlet.js";
+import type { Connect } from "../core/outlet.js";
 import { inMicrotask, noop } from "../core/promises.js";
 import { type Ending, failure, type SinkOptions } from "../core/protocol.js";
+import type { Consumer } from "../core/roles.js";
 import { Run } from "../core/run.js";
 import { Upstream } from "../core/upstream.js";
 

@@ -1,7 +1,8 @@
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { type Connect, NOTHING, type Outlet, type Producer } from "../core/outlet.js";
+import type { Connect, Outlet } from "../core/outlet.js";
 import { type Fused, Plan } from "../core/plan.js";
 import { COMPLETED } from "../core/protocol.js";
+import { NOTHING, type Producer } from "../core/roles.js";
 import { Transformer } from "../core/transformer.js";
 import type { Waiter } from "../core/waiters.js";
 

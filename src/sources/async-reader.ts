@@ -1,6 +1,7 @@
-import type { Outlet, Producer } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { unlessStuck } from "../core/promises.js";
 import { type Awaitable, COMPLETED, type Ending, failure } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 import { checkResult } from "./iterable.js";
 
 type Result<T> = { done?: boolean; value?: T };

@@ -1,10 +1,11 @@
 import { Context } from "../core/context.js";
 import { Gate, GATE } from "../core/gate.js";
 import type { Observer, Unsubscribable } from "../core/interop.js";
-import type { Outlet, Producer } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { OverflowRule } from "../core/overflow.js";
 import { isFunction, reportUncaught } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 
 export interface Subscribable<T> {
   /** The platform's Observable returns nothing, and is unsubscribed through the signal. */

@@ -3,9 +3,10 @@ import type { CancelTimer } from "../core/clock.js";
 import { Context } from "../core/context.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { checkDuration, checkFunction, checkOptions, invalidResult } from "../core/options.js";
-import type { Outlet, Producer } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 import { type Source, sourceOf } from "../core/source.js";
 
 /** Returns about `demand` events, an empty array when there are none yet, or `null` for the end. */

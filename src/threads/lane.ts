@@ -1,6 +1,7 @@
 import { Link } from "../core/link.js";
-import type { Outlet, Producer } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import { COMPLETED, type Ending } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 import type { Source } from "../core/source.js";
 import type { End, PortMessage } from "./messages.js";
 import type { PoolPlan } from "./options.js";

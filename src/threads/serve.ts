@@ -6,11 +6,11 @@ import { refuse } from "../core/outlet.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { Run } from "../core/run.js";
 import { type Operator, type Source, sourceOf } from "../core/source.js";
-import { ThreadInput } from "./thread-input.js";
 import type { PortMessage, Settings } from "./messages.js";
 import { packError, unpackError } from "./packed-error.js";
 import type { ParentPort } from "./runtime.js";
 import { Sender } from "./sender.js";
+import { ThreadInput } from "./thread-input.js";
 import { webRuntime } from "./web-runtime.js";
 
 /**

@@ -1,5 +1,6 @@
-import type { Outlet, Producer } from "../core/outlet.js";
+import type { Outlet } from "../core/outlet.js";
 import type { Ending } from "../core/protocol.js";
+import type { Producer } from "../core/roles.js";
 import type { Batch, Post, Settings } from "./messages.js";
 import { packError } from "./packed-error.js";
 import { Receiver } from "./receiver.js";

@@ -1,9 +1,10 @@
 import type { Input } from "../core/input.js";
 import { Link } from "../core/link.js";
 import { check, checkInteger, checkOptionalFunction, checkOptions } from "../core/options.js";
-import type { Connect, Consumer } from "../core/outlet.js";
+import type { Connect } from "../core/outlet.js";
 import { noop } from "../core/promises.js";
 import type { Ending } from "../core/protocol.js";
+import type { Consumer } from "../core/roles.js";
 import { Run } from "../core/run.js";
 import { Upstream } from "../core/upstream.js";
 import { toConnect } from "../sources/to-connect.js";

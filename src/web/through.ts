@@ -1,9 +1,10 @@
 import { alreadyConnected } from "../core/errors.js";
 import { has } from "../core/interop.js";
 import { check } from "../core/options.js";
-import { type Connect, type Outlet, type Producer, refuse } from "../core/outlet.js";
+import { type Connect, type Outlet, refuse } from "../core/outlet.js";
 import { noop, quietly, unlessStuck } from "../core/promises.js";
 import { relay } from "../core/relay.js";
+import type { Producer } from "../core/roles.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { readStream } from "../sources/readable-stream.js";
 import { toConnect } from "../sources/to-connect.js";

@@ -1,4 +1,5 @@
 import { deepStrictEqual } from "node:assert";
+import { once } from "node:events";
 
 export const MiB = 2 ** 20;
 
@@ -6,9 +7,21 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+const TURN_MS = 25;
+let turnStart = -Infinity;
+
+/** Lets the other contestants run, once this one has had its turn. */
+async function takeTurns() {
+  if (!process.send || performance.now() - turnStart < TURN_MS) return;
+  process.send("paused");
+  await once(process, "message");
+  turnStart = performance.now();
+}
+
 async function medianSeconds(run, check, budget, minRuns) {
   const times = [];
   for (let spent = 0; spent < budget || times.length < minRuns;) {
+    await takeTurns();
     const start = performance.now();
     const result = await run();
     times.push(performance.now() - start);

@@ -1,10 +1,9 @@
 // Usage: npm run bench -- [--write] [--only KEY] [--rounds N] [SUITE...]
-import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { parseArgs, promisify } from "node:util";
+import { parseArgs } from "node:util";
 import { median } from "./measure.js";
 import { printResult, writePage } from "./report.js";
+import { measureRound } from "./turns.js";
 
 const { values, positionals } = parseArgs({
   options: { write: { type: "boolean" }, rounds: { type: "string" }, only: { type: "string" } },
@@ -14,20 +13,15 @@ const known = readdirSync(new URL("suites", import.meta.url)).map((file) => file
 const unknown = positionals.filter((suite) => !known.includes(suite));
 if (unknown.length > 0) throw new Error(`No suite ${unknown}. There are: ${known.join(", ")}`);
 
-async function measureInOwnProcess(suite, key, contestant) {
-  const script = fileURLToPath(new URL("contestant.js", import.meta.url));
-  const args = ["--expose-gc", script, suite, key, contestant];
-  const { stdout } = await promisify(execFile)(process.execPath, args);
-  return JSON.parse(stdout.trim().split("\n").at(-1));
-}
-
-/** Contestants take turns in each round, so that a slow spell of the machine hits them alike. */
-async function runBenchmark(suite, key, benchmark) {
-  const samples = Object.keys(benchmark.contestants).map((name) => [name, []]);
-  for (let round = 0; round < Number(values.rounds ?? benchmark.rounds ?? 3); round++) {
-    for (const [name, taken] of samples) taken.push(await measureInOwnProcess(suite, key, name));
+async function runBenchmark(suite, key, benchmark, interleaved) {
+  const names = Object.keys(benchmark.contestants);
+  const rounds = [];
+  while (rounds.length < Number(values.rounds ?? benchmark.rounds ?? 3)) {
+    rounds.push(await measureRound(suite, key, names, interleaved));
   }
-  const figures = Object.fromEntries(samples.map(([name, taken]) => [name, median(taken)]));
+  const figures = Object.fromEntries(
+    names.map((name) => [name, median(rounds.map((round) => round[name]))]),
+  );
   const targets = (benchmark.targets?.(figures) ?? []).map((target) => ({
     ...target,
     met:
@@ -44,13 +38,13 @@ function chosen(keys) {
 
 const results = [];
 for (const suite of positionals.length > 0 ? positionals : known) {
-  const { default: benchmarks, missing } = await import(`./suites/${suite}.js`);
+  const { default: benchmarks, missing, interleaved } = await import(`./suites/${suite}.js`);
   if (missing) {
     console.log(`Not run: ${suite} needs ${missing}\n`);
     continue;
   }
   for (const key of chosen(Object.keys(benchmarks))) {
-    results.push(await runBenchmark(suite, key, benchmarks[key]));
+    results.push(await runBenchmark(suite, key, benchmarks[key], interleaved));
     printResult(results.at(-1));
   }
 }

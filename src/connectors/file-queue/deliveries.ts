@@ -3,10 +3,10 @@ import { HeadgateError } from "../../core/errors.js";
 import type { Outlet } from "../../core/outlet.js";
 import { noop } from "../../core/promises.js";
 import { type Acknowledger, createMessage, type Message } from "../../pipeline/message.js";
-import { Undelivered, type Ticket } from "./undelivered.js";
 import { closedError } from "./errors.js";
 import type { Settings } from "./options.js";
 import type { Store } from "./store.js";
+import { Undelivered, type Ticket } from "./undelivered.js";
 
 /** No new block is read while this many failed messages wait, which bounds their memory. */
 const MAX_DELAYED = 100_000;

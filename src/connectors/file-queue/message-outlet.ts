@@ -9,7 +9,7 @@ export function messageOutlet<T>(
 ): Connect<FileQueueMessage<T>> {
   return (outlet) => {
     const deliverLoaded = {
-      step(): boolean {
+      advance(): boolean {
         if (outlet.wanted() === 0 || deliveries.closed) return false;
         const messages: FileQueueMessage<T>[] = [];
         try {
@@ -26,7 +26,7 @@ export function messageOutlet<T>(
     deliveries.consumers.add(outlet);
     return {
       pull() {
-        if (!outlet.runSteps(deliverLoaded)) return;
+        if (!outlet.runLoop(deliverLoaded)) return;
         if (deliveries.closed || (!follow && deliveries.exhausted)) outlet.end(COMPLETED);
         else if (outlet.wanted() > 0) deliveries.load();
       },

@@ -1,7 +1,8 @@
 import { EventBuffer } from "../../core/buffer.js";
 import type { CancelTimer } from "../../core/clock.js";
-import type { Outlet, Producer } from "../../core/outlet.js";
+import type { Outlet } from "../../core/outlet.js";
 import { quietly } from "../../core/promises.js";
+import type { Producer } from "../../core/roles.js";
 import { type Source, sourceOf } from "../../core/source.js";
 import {
   type Acknowledger,

@@ -1,11 +1,11 @@
+import { viewOf } from "../../core/bytes.js";
 import { crc32 } from "../../zlib/crc32.js";
 import type { Block } from "../block.js";
-import { viewOf } from "../../core/bytes.js";
 import { unpack } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
-import type { Words } from "../words.js";
 import type { ByteQueue } from "../input/byte-queue.js";
 import type { Part } from "../input/part.js";
+import type { Words } from "../words.js";
 import { type BlockHeader, type Packing, readBlockFields, readPacking } from "./block-header.js";
 import {
   BLOCK_FRAME,

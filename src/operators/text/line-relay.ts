@@ -86,7 +86,7 @@ export function byLine<T>(
       outlet.waitFor(onInvalid(error), noop);
     };
 
-    const step = (): boolean => {
+    const advance = (): boolean => {
       const { ending } = upstream;
       if (position < found.length) {
         if (linesDue() === 0) return false;
@@ -111,14 +111,14 @@ export function byLine<T>(
       return true;
     };
 
-    const stepper = { step };
+    const loop = { advance };
     return {
       receive([chunk]) {
         rest = textOrBytes(chunk);
         outlet.wake();
       },
       ended: () => outlet.wake(),
-      pull: () => void outlet.runSteps(stepper),
+      pull: () => void outlet.runLoop(loop),
     };
   });
 }

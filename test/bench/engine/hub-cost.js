@@ -4,7 +4,7 @@ import { WARMED } from "../warm-up/warm-up.js";
 import { numbers, sumBelow, TIMED } from "./work.js";
 
 /** Enough that making the branches is a small part of the cost. */
-const EVENTS = 600_000;
+const EVENTS = 300_000;
 const HUBS = ["partition", "distribute"];
 const nameOf = (hub, branches) => `${hub}, ${branches} branches`;
 
@@ -25,18 +25,20 @@ const contestant = (hub, branches) => async () => {
 
 export default {
   title: "A hub's cost by its number of branches",
-  method: `The same 600,000 numbers, each handed to an async callback on one branch. ${WARMED}`,
+  method: `The same 300,000 numbers, each handed to an async callback on one branch. The hub does the same work for an event at any size, but thousands of running streams no longer fit in the processor's cache. ${WARMED}`,
   unit: "ns/event",
   lowerIsBetter: true,
   contestants: Object.fromEntries(
     HUBS.flatMap((hub) =>
-      [300, 3000].map((branches) => [nameOf(hub, branches), contestant(hub, branches)]),
+      [30, 300, 3000].map((branches) => [nameOf(hub, branches), contestant(hub, branches)]),
     ),
   ),
   targets: (figures) =>
-    HUBS.map((hub) => ({
-      label: `${hub}, 3000 ÷ 300`,
-      value: figures[nameOf(hub, 3000)] / figures[nameOf(hub, 300)],
-      atMost: 2,
-    })),
+    HUBS.flatMap((hub) =>
+      [30, 300].map((branches) => ({
+        label: `${hub}, ${branches * 10} ÷ ${branches}`,
+        value: figures[nameOf(hub, branches * 10)] / figures[nameOf(hub, branches)],
+        atMost: 2,
+      })),
+    ),
 };

@@ -11,6 +11,8 @@ const onGenerator = (library, shape, expected) => async (times) => {
   return peakMemory(() => run(count(times * MILLION), TIMED), expected(times * MILLION));
 };
 
+export const interleaved = true;
+
 export default {
   ...throughput,
   shortStreams,

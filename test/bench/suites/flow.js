@@ -57,6 +57,8 @@ function windowed(length) {
   return peakMemory(() => reduce(sizes, (total, [, group]) => total + group.length, 0), length);
 }
 
+export const interleaved = true;
+
 export default {
   words: {
     title: "Word count",

@@ -4,7 +4,7 @@ import { Subscriber } from "rxjs";
  * An operator's subscriber. RxJS chains it to `downstream`, which gives it the unsubscription order
  * of a stock operator, and lets a source find the gates further down.
  */
-export class StepSubscriber<T> extends Subscriber<T> {
+export class OperatorSubscriber<T> extends Subscriber<T> {
   constructor(
     downstream: Subscriber<never>,
     private readonly onNext: (value: T) => void,
