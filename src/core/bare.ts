@@ -93,6 +93,7 @@ class BareSource<T> implements Producer {
 
   #end(ending: Ending): void {
     this.#hasEnded = true;
+    if (caller instanceof BareSubscription) caller.beAwaitedBy(this);
     callAs(undefined, () => this.outlet.end(ending));
   }
 }
@@ -162,16 +163,21 @@ class BareSubscription<T> implements Consumer<T>, Feeder {
     if (!this.#isShared && this.#upstream.owed + asking < Infinity) this.#link.follow(link);
   }
 
-  /** Stops feeding a source, whose stream then waits for any clean-up that is under way here. */
+  /** Stops feeding a source. */
   leave(): void {
     const source = this.#feeds;
     if (!source) return;
-    const { run } = this.#link;
     this.#feeds = undefined;
     source.feeders.delete(this);
-    if (run.isCleaningUp) void source.outlet.link.run.track(run.cleanedUp());
-    if (!this.#isShared) run.scheduleBy(systemClock, undefined);
+    this.beAwaitedBy(source);
+    if (!this.#isShared) this.#link.run.scheduleBy(systemClock, undefined);
     this.#link.follow(undefined);
+  }
+
+  /** Has a source's stream wait for any clean-up that is under way here. */
+  beAwaitedBy(source: BareSource<T>): void {
+    const { run } = this.#link;
+    if (!this.#passesTo && run.isCleaningUp) void source.outlet.link.run.track(run.cleanedUp());
   }
 
   windDown(reason: unknown): boolean {
@@ -190,8 +196,8 @@ class BareSubscription<T> implements Consumer<T>, Feeder {
     }
     this.#passesTo?.feeders.delete(this);
     this.leave();
-    if (ending.failed) this.#subscriber.error(ending.reason);
-    else this.#subscriber.complete();
+    const subscriber = this.#subscriber;
+    callAs(this, () => (ending.failed ? subscriber.error(ending.reason) : subscriber.complete()));
   }
 
   #signalEarlyEnding(): void {

@@ -60,9 +60,9 @@ export class ReadAhead<T> {
   }
 
   /** GenStage's rule: order up to `maxDemand` once the events not yet handled fall to `minDemand`. */
-  order(owed: number): number {
+  order(owed: number, beingHandled = 0): number {
     const { maxDemand, minDemand } = this.#limits;
-    const held = this.#buffer.length;
+    const held = this.#buffer.length + beingHandled;
     return owed + held <= minDemand ? Math.min(maxDemand - held, this.likelyToFit) : 0;
   }
 

@@ -3,8 +3,12 @@
  * and a stage passes that name on for as long as no callback has seen the events.
  */
 export interface Lender<T> {
-  /** A buffer now holds `change` more of its events, or fewer. */
-  countHeld(change: number): void;
+  /**
+   * A stage now holds `change` more of its events, or fewer.
+   *
+   * @param flush - For events that wait for later ones, as in a batch: has them passed on without.
+   */
+  countHeld(change: number, flush?: () => void): void;
   /**
    * Receives events that no callback has seen and none will. They go in front of those returned
    * before, so a stage cancels its upstream, whose events are newer, before it returns its own.

@@ -21,7 +21,7 @@ export interface BranchOwner<T, Options> {
   /** The consumer has asked for events, or taken some. */
   pulled(branch: Branch<T, Options>, run: Run): void;
   /** The consumer's run now holds `change` more lent events, or fewer. */
-  loansChanged(run: Run, change: number): void;
+  loansChanged(run: Run, change: number, flush?: () => void): void;
   reclaim(events: readonly T[]): void;
   left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined;
   windDown(run: Run, reason: unknown): boolean;
@@ -80,7 +80,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
 
   /** The least that it asks for at a time. */
   get stride(): number {
-    return this.#maxDemand - this.#minDemand;
+    return this.#readAhead ? 1 : this.#maxDemand - this.#minDemand;
   }
 
   get neverPauses(): boolean {
@@ -155,8 +155,8 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     return true;
   }
 
-  countHeld(change: number): void {
-    if (this.run && change !== 0) this.#hub.loansChanged(this.run, change);
+  countHeld(change: number, flush?: () => void): void {
+    if (this.run) this.#hub.loansChanged(this.run, change, flush);
   }
 
   takeBack(events: readonly T[]): void {

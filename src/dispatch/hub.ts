@@ -130,9 +130,9 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     });
   }
 
-  loansChanged(run: Run, change: number): void {
+  loansChanged(run: Run, change: number, flush?: () => void): void {
     if (!this.#router.sharesWork) return;
-    this.#loans.change(run, change);
+    this.#loans.change(run, change, flush);
     // Not at once: the events may only be on their way from one buffer to the next.
     if (this.#ending && change < 0) {
       this.#stall.stop();

@@ -5,13 +5,23 @@ interface Worker {
   readonly run: Run | undefined;
 }
 
+/** The lent events that one run holds. */
+interface Holding {
+  count: number;
+  /** How many of them wait for later events, which will not come, and what passes those on. */
+  batched: number;
+  flushes: Set<() => void> | undefined;
+}
+
 /**
  * Counts the events that the workers of a hub hold unseen, and so may still give back. After the
  * source has ended, a worker stays for as long as another holds some.
  */
 export class Loans {
   /** By run, because workers in one stream leave together, and may be waiting for each other. */
-  readonly #counts = new Map<Run, number>();
+  readonly #holdings = new Map<Run, Holding>();
+  /** Those whose events are all in open batches. */
+  readonly #batching = new Set<Holding>();
   /** Who has been let go: nobody, only the last run to hold loans, or all. */
   #dismissed: "none" | "holder" | "all" = "none";
   /** Whether a worker was let go that could have taken over from another. */
@@ -21,10 +31,17 @@ export class Loans {
     return this.#dismissed !== "all";
   }
 
-  change(run: Run, by: number): void {
-    const count = (this.#counts.get(run) ?? 0) + by;
-    if (count > 0) this.#counts.set(run, count);
-    else this.#counts.delete(run);
+  change(run: Run, by: number, flush: (() => void) | undefined): void {
+    const holding = this.#holdings.get(run) ?? { count: 0, batched: 0, flushes: undefined };
+    holding.count += by;
+    if (flush) {
+      holding.batched += by;
+      (holding.flushes ??= new Set()).add(flush);
+    }
+    if (holding.count === 0) this.#holdings.delete(run);
+    else this.#holdings.set(run, holding);
+    if (holding.count > 0 && holding.count === holding.batched) this.#batching.add(holding);
+    else this.#batching.delete(holding);
   }
 
   /** Events have come back, so there is work again. */
@@ -34,16 +51,20 @@ export class Loans {
 
   /** The workers that may end now and have not been told. It visits them only when that changes. */
   dismiss<W extends Worker>(roster: { readonly all: readonly W[] }): readonly W[] {
-    const holders = this.#counts.size;
+    // Workers with open batches would otherwise wait for each other.
+    if (this.#holdings.size > 1) {
+      for (const { flushes } of [...this.#batching]) flushes?.forEach((flush) => flush());
+    }
+    const holders = this.#holdings.size;
     if (this.#dismissed === "all" || holders > 1) return [];
     if (holders === 0) return this.dismissAll(roster.all);
     if (this.#dismissed === "holder") return [];
     this.#dismissed = "holder";
-    return roster.all.filter(({ run }) => run && this.#counts.has(run));
+    return roster.all.filter(({ run }) => run && this.#holdings.has(run));
   }
 
   dismissAll<W extends Worker>(workers: readonly W[]): readonly W[] {
-    const [holder = workers[0]?.run] = this.#counts.keys();
+    const [holder = workers[0]?.run] = this.#holdings.keys();
     this.#dismissed = "all";
     this.#mayLoseEvents = workers.some(({ run }) => run !== holder);
     return workers;

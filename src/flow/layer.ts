@@ -20,7 +20,7 @@ import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
 
 /**
  * Options for a layer of stages. Those left out carry over from the layer before, except `window` and
- * `sizeOf`. Without `maxBytes`, the partitions of a layer hold about 32 MiB of strings and objects in all.
+ * `sizeOf`. Without `maxBytes`, the partitions of a layer share one limit on strings and objects.
  */
 export interface FlowOptions<T> extends DemandOptions<T> {
   /**

@@ -34,7 +34,9 @@ export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
     let lenders: (Lender<T> | undefined)[] | undefined;
 
     const batcher = new Batcher(limits, outlet, (events, trigger) => {
-      closed.push({ events, loans: lenders && new BatchLoans(lenders.splice(0, events.length)) });
+      const loans = lenders && new BatchLoans(lenders.splice(0, events.length));
+      loans?.countHeld(-1, flush);
+      closed.push({ events, loans });
       if (trigger === "timeout") emitClosed();
     });
 
@@ -45,9 +47,13 @@ export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
       }
     };
 
-    const ended = (ending: Ending): void => {
+    const flush = (): void => {
       batcher.flush("flush");
       emitClosed();
+    };
+
+    const ended = (ending: Ending): void => {
+      flush();
       outlet.end(ending);
     };
 
@@ -63,9 +69,12 @@ export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
         try {
           while (added < events.length && outlet.isOpen) {
             lenders?.push(lender);
+            lender?.countHeld(1, flush);
             batcher.add(events[added++]);
           }
         } catch (reason) {
+          // `weight` has seen this event and refused it.
+          lenders?.pop()?.countHeld(-1, flush);
           void upstream.cancel(reason);
           giveBack(lender, events, added);
           return ended(failure(reason));
@@ -94,8 +103,8 @@ class BatchLoans<T> implements Lender<T[]> {
     this.#lenders = lenders;
   }
 
-  countHeld(change: number): void {
-    for (const lender of this.#lenders) lender?.countHeld(change);
+  countHeld(change: number, flush?: () => void): void {
+    for (const lender of this.#lenders) lender?.countHeld(change, flush);
   }
 
   takeBack([events]: readonly T[][]): void {

@@ -73,7 +73,7 @@ export function consume<T>(
       count += events.length;
       return handleEvents(events, Object.assign(context, { cancel }));
     },
-    order: (owed) => readAhead.order(owed),
+    order: (owed, inCall) => readAhead.order(owed, inCall),
     note: (events) => readAhead.note(events),
   });
   return sink.start(source, handling).then(() => ({ status: "completed", ...cancelled, count }));

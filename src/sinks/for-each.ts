@@ -49,8 +49,8 @@ export function oneByOne<T>(action: (event: T, context: WorkContext) => unknown)
       hasWaited ||= isPromiseLike(result);
       return result;
     },
-    order(owed) {
-      if (owed + held.length > 0) return 0;
+    order(owed, inCall) {
+      if (owed + inCall + held.length > 0) return 0;
       stride = hasWaited ? 1 : doubled(stride);
       hasWaited = false;
       return stride;

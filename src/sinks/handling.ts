@@ -13,8 +13,8 @@ export interface Handler<T> {
   readonly chunkSize: number;
   /** The next call waits for the promise that this may return. */
   handle(events: readonly T[], context: Context): unknown;
-  /** How many events to have on order, given those that are. It is asked between calls. */
-  order(owed: number): number;
+  /** How many events to have on order, given those that are and those in the running call. */
+  order(owed: number, inCall: number): number;
   /** Sees each delivery first. */
   note?(events: readonly T[]): void;
 }
@@ -26,6 +26,7 @@ export class Handling<T> implements SinkConsumer<T, void> {
   readonly #held: EventBuffer<T>;
   /** Set during a call. */
   #running: Context | undefined;
+  #callSize = 0;
   #handled = 0;
   /** Set once no more events will come. Those that are held come first. */
   #ending: Ending | undefined;
@@ -37,6 +38,7 @@ export class Handling<T> implements SinkConsumer<T, void> {
   }
 
   begin(): void {
+    this.#sink.link.setFreeBytes(this.#held.freeBytes);
     this.#advance();
   }
 
@@ -80,18 +82,20 @@ export class Handling<T> implements SinkConsumer<T, void> {
       if (!this.#running && held.length > 0) this.#ask();
     }
     if (!this.#running && this.#ending) return this.#sink.settle(this.#ending);
-    if (!this.#running) this.#ask();
+    this.#ask();
     link.setFreeBytes(held.freeBytes);
     link.setConsumerBusy(this.#running !== undefined);
   }
 
   #ask(): void {
     const { upstream } = this.#sink;
-    upstream.askUpTo(this.#handler.order(upstream.owed));
+    const inCall = this.#running ? this.#callSize : 0;
+    upstream.askUpTo(this.#handler.order(upstream.owed, inCall));
   }
 
   #call(events: readonly T[]): void {
     this.#running = new Context(this.#handled);
+    this.#callSize = events.length;
     this.#handled += events.length;
     try {
       const result = this.#handler.handle(events, this.#running);

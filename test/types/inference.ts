@@ -12,6 +12,7 @@ import {
   merge,
 } from "headgate";
 import { ndjson, partition, type Source, type TaskResult, toTransformStream } from "headgate";
+import { consume, distribute, type HeadgateError, prefetch } from "headgate";
 import { Flow } from "headgate/flow";
 import { decompress, type Point } from "headgate/gorilla";
 import { createMessage, type Message, startPipeline } from "headgate/pipeline";
@@ -123,3 +124,15 @@ startPipeline({
   handleMessage: (message) => message.withBatcher("stroe"),
   batchers: { store: { handleBatch() {} } },
 });
+
+// Sizes and codes
+expectTypeOf(
+  from(["a"]).pipe(
+    prefetch({ sizeOf: (text) => text.length }),
+    asyncMap(async (text) => [text], { sizeOf: (list) => list.length }),
+  ),
+).toEqualTypeOf<Source<string[]>>();
+void consume(["a"], () => {}, { sizeOf: (text) => text.length });
+distribute(["a"], { keepAlive: true }).branch({ sizeOf: (text) => text.length });
+expectTypeOf<Extract<HeadgateError["code"], "TIMEOUT">>().toEqualTypeOf<"TIMEOUT">();
+expectTypeOf<string>().toExtend<HeadgateError["code"]>();

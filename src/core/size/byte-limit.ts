@@ -29,9 +29,13 @@ export function chunksOnly(maxBytes: number): ByteLimit<unknown> {
   return { maxBytes, estimateWeight: 0, isChosen: false };
 }
 
-/** The default limit for each of several buffers that should together hold what two would. */
-export function sharedAmong(buffers: number): ByteLimit<unknown> {
-  return { ...DEFAULT_BYTE_LIMIT, estimateWeight: Math.max(buffers / 2, 1) / 16 };
+/**
+ * The default limit for each of several partitions. They hold 32 MiB of strings and objects in all,
+ * or up to 128 MiB where that leaves each too little, since one that is full holds up the rest.
+ */
+export function sharedAmong(partitions: number): ByteLimit<unknown> {
+  const totalMiB = Math.min(Math.max(2 * partitions, 32), 128);
+  return { ...DEFAULT_BYTE_LIMIT, estimateWeight: Math.max(partitions / totalMiB, 1 / 16) };
 }
 
 /**

@@ -58,10 +58,15 @@ class Survey {
     this.bytes += copies * (typeof value === "string" ? SLOT_BYTES + value.length : SLOT_BYTES);
     if (typeof value !== "object" || value === null) return;
     this.bytes += copies * (OBJECT_BYTES + chunkSize(value));
-    if (isByteChunk(value) || this.#objects.length === MAX_OBJECTS) return;
-    if (this.#objects.includes(value)) return;
-    this.#objects.push(value);
-    this.#copies.push(copies);
+    if (isByteChunk(value)) return;
+    // An object is opened once, which ends cycles. Met again before that, it counts for more.
+    const known = this.#objects.indexOf(value);
+    if (known >= 0) {
+      this.#copies[known] += copies;
+    } else if (this.#objects.length < MAX_OBJECTS) {
+      this.#objects.push(value);
+      this.#copies.push(copies);
+    }
   }
 
   #open(object: object, copies: number): void {

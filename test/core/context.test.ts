@@ -1,0 +1,37 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { asyncMap, flatMap, forEach, from, producer, run } from "headgate";
+import { expect, test } from "vitest";
+
+test.each([
+  ["asyncMap", (see) => run(from([1]).pipe(asyncMap(async (_, context) => see(context))))],
+  ["flatMap", (see) => run(from([1]).pipe(flatMap((_, context) => [see(context)])))],
+  ["forEach", (see) => forEach([1], (_, context) => see(context))],
+  ["producer", (see) => run(producer((_, context) => (see(context), null)))],
+])("the context of %s shows an index and a signal, and nothing of the engine", async (_, start) => {
+  let context;
+  await start((given) => (context = given));
+  expect({ ...context }).toEqual({ index: 0 });
+  expect(Object.getOwnPropertyNames(Object.getPrototypeOf(context))).toEqual([
+    "constructor",
+    "signal",
+  ]);
+});
+
+test("a task's signal is its own, however late it is read", async () => {
+  const contexts = [];
+  const task = async (n, context) => (contexts.push(context), n < 3 ? n : Promise.reject("boom"));
+  await run(from([0, 1, 2, 3, 4]).pipe(asyncMap(task, { concurrency: 1 }))).catch(() => {});
+  expect(contexts.map(({ index, signal }) => [index, signal.aborted])).toEqual(
+    [0, 1, 2, 3].map((n) => [n, false]),
+  );
+});
+
+test("every code that an error is made with is offered to the editor", () => {
+  const read = (file) => readFileSync(`src/${file}`, "utf8");
+  const files = readdirSync("src", { recursive: true }).filter((file) => file.endsWith(".ts"));
+  const codes = files.flatMap((file) => [
+    ...read(file).matchAll(/(?:Error|super)\(\s*("[A-Z_]+")/g),
+  ]);
+  expect(codes.length).toBeGreaterThan(30);
+  for (const [, code] of codes) expect(read("core/error-codes.ts")).toContain(code);
+});
