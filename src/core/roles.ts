@@ -38,6 +38,6 @@ export interface Consumer<T> {
 
 /** Work that `Outlet.runLoop` repeats. */
 export interface Loop {
-  /** Does one piece of work, and returns whether there may be another. */
+  /** Does one piece of work, and returns whether there may be another. Emitting also repeats it. */
   advance(): boolean;
 }

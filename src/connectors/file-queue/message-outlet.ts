@@ -18,8 +18,9 @@ export function messageOutlet<T>(
           outlet.fail(error, messages);
           return false;
         }
+        if (messages.length === 0) return false;
         outlet.emit(messages);
-        return messages.length > 0;
+        return true;
       },
     };
 
