@@ -75,3 +75,20 @@ export function alreadyConnected(
 export function closedError(options?: ErrorOptions): HeadgateError {
   return new HeadgateError("CLOSED", "The stream was closed, or its reader has left", options);
 }
+
+export function engineOperatorInRxjs(): HeadgateError {
+  return new HeadgateError(
+    "INVALID_OPERATOR",
+    'An operator from "headgate" was put in the pipe of an RxJS Observable. Import the operator from ' +
+      '"headgate/rxjs" instead, or wrap it in toOperator from there.',
+  );
+}
+
+export function rxjsOperatorInEngine(options?: ErrorOptions): HeadgateError {
+  return new HeadgateError(
+    "INVALID_OPERATOR",
+    'An RxJS operator was put in the pipe of a Headgate Source. Import the operator from "headgate" ' +
+      'instead, or wrap it in fromOperator from "headgate/rxjs".',
+    options,
+  );
+}

@@ -3,45 +3,107 @@ import { type Waiter, Waiters } from "./waiters.js";
 
 /** A Headgate consumer inside an RxJS chain, as its gate sees it. */
 export interface GateKeeper {
-  /** How many more events it can take now. It wakes the gate whenever that may have grown. */
+  /**
+   * How many more events it can take now, or below zero how many are waiting for it. It wakes the
+   * gate whenever that may have grown.
+   */
   wanted(): number;
+  /** False if it will take any number of events. */
+  readonly canFill: boolean;
   /** Why it left, for the source's clean-up. */
-  readonly reason: unknown;
+  readonly reason?: unknown;
   /** Lets a source share the consumer's byte limit, pacing and clean-up. */
-  readonly link: Link | undefined;
+  readonly link?: Link | undefined;
 }
 
 /** How a Headgate consumer inside an RxJS chain tells sources further up that it is full. */
 export class Gate implements Waiter {
-  readonly #keeper: GateKeeper;
-  readonly #waiters = new Waiters();
-  readonly #hasRoom = (): boolean => this.#keeper.wanted() > 0;
+  readonly keeper: GateKeeper;
+  /** Synchronous sources, in the order in which RxJS would have run them: depth first. */
+  #inOrder: Waiter[] | undefined;
+  /** Set while one of those runs: where it, and any source that it starts, go if they must wait. */
+  #front: number | undefined;
+  #takingTurns: Waiters | undefined;
+  #watchers: Set<Waiter> | undefined;
+  #isSynchronous = false;
+  #isHeld = false;
 
   constructor(keeper: GateKeeper) {
-    this.#keeper = keeper;
+    this.keeper = keeper;
   }
 
-  get reason(): unknown {
-    return this.#keeper.reason;
+  /** At the next gate, it waits in the manner of the source that last asked it. */
+  get isSynchronous(): boolean {
+    return this.#isSynchronous;
   }
 
-  get link(): Link | undefined {
-    return this.#keeper.link;
+  /** Those who wait here, for room or for any change. */
+  get waiters(): Waiter[] {
+    return [
+      ...(this.#inOrder ?? []),
+      ...(this.#takingTurns?.toArray() ?? []),
+      ...(this.#watchers ?? []),
+    ];
   }
 
   /** The only way to learn how many events fit. If none do, `waiter` is woken when some may. */
   roomFor(waiter: Waiter): number {
-    const room = this.#keeper.wanted();
-    if (room <= 0) this.#waiters.add(waiter);
+    this.#isSynchronous = waiter.isSynchronous === true;
+    const room = this.keeper.wanted();
+    if (room <= 0) this.#list(waiter);
     return room;
   }
 
+  /** As {@link roomFor}, but `watcher` is woken at the next change of any kind. */
+  watch(watcher: Waiter): number {
+    (this.#watchers ??= new Set()).add(watcher);
+    return this.keeper.wanted();
+  }
+
+  /** Puts a synchronous source that was just woken back at the front, to go on after `turn`. */
+  holdUntil(turn: Promise<void>, waiter: Waiter): void {
+    this.#list(waiter);
+    this.#isHeld = true;
+    void turn.then(() => {
+      this.#isHeld = false;
+      this.wake();
+    });
+  }
+
   forget(waiter: Waiter): void {
-    this.#waiters.remove(waiter);
+    const position = this.#inOrder?.indexOf(waiter) ?? -1;
+    if (position >= 0) this.#inOrder!.splice(position, 1);
+    if (position >= 0 && this.#front !== undefined && position < this.#front) this.#front--;
+    this.#takingTurns?.remove(waiter);
+    this.#watchers?.delete(waiter);
   }
 
   wake(): void {
-    this.#waiters.wakeWhile(this.#hasRoom);
+    const watchers = this.#watchers;
+    this.#watchers = undefined;
+    if (watchers) for (const watcher of watchers) watcher.wake();
+    if (this.#inOrder && this.#front === undefined) this.#wakeInOrder(this.#inOrder);
+    this.#takingTurns?.wakeWhile(() => this.keeper.wanted() > 0);
+  }
+
+  #list(waiter: Waiter): void {
+    if (!waiter.isSynchronous) return (this.#takingTurns ??= new Waiters()).add(waiter);
+    const inOrder = (this.#inOrder ??= []);
+    if (inOrder.includes(waiter)) return;
+    const position = this.#front === undefined ? inOrder.length : this.#front++;
+    if (position === inOrder.length) inOrder.push(waiter);
+    else inOrder.splice(position, 0, waiter);
+  }
+
+  #wakeInOrder(inOrder: Waiter[]): void {
+    try {
+      while (inOrder.length > 0 && !this.#isHeld && this.keeper.wanted() > 0) {
+        this.#front = 0;
+        inOrder.shift()!.wake();
+      }
+    } finally {
+      this.#front = undefined;
+    }
   }
 }
 
@@ -56,6 +118,13 @@ interface ChainedSubscriber {
 
 /** The nearest Headgate consumer after an RxJS subscriber, if the chain reaches one. */
 export function findGate(subscriber: object): Gate | undefined {
-  const { [GATE]: gate, destination } = subscriber as ChainedSubscriber;
-  return gate ?? (destination && findGate(destination));
+  for (let link: ChainedSubscriber | undefined = subscriber; link; link = link.destination) {
+    if (link[GATE]) return link[GATE];
+  }
+  return undefined;
+}
+
+/** The subscriber of the next operator, or nothing at the end of a chain and once it has closed. */
+export function nextSubscriber(subscriber: object): object | undefined {
+  return (subscriber as ChainedSubscriber).destination;
 }

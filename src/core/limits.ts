@@ -45,5 +45,8 @@ export const ABORT_GRACE = 750;
 /** After how many milliseconds without progress a wait may be a deadlock. */
 export const STALL_TIME = 10_000;
 
+/** So many events waiting for a full consumer mean that its demand does not reach their source. */
+export const LOST_DEMAND = 10_000;
+
 /** A queue reclaims its used slots once they outnumber the rest by this many. */
 export const SPARE_SLOTS = 256;

@@ -1,8 +1,9 @@
 import { EventBuffer } from "./buffer.js";
 import { BufferOverflowError } from "./errors.js";
 import type { Lender } from "./lender.js";
-import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE } from "./limits.js";
+import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE, LOST_DEMAND } from "./limits.js";
 import { checkChoice, checkFunction, checkLimit, checkOptions } from "./options.js";
+import type { Place } from "./place.js";
 import { noop } from "./promises.js";
 import { type ByteLimit, byteLimit, chunksOnly } from "./size/byte-limit.js";
 
@@ -31,21 +32,32 @@ export interface BufferOptions<T> {
   onDiscard?: (events: readonly T[]) => void;
 }
 
+/** What an {@link OverflowRule} has where the user's options are silent. */
+export interface OverflowDefaults<T> {
+  readonly size?: number;
+  readonly bytes?: ByteLimit<T>;
+  /** For a buffer behind an Observable, which warns when that does not pause. */
+  readonly place?: Place;
+}
+
 /** Checked {@link BufferOptions}: what happens to events that a full buffer cannot pause for. */
 export class OverflowRule<T> {
   readonly #size: number;
   readonly #bytes: ByteLimit<T>;
   readonly #overflow: Required<BufferOptions<T>>["overflow"];
   readonly #onDiscard: (events: readonly T[]) => void;
+  readonly #place: Place | undefined;
+  /** Whether the user has shown, by giving a `buffer`, that they expect events to pile up. */
+  readonly #isExpected: boolean;
 
-  constructor(
-    options: BufferOptions<T> = {},
-    defaultBytes: ByteLimit<T> = chunksOnly(DEFAULT_BUFFER_BYTES),
-  ) {
-    const { size = DEFAULT_BUFFER_SIZE, overflow = "error" } = checkOptions(options, "buffer");
+  constructor(given: BufferOptions<T> | undefined, defaults: OverflowDefaults<T> = {}) {
+    const options = given === undefined ? {} : checkOptions(given, "buffer");
+    const { size = defaults.size ?? DEFAULT_BUFFER_SIZE, overflow = "error" } = options;
+    this.#place = defaults.place;
+    this.#isExpected = given !== undefined;
     const { onDiscard = noop } = options;
     this.#size = checkLimit("buffer.size", size);
-    this.#bytes = byteLimit(options, defaultBytes, "buffer.");
+    this.#bytes = byteLimit(options, defaults.bytes ?? chunksOnly(DEFAULT_BUFFER_BYTES), "buffer.");
     this.#overflow = checkChoice("buffer.overflow", overflow, ["error", "keep-first", "keep-last"]);
     this.#onDiscard = checkFunction("buffer.onDiscard", onDiscard);
   }
@@ -69,17 +81,27 @@ export class OverflowRule<T> {
       if (this.#fits(buffer, weight)) {
         buffer.push(event, lender, weight);
         kept++;
+        if (buffer.length === LOST_DEMAND && !this.#isExpected) this.#place?.warnOfLostDemand();
       } else if (this.#overflow === "keep-first") {
         dropped.push(event);
       } else {
-        throw new BufferOverflowError(
-          buffer.length >= this.#size ? `${this.#size} events` : `${this.#bytes.maxBytes} bytes`,
-        );
+        throw this.#overflowed(buffer);
       }
     }
     const onDiscard = this.#onDiscard;
     if (dropped.length > 0) onDiscard(dropped);
     return kept;
+  }
+
+  #overflowed(buffer: EventBuffer<T>): BufferOverflowError {
+    const limit =
+      buffer.length >= this.#size ? `${this.#size} events` : `${this.#bytes.maxBytes} bytes`;
+    this.#place?.warn(
+      "BUFFER_OVERFLOW",
+      `has filled its buffer of ${limit} and unsubscribed, and will fail once it has handled those`,
+      "Use a source that can pause, raise buffer.size, or set buffer.overflow to drop events.",
+    );
+    return new BufferOverflowError(limit);
   }
 
   #fits(buffer: EventBuffer<T>, weight: number): boolean {

@@ -1,5 +1,6 @@
 import { connectBare, connectByHand, type Open } from "./bare.js";
 import { systemClock } from "./clock.js";
+import { rxjsOperatorInEngine } from "./errors.js";
 import { observableKey, type Observer, type Unsubscribable } from "./interop.js";
 import { iterate } from "./iterate.js";
 import { observe } from "./observe.js";
@@ -157,7 +158,8 @@ export class Source<T> implements AsyncIterable<T> {
   pipe(...operators: AnyOperator[]): Source<unknown> {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- the start of the chain
     let source: Source<unknown> = this;
-    for (const operator of operators) source = checkFunction("An operator", operator)(source);
+    for (const operator of operators)
+      source = apply(checkFunction("An operator", operator), source);
     return source;
   }
 
@@ -194,5 +196,15 @@ export function sourceOf<T>(connect: Connect<T>): Source<T> {
 /** One operator that applies `operators` from left to right. */
 export function compose(operators: readonly AnyOperator[]): AnyOperator {
   for (const operator of operators) checkFunction("An operator", operator);
-  return (source) => operators.reduce((result, operator) => operator(result), source);
+  return (source) => operators.reduce((result, operator) => apply(operator, result), source);
+}
+
+function apply(operator: AnyOperator, source: Source<unknown>): Source<unknown> {
+  try {
+    return operator(source);
+  } catch (cause) {
+    // This is all that RxJS's own operators say about anything but an Observable.
+    const isFromRxjs = cause instanceof TypeError && cause.message.startsWith("Unable to lift");
+    throw isFromRxjs ? rxjsOperatorInEngine({ cause }) : cause;
+  }
 }

@@ -27,3 +27,33 @@ export class StallTimer {
     this.#cancel = undefined;
   }
 }
+
+/** Reports a wait in which nothing moves. Its timer is real, and does not keep a process alive. */
+export class StallAlarm {
+  readonly #progress: () => number;
+  readonly #onStall: () => void;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** @param progress - Gives a number that changes whenever something moves. */
+  constructor(progress: () => number, onStall: () => void) {
+    this.#progress = progress;
+    this.#onStall = onStall;
+  }
+
+  /** Starts timing, unless it has started already. */
+  start(): void {
+    if (this.#timer !== undefined) return;
+    const before = this.#progress();
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#progress() === before) this.#onStall();
+      else this.start();
+    }, STALL_TIME);
+    this.#timer.unref?.();
+  }
+
+  stop(): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    this.#timer = undefined;
+  }
+}

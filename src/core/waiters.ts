@@ -1,6 +1,8 @@
 /** Something that found no room, and is told when there may be some. */
 export interface Waiter {
   wake(): void;
+  /** Whether it would have run to its end at once had it not waited, and so must not take turns. */
+  readonly isSynchronous?: boolean;
 }
 
 /**
@@ -21,6 +23,10 @@ export class Waiters {
   remove(waiter: Waiter): void {
     if (waiter === this.#oldest) this.#oldest = undefined;
     else this.#others?.delete(waiter);
+  }
+
+  toArray(): Waiter[] {
+    return [...(this.#oldest ? [this.#oldest] : []), ...(this.#others ?? [])];
   }
 
   /** Longest wait first, and no more than are waiting now, so that merged sources take turns. */

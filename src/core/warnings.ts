@@ -4,12 +4,16 @@ import { reportUncaught } from "./promises.js";
 /** Something that does not fail a stream, but that its author should know. */
 export interface Warning {
   /** Names the kind of warning. It stays the same across releases; messages may not. */
-  readonly code: "BUFFER_GROWN" | "EVENTS_LOST" | (string & {});
+  readonly code:
+    "BUFFER_GROWN" | "BUFFER_OVERFLOW" | "DEMAND_LOST" | "EVENTS_LOST" | "STALLED" | (string & {});
   /** What happened, and what to do about it. */
   readonly message: string;
 }
 
 const listeners = new Set<(warning: Warning) => void>();
+
+/** A message names its place in the program, and the console gets each only once. */
+const printed = new Set<string>();
 
 /**
  * Sends Headgate's warnings to `listener` instead of the console. Returns the function that removes
@@ -18,9 +22,12 @@ const listeners = new Set<(warning: Warning) => void>();
  * @example
  * ```ts
  * import { onWarning } from "headgate";
+ * import { concatMap, NEVER, Subject } from "headgate/rxjs";
  *
- * const remove = onWarning(({ code, message }) => console.error(code, message));
- * console.log(typeof remove); // => function
+ * const remove = onWarning(({ code }) => console.log(code));
+ * const clicks = new Subject<number>();
+ * clicks.pipe(concatMap(() => NEVER)).subscribe();
+ * for (let n = 0; n <= 10_000; n++) clicks.next(n); // => DEMAND_LOST
  * remove();
  * ```
  */
@@ -33,7 +40,10 @@ export function onWarning(listener: (warning: Warning) => void): () => void {
 }
 
 export function warn(code: Warning["code"], message: string): void {
-  if (listeners.size === 0) console.warn(`Headgate ${code}: ${message}`);
+  if (listeners.size === 0 && !printed.has(message)) {
+    printed.add(message);
+    console.warn(`Headgate ${code}: ${message}`);
+  }
   for (const listener of [...listeners]) {
     try {
       listener({ code, message });

@@ -39,7 +39,7 @@ export function branchLimits<T>(
   };
   const overflow = new OverflowRule(
     { ...buffer, size: buffer.size ?? limits.maxDemand, onDiscard },
-    limits.bytes.isChosen ? limits.bytes : chunksOnly(DEFAULT_MAX_BYTES),
+    { bytes: limits.bytes.isChosen ? limits.bytes : chunksOnly(DEFAULT_MAX_BYTES) },
   );
   return { ...limits, overflow };
 }

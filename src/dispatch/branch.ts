@@ -83,6 +83,10 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     return this.#readAhead ? 1 : this.#maxDemand - this.#minDemand;
   }
 
+  get delivered(): number {
+    return this.#accepted - this.#held.length - this.#dropped;
+  }
+
   get neverPauses(): boolean {
     return this.#overflow !== undefined;
   }
@@ -119,7 +123,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
       blocking,
       buffered: this.#held.length,
       demand: this.demand,
-      delivered: this.#accepted - this.#held.length - this.#dropped,
+      delivered: this.delivered,
       dropped: this.#dropped,
     };
   }

@@ -3,10 +3,11 @@ import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { Link } from "../core/link.js";
 import type { Connect } from "../core/outlet.js";
 import { Pacer } from "../core/pacer.js";
+import { Place } from "../core/place.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import type { Consumer } from "../core/roles.js";
 import { Run } from "../core/run.js";
-import { StallTimer } from "../core/stall.js";
+import { StallAlarm, StallTimer } from "../core/stall.js";
 import { Upstream } from "../core/upstream.js";
 import { Branch, type BranchOwner } from "./branch.js";
 import type { BranchOptions, HubOptions, HubStats } from "./dispatcher.js";
@@ -29,6 +30,11 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   readonly #pending = new Pending<T>();
   readonly #loans = new Loans();
   readonly #stall = new StallTimer((waited) => this.#stalled(waited));
+  readonly #place = new Place("a hub");
+  readonly #alarm = new StallAlarm(
+    () => this.#roster.firstFull?.delivered ?? NaN,
+    () => this.#warnOfStall(),
+  );
   /** The hub waits out the tick of the first request, so every branch of it sees the first event. */
   #phase: "unconnected" | "connected" | "starting" | "reading" = "unconnected";
   #isAccumulating: boolean;
@@ -160,6 +166,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     else if (this.#keepAlive && !this.#isClosed) this.#awaitNextBranch();
     else this.#stop({ failed: false, reason });
     if (this.#roster.size === 0) this.#stall.stop();
+    this.#alarm.stop();
     return this.#ending && this.#link.run.isCleaningUp ? this.#link.run.cleanedUp() : undefined;
   }
 
@@ -231,6 +238,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     if (this.#hasRunOut) this.#endBranches(this.#loans.dismiss(this.#roster));
     if (this.#isStalling()) this.#stall.start(this.#clock);
     else this.#stall.stop();
+    if (this.#isHeldByBranch()) this.#alarm.start();
+    else this.#alarm.stop();
   }
 
   #dispatch(): void {
@@ -274,10 +283,22 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   #isHeldByEstimate(): boolean {
     if (this.#pending.softLimit?.isReached) return true;
-    if (this.#roster.full.size === 0) return false;
     // Any other full branch would hold the hub regardless, so one speaks for all.
-    const [first] = this.#roster.full;
-    return first.softLimit?.isReached ?? false;
+    return this.#roster.firstFull?.softLimit?.isReached ?? false;
+  }
+
+  #isHeldByBranch(): boolean {
+    return (
+      this.#roster.full.size > 0 && !this.#hasRunOut && this.#roster.firstWaiting() !== undefined
+    );
+  }
+
+  #warnOfStall(): void {
+    if (!this.#isHeldByBranch()) return;
+    this.#place.warnOfStall(
+      `its "${this.#roster.firstFull!.name}"`,
+      "Read that branch or cancel it, or give it a buffer with an overflow so that it drops events.",
+    );
   }
 
   #stalled(waited: number): void {

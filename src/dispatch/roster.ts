@@ -35,6 +35,10 @@ export class Roster<T, Options> {
     return this.#full;
   }
 
+  get firstFull(): Branch<T, Options> | undefined {
+    return this.#full.size > 0 ? this.#full.values().next().value : undefined;
+  }
+
   /** The room of the fullest branch. */
   get leastRoom(): number {
     return this.#rooms.least;

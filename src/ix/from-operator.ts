@@ -6,7 +6,7 @@ import { noop, quietly } from "../core/promises.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { Upstream } from "../core/upstream.js";
 import { readAsyncIterable } from "../sources/async-iterable.js";
-import { toConnect } from "../sources/to-connect.js";
+import { operandPlan } from "../sources/to-connect.js";
 import { type Abort, IxIterable, ixIterator } from "./iterable.js";
 
 /**
@@ -26,7 +26,7 @@ export function fromOperator<A, B>(
   operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
 ): Operator<A, B> {
   checkFunction("operator", operator);
-  return (input) => sourceOf(readOperator(toConnect(input), operator));
+  return (input) => sourceOf(readOperator(operandPlan(input).connect, operator));
 }
 
 /** Keeps hold of the operator's input, which not every Ix operator would close. */

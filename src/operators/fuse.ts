@@ -5,7 +5,7 @@ import { relay } from "../core/relay.js";
 import { Source } from "../core/source.js";
 import { Transformer } from "../core/transformer.js";
 import { ArrayReader } from "../sources/array.js";
-import { toPlan } from "../sources/to-connect.js";
+import { operandPlan } from "../sources/to-connect.js";
 import { Transforming } from "./transforming.js";
 
 /** Applies a `map`, in the same loop as an array or a `map` before it. */
@@ -27,7 +27,7 @@ export function fuseFilter<T>(
 
 /** The loop that `input` ends with, or a new one. A filter closes a loop, as it changes the index. */
 function openLoop<T>(input: Input<T>): Fused<unknown, T> {
-  const { connect, fused } = toPlan(input);
+  const { connect, fused } = operandPlan(input);
   if (fused && !fused.predicate) return fused;
   const source = connect as Connect<unknown>;
   return { source, array: undefined, project: undefined, predicate: undefined };

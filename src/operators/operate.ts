@@ -1,8 +1,8 @@
 import { type CreateRelay, relay } from "../core/relay.js";
 import { type Operator, sourceOf } from "../core/source.js";
-import { toConnect } from "../sources/to-connect.js";
+import { operandPlan } from "../sources/to-connect.js";
 
 /** An operator that puts a fresh relay between its input and each consumer. */
 export function operate<A, B>(create: CreateRelay<A, B>): Operator<A, B> {
-  return (input) => sourceOf(relay(toConnect(input), create));
+  return (input) => sourceOf(relay(operandPlan(input).connect, create));
 }

@@ -1,4 +1,4 @@
-import type { Observable } from "rxjs";
+import { type Observable, type ObservableInput, partition as partitionInTwo } from "rxjs";
 import type { Input } from "../core/input.js";
 import { broadcast as broadcastEvents } from "../dispatch/broadcast.js";
 import { createHub } from "../dispatch/create-hub.js";
@@ -16,6 +16,8 @@ import type {
   PartitionBranchOptions,
   PartitionOptions,
 } from "../dispatch/partition-options.js";
+import { pausableIfLong } from "./inputs.js";
+import type { Overloaded } from "./operate.js";
 import { toObservable } from "./to-observable.js";
 
 /** A hub whose branches are Observables. A branch is full once a Headgate operator on it is. */
@@ -52,7 +54,8 @@ export function broadcast<T>(input: Input<T>, options?: HubOptions): ObservableH
 }
 
 /**
- * Headgate's `partition` with Observable branches.
+ * With options, this is Headgate's `partition` with Observable branches. With a predicate it is that
+ * of RxJS, whose input pauses as it would in `from`.
  *
  * @example
  * ```ts
@@ -67,8 +70,28 @@ export function broadcast<T>(input: Input<T>, options?: HubOptions): ObservableH
 export function partition<T, const Names extends string | number = never>(
   input: Input<T>,
   options: PartitionOptions<T, Names>,
-): ObservableHub<T, PartitionBranchOptions<T, Partition<Names>>> {
-  return withObservables(partitionEvents(input, options));
+): ObservableHub<T, PartitionBranchOptions<T, Partition<Names>>>;
+export function partition<T, U extends T, A>(
+  source: ObservableInput<T>,
+  predicate: (this: A, value: T, index: number) => value is U,
+  thisArg: A,
+): [Observable<U>, Observable<Exclude<T, U>>];
+export function partition<T, U extends T>(
+  source: ObservableInput<T>,
+  predicate: (value: T, index: number) => value is U,
+): [Observable<U>, Observable<Exclude<T, U>>];
+export function partition<T, A>(
+  source: ObservableInput<T>,
+  predicate: (this: A, value: T, index: number) => boolean,
+  thisArg: A,
+): [Observable<T>, Observable<T>];
+export function partition<T>(
+  source: ObservableInput<T>,
+  predicate: (value: T, index: number) => boolean,
+): [Observable<T>, Observable<T>];
+export function partition(input: Overloaded, rule: Overloaded, thisArg?: unknown): unknown {
+  if (typeof rule === "function") return partitionInTwo(pausableIfLong(input), rule, thisArg);
+  return withObservables(partitionEvents(input, rule));
 }
 
 /**

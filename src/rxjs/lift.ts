@@ -1,10 +1,12 @@
 import type { OperatorFunction } from "rxjs";
 import { checkFunction, checkOptions } from "../core/options.js";
 import { type BufferOptions, OverflowRule } from "../core/overflow.js";
+import { Place } from "../core/place.js";
 import { type CreateRelay, relay } from "../core/relay.js";
 import { type AnyOperator, compose, type Operator } from "../core/source.js";
 import { from } from "../sources/from.js";
 import { toConnect } from "../sources/to-connect.js";
+import { checkObservable } from "./operate.js";
 import { observableOf, toObservable } from "./to-observable.js";
 
 /** The option of an operator that may be fed faster than it can pause its source. */
@@ -14,8 +16,8 @@ export interface BufferedOptions<T> {
 }
 
 /**
- * Makes one RxJS operator of Headgate operators. It pauses a `toObservable` further up, and buffers
- * any other source. Types are inferred through the first nine.
+ * Makes one RxJS operator of Headgate operators. It pauses a source further up that can pause, and
+ * buffers any other. Types are inferred through the first nine.
  *
  * @example
  * ```ts
@@ -106,7 +108,7 @@ export function toOperator<T, A, B, C, D, E, F, G, H, I>(
 ): OperatorFunction<T, unknown>;
 export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown> {
   const operator = compose(operators);
-  return (source) => toObservable(operator(from(source)));
+  return (source) => toObservable(operator(from(checkObservable(source))));
 }
 
 /**
@@ -137,7 +139,8 @@ export function fromOperator<A, B>(
 export function lift<A, B>(
   create: CreateRelay<A, B>,
   { buffer }: BufferedOptions<A>,
+  name: string,
 ): OperatorFunction<A, B> {
-  const overflow = new OverflowRule(buffer);
-  return (source) => observableOf(relay(toConnect<A>(source, overflow), create));
+  const overflow = new OverflowRule(buffer, { place: new Place(name) });
+  return (source) => observableOf(relay(toConnect<A>(checkObservable(source), overflow), create));
 }

@@ -1,127 +1,204 @@
-import { from, Observable, type ObservableInput, Subject, type Subscriber } from "rxjs";
+import type { Observable, ObservableInput, Subscriber, Subscription } from "rxjs";
 import type { EventBuffer } from "../core/buffer.js";
-import { findGate, Gate, GATE, type GateKeeper } from "../core/gate.js";
+import { findGate, Gate, type GateKeeper } from "../core/gate.js";
 import type { Link } from "../core/link.js";
 import type { OverflowRule } from "../core/overflow.js";
+import type { Place } from "../core/place.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { OperatorSubscriber } from "./operator-subscriber.js";
+import { asGroup } from "./groups.js";
+import { toInner } from "./inputs.js";
+import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
+import {
+  type AwaitedInput,
+  type Awaiter,
+  isExcused,
+  projectingInput,
+  setProjectingInput,
+} from "./waits.js";
 
 /** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
 const MAX_NESTING = 32;
 
-/** One subscription to `mergeMap`. */
-export class Merger<T, R> implements GateKeeper {
-  private readonly queue: EventBuffer<T>;
-  private readonly gate = new Gate(this);
+/** What tells the operators of the `mergeMap` family apart. */
+export interface MergePlan<T, R> {
+  readonly project: (value: T, index: number) => ObservableInput<R>;
+  readonly concurrent: number;
+  /** Unset without a limit, since nothing waits then. */
+  readonly queue: { readonly overflow: OverflowRule<T>; readonly place: Place } | undefined;
+  /** Sees each inner value before it is emitted. */
+  readonly onInner?: (value: R) => void;
+  /** Whether values are emitted when they start, and inner values start in their turn. */
+  readonly expands?: boolean;
+}
+
+/** One subscription to an operator of the `mergeMap` family. */
+export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInput {
+  readonly isAwaited = true;
+  readonly #subscriber: Subscriber<R>;
+  readonly #plan: MergePlan<T, R>;
+  readonly #gate = new Gate(this);
   /** It does not hold its results back, and so is full when the next consumer is. */
-  private readonly nextGate: Gate | undefined;
-  private ownReason: unknown;
-  private outer: Subscriber<T> | undefined;
-  private ending: Ending | undefined;
-  private active = 0;
-  /** Running inner Observables that the source itself feeds, and so would stall if it paused. */
-  private fedBySource = 0;
-  private index = 0;
-  private nesting = 0;
+  readonly #nextGate: Gate | undefined;
+  readonly #outer: Subscriber<T>;
+  #queue: EventBuffer<T> | undefined;
+  /** For the windows in the queue, what notices that they get events. */
+  #unread: Map<T, Subscription> | undefined;
+  #ending: Ending | undefined;
+  #reason: unknown;
+  #active = 0;
+  /** Running inner Observables that a stock group feeds, and so would stall if the source paused. */
+  #fedBySource = 0;
+  #index = 0;
+  #nesting = 0;
 
-  constructor(
-    private readonly subscriber: Subscriber<R>,
-    private readonly project: (value: T, index: number) => ObservableInput<unknown>,
-    private readonly concurrent: number,
-    private readonly overflow: OverflowRule<T>,
-  ) {
-    this.queue = overflow.createBuffer();
-    this.nextGate = findGate(subscriber);
-    if (this.nextGate) subscriber.add(() => this.nextGate!.forget(this.gate));
-  }
-
-  get link(): Link | undefined {
-    return this.nextGate?.link;
-  }
-
-  get reason(): unknown {
-    return this.ownReason ?? this.nextGate?.reason;
-  }
-
-  wanted(): number {
-    const ownRoom = this.fedBySource > 0 ? Infinity : this.concurrent - this.active;
-    if (!this.nextGate || this.subscriber.closed) return ownRoom;
-    return Math.min(ownRoom, this.nextGate.roomFor(this.gate));
+  constructor(subscriber: Subscriber<R>, plan: MergePlan<T, R>) {
+    const nextGate = findGate(subscriber);
+    this.#subscriber = subscriber;
+    this.#plan = plan;
+    this.#nextGate = nextGate;
+    this.#outer = new OperatorSubscriber(subscriber, this, this.#gate);
+    if (nextGate) subscriber.add(() => nextGate.forget(this.#gate));
   }
 
   run(source: Observable<T>): void {
-    this.outer = new OperatorSubscriber<T>(this.subscriber, this.receive, this.fail, () =>
-      this.sourceEnded(COMPLETED),
+    source.subscribe(this.#outer);
+  }
+
+  get awaiter(): Awaiter {
+    return this;
+  }
+
+  get gates(): readonly Gate[] {
+    return [this.#gate];
+  }
+
+  get canFill(): boolean {
+    return this.#plan.concurrent < Infinity || (this.#nextGate?.keeper.canFill ?? false);
+  }
+
+  get link(): Link | undefined {
+    return this.#nextGate?.keeper.link;
+  }
+
+  get reason(): unknown {
+    return this.#reason ?? this.#nextGate?.keeper.reason;
+  }
+
+  wanted(): number {
+    const freeSlots = this.#plan.concurrent - this.#active - (this.#queue?.length ?? 0);
+    const ownRoom = this.#fedBySource > 0 || isExcused(this) ? Infinity : freeSlots;
+    if (!this.#nextGate || this.#subscriber.closed) return ownRoom;
+    return Math.min(ownRoom, this.#nextGate.roomFor(this.#gate));
+  }
+
+  next(value: T): void {
+    if (this.#active < this.#plan.concurrent) this.#start(value);
+    else this.#enqueue(value);
+  }
+
+  error(reason: unknown): void {
+    if (this.#subscriber.closed) return;
+    this.#reason = reason;
+    this.#subscriber.error(reason);
+  }
+
+  complete(): void {
+    this.#sourceEnded(COMPLETED);
+  }
+
+  #enqueue(value: T): void {
+    const { overflow, place } = this.#plan.queue!;
+    try {
+      this.#queue ??= overflow.createBuffer();
+      overflow.admit(this.#queue, [value]);
+    } catch (reason) {
+      this.#reason = reason;
+      this.#outer.unsubscribe();
+      return this.#sourceEnded(failure(reason));
+    }
+    const watching = asGroup(value)?.watchUnread(() =>
+      place.warn(
+        "EVENTS_LOST",
+        "had no free slot for a group or a window, which lost the events that came meanwhile",
+        "Use mergeMap without a limit, or give groupBy a connector that replays.",
+      ),
     );
-    source.subscribe(Object.assign(this.outer, { [GATE]: this.gate }));
+    if (!watching) return;
+    (this.#unread ??= new Map()).set(value, watching);
+    this.#subscriber.add(watching);
   }
 
-  private readonly receive = (value: T): void => {
-    if (this.active < this.concurrent) return this.start(value);
+  #start(value: T): void {
+    const { project, queue, expands } = this.#plan;
+    const awaited = queue && this;
+    const outerInput = projectingInput();
+    if (expands) this.#subscriber.next(value as unknown as R);
+    this.#active++;
     try {
-      this.overflow.admit(this.queue, [value]);
+      setProjectingInput(awaited);
+      const input = project(value, this.#index++);
+      setProjectingInput(outerInput);
+      const fed = queue && typeof value === "object" && asGroup(value)?.isStock ? 1 : 0;
+      this.#fedBySource += fed;
+      if (input instanceof Promise) return this.#await(input, fed);
+      const inner: Subscriber<R> = new OperatorSubscriber<R>(
+        this.#subscriber,
+        {
+          next: (result) => this.#emit(result),
+          error: (reason) => this.error(reason),
+          complete: () => {
+            // As in RxJS, the slot is free only after the inner Observable's teardown.
+            inner.unsubscribe();
+            this.#slotFreed(fed);
+          },
+        },
+        undefined,
+        awaited,
+      );
+      toInner(input).subscribe(inner);
     } catch (reason) {
-      this.ownReason = reason;
-      this.outer!.unsubscribe();
-      this.sourceEnded(failure(reason));
-    }
-  };
-
-  private start(value: T): void {
-    const { project } = this;
-    this.active++;
-    try {
-      const input = project(value, this.index++);
-      if (input instanceof Promise) return void input.then(this.resolved, this.fail);
-      const fed = isWindow(value) ? 1 : 0;
-      this.fedBySource += fed;
-      const inner = new OperatorSubscriber(this.subscriber, this.emit, this.fail, () => {
-        // As in RxJS, the slot is free only after the inner Observable's teardown.
-        inner.unsubscribe();
-        this.fedBySource -= fed;
-        this.slotFreed();
-      });
-      (from(input) as Observable<R>).subscribe(inner);
-    } catch (reason) {
-      this.fail(reason);
+      setProjectingInput(outerInput);
+      this.error(reason);
     }
   }
 
-  private readonly emit = (value: R): void => this.subscriber.next(value);
-
-  private readonly resolved = (value: R): void => {
-    if (!this.subscriber.closed) this.subscriber.next(value);
-    if (!this.subscriber.closed) this.slotFreed();
-  };
-
-  private readonly fail = (reason: unknown): void => {
-    if (this.subscriber.closed) return;
-    this.ownReason = reason;
-    this.subscriber.error(reason);
-  };
-
-  private slotFreed(): void {
-    this.active--;
-    if (this.nesting >= MAX_NESTING) return;
-    this.nesting++;
-    while (this.queue.length > 0 && this.active < this.concurrent) this.start(this.queue.shift());
-    this.nesting--;
-    if (this.ending) this.sourceEnded(this.ending);
-    else this.gate.wake();
+  #await(promise: Promise<R>, fed: number): void {
+    promise.then(
+      (result) => {
+        if (!this.#subscriber.closed) this.#emit(result);
+        if (!this.#subscriber.closed) this.#slotFreed(fed);
+      },
+      (reason) => this.error(reason),
+    );
   }
 
-  private sourceEnded(ending: Ending): void {
-    this.ending = ending;
-    if (this.active > 0 || this.queue.length > 0) return;
-    if (ending.failed) this.fail(ending.reason);
-    else this.subscriber.complete();
+  #emit(value: R): void {
+    this.#plan.onInner?.(value);
+    if (this.#plan.expands) this.next(value as unknown as T);
+    else this.#subscriber.next(value);
   }
-}
 
-/** Whether a value comes from `groupBy` or a `window` operator, perhaps with operators applied. */
-function isWindow(value: unknown): boolean {
-  for (let link = value; link instanceof Observable; link = link.source) {
-    if (link instanceof Subject || "key" in link) return true;
+  #slotFreed(fed: number): void {
+    const queue = this.#queue;
+    this.#fedBySource -= fed;
+    this.#active--;
+    if (this.#nesting >= MAX_NESTING && queue?.length) return;
+    this.#nesting++;
+    while (queue?.length && this.#active < this.#plan.concurrent) {
+      const value = queue.shift();
+      this.#unread?.get(value)?.unsubscribe();
+      this.#unread?.delete(value);
+      this.#start(value);
+    }
+    this.#nesting--;
+    if (this.#ending) this.#sourceEnded(this.#ending);
+    else this.#gate.wake();
   }
-  return false;
+
+  #sourceEnded(ending: Ending): void {
+    this.#ending = ending;
+    if (this.#active > 0 || this.#queue?.length) return;
+    if (ending.failed) this.error(ending.reason);
+    else this.#subscriber.complete();
+  }
 }

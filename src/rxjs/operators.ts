@@ -38,7 +38,11 @@ export function asyncMap<A, R>(
   task: (event: A, context: WorkContext) => R,
   options: AsyncMapOptions<NoInfer<TaskValue<R>>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskValue<R>> {
-  return lift(runTasks({ run: acceptingObservables(task), limits: taskLimits(options) }), options);
+  return lift(
+    runTasks({ run: acceptingObservables(task), limits: taskLimits(options) }),
+    options,
+    "asyncMap",
+  );
 }
 
 /**
@@ -60,7 +64,7 @@ export function asyncStream<A, R>(
   task: (event: A, context: WorkContext) => R,
   options: AsyncMapOptions<NoInfer<TaskValue<R>>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskResult<A, TaskValue<R>>> {
-  return lift(settleTasks(acceptingObservables(task), options), options);
+  return lift(settleTasks(acceptingObservables(task), options), options, "asyncStream");
 }
 
 /**
@@ -78,7 +82,7 @@ export function asyncStream<A, R>(
  * ```
  */
 export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): OperatorFunction<T, T[]> {
-  return lift(batching(options), options);
+  return lift(batching(options), options, "batch");
 }
 
 /**
@@ -97,7 +101,7 @@ export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): Operato
 export function rateLimit<T>(
   options: RateLimitOptions & BufferedOptions<T>,
 ): MonoTypeOperatorFunction<T> {
-  return lift(limiting<T>(checkRate(options)), options);
+  return lift(limiting<T>(checkRate(options)), options, "rateLimit");
 }
 
 function acceptingObservables<A, R>(

@@ -2,7 +2,7 @@ import { Context } from "../core/context.js";
 import { Gate, GATE } from "../core/gate.js";
 import type { Observer, Unsubscribable } from "../core/interop.js";
 import type { Outlet } from "../core/outlet.js";
-import { OverflowRule } from "../core/overflow.js";
+import type { OverflowRule } from "../core/overflow.js";
 import { isFunction, reportUncaught } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
 import type { Producer } from "../core/roles.js";
@@ -18,9 +18,17 @@ type Teardown = (Unsubscribable | (() => void)) & { add?(teardown: () => void): 
 export function listenTo<T>(
   outlet: Outlet<T>,
   observable: Subscribable<T>,
-  overflow: OverflowRule<T> = new OverflowRule(),
+  overflow: OverflowRule<T>,
 ): Producer {
-  const gate = new Gate(outlet);
+  const buffer = overflow.createBuffer();
+  const gate = new Gate({
+    wanted: () => outlet.wanted() || -buffer.length,
+    canFill: true,
+    link: outlet.link,
+    get reason() {
+      return outlet.reason;
+    },
+  });
   const teardowns = new Set<Teardown>();
   /** Its signal costs nothing unless the Observable reads it. */
   const options = new Context(0);
@@ -56,7 +64,7 @@ export function listenTo<T>(
     },
   };
 
-  outlet.keepSurplusIn(overflow.createBuffer(), overflow);
+  outlet.keepSurplusIn(buffer, overflow);
   outlet.link.run.listenLater(outlet);
   return {
     pull() {

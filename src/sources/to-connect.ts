@@ -1,9 +1,10 @@
-import { HeadgateError } from "../core/errors.js";
+import { engineOperatorInRxjs, HeadgateError } from "../core/errors.js";
 import type { Input, ReadableStreamLike } from "../core/input.js";
 import { has, observableKey } from "../core/interop.js";
 import { describe } from "../core/options.js";
 import { type Connect, type Outlet, refuse } from "../core/outlet.js";
-import type { OverflowRule } from "../core/overflow.js";
+import { OverflowRule } from "../core/overflow.js";
+import { Place } from "../core/place.js";
 import { PLAN, Plan } from "../core/plan.js";
 import { isPromiseLike, noop } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
@@ -28,6 +29,13 @@ export function toPlan<T>(
   if (isPlainArray<T>(input)) return planArray(input);
   if (has<Source<T>>(input, PLAN)) return input[PLAN]<T>();
   return new Plan(connectOther(input, overflow, checkStatus));
+}
+
+/** The input of an operator. In an RxJS `pipe` it is an Observable, and the result would be no use. */
+export function operandPlan<T>(input: Input<T>): Plan<T> {
+  if (has<Source<T>>(input, PLAN)) return input[PLAN]<T>();
+  if (has(input, "lift") && has(input, "subscribe")) throw engineOperatorInRxjs();
+  return toPlan(input);
 }
 
 function connectOther<T>(
@@ -69,7 +77,9 @@ function connectObservable<T>(input: unknown, overflow: OverflowRule<T> | undefi
   const key = observableKey();
   const observable = has<Record<typeof key, () => unknown>>(input, key) ? input[key]() : input;
   if (has<Subscribable<T>>(observable, "subscribe")) {
-    return (outlet) => listenTo(outlet, observable, overflow);
+    const rule =
+      overflow ?? new OverflowRule<T>(undefined, { place: new Place("a Headgate stream") });
+    return (outlet) => listenTo(outlet, observable, rule);
   }
   throw new HeadgateError(
     "INVALID_INPUT",

@@ -4,6 +4,7 @@
  * @module headgate/testing
  */
 
+export { type BackpressureOptions, checkBackpressure } from "./check-backpressure.js";
 export { type ManualSubscriber, manualSubscriber } from "./manual-subscriber.js";
 export { type ProbeRecord, type ProbeSource, probeSource } from "./probe-source.js";
 export { generateSeries, type SeriesKind, type SeriesOptions } from "./series.js";

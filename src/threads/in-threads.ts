@@ -1,11 +1,10 @@
 import { type Ending, failure } from "../core/protocol.js";
-import { type Operator, type Source, sourceOf } from "../core/source.js";
+import { type Operator, Source, sourceOf } from "../core/source.js";
 import { distribute } from "../dispatch/distribute.js";
 import { partition } from "../dispatch/partition.js";
 import { merge } from "../operators/combine.js";
 import { mapEnding } from "../operators/map-ending.js";
-import { from } from "../sources/from.js";
-import { toConnect } from "../sources/to-connect.js";
+import { operandPlan, toConnect } from "../sources/to-connect.js";
 import { Lane, type LaneOwner } from "./lane.js";
 import { makePlan, type PoolPlan, type ThreadOptions } from "./options.js";
 import type { WorkerLike } from "./runtime.js";
@@ -36,7 +35,7 @@ export function inThreads<A, B = unknown>(
 ): Operator<A, B> {
   const plan = makePlan(module, options);
   return (input) => {
-    const source = from(input);
+    const source = new Source(operandPlan(input));
     return sourceOf((outlet) => toConnect(runPool<A, B>(source, plan))(outlet));
   };
 }

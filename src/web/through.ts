@@ -7,7 +7,7 @@ import { relay } from "../core/relay.js";
 import type { Producer } from "../core/roles.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { readStream } from "../sources/readable-stream.js";
-import { toConnect } from "../sources/to-connect.js";
+import { operandPlan } from "../sources/to-connect.js";
 import type { TransformStreamLike } from "./types.js";
 import { startWriting } from "./writing.js";
 
@@ -38,7 +38,7 @@ export function through<A, B>(
   };
   if (typeof transform !== "function") checkPair(transform);
   return (input) => {
-    const source = toConnect(input);
+    const source = operandPlan(input).connect;
     return sourceOf((outlet) => {
       try {
         return readThrough(outlet, source, create());

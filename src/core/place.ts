@@ -1,0 +1,67 @@
+import { LOST_DEMAND, STALL_TIME } from "./limits.js";
+import { warn, type Warning } from "./warnings.js";
+
+// Captured on loading: fake timers must not stop the allowance from filling up again.
+const { now } = Date;
+
+/** A stack trace costs as much as a short stream, so they are rationed where chains are built fast. */
+const MAX_TRACES = 1000;
+const TRACES_PER_MS = 2;
+let tracesLeft = MAX_TRACES;
+let refilledAt = now();
+
+function mayTrace(): boolean {
+  if (tracesLeft === 0) {
+    const time = now();
+    tracesLeft = Math.min(Math.abs(time - refilledAt) * TRACES_PER_MS, MAX_TRACES);
+    refilledAt = time;
+  }
+  if (tracesLeft === 0) return false;
+  tracesLeft--;
+  return true;
+}
+
+/** Where in a user's program something was built, for the warnings about it. */
+export class Place {
+  readonly #name: string;
+  readonly #trace = mayTrace() ? new Error() : undefined;
+  #warned: Set<Warning["code"]> | undefined;
+
+  /** @param name - What was built, such as "concatMap" or "a hub". */
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  /** Warns once for each code. `problem` continues a sentence that begins with the name. */
+  warn(code: Warning["code"], problem: string, remedy: string): void {
+    if (this.#warned?.has(code)) return;
+    (this.#warned ??= new Set()).add(code);
+    warn(code, `${this.#name} ${problem}. ${remedy}\n${describeCaller(this.#trace)}`);
+  }
+
+  warnOfLostDemand(): void {
+    this.warn(
+      "DEMAND_LOST",
+      `is full and has ${LOST_DEMAND} events waiting, so its demand does not reach their source`,
+      'Import the source and the operators before it from "headgate/rxjs", and have any that you ' +
+        "wrote yourself pass their subscriber on. If the source cannot pause, set a buffer.",
+    );
+  }
+
+  warnOfStall(blocker: string, remedy: string): void {
+    const held = `has been held for ${STALL_TIME / 1000} s by ${blocker}`;
+    this.warn("STALLED", `${held}, which takes nothing while another waits`, remedy);
+  }
+}
+
+/** The first frame outside Headgate and RxJS, or every frame where a bundle has mixed them. */
+function describeCaller(trace: Error | undefined): string {
+  const frames = (trace?.stack ?? "").split("\n").filter((line) => /:\d+:\d+/.test(line));
+  if (frames.length === 0)
+    return "It was built in a burst of many chains, so its place is unknown.";
+  const ownFolder = /([^\s(@]*[\\/])core[\\/]place\./.exec(frames[0])?.[1];
+  const isForeign = (frame: string): boolean =>
+    !frame.includes(ownFolder!) && !/node_modules[\\/]rxjs[\\/]/.test(frame);
+  const caller = ownFolder && frames.find(isForeign);
+  return caller ? `It was built ${caller.trim()}` : `It was built by:\n${frames.join("\n")}`;
+}

@@ -1,0 +1,287 @@
+import * as rx from "rxjs";
+import type { ObservableInput, ObservedValueOf, OperatorFunction } from "rxjs";
+import { findGate } from "../../core/gate.js";
+import { checkFunction, checkLimit, checkOptions } from "../../core/options.js";
+import { OverflowRule } from "../../core/overflow.js";
+import { Place } from "../../core/place.js";
+import { isFunction } from "../../core/promises.js";
+import { chunksOnly } from "../../core/size/byte-limit.js";
+import { pausableIfLong, toInner } from "../inputs.js";
+import type { BufferedOptions } from "../lift.js";
+import { type MergePlan, Merger } from "../merger.js";
+import { operate, type Overloaded } from "../operate.js";
+import { Pauses } from "../pauses.js";
+
+/**
+ * RxJS's `mergeMap`, which also pauses the source while `concurrent` inner
+ * Observables are running, or while a Headgate operator further down is full.
+ *
+ * Results, timing, index, errors and unsubscription are those of RxJS 7. Events of a source that
+ * cannot pause wait in `buffer`, which holds 1,000,000 and has no limit in bytes by default. A long
+ * queue of synchronous inner Observables does not overflow the stack.
+ *
+ * @example
+ * ```ts
+ * import { from, map, mergeMap, timer } from "headgate/rxjs";
+ *
+ * from([200, 10, 20])
+ *   .pipe(mergeMap((ms) => timer(ms).pipe(map(() => ms)), 2))
+ *   .subscribe(console.log);
+ * // => 10
+ * // => 20
+ * // => 200
+ * ```
+ */
+export function mergeMap<T, O extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => O,
+  concurrent?: number,
+  options?: BufferedOptions<NoInfer<T>>,
+): OperatorFunction<T, ObservedValueOf<O>>;
+export function mergeMap<T, O extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => O,
+  resultSelector: undefined,
+  concurrent?: number,
+): OperatorFunction<T, ObservedValueOf<O>>;
+export function mergeMap<T, R, O extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => O,
+  resultSelector: (
+    outer: T,
+    inner: ObservedValueOf<O>,
+    outerIndex: number,
+    innerIndex: number,
+  ) => R,
+  concurrent?: number,
+): OperatorFunction<T, R>;
+export function mergeMap(project: Overloaded, second?: Overloaded, third?: Overloaded): Overloaded {
+  const hasSelectorPlace = isFunction(second) || typeof third === "number";
+  if (typeof second === "number" || !hasSelectorPlace)
+    return merging("mergeMap", project, second ?? Infinity, third);
+  return merging("mergeMap", selecting(project, second), third ?? Infinity);
+}
+
+/**
+ * RxJS's `concatMap`, which also pauses the source while an inner Observable is
+ * running. It is {@link mergeMap} with `concurrent` set to 1.
+ *
+ * @example
+ * ```ts
+ * import { concatMap, from } from "headgate/rxjs";
+ *
+ * from(["a", "b"])
+ *   .pipe(concatMap(async (letter, index) => `${index}: ${letter}`))
+ *   .subscribe(console.log);
+ * // => 0: a
+ * // => 1: b
+ * ```
+ */
+export function concatMap<T, O extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => O,
+  options?: BufferedOptions<NoInfer<T>>,
+): OperatorFunction<T, ObservedValueOf<O>>;
+export function concatMap<T, R, O extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => O,
+  resultSelector: (
+    outer: T,
+    inner: ObservedValueOf<O>,
+    outerIndex: number,
+    innerIndex: number,
+  ) => R,
+): OperatorFunction<T, R>;
+export function concatMap(project: Overloaded, second?: Overloaded): Overloaded {
+  if (isFunction(second)) return merging("concatMap", selecting(project, second), 1);
+  return merging("concatMap", project, 1, second ?? undefined);
+}
+
+function merging<T, R>(
+  name: string,
+  project: MergePlan<T, R>["project"],
+  concurrent: number,
+  options: BufferedOptions<T> = {},
+): OperatorFunction<T, R> {
+  checkFunction("project", project);
+  checkLimit("concurrent", concurrent);
+  const { buffer } = checkOptions(options);
+  const place = concurrent < Infinity || buffer !== undefined ? new Place(name) : undefined;
+  const queue = place && {
+    place,
+    overflow: new OverflowRule(buffer, { bytes: NO_BYTE_LIMIT, place }),
+  };
+  return running({ project, concurrent, queue });
+}
+
+/** The queue of an operator that has no `buffer` option. Like that of RxJS, it has no limit. */
+function unlimitedQueue<T>(name: string, concurrent: number): MergePlan<T, unknown>["queue"] {
+  if (concurrent === Infinity) return undefined;
+  const place = new Place(name);
+  return {
+    place,
+    overflow: new OverflowRule<T>(undefined, { size: Infinity, bytes: NO_BYTE_LIMIT, place }),
+  };
+}
+
+const NO_BYTE_LIMIT = /* @__PURE__ */ chunksOnly(Infinity);
+
+function running<T, R>(plan: MergePlan<T, R>): OperatorFunction<T, R> {
+  return operate((source, subscriber) => new Merger(subscriber, plan).run(source));
+}
+
+/** Folds RxJS's deprecated result selector into the project function. */
+function selecting(project: Overloaded, select: Overloaded): Overloaded {
+  if (!isFunction(select)) return project;
+  checkFunction("project", project);
+  const combine: Overloaded = select;
+  return (outer: unknown, outerIndex: number) =>
+    toInner(project(outer, outerIndex)).pipe(
+      rx.map((inner, innerIndex) => combine(outer, inner, outerIndex, innerIndex)),
+    );
+}
+
+function flattening(name: string, project: Overloaded, concurrent: number): Overloaded {
+  return running({ project, concurrent, queue: unlimitedQueue(name, concurrent) });
+}
+
+/**
+ * RxJS's older name for {@link mergeMap}.
+ *
+ * @example
+ * ```ts
+ * import { flatMap, of, toArray } from "headgate/rxjs";
+ *
+ * of(1).pipe(flatMap((n) => [n, n]), toArray()).subscribe(console.log); // => [ 1, 1 ]
+ * ```
+ */
+export const flatMap: typeof mergeMap = mergeMap;
+
+/**
+ * RxJS's `mergeAll`, which pauses the source while it has no free slot.
+ *
+ * @example
+ * ```ts
+ * import { mergeAll, of, toArray } from "headgate/rxjs";
+ *
+ * of([1], [2]).pipe(mergeAll(2), toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * ```
+ */
+export const mergeAll: typeof rx.mergeAll = (concurrent = Infinity): Overloaded =>
+  flattening("mergeAll", rx.identity, concurrent);
+
+/**
+ * RxJS's `concatAll`, which pauses the source while an inner Observable is running.
+ *
+ * @example
+ * ```ts
+ * import { concatAll, of, toArray } from "headgate/rxjs";
+ *
+ * of([1], [2]).pipe(concatAll(), toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * ```
+ */
+export const concatAll: typeof rx.concatAll = (): Overloaded =>
+  flattening("concatAll", rx.identity, 1);
+
+/**
+ * RxJS's `mergeMapTo`, which pauses the source while it has no free slot.
+ *
+ * @example
+ * ```ts
+ * import { mergeMapTo, of, toArray } from "headgate/rxjs";
+ *
+ * of(1, 2).pipe(mergeMapTo(of(0), 1), toArray()).subscribe(console.log); // => [ 0, 0 ]
+ * ```
+ */
+export const mergeMapTo: typeof rx.mergeMapTo = (
+  inner: Overloaded,
+  second?: Overloaded,
+  third = Infinity,
+): Overloaded =>
+  flattening(
+    "mergeMapTo",
+    selecting(() => inner, second),
+    typeof second === "number" ? second : third,
+  );
+
+/**
+ * RxJS's `concatMapTo`, which pauses the source while the inner Observable is running.
+ *
+ * @example
+ * ```ts
+ * import { concatMapTo, of, toArray } from "headgate/rxjs";
+ *
+ * of(1, 2).pipe(concatMapTo(of(0)), toArray()).subscribe(console.log); // => [ 0, 0 ]
+ * ```
+ */
+export const concatMapTo: typeof rx.concatMapTo = (
+  inner: Overloaded,
+  select?: Overloaded,
+): Overloaded =>
+  flattening(
+    "concatMapTo",
+    selecting(() => inner, select),
+    1,
+  );
+
+/**
+ * RxJS's `mergeScan`, which pauses the source while it has no free slot.
+ *
+ * @example
+ * ```ts
+ * import { mergeScan, of, toArray } from "headgate/rxjs";
+ *
+ * of(1, 2).pipe(mergeScan(async (sum, n) => sum + n, 0, 1), toArray()).subscribe(console.log); // => [ 1, 3 ]
+ * ```
+ */
+export const mergeScan: typeof rx.mergeScan = (
+  accumulate: Overloaded,
+  seed,
+  concurrent = Infinity,
+): Overloaded => {
+  const queue = unlimitedQueue("mergeScan", concurrent);
+  return operate((source, subscriber) => {
+    let state: unknown = seed;
+    const project = (value: unknown, index: number): Overloaded => accumulate(state, value, index);
+    const onInner = (value: unknown): void => void (state = value);
+    new Merger(subscriber, { project, concurrent, queue, onInner }).run(source);
+  });
+};
+
+/**
+ * RxJS's `expand`, which does not call `project` while a consumer further down is full. Paging with
+ * it therefore never fetches ahead.
+ *
+ * @example
+ * ```ts
+ * import { concatMap, expand, of, take } from "headgate/rxjs";
+ *
+ * const fetchPage = async (page: number) => page;
+ * of(1)
+ *   .pipe(expand((page) => fetchPage(page + 1)), concatMap(async (page) => page), take(2))
+ *   .subscribe(console.log);
+ * // => 1
+ * // => 2
+ * ```
+ */
+export const expand: typeof rx.expand = (
+  expandOne: Overloaded,
+  limit = Infinity,
+  scheduler?: rx.SchedulerLike,
+): Overloaded => {
+  const concurrent = limit >= 1 ? limit : Infinity;
+  const queue = unlimitedQueue("expand", concurrent);
+  return operate((source, subscriber) => {
+    const project = findGate(subscriber) ? onceThereIsRoom(expandOne) : expandOne;
+    if (!scheduler)
+      return new Merger(subscriber, { project, concurrent, queue, expands: true }).run(source);
+    const pausing = (value: unknown, index: number): Overloaded =>
+      pausableIfLong(project(value, index));
+    return rx.expand(pausing, concurrent, scheduler)(source).subscribe(subscriber);
+  });
+};
+
+function onceThereIsRoom<T, R>(project: MergePlan<T, R>["project"]): MergePlan<T, R>["project"] {
+  return (value, index) =>
+    new rx.Observable<R>((inner) => {
+      const run = (pauses: Pauses): void => {
+        if (!pauses.mustWait()) toInner(project(value, index)).subscribe(inner);
+      };
+      run(new Pauses(inner, run));
+    });
+}

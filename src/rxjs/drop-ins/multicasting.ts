@@ -1,0 +1,181 @@
+import * as rx from "rxjs";
+import { Place } from "../../core/place.js";
+import { isFunction } from "../../core/promises.js";
+import { pausableIfLong } from "../inputs.js";
+import { operate, type Overloaded } from "../operate.js";
+import { Sharing } from "../sharing.js";
+
+function shared<T>(
+  name: string,
+  stock: rx.MonoTypeOperatorFunction<T>,
+): rx.MonoTypeOperatorFunction<T> {
+  const place = new Place(name);
+  return (source) => {
+    const sharing = new Sharing(place);
+    return sharing.serve(stock(sharing.feed(source)));
+  };
+}
+
+/**
+ * RxJS's `share`, whose slowest subscriber sets the pace of the source, with an allowance of about
+ * 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { range, share, toArray } from "headgate/rxjs";
+ *
+ * range(1, 2).pipe(share(), toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * ```
+ */
+export const share: typeof rx.share = (config?: Overloaded): Overloaded =>
+  shared("share", rx.share(config));
+
+/**
+ * RxJS's `shareReplay`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { range, shareReplay } from "headgate/rxjs";
+ *
+ * const latest = range(1, 3).pipe(shareReplay(1));
+ * latest.subscribe();
+ * latest.subscribe(console.log); // => 3
+ * ```
+ */
+export const shareReplay: typeof rx.shareReplay = (...args: Overloaded[]): Overloaded =>
+  shared("shareReplay", rx.shareReplay(...args));
+
+/**
+ * RxJS's `connect`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { connect, range, skip, toArray, zip } from "headgate/rxjs";
+ *
+ * range(1, 3).pipe(connect((shared) => zip(shared, shared.pipe(skip(2)))), toArray()).subscribe(console.log); // => [ [ 1, 3 ] ]
+ * ```
+ */
+export const connect: typeof rx.connect = (select: Overloaded, config?: Overloaded): Overloaded => {
+  const place = new Place("connect");
+  return operate((source, subscriber) => {
+    const sharing = new Sharing(place);
+    const stock = rx.connect((subject) => pausableIfLong(select(sharing.serve(subject))), config);
+    return stock(sharing.feed(source)).subscribe(subscriber);
+  });
+};
+
+/**
+ * RxJS's `connectable`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { connectable, range, toArray } from "headgate/rxjs";
+ *
+ * const shared = connectable(range(1, 2));
+ * shared.pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * shared.connect();
+ * ```
+ */
+export const connectable: typeof rx.connectable = (
+  input: Overloaded,
+  config?: Overloaded,
+): Overloaded => {
+  const sharing = new Sharing(new Place("connectable"));
+  const stock = rx.connectable(sharing.feed(rx.defer(() => pausableIfLong(input))), config);
+  return Object.assign(sharing.serve(stock), { connect: () => stock.connect() });
+};
+
+/** The deprecated operators promise this class, which `refCount` depends on. */
+class PacedConnectable<T> extends rx.ConnectableObservable<T> {
+  private readonly sharing: Sharing;
+
+  constructor(source: rx.Observable<T>, createSubject: () => rx.Subject<T>, sharing: Sharing) {
+    super(sharing.feed(source), createSubject);
+    this.sharing = sharing;
+  }
+
+  override subscribe(...args: Overloaded[]): rx.Subscription {
+    const stock = new rx.Observable<T>((subscriber) => super.subscribe(subscriber));
+    return this.sharing.serve(stock).subscribe(...args);
+  }
+}
+
+/**
+ * RxJS's `multicast`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { multicast, range, refCount, Subject, toArray } from "headgate/rxjs";
+ *
+ * range(1, 2).pipe(multicast(() => new Subject<number>()), refCount(), toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * ```
+ */
+export const multicast: typeof rx.multicast = (
+  subject: Overloaded,
+  select?: Overloaded,
+): Overloaded => {
+  const connector: Overloaded = isFunction(subject) ? subject : () => subject;
+  if (typeof select === "function") return connect(select, { connector });
+  const place = new Place("multicast");
+  return (source: rx.Observable<unknown>) =>
+    new PacedConnectable(source, connector, new Sharing(place));
+};
+
+/**
+ * RxJS's `publish`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { publish, range, refCount, toArray } from "headgate/rxjs";
+ *
+ * range(1, 2).pipe(publish(), refCount(), toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * ```
+ */
+export const publish: typeof rx.publish = (select?: Overloaded): Overloaded =>
+  select
+    ? connect(select)
+    : (source: rx.Observable<unknown>) => multicast(new rx.Subject())(source);
+
+/**
+ * RxJS's `publishBehavior`, whose slowest subscriber sets the pace of the source, with an allowance
+ * of about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { publishBehavior, range, refCount, toArray } from "headgate/rxjs";
+ *
+ * range(1, 2).pipe(publishBehavior(0), refCount(), toArray()).subscribe(console.log); // => [ 0, 1, 2 ]
+ * ```
+ */
+export const publishBehavior: typeof rx.publishBehavior =
+  (initial: unknown): Overloaded =>
+  (source: rx.Observable<unknown>) =>
+    multicast(new rx.BehaviorSubject(initial))(source);
+
+/**
+ * RxJS's `publishReplay`, whose slowest subscriber sets the pace of the source, with an allowance
+ * of about 1000 events.
+ *
+ * @example
+ * ```ts
+ * import { publishReplay, range, refCount, toArray } from "headgate/rxjs";
+ *
+ * range(1, 2).pipe(publishReplay(1), refCount(), toArray()).subscribe(console.log); // => [ 1, 2 ]
+ * ```
+ */
+export const publishReplay: typeof rx.publishReplay = (
+  size?: number,
+  age?: number,
+  third?: Overloaded,
+  fourth?: rx.TimestampProvider,
+): Overloaded => {
+  const select: Overloaded = isFunction(third) ? third : undefined;
+  const clock = select ? fourth : (third ?? fourth);
+  return (source: rx.Observable<unknown>) =>
+    multicast(new rx.ReplaySubject<unknown>(size, age, clock), select)(source);
+};

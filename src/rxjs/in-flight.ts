@@ -1,0 +1,53 @@
+import type { Subscriber } from "rxjs";
+import { Gate, type GateKeeper } from "../core/gate.js";
+import type { Link } from "../core/link.js";
+import { Headroom } from "./headroom.js";
+import { type AwaitedInput, type Awaiter, isExcused } from "./waits.js";
+
+/**
+ * The gate of an operator that holds each event for a while. The next consumer looks idle until the
+ * first of them arrives, so this counts those on their way together with those that wait there.
+ */
+export class InFlight implements GateKeeper, Awaiter, AwaitedInput {
+  readonly gate = new Gate(this);
+  readonly gates = [this.gate];
+  readonly awaiter = this;
+  readonly isAwaited = true;
+  readonly #nextGate: Gate;
+  readonly #headroom = new Headroom();
+  #count = 0;
+
+  constructor(subscriber: Subscriber<never>, nextGate: Gate) {
+    this.#nextGate = nextGate;
+    subscriber.add(() => nextGate.forget(this.gate));
+  }
+
+  get canFill(): boolean {
+    return this.#nextGate.keeper.canFill;
+  }
+
+  get link(): Link | undefined {
+    return this.#nextGate.keeper.link;
+  }
+
+  get reason(): unknown {
+    return this.#nextGate.keeper.reason;
+  }
+
+  wanted(): number {
+    const waiting = Math.max(-this.#nextGate.roomFor(this.gate), 0);
+    const room = this.#headroom.events - waiting - (isExcused(this) ? 0 : this.#count);
+    return room > 0 || this.canFill ? room : 1;
+  }
+
+  /** An event has come in. */
+  note(value: unknown): void {
+    this.#headroom.note(value);
+    this.#count++;
+  }
+
+  left(): void {
+    this.#count--;
+    this.gate.wake();
+  }
+}

@@ -1,0 +1,124 @@
+// Who waits for whom. A shared source pauses for a full consumer, which would be a deadlock if that
+// consumer were itself waiting for the same source. Such a consumer is excused: it counts as having
+// room. All of this runs only when a shared source is about to pause, or has.
+
+import { Gate, GATE, type GateKeeper, nextSubscriber } from "../core/gate.js";
+import type { Waiter } from "../core/waiters.js";
+
+/** A consumer that can be full while it waits for an input, as `concatMap` and `zip` can. */
+export interface Awaiter {
+  readonly gates: readonly Gate[];
+}
+
+/** Marks the subscriber of such an input. */
+export interface AwaitedInput {
+  readonly awaiter: Awaiter;
+  /** Whether the consumer needs more of it to go on. */
+  readonly isAwaited: boolean;
+}
+
+export const INPUT: unique symbol = Symbol("input");
+
+/** A gate's keeper that is more than a consumer. */
+export interface ChainKeeper extends GateKeeper {
+  /** For a shared source: its subscribers that lead to an input, a shared source or a timeout. */
+  readonly dependents?: ReadonlyMap<object, AwaitedInput | undefined>;
+  /** For a timeout: stops its clock on behalf of `source`, or lets it run again. */
+  setHeld?(source: object, isHeld: boolean): void;
+}
+
+interface Marked {
+  [GATE]?: Gate;
+  [INPUT]?: AwaitedInput;
+}
+
+/** What cannot go on while a shared source is paused. */
+export interface Starved {
+  readonly awaiters: Set<Awaiter>;
+  readonly timeouts: Set<ChainKeeper>;
+}
+
+let excused: ReadonlySet<Awaiter> | undefined;
+
+export function isExcused(awaiter: Awaiter): boolean {
+  return excused !== undefined && excused.has(awaiter);
+}
+
+export function isExcusing(): boolean {
+  return excused !== undefined;
+}
+
+/** Measures room as if `awaiters` had some. */
+export function excusing<R>(awaiters: ReadonlySet<Awaiter>, measure: () => R): R {
+  const outer = excused;
+  excused = outer ? new Set([...outer, ...awaiters]) : awaiters;
+  try {
+    return measure();
+  } finally {
+    excused = outer;
+  }
+}
+
+let calling: AwaitedInput | undefined;
+
+/**
+ * The input whose project function is running. A promise hides its subscriptions from the chain, as
+ * in `concatMap(() => firstValueFrom(shared))`, so one that is made during the call counts as its own.
+ */
+export function projectingInput(): AwaitedInput | undefined {
+  return calling;
+}
+
+export function setProjectingInput(input: AwaitedInput | undefined): void {
+  calling = input;
+}
+
+/** Whether a pause of a subscriber's source could matter to {@link findStarved}. */
+export function hasDependents(subscriber: object): boolean {
+  for (let link: Marked | undefined = subscriber; link; link = nextSubscriber(link)) {
+    const keeper: ChainKeeper | undefined = link[GATE]?.keeper;
+    if (link[INPUT] || keeper?.dependents || keeper?.setHeld) return true;
+  }
+  return false;
+}
+
+/** Follows a pause of `source` through the chains. `watcher` is woken when the answer may change. */
+export function findStarved(source: ChainKeeper, watcher: Waiter): Starved {
+  const starved: Starved = { awaiters: new Set(), timeouts: new Set() };
+  const sources = new Set([source]);
+  const visited = new Set<Gate>();
+
+  /** A consumer that is starved in turn holds up the shared sources that wait for it. */
+  const holdUp = (gate: Gate): void => {
+    for (const waiter of gate.waiters) {
+      // An operator waits through its own gate, and a shared source by itself.
+      const before = waiter instanceof Gate ? waiter : (waiter as { gate?: Gate }).gate;
+      if (!before || visited.has(before)) continue;
+      visited.add(before);
+      if ((before.keeper as ChainKeeper).dependents) sources.add(before.keeper);
+      holdUp(before);
+    }
+  };
+
+  const starve = ({ awaiter }: AwaitedInput): void => {
+    if (starved.awaiters.has(awaiter)) return;
+    starved.awaiters.add(awaiter);
+    awaiter.gates.forEach(holdUp);
+  };
+
+  for (const { dependents } of sources) {
+    for (const [subscriber, hiddenInput] of dependents!) {
+      if (hiddenInput) starve(hiddenInput);
+      for (let link: Marked | undefined = subscriber; link; link = nextSubscriber(link)) {
+        const { [GATE]: gate, [INPUT]: input } = link;
+        const keeper: ChainKeeper | undefined = gate?.keeper;
+        if (keeper !== source) gate?.watch(watcher);
+        if (keeper?.dependents) sources.add(keeper);
+        if (keeper?.setHeld) starved.timeouts.add(keeper);
+        if (input && !input.isAwaited) break;
+        if (input) starve(input);
+      }
+    }
+  }
+  return starved;
+}

@@ -1,0 +1,98 @@
+import type { Observable } from "rxjs";
+import { HeadgateError } from "../core/errors.js";
+import type { Input } from "../core/input.js";
+import { LOST_DEMAND } from "../core/limits.js";
+import { checkDuration, checkFunction, checkInteger, checkOptions } from "../core/options.js";
+import { PLAN } from "../core/plan.js";
+import type { Source } from "../core/source.js";
+import { forEach } from "../sinks/for-each.js";
+import { from } from "../sources/from.js";
+
+// Captured on loading, so that fake timers cannot turn the check into a hang.
+const { setTimeout } = globalThis;
+
+/** Options for {@link checkBackpressure}. */
+export interface BackpressureOptions<T> {
+  /**
+   * Creates the event at an index.
+   * @defaultValue the index
+   */
+  event?: (index: number) => T;
+  /**
+   * The most events that the chain may read for a consumer that is stuck.
+   * @defaultValue 10,000
+   */
+  readAhead?: number;
+  /**
+   * For how many milliseconds the source must go unread before it counts as paused.
+   * @defaultValue 100
+   */
+  quietTime?: number;
+}
+
+/**
+ * Checks that a chain pauses its source. It gives `build` an endless Observable that can pause, and
+ * puts a consumer that never finishes after the result. If the chain keeps reading, it rejects with
+ * the code `NOT_CONFORMANT`. It needs RxJS, and runs on real time.
+ *
+ * @example
+ * ```ts
+ * import { share as stockShare } from "rxjs";
+ * import { share } from "headgate/rxjs";
+ * import { checkBackpressure } from "headgate/testing";
+ *
+ * await checkBackpressure((source) => source.pipe(share()));
+ * await checkBackpressure((source) => source.pipe(stockShare()), { readAhead: 5000 }).catch(
+ *   (error) => console.log(error.code), // => NOT_CONFORMANT
+ * );
+ * ```
+ */
+export async function checkBackpressure<T = number>(
+  build: (source: Observable<T>) => Input<unknown>,
+  options: BackpressureOptions<T> = {},
+): Promise<void> {
+  const {
+    event = (index: number) => index as T,
+    readAhead = LOST_DEMAND,
+    quietTime = 100,
+  } = checkOptions(options);
+  checkFunction("build", build);
+  checkFunction("event", event);
+  checkInteger("readAhead", readAhead, 0);
+  checkDuration("quietTime", quietTime, 1);
+
+  let read = 0;
+  const events = from<T>({
+    *[Symbol.iterator]() {
+      while (read <= readAhead) yield event(read++);
+    },
+  });
+  const controller = new AbortController();
+  const stuck = (): Promise<never> => new Promise(() => {});
+  const done = forEach(build(await asObservable(events)), stuck, controller);
+  try {
+    for (let before = -1; read > before && read <= readAhead;) {
+      before = read;
+      await Promise.race([done, new Promise((resolve) => setTimeout(resolve, quietTime))]);
+    }
+  } finally {
+    controller.abort();
+  }
+  if (read <= readAhead) return;
+  throw new HeadgateError(
+    "NOT_CONFORMANT",
+    `The chain read more than ${readAhead} events for a consumer that was stuck. One of its operators ` +
+      `does not pass demand: import it from "headgate/rxjs", or have it pass its subscriber on.`,
+  );
+}
+
+/** An Observable that the operators of `headgate` accept too. */
+async function asObservable<T>(source: Source<T>): Promise<Observable<T>> {
+  try {
+    // RxJS is an optional peer, which the rest of this entry point does without.
+    const rx = await import("rxjs");
+    return Object.assign(rx.from(source), { [PLAN]: () => source[PLAN]() });
+  } catch (cause) {
+    throw new HeadgateError("INVALID_CALL", "checkBackpressure needs the rxjs package", { cause });
+  }
+}
