@@ -1,0 +1,216 @@
+// Writes random programs that share, group and join finite sources, and works out how much of each
+// result is independent of timing. Pausing may change the rest.
+
+import type { Random } from "./cases.js";
+
+/** What timing cannot change about a stream's values. Each level includes those below it. */
+export const FIXED = { nothing: 0, count: 1, values: 2, order: 3 };
+
+interface Stream {
+  readonly code: string;
+  readonly fixed: number;
+  /** Whether a late subscriber may miss events. */
+  readonly isHot: boolean;
+  /** Whether it can emit while its other subscribers are still on their way. */
+  readonly isEager: boolean;
+  /** About how many events one subscription to it sets off. */
+  readonly cost: number;
+}
+
+export interface Graph {
+  /** Returns the streams to subscribe to, and those to connect after that. */
+  readonly program: string;
+  readonly fixed: number[];
+}
+
+const MAX_COST = 60_000;
+
+/** A stream made of `inputs`, of which no more is fixed than of any of them. */
+function derive(code: string, inputs: Stream[], atMost = FIXED.order): Stream {
+  return {
+    code,
+    fixed: Math.min(atMost, ...inputs.map(({ fixed }) => fixed)),
+    isHot: inputs.some(({ isHot }) => isHot),
+    isEager: inputs.some(({ isEager }) => isEager),
+    cost: inputs.reduce((sum, { cost }) => sum + cost, 0),
+  };
+}
+
+function piped(input: Stream, operators: string, atMost?: number, ...others: Stream[]): Stream {
+  return derive(`${input.code}.pipe(${operators})`, [input, ...others], atMost);
+}
+
+/** The limit for an operator that looks at positions: out of order, only its count is fixed. */
+function byPosition(...inputs: Stream[]): number {
+  return inputs.every(({ fixed }) => fixed === FIXED.order) ? FIXED.order : FIXED.count;
+}
+
+/** The limit for an operator whose number of results depends on the values. */
+function byValue({ fixed }: Stream): number {
+  return fixed >= FIXED.values ? FIXED.order : FIXED.nothing;
+}
+
+/** The stream as it is for someone who subscribes later, `times` times. */
+function late(stream: Stream, times = 1): Stream {
+  const fixed = stream.isHot ? FIXED.nothing : stream.fixed;
+  return { ...stream, fixed, cost: stream.cost * times };
+}
+
+export function randomGraph({ int, pick, chance }: Random): Graph {
+  const lines: string[] = [];
+  const named: Stream[] = [];
+  const connectables: string[] = [];
+
+  const offset = () => pick(1, 499, 500, 1001, 1600, 2400);
+  const recent = (): Stream => named[Math.max(int(0, named.length - 1), int(0, named.length - 1))];
+  const sometimesStock = (name: string) => (chance(0.15) ? `stock.${name}` : name);
+  const slow = () => pick("concatMap(work(1))", "concatMap(work(2))", "mergeMap(work(3), 4)");
+
+  function declare(stream: Stream): Stream {
+    const code = `s${lines.length}`;
+    lines.push(`const ${code} = ${stream.code};`);
+    return { ...stream, code };
+  }
+
+  function source(): Stream {
+    const cost = pick(1200, 2000, 2500, 3000);
+    const events = pick(
+      `range(0, ${cost})`,
+      `from([...Array(${cost}).keys()])`,
+      `defer(() => Array(${cost}).keys())`,
+      `range(0, ${cost}, clock)`,
+    );
+    const isEager = chance(0.25);
+    const code = isEager ? events : `concat(wait(1), ${events})`;
+    return { code, fixed: FIXED.order, isHot: false, isEager, cost };
+  }
+
+  function shared(input: Stream): Stream {
+    const hot = { isHot: true, fixed: input.isEager ? FIXED.nothing : input.fixed };
+    const kind = int(0, 9);
+    if (kind === 0) return piped(input, "shareReplay()");
+    if (kind <= 2) {
+      const code = pick(
+        `connectable(${input.code}, { connector: () => new Subject(), resetOnDisconnect: false })`,
+        `${input.code}.pipe(publish())`,
+        `${input.code}.pipe(publishReplay(2))`,
+      );
+      const stream = declare({ ...input, code, isHot: true });
+      connectables.unshift(stream.code);
+      return stream;
+    }
+    const operators = pick(
+      "share()",
+      "share()",
+      "share({ resetOnComplete: false, resetOnRefCountZero: false })",
+      "shareReplay(1)",
+      "shareReplay({ bufferSize: 3, refCount: true })",
+      "publish(), refCount()",
+      "multicast(() => new Subject()), refCount()",
+    );
+    return { ...piped(input, operators), ...hot };
+  }
+
+  function transformed(input: Stream): Stream {
+    return pick(
+      () => piped(input, slow()),
+      () => piped(input, slow()),
+      () => piped(input, `skip(${offset()})`, byPosition(input)),
+      () => piped(input, `skip(${offset()})`, byPosition(input)),
+      () => piped(input, `take(${offset()})`, byPosition(input)),
+      () => piped(input, `${pick("skipLast", "takeLast")}(${offset()})`, byPosition(input)),
+      () => piped(input, `filter((n) => n % ${pick(2, 7, 1100)} === 0)`, byValue(input)),
+      () => piped(input, `bufferCount(${offset()}), concatAll()`),
+      () => piped(input, `bufferCount(${offset()}), mergeAll()`, FIXED.values),
+      () => piped(input, pick("delay(5, clock)", "observeOn(clock)")),
+      () => piped(input, pick("count()", "toArray(), concatAll()", "concatMap((n) => of(n))")),
+    )();
+  }
+
+  function joined(a: Stream, b: Stream): Stream {
+    const both = `${a.code}, ${b.code}`;
+    const reading = (flatten: string, atMost: number) => {
+      const inner = `${b.code}.pipe(${pick("take(1)", `take(${offset()})`, "count()")})`;
+      const project = `(n, i) => (i % 1300 === ${pick(0, 700)} ? ${inner} : of(n))`;
+      const limit = byPosition(a, b) === FIXED.order ? atMost : FIXED.nothing;
+      return piped(a, flatten.replace("#", project), limit, late(b, 3));
+    };
+    return pick(
+      () => derive(`${sometimesStock("zip")}(${both}, mix)`, [a, b], byPosition(a, b)),
+      () => derive(`zip(${both}.pipe(skip(${offset()})), mix)`, [a, b], byPosition(a, b)),
+      () => derive(`merge(${both})`, [a, b], FIXED.values),
+      () => derive(`concat(${both})`, [a, late(b)]),
+      () => derive(`combineLatest([${both}], mix)`, [a, b], FIXED.nothing),
+      () => derive(`forkJoin([${both}], mix)`, [a, b], byPosition(a, b)),
+      () => reading(`${sometimesStock("concatMap")}(#)`, FIXED.order),
+      () => reading(pick("mergeMap(#, 2)", "mergeMap(#)"), FIXED.values),
+      () => reading(pick("switchMap(#)", "exhaustMap(#)", "delayWhen(#)"), FIXED.nothing),
+      () => {
+        const signal = `${b.code}.pipe(skip(${offset()}))`;
+        const operator = pick("takeUntil(#)", "skipUntil(#)", "buffer(#), concatAll()");
+        return piped(a, operator.replace("#", signal), FIXED.nothing, b);
+      },
+    )();
+  }
+
+  /** A chain that may read `input`, which is hot, more than once, and other streams too. */
+  function reader(input: Stream): Stream {
+    const branch = () => (chance(0.5) ? transformed(input) : input);
+    return pick(
+      () => transformed(input),
+      () => joined(branch(), branch()),
+      () => joined(branch(), branch()),
+      () => joined(branch(), late(recent())),
+    )();
+  }
+
+  function connected(input: Stream): Stream {
+    const body = reader({ ...input, code: "all", isHot: true, cost: input.cost });
+    const code = `${input.code}.pipe(${pick("connect", "publish")}((all) => ${body.code}))`;
+    return derive(code, [input, body]);
+  }
+
+  function divided(input: Stream): Stream {
+    const [divide, atMost] = pick(
+      [`${sometimesStock("groupBy")}((n) => n % ${pick(1, 2, 5)})`, FIXED.values],
+      [`groupBy((n) => Math.floor(n / 1100) % 4)`, FIXED.values],
+      [`${sometimesStock("windowCount")}(${pick(700, 1500)})`, FIXED.values],
+      ["windowCount(1500, 700)", FIXED.values],
+      ["windowTime(400, null, 1200, clock)", FIXED.nothing],
+      ["windowWhen(() => timer(600, clock))", FIXED.nothing],
+      [`window(${recent().code}.pipe(filter((_, i) => i % 1100 === 0)))`, FIXED.nothing],
+    );
+    const body = reader({ ...input, code: "part", isHot: true });
+    // A part that has to wait for a slot loses events, and how many depends on timing.
+    const slots = pick("", "", "", ", 1", ", 2");
+    const isFixed = !slots && input.fixed === FIXED.order;
+    const flatten = `${sometimesStock("mergeMap")}((part) => ${body.code}${slots})`;
+    return piped(input, `${divide}, ${flatten}`, isFixed ? atMost : FIXED.nothing, body, body);
+  }
+
+  named.push(declare(chance(0.8) ? shared(source()) : source()));
+  if (chance(0.4)) named.push(declare(shared(source())));
+  for (let steps = int(1, 4); steps > 0; steps--) {
+    const stream = pick(
+      () => shared(source()),
+      () => shared(transformed(recent())),
+      () => transformed(recent()),
+      () => joined(recent(), recent()),
+      () => joined(transformed(recent()), transformed(recent())),
+      () => joined(joined(recent(), recent()), recent()),
+      () => shared(joined(recent(), recent())),
+      () => connected(recent()),
+      () => divided(recent()),
+    )();
+    if (stream.cost <= MAX_COST) named.push(declare(stream));
+  }
+  const unread = named.filter(
+    ({ code }) => lines.join().split(new RegExp(`\\b${code}\\b`)).length === 2,
+  );
+  const ends = [...unread, ...(chance(0.3) ? [recent()] : [])].map((end) =>
+    chance(0.5) ? piped(end, slow()) : end,
+  );
+  const list = ends.map(({ code }) => code).join(", ");
+  lines.push(`return { ends: [${list}], connectables: [${connectables.join(", ")}] };`);
+  return { program: lines.join("\n"), fixed: ends.map(({ fixed }) => fixed) };
+}

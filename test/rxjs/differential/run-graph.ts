@@ -1,0 +1,39 @@
+import * as stock from "rxjs";
+import { evaluate } from "./cases.js";
+import { VirtualClock } from "./virtual-clock.js";
+
+export interface Outcome {
+  readonly values: number[];
+  ending: string;
+}
+
+/** Runs a program of `graphs.ts` until nothing is left to do, and tells what each end received. */
+export function runGraph(program: string, library: object): Outcome[] {
+  const clock = new VirtualClock();
+  const { ends, connectables } = evaluate(program, {
+    ...library,
+    stock,
+    clock,
+    mix: (a: number, b: number) => (a * 31 + b) % 100_003,
+    wait: (time: number) => stock.timer(time, clock).pipe(stock.ignoreElements()),
+    work: (time: number) => (value: number) =>
+      new stock.Observable((subscriber) =>
+        clock.schedule(() => {
+          subscriber.next(value);
+          subscriber.complete();
+        }, time),
+      ),
+  });
+  const outcomes = ends.map((end: stock.Observable<number>) => {
+    const outcome: Outcome = { values: [], ending: "hangs" };
+    end.subscribe({
+      next: (value) => outcome.values.push(value),
+      error: (reason) => (outcome.ending = `fails with ${reason}`),
+      complete: () => (outcome.ending = "completes"),
+    });
+    return outcome;
+  });
+  for (const connectable of connectables) connectable.connect();
+  clock.flush();
+  return outcomes;
+}
