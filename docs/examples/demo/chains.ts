@@ -11,37 +11,31 @@ export interface Meter {
   status: string;
 }
 
-interface Library {
-  observe(): rxjs.Observable<unknown>;
-  concatMap(work: () => Promise<void>): rxjs.OperatorFunction<unknown, unknown>;
-}
+type Library = Pick<typeof rxjs, "concatMap" | "from" | "takeUntil" | "takeWhile" | "tap">;
 
 export const buffered = ({ received, handled }: Meter): number => received - handled;
 
 const readings = defer(() => fetch("/readings")).pipe(ndjson());
 
-/** The two chains differ only in where these functions come from. */
-export const libraries: Record<string, Library> = {
-  stock: { observe: () => rxjs.from(readings), concatMap: rxjs.concatMap },
-  headgate: { observe: () => headgate.toObservable(readings), concatMap: headgate.concatMap },
-};
+/** The two chains are the same code, and differ only in the module that it comes from. */
+export const libraries: Record<string, Library> = { stock: rxjs, headgate };
 
 /** Reads the feed into a consumer that handles `speed()` readings a second, until `stop` emits. */
 export function startChain(
-  { observe, concatMap }: Library,
+  { concatMap, from, takeUntil, takeWhile, tap }: Library,
   speed: () => number,
   stop: rxjs.Observable<unknown>,
 ): Meter {
   const meter: Meter = { received: 0, handled: 0, status: "Running" };
-  observe()
+  from(readings)
     .pipe(
-      rxjs.takeWhile(() => {
+      takeWhile(() => {
         if (buffered(meter) < LIMIT) return true;
         throw new Error("its buffer would grow without end");
       }),
-      rxjs.tap(() => meter.received++),
+      tap(() => meter.received++),
       concatMap(slowConsumer(speed)),
-      rxjs.takeUntil(stop),
+      takeUntil(stop),
     )
     .subscribe({
       next: () => meter.handled++,

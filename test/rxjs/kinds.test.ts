@@ -1,0 +1,98 @@
+// Checks the table of kinds in docs/rxjs.md by running every function that it names.
+import { readFileSync } from "node:fs";
+import * as rx from "headgate/rxjs";
+import * as stock from "rxjs";
+import { afterEach, expect, test, vi } from "vitest";
+import { sleep } from "../support/time.js";
+import { LENGTH, OTHER_FUNCTIONS, readers, sources } from "./kinds-cases.js";
+
+const BURST = 100;
+const GAP = 3;
+/** Long enough to read a whole input. */
+const DURATION = 2 * GAP * (LENGTH / BURST);
+
+const page = readFileSync(new URL("../../docs/rxjs.md", import.meta.url), "utf8");
+const section = page.split(/^## /m).find((text) => text.startsWith("What each function does"));
+const rows = section!.split("\n").filter((line) => line.startsWith("|"));
+const documented = rows.slice(2).flatMap((row) => {
+  const [, kind, , names] = row.split("|").map((cell) => cell.trim());
+  return [...names.matchAll(/(\*\*)?`(\w+)`/g)].map(([, bold, name]) => ({
+    name,
+    kind,
+    isBold: bold !== undefined,
+  }));
+});
+
+afterEach(() => void vi.unstubAllGlobals());
+
+/** Runs a chain into `consumer`, and tells what it read and what it sent. */
+async function measure(build, consumer) {
+  vi.useFakeTimers();
+  vi.stubGlobal("requestAnimationFrame", (frame) => setTimeout(frame, 16));
+  vi.stubGlobal("cancelAnimationFrame", clearTimeout);
+  const result = { read: 0, sent: 0, hasEnded: false, hasFailed: false };
+  async function* input() {
+    while (result.read < LENGTH) {
+      if (result.read % BURST === 0) await sleep(GAP);
+      yield result.read++;
+    }
+  }
+  const counted = rx.tap({
+    next: () => result.sent++,
+    complete: () => (result.hasEnded = true),
+    error: () => (result.hasFailed = true),
+  });
+  const subscription = build(input()).pipe(counted, consumer).subscribe({ error: rx.noop });
+  await vi.advanceTimersByTimeAsync(DURATION);
+  const measured = { ...result };
+  subscription.unsubscribe();
+  vi.useRealTimers();
+  return measured;
+}
+
+/** Runs a chain with no consumer, and with one that never finishes its first event. */
+async function measureBoth(build) {
+  const stuck = rx.concatMap(() => rx.NEVER);
+  return { free: await measure(build, rx.identity), held: await measure(build, stuck) };
+}
+
+async function kindOfReader(build) {
+  const { free, held } = await measureBoth(build);
+  expect([free.hasFailed, held.hasFailed]).toEqual([false, false]);
+  expect(free.read).toBeGreaterThan(0);
+  if (free.read < LENGTH && !free.hasEnded) return "Creates demand";
+  if (held.read < free.read) return "Passes demand";
+  return held.sent <= 1 ? "Reads everything" : "Cannot pause";
+}
+
+async function kindOfSource(create) {
+  // The first event fills the consumer, so that a source of one event also has to wait.
+  const { free, held } = await measureBoth(() => create().pipe(rx.startWith("first")));
+  return held.sent < free.sent ? "Passes demand" : "Cannot pause";
+}
+
+test("the table names every operator and creation function of RxJS once", () => {
+  const functions = Object.keys(stock).filter((name) => typeof stock[name] === "function");
+  const names = documented.map(({ name }) => name);
+  expect([...names, ...OTHER_FUNCTIONS].sort()).toEqual(functions.sort());
+  expect([...Object.keys(readers), ...Object.keys(sources)].sort()).toEqual(names.sort());
+});
+
+test("the names in bold are those that Headgate replaces", () => {
+  const bold = documented.filter(({ isBold }) => isBold);
+  expect(bold).toEqual(documented.filter(({ name }) => rx[name] !== stock[name]));
+});
+
+test.for(documented)("$name: $kind", async ({ name, kind }) => {
+  const measured = name in sources ? kindOfSource(sources[name]) : kindOfReader(readers[name]);
+  expect(await measured).toBe(kind);
+});
+
+test.for([
+  { name: "share", operator: stock.share() },
+  { name: "delay", operator: stock.delay(DURATION / 2) },
+  { name: "concatMap", operator: stock.concatMap((n) => sleep(DURATION / 2, n)) },
+])("the measurement finds that the stock $name loses demand", async ({ operator }) => {
+  const { held } = await measureBoth((input) => rx.from(input).pipe(operator));
+  expect(held.read).toBe(LENGTH);
+});
