@@ -1,13 +1,16 @@
-import { Observable, type OperatorFunction, type Subscription } from "rxjs";
+import type { Observable, OperatorFunction, Subscriber, Subscription } from "rxjs";
+import { Gate, type GateKeeper } from "../core/gate.js";
 import { has } from "../core/interop.js";
 import { Place } from "../core/place.js";
 import { noop } from "../core/promises.js";
 import { operate } from "./operate.js";
-import { OperatorSubscriber } from "./operator-subscriber.js";
+import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
 import { Sharing } from "./sharing.js";
 
 /** Marks a group or a window of a drop-in. */
 const GROUP: unique symbol = Symbol("group");
+
+const NEVER_FULL: GateKeeper = { wanted: () => Infinity, canFill: false };
 
 /** What can be told of an Observable by its shape, whichever copy of RxJS made it. */
 interface Shape {
@@ -31,14 +34,16 @@ export function dividing<T>(
   const place = new Place(name);
   return operate((source, subscriber) => {
     const sharing = new Sharing(place, subscriber);
-    const groups = new OperatorSubscriber<Observable<T>>(subscriber, {
+    const signals: Signals<Observable<T>> = {
       next(group) {
         subscriber.next(marked(group, sharing, replays));
         sharing.groupEmitted();
       },
       error: (reason) => subscriber.error(reason),
       complete: () => subscriber.complete(),
-    });
+    };
+    // What opens and closes groups must not pause: a full consumer may be waiting for one to close.
+    const groups = new OperatorSubscriber(subscriber, signals, new Gate(NEVER_FULL));
     stock(sharing.feed(source)).subscribe(groups);
   });
 }
@@ -48,9 +53,9 @@ function marked<T>(
   sharing: Sharing,
   replays: boolean,
 ): Observable<T> {
-  const group: Observable<T> & Shape = new Observable<T>((subscriber) => {
-    sharing.join(subscriber);
-    stock.subscribe(subscriber);
+  const group: Observable<T> & Shape = stock.lift(function (this: Subscriber<T>) {
+    sharing.join(this);
+    stock.subscribe(this);
     sharing.wake();
   });
   group[GROUP] = { stock, replays };

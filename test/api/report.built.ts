@@ -32,15 +32,19 @@ function mentionedBy(symbols) {
     if (isType && resolve(symbol).declarations.every(isOurs)) found.add(resolve(symbol));
     ts.forEachChild(node, visit);
   }
-  for (const symbol of found) symbol.declarations.forEach(visit);
+  for (const symbol of found) symbol.declarations.filter(isOurs).forEach(visit);
   return [...found].filter((symbol) => !symbols.includes(symbol));
 }
 
 function section(title, symbols) {
   const sorted = symbols.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-  return [`// ${title}`, ...sorted.map((symbol) => symbol.declarations.map(print).join("\n"))].join(
-    "\n\n",
-  );
+  const ours = sorted.filter(({ declarations }) => declarations.every(isOurs));
+  const passedOn = sorted.filter((symbol) => !ours.includes(symbol)).map(({ name }) => name);
+  return [
+    `// ${title}`,
+    ...ours.map((symbol) => symbol.declarations.map(print).join("\n")),
+    ...(passedOn.length > 0 ? [`// Re-exported: ${passedOn.join(", ")}`] : []),
+  ].join("\n\n");
 }
 
 test("the public surface is as reported", async () => {

@@ -32,14 +32,14 @@ async function medianSeconds(run, check, budget, minRuns) {
 }
 
 /**
- * Units of work a second: the median run of about a second's worth, after a warm-up. Every result
+ * Units of work a second: the median run of about `seconds` worth, after a warm-up. Every result
  * must equal `expected`, or pass it if that is a function.
  */
-export async function rate(units, run, expected) {
+export async function rate(units, run, expected, seconds = 1) {
   const check = typeof expected === "function" ? expected : (got) => deepStrictEqual(got, expected);
   globalThis.gc(); // What the set-up left behind.
-  const warmUp = await medianSeconds(run, check, 300, 1);
-  return units / (await medianSeconds(run, check, 700, warmUp > 1 ? 1 : 3));
+  const warmUp = await medianSeconds(run, check, 300 * seconds, 1);
+  return units / (await medianSeconds(run, check, 700 * seconds, warmUp > 1 ? 1 : 3));
 }
 
 /** The peak resident memory of this process, in MiB, after one run with a checked result. */

@@ -17,10 +17,11 @@ async function runBenchmark(suite, key, benchmark, interleaved) {
   const names = Object.keys(benchmark.contestants);
   const rounds = [];
   while (rounds.length < Number(values.rounds ?? benchmark.rounds ?? 3)) {
-    rounds.push(await measureRound(suite, key, names, interleaved));
+    const round = await measureRound(suite, key, names, interleaved);
+    rounds.push(benchmark.compare?.(round) ?? round);
   }
   const figures = Object.fromEntries(
-    names.map((name) => [name, median(rounds.map((round) => round[name]))]),
+    Object.keys(rounds[0]).map((name) => [name, median(rounds.map((round) => round[name]))]),
   );
   const targets = (benchmark.targets?.(figures) ?? []).map((target) => ({
     ...target,

@@ -67,9 +67,13 @@ test("every public function, class and method has an example", () => {
     .map((symbol) =>
       symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
     )
+    .filter(({ declarations }) => !declarations[0].getSourceFile().fileName.includes("node_modules"))
     .filter(({ name }) => !name.endsWith("Error") && !IMPLEMENTED_BY_USERS.test(name));
   const members = exported.flatMap((symbol) => [...(symbol.members?.values() ?? [])]);
-  const { Class, Function, Method } = ts.SymbolFlags;
+  const { Class, Function, Method, Variable } = ts.SymbolFlags;
+  const isCallable = (symbol) =>
+    symbol.flags & (Class | Function | Method) ||
+    (symbol.flags & Variable && checker.getTypeOfSymbol(symbol).getCallSignatures().length > 0);
   const isPublic = ({ name, valueDeclaration }) =>
     /^[a-z]/i.test(name) &&
     !(
@@ -77,7 +81,7 @@ test("every public function, class and method has an example", () => {
       ts.ModifierFlags.NonPublicAccessibilityModifier
     );
   const lacking = [...exported, ...members]
-    .filter((symbol) => symbol.flags & (Class | Function | Method) && isPublic(symbol))
+    .filter((symbol) => isCallable(symbol) && isPublic(symbol))
     .filter((symbol) => !symbol.getJsDocTags(checker).some((tag) => tag.name === "example"));
   expect(lacking.map(({ name }) => name)).toEqual([]);
 });

@@ -4,6 +4,7 @@ import * as rx from "rxjs";
 import { hg, hgIx, hgRx } from "./api.js";
 import { batchOptions, rateOptions, taskOptions } from "./choices.js";
 import { planExpansion, planOutputs, planPredicate } from "./choices.js";
+import { dropIns } from "./drop-ins.js";
 import { idOf, planEvents } from "./events.js";
 import { filtered, lossy, unordered } from "./expectation.js";
 import { inTasks, operators, piped, planInner } from "./operators.js";
@@ -26,7 +27,9 @@ function planInnerOutputs(world, input) {
   return planOutputs(world, input, () => world.int(0, most));
 }
 
-const rxOperators = {
+export const rxOperators = {
+  ...dropIns,
+
   stockMap(world, input) {
     const { expected, one } = planOutputs(world, input);
     return { expected, apply: rx.map(one) };

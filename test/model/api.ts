@@ -1,6 +1,7 @@
 import * as headgate from "headgate";
 import * as ixAdapter from "headgate/ix";
 import * as rxAdapter from "headgate/rxjs";
+import * as rx from "rxjs";
 
 /** The public functions that no chain has called yet. */
 export const uncalled = new Set<string>();
@@ -9,7 +10,8 @@ function recordCalls<Entry extends object>(entryName: string, entry: Entry): Ent
   const recorded = { ...entry };
   for (const [name, value] of Object.entries(entry)) {
     const isClass = /^[A-Z]/.test(name);
-    if (typeof value !== "function" || isClass) continue;
+    const isStock = value === rx[name];
+    if (typeof value !== "function" || isClass || isStock) continue;
     const fullName = `${entryName}: ${name}`;
     uncalled.add(fullName);
     recorded[name] = (...args) => (uncalled.delete(fullName), value(...args));

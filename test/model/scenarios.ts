@@ -1,6 +1,6 @@
 // A scenario plans a whole chain. It returns the function that runs it and reports its faults.
-import { planRow } from "./adapters.js";
-import { hg } from "./api.js";
+import { planRow, rxOperators } from "./adapters.js";
+import { hg, hgRx } from "./api.js";
 import { demandOptions } from "./choices.js";
 import { judge, planConsumer } from "./consumer.js";
 import { filtered } from "./expectation.js";
@@ -52,6 +52,15 @@ export const scenarios = {
   crowded(world) {
     world.isCrowded = true;
     return drainOnce(world, planCrowdedStream(world));
+  },
+
+  /** A long RxJS chain, which chance alone builds too rarely to reach every drop-in. */
+  rxChain(world) {
+    world.sinkAwaitsCleanUp = false;
+    const stream = planStream(world, 0);
+    const { expected, apply } = planRow(world, rxOperators, stream.expected, 2, 5);
+    const open = () => hg.from(apply(hgRx.toObservable(stream.open())));
+    return drainOnce(world, { expected, open });
   },
 
   stuckCleanUp(world) {

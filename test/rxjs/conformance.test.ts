@@ -68,3 +68,27 @@ describeConformance("RxJS distribute", {
   operator: () => (source) => from(headgate.distribute(source).branch({ maxDemand: 4 })),
   readAhead: 4,
 });
+
+const withTicks = (source) => headgate.zip(source, headgate.range(0, Infinity), (event) => event);
+const flattened = (divide) => rx.pipe(divide, headgate.mergeAll());
+/** What a shared source may read ahead by. */
+const allowance = { readAhead: 1000 };
+
+const dropIns = {
+  concatAll: [() => rx.pipe(rx.map((event) => [event]), headgate.concatAll())],
+  mergeScan: [() => headgate.mergeScan((_, event) => [event], undefined, 1)],
+  expand: [() => headgate.expand(() => rx.EMPTY)],
+  switchMap: [() => (source) => rx.of(0).pipe(headgate.switchMap(() => source))],
+  timeout: [() => headgate.timeout(60_000)],
+  zip: [() => withTicks],
+  observeOn: [() => headgate.observeOn(rx.queueScheduler), allowance],
+  delayWhen: [() => headgate.delayWhen(async () => {}), { ...allowance, dropsOnError: true }],
+  share: [() => headgate.share(), allowance],
+  connect: [() => headgate.connect(rx.identity), allowance],
+  groupBy: [() => flattened(headgate.groupBy((event) => typeof event)), allowance],
+  windowCount: [() => flattened(headgate.windowCount(3)), allowance],
+};
+
+for (const [name, [create, promises]] of Object.entries(dropIns)) {
+  describeConformance(`RxJS ${name}`, { operator: () => fromOperator(create()), ...promises });
+}

@@ -4,6 +4,7 @@ import { probeSource } from "headgate/testing";
 import * as rx from "rxjs";
 import { describe, expect, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
+import { warnings } from "../support/large.js";
 import { settle, sleep } from "../support/time.js";
 
 const stockOperators = {
@@ -73,8 +74,8 @@ test.each([
   ["share", rx.share()],
   ["delay", rx.delay(1)],
   ["observeOn", rx.observeOn(rx.asyncScheduler)],
-  ["the stock concatMap", rx.concatMap((n) => sleep(1, n))],
-])("%s does not pass demand, as documented, and loses nothing", async (_, operator) => {
+  ["concatMap", rx.concatMap((n) => sleep(1, n))],
+])("the stock %s does not pass demand, and loses nothing", async (_, operator) => {
   vi.useFakeTimers();
   const probe = probeSource(count(300));
   const all = toArray(toObservable(probe).pipe(operator, consumers.concatMap));
@@ -114,10 +115,12 @@ test.each([
 });
 
 test("a source that cannot pause overflows, after the events accepted", async () => {
+  const codes = warnings();
   const seen = [];
   const results = rx.range(0, 10).pipe(concatMap(async (n) => n, { buffer: { size: 3 } }));
   await expect(results.forEach((n) => seen.push(n))).rejects.toThrow(BufferOverflowError);
   expect(seen).toEqual(range(4));
+  expect(codes).toEqual(["BUFFER_OVERFLOW"]);
 });
 
 test("with no Headgate consumer, a synchronous source is synchronous and take stops it", () => {

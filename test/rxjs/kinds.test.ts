@@ -26,13 +26,13 @@ const documented = rows.slice(2).flatMap((row) => {
 afterEach(() => void vi.unstubAllGlobals());
 
 /** Runs a chain into `consumer`, and tells what it read and what it sent. */
-async function measure(build, consumer) {
+async function measure(build, consumer, length = LENGTH) {
   vi.useFakeTimers();
   vi.stubGlobal("requestAnimationFrame", (frame) => setTimeout(frame, 16));
   vi.stubGlobal("cancelAnimationFrame", clearTimeout);
   const result = { read: 0, sent: 0, hasEnded: false, hasFailed: false };
   async function* input() {
-    while (result.read < LENGTH) {
+    while (result.read < length) {
       if (result.read % BURST === 0) await sleep(GAP);
       yield result.read++;
     }
@@ -50,24 +50,26 @@ async function measure(build, consumer) {
   return measured;
 }
 
-/** Runs a chain with no consumer, and with one that never finishes its first event. */
-async function measureBoth(build) {
-  const stuck = rx.concatMap(() => rx.NEVER);
-  return { free: await measure(build, rx.identity), held: await measure(build, stuck) };
-}
+/** A consumer that never finishes its first event. */
+const stuck = () => rx.concatMap(() => rx.NEVER);
 
 async function kindOfReader(build) {
-  const { free, held } = await measureBoth(build);
+  const held = await measure(build, stuck());
+  // One more burst is enough to show that it was the consumer that stopped the input.
+  const length = Math.min(held.read + BURST, LENGTH);
+  const free = await measure(build, rx.identity, length);
   expect([free.hasFailed, held.hasFailed]).toEqual([false, false]);
   expect(free.read).toBeGreaterThan(0);
-  if (free.read < LENGTH && !free.hasEnded) return "Creates demand";
+  if (free.read < length && !free.hasEnded) return "Creates demand";
   if (held.read < free.read) return "Passes demand";
   return held.sent <= 1 ? "Reads everything" : "Cannot pause";
 }
 
 async function kindOfSource(create) {
   // The first event fills the consumer, so that a source of one event also has to wait.
-  const { free, held } = await measureBoth(() => create().pipe(rx.startWith("first")));
+  const build = () => create().pipe(rx.startWith("first"));
+  const held = await measure(build, stuck());
+  const free = await measure(build, rx.identity);
   return held.sent < free.sent ? "Passes demand" : "Cannot pause";
 }
 
@@ -93,6 +95,6 @@ test.for([
   { name: "delay", operator: stock.delay(DURATION / 2) },
   { name: "concatMap", operator: stock.concatMap((n) => sleep(DURATION / 2, n)) },
 ])("the measurement finds that the stock $name loses demand", async ({ operator }) => {
-  const { held } = await measureBoth((input) => rx.from(input).pipe(operator));
+  const held = await measure((input) => rx.from(input).pipe(operator), stuck());
   expect(held.read).toBe(LENGTH);
 });

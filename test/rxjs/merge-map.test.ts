@@ -4,6 +4,7 @@ import * as rx from "rxjs";
 import { TestScheduler } from "rxjs/testing";
 import { describe, expect, test, vi } from "vitest";
 import { count } from "../support/events.js";
+import { warnings } from "../support/large.js";
 import { sleep } from "../support/time.js";
 
 const delay = fc.nat(4);
@@ -116,11 +117,13 @@ describe.each([
 });
 
 test.each([
-  ["a queue", rx.range(0, 1_000_000)],
-  ["a paused source", toObservable(count(1_000_000))],
-])("a million synchronous inners from %s do not overflow the stack", async (_, source) => {
+  ["a queue", rx.range(0, 1_000_000), ["DEMAND_LOST"]],
+  ["a paused source", toObservable(count(1_000_000)), []],
+])("a million synchronous inners from %s do not overflow the stack", async (_, source, warned) => {
+  const codes = warnings();
   const inners = concatMap((n) => (n === 0 ? Promise.resolve(n) : rx.of(n)));
   expect(await rx.lastValueFrom(source.pipe(inners, rx.count()))).toBe(1_000_000);
+  expect(codes).toEqual(warned);
 });
 
 test("a bad limit throws at the call", () => {

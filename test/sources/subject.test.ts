@@ -1,6 +1,7 @@
 import { BufferOverflowError, from, toArray } from "headgate";
 import { range as rangeOf, Subject } from "rxjs";
 import { expect, test } from "vitest";
+import { warnings } from "../support/large.js";
 import { asking, range } from "./support.js";
 
 /** Sends `events` to a subscriber that has asked for one, then lets it have the rest. */
@@ -22,8 +23,10 @@ test("a full buffer unsubscribes, and fails after the events that it holds", () 
 });
 
 test("the default buffer holds a million events", () => {
+  const codes = warnings();
   const { events, reason } = overrun(range(1_000_005));
   expect([events.length, reason.code]).toEqual([1_000_001, "BUFFER_OVERFLOW"]);
+  expect(codes).toEqual(["DEMAND_LOST", "BUFFER_OVERFLOW"]);
 });
 
 test("byte chunks are also limited in bytes", () => {

@@ -33,3 +33,10 @@ export function warnings() {
   onTestFinished(onWarning(({ code }) => codes.push(code)));
   return codes;
 }
+
+/** Collects the warnings of one test, with their messages. */
+export function fullWarnings() {
+  const all = [];
+  onTestFinished(onWarning((warning) => all.push(warning)));
+  return all;
+}

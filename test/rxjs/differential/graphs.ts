@@ -188,6 +188,19 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
     return piped(input, `${divide}, ${flatten}`, isFixed ? atMost : FIXED.nothing, body, body);
   }
 
+  /** Where these parts end depends on timing, but each event is in exactly one of them. */
+  function dividedByTime(input: Stream): Stream {
+    const time = pick(150, 700);
+    const divide = pick(
+      `windowTime(${time}, clock)`,
+      `windowWhen(() => timer(${time}, clock))`,
+      `window(interval(${time}, clock))`,
+      `groupBy((n) => n % 2, { duration: () => timer(${time}, clock) })`,
+      `mergeWith(interval(1, clock).pipe(take(1500))), windowCount(${time})`,
+    );
+    return piped(input, `${divide}, mergeMap((part) => part.pipe(${slow()}))`, FIXED.values);
+  }
+
   named.push(declare(chance(0.8) ? shared(source()) : source()));
   if (chance(0.4)) named.push(declare(shared(source())));
   for (let steps = int(1, 4); steps > 0; steps--) {
@@ -201,6 +214,7 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
       () => shared(joined(recent(), recent())),
       () => connected(recent()),
       () => divided(recent()),
+      () => dividedByTime(recent()),
     )();
     if (stream.cost <= MAX_COST) named.push(declare(stream));
   }
