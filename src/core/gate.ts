@@ -1,4 +1,5 @@
 import type { Link } from "./link.js";
+import type { Pacer } from "./pacer.js";
 import { type Waiter, Waiters } from "./waiters.js";
 
 /** A Headgate consumer inside an RxJS chain, as its gate sees it. */
@@ -8,12 +9,18 @@ export interface GateKeeper {
    * gate whenever that may have grown.
    */
   wanted(): number;
-  /** False if it will take any number of events. */
+  /** False if it would take any number of events, were it not for the next gate. */
   readonly canFill: boolean;
+  /** The gate after it, if it is full whenever that one is. It stands in for what is unset here. */
+  readonly nextGate?: Gate | undefined;
   /** Why it left, for the source's clean-up. */
   readonly reason?: unknown;
   /** Lets a source share the consumer's byte limit, pacing and clean-up. */
   readonly link?: Link | undefined;
+  /** For a keeper that has no link to share. */
+  readonly pacer?: Pacer | undefined;
+  /** Called when no synchronous source is left waiting at its gate. */
+  burstEnded?(): void;
 }
 
 /** How a Headgate consumer inside an RxJS chain tells sources further up that it is full. */
@@ -35,6 +42,32 @@ export class Gate implements Waiter {
   /** At the next gate, it waits in the manner of the source that last asked it. */
   get isSynchronous(): boolean {
     return this.#isSynchronous;
+  }
+
+  get canFill(): boolean {
+    return this.keeper.canFill || (this.keeper.nextGate?.canFill ?? false);
+  }
+
+  get reason(): unknown {
+    return this.keeper.reason ?? this.keeper.nextGate?.reason;
+  }
+
+  get link(): Link | undefined {
+    return this.keeper.link ?? this.keeper.nextGate?.link;
+  }
+
+  get pacer(): Pacer | undefined {
+    return this.keeper.pacer ?? this.keeper.link?.run.pacer ?? this.keeper.nextGate?.pacer;
+  }
+
+  /** Whether a source waits here that RxJS would have run to its end by now. */
+  get hasWaitingBurst(): boolean {
+    return this.#inOrder !== undefined && this.#inOrder.length > 0;
+  }
+
+  /** Whether such a source waits here, or has just been woken and is still running. */
+  get isInBurst(): boolean {
+    return this.hasWaitingBurst || this.#front !== undefined;
   }
 
   /** Those who wait here, for room or for any change. */
@@ -68,20 +101,27 @@ export class Gate implements Waiter {
       this.#isHeld = false;
       this.wake();
     });
+    this.keeper.nextGate?.holdUntil(turn, this);
   }
 
   forget(waiter: Waiter): void {
-    const position = this.#inOrder?.indexOf(waiter) ?? -1;
-    if (position >= 0) this.#inOrder!.splice(position, 1);
-    if (position >= 0 && this.#front !== undefined && position < this.#front) this.#front--;
     this.#takingTurns?.remove(waiter);
     this.#watchers?.delete(waiter);
+    const position = this.#inOrder?.indexOf(waiter) ?? -1;
+    if (position < 0) return;
+    this.#inOrder!.splice(position, 1);
+    if (this.#front === undefined) this.#checkBurst();
+    else if (position < this.#front) this.#front--;
   }
 
-  wake(): void {
+  notifyWatchers(): void {
     const watchers = this.#watchers;
     this.#watchers = undefined;
     if (watchers) for (const watcher of watchers) watcher.wake();
+  }
+
+  wake(): void {
+    if (this.#watchers) this.notifyWatchers();
     if (this.#inOrder && this.#front === undefined) this.#wakeInOrder(this.#inOrder);
     this.#takingTurns?.wakeWhile(() => this.keeper.wanted() > 0);
   }
@@ -104,6 +144,11 @@ export class Gate implements Waiter {
     } finally {
       this.#front = undefined;
     }
+    this.#checkBurst();
+  }
+
+  #checkBurst(): void {
+    if (!this.hasWaitingBurst) this.keeper.burstEnded?.();
   }
 }
 
@@ -114,6 +159,7 @@ interface ChainedSubscriber {
   [GATE]?: Gate;
   /** RxJS 7's protected link to the next operator's subscriber. Only this file reads it. */
   destination?: object;
+  closed?: boolean;
 }
 
 /** The nearest Headgate consumer after an RxJS subscriber, if the chain reaches one. */
@@ -127,4 +173,13 @@ export function findGate(subscriber: object): Gate | undefined {
 /** The subscriber of the next operator, or nothing at the end of a chain and once it has closed. */
 export function nextSubscriber(subscriber: object): object | undefined {
   return (subscriber as ChainedSubscriber).destination;
+}
+
+/** Whether an unsubscription further down is still on its way to `subscriber`. */
+export function isLeaving(subscriber: object): boolean {
+  for (let link: ChainedSubscriber | undefined = subscriber; link; link = link.destination) {
+    // RxJS unlinks a subscriber once its teardown has run.
+    if (link.closed && link.destination) return true;
+  }
+  return false;
 }

@@ -26,7 +26,7 @@ export type AnyObserver<T> = Partial<Observer<T>> & {
  */
 export function observe<T>(source: Connect<T>, observer: AnyObserver<T>, clock: Clock): () => void {
   const gate = findGate(observer);
-  const link = gate?.keeper.link ?? new Link(new Run(clock, new Pacer(true)));
+  const link = gate?.link ?? new Link(new Run(clock, gate?.pacer ?? new Pacer(true)));
   const observation = new Observation(link, source, observer, gate);
   const unsubscribe = (): void => observation.unsubscribe();
   // Added first, so that `take` can stop a source that never returns from its first request.
@@ -78,7 +78,7 @@ class Observation<T> implements Consumer<T>, Waiter {
     else if (this.#upstream.owed === 0) this.#ask();
   }
 
-  unsubscribe(reason: unknown = this.#gate?.keeper.reason): void {
+  unsubscribe(reason: unknown = this.#gate?.reason): void {
     this.#state = "closed";
     this.#gate?.forget(this);
     void this.#upstream.cancel(reason);

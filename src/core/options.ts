@@ -47,12 +47,8 @@ export function checkLimit(name: string, value: number, min = 1): number {
 
 /** Checks for a number of milliseconds that a timer can wait. */
 export function checkDuration(name: string, value: number, min = 0): number {
-  return check(
-    name,
-    value,
-    typeof value === "number" && value >= min && value <= MAX_DELAY,
-    `from ${min} to ${MAX_DELAY} milliseconds`,
-  );
+  if (typeof value === "number" && value >= min && value <= MAX_DELAY) return value;
+  throw invalidOption(name, `from ${min} to ${MAX_DELAY} milliseconds`, value);
 }
 
 /** Checks a duration that may be left out or be `Infinity`, and returns `undefined` for both. */
@@ -69,7 +65,8 @@ export function checkBoolean(name: string, value: boolean): boolean {
 }
 
 export function checkChoice<T extends string>(name: string, value: T, choices: readonly T[]): T {
-  return check(name, value, choices.includes(value), `one of ${choices.map(describe).join(", ")}`);
+  if (choices.includes(value)) return value;
+  throw invalidOption(name, `one of ${choices.map(describe).join(", ")}`, value);
 }
 
 export function checkFunction<F>(name: string, value: F): F {

@@ -1,50 +1,49 @@
-import type { Observable, OperatorFunction, Subscriber, Subscription } from "rxjs";
-import { Gate, type GateKeeper } from "../core/gate.js";
-import { has } from "../core/interop.js";
+import { from, Observable } from "rxjs";
+import type { ObservableInput, OperatorFunction } from "rxjs";
+import { Gate } from "../core/gate.js";
+import { GROUP, type Shape } from "../core/group-shape.js";
 import { Place } from "../core/place.js";
-import { noop } from "../core/promises.js";
 import { operate } from "./operate.js";
-import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
+import { OperatorSubscriber, relaying } from "./operator-subscriber.js";
 import { Sharing } from "./sharing.js";
 
-/** Marks a group or a window of a drop-in. */
-const GROUP: unique symbol = Symbol("group");
-
-const NEVER_FULL: GateKeeper = { wanted: () => Infinity, canFill: false };
-
-/** What can be told of an Observable by its shape, whichever copy of RxJS made it. */
-interface Shape {
-  [GROUP]?: { readonly stock: Shape; readonly replays: boolean };
-  key?: unknown;
-  source?: Shape;
-  operator?: unknown;
-  subscribe(observer: object): Subscription;
-}
+const NEVER_FULL = { wanted: () => Infinity, canFill: false };
 
 /**
  * Makes a drop-in of a stock operator that emits groups or windows.
  *
+ * @param divide - Applies the stock operator, for one subscription.
  * @param replays - Whether a group may keep its events for a late subscriber.
  */
 export function dividing<T>(
   name: string,
-  stock: OperatorFunction<T, Observable<T>>,
+  divide: (source: Observable<T>, sharing: Sharing) => Observable<Observable<T>>,
   replays = false,
 ): OperatorFunction<T, Observable<T>> {
   const place = new Place(name);
   return operate((source, subscriber) => {
-    const sharing = new Sharing(place, subscriber);
-    const signals: Signals<Observable<T>> = {
-      next(group) {
-        subscriber.next(marked(group, sharing, replays));
-        sharing.groupEmitted();
-      },
-      error: (reason) => subscriber.error(reason),
-      complete: () => subscriber.complete(),
+    const sharing = new Sharing(place, { owner: subscriber, divides: true });
+    const emit = (group: Observable<T>): void => {
+      subscriber.next(marked(group, sharing, replays));
+      sharing.groupEmitted();
     };
     // What opens and closes groups must not pause: a full consumer may be waiting for one to close.
-    const groups = new OperatorSubscriber(subscriber, signals, new Gate(NEVER_FULL));
-    stock(sharing.feed(source)).subscribe(groups);
+    const groups = relaying(subscriber, emit, new Gate(NEVER_FULL));
+    divide(sharing.feed(source), sharing).subscribe(groups);
+  });
+}
+
+/** A notifier that closes groups. Until it has opened the next, an event would reach none. */
+export function closing<N>(sharing: Sharing, notifier: ObservableInput<N>): Observable<N> {
+  const signals = from(notifier);
+  return new Observable((subscriber) => {
+    signals.subscribe(
+      new OperatorSubscriber<N>(subscriber, {
+        next: (value) => sharing.withoutResuming(() => subscriber.next(value)),
+        error: (reason) => subscriber.error(reason),
+        complete: () => sharing.withoutResuming(() => subscriber.complete()),
+      }),
+    );
   });
 }
 
@@ -53,49 +52,8 @@ function marked<T>(
   sharing: Sharing,
   replays: boolean,
 ): Observable<T> {
-  const group: Observable<T> & Shape = stock.lift(function (this: Subscriber<T>) {
-    sharing.join(this);
-    stock.subscribe(this);
-    sharing.wake();
-  });
+  const group: Observable<T> & Shape = sharing.serve(stock);
   group[GROUP] = { stock, replays };
   if ("key" in stock) group.key = stock.key;
   return group;
-}
-
-/** A group or a window, as an operator that flattens it needs to know it. */
-export interface Group {
-  /** A stock group cannot tell its source that it is being read. */
-  readonly isStock: boolean;
-  /** Calls `onLoss` if it gets an event before the returned subscription, if any, is ended. */
-  watchUnread(onLoss: () => void): Subscription | undefined;
-}
-
-/** The group or window that a value is, perhaps with operators applied. */
-export function asGroup(value: unknown): Group | undefined {
-  for (let link = value; isPlainObservable(link); link = link.source) {
-    const { stock, replays } = link[GROUP] ?? { stock: link, replays: false };
-    if (!("key" in stock) && !isStockWindow(stock)) continue;
-    return {
-      isStock: stock === link,
-      watchUnread(onLoss) {
-        if (!("key" in stock)) return stock.subscribe({ next: onLoss, error: noop });
-        // A group's first event follows it at once, and subscribing would keep the source open.
-        if (!replays) onLoss();
-        return undefined;
-      },
-    };
-  }
-  return undefined;
-}
-
-/** A Subject, and whatever is piped from one, has `next`. */
-function isPlainObservable(value: unknown): value is Shape {
-  return has(value, "subscribe") && !has(value, "next");
-}
-
-/** It is a plain Subject seen through `asObservable`, which nothing tells from one of a user's own. */
-function isStockWindow({ source, operator }: Shape): boolean {
-  const hasMemory = has(source, "getValue") || (source !== undefined && "_buffer" in source);
-  return !operator && has(source, "next") && !hasMemory;
 }

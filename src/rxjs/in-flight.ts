@@ -1,6 +1,5 @@
 import type { Subscriber } from "rxjs";
 import { Gate, type GateKeeper } from "../core/gate.js";
-import type { Link } from "../core/link.js";
 import { Headroom } from "./headroom.js";
 import { type AwaitedInput, type Awaiter, isExcused } from "./waits.js";
 
@@ -13,31 +12,23 @@ export class InFlight implements GateKeeper, Awaiter, AwaitedInput {
   readonly gates = [this.gate];
   readonly awaiter = this;
   readonly isAwaited = true;
-  readonly #nextGate: Gate;
+  readonly canFill = false;
+  readonly nextGate: Gate;
   readonly #headroom = new Headroom();
   #count = 0;
 
   constructor(subscriber: Subscriber<never>, nextGate: Gate) {
-    this.#nextGate = nextGate;
+    this.nextGate = nextGate;
     subscriber.add(() => nextGate.forget(this.gate));
   }
 
-  get canFill(): boolean {
-    return this.#nextGate.keeper.canFill;
-  }
-
-  get link(): Link | undefined {
-    return this.#nextGate.keeper.link;
-  }
-
-  get reason(): unknown {
-    return this.#nextGate.keeper.reason;
-  }
-
   wanted(): number {
-    const waiting = Math.max(-this.#nextGate.roomFor(this.gate), 0);
+    const waiting = Math.max(-this.nextGate.roomFor(this.gate), 0);
     const room = this.#headroom.events - waiting - (isExcused(this) ? 0 : this.#count);
-    return room > 0 || this.canFill ? room : 1;
+    if (room > 0 || !this.nextGate.canFill) return Math.max(room, 1);
+    // Waiting for its queue to empty would leave the consumer idle for a whole delay.
+    if (waiting > 0) this.nextGate.watch(this.gate);
+    return room;
   }
 
   /** An event has come in. */

@@ -64,7 +64,8 @@ export {
   switchMapTo,
   switchScan,
 } from "./drop-ins/switching.js";
-export { delay, delayWhen, observeOn, timeout, timeoutWith } from "./drop-ins/timing.js";
+export { firstValueFrom, lastValueFrom } from "./drop-ins/promises.js";
+export { bufferTime, delay, delayWhen, observeOn, timeout, timeoutWith } from "./drop-ins/timing.js";
 
 export { broadcast, distribute, type ObservableHub, partition } from "./hubs.js";
 export { type BufferedOptions, fromOperator, toOperator } from "./lift.js";

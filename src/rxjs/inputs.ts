@@ -51,7 +51,7 @@ function fromArrayLike<T>(array: ArrayLike<T>): Observable<T> {
   });
 }
 
-export function fromIterable<T>(iterable: Iterable<T>): Observable<T> {
+function fromIterable<T>(iterable: Iterable<T>): Observable<T> {
   return new Observable((subscriber) => {
     const iterator = iterable[Symbol.iterator]();
     /** While it is not waiting, the loop itself sees an unsubscription. */

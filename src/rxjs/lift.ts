@@ -1,7 +1,10 @@
 import type { OperatorFunction } from "rxjs";
+import { engineOperatorInRxjs } from "../core/errors.js";
+import { has } from "../core/interop.js";
 import { checkFunction, checkOptions } from "../core/options.js";
 import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { Place } from "../core/place.js";
+import { PLAN } from "../core/plan.js";
 import { type CreateRelay, relay } from "../core/relay.js";
 import { type AnyOperator, compose, type Operator } from "../core/source.js";
 import { from } from "../sources/from.js";
@@ -133,7 +136,10 @@ export function fromOperator<A, B>(
   const { buffer } = checkOptions(options);
   // A bad buffer throws here, not later in `pipe`.
   new OverflowRule(buffer);
-  return (source) => from<B>(operator(toObservable(source)), { buffer });
+  return (source) => {
+    if (has(source, "lift") && !has(source, PLAN)) throw engineOperatorInRxjs();
+    return from<B>(operator(toObservable(source)), { buffer });
+  };
 }
 
 export function lift<A, B>(

@@ -1,16 +1,17 @@
 import type { Observable, ObservableInput, Subscriber, Subscription } from "rxjs";
 import type { EventBuffer } from "../core/buffer.js";
-import { findGate, Gate, type GateKeeper } from "../core/gate.js";
-import type { Link } from "../core/link.js";
+import { findGate, Gate } from "../core/gate.js";
+import { asGroup, isMadeOfStockGroup } from "../core/group-shape.js";
+import type { Unsubscribable } from "../core/interop.js";
 import type { OverflowRule } from "../core/overflow.js";
 import type { Place } from "../core/place.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { asGroup } from "./groups.js";
-import { toInner } from "./inputs.js";
+import { pausable, toInner } from "./inputs.js";
 import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
 import {
   type AwaitedInput,
   type Awaiter,
+  type ChainKeeper,
   isExcused,
   projectingInput,
   setProjectingInput,
@@ -32,22 +33,23 @@ export interface MergePlan<T, R> {
 }
 
 /** One subscription to an operator of the `mergeMap` family. */
-export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInput {
+export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedInput {
   readonly isAwaited = true;
   readonly #subscriber: Subscriber<R>;
   readonly #plan: MergePlan<T, R>;
   readonly #gate = new Gate(this);
   /** It does not hold its results back, and so is full when the next consumer is. */
-  readonly #nextGate: Gate | undefined;
+  readonly nextGate: Gate | undefined;
   readonly #outer: Subscriber<T>;
   #queue: EventBuffer<T> | undefined;
   /** For the windows in the queue, what notices that they get events. */
-  #unread: Map<T, Subscription> | undefined;
+  #unread: Map<T, Unsubscribable> | undefined;
   #ending: Ending | undefined;
   #reason: unknown;
   #active = 0;
   /** Running inner Observables that a stock group feeds, and so would stall if the source paused. */
   #fedBySource = 0;
+  #promises = 0;
   #index = 0;
   #nesting = 0;
 
@@ -55,7 +57,7 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
     const nextGate = findGate(subscriber);
     this.#subscriber = subscriber;
     this.#plan = plan;
-    this.#nextGate = nextGate;
+    this.nextGate = nextGate;
     this.#outer = new OperatorSubscriber(subscriber, this, this.#gate);
     if (nextGate) subscriber.add(() => nextGate.forget(this.#gate));
   }
@@ -73,22 +75,32 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
   }
 
   get canFill(): boolean {
-    return this.#plan.concurrent < Infinity || (this.#nextGate?.keeper.canFill ?? false);
-  }
-
-  get link(): Link | undefined {
-    return this.#nextGate?.keeper.link;
+    return this.#plan.concurrent < Infinity;
   }
 
   get reason(): unknown {
-    return this.#reason ?? this.#nextGate?.keeper.reason;
+    return this.#reason;
+  }
+
+  awaitingPromise(): AwaitedInput | undefined {
+    if (this.#promises === 0 || !this.canFill) return undefined;
+    const index = this.#index;
+    const hasMovedOn = (): boolean => this.#index > index;
+    return {
+      awaiter: this,
+      get isAwaited() {
+        return !hasMovedOn();
+      },
+    };
   }
 
   wanted(): number {
+    if (this.#subscriber.closed) return Infinity;
     const freeSlots = this.#plan.concurrent - this.#active - (this.#queue?.length ?? 0);
     const ownRoom = this.#fedBySource > 0 || isExcused(this) ? Infinity : freeSlots;
-    if (!this.#nextGate || this.#subscriber.closed) return ownRoom;
-    return Math.min(ownRoom, this.#nextGate.roomFor(this.#gate));
+    const nextRoom = this.nextGate?.roomFor(this.#gate) ?? Infinity;
+    // Inner Observables that pause for the next consumer wait for it as much as its own queue does.
+    return Math.min(ownRoom, nextRoom > 0 ? nextRoom : nextRoom - this.#active);
   }
 
   next(value: T): void {
@@ -109,7 +121,7 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
   #enqueue(value: T): void {
     const { overflow, place } = this.#plan.queue!;
     try {
-      this.#queue ??= overflow.createBuffer();
+      this.#queue ??= this.#createQueue(overflow);
       overflow.admit(this.#queue, [value]);
     } catch (reason) {
       this.#reason = reason;
@@ -128,6 +140,11 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
     this.#subscriber.add(watching);
   }
 
+  #createQueue(overflow: OverflowRule<T>): EventBuffer<T> {
+    this.#subscriber.add(() => this.#gate.notifyWatchers());
+    return overflow.createBuffer();
+  }
+
   #start(value: T): void {
     const { project, queue, expands } = this.#plan;
     const awaited = queue && this;
@@ -138,47 +155,45 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
       setProjectingInput(awaited);
       const input = project(value, this.#index++);
       setProjectingInput(outerInput);
-      const fed = queue && typeof value === "object" && asGroup(value)?.isStock ? 1 : 0;
+      const fed = queue && this.#readsStockGroup(value, input) ? 1 : 0;
       this.#fedBySource += fed;
       if (input instanceof Promise) return this.#await(input, fed);
-      const inner: Subscriber<R> = new OperatorSubscriber<R>(
-        this.#subscriber,
-        {
-          next: (result) => this.#emit(result),
-          error: (reason) => this.error(reason),
-          complete: () => {
-            // As in RxJS, the slot is free only after the inner Observable's teardown.
-            inner.unsubscribe();
-            this.#slotFreed(fed);
-          },
-        },
-        undefined,
-        awaited,
-      );
-      toInner(input).subscribe(inner);
+      const signals = new InnerSignals(this, fed);
+      const inner = new OperatorSubscriber(this.#subscriber, signals, undefined, awaited);
+      signals.subscriber = inner;
+      // Even a short array must not overtake a long one that RxJS would have finished by now.
+      toInner(this.nextGate?.hasWaitingBurst ? pausable(input) : input).subscribe(inner);
     } catch (reason) {
       setProjectingInput(outerInput);
       this.error(reason);
     }
   }
 
+  #readsStockGroup(value: T, input: ObservableInput<R>): boolean {
+    if (typeof value !== "object") return false;
+    // A group may come inside another object, and then shows only in what is made of it.
+    return asGroup(value)?.isStock ?? isMadeOfStockGroup(input);
+  }
+
   #await(promise: Promise<R>, fed: number): void {
+    this.#promises++;
     promise.then(
       (result) => {
-        if (!this.#subscriber.closed) this.#emit(result);
-        if (!this.#subscriber.closed) this.#slotFreed(fed);
+        this.#promises--;
+        if (!this.#subscriber.closed) this.emit(result);
+        if (!this.#subscriber.closed) this.slotFreed(fed);
       },
       (reason) => this.error(reason),
     );
   }
 
-  #emit(value: R): void {
+  emit(value: R): void {
     this.#plan.onInner?.(value);
     if (this.#plan.expands) this.next(value as unknown as T);
     else this.#subscriber.next(value);
   }
 
-  #slotFreed(fed: number): void {
+  slotFreed(fed: number): void {
     const queue = this.#queue;
     this.#fedBySource -= fed;
     this.#active--;
@@ -192,7 +207,8 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
     }
     this.#nesting--;
     if (this.#ending) this.#sourceEnded(this.#ending);
-    else this.#gate.wake();
+    // A window's source goes on after the window has ended, and may be waiting for its queue.
+    this.#gate.wake();
   }
 
   #sourceEnded(ending: Ending): void {
@@ -200,5 +216,30 @@ export class Merger<T, R> implements Signals<T>, GateKeeper, Awaiter, AwaitedInp
     if (this.#active > 0 || this.#queue?.length) return;
     if (ending.failed) this.error(ending.reason);
     else this.#subscriber.complete();
+  }
+}
+
+class InnerSignals<T, R> implements Signals<R> {
+  subscriber: Subscription | undefined;
+  readonly #merger: Merger<T, R>;
+  readonly #fed: number;
+
+  constructor(merger: Merger<T, R>, fed: number) {
+    this.#merger = merger;
+    this.#fed = fed;
+  }
+
+  next(result: R): void {
+    this.#merger.emit(result);
+  }
+
+  error(reason: unknown): void {
+    this.#merger.error(reason);
+  }
+
+  complete(): void {
+    // As in RxJS, the slot is free only after the inner Observable's teardown.
+    this.subscriber!.unsubscribe();
+    this.#merger.slotFreed(this.#fed);
   }
 }

@@ -11,7 +11,8 @@ export interface Signals<T> {
 
 /**
  * An operator's subscriber. RxJS chains it to `downstream`, which gives it the unsubscription order
- * of a stock operator, and lets a source find the gates further down.
+ * of a stock operator, and lets a source find the gates further down. It is the only subclass, since
+ * each further shape of subscriber slows down every call in RxJS itself.
  */
 export class OperatorSubscriber<T> extends Subscriber<T> {
   declare readonly [GATE]: Gate | undefined;
@@ -55,19 +56,30 @@ export class OperatorSubscriber<T> extends Subscriber<T> {
   }
 }
 
-/** A subscriber that passes every signal on, and shows each value to `before` first. */
-export class TapSubscriber<T> extends Subscriber<T> {
-  declare readonly [GATE]: Gate | undefined;
-  private readonly before: { note(value: T): void };
+/** A subscriber that passes each value to `next`, and the ending on to `downstream`. */
+export function relaying<T>(
+  downstream: Subscriber<never>,
+  next: (value: T) => void,
+  gate?: Gate,
+  input?: AwaitedInput,
+): Subscriber<T> {
+  return new OperatorSubscriber(downstream, new Relaying(downstream, next), gate, input);
+}
 
-  constructor(downstream: Subscriber<T>, before: { note(value: T): void }, gate?: Gate) {
-    super(downstream);
-    this.before = before;
-    this[GATE] = gate;
+class Relaying<T> implements Signals<T> {
+  readonly #downstream: Subscriber<never>;
+  readonly next: (value: T) => void;
+
+  constructor(downstream: Subscriber<never>, next: (value: T) => void) {
+    this.#downstream = downstream;
+    this.next = next;
   }
 
-  protected override _next(value: T): void {
-    this.before.note(value);
-    super._next(value);
+  error(reason: unknown): void {
+    this.#downstream.error(reason);
+  }
+
+  complete(): void {
+    this.#downstream.complete();
   }
 }

@@ -22,7 +22,7 @@ export class Pauses implements Waiter {
   mustWait(): boolean {
     if (this.#gate === undefined || this.#gate.roomFor(this) > 0) return false;
     if (!this.#pacer) {
-      this.#pacer = this.#gate.keeper.link?.run.pacer ?? new Pacer(true);
+      this.#pacer = this.#gate.pacer ?? new Pacer(true);
       this.#subscriber.add(() => this.#gate!.forget(this));
     }
     return true;

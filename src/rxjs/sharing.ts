@@ -1,127 +1,124 @@
 import type { Observable, Subscriber } from "rxjs";
-import { findGate, Gate } from "../core/gate.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { findGate, Gate, isLeaving } from "../core/gate.js";
+import type { Pacer } from "../core/pacer.js";
 import type { Place } from "../core/place.js";
-import { Scale } from "../core/size/scale.js";
+import { inMicrotask } from "../core/promises.js";
 import { StallAlarm } from "../core/stall.js";
 import type { Waiter } from "../core/waiters.js";
-import { AHEAD } from "./headroom.js";
-import { operate } from "./operate.js";
-import { TapSubscriber } from "./operator-subscriber.js";
-import {
-  type AwaitedInput,
-  type ChainKeeper,
-  excusing,
-  findStarved,
-  hasDependents,
-  isExcusing,
-  projectingInput,
-} from "./waits.js";
+import { Members } from "./members.js";
+import { checkObservable } from "./operate.js";
+import { relaying } from "./operator-subscriber.js";
+import { Round, ROUND } from "./round.js";
+import { type ChainKeeper, excusing, findStarved, isExcusing } from "./waits.js";
 
-/** Half the allowance: one round may still be waiting when the next is let through. */
-const ROUND = DEFAULT_MAX_DEMAND / 2;
-const ROUND_BYTES = AHEAD.maxBytes / 2;
+/** What tells apart the operators that have a Subject inside. */
+export interface SharingPlan {
+  /** The operator's own subscriber, if the source is shared only for that one. */
+  readonly owner?: Subscriber<never>;
+  /** Whether the owner receives groups or windows, which are what is subscribed to. */
+  readonly divides?: boolean;
+  /** Whether the first subscriber starts the source. */
+  readonly startsItself?: boolean;
+}
 
 /**
  * Carries demand across the Subject inside a stock operator that shares, groups or windows. It lets
- * the source through in rounds, and starts the next once less than a round waits for the subscribers.
+ * the source through in rounds, and starts the next once the subscribers have taken all but the last.
  */
 export class Sharing implements ChainKeeper, Waiter {
   readonly gate = new Gate(this);
+  /** That of the subscriber that came last with one. */
+  pacer: Pacer | undefined;
+  /** The clock by which windows close. It stops while they could only pile up empty. */
+  clock: ChainKeeper | undefined;
   readonly #place: Place;
-  /** For groups and windows, the subscriber that receives them. */
-  readonly #outer: Subscriber<never> | undefined;
-  /** Its subscribers, each with the nearest gate after it. */
-  readonly #members = new Map<Subscriber<never>, Gate | undefined>();
-  readonly dependents = new Map<object, AwaitedInput | undefined>();
-  readonly #scale = new Scale(AHEAD);
-  #credit = ROUND;
-  #bytesLeft = ROUND_BYTES;
-  /** Set while paused: a subscriber for each gate at which events waited when the round ended. */
-  #blockers: Map<Gate, Subscriber<never>> | undefined;
+  readonly #plan: SharingPlan;
+  /** For groups and windows, the gate of the consumer that receives them. */
+  readonly #outerGate: Gate | undefined;
+  readonly #members = new Members();
+  readonly #round = new Round();
+  #reasonOfLastLeaver: unknown;
+  #isPaused = false;
   #backlog = 0;
+  /** Set while the source waits in what RxJS would have emitted during the first subscription. */
+  #latecomers: (() => void)[] | undefined;
   #heldTimeouts: ReadonlySet<ChainKeeper> | undefined;
   #alarm: StallAlarm | undefined;
+  #mayResume = true;
   #isNotifying = false;
   #isMeasuring = false;
 
-  constructor(place: Place, outer?: Subscriber<never>) {
+  constructor(place: Place, plan: SharingPlan = {}) {
     this.#place = place;
-    this.#outer = outer;
+    this.#plan = plan;
+    this.#outerGate = plan.divides ? findGate(plan.owner!) : undefined;
+    this.pacer = this.#outerGate?.pacer;
   }
 
-  /** The source, as the stock operator is to subscribe to it. */
-  feed<T>(source: Observable<T>): Observable<T> {
-    return operate<T, T>((lifted, subscriber) => {
-      const counting = new TapSubscriber(subscriber, this, this.gate);
-      this.#startRound();
-      counting.add(() => this.#endPause());
-      lifted.subscribe(counting);
-    })(source);
+  get reason(): unknown {
+    return this.#reasonOfLastLeaver ?? this.#outerGate?.reason;
   }
 
-  /** The stock operator's result, as users are to subscribe to it. */
-  serve<T>(shared: Observable<T>): Observable<T> {
-    return operate<T, T>((lifted, subscriber) => {
-      this.join(subscriber);
-      // If this ends a deadlock, a synchronous source finishes first, as it would have in RxJS.
-      this.wake();
-      return lifted.subscribe(subscriber);
-    })(shared);
-  }
-
-  /** Counts a subscriber until it unsubscribes. The caller then calls {@link wake}. */
-  join(subscriber: Subscriber<never>): void {
-    const hiddenInput = projectingInput();
-    const gate = findGate(subscriber);
-    this.#members.set(subscriber, gate);
-    if (hiddenInput || hasDependents(subscriber)) this.dependents.set(subscriber, hiddenInput);
-    subscriber.add(() => {
-      this.#members.delete(subscriber);
-      this.dependents.delete(subscriber);
-      // Another subscriber may lead to the same gate, so they are all looked at again.
-      if (this.#blockers?.get(gate!) === subscriber) this.#findBlockers();
-      this.wake();
-    });
-  }
-
-  /** Counts an event of the source. */
-  note(value: unknown): void {
-    this.#credit--;
-    if (typeof value === "number") return;
-    this.#bytesLeft -= this.#scale.weigh(value);
-    if (this.#bytesLeft <= 0) this.#credit = Math.min(this.#credit, 0);
-  }
-
-  /** Ends the round if a group has to wait, so that the source does not run on past it unheard. */
-  groupEmitted(): void {
-    if (this.#outerBacklog() > 0) this.#credit = Math.min(this.#credit, 0);
+  get dependents(): ChainKeeper["dependents"] {
+    return this.#members.dependents;
   }
 
   /** Groups get their subscribers only once events have come. */
   get canFill(): boolean {
-    if (this.#outer) return true;
-    for (const gate of this.#members.values()) if (gate?.keeper.canFill) return true;
-    return false;
+    if (this.#plan.divides || this.#isMeasuring) return true;
+    this.#isMeasuring = true;
+    const canFill = this.#members.someGate((gate) => gate?.canFill ?? false);
+    this.#isMeasuring = false;
+    return canFill;
+  }
+
+  /** The source, as the stock operator is to subscribe to it. */
+  feed<T>(source: Observable<T>): Observable<T> {
+    return subscribedBy(checkObservable(source), (stock) => this.#connect(source, stock));
+  }
+
+  /** The stock operator's result, or one of its groups, as users are to subscribe to it. */
+  serve<T>(shared: Observable<T>): Observable<T> {
+    return subscribedBy(shared, (member) => this.#join(shared, member));
+  }
+
+  /** Ends the round if a group has to wait, so that the source does not run on past it unheard. */
+  groupEmitted(): void {
+    if (this.#outerBacklog() > 0) this.#round.cutShort();
+  }
+
+  withoutResuming(work: () => void): void {
+    const mayResume = this.#mayResume;
+    this.#mayResume = false;
+    try {
+      work();
+    } finally {
+      this.#mayResume = mayResume;
+    }
+    this.wake();
   }
 
   wanted(): number {
-    if (this.#credit > 0) return this.#credit;
-    if (!this.#blockers) {
-      this.#findBlockers();
+    const round = this.#round;
+    if (round.credit > 0) return round.credit;
+    if (!this.#isPaused) {
+      this.#isPaused = true;
+      this.#members.findBlockers(this);
+      round.end(this.#outerBacklog() > 0 ? 0 : this.#measure());
       this.#review();
-    } else if (isExcusing() && this.#measure() < this.#limit) {
+    } else if (isExcusing() && this.#measure() <= round.tolerated) {
       // A source further up is asking what would hold it if some consumers were excused.
       return 1;
     }
-    return this.#credit;
+    // Whatever waits for the subscribers waits for this, as far as a share further up is concerned.
+    return this.#isPaused ? Math.min(round.credit, round.tolerated - this.#backlog) : round.credit;
   }
 
   /** Something has changed for the subscribers. */
   wake(): void {
-    if (!this.#blockers) return;
+    if (!this.#isPaused || !this.#mayResume) return;
     this.#review();
-    if (!this.#blockers) return this.gate.wake();
+    if (!this.#isPaused) return this.gate.wake();
     // Shared sources may watch each other, and would pass this back and forth for ever.
     if (this.#isNotifying) return;
     this.#isNotifying = true;
@@ -129,36 +126,56 @@ export class Sharing implements ChainKeeper, Waiter {
     this.#isNotifying = false;
   }
 
-  /** So many waiting events keep the source paused. If they are large, any one does. */
-  get #limit(): number {
-    return this.#bytesLeft <= 0 ? 1 : ROUND;
+  burstEnded(): void {
+    const latecomers = this.#latecomers;
+    // A stock operator that is stopping its source cannot start it anew yet.
+    if (!latecomers || this.#members.someIsLeaving()) return;
+    this.#latecomers = undefined;
+    latecomers.forEach((subscribe) => subscribe());
   }
 
-  #startRound(): void {
-    // A round is long enough that looking at every group costs little for each event.
-    this.#credit = Math.max(ROUND, this.#members.size);
-    this.#bytesLeft = ROUND_BYTES;
+  #connect<T>(source: Observable<T>, stock: Subscriber<T>): void {
+    const round = this.#round;
+    const count = (value: T): void => {
+      round.count(value);
+      stock.next(value);
+    };
+    const counting = relaying(stock, count, this.gate);
+    round.start(0, this.#members.size);
+    source.subscribe(counting);
+    if (counting.closed) return this.#endPause();
+    if (this.#plan.startsItself && this.gate.isInBurst) this.#latecomers = [];
+    counting.add(() => this.#endPause());
   }
 
-  #findBlockers(): void {
-    const blockers = new Map<Gate, Subscriber<never>>();
-    this.#blockers = blockers;
-    for (const [member, gate] of this.#members) {
-      if (gate && gate.roomFor(this) < 0) blockers.set(gate, member);
-    }
+  #join<T>(shared: Observable<T>, member: Subscriber<T>): void {
+    const gate = this.#members.add(member);
+    this.pacer = gate?.pacer ?? this.pacer;
+    // The stock operator's teardown comes between these two, and may stop the source.
+    if (gate) member.add(() => (this.#reasonOfLastLeaver = gate.reason));
+    const subscribe = (): void => {
+      if (!member.closed) shared.subscribe(member);
+    };
+    // On RxJS it would have come too late for those events, and perhaps have started the source anew.
+    if (this.#latecomers) this.#latecomers.push(subscribe);
+    else subscribe();
+    member.add(() => {
+      this.#members.remove(member, this.#plan.divides === true);
+      this.wake();
+      if (this.#latecomers && !this.gate.isInBurst) this.burstEnded();
+    });
+    this.wake();
   }
 
   /** Starts the next round if it may, and otherwise stays paused. */
   #review(): void {
-    this.#backlog = this.#measure();
-    const starved =
-      this.#backlog >= this.#limit && this.dependents.size > 0 && findStarved(this, this);
-    if (starved) this.#backlog = excusing(starved.awaiters, () => this.#measure());
-    if (this.#backlog < this.#limit) {
-      this.#endPause();
-      return this.#startRound();
-    }
+    const { tolerated } = this.#round;
+    const actual = this.#measure();
+    const starved = actual > tolerated && this.#members.dependents.size > 0 && findStarved(this, this);
+    this.#backlog = starved ? excusing(starved.awaiters, () => this.#measure()) : actual;
+    if (this.#backlog <= tolerated) return this.#resume();
     this.#holdTimeouts(starved ? starved.timeouts : undefined);
+    this.clock?.setHeld!(this, (this.#outerGate?.watch(this) ?? 1) <= 0);
     this.#alarm ??= new StallAlarm(
       () => this.#backlog,
       () => this.#warnOfStall(),
@@ -166,25 +183,35 @@ export class Sharing implements ChainKeeper, Waiter {
     this.#alarm.start();
   }
 
+  #resume(): void {
+    const { owner } = this.#plan;
+    // In the midst of an unsubscription, a synchronous source would run to its end for nobody.
+    if (this.#members.someIsLeaving() || (owner && isLeaving(owner)))
+      return inMicrotask(() => this.wake());
+    this.#endPause();
+    this.#round.start(this.#backlog, this.#members.size);
+  }
+
   #measure(): number {
     // A chain may lead back here.
     if (this.#isMeasuring) return 0;
     this.#isMeasuring = true;
-    let backlog = this.#outerBacklog() * ROUND;
-    for (const gate of this.#blockers?.keys() ?? []) backlog += Math.max(-gate.watch(this), 0);
+    const backlog = this.#outerBacklog() * (ROUND + 1) + this.#members.backlog(this);
     this.#isMeasuring = false;
     return backlog;
   }
 
   /** How many groups wait for their consumer. While it reads a group, it is waiting for the source. */
   #outerBacklog(): number {
-    if (!this.#outer || this.#outer.closed || this.#members.size > 0) return 0;
-    return Math.max(-(findGate(this.#outer)?.watch(this) ?? 0), 0);
+    if (!this.#outerGate || this.#plan.owner!.closed || this.#members.size > 0) return 0;
+    return Math.max(-this.#outerGate.watch(this), 0);
   }
 
   #endPause(): void {
-    this.#blockers = undefined;
+    this.#isPaused = false;
+    this.#members.forgetBlockers();
     this.#alarm?.stop();
+    this.clock?.setHeld!(this, false);
     this.#holdTimeouts(undefined);
   }
 
@@ -196,10 +223,18 @@ export class Sharing implements ChainKeeper, Waiter {
   }
 
   #warnOfStall(): void {
-    if (![...this.#members.values()].some((gate) => !gate || gate.roomFor(this) > 0)) return;
+    if (!this.#members.someGate((gate) => !gate || gate.roomFor(this) > 0)) return;
     this.#place.warnOfStall(
       "a subscriber",
       "Unsubscribe it, give its work a timeout, or make sure that it does not await the same source.",
     );
   }
+}
+
+/** `source`, with its subscriptions left to `subscribe`. */
+function subscribedBy<T>(
+  source: Observable<T>,
+  subscribe: (subscriber: Subscriber<T>) => void,
+): Observable<T> {
+  return source.lift({ call: subscribe });
 }

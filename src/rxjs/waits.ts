@@ -22,9 +22,11 @@ export const INPUT: unique symbol = Symbol("input");
 /** A gate's keeper that is more than a consumer. */
 export interface ChainKeeper extends GateKeeper {
   /** For a shared source: its subscribers that lead to an input, a shared source or a timeout. */
-  readonly dependents?: ReadonlyMap<object, AwaitedInput | undefined>;
+  readonly dependents?: ReadonlyMap<object, readonly AwaitedInput[]>;
   /** For a timeout: stops its clock on behalf of `source`, or lets it run again. */
-  setHeld?(source: object, isHeld: boolean): void;
+  readonly setHeld?: ((source: object, isHeld: boolean) => void) | undefined;
+  /** For a consumer that waits for a promise: an input that is awaited until it takes its next event. */
+  awaitingPromise?(): AwaitedInput | undefined;
 }
 
 interface Marked {
@@ -73,6 +75,35 @@ export function setProjectingInput(input: AwaitedInput | undefined): void {
   calling = input;
 }
 
+let isPromising = false;
+
+/** Runs a function that turns a subscription into a promise, which any running task may await. */
+export function promising<R>(subscribe: () => R): R {
+  const outer = isPromising;
+  isPromising = true;
+  try {
+    return subscribe();
+  } finally {
+    isPromising = outer;
+  }
+}
+
+const NONE: readonly AwaitedInput[] = [];
+
+/** What may wait unseen for a subscription that is being made, beside the `others` of its source. */
+export function findHiddenInputs(others: ReadonlyMap<object, unknown>): readonly AwaitedInput[] {
+  if (calling) return [calling];
+  if (!isPromising) return NONE;
+  const inputs: AwaitedInput[] = [];
+  for (const subscriber of others.keys()) {
+    for (let link: Marked | undefined = subscriber; link; link = nextSubscriber(link)) {
+      const input = (link[GATE]?.keeper as ChainKeeper | undefined)?.awaitingPromise?.();
+      if (input) inputs.push(input);
+    }
+  }
+  return inputs;
+}
+
 /** Whether a pause of a subscriber's source could matter to {@link findStarved}. */
 export function hasDependents(subscriber: object): boolean {
   for (let link: Marked | undefined = subscriber; link; link = nextSubscriber(link)) {
@@ -107,8 +138,8 @@ export function findStarved(source: ChainKeeper, watcher: Waiter): Starved {
   };
 
   for (const { dependents } of sources) {
-    for (const [subscriber, hiddenInput] of dependents!) {
-      if (hiddenInput) starve(hiddenInput);
+    for (const [subscriber, hiddenInputs] of dependents!) {
+      for (const input of hiddenInputs) if (input.isAwaited) starve(input);
       for (let link: Marked | undefined = subscriber; link; link = nextSubscriber(link)) {
         const { [GATE]: gate, [INPUT]: input } = link;
         const keeper: ChainKeeper | undefined = gate?.keeper;

@@ -1,7 +1,6 @@
 import type { ObservableInput, Subscriber } from "rxjs";
 import { findGate, Gate, type GateKeeper } from "../core/gate.js";
 import { LOST_DEMAND } from "../core/limits.js";
-import type { Link } from "../core/link.js";
 import type { Place } from "../core/place.js";
 import { Queue } from "../core/queue.js";
 import { Headroom } from "./headroom.js";
@@ -49,17 +48,21 @@ export class Zipper implements Awaiter {
     const { subscriber } = this;
     const sides = this.#sides;
     const combine = this.#combine;
-    if (sides.some((side) => side.isAwaited)) return;
-    const values = sides.map((side) => side.take());
+    if (sides.some(isAwaited)) return;
+    const values = sides.map(take);
     try {
       subscriber.next(combine ? combine(...values) : values);
     } catch (reason) {
       return subscriber.error(reason);
     }
-    if (sides.some((side) => side.isSpent)) return subscriber.complete();
+    if (sides.some(isSpent)) return subscriber.complete();
     for (const side of sides) side.gate.wake();
   }
 }
+
+const isAwaited = (side: Side): boolean => side.isAwaited;
+const isSpent = (side: Side): boolean => side.isSpent;
+const take = (side: Side): unknown => side.take();
 
 class Side implements Signals<unknown>, GateKeeper, AwaitedInput {
   readonly gate = new Gate(this);
@@ -81,16 +84,12 @@ class Side implements Signals<unknown>, GateKeeper, AwaitedInput {
     return this.#hasCompleted && this.#values.length === 0;
   }
 
-  get link(): Link | undefined {
-    return this.awaiter.nextGate?.keeper.link;
-  }
-
-  get reason(): unknown {
-    return this.awaiter.nextGate?.keeper.reason;
+  get nextGate(): Gate | undefined {
+    return this.awaiter.nextGate;
   }
 
   wanted(): number {
-    const { nextGate } = this.awaiter;
+    const { nextGate } = this;
     const ownRoom = isExcused(this.awaiter)
       ? Infinity
       : this.#headroom.events - this.#values.length;

@@ -1,5 +1,6 @@
 import { Context } from "../core/context.js";
 import { Gate, GATE } from "../core/gate.js";
+import { asGroup } from "../core/group-shape.js";
 import type { Observer, Unsubscribable } from "../core/interop.js";
 import type { Outlet } from "../core/outlet.js";
 import type { OverflowRule } from "../core/overflow.js";
@@ -21,8 +22,12 @@ export function listenTo<T>(
   overflow: OverflowRule<T>,
 ): Producer {
   const buffer = overflow.createBuffer();
+  let carriesStockGroups = false;
   const gate = new Gate({
-    wanted: () => outlet.wanted() || -buffer.length,
+    wanted(): number {
+      if (observer.closed) return 0;
+      return outlet.wanted() || (carriesStockGroups ? 1 : -buffer.length);
+    },
     canFill: true,
     link: outlet.link,
     get reason() {
@@ -39,7 +44,10 @@ export function listenTo<T>(
   const observer = {
     [GATE]: gate,
     closed: false,
-    next: (value: T) => outlet.emit([value]),
+    next(value: T): void {
+      if (typeof value === "object" && asGroup(value)?.isStock) carriesStockGroups = true;
+      outlet.emit([value]);
+    },
     error: (reason: unknown) => outlet.fail(reason),
     complete: () => outlet.end(COMPLETED),
     add(teardown: Teardown | null | undefined): void {
@@ -75,6 +83,7 @@ export function listenTo<T>(
     cleanUp(reason) {
       Context.abort(options, reason);
       observer.unsubscribe();
+      gate.notifyWatchers();
     },
     windDown(reason) {
       outlet.end({ failed: false, reason });

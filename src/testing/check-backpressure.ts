@@ -4,7 +4,7 @@ import type { Input } from "../core/input.js";
 import { LOST_DEMAND } from "../core/limits.js";
 import { checkDuration, checkFunction, checkInteger, checkOptions } from "../core/options.js";
 import { PLAN } from "../core/plan.js";
-import type { Source } from "../core/source.js";
+import { noop } from "../core/promises.js";
 import { forEach } from "../sinks/for-each.js";
 import { from } from "../sources/from.js";
 
@@ -62,14 +62,17 @@ export async function checkBackpressure<T = number>(
   checkDuration("quietTime", quietTime, 1);
 
   let read = 0;
-  const events = from<T>({
+  const events = {
     *[Symbol.iterator]() {
       while (read <= readAhead) yield event(read++);
     },
-  });
+  };
+  const chain = build(await asObservable(events));
   const controller = new AbortController();
   const stuck = (): Promise<never> => new Promise(() => {});
-  const done = forEach(build(await asObservable(events)), stuck, controller);
+  // With a buffer of its own, the consumer does not warn of what this is about to report.
+  const done = forEach(from(chain, { buffer: {} }), stuck, controller);
+  done.catch(noop);
   try {
     for (let before = -1; read > before && read <= readAhead;) {
       before = read;
@@ -78,6 +81,8 @@ export async function checkBackpressure<T = number>(
   } finally {
     controller.abort();
   }
+  if (read === 0)
+    throw new HeadgateError("NOT_CONFORMANT", "The chain never read the source that it was given.");
   if (read <= readAhead) return;
   throw new HeadgateError(
     "NOT_CONFORMANT",
@@ -87,11 +92,11 @@ export async function checkBackpressure<T = number>(
 }
 
 /** An Observable that the operators of `headgate` accept too. */
-async function asObservable<T>(source: Source<T>): Promise<Observable<T>> {
+async function asObservable<T>(events: Iterable<T>): Promise<Observable<T>> {
   try {
     // RxJS is an optional peer, which the rest of this entry point does without.
-    const rx = await import("rxjs");
-    return Object.assign(rx.from(source), { [PLAN]: () => source[PLAN]() });
+    const rx = await import("../rxjs/drop-ins/creation.js");
+    return Object.assign(rx.from(events), { [PLAN]: () => from(events)[PLAN]() });
   } catch (cause) {
     throw new HeadgateError("INVALID_CALL", "checkBackpressure needs the rxjs package", { cause });
   }

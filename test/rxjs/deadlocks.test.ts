@@ -7,8 +7,8 @@ import { warnings } from "../support/large.js";
 
 const LENGTH = 6000;
 
-/** Work that takes `wait` for the first event, and no time for the others. */
-const firstWaits = (rx, wait) => rx.concatMap((n) => (n === 0 ? wait() : [n]));
+/** Work that takes `wait` for the first event, and a microtask for the others. */
+const firstWaits = (rx, wait) => rx.concatMap((n) => (n === 0 ? wait() : Promise.resolve(n)));
 const late = (rx, shared) => shared.pipe(rx.first((n) => n >= 4000));
 
 const programs = {
@@ -40,7 +40,7 @@ const programs = {
     shared.pipe(firstWaits(rx, () => rx.NEVER.pipe(rx.takeUntil(late(rx, shared))))),
   "an inner Observable that is shared itself": (rx, shared) => {
     const ready = late(rx, shared).pipe(rx.shareReplay(1));
-    return shared.pipe(rx.concatMap((n) => ready.pipe(rx.map(() => n))));
+    return shared.pipe(rx.concatMap((n) => ready.pipe(rx.mergeMap(async () => n))));
   },
   "a delay that lasts until a late event": (rx, shared) =>
     shared.pipe(

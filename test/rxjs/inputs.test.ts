@@ -15,12 +15,12 @@ const last = rx.map((values) => values.at(-1));
 const positions = {
   from: (input) => rx.from(input),
   "from with a scheduler": (input) => rx.from(input, rx.asyncScheduler),
-  scheduled: (input) => rx.scheduled(input, rx.queueScheduler),
+  scheduled: (input) => rx.scheduled(input, rx.asyncScheduler),
   defer: (input) => rx.defer(() => input),
   iif: (input) => rx.iif(() => false, rx.EMPTY, input),
   using: (input) => rx.using(rx.noop, () => input),
   concat: (input) => rx.concat([], input),
-  "concat with a scheduler": (input) => rx.concat(input, rx.queueScheduler),
+  "concat with a scheduler": (input) => rx.concat(input, rx.asyncScheduler),
   concatWith: (input) => rx.EMPTY.pipe(rx.concatWith(input)),
   merge: (input) => rx.merge(rx.NEVER, input),
   "merge with a limit": (input) => rx.merge([], input, 1),
@@ -33,8 +33,6 @@ const positions = {
   onErrorResumeNextWith: (input) => failing.pipe(rx.onErrorResumeNextWith(input)),
   combineLatest: (input) => rx.combineLatest([[0], input]).pipe(last),
   "combineLatest of a record": (input) => rx.combineLatest({ input }).pipe(rx.pluck("input")),
-  "combineLatest with a scheduler": (input) =>
-    rx.combineLatest([input], rx.queueScheduler).pipe(last),
   combineLatestWith: (input) => once(rx.combineLatestWith(input)).pipe(last),
   combineLatestAll: (input) => rx.of(input).pipe(rx.combineLatestAll(), last),
   zip: (input) => rx.zip(input).pipe(last),

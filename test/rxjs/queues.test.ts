@@ -140,3 +140,19 @@ describe.each([
     seen.leave();
   });
 });
+
+test.each([
+  ["bufferTime", rx.bufferTime(10, null, 100)],
+  ["windowTime", rx.pipe(rx.windowTime(10, null, 100), rx.mergeMap(rx.toArray()))],
+])("%s ends before a consumer that is slower than its period", (_, gather) => {
+  const seen = watch(rx.range(3000).pipe(gather, slow(50)));
+  vi.advanceTimersByTime(5000);
+  expect([seen.status, seen.values.flat()]).toEqual(["completed", range(3000)]);
+});
+
+test("a short array does not overtake a long one that is paused", () => {
+  const arrays = rx.of(range(1500), ["last"]);
+  const seen = watch(arrays.pipe(rx.mergeAll(), slow(1)));
+  vi.runAllTimers();
+  expect(seen.values).toEqual([...range(1500), "last"]);
+});

@@ -188,13 +188,14 @@ describe.each([
     const windows = rx.range(5).pipe(windowCount(2), rx.concatMap(gather));
     expect([await drain(windows), codes]).toEqual([[[0, 1], [2, 3], [4]], []]);
   });
+});
 
-  test("does not come for groups that replay", async () => {
-    const codes = warnings();
-    const replaying = groupBy((n) => n % 2, { connector: () => new rx.ReplaySubject() });
-    const groups = await drain(rx.range(4).pipe(replaying, rx.concatMap(gather)));
-    expect([groups.flat(), codes]).toEqual([[0, 2, 1, 3], []]);
-  });
+test("EVENTS_LOST does not come for groups that replay", async () => {
+  const codes = warnings();
+  const replaying = rx.groupBy((n) => n % 2, { connector: () => new rx.ReplaySubject() });
+  const gathered = rx.concatMap((group) => group.pipe(rx.toArray()));
+  const groups = await drain(rx.range(4).pipe(replaying, gathered));
+  expect([groups.flat(), codes]).toEqual([[0, 2, 1, 3], []]);
 });
 
 describe("a place", () => {

@@ -72,7 +72,11 @@ export function watch(observable) {
 /** The values of a chain that needs no timer. It rejects if the chain hangs. */
 export async function drain(observable) {
   const seen = watch(observable);
-  for (let turns = 0; turns < 2000 && seen.status === "open"; turns++) await settle();
+  // A chain that yields to the event loop needs many turns, but emits or ends within a few.
+  for (let idle = 0, count = 0; idle < 2000 && seen.status === "open"; idle++) {
+    await settle();
+    if (seen.values.length > count) [idle, count] = [0, seen.values.length];
+  }
   seen.leave();
   if (seen.status === "open") throw new Error(`The chain hung after ${seen.values.length} values`);
   if (seen.status === "failed") throw seen.reason;

@@ -2,7 +2,7 @@ import * as rx from "rxjs";
 import { Place } from "../../core/place.js";
 import { isFunction } from "../../core/promises.js";
 import { pausableIfLong } from "../inputs.js";
-import { operate, type Overloaded } from "../operate.js";
+import { checkObservable, operate, type Overloaded } from "../operate.js";
 import { isScheduler } from "../scheduling.js";
 import { Zipper } from "../zipper.js";
 
@@ -118,7 +118,7 @@ export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
   ...args: Overloaded[]
 ): Overloaded => {
   const inputs = args.length === 1 && Array.isArray(args[0]) ? args[0] : args;
-  return (source: rx.Observable<unknown>) => onErrorResumeNext(source, ...inputs);
+  return (source: rx.Observable<unknown>) => onErrorResumeNext(checkObservable(source), ...inputs);
 };
 
 /**

@@ -1,7 +1,7 @@
 import * as rx from "rxjs";
 import { has, observableKey } from "../../core/interop.js";
 import { isPromiseLike } from "../../core/promises.js";
-import { fromIterable, pausable, pausableIfLong } from "../inputs.js";
+import { pausable, pausableIfLong } from "../inputs.js";
 import type { Overloaded } from "../operate.js";
 import { Pauses } from "../pauses.js";
 import { isScheduler, pausingOn } from "../scheduling.js";
@@ -99,12 +99,18 @@ export const generate: typeof rx.generate = (...args: Overloaded[]): Overloaded 
   const { initialState, condition, iterate, resultSelector = rx.identity, scheduler } = options;
   if (scheduler)
     return pausingOn(scheduler, (pausing) => rx.generate({ ...options, scheduler: pausing }));
-  return fromIterable({
-    *[Symbol.iterator]() {
-      for (let state = initialState; !condition || condition(state); state = iterate(state)) {
-        yield resultSelector(state);
+  return new rx.Observable((subscriber) => {
+    let state = initialState;
+    let hasStarted = false;
+    const run = (pauses: Pauses): void => {
+      while (!subscriber.closed && !pauses.mustWait()) {
+        if (hasStarted) state = iterate(state);
+        hasStarted = true;
+        if (condition && !condition(state)) return subscriber.complete();
+        subscriber.next(resultSelector(state));
       }
-    },
+    };
+    run(new Pauses(subscriber, run));
   });
 };
 

@@ -1,6 +1,7 @@
 import * as rx from "rxjs";
-import { dividing } from "../groups.js";
+import { closing, dividing } from "../groups.js";
 import type { Overloaded } from "../operate.js";
+import { PausingClock, splitScheduler } from "../pausing-clock.js";
 
 /**
  * RxJS's `groupBy`. Slow work inside a group pauses the source.
@@ -16,9 +17,24 @@ import type { Overloaded } from "../operate.js";
  * // => [ 2 ]
  * ```
  */
-export const groupBy: typeof rx.groupBy = (...args: Overloaded[]): Overloaded => {
-  const hasConnector = Boolean(args[1]?.connector ?? args[3]);
-  return dividing("groupBy", (rx.groupBy as Overloaded)(...args), hasConnector);
+export const groupBy: typeof rx.groupBy = (
+  key: Overloaded,
+  second?: Overloaded,
+  third?: Overloaded,
+  fourth?: Overloaded,
+): Overloaded => {
+  const isPositional = !second || typeof second === "function";
+  const { element, duration, connector } = isPositional
+    ? { element: second, duration: third, connector: fourth }
+    : second;
+  return dividing(
+    "groupBy",
+    (source, sharing): Overloaded => {
+      const closer = duration && ((group: unknown) => closing(sharing, duration(group)));
+      return rx.groupBy(key, element, closer, connector)(source);
+    },
+    Boolean(connector),
+  );
 };
 
 /**
@@ -34,8 +50,10 @@ export const groupBy: typeof rx.groupBy = (...args: Overloaded[]): Overloaded =>
  * // => [ 1, 2, 3 ]
  * ```
  */
-export const window: typeof rx.window = (...args: Overloaded[]): Overloaded =>
-  dividing("window", (rx.window as Overloaded)(...args));
+export const window: typeof rx.window = (boundaries) =>
+  dividing("window", (source, sharing) =>
+    source.pipe(rx.window(rx.defer(() => closing(sharing, boundaries)))),
+  );
 
 /**
  * RxJS's `windowCount`. Slow work inside a window pauses the source.
@@ -51,8 +69,8 @@ export const window: typeof rx.window = (...args: Overloaded[]): Overloaded =>
  * // => [ 3 ]
  * ```
  */
-export const windowCount: typeof rx.windowCount = (...args: Overloaded[]): Overloaded =>
-  dividing("windowCount", (rx.windowCount as Overloaded)(...args));
+export const windowCount: typeof rx.windowCount = (size, startEvery) =>
+  dividing("windowCount", rx.windowCount(size, startEvery));
 
 /**
  * RxJS's `windowTime`. Slow work inside a window pauses the source.
@@ -67,8 +85,13 @@ export const windowCount: typeof rx.windowCount = (...args: Overloaded[]): Overl
  * // => [ 1, 2, 3 ]
  * ```
  */
-export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloaded =>
-  dividing("windowTime", (rx.windowTime as Overloaded)(...args));
+export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloaded => {
+  const [scheduler, times] = splitScheduler(args);
+  return dividing("windowTime", (source, sharing) => {
+    sharing.clock = new PausingClock(scheduler, undefined, "any pause");
+    return (rx.windowTime as Overloaded)(...times, sharing.clock)(source);
+  });
+};
 
 /**
  * RxJS's `windowToggle`. Slow work inside a window pauses the source.
@@ -83,8 +106,8 @@ export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloa
  * // => [ 1, 2, 3 ]
  * ```
  */
-export const windowToggle: typeof rx.windowToggle = (...args: Overloaded[]): Overloaded =>
-  dividing("windowToggle", (rx.windowToggle as Overloaded)(...args));
+export const windowToggle: typeof rx.windowToggle = (openings, select) =>
+  dividing("windowToggle", rx.windowToggle(openings, select));
 
 /**
  * RxJS's `windowWhen`. Slow work inside a window pauses the source.
@@ -99,5 +122,7 @@ export const windowToggle: typeof rx.windowToggle = (...args: Overloaded[]): Ove
  * // => [ 1, 2, 3 ]
  * ```
  */
-export const windowWhen: typeof rx.windowWhen = (...args: Overloaded[]): Overloaded =>
-  dividing("windowWhen", (rx.windowWhen as Overloaded)(...args));
+export const windowWhen: typeof rx.windowWhen = (select) =>
+  dividing("windowWhen", (source, sharing) =>
+    source.pipe(rx.windowWhen(() => closing(sharing, select()))),
+  );

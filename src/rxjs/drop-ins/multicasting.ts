@@ -11,7 +11,7 @@ function shared<T>(
 ): rx.MonoTypeOperatorFunction<T> {
   const place = new Place(name);
   return (source) => {
-    const sharing = new Sharing(place);
+    const sharing = new Sharing(place, { startsItself: true });
     return sharing.serve(stock(sharing.feed(source)));
   };
 }
@@ -60,7 +60,7 @@ export const shareReplay: typeof rx.shareReplay = (...args: Overloaded[]): Overl
 export const connect: typeof rx.connect = (select: Overloaded, config?: Overloaded): Overloaded => {
   const place = new Place("connect");
   return operate((source, subscriber) => {
-    const sharing = new Sharing(place);
+    const sharing = new Sharing(place, { owner: subscriber });
     const stock = rx.connect((subject) => pausableIfLong(select(sharing.serve(subject))), config);
     return stock(sharing.feed(source)).subscribe(subscriber);
   });

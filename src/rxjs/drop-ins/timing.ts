@@ -1,18 +1,10 @@
 import * as rx from "rxjs";
-import { findGate, type Gate, GATE } from "../../core/gate.js";
+import { findGate } from "../../core/gate.js";
 import { InFlight } from "../in-flight.js";
 import { pausableIfLong, toInner } from "../inputs.js";
-import { operate, type Overloaded } from "../operate.js";
-import { OperatorSubscriber, TapSubscriber } from "../operator-subscriber.js";
-import { PausingClock } from "../pausing-clock.js";
-import { INPUT } from "../waits.js";
-
-/** The source, with a gate on the subscriber that a stock operator gives it. */
-function gated<T>(source: rx.Observable<T>, gate: Gate): rx.Observable<T> {
-  return new rx.Observable((subscriber) =>
-    source.subscribe(Object.assign(subscriber, { [GATE]: gate })),
-  );
-}
+import { gated, operate, type Overloaded } from "../operate.js";
+import { relaying } from "../operator-subscriber.js";
+import { PausingClock, splitScheduler } from "../pausing-clock.js";
 
 /** Is the `stock` operator, unless a consumer further down could be swamped by what that holds. */
 function holding<T>(
@@ -51,7 +43,7 @@ export const delayWhen: typeof rx.delayWhen = (
       const duration = toInner(select(value, index));
       return new rx.Observable((waiting) => {
         waiting.add(() => inFlight.left());
-        return duration.subscribe(Object.assign(waiting, { [INPUT]: inFlight }));
+        duration.subscribe(relaying(waiting, (due) => waiting.next(due), undefined, inFlight));
       });
     };
     rx.delayWhen(counted, subscriptionDelay)(gated(source, inFlight.gate)).subscribe(subscriber);
@@ -87,18 +79,35 @@ export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
 export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
   const stock = rx.observeOn(scheduler, wait);
   return holding(stock, (source, subscriber, inFlight) => {
-    const counted = new rx.Observable((entering) =>
-      source.subscribe(new TapSubscriber(entering, inFlight, inFlight.gate)),
-    );
-    const leaving = new OperatorSubscriber(subscriber, {
-      next(value) {
-        subscriber.next(value);
-        inFlight.left();
-      },
-      error: (reason) => subscriber.error(reason),
-      complete: () => subscriber.complete(),
+    const counted = source.pipe(rx.tap((value) => inFlight.note(value)));
+    const leaving = relaying(subscriber, (value) => {
+      subscriber.next(value);
+      inFlight.left();
     });
-    stock(counted).subscribe(leaving);
+    stock(gated(counted, inFlight.gate)).subscribe(leaving);
+  });
+};
+
+/**
+ * RxJS's `bufferTime`, whose clock stops while a full consumer has paused the source. Otherwise empty
+ * buffers could keep that consumer full for ever.
+ *
+ * @example
+ * ```ts
+ * import { bufferTime, range } from "headgate/rxjs";
+ *
+ * range(1, 3).pipe(bufferTime(1000, null, 2)).subscribe(console.log);
+ * // => [ 1, 2 ]
+ * // => [ 3 ]
+ * ```
+ */
+export const bufferTime: typeof rx.bufferTime = (...args: Overloaded[]): Overloaded => {
+  const stock: Overloaded = rx.bufferTime;
+  return operate((source, subscriber) => {
+    if (!findGate(subscriber)) return stock(...args)(source).subscribe(subscriber);
+    const [scheduler, times] = splitScheduler(args);
+    const clock = new PausingClock(scheduler, subscriber, "its consumer");
+    return stock(...times, clock)(gated(source, clock.gate)).subscribe(subscriber);
   });
 };
 
@@ -117,16 +126,18 @@ export const timeout: typeof rx.timeout = (
   given: Overloaded,
   schedulerArg?: rx.SchedulerLike,
 ): Overloaded => {
-  // This throws as RxJS does when no time is given.
-  rx.timeout(given, schedulerArg);
   const config =
     given instanceof Date ? { first: given } : typeof given === "number" ? { each: given } : given;
-  const { scheduler = schedulerArg ?? rx.asyncScheduler, with: replace } = config;
+  const { first, each, meta, with: replace } = config;
+  const { scheduler = schedulerArg ?? rx.asyncScheduler } = config;
   const pausing = replace && ((info: unknown) => pausableIfLong(replace(info)));
+  const stock = (clock: rx.SchedulerLike): Overloaded =>
+    rx.timeout({ first, each, meta, with: pausing, scheduler: clock });
+  // This throws as RxJS does when no time is given.
+  stock(scheduler);
   return operate((source, subscriber) => {
-    const clock = new PausingClock(scheduler, subscriber);
-    const stock = rx.timeout({ ...config, scheduler: clock, with: pausing });
-    return stock(gated(source, clock.gate)).subscribe(subscriber);
+    const clock = new PausingClock(scheduler, subscriber, "any pause");
+    return stock(clock)(gated(source, clock.gate)).subscribe(subscriber);
   });
 };
 

@@ -156,6 +156,11 @@ export const OPERATORS: Record<string, string[]> = {
     "shareReplay({ bufferSize: $count, refCount: true })",
     "shareReplay({ windowTime: $time, refCount: false, scheduler: clock })",
   ],
+  bufferTime: [
+    "bufferTime($time + 2)",
+    "bufferTime($time, $time + 2, clock)",
+    "bufferTime($time + 2, null, $count, clock)",
+  ],
   switchAll: higherOrder("switchAll()"),
   switchMap: flattening("switchMap"),
   switchMapTo: flatteningTo("switchMapTo"),

@@ -38,7 +38,7 @@ function compare(chain: string, random: Random, canPause = true): string[] {
 
 test("every drop-in has call forms", () => {
   const dropIns = Object.keys(headgate).filter(
-    (name) => name in stock && headgate[name] !== stock[name],
+    (name) => name in stock && headgate[name] !== stock[name] && !name.endsWith("ValueFrom"),
   );
   expect(CHAINS.map(([name]) => name).sort()).toEqual(dropIns.sort());
 });
