@@ -23,6 +23,21 @@ export interface GateKeeper {
   burstEnded?(): void;
 }
 
+let deferredWakes: Set<Gate> | undefined;
+
+/** Runs `work`, during which no paused source resumes. Those that may, do so afterwards. */
+export function withoutResuming(work: () => void): void {
+  if (deferredWakes) return work();
+  const gates = new Set<Gate>();
+  deferredWakes = gates;
+  try {
+    work();
+  } finally {
+    deferredWakes = undefined;
+    for (const gate of gates) gate.wake();
+  }
+}
+
 /** How a Headgate consumer inside an RxJS chain tells sources further up that it is full. */
 export class Gate implements Waiter {
   readonly keeper: GateKeeper;
@@ -114,14 +129,21 @@ export class Gate implements Waiter {
     else if (position < this.#front) this.#front--;
   }
 
-  notifyWatchers(): void {
+  /** Its consumer has left. A shared source may still be watching what waited here. */
+  close(): void {
+    this.keeper.nextGate?.forget(this);
+    this.#notifyWatchers();
+  }
+
+  #notifyWatchers(): void {
     const watchers = this.#watchers;
     this.#watchers = undefined;
     if (watchers) for (const watcher of watchers) watcher.wake();
   }
 
   wake(): void {
-    if (this.#watchers) this.notifyWatchers();
+    if (deferredWakes) return void deferredWakes.add(this);
+    if (this.#watchers) this.#notifyWatchers();
     if (this.#inOrder && this.#front === undefined) this.#wakeInOrder(this.#inOrder);
     this.#takingTurns?.wakeWhile(() => this.keeper.wanted() > 0);
   }

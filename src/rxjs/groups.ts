@@ -1,6 +1,6 @@
 import { from, Observable } from "rxjs";
 import type { ObservableInput, OperatorFunction } from "rxjs";
-import { Gate } from "../core/gate.js";
+import { Gate, withoutResuming } from "../core/gate.js";
 import { GROUP, type Shape } from "../core/group-shape.js";
 import { Place } from "../core/place.js";
 import { operate } from "./operate.js";
@@ -34,14 +34,14 @@ export function dividing<T>(
 }
 
 /** A notifier that closes groups. Until it has opened the next, an event would reach none. */
-export function closing<N>(sharing: Sharing, notifier: ObservableInput<N>): Observable<N> {
+export function closing<N>(notifier: ObservableInput<N>): Observable<N> {
   const signals = from(notifier);
   return new Observable((subscriber) => {
     signals.subscribe(
       new OperatorSubscriber<N>(subscriber, {
-        next: (value) => sharing.withoutResuming(() => subscriber.next(value)),
+        next: (value) => withoutResuming(() => subscriber.next(value)),
         error: (reason) => subscriber.error(reason),
-        complete: () => sharing.withoutResuming(() => subscriber.complete()),
+        complete: () => withoutResuming(() => subscriber.complete()),
       }),
     );
   });

@@ -14,15 +14,18 @@ export class InFlight implements GateKeeper, Awaiter, AwaitedInput {
   readonly isAwaited = true;
   readonly canFill = false;
   readonly nextGate: Gate;
+  readonly #subscriber: Subscriber<never>;
   readonly #headroom = new Headroom();
   #count = 0;
 
   constructor(subscriber: Subscriber<never>, nextGate: Gate) {
     this.nextGate = nextGate;
-    subscriber.add(() => nextGate.forget(this.gate));
+    this.#subscriber = subscriber;
+    subscriber.add(() => this.gate.close());
   }
 
   wanted(): number {
+    if (this.#subscriber.closed) return Infinity;
     const waiting = Math.max(-this.nextGate.roomFor(this.gate), 0);
     const room = this.#headroom.events - waiting - (isExcused(this) ? 0 : this.#count);
     if (room > 0 || !this.nextGate.canFill) return Math.max(room, 1);

@@ -65,7 +65,14 @@ export {
   switchScan,
 } from "./drop-ins/switching.js";
 export { firstValueFrom, lastValueFrom } from "./drop-ins/promises.js";
-export { bufferTime, delay, delayWhen, observeOn, timeout, timeoutWith } from "./drop-ins/timing.js";
+export {
+  bufferTime,
+  delay,
+  delayWhen,
+  observeOn,
+  timeout,
+  timeoutWith,
+} from "./drop-ins/timing.js";
 
 export { broadcast, distribute, type ObservableHub, partition } from "./hubs.js";
 export { type BufferedOptions, fromOperator, toOperator } from "./lift.js";

@@ -59,7 +59,7 @@ export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedIn
     this.#plan = plan;
     this.nextGate = nextGate;
     this.#outer = new OperatorSubscriber(subscriber, this, this.#gate);
-    if (nextGate) subscriber.add(() => nextGate.forget(this.#gate));
+    if (nextGate) subscriber.add(() => this.#gate.close());
   }
 
   run(source: Observable<T>): void {
@@ -141,7 +141,7 @@ export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedIn
   }
 
   #createQueue(overflow: OverflowRule<T>): EventBuffer<T> {
-    this.#subscriber.add(() => this.#gate.notifyWatchers());
+    if (!this.nextGate) this.#subscriber.add(() => this.#gate.close());
     return overflow.createBuffer();
   }
 

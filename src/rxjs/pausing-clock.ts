@@ -1,6 +1,6 @@
 import { asyncScheduler, Subscription } from "rxjs";
 import type { SchedulerAction, SchedulerLike, Subscriber } from "rxjs";
-import { findGate, Gate } from "../core/gate.js";
+import { findGate, Gate, withoutResuming } from "../core/gate.js";
 import type { Waiter } from "../core/waiters.js";
 import { isScheduler } from "./scheduling.js";
 import type { ChainKeeper } from "./waits.js";
@@ -123,7 +123,8 @@ class PausingAction<S> extends Subscription implements SchedulerAction<S> {
     this.#unlist();
     this.#firing = action;
     try {
-      this.#work.call(this, this.#state as S);
+      // The work may close a window, and an event would reach none until it has opened the next.
+      withoutResuming(() => this.#work.call(this, this.#state as S));
     } finally {
       this.#firing = undefined;
     }

@@ -37,15 +37,16 @@ export class Sharing implements ChainKeeper, Waiter {
   readonly #outerGate: Gate | undefined;
   readonly #members = new Members();
   readonly #round = new Round();
+  #connection: object | undefined;
   #reasonOfLastLeaver: unknown;
   #isPaused = false;
+  #actualBacklog = 0;
+  /** Without the events of consumers that are waiting for this source. */
   #backlog = 0;
   /** Set while the source waits in what RxJS would have emitted during the first subscription. */
   #latecomers: (() => void)[] | undefined;
   #heldTimeouts: ReadonlySet<ChainKeeper> | undefined;
   #alarm: StallAlarm | undefined;
-  #mayResume = true;
-  #isNotifying = false;
   #isMeasuring = false;
 
   constructor(place: Place, plan: SharingPlan = {}) {
@@ -87,17 +88,6 @@ export class Sharing implements ChainKeeper, Waiter {
     if (this.#outerBacklog() > 0) this.#round.cutShort();
   }
 
-  withoutResuming(work: () => void): void {
-    const mayResume = this.#mayResume;
-    this.#mayResume = false;
-    try {
-      work();
-    } finally {
-      this.#mayResume = mayResume;
-    }
-    this.wake();
-  }
-
   wanted(): number {
     const round = this.#round;
     if (round.credit > 0) return round.credit;
@@ -116,14 +106,11 @@ export class Sharing implements ChainKeeper, Waiter {
 
   /** Something has changed for the subscribers. */
   wake(): void {
-    if (!this.#isPaused || !this.#mayResume) return;
+    if (!this.#isPaused) return;
+    const before = this.#actualBacklog;
     this.#review();
-    if (!this.#isPaused) return this.gate.wake();
-    // Shared sources may watch each other, and would pass this back and forth for ever.
-    if (this.#isNotifying) return;
-    this.#isNotifying = true;
-    this.gate.wake();
-    this.#isNotifying = false;
+    // Shared sources may watch each other, and would pass on news of no change for ever.
+    if (!this.#isPaused || this.#actualBacklog !== before) this.gate.wake();
   }
 
   burstEnded(): void {
@@ -141,11 +128,15 @@ export class Sharing implements ChainKeeper, Waiter {
       stock.next(value);
     };
     const counting = relaying(stock, count, this.gate);
+    this.#connection = counting;
+    this.#endPause();
     round.start(0, this.#members.size);
+    // A subscriber that is told of the end may start the source anew before this teardown.
+    counting.add(() => {
+      if (this.#connection === counting) this.#endPause();
+    });
     source.subscribe(counting);
-    if (counting.closed) return this.#endPause();
-    if (this.#plan.startsItself && this.gate.isInBurst) this.#latecomers = [];
-    counting.add(() => this.#endPause());
+    if (this.#plan.startsItself && !counting.closed && this.gate.isInBurst) this.#latecomers ??= [];
   }
 
   #join<T>(shared: Observable<T>, member: Subscriber<T>): void {
@@ -161,17 +152,25 @@ export class Sharing implements ChainKeeper, Waiter {
     else subscribe();
     member.add(() => {
       this.#members.remove(member, this.#plan.divides === true);
-      this.wake();
+      this.#membersChanged();
       if (this.#latecomers && !this.gate.isInBurst) this.burstEnded();
     });
-    this.wake();
+    this.#membersChanged();
+  }
+
+  #membersChanged(): void {
+    if (!this.#isPaused) return;
+    this.#review();
+    this.gate.wake();
   }
 
   /** Starts the next round if it may, and otherwise stays paused. */
   #review(): void {
     const { tolerated } = this.#round;
     const actual = this.#measure();
-    const starved = actual > tolerated && this.#members.dependents.size > 0 && findStarved(this, this);
+    this.#actualBacklog = actual;
+    const starved =
+      actual > tolerated && this.#members.dependents.size > 0 && findStarved(this, this);
     this.#backlog = starved ? excusing(starved.awaiters, () => this.#measure()) : actual;
     if (this.#backlog <= tolerated) return this.#resume();
     this.#holdTimeouts(starved ? starved.timeouts : undefined);

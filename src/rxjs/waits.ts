@@ -119,14 +119,16 @@ export function findStarved(source: ChainKeeper, watcher: Waiter): Starved {
   const sources = new Set([source]);
   const visited = new Set<Gate>();
 
-  /** A consumer that is starved in turn holds up the shared sources that wait for it. */
+  /** A consumer that is starved in turn holds up the operators and sources that wait for it. */
   const holdUp = (gate: Gate): void => {
     for (const waiter of gate.waiters) {
       // An operator waits through its own gate, and a shared source by itself.
       const before = waiter instanceof Gate ? waiter : (waiter as { gate?: Gate }).gate;
       if (!before || visited.has(before)) continue;
       visited.add(before);
-      if ((before.keeper as ChainKeeper).dependents) sources.add(before.keeper);
+      const keeper: ChainKeeper & Partial<AwaitedInput> = before.keeper;
+      if (keeper.dependents) sources.add(keeper);
+      if (keeper.awaiter) starve(keeper as AwaitedInput);
       holdUp(before);
     }
   };

@@ -35,8 +35,8 @@ export class Zipper implements Awaiter {
   }
 
   run(inputs: readonly ObservableInput<unknown>[]): void {
-    const { subscriber, nextGate } = this;
-    if (nextGate) subscriber.add(() => this.gates.forEach((gate) => nextGate.forget(gate)));
+    const { subscriber } = this;
+    subscriber.add(() => this.#sides.forEach(({ gate }) => gate.close()));
     for (let i = 0; i < inputs.length && !subscriber.closed; i++) {
       const side = this.#sides[i];
       toInner(inputs[i]).subscribe(new OperatorSubscriber(subscriber, side, side.gate, side));
@@ -90,6 +90,7 @@ class Side implements Signals<unknown>, GateKeeper, AwaitedInput {
 
   wanted(): number {
     const { nextGate } = this;
+    if (this.awaiter.subscriber.closed) return Infinity;
     const ownRoom = isExcused(this.awaiter)
       ? Infinity
       : this.#headroom.events - this.#values.length;

@@ -83,7 +83,7 @@ export function listenTo<T>(
     cleanUp(reason) {
       Context.abort(options, reason);
       observer.unsubscribe();
-      gate.notifyWatchers();
+      gate.close();
     },
     windDown(reason) {
       outlet.end({ failed: false, reason });

@@ -67,7 +67,9 @@ test("every public function, class and method has an example", () => {
     .map((symbol) =>
       symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
     )
-    .filter(({ declarations }) => !declarations[0].getSourceFile().fileName.includes("node_modules"))
+    .filter(
+      ({ declarations }) => !declarations[0].getSourceFile().fileName.includes("node_modules"),
+    )
     .filter(({ name }) => !name.endsWith("Error") && !IMPLEMENTED_BY_USERS.test(name));
   const members = exported.flatMap((symbol) => [...(symbol.members?.values() ?? [])]);
   const { Class, Function, Method, Variable } = ts.SymbolFlags;

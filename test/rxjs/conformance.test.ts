@@ -75,7 +75,13 @@ const flattened = (divide) => rx.pipe(divide, headgate.mergeAll());
 const allowance = { readAhead: 1000 };
 
 const dropIns = {
-  concatAll: [() => rx.pipe(rx.map((event) => [event]), headgate.concatAll())],
+  concatAll: [
+    () =>
+      rx.pipe(
+        rx.map((event) => [event]),
+        headgate.concatAll(),
+      ),
+  ],
   mergeScan: [() => headgate.mergeScan((_, event) => [event], undefined, 1)],
   expand: [() => headgate.expand(() => rx.EMPTY)],
   switchMap: [() => (source) => rx.of(0).pipe(headgate.switchMap(() => source))],

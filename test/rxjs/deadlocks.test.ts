@@ -52,7 +52,10 @@ const programs = {
 
 describe.each([
   ["an async source", (rx) => rx.from(numbers())],
-  ["a source that starts late", (rx) => rx.from(Promise.resolve()).pipe(rx.mergeMap(() => rx.range(LENGTH)))],
+  [
+    "a source that starts late",
+    (rx) => rx.from(Promise.resolve()).pipe(rx.mergeMap(() => rx.range(LENGTH))),
+  ],
 ])("over %s, these end as in RxJS:", (_, create) => {
   test.each(Object.entries(programs))("%s", async (_, program) => {
     const codes = warnings();

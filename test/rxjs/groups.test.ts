@@ -8,7 +8,9 @@ import { bytes } from "../support/large.js";
 
 const require = createRequire(import.meta.url);
 /** RxJS's bundle shares no class with its modules. */
-const secondCopy = require(require.resolve("rxjs/package.json").replace("package.json", "dist/bundles/rxjs.umd.js"));
+const secondCopy = require(
+  require.resolve("rxjs/package.json").replace("package.json", "dist/bundles/rxjs.umd.js"),
+);
 
 beforeEach(() => void vi.useFakeTimers());
 
@@ -63,14 +65,24 @@ test("one stuck group pauses the source, until it is left", async () => {
   const probe = source(6000);
   const impatient = rx.pipe(stuck(), rx.takeUntil(rx.timer(50)));
   const work = (group) => group.pipe(group.key === 0 ? impatient : rx.count());
-  const seen = watch(probe.events.pipe(rx.groupBy((n) => n % 2), rx.mergeMap(work)));
+  const seen = watch(
+    probe.events.pipe(
+      rx.groupBy((n) => n % 2),
+      rx.mergeMap(work),
+    ),
+  );
   expect(probe.read).toBeLessThanOrEqual(2000);
   await vi.advanceTimersByTimeAsync(50);
   expect(seen).toMatchObject({ values: [3000], status: "completed" });
 });
 
 test("slow work in many groups loses nothing, and keeps the order of each", async () => {
-  const values = await drain(rx.range(3000).pipe(rx.groupBy((n) => n % 7), inEach(brisk())));
+  const values = await drain(
+    rx.range(3000).pipe(
+      rx.groupBy((n) => n % 7),
+      inEach(brisk()),
+    ),
+  );
   expect(sorted(values)).toEqual(range(3000));
   expect(values.filter((n) => n % 7 === 3)).toEqual(range(3000).filter((n) => n % 7 === 3));
 });
@@ -124,7 +136,10 @@ describe.each([
   });
 
   test("concatMap reads a group that comes wrapped in an object", async () => {
-    const wrapped = rx.range(3000).pipe(groupBy(() => "key"), map((group) => ({ group })));
+    const wrapped = rx.range(3000).pipe(
+      groupBy(() => "key"),
+      map((group) => ({ group })),
+    );
     const all = wrapped.pipe(rx.concatMap(({ group }) => gather(group)));
     expect(await drain(all)).toEqual([range(3000)]);
   });
@@ -142,7 +157,12 @@ describe.each([
   });
 
   test("mergeMap with a slot for each group reads them all", async () => {
-    const all = await drain(rx.range(3000).pipe(groupBy((n) => n % 3), rx.mergeMap(gather, 3)));
+    const all = await drain(
+      rx.range(3000).pipe(
+        groupBy((n) => n % 3),
+        rx.mergeMap(gather, 3),
+      ),
+    );
     expect(sorted(all.flat())).toEqual(range(3000));
   });
 });

@@ -74,7 +74,7 @@ describe.each([
   ["an async iterable", asyncIterable],
   ["a stream", readableStream],
 ])("%s is read on demand, and closed, in", (_, create) => {
-  test.each(Object.entries(positions))("%s", async (_, position) => {
+  test.each(Object.entries(positions))("%s", async (name, position) => {
     const probe = create(2000);
     const seen = watch(position(probe.input).pipe(slow(10)));
     await vi.advanceTimersByTimeAsync(35);
@@ -82,7 +82,9 @@ describe.each([
     expect(probe).toMatchObject({ read: 4, isOpen: true });
     seen.leave();
     await settle();
-    expect(probe).toMatchObject({ read: 4, isOpen: false });
+    // With a scheduler, RxJS leaves an async iterator open.
+    const staysOpen = create !== iterable && /^(from with|scheduled)/.test(name);
+    expect(probe).toMatchObject({ read: 4, isOpen: staysOpen });
     expect(vi.getTimerCount()).toBe(0);
   });
 });
@@ -98,7 +100,10 @@ test.each([
   ["range", () => rx.range(2000)],
   ["range with a scheduler", () => rx.range(0, 2000, rx.asyncScheduler)],
   ["generate", () => rx.generate(0, isSmall, step)],
-  ["generate with options", () => rx.generate({ initialState: 0, condition: isSmall, iterate: step })],
+  [
+    "generate with options",
+    () => rx.generate({ initialState: 0, condition: isSmall, iterate: step }),
+  ],
   ["generate with a scheduler", () => rx.generate(0, isSmall, step, rx.asyncScheduler)],
 ])("%s emits only what its consumer takes", async (_, create) => {
   const emitted = vi.fn();

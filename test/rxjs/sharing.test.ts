@@ -135,7 +135,13 @@ describe.each([
 test.each([
   ["share", rx.pipe(rx.share(), stuck())],
   ["two branches", rx.connect((shared) => rx.merge(shared.pipe(stuck()), shared))],
-  ["groups", rx.pipe(rx.groupBy((n) => n % 2), rx.mergeMap((g) => (g.key ? g : g.pipe(stuck()))))],
+  [
+    "groups",
+    rx.pipe(
+      rx.groupBy((n) => n % 2),
+      rx.mergeMap((g) => (g.key ? g : g.pipe(stuck()))),
+    ),
+  ],
 ])("leaving %s while paused reads no more of the source", (_, operator) => {
   const probe = source();
   const seen = watch(probe.events.pipe(operator));

@@ -88,7 +88,12 @@ test("a timeout after the slow consumer counts its time", () => {
 
 test("a timeout inside a group does not count a pause that another group causes", () => {
   const work = (group) => group.pipe(group.key === 0 ? stuck() : rx.timeout(20));
-  const seen = watch(source().events.pipe(rx.groupBy((n) => n % 2), rx.mergeMap(work)));
+  const seen = watch(
+    source().events.pipe(
+      rx.groupBy((n) => n % 2),
+      rx.mergeMap(work),
+    ),
+  );
   vi.advanceTimersByTime(500);
   expect(seen.status).toBe("open");
 });

@@ -111,7 +111,10 @@ describe("STALLED", () => {
 
     test("comes for a branch that stops after it has taken some", async () => {
       const codes = warnings();
-      start(rx.concatMap((n) => (n < 3 ? rx.timer(1000) : rx.NEVER)), rx.identity);
+      start(
+        rx.concatMap((n) => (n < 3 ? rx.timer(1000) : rx.NEVER)),
+        rx.identity,
+      );
       await vi.advanceTimersByTimeAsync(25_000);
       expect(codes).toEqual(["STALLED"]);
     });
@@ -132,7 +135,12 @@ describe("STALLED", () => {
   test("comes for a group that holds the others", () => {
     const all = fullWarnings();
     const work = (group) => (group.key === 0 ? group.pipe(stuck()) : group);
-    watch(source().events.pipe(rx.groupBy((n) => n % 2), rx.mergeMap(work)));
+    watch(
+      source().events.pipe(
+        rx.groupBy((n) => n % 2),
+        rx.mergeMap(work),
+      ),
+    );
     vi.advanceTimersByTime(10_000);
     expect(all).toEqual([warning("STALLED", "groupBy", "timeout")]);
   });
@@ -171,14 +179,20 @@ describe.each([
 
   test("comes for a group that waits for a slot, which loses what it does in RxJS", async () => {
     const all = fullWarnings();
-    const groups = rx.range(9).pipe(groupBy((n) => n % 3), rx.concatMap(gather));
+    const groups = rx.range(9).pipe(
+      groupBy((n) => n % 3),
+      rx.concatMap(gather),
+    );
     expect(await drain(groups)).toEqual([[0, 3, 6], [], []]);
     expect(all).toEqual([warning("EVENTS_LOST", "concatMap", "without a limit")]);
   });
 
   test("comes for a window that gets events while it waits", async () => {
     const codes = warnings();
-    const windows = stock.range(4).pipe(windowCount(2), rx.concatMap((it) => gather(it).pipe(brisk())));
+    const windows = stock.range(4).pipe(
+      windowCount(2),
+      rx.concatMap((it) => gather(it).pipe(brisk())),
+    );
     expect(await drain(windows)).toEqual([[0, 1], [], []]);
     expect(codes).toEqual(["EVENTS_LOST"]);
   });

@@ -97,7 +97,11 @@ const stockOperators = {
 };
 
 test.each([
-  ...Object.entries(dropIns).map(([name, args]) => [name, "headgate/rxjs", headgate[name](...args)]),
+  ...Object.entries(dropIns).map(([name, args]) => [
+    name,
+    "headgate/rxjs",
+    headgate[name](...args),
+  ]),
   ...Object.entries(stockOperators).map(([name, args]) => [name, "rxjs", rx[name](...args)]),
 ])("%s of %s in the pipe of a Source names headgate", (_, __, operator) => {
   expect(() => engine.from([1]).pipe(operator)).toThrow(

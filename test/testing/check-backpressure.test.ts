@@ -33,7 +33,9 @@ test.each([
   ],
 ])("rejects %s, and warns of nothing besides", async (_, operator) => {
   const codes = warnings();
-  await expect(check((source) => source.pipe(operator))).rejects.toMatchObject(notConformant(10_000));
+  await expect(check((source) => source.pipe(operator))).rejects.toMatchObject(
+    notConformant(10_000),
+  );
   expect(codes).toEqual([]);
 });
 
@@ -45,7 +47,11 @@ test("readAhead is the most that a chain may read", async () => {
 
 test("event makes the events", async () => {
   const seen = [];
-  const build = (source) => source.pipe(rx.tap((row) => seen.push(row)), rx.skip(1));
+  const build = (source) =>
+    source.pipe(
+      rx.tap((row) => seen.push(row)),
+      rx.skip(1),
+    );
   await check(build, { event: (id) => ({ id }) });
   expect(seen).toEqual([{ id: 0 }, { id: 1 }]);
 });

@@ -27,14 +27,9 @@ export const groupBy: typeof rx.groupBy = (
   const { element, duration, connector } = isPositional
     ? { element: second, duration: third, connector: fourth }
     : second;
-  return dividing(
-    "groupBy",
-    (source, sharing): Overloaded => {
-      const closer = duration && ((group: unknown) => closing(sharing, duration(group)));
-      return rx.groupBy(key, element, closer, connector)(source);
-    },
-    Boolean(connector),
-  );
+  const closer = duration && ((group: unknown) => closing(duration(group)));
+  const stock: Overloaded = rx.groupBy(key, element, closer, connector);
+  return dividing("groupBy", stock, Boolean(connector));
 };
 
 /**
@@ -51,9 +46,7 @@ export const groupBy: typeof rx.groupBy = (
  * ```
  */
 export const window: typeof rx.window = (boundaries) =>
-  dividing("window", (source, sharing) =>
-    source.pipe(rx.window(rx.defer(() => closing(sharing, boundaries)))),
-  );
+  dividing("window", rx.window(rx.defer(() => closing(boundaries))));
 
 /**
  * RxJS's `windowCount`. Slow work inside a window pauses the source.
@@ -88,8 +81,9 @@ export const windowCount: typeof rx.windowCount = (size, startEvery) =>
 export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloaded => {
   const [scheduler, times] = splitScheduler(args);
   return dividing("windowTime", (source, sharing) => {
-    sharing.clock = new PausingClock(scheduler, undefined, "any pause");
-    return (rx.windowTime as Overloaded)(...times, sharing.clock)(source);
+    const clock = new PausingClock(scheduler, undefined, "any pause");
+    sharing.clock = clock;
+    return (rx.windowTime as Overloaded)(...times, clock)(source);
   });
 };
 
@@ -123,6 +117,7 @@ export const windowToggle: typeof rx.windowToggle = (openings, select) =>
  * ```
  */
 export const windowWhen: typeof rx.windowWhen = (select) =>
-  dividing("windowWhen", (source, sharing) =>
-    source.pipe(rx.windowWhen(() => closing(sharing, select()))),
+  dividing(
+    "windowWhen",
+    rx.windowWhen(() => closing(select())),
   );
