@@ -6,17 +6,17 @@ const { now } = Date;
 
 /** A stack trace costs as much as a short stream, so they are rationed where chains are built fast. */
 const MAX_TRACES = 1000;
-const TRACES_PER_MS = 2;
+const MS_PER_TRACE = 2;
 let tracesLeft = MAX_TRACES;
 let refilledAt = now();
 
 function mayTrace(): boolean {
   if (tracesLeft === 0) {
     const time = now();
-    tracesLeft = Math.min(Math.abs(time - refilledAt) * TRACES_PER_MS, MAX_TRACES);
+    tracesLeft = Math.min(Math.floor(Math.abs(time - refilledAt) / MS_PER_TRACE), MAX_TRACES);
+    if (tracesLeft === 0) return false;
     refilledAt = time;
   }
-  if (tracesLeft === 0) return false;
   tracesLeft--;
   return true;
 }

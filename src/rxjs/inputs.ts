@@ -26,11 +26,15 @@ export function pausable<I>(input: I): I | Observable<never> {
  * and pausing it could only change a result, as when `switchMap` drops what it has not yet emitted.
  */
 export function pausableIfLong<I>(input: I): I | Observable<never> {
-  return Array.isArray(input) && input.length <= DEFAULT_MAX_DEMAND ? input : pausable(input);
+  return isShortArray(input) ? input : pausable(input);
+}
+
+export function isShortArray<T>(input: unknown): input is readonly T[] {
+  return Array.isArray(input) && input.length <= DEFAULT_MAX_DEMAND;
 }
 
 export function toInner<T>(input: ObservableInput<T>): Observable<T> {
-  return from(pausableIfLong(input));
+  return input instanceof Observable ? input : from(pausableIfLong(input));
 }
 
 function isArrayLike(input: unknown): input is ArrayLike<never> {

@@ -1,4 +1,4 @@
-import type { Observable, ObservableInput, Subscriber, Subscription } from "rxjs";
+import { from, Observable, type ObservableInput, type Subscriber, type Subscription } from "rxjs";
 import type { EventBuffer } from "../core/buffer.js";
 import { findGate, Gate } from "../core/gate.js";
 import { asGroup, isMadeOfStockGroup } from "../core/group-shape.js";
@@ -6,7 +6,7 @@ import type { Unsubscribable } from "../core/interop.js";
 import type { OverflowRule } from "../core/overflow.js";
 import type { Place } from "../core/place.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { pausable, toInner } from "./inputs.js";
+import { isShortArray, pausable } from "./inputs.js";
 import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
 import {
   type AwaitedInput,
@@ -20,12 +20,18 @@ import {
 /** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
 const MAX_NESTING = 32;
 
+export interface QueuePlan<T> {
+  readonly place: Place;
+  /** Most streams never queue, so the rule is made only when one does. */
+  readonly createRule: (place: Place) => OverflowRule<T>;
+}
+
 /** What tells the operators of the `mergeMap` family apart. */
 export interface MergePlan<T, R> {
   readonly project: (value: T, index: number) => ObservableInput<R>;
   readonly concurrent: number;
   /** Unset without a limit, since nothing waits then. */
-  readonly queue: { readonly overflow: OverflowRule<T>; readonly place: Place } | undefined;
+  readonly queue: QueuePlan<T> | undefined;
   /** Sees each inner value before it is emitted. */
   readonly onInner?: (value: R) => void;
   /** Whether values are emitted when they start, and inner values start in their turn. */
@@ -41,6 +47,7 @@ export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedIn
   /** It does not hold its results back, and so is full when the next consumer is. */
   readonly nextGate: Gate | undefined;
   readonly #outer: Subscriber<T>;
+  #overflow: OverflowRule<T> | undefined;
   #queue: EventBuffer<T> | undefined;
   /** For the windows in the queue, what notices that they get events. */
   #unread: Map<T, Unsubscribable> | undefined;
@@ -119,7 +126,8 @@ export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedIn
   }
 
   #enqueue(value: T): void {
-    const { overflow, place } = this.#plan.queue!;
+    const { createRule, place } = this.#plan.queue!;
+    const overflow = (this.#overflow ??= createRule(place));
     try {
       this.#queue ??= this.#createQueue(overflow);
       overflow.admit(this.#queue, [value]);
@@ -158,11 +166,13 @@ export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedIn
       const fed = queue && this.#readsStockGroup(value, input) ? 1 : 0;
       this.#fedBySource += fed;
       if (input instanceof Promise) return this.#await(input, fed);
+      // Even a short array must not overtake a long one that RxJS would have finished by now.
+      if (isShortArray<R>(input) && !this.nextGate?.hasWaitingBurst)
+        return this.#emitAll(input, fed);
       const signals = new InnerSignals(this, fed);
       const inner = new OperatorSubscriber(this.#subscriber, signals, undefined, awaited);
       signals.subscriber = inner;
-      // Even a short array must not overtake a long one that RxJS would have finished by now.
-      toInner(this.nextGate?.hasWaitingBurst ? pausable(input) : input).subscribe(inner);
+      (input instanceof Observable ? input : from(pausable(input))).subscribe(inner);
     } catch (reason) {
       setProjectingInput(outerInput);
       this.error(reason);
@@ -173,6 +183,11 @@ export class Merger<T, R> implements Signals<T>, ChainKeeper, Awaiter, AwaitedIn
     if (typeof value !== "object") return false;
     // A group may come inside another object, and then shows only in what is made of it.
     return asGroup(value)?.isStock ?? isMadeOfStockGroup(input);
+  }
+
+  #emitAll(values: readonly R[], fed: number): void {
+    for (let i = 0; i < values.length && !this.#subscriber.closed; i++) this.emit(values[i]);
+    if (!this.#subscriber.closed) this.slotFreed(fed);
   }
 
   #await(promise: Promise<R>, fed: number): void {

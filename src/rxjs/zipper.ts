@@ -56,7 +56,7 @@ export class Zipper implements Awaiter {
       return subscriber.error(reason);
     }
     if (sides.some(isSpent)) return subscriber.complete();
-    for (const side of sides) side.gate.wake();
+    for (const side of sides) if (side.isWorthWaking) side.gate.wake();
   }
 }
 
@@ -82,6 +82,12 @@ class Side implements Signals<unknown>, GateKeeper, AwaitedInput {
 
   get isSpent(): boolean {
     return this.#hasCompleted && this.#values.length === 0;
+  }
+
+  /** A paused input waits for half its queue to go. A shared source watches what is past the limit. */
+  get isWorthWaking(): boolean {
+    const { length } = this.#values;
+    return length <= this.#headroom.events / 2 || length >= this.#headroom.events;
   }
 
   get nextGate(): Gate | undefined {

@@ -207,7 +207,7 @@ describe("an estimate makes no deadlock of", () => {
       const first = toArray(hub.branch());
       return consume(hub.branch(), () => first);
     });
-    expect([value.count, ...new Set(codes)]).toEqual([100, "STALLED", "BUFFER_GROWN"]);
+    expect([value.count, new Set(codes)]).toEqual([100, new Set(["STALLED", "BUFFER_GROWN"])]);
   });
 
   test("a consumer that sends to its own channel", async () => {

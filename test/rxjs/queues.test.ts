@@ -83,7 +83,9 @@ describe.each([
     const seen = watch(zip(probe.events, rx.interval(10)));
     expect(probe.read).toBe(1000);
     await vi.advanceTimersByTimeAsync(25);
-    expect([seen.values.flat(), probe.read]).toEqual([[0, 0, 1, 1], 1002]);
+    expect([seen.values.flat(), probe.read]).toEqual([[0, 0, 1, 1], 1000]);
+    await vi.advanceTimersByTimeAsync(4980);
+    expect([seen.values.length, probe.read]).toEqual([500, 1500]);
     seen.leave();
     expect([probe.isOpen, vi.getTimerCount()]).toEqual([false, 0]);
   });

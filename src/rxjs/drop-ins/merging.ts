@@ -8,7 +8,7 @@ import { isFunction } from "../../core/promises.js";
 import { chunksOnly } from "../../core/size/byte-limit.js";
 import { pausableIfLong, toInner } from "../inputs.js";
 import type { BufferedOptions } from "../lift.js";
-import { type MergePlan, Merger } from "../merger.js";
+import { type MergePlan, Merger, type QueuePlan } from "../merger.js";
 import { operate, type Overloaded } from "../operate.js";
 import { Pauses } from "../pauses.js";
 
@@ -101,22 +101,21 @@ function merging<T, R>(
   checkFunction("project", project);
   checkLimit("concurrent", concurrent);
   const { buffer } = checkOptions(options);
-  const place = concurrent < Infinity || buffer !== undefined ? new Place(name) : undefined;
-  const queue = place && {
-    place,
-    overflow: new OverflowRule(buffer, { bytes: NO_BYTE_LIMIT, place }),
-  };
+  const createRule = (place: Place): OverflowRule<T> =>
+    new OverflowRule(buffer, { bytes: NO_BYTE_LIMIT, place });
+  // A bad buffer throws here, not when the first event has to wait.
+  if (buffer !== undefined) new OverflowRule(buffer);
+  const queue = concurrent < Infinity ? { place: new Place(name), createRule } : undefined;
   return running({ project, concurrent, queue });
 }
 
 /** The queue of an operator that has no `buffer` option. Like that of RxJS, it has no limit. */
-function unlimitedQueue<T>(name: string, concurrent: number): MergePlan<T, unknown>["queue"] {
-  if (concurrent === Infinity) return undefined;
-  const place = new Place(name);
-  return {
-    place,
-    overflow: new OverflowRule<T>(undefined, { size: Infinity, bytes: NO_BYTE_LIMIT, place }),
-  };
+function unlimitedQueue<T>(name: string, concurrent: number): QueuePlan<T> | undefined {
+  return concurrent < Infinity ? { place: new Place(name), createRule: neverFull } : undefined;
+}
+
+function neverFull<T>(place: Place): OverflowRule<T> {
+  return new OverflowRule<T>(undefined, { size: Infinity, bytes: NO_BYTE_LIMIT, place });
 }
 
 const NO_BYTE_LIMIT = /* @__PURE__ */ chunksOnly(Infinity);
