@@ -5,7 +5,7 @@
  * @module headgate/rxjs
  */
 
-export * from "rxjs";
+export * from "./stock.js";
 
 export {
   catchError,

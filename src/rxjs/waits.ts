@@ -119,6 +119,9 @@ export function findStarved(source: ChainKeeper, watcher: Waiter): Starved {
   const sources = new Set([source]);
   const visited = new Set<Gate>();
 
+  const isFullForStarving = ({ keeper }: Gate): boolean =>
+    keeper.wanted() <= 0 && excusing(starved.awaiters, () => keeper.wanted()) > 0;
+
   /** A consumer that is starved in turn holds up the operators and sources that wait for it. */
   const holdUp = (gate: Gate): void => {
     for (const waiter of gate.waiters) {
@@ -128,7 +131,7 @@ export function findStarved(source: ChainKeeper, watcher: Waiter): Starved {
       visited.add(before);
       const keeper: ChainKeeper & Partial<AwaitedInput> = before.keeper;
       if (keeper.dependents) sources.add(keeper);
-      if (keeper.awaiter) starve(keeper as AwaitedInput);
+      if (keeper.awaiter && isFullForStarving(gate)) starve(keeper as AwaitedInput);
       holdUp(before);
     }
   };

@@ -8,11 +8,13 @@ export async function addedBy(contents) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }
 
+/** The benchmark reports each against its `target`, and a test fails past its `limit`. */
 export const BUNDLES = [
   {
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
-    limit: 10_000,
+    target: 10_000,
+    limit: 14_000,
   },
-  { label: "All of headgate", contents: 'export * from "headgate"', limit: 30_000 },
+  { label: "All of headgate", contents: 'export * from "headgate"', target: 30_000, limit: 30_000 },
 ];

@@ -11,6 +11,6 @@ export default {
       BUNDLES.map(({ label, contents }) => [label, () => addedBy(contents)]),
     ),
     targets: (figures) =>
-      BUNDLES.map(({ label, limit }) => ({ label, value: figures[label], atMost: limit })),
+      BUNDLES.map(({ label, target }) => ({ label, value: figures[label], atMost: target })),
   },
 };
