@@ -1,7 +1,8 @@
-// Compiles as `tsc` does, into an empty folder and without the invariants.
-import { rmSync } from "node:fs";
+// Compiles as `tsc` does, into an empty folder and without the invariants. Then adds CommonJS.
+import { readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
+import { writeCommonJs } from "./commonjs.js";
 import { stripInvariants } from "./strip-invariants.js";
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -47,3 +48,6 @@ report([
     .filter((file) => file !== invariantModule)
     .flatMap(emit),
 ]);
+
+const { imports } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
+writeCommonJs(inProject("dist"), imports);

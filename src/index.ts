@@ -27,6 +27,7 @@ export type {
   Subscription,
   WorkContext,
 } from "./core/protocol.js";
+export type { RetryRuleOptions } from "./core/retry-rule.js";
 export { type Operator, Source } from "./core/source.js";
 export { onWarning, type Warning } from "./core/warnings.js";
 
@@ -45,6 +46,7 @@ export { concat, merge } from "./operators/combine.js";
 export { defer } from "./operators/defer.js";
 export { filter } from "./operators/filter.js";
 export { flatMap, type FlatMapOptions } from "./operators/flat-map.js";
+export { idleTimeout } from "./operators/idle-timeout.js";
 export { map, scan, tap } from "./operators/map.js";
 export { prefetch } from "./operators/prefetch.js";
 export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";

@@ -1,4 +1,5 @@
 import { systemClock } from "./clock.js";
+import { sharedState } from "./copies.js";
 import { ABORT_GRACE } from "./limits.js";
 import { noop } from "./promises.js";
 
@@ -30,7 +31,7 @@ function watch(signal: AbortSignal): { reactions: Set<Reaction>; listener: () =>
 }
 
 /** Signals by which the engine passes on a cancellation, which unlike an abort waits for clean-up. */
-const cancellations = new WeakSet<AbortSignal>();
+const cancellations = /* @__PURE__ */ sharedState("cancellations", new WeakSet<AbortSignal>());
 
 export function createCancellation(): AbortController {
   const controller = new AbortController();

@@ -3,6 +3,7 @@
 // they belong together. So a subscription joins a source's stream only on evidence: it was given that
 // source's own subscriber, it gets demand from it, or it passes events to it.
 
+import { shareClass, sharedState } from "./copies.js";
 import { systemClock } from "./clock.js";
 import type { Lender } from "./lender.js";
 import { Link } from "./link.js";
@@ -16,19 +17,20 @@ import { Upstream } from "./upstream.js";
 
 export type Open<T> = (subscriber: Subscriber<T>) => Subscription;
 
-/** The sources by the subscribers that their `open` was given. */
-const sources = new WeakMap<object, unknown>();
-
-/** Who has called the user's code that is running now. Calling into the engine clears it. */
-let caller: object | undefined;
+const bare = /* @__PURE__ */ sharedState("bare", {
+  /** The sources by the subscribers that their `open` was given. */
+  sources: new WeakMap<object, unknown>(),
+  /** Who has called the user's code that is running now. Calling into the engine clears it. */
+  caller: undefined as object | undefined,
+});
 
 function callAs<R>(who: object | undefined, call: () => R): R {
-  const outer = caller;
-  caller = who;
+  const outer = bare.caller;
+  bare.caller = who;
   try {
     return call();
   } finally {
-    caller = outer;
+    bare.caller = outer;
   }
 }
 
@@ -61,13 +63,13 @@ class BareSource<T> implements Producer {
     this.outlet = outlet;
     const subscriber: Subscriber<T> = {
       next: (events) => {
-        if (caller instanceof BareSubscription) caller.feed(this);
+        if (bare.caller instanceof BareSubscription) bare.caller.feed(this);
         callAs(undefined, () => outlet.emit(events));
       },
       error: (reason) => this.#end(failure(reason)),
       complete: () => this.#end(COMPLETED),
     };
-    sources.set(subscriber, this);
+    bare.sources.set(subscriber, this);
     const subscription = callAs(undefined, () => open(subscriber));
     this.#subscription = subscription;
     outlet.forwardRequestsTo((count) => callAs(this, () => subscription.request(count)));
@@ -93,8 +95,12 @@ class BareSource<T> implements Producer {
 
   #end(ending: Ending): void {
     this.#hasEnded = true;
-    if (caller instanceof BareSubscription) caller.beAwaitedBy(this);
+    if (bare.caller instanceof BareSubscription) bare.caller.beAwaitedBy(this);
     callAs(undefined, () => this.outlet.end(ending));
+  }
+
+  static {
+    shareClass(this, "BareSource");
   }
 }
 
@@ -113,7 +119,7 @@ class BareSubscription<T> implements Consumer<T>, Feeder {
   #earlyEnding: Ending | undefined;
 
   constructor(source: Connect<T>, subscriber: Subscriber<T>) {
-    const passesTo = sources.get(subscriber) as BareSource<T> | undefined;
+    const passesTo = bare.sources.get(subscriber) as BareSource<T> | undefined;
     this.#subscriber = subscriber;
     this.#passesTo = passesTo;
     this.#link = passesTo?.outlet.link ?? new Link(new Run(systemClock, undefined));
@@ -124,7 +130,7 @@ class BareSubscription<T> implements Consumer<T>, Feeder {
   }
 
   request(count: number): void {
-    const asker = caller;
+    const asker = bare.caller;
     callAs(undefined, () => {
       try {
         checkLimit("A request", count);
@@ -208,5 +214,9 @@ class BareSubscription<T> implements Consumer<T>, Feeder {
     } catch (reason) {
       reportUncaught(reason);
     }
+  }
+
+  static {
+    shareClass(this, "BareSubscription");
   }
 }

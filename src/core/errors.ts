@@ -1,3 +1,4 @@
+import { shareClass } from "./copies.js";
 import type { ErrorCode } from "./error-codes.js";
 
 /**
@@ -24,6 +25,10 @@ export class HeadgateError extends Error {
     super(message, options);
     this.code = code;
   }
+
+  static {
+    shareClass(this, "HeadgateError");
+  }
 }
 
 /** A source that cannot pause outran its buffer. Its code is `BUFFER_OVERFLOW`. */
@@ -38,16 +43,24 @@ export class BufferOverflowError extends HeadgateError {
         `buffer.size or buffer.maxBytes, or set buffer.overflow to "keep-first" or "keep-last".`,
     );
   }
+
+  static {
+    shareClass(this, "BufferOverflowError");
+  }
 }
 
-/** A task ran past its `timeout`. Its code is `TIMEOUT`. */
+/** A task ran past its `timeout`, or a source was silent for too long. Its code is `TIMEOUT`. */
 export class TimeoutError extends HeadgateError {
   override name = "TimeoutError";
   declare readonly timeout: number;
 
-  constructor(timeout: number) {
-    super("TIMEOUT", `The task ran past its timeout of ${timeout} ms`);
+  constructor(timeout: number, message = `The task ran past its timeout of ${timeout} ms`) {
+    super("TIMEOUT", message);
     this.timeout = timeout;
+  }
+
+  static {
+    shareClass(this, "TimeoutError");
   }
 }
 
@@ -55,13 +68,21 @@ export class TimeoutError extends HeadgateError {
 export class HttpStatusError extends HeadgateError {
   override name = "HttpStatusError";
   declare readonly status: number;
+  /** The response's headers, if it had any. `retry` obeys a `Retry-After` among them. */
+  declare readonly headers: Headers | undefined;
 
-  constructor(status: number) {
+  constructor(status: number, headers?: Headers) {
     super(
       "HTTP_STATUS",
       `The response has status ${status}. To read its body, set checkStatus to false.`,
     );
     this.status = status;
+    // They may hold cookies, which a log of the error should not.
+    Object.defineProperty(this, "headers", { value: headers, configurable: true });
+  }
+
+  static {
+    shareClass(this, "HttpStatusError");
   }
 }
 

@@ -1,3 +1,4 @@
+import { sharedState } from "./copies.js";
 import type { Link } from "./link.js";
 import type { Pacer } from "./pacer.js";
 import { type Waiter, Waiters } from "./waiters.js";
@@ -23,17 +24,19 @@ export interface GateKeeper {
   burstEnded?(): void;
 }
 
-let deferredWakes: Set<Gate> | undefined;
+const wakes = /* @__PURE__ */ sharedState("wakes", {
+  deferred: undefined as Set<Gate> | undefined,
+});
 
 /** Runs `work`, during which no paused source resumes. Those that may, do so afterwards. */
 export function withoutResuming(work: () => void): void {
-  if (deferredWakes) return work();
+  if (wakes.deferred) return work();
   const gates = new Set<Gate>();
-  deferredWakes = gates;
+  wakes.deferred = gates;
   try {
     work();
   } finally {
-    deferredWakes = undefined;
+    wakes.deferred = undefined;
     for (const gate of gates) gate.wake();
   }
 }
@@ -142,7 +145,7 @@ export class Gate implements Waiter {
   }
 
   wake(): void {
-    if (deferredWakes) return void deferredWakes.add(this);
+    if (wakes.deferred) return void wakes.deferred.add(this);
     if (this.#watchers) this.#notifyWatchers();
     if (this.#inOrder && this.#front === undefined) this.#wakeInOrder(this.#inOrder);
     this.#takingTurns?.wakeWhile(() => this.keeper.wanted() > 0);
@@ -175,7 +178,7 @@ export class Gate implements Waiter {
 }
 
 /** The property under which a subscriber carries its gate. */
-export const GATE: unique symbol = Symbol("gate");
+export const GATE: unique symbol = Symbol.for("headgate.1.gate");
 
 interface ChainedSubscriber {
   [GATE]?: Gate;

@@ -4,7 +4,7 @@ import { has, type Unsubscribable } from "./interop.js";
 import { noop } from "./promises.js";
 
 /** Marks a group or a window of a drop-in. */
-export const GROUP: unique symbol = Symbol("group");
+export const GROUP: unique symbol = Symbol.for("headgate.1.group");
 
 /** What can be told of an Observable by its shape, whichever copy of RxJS made it. */
 export interface Shape {

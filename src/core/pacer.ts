@@ -3,11 +3,14 @@ import { inMicrotask } from "./promises.js";
 
 // Captured on loading: fake timers must not stop the event loop from turning.
 const { now } = Date;
+const { setTimeout } = globalThis;
 export const afterEventLoopTurn =
   (globalThis as { setImmediate?: (task: () => void) => void }).setImmediate ?? afterMessage;
 
 /** Browsers slow nested timeouts down to 4 ms, but not messages. */
 function afterMessage(task: () => void): void {
+  // jsdom, in which Jest runs browser code, has neither.
+  if (typeof MessageChannel === "undefined") return void setTimeout(task);
   const { port1, port2 } = new MessageChannel();
   port1.onmessage = () => {
     port1.close();

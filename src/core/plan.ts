@@ -1,8 +1,9 @@
+import { shareClass } from "./copies.js";
 import type { Connect } from "./outlet.js";
 import type { Callbacks } from "./transformer.js";
 
 /** The method by which a `Source` gives its plan, so that the engine need not import the class. */
-export const PLAN: unique symbol = Symbol("plan");
+export const PLAN: unique symbol = Symbol.for("headgate.1.plan");
 
 /** Callbacks on a source, which the next stage may run in a loop of its own. */
 export interface Fused<A, B> extends Callbacks<A, B> {
@@ -18,4 +19,8 @@ export class Plan<T> {
     readonly connect: Connect<T>,
     readonly fused?: Fused<unknown, T>,
   ) {}
+
+  static {
+    shareClass(this, "Plan");
+  }
 }

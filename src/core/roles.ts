@@ -2,7 +2,7 @@ import type { Lender } from "./lender.js";
 import type { Ending } from "./protocol.js";
 
 /** What `readOne` gives when the event has to be asked for in the usual way. */
-export const NOTHING: unique symbol = Symbol("nothing");
+export const NOTHING: unique symbol = Symbol.for("headgate.1.nothing");
 
 /** What makes the events of an outlet. It has `pull` or `read`, or is driven from outside. */
 export interface Producer {

@@ -1,5 +1,6 @@
 import { connectBare, connectByHand, type Open } from "./bare.js";
 import { systemClock } from "./clock.js";
+import { shareClass } from "./copies.js";
 import { rxjsOperatorInEngine } from "./errors.js";
 import { observableKey, type Observer, type Unsubscribable } from "./interop.js";
 import { iterate } from "./iterate.js";
@@ -184,6 +185,7 @@ export class Source<T> implements AsyncIterable<T> {
   }
 
   static {
+    shareClass(this, "Source");
     Object.assign(this.prototype, { [observableKey()]: this.prototype["@@observable"] });
   }
 }

@@ -1,3 +1,4 @@
+import { sharedState } from "./copies.js";
 import { checkFunction } from "./options.js";
 import { reportUncaught } from "./promises.js";
 
@@ -10,10 +11,10 @@ export interface Warning {
   readonly message: string;
 }
 
-const listeners = new Set<(warning: Warning) => void>();
+const listeners = /* @__PURE__ */ sharedState("listeners", new Set<(warning: Warning) => void>());
 
 /** A message names its place in the program, and the console gets each only once. */
-const printed = new Set<string>();
+const printed = /* @__PURE__ */ sharedState("printed", new Set<string>());
 
 /**
  * Sends Headgate's warnings to `listener` instead of the console. Returns the function that removes

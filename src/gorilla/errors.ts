@@ -1,3 +1,4 @@
+import { shareClass } from "../core/copies.js";
 import { HeadgateError } from "../core/errors.js";
 
 /**
@@ -23,6 +24,10 @@ export class InvalidPointError extends HeadgateError {
     problem: string,
   ) {
     super("INVALID_POINT", `Cannot encode the point at index ${index}: ${problem}`);
+  }
+
+  static {
+    shareClass(this, "InvalidPointError");
   }
 }
 
@@ -60,6 +65,10 @@ export class DecodeError extends HeadgateError {
     problem: string,
   ) {
     super(code, `Cannot decode at byte offset ${offset}: ${problem}`);
+  }
+
+  static {
+    shareClass(this, "DecodeError");
   }
 }
 

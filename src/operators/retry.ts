@@ -1,21 +1,11 @@
-import { backoff, type BackoffOptions } from "../core/backoff.js";
 import type { CancelTimer } from "../core/clock.js";
-import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
+import { checkBoolean, checkOptions } from "../core/options.js";
+import { RetryRule, type RetryRuleOptions } from "../core/retry-rule.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link retry}. */
-export interface RetryOptions extends BackoffOptions {
-  /**
-   * The most retries, after which the last error is passed on.
-   * @defaultValue 3
-   */
-  count?: number;
-  /**
-   * Whether an error is worth a retry. `failures` counts from 1.
-   * @defaultValue every error is
-   */
-  when?: (reason: unknown, failures: number) => boolean;
+export interface RetryOptions extends RetryRuleOptions {
   /**
    * Whether an event resets the count and the delay, as suits a long-lived connection.
    * @defaultValue false
@@ -24,7 +14,8 @@ export interface RetryOptions extends BackoffOptions {
 }
 
 /**
- * Subscribes to the source again when it fails, after a delay that doubles. Unmet demand carries
+ * Subscribes to the source again when it fails, after a delay that doubles. If the error has a
+ * `Retry-After` header, as an `HttpStatusError` may, it waits at least that long. Unmet demand carries
  * over.
  *
  * The source starts afresh, so events may repeat. An iterator or stream can be read only once, and
@@ -43,11 +34,9 @@ export interface RetryOptions extends BackoffOptions {
  * ```
  */
 export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
-  const { count = 3, when = () => true, resetOnSuccess = false } = checkOptions(options);
-  checkLimit("count", count, 0);
-  checkFunction("when", when);
+  const { resetOnSuccess = false } = checkOptions(options);
+  const rule = new RetryRule(options);
   checkBoolean("resetOnSuccess", resetOnSuccess);
-  const delayAfter = backoff(options);
 
   return operate((outlet, upstream, reconnect) => {
     let failures = 0;
@@ -62,21 +51,18 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
       outlet.link.run.startListening();
     };
 
-    const mayRetry = (reason: unknown): boolean => {
-      failures++;
-      return !isWindingDown && failures <= count && when(reason, failures);
-    };
-
     return {
       receive(events, lender) {
         if (resetOnSuccess) failures = 0;
         outlet.emit(events, lender);
       },
       ended(ending) {
-        if (!ending.failed || !mayRetry(ending.reason)) return outlet.end(ending);
-        // `when` may have cancelled the stream.
-        if (!outlet.isOpen) return;
-        cancelTimer = outlet.clock.after(delayAfter(failures), () => outlet.attempt(tryAgain));
+        if (!ending.failed || isWindingDown) return outlet.end(ending);
+        // It runs only if the stream is still open, which `when` may have changed.
+        outlet.waitFor(rule.waitAfter(ending.reason, ++failures), (wait) => {
+          if (wait === undefined || isWindingDown) outlet.end(ending);
+          else cancelTimer = outlet.clock.after(wait, () => outlet.attempt(tryAgain));
+        });
       },
       maxEvents: () => outlet.maxEvents,
       windDown(reason) {

@@ -1,3 +1,4 @@
+import { shareClass } from "../core/copies.js";
 import {
   checkChoice,
   checkFunction,
@@ -258,6 +259,10 @@ export class Message<
     // A pipeline reports the failure itself, so a handler need not wait for it.
     if (receipt.ledger) settling.catch(noop);
     return settling;
+  }
+
+  static {
+    shareClass(this, "Message");
   }
 }
 

@@ -2,7 +2,8 @@
 // consumer were itself waiting for the same source. Such a consumer is excused: it counts as having
 // room. All of this runs only when a shared source is about to pause, or has.
 
-import { Gate, GATE, type GateKeeper, nextSubscriber } from "../core/gate.js";
+import { sharedState } from "../core/copies.js";
+import { type Gate, GATE, type GateKeeper, nextSubscriber } from "../core/gate.js";
 import type { Waiter } from "../core/waiters.js";
 
 /** A consumer that can be full while it waits for an input, as `concatMap` and `zip` can. */
@@ -17,7 +18,7 @@ export interface AwaitedInput {
   readonly isAwaited: boolean;
 }
 
-export const INPUT: unique symbol = Symbol("input");
+export const INPUT: unique symbol = Symbol.for("headgate.1.input");
 
 /** A gate's keeper that is more than a consumer. */
 export interface ChainKeeper extends GateKeeper {
@@ -40,51 +41,52 @@ export interface Starved {
   readonly timeouts: Set<ChainKeeper>;
 }
 
-let excused: ReadonlySet<Awaiter> | undefined;
+/** What the code that is running was called for. */
+const now = /* @__PURE__ */ sharedState("waits", {
+  excused: undefined as ReadonlySet<Awaiter> | undefined,
+  calling: undefined as AwaitedInput | undefined,
+  isPromising: false,
+});
 
 export function isExcused(awaiter: Awaiter): boolean {
-  return excused !== undefined && excused.has(awaiter);
+  return now.excused !== undefined && now.excused.has(awaiter);
 }
 
 export function isExcusing(): boolean {
-  return excused !== undefined;
+  return now.excused !== undefined;
 }
 
 /** Measures room as if `awaiters` had some. */
 export function excusing<R>(awaiters: ReadonlySet<Awaiter>, measure: () => R): R {
-  const outer = excused;
-  excused = outer ? new Set([...outer, ...awaiters]) : awaiters;
+  const outer = now.excused;
+  now.excused = outer ? new Set([...outer, ...awaiters]) : awaiters;
   try {
     return measure();
   } finally {
-    excused = outer;
+    now.excused = outer;
   }
 }
-
-let calling: AwaitedInput | undefined;
 
 /**
  * The input whose project function is running. A promise hides its subscriptions from the chain, as
  * in `concatMap(() => firstValueFrom(shared))`, so one that is made during the call counts as its own.
  */
 export function projectingInput(): AwaitedInput | undefined {
-  return calling;
+  return now.calling;
 }
 
 export function setProjectingInput(input: AwaitedInput | undefined): void {
-  calling = input;
+  now.calling = input;
 }
-
-let isPromising = false;
 
 /** Runs a function that turns a subscription into a promise, which any running task may await. */
 export function promising<R>(subscribe: () => R): R {
-  const outer = isPromising;
-  isPromising = true;
+  const outer = now.isPromising;
+  now.isPromising = true;
   try {
     return subscribe();
   } finally {
-    isPromising = outer;
+    now.isPromising = outer;
   }
 }
 
@@ -92,8 +94,8 @@ const NONE: readonly AwaitedInput[] = [];
 
 /** What may wait unseen for a subscription that is being made, beside the `others` of its source. */
 export function findHiddenInputs(others: ReadonlyMap<object, unknown>): readonly AwaitedInput[] {
-  if (calling) return [calling];
-  if (!isPromising) return NONE;
+  if (now.calling) return [now.calling];
+  if (!now.isPromising) return NONE;
   const inputs: AwaitedInput[] = [];
   for (const subscriber of others.keys()) {
     for (let link: Marked | undefined = subscriber; link; link = nextSubscriber(link)) {
@@ -126,7 +128,7 @@ export function findStarved(source: ChainKeeper, watcher: Waiter): Starved {
   const holdUp = (gate: Gate): void => {
     for (const waiter of gate.waiters) {
       // An operator waits through its own gate, and a shared source by itself.
-      const before = waiter instanceof Gate ? waiter : (waiter as { gate?: Gate }).gate;
+      const before = "keeper" in waiter ? (waiter as Gate) : (waiter as { gate?: Gate }).gate;
       if (!before || visited.has(before)) continue;
       visited.add(before);
       const keeper: ChainKeeper & Partial<AwaitedInput> = before.keeper;

@@ -48,11 +48,11 @@ export function isResponse<T>(input: unknown): input is ResponseLike<T> {
 /** Reads the body of a `Response`, unless its status or an earlier read rules that out. */
 export function readResponse<T>(
   outlet: Outlet<T>,
-  response: ResponseLike<T> & { bodyUsed?: boolean },
+  response: ResponseLike<T> & { bodyUsed?: boolean; headers?: Headers },
   checkStatus: boolean,
 ): AsyncReader<T> {
   return readStream<T>(outlet, response.body, () => {
-    if (checkStatus && !response.ok) throw new HttpStatusError(response.status);
+    if (checkStatus && !response.ok) throw new HttpStatusError(response.status, response.headers);
     if (response.bodyUsed)
       throw new HeadgateError("BODY_USED", "The response has already been read");
   });

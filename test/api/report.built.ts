@@ -1,11 +1,10 @@
 // Any change to the public surface shows up in docs/api-report.txt. Accept one with `npm run api`.
 import ts from "typescript";
 import { expect, test } from "vitest";
-import manifest from "../../package.json" with { type: "json" };
+import { entryPoints } from "../support/entry-points.js";
 
-const entryPoints = Object.entries(manifest.exports).filter(([, target]) => target.types);
 const program = ts.createProgram(
-  entryPoints.map(([, target]) => target.types),
+  entryPoints.map(({ types }) => types),
   { module: ts.ModuleKind.NodeNext, types: ["node"], skipLibCheck: true },
 );
 const checker = program.getTypeChecker();
@@ -48,12 +47,9 @@ function section(title, symbols) {
 }
 
 test("the public surface is as reported", async () => {
-  const modules = entryPoints.map(([entry, target]) => {
-    const module = checker.getSymbolAtLocation(program.getSourceFile(target.types));
-    return [
-      `headgate${entry.slice(1)}`,
-      module ? checker.getExportsOfModule(module).map(resolve) : [],
-    ];
+  const modules = entryPoints.map(({ name, types }) => {
+    const module = checker.getSymbolAtLocation(program.getSourceFile(types));
+    return [name, module ? checker.getExportsOfModule(module).map(resolve) : []];
   });
   const hidden = mentionedBy(modules.flatMap(([, symbols]) => symbols));
   const report = [...modules, ["Mentioned above, but not exported", hidden]].map((args) =>

@@ -3,7 +3,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { promisify } from "node:util";
 import ts from "typescript";
 import { beforeAll, expect, test } from "vitest";
-import manifest from "../../package.json" with { type: "json" };
+import { entryPoints } from "../support/entry-points.js";
 import { documentedExamples, examplePrograms } from "./examples.js";
 
 // Inside the package, so that "headgate" resolves through its exports to the build.
@@ -12,7 +12,7 @@ const examples = documentedExamples().map((example) => ({
   ...example,
   path: `${FOLDER}/${example.name.replace(/\W/g, "-")}`,
 }));
-const entryPoints = Object.values(manifest.exports).flatMap((target) => target.types ?? []);
+const declarations = entryPoints.map(({ types }) => types);
 const squeeze = (text) => text.replace(/\s/g, "");
 let program;
 
@@ -28,7 +28,7 @@ beforeAll(() => {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   for (const { path, code } of examples) writeFileSync(`${path}.ts`, `${code}\nexport {};\n`);
-  program = ts.createProgram([...examples.map(({ path }) => `${path}.ts`), ...entryPoints], {
+  program = ts.createProgram([...examples.map(({ path }) => `${path}.ts`), ...declarations], {
     target: ts.ScriptTarget.ES2022,
     lib: ["lib.esnext.d.ts", "lib.dom.d.ts"],
     module: ts.ModuleKind.NodeNext,
@@ -61,7 +61,7 @@ const IMPLEMENTED_BY_USERS =
 
 test("every public function, class and method has an example", () => {
   const checker = program.getTypeChecker();
-  const exported = entryPoints
+  const exported = declarations
     .map((file) => checker.getSymbolAtLocation(program.getSourceFile(file)))
     .flatMap((module) => (module ? checker.getExportsOfModule(module) : []))
     .map((symbol) =>

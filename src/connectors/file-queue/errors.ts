@@ -1,3 +1,4 @@
+import { shareClass } from "../../core/copies.js";
 import { HeadgateError } from "../../core/errors.js";
 
 /**
@@ -23,6 +24,10 @@ export class QueueDamageError extends HeadgateError {
       `${file} is damaged at offset ${offset}: ${problem}. Nothing was removed; ` +
         `rescueFileQueue copies the intact records to a new queue.`,
     );
+  }
+
+  static {
+    shareClass(this, "QueueDamageError");
   }
 }
 

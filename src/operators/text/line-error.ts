@@ -1,3 +1,4 @@
+import { shareClass } from "../../core/copies.js";
 import { HeadgateError } from "../../core/errors.js";
 
 /**
@@ -15,5 +16,9 @@ export class LineError extends HeadgateError {
     super(code, `Line ${line} ${problem}`, options);
     this.line = line;
     this.text = text;
+  }
+
+  static {
+    shareClass(this, "LineError");
   }
 }
