@@ -1,0 +1,79 @@
+import { type Bytes, toBytes } from "../../core/bytes.js";
+import { HeadgateError } from "../../core/errors.js";
+import { describe } from "../../core/options.js";
+import { isByteChunk } from "../../core/size/estimate.js";
+import type { BodyFormat, OutgoingEvent } from "./options.js";
+
+/** All that tells one format from another. */
+export interface Format {
+  readonly headers: Readonly<Record<string, string>>;
+  /** Text that means nothing to a reader, if the format has any. */
+  readonly heartbeat?: string;
+  /** Throws for an event that the format cannot carry. */
+  encode(event: unknown): string | Uint8Array;
+}
+
+// Without `x-accel-buffering`, nginx holds events back until its buffer is full.
+export const FORMATS: Readonly<Record<BodyFormat, Format>> = {
+  ndjson: {
+    headers: { "content-type": "application/x-ndjson", "x-accel-buffering": "no" },
+    heartbeat: "\n",
+    encode: (row) => toJson("An NDJSON row", row) + "\n",
+  },
+  sse: {
+    headers: {
+      "content-type": "text/event-stream",
+      "cache-control": "no-cache",
+      "x-accel-buffering": "no",
+    },
+    heartbeat: ":\n\n",
+    encode: encodeEvent,
+  },
+  raw: {
+    headers: { "content-type": "application/octet-stream" },
+    encode(chunk) {
+      if (typeof chunk === "string") return chunk;
+      if (isByteChunk(chunk)) return toBytes(chunk as Bytes);
+      throw invalidEvent("A chunk of a raw body", "bytes or a string", chunk);
+    },
+  },
+};
+
+function encodeEvent(value: unknown): string {
+  if (typeof value !== "object" || value === null) {
+    throw invalidEvent("A server-sent event", "an object such as { data }", value);
+  }
+  const { data, event, id, retry } = value as OutgoingEvent;
+  let fields = "";
+  if (event != null) fields += `event: ${oneLine("The name of a server-sent event", event)}\n`;
+  if (id != null) fields += `id: ${oneLine("The id of a server-sent event", id)}\n`;
+  if (retry != null) fields += `retry: ${wholeMilliseconds(retry)}\n`;
+  // Each line gets a field of its own, so that none can be read as anything but data.
+  const lines =
+    typeof data === "string"
+      ? data.replace(/\r\n?|\n/g, "\ndata: ")
+      : toJson("The data of a server-sent event", data);
+  return `${fields}data: ${lines}\n\n`;
+}
+
+/** The format has no escapes: a line break would start a field, and clients ignore an id with NUL. */
+function oneLine(what: string, value: unknown): string | number {
+  if (typeof value === "number") return value;
+  if (typeof value === "string" && !/[\r\n\0]/.test(value)) return value;
+  throw invalidEvent(what, "a string with no line break or NUL", value);
+}
+
+function wholeMilliseconds(retry: number): number {
+  if (Number.isSafeInteger(retry) && retry >= 0) return retry;
+  throw invalidEvent("The retry of a server-sent event", "an integer of at least 0", retry);
+}
+
+function toJson(what: string, value: unknown): string {
+  const json = JSON.stringify(value) as string | undefined;
+  if (json === undefined) throw invalidEvent(what, "a value that JSON can hold", value);
+  return json;
+}
+
+function invalidEvent(what: string, range: string, value: unknown): HeadgateError {
+  return new HeadgateError("INVALID_INPUT", `${what} must be ${range}, got ${describe(value)}`);
+}
