@@ -1,5 +1,5 @@
 /**
- * The demand engine: sources, operators, hubs, sinks and Web Streams adapters.
+ * The demand engine: sources, operators, hubs, sinks and adapters for Web Streams and Node streams.
  *
  * @module headgate
  */
@@ -32,6 +32,12 @@ export { type Operator, Source } from "./core/source.js";
 export { onWarning, type Warning } from "./core/warnings.js";
 
 export { type Channel, channel, type ChannelOptions } from "./sources/channel.js";
+export {
+  type EventEmitterLike,
+  type EventTargetLike,
+  fromEmitter,
+  type FromEmitterOptions,
+} from "./sources/emitter.js";
 export { from, type FromOptions } from "./sources/from.js";
 export { type Page, paginate, type PaginateOptions } from "./sources/paginate.js";
 export { poll, type PollOptions } from "./sources/poll.js";

@@ -3,6 +3,7 @@ import { findGate, type Gate } from "../core/gate.js";
 import { has, observableKey } from "../core/interop.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import { isFunction, isPromiseLike } from "../core/promises.js";
+import { keepingLines } from "../sources/readline.js";
 import { Pauses } from "./pauses.js";
 
 /**
@@ -15,7 +16,8 @@ export function pausable<I>(input: I): I | Observable<never> {
   if (has(input, observableKey())) return input;
   if (isArrayLike(input)) return fromArrayLike(input);
   if (isPromiseLike(input)) return input;
-  if (has<AsyncIterable<never>>(input, Symbol.asyncIterator)) return fromAsyncIterable(input);
+  if (has<AsyncIterable<never>>(input, Symbol.asyncIterator))
+    return fromAsyncIterable(keepingLines(input));
   if (has<Iterable<never>>(input, Symbol.iterator)) return fromIterable(input);
   if (has<ReadableStream<never>>(input, "getReader")) return fromAsyncIterable(chunksOf(input));
   return input;

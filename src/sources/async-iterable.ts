@@ -1,5 +1,4 @@
 import { createCancellation } from "../core/abort.js";
-import { has } from "../core/interop.js";
 import type { Outlet } from "../core/outlet.js";
 import { AsyncReader } from "./async-reader.js";
 import { ownIterator } from "./iterable.js";
@@ -7,15 +6,6 @@ import { ownIterator } from "./iterable.js";
 /** Ix's iterables take a signal here, and use it to abandon a pending read. */
 interface AbortableIterable<T> {
   [Symbol.asyncIterator](signal?: AbortSignal): AsyncIterator<T>;
-}
-
-interface NodeStream {
-  on(event: "error", listener: () => void): unknown;
-  destroy(reason?: unknown): unknown;
-}
-
-export function isNodeStream(value: unknown): value is NodeStream {
-  return has(value, "destroy") && has(value, "pipe") && has(value, "on");
 }
 
 export function readAsyncIterable<T>(
@@ -28,8 +18,6 @@ export function readAsyncIterable<T>(
     next: () => (iterator ??= iterable[Symbol.asyncIterator](controller?.signal)).next(),
     stop(reason, hasEnded) {
       if (hasEnded) return undefined;
-      // Its iterator would only notice `return()` after the next chunk.
-      if (isNodeStream(iterable)) iterable.destroy(reason);
       controller?.abort(reason);
       return (iterator ?? ownIterator(iterable))?.return?.(reason);
     },

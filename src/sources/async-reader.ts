@@ -8,6 +8,8 @@ type Result<T> = { done?: boolean; value?: T };
 
 /** An input that gives one event per asynchronous call. */
 export interface AsyncInput<T> {
+  /** Takes up to `demand` events that are there already, if the input can. */
+  takeReady?(demand: number): readonly T[];
   next(): Awaitable<Result<T>>;
   /** Lets go of the input. `hasEnded` says whether it ran out or failed by itself. */
   stop(reason: unknown, hasEnded: boolean): unknown;
@@ -36,7 +38,9 @@ export class AsyncReader<T> implements Producer {
     this.#ending = failure(reason);
   }
 
-  read(): void {
+  read(demand = 1): void {
+    const ready = this.#input.takeReady?.(demand);
+    if (ready?.length) return this.#outlet.emit(ready);
     // Set first, because `next` itself may cancel the stream and then never answer.
     this.#state = "reading";
     this.#outlet.suspend();

@@ -10,10 +10,12 @@ import { isPromiseLike, noop } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
 import type { Source } from "../core/source.js";
 import { isPlainArray, planArray } from "./array.js";
-import { isNodeStream, readAsyncIterable } from "./async-iterable.js";
+import { readAsyncIterable } from "./async-iterable.js";
 import { IterableReader } from "./iterable.js";
+import { isNodeStream, readNodeStream } from "./node-stream.js";
 import { listenTo, type Subscribable } from "./observable.js";
 import { isResponse, readResponse, readStream } from "./readable-stream.js";
+import { keepingLines } from "./readline.js";
 
 /** Any input as the engine connects it. It does without `Source`, which a bundle may then drop. */
 export function toConnect<T>(input: Input<T>, overflow?: OverflowRule<NoInfer<T>>): Connect<T> {
@@ -64,7 +66,10 @@ function connectIterable<T>(input: unknown): Connect<T> | undefined {
   if (isNodeStream(input)) input.on("error", noop);
   let connect: Connect<T>;
   if (has<AsyncIterable<T>>(input, Symbol.asyncIterator)) {
-    connect = (outlet) => readAsyncIterable(outlet, input);
+    const iterable = keepingLines(input);
+    connect = isNodeStream<T>(input)
+      ? (outlet) => readNodeStream(outlet, input)
+      : (outlet) => readAsyncIterable(outlet, iterable);
   } else if (has<Iterable<T>>(input, Symbol.iterator)) {
     connect = (outlet) => new IterableReader(outlet, input);
   } else {

@@ -6,17 +6,24 @@ import { noop, quietly, unlessStuck } from "../core/promises.js";
 import { relay } from "../core/relay.js";
 import type { Producer } from "../core/roles.js";
 import { type Operator, sourceOf } from "../core/source.js";
+import { isNodeStream, type NodeStream, readNodeStream } from "../sources/node-stream.js";
 import { readStream } from "../sources/readable-stream.js";
 import { operandPlan } from "../sources/to-connect.js";
-import type { TransformStreamLike } from "./types.js";
+import { Allowance } from "./allowance.js";
+import { isNodeWritable } from "./node-destination.js";
+import type { NodeDuplexLike, TransformStreamLike } from "./types.js";
 import { startWriting } from "./writing.js";
 
+type Transform<A, B> = TransformStreamLike<A, B> | NodeDuplexLike<A, B>;
+
 /**
- * Passes events through a `TransformStream`, or any `{ writable, readable }` pair. A stream can be
- * used once, so pass a function that creates one if the source is read again, as by `retry`.
+ * Passes events through a `TransformStream`, any `{ writable, readable }` pair, or a Node `Duplex` or
+ * `Transform`. A stream can be used once, so pass a function that creates one if the source is read
+ * again, as by `retry`.
  *
- * It reads ahead as far as the stream's own queues allow. If the source fails, the output that the
- * stream has queued is delivered first. Cancelling reaches both the stream and the source.
+ * It writes while the stream has room, but at most 1 MiB until it next finds the output empty. If the
+ * source fails, the output that the stream has queued is delivered first. Cancelling reaches both
+ * the stream and the source.
  *
  * @example
  * ```ts
@@ -27,16 +34,19 @@ import { startWriting } from "./writing.js";
  * ```
  */
 export function through<A, B>(
-  transform: TransformStreamLike<A, B> | (() => TransformStreamLike<A, B>),
+  transform:
+    | TransformStreamLike<A, B>
+    | NodeDuplexLike<A, B>
+    | (() => TransformStreamLike<A, B> | NodeDuplexLike<A, B>),
 ): Operator<A, B> {
   let used = false;
-  const create = (): TransformStreamLike<A, B> => {
-    if (typeof transform === "function") return checkPair(transform());
-    if (used) throw alreadyConnected("A TransformStream", "Use a function that returns one.");
+  const create = (): Transform<A, B> => {
+    if (typeof transform === "function") return checkTransform(transform());
+    if (used) throw alreadyConnected("A transform", "Use a function that returns one.");
     used = true;
     return transform;
   };
-  if (typeof transform !== "function") checkPair(transform);
+  if (typeof transform !== "function") checkTransform(transform);
   return (input) => {
     const source = operandPlan(input).connect;
     return sourceOf((outlet) => {
@@ -49,35 +59,56 @@ export function through<A, B>(
   };
 }
 
-function checkPair<A, B>(pair: TransformStreamLike<A, B>): TransformStreamLike<A, B> {
-  const range = "a TransformStream or a function that returns one";
-  return check(
-    "transform",
-    pair,
-    has(pair?.readable, "getReader") && has(pair.writable, "getWriter"),
-    range,
-  );
+function checkTransform<A, B>(transform: Transform<A, B>): Transform<A, B> {
+  if (
+    isNodeStream(transform) &&
+    isNodeWritable(transform) &&
+    has(transform, Symbol.asyncIterator)
+  ) {
+    // Its error must not crash the process while it waits to be read.
+    transform.on("error", noop);
+    return transform;
+  }
+  const pair = transform as TransformStreamLike<A, B> | undefined;
+  const isPair = has(pair?.readable, "getReader") && has(pair?.writable, "getWriter");
+  const range = "a TransformStream, a Node Duplex or a function that returns one";
+  return check("transform", transform, isPair, range);
 }
 
-/** Reads one side of a pair while it writes a source into the other. */
+/** Reads one side of a transform while it writes a source into the other. */
 function readThrough<A, B>(
   outlet: Outlet<B>,
   source: Connect<A>,
-  pair: TransformStreamLike<A, B>,
+  transform: Transform<A, B>,
 ): Producer {
-  const output = readStream<B>(outlet, pair.readable);
+  const [writable, output] = isNodeWritable<A>(transform)
+    ? [transform, readNodeStream(outlet, transform as unknown as NodeStream<B>)]
+    : [transform.writable, readStream<B>(outlet, transform.readable)];
+  /** It is renewed when the output is empty, so a transform gets all the input that it needs. */
+  const allowance = new Allowance<A>();
   let reads = 0;
   /** The stage between the source and the writable side, once it is connected. */
   let input: Outlet<A> | undefined;
-  /** Set once the source has failed. */
-  let allowAbort: (() => void) | undefined;
+  /** Set while the writing waits for the output to be empty. */
+  let isWaiting = false;
 
-  /** A reader cannot see the queue, but only an empty one leaves a read pending. */
-  const abortIfEmpty = async (): Promise<void> => {
+  /** A Node stream answers a read only at the next tick, which microtasks may keep waiting. */
+  const hasBuffered = (): boolean => isNodeStream(transform) && transform.readableLength > 0;
+
+  /** A reader cannot see a Web Stream's queue, but only an empty one leaves a read pending. */
+  const renewIfEmpty = async (): Promise<void> => {
     const latest = reads;
     const isPending = (): boolean => output.isReading && reads === latest;
     await unlessStuck(isPending, undefined);
-    if (isPending()) allowAbort!();
+    if (!isPending() || hasBuffered()) return;
+    isWaiting = false;
+    allowance.renew();
+  };
+
+  const outputRead = (): Promise<void> => {
+    isWaiting = true;
+    void renewIfEmpty();
+    return allowance.renewed();
   };
 
   // The source is connected from the start, so that it can be cancelled, but is read on demand.
@@ -86,23 +117,30 @@ function readThrough<A, B>(
     return { pull: () => upstream.askUpTo(reads > 0 ? own.wanted() : 0) };
   });
 
-  /** Aborting a `TransformStream` drops its output, so that has to be read first. */
-  const outputRead = (reason: unknown): Promise<void> =>
-    new Promise((resolve) => {
-      output.failAtEnd(reason);
-      allowAbort = resolve;
-      void abortIfEmpty();
-    });
-
-  const writing = startWriting(onDemand, pair.writable, {}, outputRead);
+  const writing = startWriting(
+    onDemand,
+    writable,
+    {},
+    {
+      admit(event) {
+        allowance.spend(event);
+        return allowance.isSpent ? outputRead() : undefined;
+      },
+      // Aborting a transform drops its output, so that has to be read first.
+      beforeAbort(reason) {
+        output.failAtEnd(reason);
+        return outputRead();
+      },
+    },
+  );
   const written = writing.done.catch(noop);
 
   return {
-    read() {
-      reads++;
-      output.read();
-      if (reads === 1) input?.wake();
-      if (allowAbort) void abortIfEmpty();
+    read(demand) {
+      const isFirst = reads++ === 0;
+      output.read(demand);
+      if (isFirst) input?.wake();
+      if (isWaiting && output.isReading) void renewIfEmpty();
     },
     cleanUp(reason) {
       writing.stop(reason);

@@ -25,3 +25,14 @@ export interface StreamPair<A, B> {
   readonly writable: WritableStream<A>;
   readonly readable: ReadableStream<B>;
 }
+
+/** A Node `Writable`, or an HTTP request or response that is being sent. */
+export interface NodeWritableLike<T> {
+  write(chunk: T): boolean;
+  end(): unknown;
+  on(name: string, listener: (value: unknown) => void): unknown;
+  removeListener(name: string, listener: (value: unknown) => void): unknown;
+}
+
+/** A Node `Duplex` or `Transform`. */
+export interface NodeDuplexLike<A, B> extends NodeWritableLike<A>, AsyncIterable<B> {}

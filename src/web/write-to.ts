@@ -2,14 +2,17 @@ import type { Input } from "../core/input.js";
 import { has } from "../core/interop.js";
 import { check, checkBoolean, checkOptions, checkSignal } from "../core/options.js";
 import { toConnect } from "../sources/to-connect.js";
-import type { WritableStreamLike } from "./types.js";
+import { isNodeWritable } from "./node-destination.js";
+import type { NodeWritableLike, WritableStreamLike } from "./types.js";
 import { startWriting, type WriteToOptions } from "./writing.js";
 
 /**
- * Writes each event to a `WritableStream`, pausing the input while that is full, and then closes it.
+ * Writes each event to a `WritableStream` or a Node `Writable`, and then closes it. The input pauses
+ * while the stream is full, or has 1 MiB of unfinished writes.
  *
- * If the input fails, its earlier events are written before the stream is aborted. If the stream
- * fails, the input is cancelled with the reason. The stream is unlocked when the promise settles.
+ * If the input fails, its earlier events are written before the stream is aborted or destroyed. If
+ * the stream fails or closes early, the input is cancelled with the reason. The stream is unlocked
+ * when the promise settles.
  *
  * @example
  * ```ts
@@ -22,11 +25,12 @@ import { startWriting, type WriteToOptions } from "./writing.js";
  */
 export function writeTo<T>(
   input: Input<T>,
-  writable: WritableStreamLike<NoInfer<T>>,
+  writable: WritableStreamLike<NoInfer<T>> | NodeWritableLike<NoInfer<T>>,
   options: WriteToOptions = {},
 ): Promise<void> {
   const { signal, preventClose = false, preventAbort = false } = checkOptions(options);
-  check("writable", writable, has(writable, "getWriter"), "a WritableStream");
+  const isStream = has(writable, "getWriter") || isNodeWritable(writable);
+  check("writable", writable, isStream, "a WritableStream or a Node Writable");
   checkSignal(signal);
   checkBoolean("preventClose", preventClose);
   checkBoolean("preventAbort", preventAbort);

@@ -1,12 +1,15 @@
 import { finishesInGrace, onAbort } from "../core/abort.js";
-import { closedError, HeadgateError } from "../core/errors.js";
+import { closedError } from "../core/errors.js";
 import type { Connect } from "../core/outlet.js";
-import { noop, unlessStuck } from "../core/promises.js";
+import { both, noop, unlessStuck } from "../core/promises.js";
 import { type Ending, failure, type SinkOptions } from "../core/protocol.js";
 import { oneByOne } from "../sinks/for-each.js";
 import { Handling } from "../sinks/handling.js";
 import { Sink } from "../sinks/sink.js";
-import type { WritableStreamLike } from "./types.js";
+import { ALLOWANCE, Allowance } from "./allowance.js";
+import { webDestination, type WriteListener } from "./destination.js";
+import { isNodeWritable, nodeDestination } from "./node-destination.js";
+import type { NodeWritableLike, WritableStreamLike } from "./types.js";
 
 /** Options for {@link writeTo}. */
 export interface WriteToOptions extends SinkOptions {
@@ -29,26 +32,26 @@ export interface Writing {
   stop(reason: unknown): void;
 }
 
-/**
- * Writes a source to a `WritableStream` as fast as that takes it, and leaves it unlocked.
- *
- * @param beforeAbort - Called when the source has failed and its events are written. The abort
- * waits for it.
- */
+/** How the reader of a transform's output holds back the writing of its input. */
+export interface OutputSide<T> {
+  /** Called before each write. The next one waits for the promise that it may return. */
+  admit(event: T): Promise<void> | undefined;
+  /** Called when the source has failed and its events are written. The abort waits for it. */
+  beforeAbort(reason: unknown): Promise<void>;
+}
+
+/** Writes a source to a Web or Node stream as fast as that takes it, and then lets go of it. */
 export function startWriting<T>(
   source: Connect<T>,
-  writable: WritableStreamLike<T>,
+  writable: WritableStreamLike<T> | NodeWritableLike<T>,
   { signal, preventClose, preventAbort }: WriteToOptions,
-  beforeAbort?: (reason: unknown) => Promise<void>,
+  output?: OutputSide<T>,
 ): Writing {
-  if (writable.locked) {
-    throw new HeadgateError("STREAM_LOCKED", "The stream is locked to another writer");
-  }
-  const writer = writable.getWriter();
   const sink = new Sink<T, void>({ signal });
+  /** It is renewed whenever no write is pending. */
+  const allowance = new Allowance<T>();
   /** Writes, or the close, that have not finished. */
   let pending = 0;
-  let lastWrite: Promise<unknown> | undefined;
   let stoppedBy: Ending | undefined;
   let wake = noop;
   const stopped = new Promise<void>((resolve) => (wake = resolve));
@@ -61,51 +64,64 @@ export function startWriting<T>(
     wake();
   };
 
-  const watch = (operation: Promise<void>): Promise<unknown> => {
-    pending++;
-    return operation.then(
-      () => pending--,
-      (reason) => {
-        pending--;
-        stop(reason);
-      },
-    );
+  const listener: WriteListener = {
+    written() {
+      if (--pending === 0) allowance.renew();
+    },
+    failed(reason) {
+      stop(reason);
+      listener.written();
+    },
   };
+  const destination = isNodeWritable<T>(writable)
+    ? nodeDestination(writable, listener)
+    : webDestination(writable, listener);
 
   const writeEach = oneByOne<T>((event) => {
+    const outputRead = output?.admit(event);
+    allowance.spend(event);
+    let ready: unknown;
+    pending++;
     try {
-      lastWrite = watch(writer.write(event));
-    } catch {
-      // Where the standard rejects a write to a closed stream, Node 20 fails an assertion.
-      throw closedError();
+      ready = destination.write(event);
+    } catch (reason) {
+      listener.written();
+      throw reason;
     }
-    if (writer.desiredSize! > 0) return;
-    // With a high-water mark of 0, `ready` never resolves, and only one write is ever pending.
-    return pending > 1 ? writer.ready : lastWrite;
+    return both(allowance.isSpent ? both(allowance.renewed(), ready) : ready, outputRead);
   });
+  writeEach.held.setLimit(ALLOWANCE);
+
+  const writesFinished = (): Promise<unknown> => unlessStopped(pending > 0 && allowance.renewed());
+
+  const close = (): Promise<unknown> => {
+    pending++;
+    return unlessStopped(destination.close().then(listener.written, listener.failed));
+  };
 
   const run = async (): Promise<void> => {
     const stopWatching = onAbort(signal, stop);
-    writer.closed.then(() => sink.stop(closedError()), stop);
+    destination.closed.then(() => sink.stop(closedError()), stop);
     try {
       await sink.start(source, new Handling(sink, writeEach));
-      await unlessStopped(lastWrite);
-      if (!preventClose && !stoppedBy) await unlessStopped(watch(writer.close()));
+      // Closing need not wait for the writes, which a corked Node stream finishes only then.
+      if (!preventClose && !stoppedBy) await close();
+      await writesFinished();
       if (stoppedBy) throw stoppedBy.reason;
     } catch (reason) {
       // Aborting drops the stream's queue, so what the source sent before failing goes first.
-      await unlessStopped(lastWrite);
-      if (!stoppedBy) await unlessStopped(beforeAbort?.(reason));
+      await writesFinished();
+      if (!stoppedBy) await unlessStopped(output?.beforeAbort(reason));
       if (!preventAbort) {
         await finishesInGrace(
-          unlessStuck(() => pending > 0, writer.abort(reason)),
+          unlessStuck(() => pending > 0, destination.abort(reason)),
           signal,
         );
       }
       throw reason;
     } finally {
       stopWatching();
-      writer.releaseLock();
+      destination.release();
     }
   };
 

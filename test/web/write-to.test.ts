@@ -106,7 +106,9 @@ describeRuntimes(({ WritableStream, ByteLengthQueuingStrategy }) => {
 
   test("bad arguments throw at the call, and leave the stream unlocked", () => {
     const writable = new WritableStream();
-    expect(() => writeTo([], {})).toThrow("writable must be a WritableStream, got an object");
+    expect(() => writeTo([], {})).toThrow(
+      "writable must be a WritableStream or a Node Writable, got an object",
+    );
     expect(() => writeTo(1, writable)).toThrow(/^An input must be/);
     for (const name of ["signal", "preventClose", "preventAbort"]) {
       expect(() => writeTo([], writable, { [name]: 1 })).toThrow(`${name} must be`);

@@ -1,0 +1,133 @@
+import { has } from "../core/interop.js";
+import { check, checkOptions } from "../core/options.js";
+import { type BufferOptions, OverflowRule } from "../core/overflow.js";
+import { Place } from "../core/place.js";
+import { COMPLETED } from "../core/protocol.js";
+import { type Source, sourceOf } from "../core/source.js";
+
+/** An `EventEmitter`: Node's own, or another package's. */
+export interface EventEmitterLike {
+  on(name: never, listener: never): unknown;
+  removeListener(name: never, listener: never): unknown;
+}
+
+/** An `EventTarget`. */
+export interface EventTargetLike {
+  addEventListener(name: never, listener: never): unknown;
+  removeEventListener(name: never, listener: never): unknown;
+}
+
+/** Options for {@link fromEmitter}. */
+export interface FromEmitterOptions<T> {
+  /**
+   * The event, or events, that complete the source. `[]` is none.
+   * @defaultValue `["end", "close"]`
+   */
+  end?: string | symbol | readonly (string | symbol)[];
+  /**
+   * The event, or events, that fail the source with their value. `[]` is none.
+   * @defaultValue "error"
+   */
+  error?: string | symbol | readonly (string | symbol)[];
+  /** Where events wait that come without demand. */
+  buffer?: BufferOptions<T>;
+}
+
+type Name = string | symbol;
+type Listener = (value: never) => void;
+type Listenable = Record<string, (name: Name, listener: Listener) => unknown>;
+
+interface Pausable {
+  pause(): unknown;
+  resume(): unknown;
+}
+
+/**
+ * Makes a source of the events called `name` of an `EventEmitter` or `EventTarget`. Each is the
+ * first argument that a listener gets. It listens from the start of each run, as to a Subject.
+ *
+ * A target with `pause` and `resume` methods, such as a `ws` socket, is paused while there is no
+ * demand. What arrives without demand waits in `buffer`. Cancelling removes the listeners and
+ * resumes the target, but does not close it.
+ *
+ * @example
+ * ```ts
+ * import { EventEmitter } from "node:events";
+ * import { fromEmitter, toArray } from "headgate";
+ *
+ * const job = new EventEmitter();
+ * const progress = toArray(fromEmitter<number>(job, "progress", { end: "done" }));
+ * job.emit("progress", 50);
+ * job.emit("progress", 100);
+ * job.emit("done");
+ * console.log(await progress); // => [ 50, 100 ]
+ * ```
+ */
+export function fromEmitter<T = unknown>(
+  target: EventEmitterLike | EventTargetLike,
+  name: string | symbol,
+  options: FromEmitterOptions<T> = {},
+): Source<T> {
+  const { end = ["end", "close"], error = "error", buffer } = checkOptions(options);
+  const [add, remove] = has(target, "removeListener")
+    ? ["on", "removeListener"]
+    : ["addEventListener", "removeEventListener"];
+  check("target", target, has(target, add), "an EventEmitter or an EventTarget");
+  check("name", name, isName(name), "a string or a symbol");
+  const endNames = checkNames("end", end);
+  const errorNames = checkNames("error", error);
+  const overflow = new OverflowRule(buffer, { place: new Place("fromEmitter") });
+  const listenable = target as unknown as Listenable;
+  const pausable = has<Pausable>(target, "pause") && has(target, "resume") ? target : undefined;
+
+  return sourceOf((outlet) => {
+    let state: "new" | "flowing" | "paused" | "ended" = "new";
+
+    const finish = (value: unknown, failed: boolean): void => {
+      state = "ended";
+      outlet.end(failed ? { failed, reason: value } : COMPLETED);
+    };
+    // A later entry wins, so `name` may itself be "error" or "close".
+    const listeners = new Map<Name, Listener>();
+    for (const each of endNames) listeners.set(each, (value) => finish(value, false));
+    for (const each of errorNames) listeners.set(each, (value) => finish(value, true));
+    listeners.set(name, (event: T) => {
+      // The pause may not have held: `ws` ignores one while it is connecting.
+      if (state === "paused") state = "flowing";
+      outlet.emit([event]);
+    });
+
+    const followDemand = (): void => {
+      const before = state;
+      if (before === "new") state = "flowing";
+      if (before === "new") listeners.forEach((listener, each) => listenable[add](each, listener));
+      if (!outlet.isOpen) return;
+      state = outlet.wanted() > 0 ? "flowing" : "paused";
+      if (state !== before) pausable?.[state === "paused" ? "pause" : "resume"]();
+    };
+
+    outlet.keepSurplusIn(overflow.createBuffer(), overflow);
+    outlet.link.run.listenLater(outlet);
+    return {
+      pull: () => outlet.attempt(followDemand),
+      cleanUp() {
+        listeners.forEach((listener, each) => listenable[remove](each, listener));
+        if (state === "paused" || state === "flowing") pausable?.resume();
+      },
+      windDown(reason) {
+        outlet.end({ failed: false, reason });
+        return true;
+      },
+    };
+  });
+}
+
+function isName(value: unknown): value is Name {
+  return typeof value === "string" || typeof value === "symbol";
+}
+
+function checkNames(option: string, value: Name | readonly Name[]): readonly Name[] {
+  const names = [value].flat();
+  check(option, value, names.every(isName), "an event's name, or an array of names");
+  return names;
+}

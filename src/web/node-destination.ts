@@ -1,0 +1,96 @@
+import { closedError } from "../core/errors.js";
+import { has } from "../core/interop.js";
+import { noop } from "../core/promises.js";
+import type { Destination, WriteListener } from "./destination.js";
+import type { NodeWritableLike } from "./types.js";
+
+/** What Node's own streams have, and those of other packages may lack. */
+interface NodeWritable<T> extends NodeWritableLike<T> {
+  write(chunk: T, callback?: (error?: unknown) => void): boolean;
+  destroy?(reason?: unknown): unknown;
+  readonly destroyed?: boolean;
+  readonly closed?: boolean;
+  readonly errored?: unknown;
+  readonly writableEnded?: boolean;
+  readonly _writableState?: { emitClose?: boolean };
+}
+
+export function isNodeWritable<T>(value: unknown): value is NodeWritableLike<T> {
+  return has(value, "write") && has(value, "end") && has(value, "on");
+}
+
+/** As in Node's `pipe`, these are never ended: the rest of the program still writes to them. */
+function isStandardOutput(stream: unknown): boolean {
+  const { process } = globalThis as { process?: { stdout?: unknown; stderr?: unknown } };
+  return stream === process?.stdout || stream === process?.stderr;
+}
+
+/** Listens to a Node `Writable`, or to an HTTP request or response that is being sent. */
+export function nodeDestination<T>(
+  stream: NodeWritable<T>,
+  { written, failed }: WriteListener,
+): Destination<T> {
+  // Middleware such as Express's `compression` replaces `write` with one that takes no callback.
+  const confirmsWrites = stream.write.length > 2;
+  const afterWrite = (error?: unknown): void => (error ? failed(error) : written());
+  let isEnding = false;
+  let onDrain = noop;
+  let onClose = noop;
+  let resolve = noop;
+  let reject: (reason: unknown) => void = noop;
+  const closed = new Promise<void>((...settle) => ([resolve, reject] = settle));
+  const leave = (): void => reject(stream.errored ?? closedError());
+
+  const listeners = Object.entries({
+    drain: () => onDrain(),
+    error: reject,
+    finish: () => (isEnding ? resolve() : leave()),
+    close() {
+      leave();
+      onClose();
+    },
+  });
+  for (const [name, listener] of listeners) stream.on(name, listener);
+  if (stream.errored) leave();
+  else if (stream.destroyed || stream.writableEnded) resolve();
+
+  /** A file, for one, is still open when it has finished or been destroyed. */
+  const letGo = async (): Promise<void> => {
+    if (!stream.destroyed || stream.closed !== false || !stream._writableState?.emitClose) return;
+    await new Promise<void>((done) => (onClose = done));
+    if (stream.errored) throw stream.errored;
+  };
+
+  return {
+    closed,
+    write(event) {
+      // A write after the end would destroy a transform that still has output to give.
+      if (stream.destroyed || stream.writableEnded) {
+        leave();
+        failed(stream.errored ?? closedError());
+        return undefined;
+      }
+      const hasRoom = confirmsWrites ? stream.write(event, afterWrite) : stream.write(event);
+      if (!confirmsWrites) written();
+      return hasRoom === false ? new Promise<void>((done) => (onDrain = done)) : undefined;
+    },
+    async close() {
+      if (isStandardOutput(stream)) return;
+      isEnding = true;
+      stream.end();
+      await closed;
+      await letGo();
+    },
+    async abort(reason) {
+      const hasEndedItself = stream.writableEnded && !isEnding;
+      if (hasEndedItself || isStandardOutput(stream)) return;
+      stream.destroy?.(reason);
+      await letGo();
+    },
+    release() {
+      for (const [name, listener] of listeners) stream.removeListener(name, listener);
+      // The error of a stream that has failed may be yet to come, and must not crash the process.
+      if (stream.destroyed || stream.errored) stream.on("error", noop);
+    },
+  };
+}
