@@ -2,7 +2,7 @@ import { has } from "../core/interop.js";
 import { check, checkOptions } from "../core/options.js";
 import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { Place } from "../core/place.js";
-import { COMPLETED } from "../core/protocol.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { type Source, sourceOf } from "../core/source.js";
 
 /** An `EventEmitter`: Node's own, or another package's. */
@@ -83,26 +83,36 @@ export function fromEmitter<T = unknown>(
   return sourceOf((outlet) => {
     let state: "new" | "flowing" | "paused" | "ended" = "new";
 
-    const finish = (value: unknown, failed: boolean): void => {
+    /** Set while a target that always has events ready is paused, to let the event loop turn. */
+    let turn: Promise<void> | undefined;
+    const turned = (): void => {
+      turn = undefined;
+      outlet.wake();
+    };
+
+    const finish = (ending: Ending): void => {
       state = "ended";
-      outlet.end(failed ? { failed, reason: value } : COMPLETED);
+      outlet.end(ending);
     };
     // A later entry wins, so `name` may itself be "error" or "close".
     const listeners = new Map<Name, Listener>();
-    for (const each of endNames) listeners.set(each, (value) => finish(value, false));
-    for (const each of errorNames) listeners.set(each, (value) => finish(value, true));
+    for (const each of endNames) listeners.set(each, () => finish(COMPLETED));
+    for (const each of errorNames) listeners.set(each, (reason) => finish(failure(reason)));
     listeners.set(name, (event: T) => {
       // The pause may not have held: `ws` ignores one while it is connecting.
-      if (state === "paused") state = "flowing";
+      if (state === "paused") pausable?.pause();
+      if (pausable) turn ??= outlet.link.run.pacer?.pace(1)?.then(turned);
       outlet.emit([event]);
     });
 
     const followDemand = (): void => {
       const before = state;
-      if (before === "new") state = "flowing";
-      if (before === "new") listeners.forEach((listener, each) => listenable[add](each, listener));
+      if (before === "new") {
+        state = "flowing";
+        listeners.forEach((listener, each) => listenable[add](each, listener));
+      }
       if (!outlet.isOpen) return;
-      state = outlet.wanted() > 0 ? "flowing" : "paused";
+      state = outlet.wanted() > 0 && !turn ? "flowing" : "paused";
       if (state !== before) pausable?.[state === "paused" ? "pause" : "resume"]();
     };
 

@@ -16,8 +16,8 @@ export interface FromOptions<T> {
 }
 
 /**
- * Makes a {@link Source} of an iterable, async iterable, promise, `ReadableStream`, `Response` or
- * Observable.
+ * Makes a {@link Source} of an iterable, async iterable, promise, `ReadableStream`, Node stream,
+ * `Response` or Observable.
  *
  * Nothing is read ahead of demand. Cancelling returns the iterator, cancels and unlocks the stream,
  * destroys a Node stream or unsubscribes. A `Response` without a body is empty. An Observable cannot

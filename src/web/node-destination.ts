@@ -19,6 +19,11 @@ export function isNodeWritable<T>(value: unknown): value is NodeWritableLike<T> 
   return has(value, "write") && has(value, "end") && has(value, "on");
 }
 
+/** Why a stream takes no more writes, or `undefined` if it does. */
+export function whyClosed<T>(stream: NodeWritable<T>): unknown {
+  return stream.errored ?? (stream.destroyed || stream.writableEnded ? closedError() : undefined);
+}
+
 /** As in Node's `pipe`, these are never ended: the rest of the program still writes to them. */
 function isStandardOutput(stream: unknown): boolean {
   const { process } = globalThis as { process?: { stdout?: unknown; stderr?: unknown } };
@@ -39,7 +44,7 @@ export function nodeDestination<T>(
   let resolve = noop;
   let reject: (reason: unknown) => void = noop;
   const closed = new Promise<void>((...settle) => ([resolve, reject] = settle));
-  const leave = (): void => reject(stream.errored ?? closedError());
+  const leave = (): void => reject(whyClosed(stream) ?? closedError());
 
   const listeners = Object.entries({
     drain: () => onDrain(),
@@ -51,8 +56,7 @@ export function nodeDestination<T>(
     },
   });
   for (const [name, listener] of listeners) stream.on(name, listener);
-  if (stream.errored) leave();
-  else if (stream.destroyed || stream.writableEnded) resolve();
+  if (whyClosed(stream)) leave();
 
   /** A file, for one, is still open when it has finished or been destroyed. */
   const letGo = async (): Promise<void> => {
@@ -65,9 +69,9 @@ export function nodeDestination<T>(
     closed,
     write(event) {
       // A write after the end would destroy a transform that still has output to give.
-      if (stream.destroyed || stream.writableEnded) {
-        leave();
-        failed(stream.errored ?? closedError());
+      const refusal = whyClosed(stream);
+      if (refusal) {
+        failed(refusal);
         return undefined;
       }
       const hasRoom = confirmsWrites ? stream.write(event, afterWrite) : stream.write(event);
@@ -76,6 +80,8 @@ export function nodeDestination<T>(
     },
     async close() {
       if (isStandardOutput(stream)) return;
+      const refusal = whyClosed(stream);
+      if (refusal) throw refusal;
       isEnding = true;
       stream.end();
       await closed;

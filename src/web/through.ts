@@ -10,7 +10,7 @@ import { isNodeStream, type NodeStream, readNodeStream } from "../sources/node-s
 import { readStream } from "../sources/readable-stream.js";
 import { operandPlan } from "../sources/to-connect.js";
 import { Allowance } from "./allowance.js";
-import { isNodeWritable } from "./node-destination.js";
+import { isNodeWritable, whyClosed } from "./node-destination.js";
 import type { NodeDuplexLike, TransformStreamLike } from "./types.js";
 import { startWriting } from "./writing.js";
 
@@ -81,6 +81,9 @@ function readThrough<A, B>(
   source: Connect<A>,
   transform: Transform<A, B>,
 ): Producer {
+  // A stream that has been used would look like one without output.
+  const refusal = isNodeWritable<A>(transform) && whyClosed(transform);
+  if (refusal) throw refusal;
   const [writable, output] = isNodeWritable<A>(transform)
     ? [transform, readNodeStream(outlet, transform as unknown as NodeStream<B>)]
     : [transform.writable, readStream<B>(outlet, transform.readable)];

@@ -1,4 +1,5 @@
 // A source part returns `open`, which makes a fresh input each time, and the model of that input.
+import { EventEmitter } from "node:events";
 import { Readable } from "node:stream";
 import { Observable } from "rxjs";
 import { hg } from "./api.js";
@@ -192,6 +193,30 @@ export const sources = {
       });
     });
     return { expected: script.expected, open: () => hg.from(observable, { buffer: UNLIMITED }) };
+  },
+
+  emitter(world) {
+    const script = planScript(world);
+    const pace = world.planPace();
+    const open = () => {
+      const emitter = new EventEmitter();
+      let release;
+      emitter.on("removeListener", (name) => name === "event" && release());
+      // It starts once the source listens, which is to "event" last.
+      emitter.on = (name, listener) => {
+        emitter.addListener(name, listener);
+        if (name !== "event") return;
+        release = world.acquire("a listener");
+        feed(script, pace, {
+          isClosed: () => emitter.listenerCount("event") === 0,
+          next: (event) => emitter.emit("event", event),
+          complete: () => emitter.emit("end"),
+          error: (reason) => emitter.listenerCount("error") > 0 && emitter.emit("error", reason),
+        });
+      };
+      return hg.fromEmitter(emitter, "event", { buffer: UNLIMITED });
+    };
+    return { expected: script.expected, open };
   },
 
   channel(world) {

@@ -1,4 +1,5 @@
-import { defer, from, producer, resource } from "headgate";
+import { EventEmitter } from "node:events";
+import { defer, from, fromEmitter, producer, resource } from "headgate";
 import { describeConformance } from "../support/conformance.js";
 
 /** Reads `source` one event per call of `next`, with no read-ahead. */
@@ -47,6 +48,29 @@ describeSource("from a ReadableStream", ({ next, cancel }) => {
     next().then(({ done, value }) => (done ? stream.close() : stream.enqueue(value)));
   return from(new ReadableStream({ pull, cancel }, { highWaterMark: 0 }));
 });
+
+describeSource(
+  "fromEmitter",
+  ({ next, cancel }) => {
+    const emitter = new EventEmitter().on("error", () => {});
+    let [isPaused, isReading] = [true, false];
+    const accept = ({ done, value }) => {
+      isReading = done;
+      emitter.emit(done ? "end" : "event", value);
+      read();
+    };
+    const read = () => {
+      if (isPaused || isReading || emitter.listenerCount("event") === 0) return;
+      isReading = true;
+      next().then(accept, (reason) => emitter.emit("error", reason));
+    };
+    emitter.pause = () => (isPaused = true);
+    emitter.resume = () => ((isPaused = false), read());
+    emitter.on("removeListener", (name) => name === "event" && cancel());
+    return fromEmitter(emitter, "event");
+  },
+  { cancelReason: false },
+);
 
 describeSource("producer", (steps) => producer((_, context) => nextEvents(steps, context)));
 

@@ -1,5 +1,8 @@
 // Checked by tsc against the built declarations, and never run.
-import { Readable } from "node:stream";
+import { EventEmitter } from "node:events";
+import type { ClientRequest, ServerResponse } from "node:http";
+import { type Duplex, Readable, type Writable } from "node:stream";
+import { createGzip } from "node:zlib";
 import {
   asyncMap,
   asyncStream,
@@ -13,6 +16,7 @@ import {
 } from "headgate";
 import { ndjson, partition, type Source, type TaskResult, toTransformStream } from "headgate";
 import { consume, distribute, type HeadgateError, prefetch } from "headgate";
+import { fromEmitter, through, writeTo } from "headgate";
 import { Flow } from "headgate/flow";
 import { decompress, type Point } from "headgate/gorilla";
 import { createMessage, type Message, startPipeline } from "headgate/pipeline";
@@ -30,6 +34,18 @@ expectTypeOf(from(new ReadableStream<string>())).toEqualTypeOf<Source<string>>()
 expectTypeOf(from<Buffer>(Readable.from([]))).toEqualTypeOf<Source<Buffer>>();
 expectTypeOf(from(new Response()).pipe(ndjson<Date>())).toEqualTypeOf<Source<Date>>();
 expectTypeOf(merge([1], of("a"))).toEqualTypeOf<Source<number | string>>();
+
+// Node streams and emitters
+declare const writables: [Writable, ServerResponse, ClientRequest, NodeJS.WritableStream];
+declare const duplex: Duplex;
+for (const writable of writables) void writeTo(["a"], writable);
+void writeTo(from(["a"]).pipe(through(() => createGzip())), process.stdout);
+expectTypeOf(from(["a"]).pipe(through<string, Date>(duplex))).toEqualTypeOf<Source<Date>>();
+expectTypeOf(from([1]).pipe(through(new TransformStream<number, Date>()))).toEqualTypeOf<
+  Source<Date>
+>();
+expectTypeOf(fromEmitter<Date>(new EventEmitter(), "tick")).toEqualTypeOf<Source<Date>>();
+expectTypeOf(fromEmitter<Event>(new EventTarget(), "tick")).toEqualTypeOf<Source<Event>>();
 
 // Through pipe
 expectTypeOf(
