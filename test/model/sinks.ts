@@ -5,6 +5,7 @@ import { hg, hgRx } from "./api.js";
 import { connectChecked } from "./bare-protocol.js";
 import { demandOptions } from "./choices.js";
 import { mayFail } from "./expectation.js";
+import { servingSinks } from "./serving.js";
 
 const SIGNAL_EXITS = ["throw", "abort", "abortLater"];
 
@@ -102,6 +103,7 @@ async function iterate(iterable, see, pace) {
 
 export const sinks = {
   ...directSinks,
+  ...servingSinks,
 
   run: () => ({
     exits: SIGNAL_EXITS,
