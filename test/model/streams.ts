@@ -5,6 +5,7 @@ import { bareOperators } from "./bare-protocol.js";
 import { demandOptions } from "./choices.js";
 import { idOf } from "./events.js";
 import { concatenated, lossy, mayFail, merged } from "./expectation.js";
+import { httpOperators } from "./http.js";
 import { hubOperators } from "./hubs.js";
 import { operators, piped, syncOperators, transparentOperators } from "./operators.js";
 import { packageOperators } from "./packages.js";
@@ -18,6 +19,7 @@ export const steps = {
   ...adapters,
   ...hubOperators,
   ...packageOperators,
+  ...httpOperators,
   syncRow: (world, expected) => planRow(world, syncOperators, expected, 2, 4),
 };
 

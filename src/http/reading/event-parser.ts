@@ -1,0 +1,134 @@
+// eventsource-parser 3 cannot stand in for this file. It does not report an `id` that comes without
+// data, holds an event that ends in CR until more arrives, and applies its size limit only at cuts.
+import { HeadgateError } from "../../core/errors.js";
+
+/** An event of a `text/event-stream`. */
+export interface ServerSentEvent {
+  /** Its type, which is `"message"` unless the server names one. */
+  event: string;
+  /** Its `data` lines, joined by line feeds. */
+  data: string;
+  /** The latest id that the server has given, in this event or before it. It is `""` without one. */
+  id: string;
+}
+
+const COLON = 0x3a;
+const SPACE = 0x20;
+
+/** Interprets the text of one event stream as the HTML standard says. */
+export class EventParser {
+  readonly #maxLength: number;
+  #lastEventId: string;
+  #reconnectionTime: number | undefined;
+  /** What to drop if it comes next: a byte-order mark at the start, or the LF of a cut CRLF. */
+  #ignorable: string | undefined = "\uFEFF";
+  #partialLine = "";
+  // The event so far.
+  #id: string;
+  #type = "";
+  #data: string | undefined;
+  /** Counted from the first `data` line, so that the comments of an idle stream do not add up. */
+  #length = 0;
+
+  constructor(maxLength: number, lastEventId = "") {
+    this.#maxLength = maxLength;
+    this.#id = this.#lastEventId = lastEventId;
+  }
+
+  /** The id as of the last blank line. That of an unfinished event does not count. */
+  get lastEventId(): string {
+    return this.#lastEventId;
+  }
+
+  /** The milliseconds in the latest `retry` field. */
+  get reconnectionTime(): number | undefined {
+    return this.#reconnectionTime;
+  }
+
+  /** Whether the text so far stops after some of an event's data. */
+  get isInEvent(): boolean {
+    return this.#data !== undefined || this.#partialLine.startsWith("data");
+  }
+
+  /** Adds the events that `piece` finishes to `events`. It throws at one that is too long. */
+  write(piece: string, events: ServerSentEvent[]): void {
+    if (!piece) return;
+    const text = this.#withLineFeeds(piece);
+    let start = 0;
+    for (let end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) {
+      if (this.#partialLine) this.#finishLine(text.slice(0, end));
+      else if (start === end) this.#dispatch(events);
+      else this.#readLine(text, start, end);
+    }
+    this.#partialLine += text.slice(start);
+    if (this.#partialLine) this.#checkLength(this.#partialLine.length);
+  }
+
+  #withLineFeeds(piece: string): string {
+    const text = piece[0] === this.#ignorable ? piece.slice(1) : piece;
+    this.#ignorable = text.endsWith("\r") ? "\n" : undefined;
+    return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+  }
+
+  #finishLine(rest: string): void {
+    const line = this.#partialLine + rest;
+    this.#partialLine = "";
+    this.#readLine(line, 0, line.length);
+  }
+
+  /** Comments and unknown fields match no name, and so are ignored. */
+  #readLine(text: string, start: number, end: number): void {
+    this.#checkLength(end - start);
+    switch (text[start]) {
+      case "d": {
+        const data = fieldValue("data", text, start, end);
+        if (data === undefined) break;
+        this.#data = this.#data === undefined ? data : `${this.#data}\n${data}`;
+        break;
+      }
+      case "e":
+        this.#type = fieldValue("event", text, start, end) ?? this.#type;
+        break;
+      case "i": {
+        const id = fieldValue("id", text, start, end);
+        if (id !== undefined && !id.includes("\0")) this.#id = id;
+        break;
+      }
+      case "r": {
+        const time = fieldValue("retry", text, start, end) ?? "";
+        if (/^\d+$/.test(time)) this.#reconnectionTime = Number(time);
+      }
+    }
+    if (this.#data !== undefined) this.#length += end - start;
+  }
+
+  #dispatch(events: ServerSentEvent[]): void {
+    if (this.#data !== undefined)
+      events.push({ event: this.#type || "message", data: this.#data, id: this.#id });
+    this.#lastEventId = this.#id;
+    this.#type = "";
+    this.#data = undefined;
+    this.#length = 0;
+  }
+
+  #checkLength(lineLength: number): void {
+    if (this.#length + lineLength > this.#maxLength) throw tooLong(this.#maxLength);
+  }
+}
+
+/** The value of a line that starts with the first letter of `name`, if it is that field. */
+function fieldValue(name: string, text: string, start: number, end: number): string | undefined {
+  for (let i = 1; i < name.length; i++)
+    if (text.charCodeAt(start + i) !== name.charCodeAt(i)) return undefined;
+  const colon = start + name.length;
+  if (colon === end) return "";
+  if (text.charCodeAt(colon) !== COLON) return undefined;
+  return text.slice(text.charCodeAt(colon + 1) === SPACE ? colon + 2 : colon + 1, end);
+}
+
+function tooLong(maxLength: number): HeadgateError {
+  return new HeadgateError(
+    "EVENT_TOO_LONG",
+    `A server-sent event is longer than maxEventLength, which is ${maxLength} characters`,
+  );
+}
