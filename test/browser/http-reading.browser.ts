@@ -112,6 +112,8 @@ test.each(["fetchEvents", "download"])(
   async (name) => {
     const state = { sent: 0, closed: false };
     answerWith((response) => {
+      // Without no-store on the response, Chromium itself reads the body ahead of the page.
+      response.setHeader("cache-control", "no-store");
       response.writeHead(200, EVENTS).on("close", () => (state.closed = true));
       flood(response, `data: ${"x".repeat(1016)}\n\n`.repeat(64), state);
     });

@@ -46,7 +46,7 @@ export class Requester {
     this.#idleTimeout = checkTimeout("idleTimeout", idleTimeout, 1);
     this.retry = checkOptions(retry, "retry");
     this.signal = checkSignal(signal ?? undefined);
-    // Chromium reads a body that it may cache without regard to demand. Not every runtime has the option.
+    // A browser's cache would replay events, and answer ranges itself. Not every runtime has the option.
     this.#init = "cache" in Request.prototype ? { cache: "no-store", ...init } : init;
     try {
       this.#headers = new Headers(headers);
