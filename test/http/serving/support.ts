@@ -7,9 +7,9 @@ import { onTestFinished } from "vitest";
 export const MIB = 2 ** 20;
 
 /** Starts a loopback server for one test. */
-export async function listen(handler, create: any = createServer) {
+export async function listen(handler, create = createServer) {
   const server = create(handler);
-  const sockets = new Set<any>();
+  const sockets = new Set();
   server.on("connection", (socket) => sockets.add(socket));
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
@@ -21,7 +21,7 @@ export async function listen(handler, create: any = createServer) {
 }
 
 /** Serves `input` once. `outcome` is "resolved", or the rejection, which gets a 500 if it still can. */
-export async function serve(input, options, { create, before }: any = {}) {
+export async function serve(input, options, { create, before } = {}) {
   let settle;
   const outcome = new Promise((resolve) => (settle = resolve));
   const address = await listen(async (_request, response) => {
@@ -46,7 +46,7 @@ export async function request(url, options = {}) {
 }
 
 /** Reads to the end, and gives the text and the error that ended it, if any. */
-export function readAll(stream): Promise<{ text: string; error?: any }> {
+export function readAll(stream) {
   return new Promise((resolve) => {
     let text = "";
     stream.setEncoding("utf8").on("data", (chunk) => (text += chunk));
