@@ -12,8 +12,15 @@ export interface ServerSentEvent {
   id: string;
 }
 
+const LINE_FEED = 0x0a;
 const COLON = 0x3a;
 const SPACE = 0x20;
+
+// The names of the fields, as character codes, which are quicker to compare.
+const DATA = [0x64, 0x61, 0x74, 0x61];
+const EVENT = [0x65, 0x76, 0x65, 0x6e, 0x74];
+const ID = [0x69, 0x64];
+const RETRY = [0x72, 0x65, 0x74, 0x72, 0x79];
 
 /** Interprets the text of one event stream as the HTML standard says. */
 export class EventParser {
@@ -23,6 +30,8 @@ export class EventParser {
   /** What to drop if it comes next: a byte-order mark at the start, or the LF of a cut CRLF. */
   #ignorable: string | undefined = "\uFEFF";
   #partialLine = "";
+  /** Spares a search of each id, in a stream that has had no NUL. */
+  #mayHoldNul = false;
   // The event so far.
   #id: string;
   #type = "";
@@ -54,9 +63,10 @@ export class EventParser {
   write(piece: string, events: ServerSentEvent[]): void {
     if (!piece) return;
     const text = this.#withLineFeeds(piece);
+    this.#mayHoldNul ||= text.includes("\0");
     let start = 0;
-    for (let end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) {
-      if (this.#partialLine) this.#finishLine(text.slice(0, end));
+    for (let end; (end = lineEnd(text, start)) >= 0; start = end + 1) {
+      if (start === 0 && this.#partialLine) this.#finishLine(text.slice(0, end));
       else if (start === end) this.#dispatch(events);
       else this.#readLine(text, start, end);
     }
@@ -79,23 +89,23 @@ export class EventParser {
   /** Comments and unknown fields match no name, and so are ignored. */
   #readLine(text: string, start: number, end: number): void {
     this.#checkLength(end - start);
-    switch (text[start]) {
-      case "d": {
-        const data = fieldValue("data", text, start, end);
+    switch (text.charCodeAt(start)) {
+      case DATA[0]: {
+        const data = fieldValue(DATA, text, start, end);
         if (data === undefined) break;
         this.#data = this.#data === undefined ? data : `${this.#data}\n${data}`;
         break;
       }
-      case "e":
-        this.#type = fieldValue("event", text, start, end) ?? this.#type;
+      case EVENT[0]:
+        this.#type = fieldValue(EVENT, text, start, end) ?? this.#type;
         break;
-      case "i": {
-        const id = fieldValue("id", text, start, end);
-        if (id !== undefined && !id.includes("\0")) this.#id = id;
+      case ID[0]: {
+        const id = fieldValue(ID, text, start, end);
+        if (id !== undefined && !(this.#mayHoldNul && id.includes("\0"))) this.#id = id;
         break;
       }
-      case "r": {
-        const time = fieldValue("retry", text, start, end) ?? "";
+      case RETRY[0]: {
+        const time = fieldValue(RETRY, text, start, end) ?? "";
         if (/^\d+$/.test(time)) this.#reconnectionTime = Number(time);
       }
     }
@@ -116,10 +126,16 @@ export class EventParser {
   }
 }
 
+/** Up to half of all lines are blank, and need no search. */
+function lineEnd(text: string, start: number): number {
+  if (start === text.length) return -1;
+  return text.charCodeAt(start) === LINE_FEED ? start : text.indexOf("\n", start);
+}
+
 /** The value of a line that starts with the first letter of `name`, if it is that field. */
-function fieldValue(name: string, text: string, start: number, end: number): string | undefined {
+function fieldValue(name: number[], text: string, start: number, end: number): string | undefined {
   for (let i = 1; i < name.length; i++)
-    if (text.charCodeAt(start + i) !== name.charCodeAt(i)) return undefined;
+    if (text.charCodeAt(start + i) !== name[i]) return undefined;
   const colon = start + name.length;
   if (colon === end) return "";
   if (text.charCodeAt(colon) !== COLON) return undefined;

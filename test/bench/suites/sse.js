@@ -1,5 +1,5 @@
 import { createParser } from "eventsource-parser";
-import { forEach, from } from "headgate";
+import { forEach, from, reduce } from "headgate";
 import { sse } from "headgate/http";
 import { faster, rate } from "../measure.js";
 import { headgate } from "../warm-up/libraries.js";
@@ -15,9 +15,9 @@ const SHAPES = {
 };
 
 const READERS = {
-  async Headgate(chunks, onEvent) {
-    await forEach(from(chunks).pipe(sse()), onEvent);
-  },
+  Headgate: (chunks, onEvent) =>
+    reduce(from(chunks).pipe(sse()), (_, event) => onEvent(event), undefined),
+  "Headgate into forEach": (chunks, onEvent) => forEach(from(chunks).pipe(sse()), onEvent),
   "eventsource-parser"(chunks, onEvent) {
     const parser = createParser({ onEvent });
     const decoder = new TextDecoder();
@@ -47,7 +47,7 @@ async function measure(shape, read) {
 
 const parsing = (title, lines, shape) => ({
   title,
-  method: `50,000 events of ${lines}, as bytes in chunks of 16 KiB, each passed to a callback. eventsource-parser is fed by a streaming \`TextDecoder\`. ${WARMED}`,
+  method: `50,000 events of ${lines}, as bytes in chunks of 16 KiB, each passed to a synchronous callback, which for Headgate is that of \`reduce\`. \`forEach\` also buffers and measures events, in case its callback waits. eventsource-parser is fed by a streaming \`TextDecoder\`. ${WARMED}`,
   unit: "events/s",
   contestants: Object.fromEntries(
     Object.entries(READERS).map(([name, read]) => [name, () => measure(shape, read)]),
