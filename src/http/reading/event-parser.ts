@@ -66,9 +66,9 @@ export class EventParser {
     this.#mayHoldNul ||= text.includes("\0");
     let start = 0;
     for (let end; (end = lineEnd(text, start)) >= 0; start = end + 1) {
-      if (start === 0 && this.#partialLine) this.#finishLine(text.slice(0, end));
+      if (start === 0 && this.#partialLine) this.#finishLine(text.slice(0, end), events);
       else if (start === end) this.#dispatch(events);
-      else this.#readLine(text, start, end);
+      else this.#readLine(text, start, end, events);
     }
     this.#partialLine += text.slice(start);
     if (this.#partialLine) this.#checkLength(this.#partialLine.length);
@@ -80,20 +80,23 @@ export class EventParser {
     return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
   }
 
-  #finishLine(rest: string): void {
+  #finishLine(rest: string, events: ServerSentEvent[]): void {
     const line = this.#partialLine + rest;
     this.#partialLine = "";
-    this.#readLine(line, 0, line.length);
+    this.#readLine(line, 0, line.length, events);
   }
 
   /** Comments and unknown fields match no name, and so are ignored. */
-  #readLine(text: string, start: number, end: number): void {
+  #readLine(text: string, start: number, end: number, events: ServerSentEvent[]): void {
     this.#checkLength(end - start);
     switch (text.charCodeAt(start)) {
       case DATA[0]: {
         const data = fieldValue(DATA, text, start, end);
         if (data === undefined) break;
-        this.#data = this.#data === undefined ? data : `${this.#data}\n${data}`;
+        if (this.#data !== undefined) this.#data += `\n${data}`;
+        // Most events are one line of data before the blank line, and need not be held.
+        else if (isLineFeed(text, end + 1)) this.#emit(data, events);
+        else this.#data = data;
         break;
       }
       case EVENT[0]:
@@ -112,9 +115,12 @@ export class EventParser {
     if (this.#data !== undefined) this.#length += end - start;
   }
 
+  #emit(data: string, events: ServerSentEvent[]): void {
+    events.push({ event: this.#type || "message", data, id: this.#id });
+  }
+
   #dispatch(events: ServerSentEvent[]): void {
-    if (this.#data !== undefined)
-      events.push({ event: this.#type || "message", data: this.#data, id: this.#id });
+    if (this.#data !== undefined) this.#emit(this.#data, events);
     this.#lastEventId = this.#id;
     this.#type = "";
     this.#data = undefined;
@@ -128,8 +134,11 @@ export class EventParser {
 
 /** Up to half of all lines are blank, and need no search. */
 function lineEnd(text: string, start: number): number {
-  if (start === text.length) return -1;
-  return text.charCodeAt(start) === LINE_FEED ? start : text.indexOf("\n", start);
+  return isLineFeed(text, start) ? start : text.indexOf("\n", start);
+}
+
+function isLineFeed(text: string, at: number): boolean {
+  return at < text.length && text.charCodeAt(at) === LINE_FEED;
 }
 
 /** The value of a line that starts with the first letter of `name`, if it is that field. */
