@@ -118,10 +118,10 @@ test.each(["fetchEvents", "download"])(
       flood(response, `data: ${"x".repeat(1016)}\n\n`.repeat(64), state);
     });
     await page.evaluate(async (name) => {
-      for await (const _ of http[name]("/resource")) {
-        await new Promise((resolve) => setTimeout(resolve, 1500));
-        break;
-      }
+      const stuck = () => new Promise((resolve) => setTimeout(resolve, 1500));
+      const events = http[name]("/resource")[Symbol.asyncIterator]();
+      await events.next().then(stuck);
+      await events.return();
     }, name);
     await expect.poll(() => state.closed, { timeout: 10_000 }).toBe(true);
     expect(state.sent).toBeLessThan(24 * 2 ** 20);

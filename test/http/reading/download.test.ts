@@ -127,7 +127,8 @@ test("gives up after retries that bring nothing", async () => {
 test("a stuck consumer holds the server back, and leaving hangs up", async () => {
   const state = { sent: 0 };
   const { url, requests } = await serve((response) => flood(response, Buffer.alloc(65_536), state));
-  for await (const _ of download(url)) {
+  for await (const chunk of download(url)) {
+    expect(chunk.length).toBeGreaterThan(0);
     await untilStill(state);
     break;
   }

@@ -104,7 +104,8 @@ test("a stuck consumer holds the server back, and leaving hangs up", async () =>
   const state = { sent: 0 };
   const chunk = `data: ${"x".repeat(1016)}\n\n`.repeat(64);
   const { url, requests } = await serve((response) => flood(open(response), chunk, state));
-  for await (const _ of fetchEvents(url)) {
+  for await (const { data } of fetchEvents(url)) {
+    expect(data).toHaveLength(1016);
     await untilStill(state);
     break;
   }
