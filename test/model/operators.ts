@@ -181,10 +181,13 @@ export const operators = {
     return { expected, apply };
   },
 
-  retryThatDeclines: (_, expected) => ({
-    expected,
-    apply: hg.retry(mayFail(expected) ? { when: () => false } : undefined),
-  }),
+  retryThatDeclines(world, expected) {
+    const pace = world.planPace();
+    const when = () => pace(() => false);
+    return { expected, apply: hg.retry(mayFail(expected) ? { when } : undefined) };
+  },
+
+  idleTimeout: (_, expected) => ({ expected, apply: hg.idleTimeout(2 ** 31 - 1) }),
 
   defer(world, expected) {
     const pace = world.planPace();

@@ -1,6 +1,6 @@
 import { asyncMap, asyncStream, batch, concat, defer, filter, flatMap } from "headgate";
 import { map, merge, prefetch, producer, rateLimit, retry, scan, stage } from "headgate";
-import { take, takeWhile, tap } from "headgate";
+import { idleTimeout, take, takeWhile, tap } from "headgate";
 import { describeConformance } from "../support/conformance.js";
 
 const twice = (n) => [n, -n - 1];
@@ -108,6 +108,8 @@ describeConformance("rateLimit", {
   operator: () => rateLimit({ limit: 10, interval: 1 }),
   volume: 300,
 });
+
+describeConformance("idleTimeout", { operator: () => idleTimeout(60_000) });
 
 describeConformance("retry that gives up", { operator: () => retry({ count: 0 }) });
 describeConformance("retry after a failed attempt", {

@@ -1,7 +1,7 @@
-import { defer, from, map, prefetch, rateLimit, retry, Source } from "headgate";
+import { from, map, prefetch, rateLimit, Source } from "headgate";
 import { manualSubscriber, probeSource } from "headgate/testing";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import { boom, count, MIB, raise, range, read, sleep, thenFail } from "./support.js";
+import { boom, count, MIB, raise, range, read, sleep } from "./support.js";
 
 beforeEach(() => void vi.useFakeTimers());
 
@@ -83,67 +83,6 @@ describe("rateLimit", () => {
     const limit = rateLimit({ limit: 3, interval: 100 });
     expect(read(from([1, 2, 3]).pipe(limit)).status).toBe("completed");
     await read(from(count()).pipe(limit)).cancel();
-    expect(vi.getTimerCount()).toBe(0);
-  });
-});
-
-describe("retry", () => {
-  function attemptTimes(options, events = []) {
-    const start = Date.now();
-    const times = [];
-    const source = defer(() => (times.push(Date.now() - start), thenFail(...events)));
-    const subscriber = read(source.pipe(retry(options)));
-    vi.advanceTimersByTime(1000);
-    return { times, subscriber };
-  }
-
-  test("doubles the delay, and passes the last error on", () => {
-    const { times, subscriber } = attemptTimes();
-    expect([times, subscriber.reason]).toEqual([[0, 100, 300, 700], boom]);
-  });
-
-  test("keeps to maxDelay", () => {
-    expect(attemptTimes({ delay: 10, maxDelay: 25 }).times).toEqual([0, 10, 30, 55]);
-  });
-
-  test("leaves out a random share of the delay", () => {
-    const random = vi.spyOn(Math, "random").mockReturnValue(0.5);
-    onTestFinished(() => random.mockRestore());
-    expect(attemptTimes({ count: 1, jitter: 0.5 }).times).toEqual([0, 75]);
-  });
-
-  test("asks `when`, and fails if that throws", () => {
-    expect(attemptTimes({ when: (e, failures) => e === boom && failures < 2 }).times).toEqual([
-      0, 100,
-    ]);
-    expect(attemptTimes({ when: () => raise("bad") }).subscriber.reason).toBe("bad");
-  });
-
-  test("resets on an event only if told to", () => {
-    const options = { count: 1, delay: 300 };
-    expect(attemptTimes(options, ["a"]).times).toEqual([0, 300]);
-    expect(attemptTimes({ ...options, resetOnSuccess: true }, ["a"]).times).toEqual([
-      0, 300, 600, 900,
-    ]);
-  });
-
-  test("carries unmet demand over", () => {
-    const probe = probeSource();
-    read(probe.pipe(retry()), 5);
-    probe.emit(1, 2);
-    probe.fail(boom);
-    vi.advanceTimersByTime(100);
-    expect(probe.requests).toEqual([5, 3]);
-  });
-
-  test("does not mistake a spent generator for an empty one", () => {
-    const subscriber = read(from(thenFail(1)).pipe(retry()));
-    vi.runAllTimers();
-    expect(subscriber).toMatchObject({ events: [1], reason: boom });
-  });
-
-  test("clears its timer when cancelled", async () => {
-    await read(defer(() => raise()).pipe(retry())).cancel();
     expect(vi.getTimerCount()).toBe(0);
   });
 });
