@@ -14,6 +14,11 @@ export default defineConfig(
     rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
   {
+    files: ["test/package/commonjs/**/*.{js,cjs}"],
+    languageOptions: { sourceType: "commonjs", globals: { ...globals.jest, Zone: "readonly" } },
+    rules: { "@typescript-eslint/no-require-imports": "off" },
+  },
+  {
     files: ["src/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -45,7 +45,7 @@ describe("the tarball", () => {
   });
 
   test("passes are-the-types-wrong", async () => {
-    const report = await tool("attw", tarball, "--profile", "esm-only", "--no-definitely-typed");
+    const report = await tool("attw", tarball, "--no-definitely-typed");
     // It also succeeds for a package that has no types at all.
     for (const entry of entryPoints) expect(report).toContain(`"${entry}"`);
   });
@@ -109,6 +109,12 @@ describe("the smoke script passes", () => {
   test("with the polyfill in place of the stream classes", async () => {
     expect(await node(withPeers, "smoke/polyfilled.js")).toMatch(PASSED);
   });
+});
+
+test("require loads the CommonJS build when installed from a Git URL", async () => {
+  const script = `console.log(require("headgate/rxjs").from.name, require.resolve("headgate"))`;
+  const flags = ["--no-experimental-require-module", "--input-type=commonjs"];
+  expect(await node(await fromGit, ...flags, "--eval", script)).toMatch(/^from .*cjs.index\.js$/m);
 });
 
 test.each([

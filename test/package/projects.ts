@@ -42,9 +42,9 @@ export async function gitUrl(folder) {
 }
 
 /** Installs packages in an empty project that holds the smoke script. */
-export async function project(folder, packages) {
+export async function project(folder, packages, type = "module") {
   mkdirSync(folder);
-  writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }));
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type }));
   cpSync("test/package/smoke", join(folder, "smoke"), { recursive: true });
   await run(folder, "npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", ...packages]);
   return folder;

@@ -2,10 +2,11 @@
 import process from "node:process";
 import * as codecs from "./codecs.js";
 import * as engine from "./engine.js";
+import * as http from "./http.js";
 import * as interop from "./interop.js";
 import * as processing from "./processing.js";
 
-const checks = Object.entries({ ...engine, ...interop, ...codecs, ...processing });
+const checks = Object.entries({ ...engine, ...http, ...interop, ...codecs, ...processing });
 for (const [name, check] of checks) {
   // Printed first, so that the last line names a check that hangs.
   console.log(name);
