@@ -1,9 +1,9 @@
-import { HeadgateError } from "../../core/errors.js";
 import { DEFAULT_MAX_DEMAND, LINE_SLICE } from "../../core/limits.js";
-import { checkLimit, checkOptions, describe } from "../../core/options.js";
+import { checkLimit, checkOptions } from "../../core/options.js";
 import { type Ending, failure } from "../../core/protocol.js";
 import type { Operator } from "../../core/source.js";
 import { operate } from "../../operators/operate.js";
+import { textOrBytes } from "../../operators/text/text-or-bytes.js";
 import { EventParser, type ServerSentEvent } from "./event-parser.js";
 import { Utf8Decoder } from "./utf8-decoder.js";
 
@@ -118,15 +118,4 @@ export function parseEvents(
 
 function sliceOf(chunk: string | Uint8Array, start: number, end?: number): string | Uint8Array {
   return typeof chunk === "string" ? chunk.slice(start, end) : chunk.subarray(start, end);
-}
-
-function textOrBytes(chunk: unknown): string | Uint8Array {
-  if (typeof chunk === "string") return chunk;
-  if (ArrayBuffer.isView(chunk) || chunk instanceof ArrayBuffer) {
-    const { buffer = chunk, byteOffset, byteLength } = chunk as Partial<ArrayBufferView>;
-    return new Uint8Array(buffer as ArrayBuffer, byteOffset, byteLength);
-  }
-  const hint = typeof chunk === "number" ? ". To read one Uint8Array, use from([bytes])." : "";
-  const message = `A chunk must be text or bytes, got ${describe(chunk)}${hint}`;
-  throw new HeadgateError("INVALID_INPUT", message);
 }

@@ -1,4 +1,3 @@
-import { HeadgateError } from "../../core/errors.js";
 import { DEFAULT_MAX_DEMAND, DEFAULT_MAX_LINE_LENGTH, LINE_SLICE } from "../../core/limits.js";
 import {
   checkLimit,
@@ -13,6 +12,7 @@ import { operate } from "../operate.js";
 import { createDecoder } from "./byte-decoder.js";
 import { LineError } from "./line-error.js";
 import { createSplitter, type Flaw } from "./line-splitter.js";
+import { textOrBytes } from "./text-or-bytes.js";
 
 /** Options for {@link lines} and {@link ndjson}. */
 export interface LinesOptions {
@@ -130,15 +130,4 @@ function checkEncoding(label: string | undefined): string {
   } catch {
     throw invalidOption("encoding", "a label that TextDecoder knows", label);
   }
-}
-
-function textOrBytes(chunk: unknown): string | Uint8Array {
-  if (typeof chunk === "string") return chunk;
-  if (ArrayBuffer.isView(chunk) || chunk instanceof ArrayBuffer) {
-    const { buffer = chunk, byteOffset, byteLength } = chunk as Partial<ArrayBufferView>;
-    return new Uint8Array(buffer as ArrayBuffer, byteOffset, byteLength);
-  }
-  const hint = typeof chunk === "number" ? ". To read one Uint8Array, use from([bytes])." : "";
-  const message = `A chunk must be text or bytes, got ${describe(chunk)}${hint}`;
-  throw new HeadgateError("INVALID_INPUT", message);
 }
