@@ -3,7 +3,6 @@ import {
   checkLimit,
   checkOptionalFunction,
   checkOptions,
-  describe,
   invalidOption,
 } from "../../core/options.js";
 import { noop } from "../../core/promises.js";
