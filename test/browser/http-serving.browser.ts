@@ -13,8 +13,6 @@ const outcomes = {};
 
 const route = (name, toInput, options) => ({
   [`/${name}`](response) {
-    // Without no-store, Chromium itself reads the body ahead of the page.
-    response.setHeader("cache-control", "no-store");
     outcomes[name] = respond(toInput(response.req), response, options).then(
       () => "resolved",
       (error) => error.message,

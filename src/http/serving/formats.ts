@@ -13,24 +13,25 @@ export interface Format {
   encode(event: unknown): string | Uint8Array;
 }
 
-// Without `x-accel-buffering`, nginx holds events back until its buffer is full.
+/** Without this, Chromium reads a body into its cache however slowly the page reads it. */
+const UNCACHED = { "cache-control": "no-store" };
+
+/** Without `x-accel-buffering`, nginx holds events back until its buffer is full. */
+const LIVE = { ...UNCACHED, "x-accel-buffering": "no" };
+
 export const FORMATS: Readonly<Record<BodyFormat, Format>> = {
   ndjson: {
-    headers: { "content-type": "application/x-ndjson", "x-accel-buffering": "no" },
+    headers: { "content-type": "application/x-ndjson", ...LIVE },
     heartbeat: "\n",
     encode: (row) => toJson("An NDJSON row", row) + "\n",
   },
   sse: {
-    headers: {
-      "content-type": "text/event-stream",
-      "cache-control": "no-cache",
-      "x-accel-buffering": "no",
-    },
+    headers: { "content-type": "text/event-stream", ...LIVE },
     heartbeat: ":\n\n",
     encode: encodeEvent,
   },
   raw: {
-    headers: { "content-type": "application/octet-stream" },
+    headers: { "content-type": "application/octet-stream", ...UNCACHED },
     encode(chunk) {
       if (typeof chunk === "string") return chunk;
       if (isByteChunk(chunk)) return toBytes(chunk as Bytes);

@@ -18,13 +18,13 @@ async function* failAfter(...events) {
 }
 
 test("it sends the body with its headers, and keeps the handler's status and headers", async () => {
-  const before = (response) => (response.setHeader("Cache-Control", "no-store").statusCode = 201);
+  const before = (response) => (response.setHeader("Cache-Control", "private").statusCode = 201);
   const { url, outcome } = await serve([{ data: "é" }], { format: "sse" }, { before });
   const response = await fetch(url);
   expect(response.status).toBe(201);
   expect(Object.fromEntries(response.headers)).toMatchObject({
     "content-type": "text/event-stream",
-    "cache-control": "no-store",
+    "cache-control": "private",
     "x-accel-buffering": "no",
   });
   expect(await response.text()).toBe("data: é\n\n");
