@@ -1,6 +1,5 @@
-import { HeadgateError } from "../core/errors.js";
+import { invalidKey } from "../core/array-keys.js";
 import { MAX_KEY_DEPTH } from "../core/limits.js";
-import { describe } from "../core/options.js";
 
 const FNV_PRIME = 0x01000193;
 
@@ -23,10 +22,7 @@ function mix(hash: number, key: unknown, depth: number): number {
   }
   if (typeof key === "number" && (key | 0) === key) return Math.imul(hash ^ key, FNV_PRIME);
   if (typeof key === "function" || typeof key === "symbol" || depth > MAX_KEY_DEPTH) {
-    throw new HeadgateError(
-      "INVALID_KEY",
-      `A key must be plain data of at most ${MAX_KEY_DEPTH} levels, got ${describe(key)}`,
-    );
+    throw invalidKey(key);
   }
   if (typeof key !== "object" || !key) return mix(hash, String(key), depth);
   for (const part of partsOf(key)) hash = Math.imul(mix(hash, part, depth + 1) ^ 0xff, FNV_PRIME);
