@@ -8,6 +8,7 @@ import {
 import { Plan } from "../core/plan.js";
 import type { Awaitable, SinkOptions, WorkContext } from "../core/protocol.js";
 import { type Operator, Source } from "../core/source.js";
+import { mergeLanes } from "../dispatch/lanes.js";
 import { defer } from "../operators/defer.js";
 import { run, toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
@@ -16,7 +17,7 @@ import { deduplicating, elementsOf, grouping, keeping, reducing, stepOf } from "
 import { departition, type DepartitionOptions } from "./departition.js";
 import { type FlowResult, FlowRun } from "./flow-run.js";
 import { type Joined, joinLayers, type JoinOptions, type JoinType } from "./join.js";
-import { type FlowOptions, join, type Lanes, Layer, settingsOf } from "./layer.js";
+import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
 import type { Emission, Reduction } from "./open-windows.js";
 import { andThen } from "./step.js";
 import { ascending, top } from "./top.js";
@@ -27,7 +28,7 @@ export type ElementOf<S> = S extends string ? S : S extends Iterable<infer E> ? 
 
 function startFlow<T>(layer: Layer, result: FlowRun): Source<T> {
   return defer(
-    () => join(layer.output({ run: result, ordered: false, apart: false })) as Source<T>,
+    () => mergeLanes(layer.output({ run: result, ordered: false, apart: false })) as Source<T>,
   );
 }
 

@@ -1,12 +1,10 @@
 import { demandLimits, type DemandOptions } from "../core/demand.js";
 import { checkInteger, checkOptions, invalidOption } from "../core/options.js";
-import { sharedAmong } from "../core/size/byte-limit.js";
 import type { Operator, Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
-import { partition } from "../dispatch/partition.js";
+import { mergeLanes } from "../dispatch/lanes.js";
 import { EVERY_BRANCH } from "../dispatch/partitioner.js";
 import { chunks } from "../operators/chunks.js";
-import { merge } from "../operators/combine.js";
 import { filter } from "../operators/filter.js";
 import { flatMap } from "../operators/flat-map.js";
 import { prefetch } from "../operators/prefetch.js";
@@ -95,7 +93,7 @@ export class Layer {
   ) {}
 
   /** A layer that is fed by `inputs`, and partitioned by `key` if its settings say so. */
-  static after(inputs: Lanes, settings: Settings, key?: (event: unknown) => unknown): Layer {
+  static after(inputs: Lanes, settings: Settings, key = (event: unknown): unknown => event): Layer {
     const { stages, demand, window, partitioned } = settings;
     const marked = hasMarkers(window);
     return new Layer(settings, (need) => {
@@ -106,26 +104,17 @@ export class Layer {
         ? [stamp(lanes, window, need.run, demand.maxDemand)]
         : apart
           ? lanes
-          : [join(lanes)];
+          : [mergeLanes(lanes)];
       if (!partitioned || stages === 1) return joined.map(prefetch(demand));
       const routing = marked ? { route: routeMarkers(stages, key) } : { key };
-      // A stage that has failed must not fail the others with an error that hides its own.
-      const hub = partition(joined[0].pipe(need.run.watchInput()), {
-        partitions: stages,
-        unclaimed: "drop",
-        ...routing,
-      });
-      const defaultBytes = sharedAmong(stages);
-      return Array.from({ length: stages }, (_, index) =>
-        hub.branch({ ...demand, defaultBytes, partition: index }),
-      );
+      return need.run.lanes.split(joined[0], stages, { ...routing, demand });
     });
   }
 
   /** The layer's results. */
   readonly output: Lanes = (need) => {
     const settled = this.settled(need);
-    const lanes = this.settings.partitioned ? need.run.failLast(settled) : settled;
+    const lanes = this.settings.partitioned ? need.run.lanes.failLast(settled) : settled;
     return hasMarkers(this.settings.window)
       ? lanes.map(filter((event) => !(event instanceof Marker)))
       : lanes;
@@ -200,14 +189,10 @@ export class Layer {
   }
 }
 
-export function join(lanes: Source<unknown>[]): Source<unknown> {
-  return lanes.length === 1 ? lanes[0] : merge(...lanes);
-}
-
 /** A custom trigger follows its event. The other markers go to every partition. */
 function routeMarkers(
   stages: number,
-  key = (event: unknown): unknown => event,
+  key: (event: unknown) => unknown,
 ): (event: unknown) => number {
   let last = 0;
   return (event) => {

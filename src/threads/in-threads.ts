@@ -1,12 +1,7 @@
-import { type Ending, failure } from "../core/protocol.js";
-import { type Operator, Source, sourceOf } from "../core/source.js";
-import { distribute } from "../dispatch/distribute.js";
-import { partition } from "../dispatch/partition.js";
-import { merge } from "../operators/combine.js";
-import { mapEnding } from "../operators/map-ending.js";
-import { operandPlan, toConnect } from "../sources/to-connect.js";
+import { type Operator, sourceOf } from "../core/source.js";
+import { inLanes } from "../dispatch/lanes.js";
 import { Lane, type LaneOwner } from "./lane.js";
-import { makePlan, type PoolPlan, type ThreadOptions } from "./options.js";
+import { makePlan, type ThreadOptions } from "./options.js";
 import type { WorkerLike } from "./runtime.js";
 
 /**
@@ -34,42 +29,22 @@ export function inThreads<A, B = unknown>(
   options: ThreadOptions<A> = {},
 ): Operator<A, B> {
   const plan = makePlan(module, options);
-  return (input) => {
-    const source = new Source(operandPlan(input));
-    return sourceOf((outlet) => toConnect(runPool<A, B>(source, plan))(outlet));
-  };
-}
-
-/** One run: a hub, a lane for each of its branches, and their merged results before any failure. */
-function runPool<A, B>(source: Source<A>, plan: PoolPlan<A>): Source<B> {
-  const lanes: Lane<A, B>[] = [];
-  let firstFailure: Ending | undefined;
-  const owner: LaneOwner = {
-    sourceFailed(reason) {
-      firstFailure ??= failure(reason);
-    },
-    threadFailed(reason) {
-      firstFailure ??= failure(reason);
-      for (const lane of lanes) lane.halt(reason);
-    },
-  };
-  const results = split(source, plan).map((branch) =>
-    sourceOf<B>((outlet) => {
-      const lane = new Lane(outlet, branch, plan, owner);
-      lanes.push(lane);
-      return lane;
-    }),
-  );
-  return (merge(...results) as Source<B>).pipe(mapEnding((ending) => firstFailure ?? ending));
-}
-
-function split<T>(source: Source<T>, { threads, key, input }: PoolPlan<T>): Source<T>[] {
-  const limits = { maxDemand: input.maxDemand, defaultBytes: input.bytes };
-  if (!key) {
-    const hub = distribute(source);
-    return Array.from({ length: threads }, () => hub.branch(limits));
-  }
-  // A partition is unclaimed only once its operator has stopped reading, as `take` does.
-  const hub = partition(source, { partitions: threads, key, unclaimed: "drop" });
-  return Array.from({ length: threads }, (_, i) => hub.branch({ ...limits, partition: i }));
+  const demand = { maxDemand: plan.input.maxDemand, defaultBytes: plan.input.bytes };
+  return inLanes({ key: plan.key, demand }, (group) => {
+    const lanes: Lane<A, B>[] = [];
+    const owner: LaneOwner = {
+      sourceFailed: (reason) => group.share(reason),
+      threadFailed(reason) {
+        group.share(reason);
+        for (const lane of lanes) lane.halt(reason);
+      },
+    };
+    const inThread: Operator<A, B> = (branch) =>
+      sourceOf((outlet) => {
+        const lane = new Lane(outlet, branch, plan, owner);
+        lanes.push(lane);
+        return lane;
+      });
+    return Array<Operator<A, B>>(plan.threads).fill(inThread);
+  });
 }

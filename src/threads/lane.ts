@@ -10,7 +10,7 @@ import { Receiver } from "./receiver.js";
 import { Sender } from "./sender.js";
 import { Thread } from "./thread.js";
 
-/** Where lanes report failures. They only ever complete, so that none cuts off another's results. */
+/** Where a lane reports a failure before it ends, so that it cuts off no other lane's results. */
 export interface LaneOwner {
   /** The source's failure has passed through one thread. The others finish their work. */
   sourceFailed(reason: unknown): void;
@@ -44,9 +44,9 @@ export class Lane<A, B> implements Producer {
     this.input.attach(branch);
   }
 
-  /** Ends the thread, and completes after the results that have arrived. */
+  /** Ends the thread, and fails after the results that have arrived. */
   halt(reason: unknown): void {
-    this.outlet.end({ failed: false, reason });
+    this.outlet.fail(reason);
   }
 
   pull(): void {
@@ -90,6 +90,6 @@ export class Lane<A, B> implements Producer {
     if (error && !echo) return owner.threadFailed(unpackError(error));
     if (inputEnd?.refused) return owner.threadFailed(inputEnd.ending.reason);
     if (echo) owner.sourceFailed(inputEnd!.ending.reason);
-    this.outlet.end(COMPLETED);
+    this.outlet.end(echo ? inputEnd!.ending : COMPLETED);
   }
 }
