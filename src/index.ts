@@ -45,7 +45,7 @@ export { type Produce, producer, type ProducerOptions } from "./sources/producer
 export { resource, type ResourceOptions } from "./sources/resource.js";
 
 export { asyncMap, asyncStream, type TaskResult } from "./operators/async-map.js";
-export type { AsyncMapOptions } from "./operators/task-limits.js";
+export type { AsyncMapOptions, BacklogOptions } from "./operators/task-limits.js";
 export { batch } from "./operators/batch.js";
 export type { BatchOptions } from "./operators/batcher.js";
 export { concat, merge } from "./operators/combine.js";
@@ -56,6 +56,12 @@ export { idleTimeout } from "./operators/idle-timeout.js";
 export { map, scan, tap } from "./operators/map.js";
 export { prefetch } from "./operators/prefetch.js";
 export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";
+export {
+  createRateLimiter,
+  type RateLimiter,
+  type RateLimiterOptions,
+  type TaskRateLimit,
+} from "./operators/rate-limiter.js";
 export { retry, type RetryOptions } from "./operators/retry.js";
 export { stage, type StageOptions, type StageOutput } from "./operators/stage.js";
 export { take, takeWhile } from "./operators/take.js";

@@ -1,3 +1,4 @@
+import { type AsyncScope, captureScope } from "./async-scope.js";
 import { EventBuffer } from "./buffer.js";
 import type { Clock } from "./clock.js";
 import { invariant } from "./invariant.js";
@@ -35,6 +36,8 @@ export class Outlet<T> implements Waiter {
   #suspensions = 0;
   #surplus: EventBuffer<T> | undefined;
   #overflow: OverflowRule<T> | undefined;
+  /** The context of whoever connected it, if it has a buffer. */
+  #scope: AsyncScope | undefined;
   #budget: ChunkBudget | undefined;
   #onRequest: ((count: number) => void) | undefined;
   #cleanUp: Promise<void> | undefined;
@@ -119,11 +122,15 @@ export class Outlet<T> implements Waiter {
     return this.#surplus ? Math.max(this.#demand - this.#surplus.length, 0) : this.#demand;
   }
 
-  /** Has the events that wait for demand kept in `buffer`, as far as `overflow` lets them. */
+  /**
+   * Has the events that wait for demand kept in `buffer`, as far as `overflow` lets them. One sender
+   * can then set off the delivery of another's events, so signals go out in the caller's context.
+   */
   keepSurplusIn(buffer: EventBuffer<T>, overflow?: OverflowRule<T>): void {
     invariant(!this.#surplus, "the surplus has one buffer");
     this.#surplus = buffer;
     this.#overflow = overflow;
+    this.#scope = captureScope();
   }
 
   /** Reports each request as it is made, where `pull` would see only their sum. */
@@ -277,7 +284,9 @@ export class Outlet<T> implements Waiter {
     if (this.#work !== "idle") this.link.run.pacer?.count(events.length);
     this.#mustNotSignal = true;
     try {
-      this.#consumer?.receive(events, lender);
+      const consumer = this.#consumer;
+      if (!consumer || !this.#scope) consumer?.receive(events, lender);
+      else this.#scope.runInAsyncScope(consumer.receive, consumer, events, lender);
     } catch (reason) {
       if (this.#consumer) this.abort(reason);
       else reportUncaught(reason);
@@ -291,7 +300,8 @@ export class Outlet<T> implements Waiter {
     this.#consumer = undefined;
     this.link.forget(this);
     try {
-      consumer.ended(ending);
+      if (this.#scope) this.#scope.runInAsyncScope(consumer.ended, consumer, ending);
+      else consumer.ended(ending);
     } catch (reason) {
       reportUncaught(reason);
     }

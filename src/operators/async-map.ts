@@ -18,6 +18,9 @@ export type TaskResult<A, B> =
  * after it. When ordered, the tasks before it finish and are emitted first. A failure of the source
  * waits for the running tasks. Cancelling aborts them, and does not wait.
  *
+ * `key` keeps related tasks in order, `retry` tries a failed one again, and `rateLimit` limits how
+ * often they start. With a `key`, it reads past the events of busy keys, up to `backlog`.
+ *
  * @example
  * ```ts
  * import { setTimeout as sleep } from "node:timers/promises";
@@ -31,7 +34,7 @@ export type TaskResult<A, B> =
  */
 export function asyncMap<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
-  options: AsyncMapOptions<NoInfer<B>> = {},
+  options: AsyncMapOptions<NoInfer<B>, NoInfer<A>> = {},
 ): Operator<A, B> {
   return operate(runTasks({ run: checkFunction("task", task), limits: taskLimits(options) }));
 }
@@ -52,14 +55,14 @@ export function asyncMap<A, B>(
  */
 export function asyncStream<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
-  options: AsyncMapOptions<NoInfer<B>> = {},
+  options: AsyncMapOptions<NoInfer<B>, NoInfer<A>> = {},
 ): Operator<A, TaskResult<A, B>> {
   return operate(settleTasks(checkFunction("task", task), options));
 }
 
 export function settleTasks<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
-  options: AsyncMapOptions<B>,
+  options: AsyncMapOptions<B, A>,
 ): CreateRelay<A, TaskResult<A, B>> {
   return runTasks<A, B, TaskResult<A, B>>({
     run: task,

@@ -1,7 +1,7 @@
-import type { CancelTimer, Clock } from "../core/clock.js";
 import { checkDuration, checkInteger, checkOptions } from "../core/options.js";
 import type { CreateRelay } from "../core/relay.js";
 import type { Operator } from "../core/source.js";
+import { Allowance } from "./allowance.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link rateLimit}. */
@@ -53,33 +53,4 @@ export function limiting<T>({ limit, interval }: RateLimitOptions): CreateRelay<
       cleanUp: () => allowance.stop(),
     };
   };
-}
-
-/** Counts the events of the latest interval. Each delivery has a timer that gives its share back. */
-export class Allowance {
-  readonly #onRefund: () => void;
-  readonly #refunds = new Set<CancelTimer>();
-  #spent = 0;
-
-  constructor(onRefund: () => void) {
-    this.#onRefund = onRefund;
-  }
-
-  get spent(): number {
-    return this.#spent;
-  }
-
-  spend(count: number, interval: number, clock: Clock): void {
-    const cancel = clock.after(interval, () => {
-      this.#refunds.delete(cancel);
-      this.#spent -= count;
-      this.#onRefund();
-    });
-    this.#refunds.add(cancel);
-    this.#spent += count;
-  }
-
-  stop(): void {
-    for (const cancel of this.#refunds) cancel();
-  }
 }

@@ -1,8 +1,33 @@
-import { checkBoolean, checkLimit, checkOptions, checkTimeout } from "../core/options.js";
-import { type ByteLimit, byteLimit } from "../core/size/byte-limit.js";
+import type { Clock } from "../core/clock.js";
+import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import {
+  checkBoolean,
+  checkLimit,
+  checkOptionalFunction,
+  checkOptions,
+  checkTimeout,
+} from "../core/options.js";
+import { RetryRule, type RetryRuleOptions } from "../core/retry-rule.js";
+import { type ByteLimit, byteLimit, DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
+import type { KeyRule } from "./key-turns.js";
+import type { TaskRateLimit } from "./rate-limiter.js";
+import { rateRule, Throttle } from "./throttle.js";
+
+/** How many events may wait for busy keys, before the source pauses. */
+export interface BacklogOptions<Event = unknown> {
+  /** @defaultValue 1000 */
+  size?: number;
+  /**
+   * The size of a string or an object is estimated.
+   * @defaultValue 1 MiB of byte chunks, or 16 MiB of other events
+   */
+  maxBytes?: number;
+  /** The size of an event in bytes, in place of the estimate. */
+  sizeOf?: (event: Event) => number;
+}
 
 /** Options for {@link asyncMap} and {@link asyncStream}. */
-export interface AsyncMapOptions<Result = unknown> {
+export interface AsyncMapOptions<Result = unknown, Event = unknown> {
   /**
    * The most tasks that run at once.
    * @defaultValue 8
@@ -14,8 +39,9 @@ export interface AsyncMapOptions<Result = unknown> {
    */
   ordered?: boolean;
   /**
-   * How far tasks may get ahead of a slow one: at most `concurrency + window` are running or waiting.
-   * @defaultValue 4 × `concurrency`
+   * How far tasks may get ahead of a slow one: at most `concurrency + window` are running or have a
+   * result that waits.
+   * @defaultValue 4 × `concurrency`, and at least 1000 with a `key`
    */
   window?: number;
   /**
@@ -27,28 +53,71 @@ export interface AsyncMapOptions<Result = unknown> {
   /** The size of a task's result in bytes, in place of the estimate. */
   sizeOf?: (result: Result) => number;
   /**
-   * Milliseconds from a task's start until its `signal` aborts and it fails with a `TimeoutError`.
+   * Milliseconds from an attempt's start until its `signal` aborts and it fails with a `TimeoutError`.
    * @defaultValue no timeout
    */
   timeout?: number;
+  /**
+   * Tasks with the same key start in the order of their events, `perKey` at a time. Arrays match by
+   * content, and other keys as in a `Map`. A throw fails that event's task.
+   */
+  key?: (event: Event) => unknown;
+  /**
+   * The most tasks of one key that run at once.
+   * @defaultValue 1
+   */
+  perKey?: number;
+  /** The limit on events that wait for busy keys. */
+  backlog?: BacklogOptions<Event>;
+  /**
+   * Tries a failed task again. It keeps its slot and its key's turn meanwhile.
+   * @defaultValue no retries
+   */
+  retry?: RetryRuleOptions;
+  /**
+   * Limits the starts of attempts, retries included.
+   * @defaultValue no limit
+   */
+  rateLimit?: TaskRateLimit<Event>;
 }
 
 /** Checked {@link AsyncMapOptions}. */
-export interface TaskLimits<Result> {
+export interface TaskLimits<Result, Event = unknown> {
   readonly concurrency: number;
   readonly ordered: boolean;
   readonly window: number;
   readonly bytes: ByteLimit<Result>;
   readonly timeout: number | undefined;
+  readonly keys?: KeyRule<Event>;
+  readonly retry?: RetryRule;
+  /** Gives each running stream its rate limit. */
+  readonly throttle?: (clock: Clock) => Throttle<Event>;
 }
 
-export function taskLimits<Result>(options: AsyncMapOptions<Result>): TaskLimits<Result> {
-  const { concurrency = 8, ordered = true, window = 4 * concurrency } = checkOptions(options);
+export function taskLimits<Result, Event = unknown>(
+  options: AsyncMapOptions<Result, Event>,
+): TaskLimits<Result, Event> {
+  const { concurrency = 8, ordered = true, key, retry, rateLimit } = checkOptions(options);
+  const { window = Math.max(4 * concurrency, key ? DEFAULT_MAX_DEMAND : 0) } = options;
+  const rate = rateLimit === undefined ? undefined : rateRule(rateLimit);
   return {
     timeout: checkTimeout("timeout", options.timeout, 1),
     concurrency: checkLimit("concurrency", concurrency),
     window: checkLimit("window", window, 0),
     bytes: byteLimit(options),
     ordered: checkBoolean("ordered", ordered),
+    keys: keyRule(options),
+    retry: retry === undefined ? undefined : new RetryRule(checkOptions(retry, "retry")),
+    throttle: rate && ((clock) => new Throttle(rate, clock)),
   };
+}
+
+function keyRule<Event>(options: AsyncMapOptions<never, Event>): KeyRule<Event> | undefined {
+  const { key, perKey = 1, backlog = {} } = options;
+  const { size = DEFAULT_MAX_DEMAND } = checkOptions(backlog, "backlog");
+  checkOptionalFunction("key", key);
+  checkLimit("perKey", perKey);
+  checkLimit("backlog.size", size);
+  const bytes = byteLimit(backlog, DEFAULT_BYTE_LIMIT, "backlog.");
+  return key && { key, perKey, size, bytes };
 }

@@ -13,6 +13,10 @@ export interface TaskOwner<A, B> {
   taskSettledLater(isPromise: boolean): void;
 }
 
+interface Delegate {
+  abort(reason: unknown): void;
+}
+
 /**
  * One call of a user's function: it settles once, by itself or by its timeout, or is aborted. Making
  * a task and its handlers costs as much as a short call, so one that is finished with is used again.
@@ -20,6 +24,8 @@ export interface TaskOwner<A, B> {
 export class Task<A, B> {
   /** The task after it in its `TaskLine`, which alone uses this. */
   next: Task<A, B> | undefined;
+  /** The key whose turn it has or waits for, which `KeyTurns` alone uses. */
+  busyKey: unknown;
   readonly #owner: TaskOwner<A, B>;
   #input: A | undefined;
   #context: Context | undefined;
@@ -27,6 +33,9 @@ export class Task<A, B> {
   /** Whether the last call may still report, as one that timed out or a stray thenable may. */
   #mayReport = false;
   #cancelTimer: CancelTimer | undefined;
+  /** What does its work, if that is more than one call. */
+  #delegate: Delegate | undefined;
+  #hasResult = false;
   #result: unknown;
   #bytes = 0;
 
@@ -46,6 +55,10 @@ export class Task<A, B> {
     return this.#isRunning;
   }
 
+  get hasResult(): boolean {
+    return this.#hasResult;
+  }
+
   /** The event to emit, or the reason for failing the stream. */
   get result(): unknown {
     return this.#result;
@@ -57,15 +70,13 @@ export class Task<A, B> {
 
   /** Keeps what its owner has made of the outcome, until that can be emitted. */
   keep(result: unknown, bytes: number): void {
+    this.#hasResult = true;
     this.#result = result;
     this.#bytes = bytes;
   }
 
   run(call: (input: A, context: Context) => Awaitable<B>, input: A, context: Context): void {
-    invariant(!this.#isRunning && !this.#mayReport, "a task has one call at a time");
-    this.#input = input;
-    this.#context = context;
-    this.#isRunning = true;
+    this.#begin(input, context);
     try {
       const result = call(input, context);
       if (result instanceof Promise) {
@@ -74,18 +85,24 @@ export class Task<A, B> {
       } else if (isPromiseLike<B>(result)) {
         this.#awaitThenable(result);
       } else {
-        this.#settle(false, result);
+        this.settle(false, result);
       }
     } catch (reason) {
-      this.#settle(true, reason);
+      this.settle(true, reason);
     }
+  }
+
+  /** Runs with no call of its own, until {@link settle} is called. */
+  runBy(delegate: Delegate | undefined, input: A, context: Context): void {
+    this.#begin(input, context);
+    this.#delegate = delegate;
   }
 
   limitTo(timeout: number, clock: Clock): void {
     this.#cancelTimer = clock.after(timeout, () => {
       const error = new TimeoutError(timeout);
       const { context } = this;
-      this.#settle(true, error);
+      this.settle(true, error);
       Context.abort(context, error);
       this.#owner.taskSettledLater(false);
     });
@@ -94,12 +111,14 @@ export class Task<A, B> {
   abort(reason: unknown): void {
     if (!this.#isRunning) return;
     this.#stop();
+    this.#delegate?.abort(reason);
     Context.abort(this.#context, reason);
   }
 
   /** Lets go of its events, and returns whether it can serve another call. */
   recycle(): boolean {
-    this.#input = this.#context = this.#result = undefined;
+    this.#input = this.#context = this.#result = this.#delegate = undefined;
+    this.#hasResult = false;
     return !this.#mayReport;
   }
 
@@ -109,14 +128,14 @@ export class Task<A, B> {
 
   #promiseSettled(failed: boolean, outcome: unknown): void {
     this.#mayReport = false;
-    this.#settle(failed, outcome);
+    this.settle(failed, outcome);
     this.#owner.taskSettledLater(true);
   }
 
   /** A thenable gets no promise, so that a task on RxJS's virtual time stays synchronous. */
   #awaitThenable(thenable: PromiseLike<B>): void {
     const report = (failed: boolean, outcome: unknown): void => {
-      this.#settle(failed, outcome);
+      this.settle(failed, outcome);
       this.#owner.taskSettledLater(false);
     };
     this.#mayReport = true;
@@ -126,10 +145,17 @@ export class Task<A, B> {
     );
   }
 
-  #settle(failed: boolean, outcome: unknown): void {
+  settle(failed: boolean, outcome: unknown): void {
     if (!this.#isRunning) return;
     this.#stop();
     this.#owner.taskSettled(this, failed, outcome);
+  }
+
+  #begin(input: A, context: Context): void {
+    invariant(!this.#isRunning && !this.#mayReport, "a task has one call at a time");
+    this.#input = input;
+    this.#context = context;
+    this.#isRunning = true;
   }
 
   #stop(): void {

@@ -1,3 +1,4 @@
+import { captureScope } from "../core/async-scope.js";
 import { EventBuffer } from "../core/buffer.js";
 import { Context } from "../core/context.js";
 import { invariant } from "../core/invariant.js";
@@ -10,6 +11,8 @@ import type { CreateRelay, Relay } from "../core/relay.js";
 import { NOTHING, type Loop } from "../core/roles.js";
 import { Scale } from "../core/size/scale.js";
 import type { Upstream } from "../core/upstream.js";
+import { Attempts, type AttemptSetting } from "./attempts.js";
+import { KeyTurns } from "./key-turns.js";
 import type { Task, TaskOwner } from "./task.js";
 import type { TaskLimits } from "./task-limits.js";
 import { TaskLine } from "./task-line.js";
@@ -20,7 +23,7 @@ export type TaskReport<A, V, R> = (outcome: V, input: A, context: WorkContext) =
 /** What to run for each event, and what to emit. */
 export interface TaskPlan<A, B, R> {
   readonly run: (event: A, context: Context) => Awaitable<B>;
-  readonly limits: TaskLimits<B>;
+  readonly limits: TaskLimits<B, A>;
   /** Without this, the event is the task's value. */
   readonly fulfilled?: TaskReport<A, B, R>;
   /** Without this, a failed task fails the stream. */
@@ -33,12 +36,16 @@ export function runTasks<A, B, R = B>(plan: TaskPlan<A, B, R>): CreateRelay<A, R
   return (outlet, upstream) => new Tasks(outlet, upstream, plan);
 }
 
-/** Runs a task per event, and asks for an event only when its task can start. */
+/** The scheduler. It runs a task per event, and asks for an event only when a slot is free. */
 export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   readonly #outlet: Outlet<R>;
   readonly #upstream: Upstream<A>;
   readonly #plan: TaskPlan<A, B, R>;
   readonly #scale: Scale<B>;
+  /** Tasks run in the context of whoever started the stream, whoever sets them off. */
+  readonly #scope = captureScope();
+  readonly #keys: KeyTurns<A, B> | undefined;
+  readonly #attempts: AttemptSetting<A, B>;
   /** Events that wait for a slot. */
   readonly #backlog = new EventBuffer<A>();
   /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
@@ -61,7 +68,18 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     this.#outlet = outlet;
     this.#upstream = upstream;
     this.#plan = plan;
-    this.#scale = new Scale(plan.limits.bytes);
+    const { bytes, keys, timeout, retry, throttle } = plan.limits;
+    this.#scale = new Scale(bytes);
+    this.#keys = keys && new KeyTurns(keys);
+    this.#attempts = {
+      run: plan.run,
+      timeout,
+      retry,
+      throttle: throttle?.(outlet.clock),
+      outlet,
+      scope: this.#scope,
+      owner: this,
+    };
   }
 
   get hasBacklog(): boolean {
@@ -70,15 +88,8 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   receive(events: readonly A[], lender: Lender<A> | undefined): void {
     if (lender && this.#plan.limits.ordered) this.#maxTasks = this.#outlet.maxEvents;
-    let started = 0;
-    if (!this.#isStarting && this.#backlog.length === 0) {
-      const slots = Math.min(this.#plan.limits.concurrency - this.#running, this.#tasksLeft);
-      this.#isStarting = true;
-      while (started < events.length && started < slots && this.#mayStart) {
-        this.#start(events[started++]);
-      }
-      this.#isStarting = false;
-    }
+    const canStart = !this.#isStarting && this.#backlog.length === 0 && !this.#keys;
+    const started = canStart ? this.#scope.runInAsyncScope(this.#startDelivered, this, events) : 0;
     if (this.#mayStart) this.#backlog.pushAll(events, lender, started);
     else giveBack(lender, events, started);
     this.#outlet.wake();
@@ -92,6 +103,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   takeOver(context: Context, result: PromiseLike<B>, rest: readonly A[]): void {
     invariant(this.#started === 0, "tasks take over before they have started any");
     this.#started = context.index + 1;
+    this.#occupySlot();
     this.#addTask().run(() => result, undefined as A, context);
     this.#backlog.pushAll(rest);
     if (!this.#outlet.isOpen) this.cleanUp(this.#outlet.reason);
@@ -104,20 +116,17 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   pull(): void {
     if (this.#isStarting || !this.#outlet.runLoop(this)) return;
     const { ending } = this.#upstream;
-    const isIdle = this.#unemitted + this.#backlog.length === 0;
+    const isIdle = this.#unemitted + this.#backlog.length === 0 && !this.#keys?.waiting;
     if (ending && isIdle) this.#outlet.end(ending);
-    else
-      this.#upstream.askUpTo(
-        Math.min(this.#freeSlots(), DEFAULT_MAX_DEMAND) - this.#backlog.length,
-      );
+    else this.#upstream.askUpTo(this.#eventsWanted() - this.#backlog.length);
   }
 
   advance(): boolean {
     const first = this.#line.first;
     if (first && first === this.#fatal) this.#outlet.fail(first.result);
-    else if (first && !first.isRunning && this.#outlet.wanted() > 0) this.#emitResults();
-    else if (this.#backlog.length > 0 && this.#freeSlots() > 0) this.#start(this.#backlog.shift());
-    else return this.#startReady();
+    else if (first?.hasResult && this.#outlet.wanted() > 0) this.#emitResults();
+    else if (this.#running >= this.#plan.limits.concurrency) return false;
+    else return this.#scope.runInAsyncScope(this.#fillSlots, this);
     return true;
   }
 
@@ -127,11 +136,13 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   cleanUp(reason: unknown): void {
     this.#stopAfter(undefined, reason);
+    this.#attempts.throttle?.stop();
   }
 
   taskSettled(task: Task<A, B>, failed: boolean, outcome: unknown): void {
     const { fulfilled, rejected } = this.#plan;
     this.#running--;
+    this.#keys?.finish(task);
     if (!this.#plan.limits.ordered && this.#outOfLine.delete(task)) this.#line.add(task);
     if (failed && !rejected) return this.#failAt(task, outcome);
     try {
@@ -146,7 +157,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   /** Promises that settle in the same round of microtasks are emitted together. */
   taskSettledLater(isPromise: boolean): void {
-    if (!isPromise) return this.#outlet.wake();
+    if (!isPromise) return this.#scope.runInAsyncScope(this.#outlet.wake, this.#outlet);
     if (this.#isWakeDue) return;
     this.#isWakeDue = true;
     inMicrotask(this.#wakeNow);
@@ -171,33 +182,84 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     // The window is for getting past a slow task, not for running ahead of a slow consumer.
     const limit = this.#outlet.wanted() > 0 ? concurrency + window : concurrency;
     const room = limit - this.#unemitted;
-    return Math.min(concurrency - this.#running, room, this.#tasksLeft);
+    return Math.min(concurrency - this.#running, room);
   }
 
-  /** Events that the source has ready are taken without a request. */
-  #startReady(): boolean {
-    const slots = this.#backlog.length > 0 ? 0 : Math.min(this.#freeSlots(), DEFAULT_MAX_DEMAND);
+  #eventsWanted(): number {
+    const room = this.#keys?.room ?? Infinity;
+    return Math.min(this.#freeSlots(), this.#tasksLeft, room, DEFAULT_MAX_DEMAND);
+  }
+
+  /** Events that were asked for have their slots already. Returns how many it has started. */
+  #startDelivered(events: readonly A[]): number {
+    const slots = Math.min(this.#plan.limits.concurrency - this.#running, this.#tasksLeft);
     let started = 0;
-    for (; started < slots; started++) {
-      const event = this.#upstream.readOne();
-      if (event === NOTHING) break;
-      this.#start(event);
+    this.#isStarting = true;
+    while (started < events.length && started < slots && this.#mayStart) {
+      this.#accept(events[started++]);
     }
-    return started > 0;
+    this.#isStarting = false;
+    return started;
   }
 
-  #start(input: A): void {
-    const { run, limits } = this.#plan;
+  /** The oldest events come first, and those that the source has ready are taken without a request. */
+  #fillSlots(): boolean {
+    if (this.#keys && this.#startNextInTurn(this.#keys)) return true;
+    const wanted = this.#eventsWanted();
+    let taken = 0;
+    for (; taken < wanted && this.#mayStart; taken++) {
+      const { lender, length } = this.#backlog;
+      const event = length > 0 ? this.#backlog.shift() : this.#upstream.readOne();
+      if (event === NOTHING) break;
+      this.#accept(event, lender);
+      // Its result or its size may have used up the room for the next.
+      if (length > 0 || this.#keys?.room === 0) return true;
+    }
+    return taken > 0;
+  }
+
+  /** Starts a task that has waited for its key, and now has the turn. */
+  #startNextInTurn(keys: KeyTurns<A, B>): boolean {
+    const { first } = this.#line;
+    // The results that fill the window may all be waiting for the first task, so that needs no room.
+    const next =
+      this.#freeSlots() > 0
+        ? keys.takeReady()
+        : first && this.#outlet.wanted() > 0 && keys.takeReady(first);
+    if (next) this.#start(next.task, next.input, next.index);
+    return Boolean(next);
+  }
+
+  #accept(input: A, lender?: Lender<A>): void {
+    const index = this.#started++;
     const task = this.#addTask();
-    task.run(run, input, new Context(this.#started++));
-    if (limits.timeout !== undefined && task.isRunning)
-      task.limitTo(limits.timeout, this.#outlet.clock);
+    try {
+      if (this.#keys && !this.#keys.admit(task, input, index, lender)) return;
+    } catch (reason) {
+      this.#occupySlot();
+      task.runBy(undefined, input, new Context(index));
+      return task.settle(true, reason);
+    }
+    // The user's `key` may have cancelled the stream.
+    if (this.#outlet.isOpen) this.#start(task, input, index);
+  }
+
+  #start(task: Task<A, B>, input: A, index: number): void {
+    const { run, timeout, retry, throttle } = this.#attempts;
+    const context = new Context(index);
+    this.#occupySlot();
+    if (retry || throttle?.queue) return new Attempts(task, this.#attempts).begin(input, context);
+    task.run(run, input, context);
+    if (timeout !== undefined && task.isRunning) task.limitTo(timeout, this.#outlet.clock);
+  }
+
+  #occupySlot(): void {
+    this.#unemitted++;
+    this.#running++;
   }
 
   #addTask(): Task<A, B> {
     const task = this.#line.obtain();
-    this.#unemitted++;
-    this.#running++;
     if (this.#plan.limits.ordered) this.#line.add(task);
     else this.#outOfLine.add(task);
     return task;
@@ -208,7 +270,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     const results: R[] = [];
     while (results.length < wanted) {
       const task = this.#line.first;
-      if (!task || task.isRunning || task === this.#fatal) break;
+      if (!task?.hasResult || task === this.#fatal) break;
       this.#waitingBytes -= task.bytes;
       results.push(task.result as R);
       this.#line.removeFirst();
@@ -229,6 +291,8 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     const tasks = [...this.#line.cutAfter(last), ...this.#outOfLine];
     this.#outOfLine.clear();
     this.#backlog.discard();
+    this.#keys?.drop(tasks);
+    this.#running -= tasks.filter((task) => task.isRunning).length;
     for (const task of tasks) task.abort(reason);
   }
 }

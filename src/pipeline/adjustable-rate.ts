@@ -3,26 +3,26 @@ import { pushAll, Queue } from "../core/queue.js";
 import type { Relay } from "../core/relay.js";
 import type { Loop } from "../core/roles.js";
 import type { Upstream } from "../core/upstream.js";
-import { Allowance, type RateLimitOptions } from "../operators/rate-limit.js";
+import { Allowance } from "../operators/allowance.js";
+import type { Throttle } from "../operators/throttle.js";
 
-/** A rate limit that can be set, changed and lifted while it runs. */
+/** Reads no faster than a throttle's rate, which can be set, changed and lifted while it runs. */
 export class AdjustableRate<T> implements Relay<T>, Loop {
   readonly #outlet: Outlet<T>;
   readonly #upstream: Upstream<T>;
   readonly #allowance: Allowance;
   /** Events that were inserted, or asked for under a more generous limit. */
   readonly #held = new Queue<T>();
-  #rate: RateLimitOptions | undefined;
+  readonly #throttle: Throttle<T>;
 
-  constructor(outlet: Outlet<T>, upstream: Upstream<T>, rate: RateLimitOptions | undefined) {
+  constructor(outlet: Outlet<T>, upstream: Upstream<T>, throttle: Throttle<T>) {
     this.#outlet = outlet;
     this.#upstream = upstream;
     this.#allowance = new Allowance(() => outlet.wake());
-    this.#rate = rate;
+    this.#throttle = throttle;
   }
 
-  update(rate: RateLimitOptions | undefined): void {
-    this.#rate = rate;
+  update(): void {
     this.#outlet.wake();
   }
 
@@ -33,7 +33,7 @@ export class AdjustableRate<T> implements Relay<T>, Loop {
   }
 
   receive(events: readonly T[]): void {
-    if (this.#rate || this.#held.length > 0) this.insert(events);
+    if (this.#throttle.eventRate || this.#held.length > 0) this.insert(events);
     else this.#outlet.emit(events);
   }
 
@@ -51,7 +51,8 @@ export class AdjustableRate<T> implements Relay<T>, Loop {
   advance(): boolean {
     if (this.#held.length === 0 || this.#room() <= 0) return false;
     const events = this.#held.take(this.#room());
-    if (this.#rate) this.#allowance.spend(events.length, this.#rate.interval, this.#outlet.clock);
+    const rate = this.#throttle.eventRate;
+    if (rate) this.#allowance.spend(events.length, rate.interval, this.#outlet.clock);
     this.#outlet.emit(events);
     return true;
   }
@@ -61,6 +62,7 @@ export class AdjustableRate<T> implements Relay<T>, Loop {
   }
 
   #room(): number {
-    return Math.min(this.#outlet.wanted(), (this.#rate?.limit ?? Infinity) - this.#allowance.spent);
+    const limit = this.#throttle.eventRate?.limit ?? Infinity;
+    return Math.min(this.#outlet.wanted(), limit - this.#allowance.spent);
   }
 }

@@ -1,13 +1,12 @@
 import { HeadgateError } from "../core/errors.js";
+import { KeyMap } from "../core/key-map.js";
 import { checkFunction, checkOptions, checkTimeout, describe } from "../core/options.js";
 import { noop } from "../core/promises.js";
 import type { WorkContext } from "../core/protocol.js";
-import { sharedAmong } from "../core/size/byte-limit.js";
 import type { Operator } from "../core/source.js";
-import { partition } from "../dispatch/partition.js";
+import { inLanes } from "../dispatch/lanes.js";
 import { batchLimits } from "../operators/batcher.js";
 import { chunks } from "../operators/chunks.js";
-import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
 import { prefetch } from "../operators/prefetch.js";
 import { failAll, guarded, outcomesOf, tasks, withContext } from "./handlers.js";
@@ -32,28 +31,22 @@ export function batchers(
 ): Operator<Message, unknown> {
   // While one acknowledgement is under way, the messages of the next gather.
   const direct: Operator<Message, unknown> = (source) =>
-    source.pipe(chunks(readAhead), tasks({ run: conclude, fulfilled: noop, concurrency: 2 }));
+    source.pipe(chunks(readAhead), tasks({ run: conclude, fulfilled: noop }, { concurrency: 2 }));
   const named = Object.entries(checkOptions(options.batchers ?? {}, "batchers"));
   if (named.length === 0)
     return (source) => source.pipe(prefetch({ maxDemand: readAhead }), direct);
 
-  const lanes = [
-    direct,
-    ...named.map(([name, own]) => batcher(name, own, options, conclude, telemetry)),
-  ];
+  const lanes = named.map(([name, own]) => batcher(name, own, options, conclude, telemetry));
   const laneOf = new Map(named.map(([name], index) => [name, index + 1]));
   const route = ({ status, batcher = "default" }: Message): number =>
     status === "ok" ? (laneOf.get(batcher) ?? DIRECT) : DIRECT;
   const checked = (message: Message): Message =>
     message.status === "ok" ? message.failed(unknownBatcher(message, [...laneOf.keys()])) : message;
 
-  return (source) => {
-    const hub = partition(source, { partitions: lanes.length, route });
-    const limits = { maxDemand: readAhead, defaultBytes: sharedAmong(lanes.length) };
-    const branches = lanes.map((_, lane) => hub.branch({ ...limits, partition: lane }));
-    branches[DIRECT] = branches[DIRECT].pipe(map(checked));
-    return merge(...branches.map((branch, lane) => lanes[lane](branch)));
-  };
+  return inLanes({ route, demand: { maxDemand: readAhead } }, () => [
+    (source) => source.pipe(map(checked), direct),
+    ...lanes,
+  ]);
 }
 
 function unknownBatcher({ batcher }: Message, names: string[]): HeadgateError {
@@ -111,25 +104,29 @@ function batcher(
   }
 
   const group = keyedBatches(limits, partitionBy ? concurrency : 0);
-  const each = tasks({ run: concurrency > 1 ? inOrder(run) : run, fulfilled: noop, concurrency });
+  const each = tasks<Batch, void>(
+    { run: partitionBy && concurrency > 1 ? oneForEachBatchKey(run) : run, fulfilled: noop },
+    { concurrency, key: concurrency > 1 ? turnOf : undefined, backlog: { size: concurrency } },
+  );
   return (source) => source.pipe(group, each);
 }
 
-/** Makes a batch wait for the one before it with the same partition or explicit key. */
-function inOrder(run: (batch: Batch, work: WorkContext) => Promise<unknown>): typeof run {
-  const latestOf = [new Map<unknown, Promise<unknown>>(), new Map<unknown, Promise<unknown>>()];
+/** What a batch takes turns by. With neither a partition nor a key, it waits for no other. */
+function turnOf(batch: Batch): unknown {
+  return batch.partition ?? (batch.batchKey === undefined ? batch : batch.batchKey);
+}
+
+/** Keeps apart the batches that have the same key in different partitions. */
+function oneForEachBatchKey(
+  run: (batch: Batch, work: WorkContext) => Promise<unknown>,
+): typeof run {
+  const latest = new KeyMap<Promise<unknown>>();
   return (batch, work) => {
-    const keys = [batch.partition, batch.batchKey];
-    const earlier = keys.flatMap((key, kind) => latestOf[kind].get(key) ?? []);
+    const key = batch.batchKey;
+    if (key === undefined) return run(batch, work);
     const running =
-      earlier.length === 0
-        ? run(batch, work)
-        : Promise.all(earlier).then(() => work.signal.aborted || run(batch, work));
-    keys.forEach((key, kind) => key !== undefined && latestOf[kind].set(key, running));
-    return running.then(() =>
-      keys.forEach(
-        (key, kind) => latestOf[kind].get(key) === running && latestOf[kind].delete(key),
-      ),
-    );
+      latest.get(key)?.then(() => work.signal.aborted || run(batch, work)) ?? run(batch, work);
+    latest.set(key, running);
+    return running.then(() => latest.get(key) === running && latest.delete(key));
   };
 }

@@ -2,9 +2,9 @@ import type { WorkContext } from "../core/protocol.js";
 import type { Operator } from "../core/source.js";
 import { asyncMap } from "../operators/async-map.js";
 import { operate } from "../operators/operate.js";
-import { retry } from "../operators/retry.js";
-import { taskLimits } from "../operators/task-limits.js";
-import { runTasks, type TaskReport } from "../operators/tasks.js";
+import { type AsyncMapOptions, taskLimits } from "../operators/task-limits.js";
+import { runTasks, type TaskPlan } from "../operators/tasks.js";
+import type { Throttle } from "../operators/throttle.js";
 import { toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
 import { Message } from "./message.js";
@@ -22,30 +22,27 @@ export function withContext(work: WorkContext, context: unknown): HandlerContext
 export function guarded<I>(
   handler: Handler<I>,
   timeout: number | undefined,
-  retries: HandlerRetryOptions | undefined,
+  retry: HandlerRetryOptions | undefined,
 ): Handler<I> {
-  if (timeout === undefined && !retries) return handler;
-  const again = retry({ ...(retries ?? { count: 0 }), resetOnSuccess: false });
-  return async (input, { index, signal }) => {
-    const attempt = asyncMap((_, work) => handler(input, Object.assign(work, { index })), {
-      timeout,
-    });
-    const [result] = await toArray(from([input]).pipe(attempt, again), { signal });
-    return result;
-  };
+  if (timeout === undefined && !retry) return handler;
+  const call = asyncMap<[I, number], unknown>(
+    ([input, index], work) => handler(input, Object.assign(work, { index })),
+    { timeout, retry },
+  );
+  return async (input, { index, signal }) =>
+    (await toArray(call(from<[I, number]>([[input, index]])), { signal }))[0];
 }
 
 /** Runs tasks whose every outcome, a throw included, becomes an event, in the order of finishing. */
-export function tasks<I, O>(plan: {
-  run: Handler<I>;
-  fulfilled: TaskReport<I, unknown, O>;
-  rejected?: TaskReport<I, unknown, O>;
-  concurrency: number;
-  timeout?: number;
-}): Operator<I, O> {
-  const { run, fulfilled, rejected, concurrency, timeout } = plan;
-  const limits = taskLimits({ concurrency, timeout, ordered: concurrency === 1, window: 0 });
-  return operate(runTasks({ run, limits, fulfilled, rejected }));
+export function tasks<I, O>(
+  plan: Omit<TaskPlan<I, unknown, O>, "limits">,
+  options: AsyncMapOptions<unknown, I>,
+  throttle?: Throttle<I>,
+): Operator<I, O> {
+  const limits = taskLimits({ ...options, ordered: options.concurrency === 1, window: 0 });
+  return operate(
+    runTasks({ ...plan, limits: { ...limits, throttle: throttle && (() => throttle) } }),
+  );
 }
 
 /** What a handler made of one message. A new message takes over the place of the old. */

@@ -1,3 +1,4 @@
+import { systemClock } from "../core/clock.js";
 import { HeadgateError } from "../core/errors.js";
 import { DEFAULT_BUFFER_SIZE } from "../core/limits.js";
 import {
@@ -11,8 +12,9 @@ import type { Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
 import { merge } from "../operators/combine.js";
 import { operate } from "../operators/operate.js";
-import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
+import type { TaskRateLimit } from "../operators/rate-limiter.js";
 import { retry } from "../operators/retry.js";
+import { rateRule, Throttle } from "../operators/throttle.js";
 import { channel } from "../sources/channel.js";
 import { from } from "../sources/from.js";
 import { AdjustableRate } from "./adjustable-rate.js";
@@ -25,6 +27,8 @@ import type { Telemetry } from "./telemetry.js";
 /** The producers of a pipeline as one source: restarted, paused and limited together. */
 export class Intake implements ProducerOwner {
   readonly messages: Source<Message>;
+  /** Limits the calls of `handleMessage`. Intake keeps the same pace, so that few messages wait. */
+  readonly throttle = new Throttle<Message>(undefined, systemClock);
   restarts = 0;
   stopped = false;
   pausedByUser = false;
@@ -45,7 +49,7 @@ export class Intake implements ProducerOwner {
     if (!Array.isArray(sources)) throw invalidOption("sources", "an array of inputs", sources);
     checkOptionalFunction("transform", options.transform);
     checkOptionalFunction("partitionBy", options.partitionBy);
-    const firstRate = rateLimit && checkRate(rateLimit);
+    this.setRate(rateLimit || undefined);
     const restarting = this.restartRule();
     const admitting = operate<unknown, Message>((outlet, upstream) => {
       const relay = new ProducerRelay(outlet, upstream, this);
@@ -61,7 +65,7 @@ export class Intake implements ProducerOwner {
     const all = producers.length === 1 ? producers[0] : merge(...producers);
     this.messages = all.pipe(
       operate<Message, Message>((outlet, upstream) => {
-        this.rate = new AdjustableRate(outlet, upstream, firstRate);
+        this.rate = new AdjustableRate(outlet, upstream, this.throttle);
         return this.rate;
       }),
     );
@@ -81,8 +85,9 @@ export class Intake implements ProducerOwner {
     for (const relay of this.relays) relay.update();
   }
 
-  setRate(rate: RateLimitOptions | undefined): void {
-    this.rate?.update(rate === undefined ? undefined : checkRate(rate));
+  setRate(rate: AnyOptions["rateLimit"]): void {
+    this.throttle.setRule(rate === undefined ? rate : rateRule(rate as TaskRateLimit<Message>));
+    this.rate?.update();
   }
 
   push(messages: readonly Message[]): void {

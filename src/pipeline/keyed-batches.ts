@@ -1,3 +1,4 @@
+import { KeyMap } from "../core/key-map.js";
 import type { Operator } from "../core/source.js";
 import { Batcher, type BatchLimits } from "../operators/batcher.js";
 import { operate } from "../operators/operate.js";
@@ -21,9 +22,10 @@ export function keyedBatches(
   partitions: number,
 ): Operator<Message, Batch> {
   return operate((outlet, upstream) => {
-    const batchers: Map<unknown, Batcher<Message>>[] = [];
+    const batchers: KeyMap<Batcher<Message>>[] = [];
     const closed: Batch[] = [];
     let held = 0;
+    const open = (): [unknown, Batcher<Message>][] => batchers.flatMap((byKey) => [...byKey]);
 
     const start = (partition: number | undefined, batchKey: unknown): Batcher<Message> => {
       const byKey = batchers[partition ?? 0];
@@ -41,7 +43,7 @@ export function keyedBatches(
     const add = (message: Message): void => {
       const { batchKey } = message;
       const partition = partitions > 0 ? message.receipt.keyHash % partitions : undefined;
-      const byKey = (batchers[partition ?? 0] ??= new Map<unknown, Batcher<Message>>());
+      const byKey = (batchers[partition ?? 0] ??= new KeyMap<Batcher<Message>>());
       const batcher = byKey.get(batchKey) ?? start(partition, batchKey);
       try {
         batcher.add(message);
@@ -61,20 +63,20 @@ export function keyedBatches(
         outlet.emit(closed.splice(0));
       },
       ended(ending) {
-        batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.flush("flush")));
+        for (const [, batcher] of open()) batcher.flush("flush");
         outlet.end(ending, closed.splice(0));
       },
       pull() {
         if (outlet.wanted() > 0) upstream.askUpTo(Math.min(limits.size, 100));
       },
       cleanUp() {
-        batchers.forEach((byKey) => byKey.forEach((batcher) => batcher.take()));
+        for (const [, batcher] of open()) batcher.take();
       },
     };
   });
 }
 
-function closeOldest(byKey: Map<unknown, Batcher<Message>>): void {
+function closeOldest(byKey: KeyMap<Batcher<Message>>): void {
   for (const [key, batcher] of byKey) {
     batcher.flush("size");
     return void byKey.delete(key);

@@ -131,7 +131,7 @@ export class Message<
   }
 
   /**
-   * A batch holds one key, and batches of a key run in order. Keys match as in a `Map`.
+   * A batch holds one key, and batches of a key run in order. Arrays match by content.
    *
    * @example
    * ```ts

@@ -1,7 +1,7 @@
 import type { Input } from "../core/input.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
 import type { BatchOptions } from "../operators/batcher.js";
-import type { RateLimitOptions } from "../operators/rate-limit.js";
+import type { TaskRateLimit } from "../operators/rate-limiter.js";
 import type { RetryOptions } from "../operators/retry.js";
 import type { Message, Metadata } from "./message.js";
 
@@ -110,8 +110,8 @@ export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends s
    * @defaultValue no retries
    */
   retry?: HandlerRetryOptions;
-  /** A limit on all producers together. */
-  rateLimit?: RateLimitOptions;
+  /** Limits the calls of `handleMessage`, retries included, and reads the producers no faster. */
+  rateLimit?: TaskRateLimit<Message<NoInfer<P>, NoInfer<M>, NoInfer<A>, never>>;
   /**
    * How often failed producers are restarted within `restartPeriod`, before the pipeline gives up.
    * @defaultValue 3

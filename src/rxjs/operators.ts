@@ -36,7 +36,7 @@ export type TaskValue<R> = R extends Observable<infer T> ? T : Awaited<R>;
  */
 export function asyncMap<A, R>(
   task: (event: A, context: WorkContext) => R,
-  options: AsyncMapOptions<NoInfer<TaskValue<R>>> & BufferedOptions<NoInfer<A>> = {},
+  options: AsyncMapOptions<NoInfer<TaskValue<R>>, NoInfer<A>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskValue<R>> {
   return lift(
     runTasks({ run: acceptingObservables(task), limits: taskLimits(options) }),
@@ -62,7 +62,7 @@ export function asyncMap<A, R>(
  */
 export function asyncStream<A, R>(
   task: (event: A, context: WorkContext) => R,
-  options: AsyncMapOptions<NoInfer<TaskValue<R>>> & BufferedOptions<NoInfer<A>> = {},
+  options: AsyncMapOptions<NoInfer<TaskValue<R>>, NoInfer<A>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskResult<A, TaskValue<R>>> {
   return lift(settleTasks(acceptingObservables(task), options), options, "asyncStream");
 }

@@ -144,10 +144,13 @@ for (const [kind, task] of Object.entries(tasks)) {
     for (const limits of [
       { concurrency: 1, window: 0 },
       { concurrency: 3, window: 4, timeout: 60_000 },
+      { concurrency: 3, window: 4, key: (n) => n % 2, backlog: { size: 2 } },
+      { concurrency: 3, window: 4, retry: { count: 0 }, rateLimit: { limit: 1e6, interval: 1 } },
     ]) {
       const options = { ...limits, ordered };
       const mode = `of ${kind} tasks with ${JSON.stringify(options)}`;
-      const promises = { ordered, readAhead: limits.concurrency + limits.window, volume: 3000 };
+      const readAhead = limits.concurrency + limits.window + (limits.backlog?.size ?? 0);
+      const promises = { ordered, readAhead, volume: 3000 };
       describeConformance(`asyncMap ${mode}`, {
         operator: () => asyncMap(task, options),
         ...promises,

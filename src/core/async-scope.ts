@@ -1,0 +1,34 @@
+/** The asynchronous context, as `AsyncLocalStorage` sees it, of the code that captured it. */
+export interface AsyncScope {
+  runInAsyncScope<This, Args extends unknown[], Result>(
+    work: (this: This, ...args: Args) => Result,
+    self?: This,
+    ...args: Args
+  ): Result;
+}
+
+interface Host {
+  process?: { getBuiltinModule?(id: string): { AsyncResource?: ScopeClass } | undefined };
+}
+
+type ScopeClass = new (name: string) => AsyncScope;
+
+/** For a runtime that has no such context, or does not offer it without an import. */
+class NoScope implements AsyncScope {
+  runInAsyncScope<This, Args extends unknown[], Result>(
+    work: (this: This, ...args: Args) => Result,
+    self?: This,
+    ...args: Args
+  ): Result {
+    return work.apply(self as This, args);
+  }
+}
+
+let Scope: ScopeClass | undefined;
+
+/** Captures the caller's context, so that work which someone else sets off can run in it. */
+export function captureScope(): AsyncScope {
+  Scope ??=
+    (globalThis as Host).process?.getBuiltinModule?.("async_hooks")?.AsyncResource ?? NoScope;
+  return new Scope("Headgate");
+}
