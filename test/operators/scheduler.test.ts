@@ -217,7 +217,7 @@ describe("rateLimit", () => {
           rateLimit: { limit: 2, interval: 10 },
           ordered: false,
         };
-        expectObservable(cold("aab|").pipe(rxAsyncMap(task, options))).toBe("--a-a-------(b|)");
+        expectObservable(cold("aab|").pipe(rxAsyncMap(task, options))).toBe("--a-b-------(a|)");
       },
     );
   });
