@@ -12,8 +12,7 @@ import type { Operator } from "../core/source.js";
 import type { Upstream } from "../core/upstream.js";
 import { flatMap } from "../operators/flat-map.js";
 import { operate } from "../operators/operate.js";
-import { taskLimits } from "../operators/task-limits.js";
-import { Tasks } from "../operators/tasks.js";
+import { type CallOwner, Calls } from "./calls.js";
 import { SKIP, type Step } from "./step.js";
 
 export interface SegmentPlan {
@@ -35,16 +34,19 @@ export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
   return (source) => flatten(stepping(source));
 }
 
-/** Works through whole chunks until the step first returns a promise, and by tasks from then on. */
-class Segment implements Relay<unknown>, Loop {
+/**
+ * Works through whole chunks, and keeps a record only of the calls that return a promise. Most steps
+ * are synchronous, and a task for each event, as `asyncMap` makes, would cost several times as much.
+ */
+class Segment implements Relay<unknown>, Loop, CallOwner {
   /** It asks in bulk, ahead of its consumer, and so pauses whenever it cannot use a delivery. */
   readonly link: Link;
   readonly #outlet: Outlet<unknown>;
   readonly #upstream: Upstream<unknown>;
   readonly #plan: SegmentPlan;
-  /** The rest of a chunk whose results were large. */
+  readonly #calls: Calls;
+  /** The rest of a chunk, after a promise or large results. */
   readonly #deferred = new EventBuffer<unknown>();
-  #tasks: Tasks<unknown, unknown, unknown> | undefined;
   #started = 0;
   #stride = 1;
 
@@ -53,12 +55,13 @@ class Segment implements Relay<unknown>, Loop {
     this.#outlet = outlet;
     this.#upstream = upstream;
     this.#plan = plan;
+    this.#calls = new Calls(this, plan.ordered);
   }
 
   receive(events: readonly unknown[]): void {
-    if (this.#tasks) this.#tasks.receive(events, undefined);
-    else if (this.#deferred.length > 0) this.#deferred.pushAll(events);
-    else this.#runInline(events);
+    if (this.#deferred.length === 0 && this.#hasSlot) return this.#run(events);
+    this.#deferred.pushAll(events);
+    this.#outlet.wake();
   }
 
   ended(): void {
@@ -66,79 +69,88 @@ class Segment implements Relay<unknown>, Loop {
   }
 
   pull(): void {
-    if (this.#tasks) this.#tasks.pull();
-    else if (this.#outlet.runLoop(this) && this.#deferred.length === 0) this.#ask();
-    const isBusy = this.#tasks
-      ? this.#tasks.hasBacklog
-      : this.#deferred.length > 0 || this.#outlet.wanted() === 0;
+    if (this.#outlet.runLoop(this) && this.#deferred.length === 0) this.#ask();
+    const isBusy = this.#deferred.length > 0 || this.#outlet.wanted() === 0;
     this.link.setFreeBytes(isBusy ? 0 : this.#outlet.link.chunkBytes);
   }
 
   advance(): boolean {
-    if (this.#tasks) return this.#tasks.advance();
-    if (this.#deferred.length === 0 || this.#outlet.wanted() === 0) return false;
-    this.#runInline([this.#deferred.shift()]);
+    if (this.#deferred.length === 0 || this.#outlet.wanted() === 0 || !this.#hasSlot) return false;
+    this.#run([this.#deferred.shift()]);
     return true;
   }
 
   cleanUp(reason: unknown): void {
-    this.#tasks?.cleanUp(reason);
+    this.#calls.abort(reason);
+  }
+
+  resultsReady(results: unknown[]): void {
+    this.#outlet.emit(this.#tidy(results));
+  }
+
+  stopReading(reason: unknown): void {
+    void this.#upstream.cancel(reason);
+    this.#deferred.discard();
+  }
+
+  fail(reason: unknown, earlier: unknown[]): void {
+    this.#outlet.fail(reason, this.#tidy(earlier));
+  }
+
+  get #hasSlot(): boolean {
+    return this.#calls.hasRoom(this.#plan.concurrency, this.#plan.maxDemand);
   }
 
   #ask(): void {
-    // A deferred event may just have turned out to be async.
-    if (this.#tasks) return this.#tasks.pull();
     const { ending, owed } = this.#upstream;
     const wanted = this.#outlet.wanted();
-    if (ending) this.#outlet.end(ending);
-    else if (wanted > 0 && owed === 0) {
+    if (ending && this.#calls.isIdle) this.#outlet.end(ending);
+    else if (wanted > 0 && owed === 0 && this.#hasSlot) {
       this.#upstream.ask(this.#plan.expands ? this.#stride : Math.min(this.#stride, wanted));
     }
   }
 
-  #runInline(events: readonly unknown[]): void {
-    const { step, maxDemand } = this.#plan;
+  #run(events: readonly unknown[]): void {
+    const { step, expands, maxDemand } = this.#plan;
     const outlet = this.#outlet;
     const budget = outlet.startChunk();
+    const { isBlocked } = this.#calls;
     const results: unknown[] = [];
     let i = 0;
+    this.#stride = Math.min(doubled(this.#stride), maxDemand);
     try {
       while (i < events.length && outlet.isOpen) {
         const context = new Context(this.#started++);
         const result = step(events[i++], context);
         if (result === SKIP) continue;
-        if (isPromiseLike(result)) {
-          this.#deferred.pushAll(events, undefined, i);
-          return this.#switchToTasks(context, result, results);
+        if (isBlocked || isPromiseLike(result)) {
+          this.#await(result, context);
+          break;
         }
         results.push(result);
         if (budget.isSpentBy(result)) break;
       }
     } catch (reason) {
-      return outlet.fail(reason, this.#tidy(results));
+      if (!isBlocked) return this.fail(reason, results);
+      return this.#calls.add(new Context(this.#started))(true, reason);
     }
     this.#deferred.pushAll(events, undefined, i);
-    this.#stride = Math.min(doubled(this.#stride), maxDemand);
-    outlet.emit(this.#tidy(results));
+    outlet.emit(expands ? joinArrays(results) : results);
   }
 
-  #switchToTasks(context: Context, result: PromiseLike<unknown>, earlier: unknown[]): void {
-    const { step, concurrency, ordered, maxDemand } = this.#plan;
-    this.#tasks = new Tasks<unknown, unknown, unknown>(this.#outlet, this.#upstream, {
-      run: step,
-      limits: taskLimits({ concurrency, ordered, window: maxDemand }),
-      tidy: (results) => this.#tidy(results),
-    });
-    // No later task may start, and perhaps finish, before the earlier results are out.
-    this.#outlet.suspend();
-    this.#tasks.takeOver(context, Promise.resolve(result), this.#deferred.take(Infinity));
-    this.#outlet.emit(this.#tidy(earlier));
-    this.#outlet.resume();
+  #await(result: unknown, context: Context): void {
+    const settle = this.#calls.add(context);
+    this.#stride = 1;
+    Promise.resolve(result).then(
+      (value) => settle(false, value),
+      (reason) => settle(true, reason),
+    );
+    // The step itself may have cancelled the stream.
+    if (!this.#outlet.isOpen) this.cleanUp(this.#outlet.reason);
   }
 
   #tidy(results: unknown[]): unknown[] {
-    if (this.#plan.expands) return joinArrays(results);
-    return this.#tasks ? results.filter((result) => result !== SKIP) : results;
+    return this.#plan.expands ? joinArrays(results) : results.filter((result) => result !== SKIP);
   }
 }
 

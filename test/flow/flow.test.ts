@@ -171,3 +171,32 @@ describeConformance("a partitioned Flow", {
   ordered: false,
   readAhead: 40,
 });
+
+test.each(["throws", "rejects"])(
+  "in order, a step that %s waits for earlier events, and aborts later ones",
+  async (how) => {
+    const [signals, seen] = [[], []];
+    const flow = Flow.from(range(9), { stages: 4 })
+      .map((n, { signal }) => {
+        signals.push(signal);
+        if (n === 2 && how === "throws") throw "boom";
+        if (n === 2) return sleep(1).then(() => Promise.reject("boom"));
+        return n === 1 ? n : sleep(10, n);
+      })
+      .partition({ stages: 1 })
+      .map((n) => seen.push(n));
+    await onFakeTime(() => expect(flow.run()).rejects.toBe("boom"));
+    expect(seen).toEqual([0, 1]);
+    expect(signals[0].aborted).toBe(false);
+    expect(signals.slice(3).map(({ reason }) => reason)).toEqual(
+      how === "throws" ? [] : ["boom", "boom"],
+    );
+  },
+);
+
+test("in order, no more than maxDemand results wait behind a stuck event", async () => {
+  const step = vi.fn((n) => n || never());
+  void Flow.from(count(), { stages: 2, maxDemand: 10 }).map(step).partition().run();
+  await settle();
+  expect(step).toHaveBeenCalledTimes(12);
+});
