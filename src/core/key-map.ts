@@ -10,48 +10,35 @@ const ABSENT = {};
  *
  * An array that is nested too deeply, or contains itself, is refused with `INVALID_KEY`.
  */
-export class KeyMap<V> implements Iterable<[unknown, V]> {
-  readonly #entries = new Map<unknown, V>();
+export class KeyMap<V> extends Map<unknown, V> {
   #arrays: ArrayKeys | undefined;
 
-  get size(): number {
-    return this.#entries.size;
+  constructor(entries: Iterable<readonly [unknown, V]> = []) {
+    super();
+    for (const [key, value] of entries) this.set(key, value);
   }
 
-  get(key: unknown): V | undefined {
-    return this.#entries.get(this.#find(key));
+  override get(key: unknown): V | undefined {
+    return super.get(this.#find(key));
   }
 
-  has(key: unknown): boolean {
-    return this.#entries.has(this.#find(key));
+  override has(key: unknown): boolean {
+    return super.has(this.#find(key));
   }
 
-  set(key: unknown, value: V): this {
-    this.#entries.set(Array.isArray(key) ? this.#arrayKeys().intern(key) : key, value);
-    return this;
+  override set(key: unknown, value: V): this {
+    return super.set(Array.isArray(key) ? this.#arrayKeys().intern(key) : key, value);
   }
 
-  delete(key: unknown): boolean {
+  override delete(key: unknown): boolean {
     const kept = this.#find(key);
     if (Array.isArray(kept)) this.#arrayKeys().forget(kept);
-    return this.#entries.delete(kept);
+    return super.delete(kept);
   }
 
-  clear(): void {
-    this.#entries.clear();
+  override clear(): void {
+    super.clear();
     this.#arrays = undefined;
-  }
-
-  keys(): IterableIterator<unknown> {
-    return this.#entries.keys();
-  }
-
-  values(): IterableIterator<V> {
-    return this.#entries.values();
-  }
-
-  [Symbol.iterator](): IterableIterator<[unknown, V]> {
-    return this.#entries.entries();
   }
 
   #find(key: unknown): unknown {

@@ -6,7 +6,13 @@ import { reportUncaught } from "./promises.js";
 export interface Warning {
   /** Names the kind of warning. It stays the same across releases; messages may not. */
   readonly code:
-    "BUFFER_GROWN" | "BUFFER_OVERFLOW" | "DEMAND_LOST" | "EVENTS_LOST" | "STALLED" | (string & {});
+    | "BUFFER_GROWN"
+    | "BUFFER_OVERFLOW"
+    | "DEMAND_LOST"
+    | "EVENTS_LOST"
+    | "FUTURE_EVENT"
+    | "STALLED"
+    | (string & {});
   /** What happened, and what to do about it. */
   readonly message: string;
 }

@@ -1,3 +1,4 @@
+import { KeyMap } from "../core/key-map.js";
 import { checkFunction } from "../core/options.js";
 import type { WorkContext } from "../core/protocol.js";
 import type { Reduction } from "./open-windows.js";
@@ -38,8 +39,10 @@ export function reducing(
 
 export function grouping(key: Callback): Reduction {
   const keyOf = stepOf("key", key);
-  const add = (groups: Map<unknown, unknown[]>, event: unknown, context: WorkContext): unknown =>
+  const add = (state: Map<unknown, unknown[]>, event: unknown, context: WorkContext): unknown =>
     andThen(keyOf(event, context as never), (name) => {
+      // Users see the state, so it stays a plain `Map` until a key needs more.
+      const groups = Array.isArray(name) && !(state instanceof KeyMap) ? new KeyMap(state) : state;
       if (!groups.get(name)?.push(event)) groups.set(name, [event]);
       return groups;
     });
@@ -57,9 +60,9 @@ export function grouping(key: Callback): Reduction {
 
 export function deduplicating(key: Callback): Reduction {
   const keyOf = stepOf("key", key);
-  const see = (seen: Set<unknown>, event: unknown, context: WorkContext): unknown =>
+  const see = (seen: KeyMap<true>, event: unknown, context: WorkContext): unknown =>
     andThen(keyOf(event, context as never), (name) =>
-      seen.size < seen.add(name).size ? { events: [event] } : {},
+      seen.size < seen.set(name, true).size ? { events: [event] } : {},
     );
-  return { ...reducing(() => new Set(), see, true), forwards: true };
+  return { ...reducing(() => new KeyMap(), see, true), forwards: true };
 }

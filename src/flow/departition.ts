@@ -1,5 +1,6 @@
 import { checkFunction, checkOptionalFunction, checkOptions } from "../core/options.js";
 import type { Awaitable } from "../core/protocol.js";
+import { IdHeap } from "./id-heap.js";
 import { Layer } from "./layer.js";
 import type { Reduction } from "./open-windows.js";
 import { andThen } from "./step.js";
@@ -18,10 +19,38 @@ export interface DepartitionOptions<S, A, R = A> {
 type Report =
   { partition: number; id: number; state: unknown } | { partition: number; below: number };
 
-interface Gathering {
-  /** The states of each window, by partition. */
-  readonly windows: Map<number, Map<number, unknown>>;
-  readonly closedBelow: number[];
+/** Holds the states of each window until every partition has closed it. */
+class Gathering {
+  private readonly windows = new Map<number, [partition: number, state: unknown][]>();
+  private readonly ids = new IdHeap();
+  private readonly closedBelow: number[];
+
+  constructor(partitions: number) {
+    this.closedBelow = Array<number>(partitions).fill(-Infinity);
+  }
+
+  /** Returns the windows that the report completes. */
+  add(report: Report): unknown[] {
+    if ("below" in report) {
+      this.closedBelow[report.partition] = report.below;
+      return this.takeBelow(this.closedBelow.reduce((a, b) => Math.min(a, b)));
+    }
+    if (!this.windows.has(report.id)) {
+      this.windows.set(report.id, []);
+      this.ids.add(report.id);
+    }
+    this.windows.get(report.id)!.push([report.partition, report.state]);
+    return [];
+  }
+
+  takeBelow(below: number): unknown[] {
+    const complete = this.ids.takeWhile((id) => id < below);
+    return complete.map((id) => {
+      const states = this.windows.get(id)!.sort(([a], [b]) => a - b);
+      this.windows.delete(id);
+      return { id, states };
+    });
+  }
 }
 
 /** Reduces each partition, and merges their states once all have closed a window. */
@@ -46,15 +75,6 @@ export function departition(
     progress: (partition, below): Report => ({ partition, below }),
   });
 
-  const finished = ({ windows }: Gathering, below: number): unknown[] =>
-    [...windows]
-      .filter(([id]) => id < below)
-      .sort(([a], [b]) => a - b)
-      .map(([id, states]) => {
-        windows.delete(id);
-        return { id, states: [...states].sort(([a], [b]) => a - b) };
-      });
-
   return Layer.after(reports.output, {
     ...layer.settings,
     demand: { ...layer.settings.demand, sizeOf: undefined },
@@ -63,30 +83,10 @@ export function departition(
     window: checkWindow(),
   })
     .reduce({
-      init: (): Gathering => ({
-        windows: new Map(),
-        closedBelow: Array(partitioned ? stages : 1).fill(-Infinity),
-      }),
+      init: () => new Gathering(partitioned ? stages : 1),
       emits: true,
-      reduce(state, event) {
-        const [gathering, report] = [state as Gathering, event as Report];
-        const { windows, closedBelow } = gathering;
-        if ("id" in report) {
-          windows.set(
-            report.id,
-            (windows.get(report.id) ?? new Map()).set(report.partition, report.state),
-          );
-          return {};
-        }
-        closedBelow[report.partition] = report.below;
-        return {
-          events: finished(
-            gathering,
-            closedBelow.reduce((a, b) => Math.min(a, b)),
-          ),
-        };
-      },
-      onTrigger: (state) => ({ events: finished(state as Gathering, Infinity) }),
+      reduce: (state, report) => ({ events: (state as Gathering).add(report as Report) }),
+      onTrigger: (state) => ({ events: (state as Gathering).takeBelow(Infinity) }),
     })
     .flatMap(async (event) => {
       const { id, states } = event as { id: number; states: [number, never][] };

@@ -1,3 +1,4 @@
+import { KeyMap } from "../core/key-map.js";
 import {
   checkChoice,
   checkFunction,
@@ -15,7 +16,7 @@ export type JoinType = "inner" | "left" | "right" | "full";
 export interface JoinOptions<L, R, Type extends JoinType = JoinType> extends FlowOptions<L | R> {
   /** @defaultValue "inner" */
   type?: Type;
-  /** Keys match as those of a `Map` do. */
+  /** Arrays match by content, and other keys as those of a `Map` do. */
   leftKey: (event: L) => unknown;
   rightKey: (event: R) => unknown;
 }
@@ -32,7 +33,7 @@ interface Sided {
   event: unknown;
 }
 
-type Held = Map<unknown, [left: unknown[], right: unknown[]]>;
+type Held = KeyMap<[left: unknown[], right: unknown[]]>;
 
 export function joinLayers(left: Layer, right: Lanes, options: JoinOptions<never, never>): Layer {
   const { type = "inner", leftKey, rightKey } = checkOptions(options);
@@ -50,12 +51,12 @@ export function joinLayers(left: Layer, right: Lanes, options: JoinOptions<never
     { ...settings, window: onSided(settings.window) },
     (sided) => (sided as Sided).key,
   ).reduce({
-    init: (): Held => new Map(),
+    init: (): Held => new KeyMap(),
     emits: true,
     reduce(state, sided) {
       const [held, { side, key, event }] = [state as Held, sided as Sided];
-      if (!held.has(key)) held.set(key, [[], []]);
-      const both = held.get(key)!;
+      const both = held.get(key) ?? [[], []];
+      if (both[0].length + both[1].length === 0) held.set(key, both);
       both[side].push(event);
       return {
         events: both[1 - side].map((other) => (side === 0 ? [event, other] : [other, event])),
@@ -79,10 +80,12 @@ function* unmatched(held: Held, type: JoinType): Generator<unknown[]> {
 /** The same window for events that are tagged with their side. Early triggers mean nothing here. */
 function onSided(window: FlowWindow<unknown>): FlowWindow<unknown> {
   if (window.type !== "fixed") return { ...window, trigger: {} };
+  const { onFuture } = window;
   return {
     ...window,
     trigger: {},
     time: (sided) => window.time((sided as Sided).event),
     onLate: (sided, count) => window.onLate?.((sided as Sided).event, count),
+    onFuture: onFuture && ((sided, count) => onFuture((sided as Sided).event, count)),
   };
 }

@@ -101,7 +101,7 @@ export class Layer {
       const apart = marked || (need.apart && !partitioned);
       const lanes = inputs({ run: need.run, ordered: keepsOrder || marked, apart });
       const joined = marked
-        ? [stamp(lanes, window, need.run, demand.maxDemand)]
+        ? [stamp(lanes, window, need.run.result, demand.maxDemand)]
         : apart
           ? lanes
           : [mergeLanes(lanes)];

@@ -3,9 +3,10 @@ import { HeadgateError } from "../core/errors.js";
 import { describe } from "../core/options.js";
 import { isPromiseLike } from "../core/promises.js";
 import type { Awaitable, WorkContext } from "../core/protocol.js";
+import { IdHeap } from "./id-heap.js";
 import { Marker } from "./marker.js";
 import { andThen, SKIP } from "./step.js";
-import type { FlowWindow, TriggerInfo } from "./window.js";
+import { type FlowWindow, hasTrigger, type TriggerInfo } from "./window.js";
 
 /** Events to emit, and the state to go on with. Without `state`, it stays as it is. */
 export interface Emission<E, S> {
@@ -20,6 +21,8 @@ export interface Reduction {
   /** Whether `reduce` returns an {@link Emission} rather than the state. */
   emits: boolean;
   onTrigger: (state: unknown, info: TriggerInfo) => Awaitable<Emission<unknown, unknown> | void>;
+  /** Whether `onTrigger` is the user's own, and so can tell a window's reports apart. */
+  seesTriggers?: boolean;
   /** The event that says that this partition has closed every window below an id. */
   progress?: (partition: number, below: number) => unknown;
   /** Whether a later reducer of the layer needs the markers. */
@@ -30,14 +33,17 @@ interface Open {
   readonly id: number;
   state: unknown;
   count: number;
-  pastEnd: boolean;
 }
 
+type Due = [window: Open, trigger: string];
 type Outcome = Awaitable<unknown[] | typeof SKIP>;
 
 /** The open windows of one partition. A window exists from its first event until it is done. */
 export class OpenWindows {
   private readonly open = new Map<number, Open>();
+  /** Fixed windows whose end is still to come, and those past it that wait for late events. */
+  private readonly running = new IdHeap();
+  private readonly ended = new IdHeap();
   private current: Open | undefined;
   private currentId = 0;
   private watermark = -Infinity;
@@ -66,8 +72,9 @@ export class OpenWindows {
     const id = this.currentId;
     const { init } = this.reduction;
     if (!this.open.has(id)) {
-      const pastEnd = this.window.type === "fixed" && id + this.window.size <= this.watermark;
-      this.open.set(id, { id, state: init(), count: 0, pastEnd });
+      this.open.set(id, { id, state: init(), count: 0 });
+      if (this.window.type === "fixed")
+        (id + this.window.size <= this.watermark ? this.ended : this.running).add(id);
     }
     return (this.current = this.open.get(id)!);
   }
@@ -98,8 +105,9 @@ export class OpenWindows {
     if (kind === "watermark") return this.passTime(value, output);
     if (kind === "end" && this.window.type === "global") this.enter();
     const trigger = kind === "end" ? "done" : "interval";
+    const due = [...this.open.values()].map((open): Due => [open, trigger]);
     return this.fire(
-      this.inOrder().map((open) => [open, trigger]),
+      due.sort(([a], [b]) => a.id - b.id),
       output,
     );
   }
@@ -110,25 +118,24 @@ export class OpenWindows {
 
   private passTime(watermark: number, output: unknown[]): Outcome {
     const { size, allowedLateness = 0 } = this.window as { size: number; allowedLateness?: number };
-    const due: [Open, string][] = [];
+    const isClosed = (id: number): boolean => id + size + allowedLateness <= watermark;
+    const reportsEarly = this.reduction.seesTriggers || hasTrigger(this.window);
+    const due: Due[] = [];
     this.watermark = watermark;
-    for (const open of this.inOrder()) {
-      if (open.id + size + allowedLateness <= watermark) due.push([open, "done"]);
-      else if (open.id + size <= watermark && !open.pastEnd) due.push([open, "watermark"]);
-      open.pastEnd = open.id + size <= watermark;
+    for (const id of this.running.takeWhile((id) => id + size <= watermark)) {
+      this.ended.add(id);
+      if (reportsEarly && !isClosed(id)) due.push([this.open.get(id)!, "watermark"]);
     }
-    return this.fire(due, output, Math.floor((watermark - allowedLateness) / size) * size);
-  }
-
-  private inOrder(): Open[] {
-    return [...this.open.values()].sort((a, b) => a.id - b.id);
+    const done = this.ended.takeWhile(isClosed).map((id): Due => [this.open.get(id)!, "done"]);
+    const closedBelow = Math.floor((watermark - allowedLateness) / size) * size;
+    return this.fire([...done, ...due], output, closedBelow);
   }
 
   /** Calls the triggers in turn. `closedBelow` is the least id that may still be open after them. */
-  private fire(due: [Open, string][], output: unknown[], closedBelow?: number): Outcome {
+  private fire(due: Due[], output: unknown[], closedBelow?: number, from = 0): Outcome {
     const { onTrigger, progress } = this.reduction;
     const { partition } = this;
-    for (let i = 0; i < due.length; i++) {
+    for (let i = from; i < due.length; i++) {
       const [open, trigger] = due[i];
       if (trigger === "done") this.open.delete(open.id);
       if (trigger === "done" && open === this.current) this.current = undefined;
@@ -139,7 +146,7 @@ export class OpenWindows {
       });
       if (isPromiseLike(result)) {
         return andThen(result, (value) =>
-          this.fire(due.slice(i + 1), apply(open, value ?? {}, output), closedBelow),
+          this.fire(due, apply(open, value ?? {}, output), closedBelow, i + 1),
         );
       }
       apply(open, result ?? {}, output);

@@ -1,5 +1,6 @@
 import { invalidResult } from "../core/options.js";
 import type { Source } from "../core/source.js";
+import { warn } from "../core/warnings.js";
 import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
 import type { FlowResult } from "./flow-run.js";
@@ -15,10 +16,10 @@ import type { FixedWindow, FlowWindow } from "./window.js";
 export function stamp(
   lanes: Source<unknown>[],
   window: FlowWindow<unknown>,
-  run: FlowResult,
+  result: FlowResult,
   maxDemand: number,
 ): Source<unknown> {
-  const clock = window.type === "fixed" ? new EventClock(window, lanes.length, run) : undefined;
+  const clock = window.type === "fixed" ? new EventClock(window, lanes.length, result) : undefined;
   const when = window.trigger?.when;
   const step = (tagged: unknown): unknown => {
     const [lane, event] = tagged as [number, unknown];
@@ -50,26 +51,31 @@ class EventClock {
   private ended = -Infinity;
   private closed = -Infinity;
   private late = 0;
+  private future = 0;
 
   constructor(
     private readonly window: FixedWindow<unknown>,
     lanes: number,
-    private readonly run: FlowResult,
+    private readonly result: FlowResult,
   ) {
     this.newest = Array<number>(lanes).fill(-Infinity);
     this.lateness = window.allowedLateness ?? 0;
   }
 
-  /** Adds the markers that go before an event. Returns false if it is late. */
+  /** Adds the markers that go before an event. Returns false if it is late, or from the future. */
   admit(lane: number, event: unknown, output: unknown[]): boolean {
     const { size, time: timeOf, onLate } = this.window;
     const time = timeOf(event);
     if (!Number.isFinite(time)) {
       throw invalidResult("window.time", "a finite number", time);
     }
+    if (time > this.maxTime(lane)) {
+      this.setAside(event);
+      return false;
+    }
     const start = Math.floor(time / size) * size + 0;
     if (start + size + this.lateness <= this.newest[lane]) {
-      this.run.late++;
+      this.result.late++;
       this.late++;
       onLate?.(event, this.late);
       return false;
@@ -89,5 +95,24 @@ class EventClock {
       output.push(new Marker("watermark", watermark));
     }
     return output;
+  }
+
+  private maxTime(lane: number): number {
+    const { maxTime } = this.window;
+    if (!maxTime) return Infinity;
+    const limit = maxTime(this.newest[lane] === -Infinity ? undefined : this.newest[lane]);
+    if (typeof limit === "number" && !Number.isNaN(limit)) return limit;
+    throw invalidResult("window.maxTime", "a number", limit);
+  }
+
+  private setAside(event: unknown): void {
+    const { onFuture } = this.window;
+    this.result.future = (this.result.future ?? 0) + 1;
+    this.future++;
+    if (onFuture) onFuture(event, this.future);
+    else if (this.future === 1) {
+      const remedy = "Set window.onFuture to receive such events.";
+      warn("FUTURE_EVENT", `A flow has left out an event past its window.maxTime. ${remedy}`);
+    }
   }
 }

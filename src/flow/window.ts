@@ -30,6 +30,17 @@ export interface FixedWindow<T> extends WindowOptions<T> {
   allowedLateness?: number;
   /** Receives each event that comes later than that, and how many have so far. */
   onLate?: (event: T, count: number) => void;
+  /**
+   * The latest time to believe, such as `() => Date.now() + 60_000`. An event past it is set aside, and
+   * does not move time. `newest` is the greatest time so far on the event's input, if there is one.
+   * @defaultValue no limit
+   */
+  maxTime?: (newest: number | undefined) => number;
+  /**
+   * Receives each event past `maxTime`, and how many there have been so far.
+   * @defaultValue a `FUTURE_EVENT` warning
+   */
+  onFuture?: (event: T, count: number) => void;
 }
 
 /**
@@ -68,10 +79,12 @@ export function checkWindow<T>(window: FlowWindow<T> = { type: "global" }): Flow
   if (window.type === "count") checkInteger("window.size", window.size, 1);
   if (window.type === "periodic") checkDuration("window.interval", window.interval, 1);
   if (window.type === "fixed") {
-    const { size, time, allowedLateness = 0, onLate } = window;
+    const { size, time, allowedLateness = 0, onLate, maxTime, onFuture } = window;
     checkInteger("window.size", size, 1);
     checkFunction("window.time", time);
     checkOptionalFunction("window.onLate", onLate);
+    checkOptionalFunction("window.maxTime", maxTime);
+    checkOptionalFunction("window.onFuture", onFuture);
     if (typeof allowedLateness !== "number" || !(allowedLateness >= 0)) {
       throw invalidOption("window.allowedLateness", "a number of at least 0", allowedLateness);
     }
@@ -82,4 +95,8 @@ export function checkWindow<T>(window: FlowWindow<T> = { type: "global" }): Flow
 /** Whether markers travel among the layer's events, up to its reducer. */
 export function hasMarkers(window: FlowWindow<never>): boolean {
   return window.type === "fixed" || window.trigger?.when !== undefined;
+}
+
+export function hasTrigger({ trigger = {} }: FlowWindow<never>): boolean {
+  return Object.values(trigger).some((option) => option !== undefined);
 }

@@ -1,6 +1,7 @@
+import { onWarning } from "headgate";
 import { Flow } from "headgate/flow";
 import { manualSubscriber, probeSource } from "headgate/testing";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { range } from "../support/events.js";
 import { settle } from "../support/time.js";
 
@@ -128,4 +129,83 @@ test("departition does not count a state twice for early triggers", async () => 
     )
     .departition({ init: () => 0, merge: (all, sum) => all + sum });
   expect(await total.toArray()).toEqual([100]);
+});
+
+const counting = (flow) =>
+  flow.reduce(
+    () => 0,
+    (n) => n + 1,
+  );
+
+test("without onTrigger, allowed lateness emits each window once", async () => {
+  const window = { type: "fixed", size: 10, time: Number, allowedLateness: 5 };
+  const counts = counting(Flow.from([1, 2, 11, 3], { window }));
+  expect(await counts.toArray()).toEqual([3, 1]);
+  expect(await counts.emit("state").toArray()).toEqual([3, 1]);
+  const groups = Flow.from([1, 11], { window }).groupBy(() => "all");
+  expect(await groups.toArray()).toEqual([
+    ["all", [1]],
+    ["all", [11]],
+  ]);
+});
+
+test("a window with a trigger also reports when its end has passed", async () => {
+  const window = {
+    type: "fixed",
+    size: 10,
+    time: Number,
+    allowedLateness: 5,
+    trigger: { every: 9 },
+  };
+  expect(await counting(Flow.from([1, 2, 11, 3], { window })).toArray()).toEqual([2, 3, 1]);
+});
+
+test("many windows that open in any order close in order, each in its time", async () => {
+  const shuffled = range(500).map((n) => (n * 137) % 500);
+  const window = { type: "fixed", size: 1, time: Number, allowedLateness: 500 };
+  const { probe, reader } = live((source) =>
+    counting(Flow.from(source).partition({ stages: 3, window })).departition({
+      init: () => 0,
+      merge: (all, n) => all + n,
+      done: (_, { id }) => id,
+    }),
+  );
+  probe.emit(...shuffled, 600, 750);
+  await settle();
+  expect(reader.events).toEqual(range(250));
+  await reader.cancel();
+});
+
+test.each([
+  ["a fixed limit", () => 100],
+  ["a limit on each input's leaps", (newest = 0) => newest + 50],
+])("%s sets readings from the future aside, also the first", async (_, maxTime) => {
+  const onFuture = vi.fn();
+  const window = { type: "fixed", size: 10, time: Number, maxTime, onFuture };
+  const flow = reports(Flow.from([8000, 1, 9000, 2, 11], { window }));
+  expect(await flow.toArray()).toEqual(["0 done: 1,2", "10 done: 11"]);
+  expect(onFuture.mock.calls).toEqual([
+    [8000, 1],
+    [9000, 2],
+  ]);
+  expect(await flow.run()).toEqual({ late: 0, future: 2 });
+});
+
+test("a join gives onFuture the event itself, and without it warns once", async () => {
+  const [onFuture, codes] = [vi.fn(), []];
+  const window = { type: "fixed", size: 10, time: Number, maxTime: () => 100 };
+  const join = (window) =>
+    Flow.from([900, 901, 1]).join([1], { leftKey: Number, rightKey: Number, window }).toArray();
+  onTestFinished(onWarning(({ code }) => codes.push(code)));
+  expect(await join({ ...window, onFuture })).toEqual([[1, 1]]);
+  expect([onFuture.mock.calls[0], codes]).toEqual([[900, 1], []]);
+  await join(window);
+  expect(codes).toEqual(["FUTURE_EVENT"]);
+});
+
+test("maxTime must be a function that gives a number", async () => {
+  const flow = (maxTime) =>
+    Flow.from([1], { window: { type: "fixed", size: 1, time: Number, maxTime } });
+  expect(() => flow(5)).toThrow("window.maxTime");
+  await expect(flow((newest) => newest + 1).run()).rejects.toThrow("window.maxTime");
 });

@@ -57,6 +57,20 @@ function windowed(length) {
   return peakMemory(() => reduce(sizes, (total, [, group]) => total + group.length, 0), length);
 }
 
+/** Each event opens a window and closes the oldest, so that `open` of them stay open. */
+const keepingOpen = (open) => async () => {
+  await headgateWithFlow.warmed();
+  const window = { type: "fixed", size: 1, time: (n) => n, allowedLateness: open };
+  const counts = () =>
+    Flow.from(count(2 * open), { window })
+      .reduce(
+        () => 0,
+        (n) => n + 1,
+      )
+      .departition({ init: () => 0, merge: (all, n) => all + n });
+  return 1000 / (await rate(1, () => reduce(counts(), (total, n) => total + n, 0), 2 * open));
+};
+
 export const interleaved = true;
 
 export default {
@@ -79,6 +93,22 @@ export default {
     targets: (figures) => [
       faster(figures, "Headgate", "RxJS", 2.5),
       faster(figures, "Headgate, from lines", "RxJS, from lines", 2),
+    ],
+  },
+  open: {
+    title: "Many open windows",
+    method:
+      "Fixed windows of one event each are counted and merged. Half of them are open at once. " +
+      WARMED,
+    unit: "ms",
+    lowerIsBetter: true,
+    contestants: { "2,000 open": keepingOpen(2000), "20,000 open": keepingOpen(20_000) },
+    targets: (figures) => [
+      {
+        label: "20,000 ÷ 2,000",
+        value: figures["20,000 open"] / figures["2,000 open"],
+        atMost: 15,
+      },
     ],
   },
   memory: flatMemory(
