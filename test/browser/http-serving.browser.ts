@@ -26,7 +26,7 @@ function resumed({ headers }) {
 }
 
 async function sendModule(response) {
-  const entry = fileURLToPath(new URL("../../dist/http/serving/index.js", import.meta.url));
+  const entry = fileURLToPath(new URL("../../dist/http/index.js", import.meta.url));
   const [{ output }] = await build({
     configFile: false,
     logLevel: "silent",

@@ -82,7 +82,11 @@ test("it takes a status, and headers that win over the format's", () => {
   const headers = { "Content-Type": "text/csv", "x-id": "1" };
   const response = toResponse([], { format: "raw", status: 201, headers });
   expect(response.status).toBe(201);
-  expect(Object.fromEntries(response.headers)).toEqual({ "content-type": "text/csv", "x-id": "1" });
+  expect(Object.fromEntries(response.headers)).toEqual({
+    "cache-control": "no-store",
+    "content-type": "text/csv",
+    "x-id": "1",
+  });
 });
 
 test.each([
