@@ -58,17 +58,22 @@ function windowed(length) {
 }
 
 /** Each event opens a window and closes the oldest, so that `open` of them stay open. */
+function countInWindows(open) {
+  const window = { type: "fixed", size: 1, time: (n) => n, allowedLateness: open };
+  const counts = Flow.from(count(2 * open), { window })
+    .reduce(
+      () => 0,
+      (n) => n + 1,
+    )
+    .departition({ init: () => 0, merge: (all, n) => all + n });
+  return reduce(counts, (total, n) => total + n, 0);
+}
+
 const keepingOpen = (open) => async () => {
   await headgateWithFlow.warmed();
-  const window = { type: "fixed", size: 1, time: (n) => n, allowedLateness: open };
-  const counts = () =>
-    Flow.from(count(2 * open), { window })
-      .reduce(
-        () => 0,
-        (n) => n + 1,
-      )
-      .departition({ init: () => 0, merge: (all, n) => all + n });
-  return 1000 / (await rate(1, () => reduce(counts(), (total, n) => total + n, 0), 2 * open));
+  // The smaller run alone is too short for the compiler to settle.
+  await countInWindows(20_000);
+  return 1000 / (await rate(1, () => countInWindows(open), 2 * open));
 };
 
 export const interleaved = true;
