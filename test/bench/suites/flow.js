@@ -71,9 +71,14 @@ function countInWindows(open) {
 
 const keepingOpen = (open) => async () => {
   await headgateWithFlow.warmed();
-  // The smaller run alone is too short for the compiler to settle.
-  await countInWindows(20_000);
-  return 1000 / (await rate(1, () => countInWindows(open), 2 * open));
+  // Both do as many events a run, so that the compiler warms them up alike.
+  const repeats = 20_000 / open;
+  const run = async () => {
+    let total = 0;
+    for (let i = 0; i < repeats; i++) total += await countInWindows(open);
+    return total;
+  };
+  return 1000 / (await rate(repeats, run, 40_000));
 };
 
 export const interleaved = true;
