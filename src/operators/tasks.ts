@@ -196,7 +196,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     let started = 0;
     this.#isStarting = true;
     while (started < events.length && started < slots && this.#mayStart) {
-      this.#accept(events[started++]);
+      this.#accept(events[started++], undefined);
     }
     this.#isStarting = false;
     return started;
@@ -206,14 +206,18 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   #fillSlots(): boolean {
     if (this.#keys && this.#startNextInTurn(this.#keys)) return true;
     const wanted = this.#eventsWanted();
+    if (wanted > 0 && this.#backlog.length > 0) {
+      const { lender } = this.#backlog;
+      this.#accept(this.#backlog.shift(), lender);
+      return true;
+    }
     let taken = 0;
-    for (; taken < wanted && this.#mayStart; taken++) {
-      const { lender, length } = this.#backlog;
-      const event = length > 0 ? this.#backlog.shift() : this.#upstream.readOne();
+    while (taken < wanted) {
+      const event = this.#upstream.readOne();
       if (event === NOTHING) break;
-      this.#accept(event, lender);
-      // Its result or its size may have used up the room for the next.
-      if (length > 0 || this.#keys?.room === 0) return true;
+      taken++;
+      this.#accept(event, undefined);
+      if (this.#keys?.room === 0) break;
     }
     return taken > 0;
   }
@@ -230,18 +234,23 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     return Boolean(next);
   }
 
-  #accept(input: A, lender?: Lender<A>): void {
+  #accept(input: A, lender: Lender<A> | undefined): void {
     const index = this.#started++;
     const task = this.#addTask();
+    if (!this.#keys || this.#takesTurn(task, input, index, lender)) this.#start(task, input, index);
+  }
+
+  /** Whether a task can start now. If not, it waits for its key, or its key has failed it. */
+  #takesTurn(task: Task<A, B>, input: A, index: number, lender: Lender<A> | undefined): boolean {
     try {
-      if (this.#keys && !this.#keys.admit(task, input, index, lender)) return;
+      // The user's `key` may cancel the stream.
+      return this.#keys!.admit(task, input, index, lender) && this.#outlet.isOpen;
     } catch (reason) {
       this.#occupySlot();
       task.runBy(undefined, input, new Context(index));
-      return task.settle(true, reason);
+      task.settle(true, reason);
+      return false;
     }
-    // The user's `key` may have cancelled the stream.
-    if (this.#outlet.isOpen) this.#start(task, input, index);
   }
 
   #start(task: Task<A, B>, input: A, index: number): void {

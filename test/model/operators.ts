@@ -130,6 +130,26 @@ export const operators = {
     return { expected, apply };
   },
 
+  scheduledAsyncMap(world, input) {
+    const options = taskOptions(world);
+    const { keys, size, rateLimit } = world.note({
+      keys: world.pick(1, 3, 50),
+      size: world.pick(1, 4, undefined),
+      rateLimit: world.chance(0.3) ? rateOptions(world) : undefined,
+    });
+    const { expected, one } = planOutputs(world, inTasks(input, options));
+    const pace = world.planPace();
+    let calls = 0;
+    const apply = hg.asyncMap((event) => pace(() => one(event)), {
+      ...options,
+      key: () => calls++ % keys,
+      backlog: { size },
+      retry: { count: 0 },
+      rateLimit,
+    });
+    return { expected, apply };
+  },
+
   asyncStream(world, input) {
     const { accepts, acceptsId } = planPredicate(world);
     const pace = world.planPace();

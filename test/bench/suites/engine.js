@@ -1,4 +1,5 @@
 import hubCost from "../engine/hub-cost.js";
+import keyedTasks from "../engine/keyed-tasks.js";
 import readAhead from "../engine/read-ahead.js";
 import shortStreams from "../engine/short-streams.js";
 import throughput from "../engine/throughput.js";
@@ -15,6 +16,7 @@ export const interleaved = true;
 
 export default {
   ...throughput,
+  keyedTasks,
   shortStreams,
   hubCost,
   readAhead,
