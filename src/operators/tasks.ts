@@ -1,7 +1,6 @@
 import { captureScope } from "../core/async-scope.js";
 import { EventBuffer } from "../core/buffer.js";
 import { Context } from "../core/context.js";
-import { invariant } from "../core/invariant.js";
 import { giveBack, type Lender } from "../core/lender.js";
 import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import type { Outlet } from "../core/outlet.js";
@@ -82,10 +81,6 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     };
   }
 
-  get hasBacklog(): boolean {
-    return this.#backlog.length > 0;
-  }
-
   receive(events: readonly A[], lender: Lender<A> | undefined): void {
     if (lender && this.#plan.limits.ordered) this.#maxTasks = this.#outlet.maxEvents;
     const canStart = !this.#isStarting && this.#backlog.length === 0 && !this.#keys;
@@ -93,20 +88,6 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     if (this.#mayStart) this.#backlog.pushAll(events, lender, started);
     else giveBack(lender, events, started);
     this.#outlet.wake();
-  }
-
-  /**
-   * Takes over from a stage that made the calls itself until one returned a promise.
-   *
-   * @param rest - The events that it had received after that one.
-   */
-  takeOver(context: Context, result: PromiseLike<B>, rest: readonly A[]): void {
-    invariant(this.#started === 0, "tasks take over before they have started any");
-    this.#started = context.index + 1;
-    this.#occupySlot();
-    this.#addTask().run(() => result, undefined as A, context);
-    this.#backlog.pushAll(rest);
-    if (!this.#outlet.isOpen) this.cleanUp(this.#outlet.reason);
   }
 
   ended(): void {
