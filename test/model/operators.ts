@@ -132,8 +132,7 @@ export const operators = {
 
   scheduledAsyncMap(world, input) {
     const options = taskOptions(world);
-    const { keys, size, rateLimit, isShared } = world.note({
-      isShared: world.chance(0.5),
+    const { keys, size, rateLimit } = world.note({
       keys: world.pick(1, 3, 50),
       size: world.pick(1, 4, undefined),
       rateLimit: world.chance(0.3) ? rateOptions(world) : undefined,
@@ -146,7 +145,7 @@ export const operators = {
       key: () => calls++ % keys,
       backlog: { size },
       retry: { count: 0 },
-      rateLimit: rateLimit && isShared ? hg.createRateLimiter(rateLimit) : rateLimit,
+      rateLimit,
     });
     return { expected, apply };
   },

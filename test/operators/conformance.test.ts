@@ -144,7 +144,12 @@ for (const [kind, task] of Object.entries(tasks)) {
     for (const limits of [
       { concurrency: 1, window: 0 },
       { concurrency: 3, window: 4, timeout: 60_000 },
-      { concurrency: 3, window: 4, key: (n) => n % 2, backlog: { size: 2 } },
+      {
+        concurrency: 3,
+        window: 4,
+        key: (n) => typeof n === "number" && n % 2,
+        backlog: { size: 2 },
+      },
       { concurrency: 3, window: 4, retry: { count: 0 }, rateLimit: { limit: 1e6, interval: 1 } },
     ]) {
       const options = { ...limits, ordered };
