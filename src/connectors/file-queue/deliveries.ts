@@ -81,17 +81,8 @@ export class Deliveries<T> {
   }
 
   purge(): Promise<void> {
-    const { records } = this.store;
-    const purged = records.run(async () => {
-      const { next } = records.active;
-      await this.store.acknowledge([[1, next]], () => this.out.clear());
-      this.wake();
-      // Freeing space comes first, because the new segment needs some.
-      await this.store.tidy();
-      await records.roll();
-      await this.store.tidy();
-    });
-    return this.track(purged);
+    const purged = this.store.purge(() => this.out.clear());
+    return this.track(purged.finally(() => this.wake()));
   }
 
   async close(): Promise<void> {

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { HeadgateError } from "../../core/errors.js";
 import { checkBoolean, checkOptions, invalidOption, invalidResult } from "../../core/options.js";
 import { type Source, sourceOf } from "../../core/source.js";
+import { Admission } from "./admission.js";
 import { Deliveries, type FileQueueMessage } from "./deliveries.js";
 import { closedError } from "./errors.js";
 import { createDirectory } from "./files.js";
@@ -25,6 +26,7 @@ export interface FileQueueStats {
 export interface FileQueue<T> extends AsyncDisposable {
   /**
    * Resolves once the value is on disk. Concurrent writes keep their order and share an fsync.
+   * At `maxBytes` it waits until consumers have made room.
    *
    * @example
    * ```ts
@@ -97,7 +99,8 @@ export interface FileQueue<T> extends AsyncDisposable {
    */
   stats(): FileQueueStats;
   /**
-   * Finishes the writes and acknowledgements under way, and gives up the lock.
+   * Finishes the writes and acknowledgements under way, and gives up the lock. Writes that are
+   * waiting for room reject.
    *
    * @example
    * ```ts
@@ -157,11 +160,13 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
     throw error;
   }
   const deliveries = new Deliveries(store, settings);
+  const admission = new Admission(store, settings.maxBytes);
   let closing: Promise<void> | undefined;
   const shut = () => deliveries.close().then(() => store.close());
   const close = () => {
     // Consumers hear of it only once `closing` is set, in case they call `close` themselves.
     deliveries.closed = true;
+    admission.close();
     return (closing ??= Promise.resolve().then(shut).finally(unlock));
   };
 
@@ -169,7 +174,7 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
     write(value) {
       try {
         if (closing) throw closedError();
-        return store.records.append(encode(value, settings));
+        return admission.write(encode(value, settings));
       } catch (error) {
         return Promise.reject(error);
       }
@@ -184,7 +189,7 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
       pending: store.pending,
       inFlight: deliveries.out.size,
       segments: store.records.segments.length,
-      bytes: store.records.segments.reduce((sum, { end }) => sum + end, 0),
+      bytes: store.records.bytes,
     }),
     close,
     [Symbol.asyncDispose]: close,

@@ -1,4 +1,5 @@
 import { type FileHandle, mkdir, open, readdir } from "node:fs/promises";
+import { constants } from "node:os";
 import { dirname, join } from "node:path";
 
 /** A file of records with the sequence numbers from `first` up to `next`, ending at byte `end`. */
@@ -11,8 +12,18 @@ export interface Segment {
 
 export type Kind = "log" | "ack";
 
+export function padded(sequence: number): string {
+  return String(sequence).padStart(16, "0");
+}
+
+/** Node has no code for an exceeded quota in every version, so that goes by its number. */
+export function isDiskFull(error: unknown): boolean {
+  const { code, errno } = error as NodeJS.ErrnoException;
+  return code === "ENOSPC" || code === "EDQUOT" || errno === -constants.errno.EDQUOT;
+}
+
 export function segmentFile(directory: string, kind: Kind, first: number): string {
-  return join(directory, `${String(first).padStart(16, "0")}.${kind}`);
+  return join(directory, `${padded(first)}.${kind}`);
 }
 
 /** The segments of one kind, oldest first and not yet measured. */

@@ -1,11 +1,11 @@
 import { createHash, randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { readdir, realpath, rename, rm, symlink } from "node:fs/promises";
+import { chmod, readdir, realpath, rename, rm, symlink } from "node:fs/promises";
 import { connect, createServer, type Server } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HeadgateError } from "../../core/errors.js";
-import { noop } from "../../core/promises.js";
+import { noop, quietly } from "../../core/promises.js";
 
 const TRIES = 6;
 /** The address of a Unix socket holds 103 bytes on macOS, and the file's name needs 22. */
@@ -51,12 +51,17 @@ async function tryClaim(directory: string, short: string): Promise<Unlock | unde
   const unlock = () => rm(join(directory, name), { force: true }).finally(() => stop(server));
   let alone = false;
   try {
+    // Connecting takes write permission, and every user must be able to tell if this one is dead.
+    await quietly(() => chmod(join(directory, `${id}.new`), 0o666));
     // Named only now: between binding and listening it would look dead.
     await rename(join(directory, `${id}.new`), join(directory, name));
     for (const other of await readdir(directory)) {
       if (other === name || !/^[0-9a-f]{16}\.lock$/.test(other)) continue;
-      if (await isHeld(join(short, other))) return undefined;
-      await rm(join(directory, other), { force: true });
+      const state = await probe(join(short, other));
+      if (state === "held") return undefined;
+      if (state === "forbidden") throw forbiddenError(join(directory, other));
+      // A sticky directory keeps another user's file, but a dead lock holds nothing.
+      await quietly(() => rm(join(directory, other)));
     }
     alone = true;
     return unlock;
@@ -91,14 +96,24 @@ function stop(server: Server): Promise<void> {
   return new Promise((resolve) => server.close(() => resolve()));
 }
 
-function isHeld(path: string): Promise<boolean> {
+function probe(path: string): Promise<"held" | "dead" | "forbidden"> {
   return new Promise((resolve) => {
     const socket = connect(path, () => {
       socket.destroy();
-      resolve(true);
+      resolve("held");
     });
-    socket.on("error", ({ code }: NodeJS.ErrnoException) =>
-      resolve(code !== "ECONNREFUSED" && code !== "ENOENT"),
-    );
+    socket.on("error", ({ code }: NodeJS.ErrnoException) => {
+      if (code === "ECONNREFUSED" || code === "ENOENT") resolve("dead");
+      else resolve(code === "EACCES" ? "forbidden" : "held");
+    });
   });
+}
+
+/** Taking a lock that may be alive would let two processes write over each other's records. */
+function forbiddenError(file: string): HeadgateError {
+  return new HeadgateError(
+    "QUEUE_LOCKED",
+    `This user may not connect to the lock ${file}, so it cannot tell whether its holder is ` +
+      `alive. If no process has the queue open, delete that file.`,
+  );
 }

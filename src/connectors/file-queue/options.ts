@@ -4,12 +4,15 @@ import {
   checkDuration,
   checkFunction,
   checkInteger,
+  checkLimit,
   checkOptionalFunction,
   checkOptions,
   describe,
 } from "../../core/options.js";
 
 const MiB = 1024 * 1024;
+/** Room comes back a segment at a time, so `maxBytes` is divided into at least this many. */
+const MIN_SEGMENTS = 8;
 
 /** Turns values into the bytes of a record, and back. */
 export interface FileQueueCodec<T> {
@@ -32,6 +35,11 @@ export interface FileQueueOptions<T> {
    */
   segmentSize?: number;
   /**
+   * The most bytes of records to keep on disk. A write that would exceed it waits for consumers.
+   * @defaultValue Infinity
+   */
+  maxBytes?: number;
+  /**
    * The most bytes that an encoded value may have, up to 1 GiB.
    * @defaultValue 16 MiB
    */
@@ -53,16 +61,20 @@ export function settingsOf<T>(options: FileQueueOptions<T>): Settings<T> {
     codec = jsonCodec<T>(),
     fsync = true,
     segmentSize = 16 * MiB,
+    maxBytes = Infinity,
     maxRecordSize = 16 * MiB,
     redeliveryDelay = 1000,
     onUndecodable,
   } = checkOptions(options);
   checkFunction("codec.encode", codec?.encode);
   checkFunction("codec.decode", codec.decode);
+  checkInteger("segmentSize", segmentSize, 1, 1024 * MiB);
+  checkLimit("maxBytes", maxBytes);
   return {
     codec,
     fsync: checkBoolean("fsync", fsync),
-    segmentSize: checkInteger("segmentSize", segmentSize, 1, 1024 * MiB),
+    segmentSize: Math.min(segmentSize, Math.ceil(maxBytes / MIN_SEGMENTS)),
+    maxBytes,
     maxRecordSize: checkInteger("maxRecordSize", maxRecordSize, 1, 1024 * MiB),
     redeliveryDelay: checkDuration("redeliveryDelay", redeliveryDelay, 1),
     onUndecodable: checkOptionalFunction("onUndecodable", onUndecodable),

@@ -1,10 +1,19 @@
 import { readU64, writeU64 } from "./format.js";
 
+/** The sequence numbers from `from` up to but not including `to`. */
+export type Run = readonly [from: number, to: number];
+
 /** A set of sequence numbers as runs, so that its memory grows with the holes and not the size. */
 export class Ranges {
   size = 0;
   /** Each run's first number and the number after its last, in order. Runs never touch. */
   private readonly bounds: number[] = [];
+
+  static of(runs: readonly Run[]): Ranges {
+    const ranges = new Ranges();
+    for (const [from, to] of runs) ranges.add(from, to);
+    return ranges;
+  }
 
   /** The number after the highest. */
   get next(): number {
@@ -29,6 +38,11 @@ export class Ranges {
     if (from >= to) return true;
     const index = this.seek(to);
     return index < this.bounds.length && this.bounds[index] <= from;
+  }
+
+  runs(): Run[] {
+    const { bounds } = this;
+    return Array.from({ length: bounds.length / 2 }, (_, i) => [bounds[2 * i], bounds[2 * i + 1]]);
   }
 
   encode(): Buffer {

@@ -4,7 +4,6 @@ import type { QueueDamageError } from "./errors.js";
 import { checkDirectory, openFileQueue } from "./file-queue.js";
 import { createDirectory } from "./files.js";
 import { lock } from "./lock.js";
-import { Ranges } from "./ranges.js";
 import { checkComplete, scan, type Visitor } from "./scan.js";
 import { scanAcks } from "./store.js";
 
@@ -50,8 +49,7 @@ async function rescue(directory: string, target: string): Promise<FileQueueRescu
 async function copy(directory: string, target: string): Promise<FileQueueRescue> {
   const result: FileQueueRescue = { rescued: 0, damage: [] };
   const visitor: Visitor = { damage: (error) => result.damage.push(error) };
-  const acked = new Ranges();
-  await scanAcks(directory, acked, visitor);
+  const { acked } = await scanAcks(directory, visitor);
   const same = (bytes: Uint8Array) => bytes;
   const codec = { encode: same, decode: same };
   const queue = await openFileQueue(target, { codec, maxRecordSize: 2 ** 30 });

@@ -1,48 +1,64 @@
 import { noop, quietly } from "../../core/promises.js";
+import { isDiskFull, type Segment } from "./files.js";
 import { Log } from "./log.js";
-import { Ranges } from "./ranges.js";
+import { listMarkers, Markers } from "./markers.js";
+import { Ranges, type Run } from "./ranges.js";
 import { checkComplete, scan, type Visitor } from "./scan.js";
-import type { Segment } from "./files.js";
 
 /** The acknowledgement log is folded into one record once it has grown by this many bytes. */
 const COMPACT_AFTER = 64 * 1024;
 
-export function scanAcks(directory: string, acked: Ranges, visitor: Visitor): Promise<Segment[]> {
-  return scan(directory, "ack", {
+/** Reads the acknowledgements, from both their log and their markers. */
+export async function scanAcks(
+  directory: string,
+  visitor: Visitor,
+): Promise<{ acked: Ranges; segments: Segment[]; markers: Run[] }> {
+  const markers = await listMarkers(directory);
+  const acked = Ranges.of(markers);
+  const segments = await scan(directory, "ack", {
     ...visitor,
     records: (records) => records.forEach(({ payload }) => acked.addEncoded(payload)),
   });
+  return { acked, segments, markers };
 }
 
 /** What is on disk: a log of records, and a log of the numbers that have been acknowledged. */
 export class Store {
+  onTidied: () => void = noop;
+  /** Whether writes are waiting for `maxBytes`. */
+  writersWait = false;
   private compactAt = COMPACT_AFTER;
   private tidying: Promise<unknown> = Promise.resolve();
 
   private constructor(
     readonly records: Log,
     private readonly acks: Log,
+    private readonly markers: Markers,
     readonly acked: Ranges,
-  ) {}
+  ) {
+    records.makeRoom = () => this.removeAllSpent();
+  }
 
   /** Checks every file before it changes any. */
   static async open(directory: string, fsync: boolean, segmentSize: number): Promise<Store> {
-    const acked = new Ranges();
-    const ackSegments = await scanAcks(directory, acked, {});
+    const { acked, segments: ackSegments, markers } = await scanAcks(directory, {});
     const segments = await scan(directory, "log", {});
     checkComplete(segments, acked, {});
     const store = new Store(
       new Log(segments, { directory, kind: "log", fsync, segmentSize }),
       new Log(ackSegments, { directory, kind: "ack", fsync, segmentSize: Infinity }),
+      new Markers(markers, directory, fsync),
       acked,
     );
     try {
       await store.acks.open();
       // Without fsync, a power cut can keep an acknowledgement and lose its record.
       const end = segments.at(-1)?.next ?? 1;
-      if (end < acked.next) await store.acknowledge([[end, acked.next]], noop);
+      if (!acked.covers(end, acked.next)) await store.acknowledge([[end, acked.next]], noop);
       await store.records.open(acked.next);
       await store.tidy();
+      await store.records.prepare();
+      await store.acks.prepare();
       return store;
     } catch (error) {
       await quietly(() => store.close());
@@ -56,26 +72,71 @@ export class Store {
   }
 
   /** Makes runs of numbers durable, and calls `applied` in the same step that adds them to `acked`. */
-  async acknowledge(runs: [from: number, to: number][], applied: () => void): Promise<void> {
-    const ranges = new Ranges();
-    for (const [from, to] of runs) ranges.add(from, to);
+  async acknowledge(runs: Run[], applied: () => void): Promise<void> {
+    const ranges = Ranges.of(runs);
     const payload = ranges.encode();
-    await this.acks.append(payload);
+    try {
+      await this.acks.append(payload);
+    } catch (error) {
+      if (!isDiskFull(error)) throw error;
+      await this.markers.add(ranges.runs());
+    }
     this.acked.addEncoded(payload);
     applied();
+  }
+
+  /** Acknowledges and deletes the records written so far. */
+  async purge(applied: () => void): Promise<void> {
+    await this.records.run(async () => {
+      await this.acknowledge([[1, this.records.active.next]], applied);
+      await this.removeAllSpent();
+    });
+    await this.tidy();
   }
 
   /** Frees the space of what has been acknowledged. After a failure, the next call tries again. */
   tidy(): Promise<unknown> {
     return (this.tidying = this.tidying.then(async () => {
-      await this.records.remove(({ first, next }) => this.acked.covers(first, next));
-      if (this.acks.active.end >= this.compactAt) await quietly(() => this.compact());
+      await quietly(() => this.removeSpent());
+      // Only a commit, or a deletion, shows that the log may have room again.
+      if (!this.acks.full) await quietly(() => this.tidyAcks());
+      this.onTidied();
     }));
   }
 
   async close(): Promise<void> {
     await this.tidying;
     await Promise.all([this.records.close(), this.acks.close()]);
+  }
+
+  private readonly isSpent = ({ first, next }: Segment): boolean => this.acked.covers(first, next);
+
+  /** The active segment goes only when space is short, or a busy queue would keep making files. */
+  private async removeSpent(): Promise<void> {
+    const { records } = this;
+    const short = this.writersWait || records.full || this.acks.full;
+    if (short && this.isSpent(records.active)) await records.run(() => this.removeAllSpent());
+    else await this.removeFinished();
+  }
+
+  /** Includes the active segment, so call it within `records.run`. */
+  private async removeAllSpent(): Promise<boolean> {
+    if (this.isSpent(this.records.active)) await this.records.roll();
+    const freed = await this.removeFinished();
+    await this.records.prepare();
+    return freed;
+  }
+
+  private async removeFinished(): Promise<boolean> {
+    const freed = await this.records.remove(this.isSpent);
+    if (freed) this.acks.full = false;
+    return freed;
+  }
+
+  private async tidyAcks(): Promise<void> {
+    const { acks, markers } = this;
+    if (markers.count > 0) await markers.moveTo((ranges) => acks.append(ranges.encode()));
+    if (acks.active.end >= this.compactAt) await this.compact();
   }
 
   private async compact(): Promise<void> {
