@@ -1,9 +1,19 @@
 import { cpSync, readFileSync, rmSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { openFileQueue, rescueFileQueue } from "headgate/file-queue";
 import { afterEach, expect, test, vi } from "vitest";
-import { contents, edit, filled, firstLog, folder, next, opened, range, rest } from "./support.js";
+import {
+  contents,
+  edit,
+  filled,
+  firstLog,
+  folder,
+  next,
+  opened,
+  range,
+  rest,
+  spyOnFiles,
+} from "./support.js";
 
 /** Where a record starts when each holds one digit. */
 const at = (index) => 20 + 29 * index;
@@ -61,12 +71,6 @@ test("a missing segment, and damage after opening, are errors", async () => {
   rmSync(firstLog(directory));
   await expect(openFileQueue(directory)).rejects.toThrow(/missing/);
 });
-
-async function spyOnFiles(method) {
-  const handle = await open(import.meta.filename);
-  await handle.close();
-  return vi.spyOn(Object.getPrototypeOf(handle), method);
-}
 
 test.each([
   ["write", 1000],

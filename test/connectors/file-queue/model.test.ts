@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { openFileQueue } from "headgate/file-queue";
 import { expect, test, vi } from "vitest";
-import { folder, next, range, rest } from "./support.js";
+import { folder, next, range, rest, skipSyncs } from "./support.js";
 
 const options = { segmentSize: 120, fsync: false, redeliveryDelay: 10 };
 
@@ -61,6 +61,8 @@ const commands = "write write take take take ack ack fail purge reopen".split(" 
 );
 
 test("behaves like its model", async () => {
+  // Even with `fsync: false`, each new segment syncs its header.
+  await skipSyncs();
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
   const scripts = fc.commands(commands, { maxCommands: 50, size: "max" });
   const property = fc.asyncProperty(scripts, async (script) => {

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { openFileQueue } from "headgate/file-queue";
 import { startPipeline } from "headgate/pipeline";
@@ -97,4 +97,11 @@ test.each(["short", "long".repeat(40)])("one of several rivals gets the lock: %#
   const results = await Promise.allSettled(range(4).map(() => opened(directory)));
   const codes = results.map(({ reason }) => reason?.code ?? "open").sort();
   expect(codes).toEqual(["QUEUE_LOCKED", "QUEUE_LOCKED", "QUEUE_LOCKED", "open"]);
+});
+
+test.runIf(process.platform !== "win32")("every user may connect to the lock", async () => {
+  const directory = folder();
+  await opened(directory);
+  const lock = readdirSync(directory).find((name) => name.endsWith(".lock"));
+  expect(statSync(join(directory, lock)).mode & 0o222).toBe(0o222);
 });

@@ -1,9 +1,10 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { take, toArray } from "headgate";
 import { openFileQueue } from "headgate/file-queue";
-import { onTestFinished } from "vitest";
+import { onTestFinished, vi } from "vitest";
 
 export function folder() {
   const directory = mkdtempSync(join(tmpdir(), "queue-"));
@@ -24,6 +25,19 @@ export async function filled(commits, options = {}) {
   for (const values of commits) await Promise.all(values.map(queue.write));
   await queue.close();
   return directory;
+}
+
+export async function spyOnFiles(method) {
+  const handle = await open(import.meta.filename);
+  await handle.close();
+  const spy = vi.spyOn(Object.getPrototypeOf(handle), method);
+  onTestFinished(() => spy.mockRestore());
+  return spy;
+}
+
+/** For tests that would otherwise take as long as a busy disk needs for hundreds of fsyncs. */
+export async function skipSyncs() {
+  for (const method of ["datasync", "sync"]) (await spyOnFiles(method)).mockResolvedValue();
 }
 
 export const next = (queue, count = 1) => toArray(queue.messages().pipe(take(count)));
