@@ -18,3 +18,8 @@ export const systemClock: Clock = {
   },
   soon: inMicrotask,
 };
+
+/** Milliseconds for measuring durations. Setting the date does not move it, and fake timers do. */
+export function now(): number {
+  return performance.now();
+}

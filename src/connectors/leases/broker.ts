@@ -15,11 +15,18 @@ export interface Unsettled<D, A> {
   readonly reason: unknown;
 }
 
-/** One subscription's calls to a queue service, whose deliveries are `D`. It keeps no timer or queue. */
+/**
+ * One subscription's calls to a queue service, whose deliveries are `D`. It keeps no timer or queue.
+ * A call that misses its deadline has its `signal` aborted with a `TimeoutError`, and is retried
+ * without waiting for it to end.
+ */
 export interface Broker<D, T, M extends Metadata, A> {
+  /** The milliseconds that a fetch may wait for messages, which are added to its deadline. */
+  readonly longPoll?: number;
   /**
    * Leases up to `count` messages and passes them to `deliver`, in pieces if they come so. It may
-   * wait for some. Calls never overlap, and what is delivered after `signal` aborts is released.
+   * wait for some. `signal` also aborts when the subscription ends. Until it aborts, no other fetch
+   * starts, and what is delivered afterwards is released.
    */
   fetch(
     count: number,
@@ -28,9 +35,9 @@ export interface Broker<D, T, M extends Metadata, A> {
   ): Promise<unknown>;
   /** A throw makes it a message that has already failed. */
   describe(delivery: D): { data: T; metadata: M; attempt: number };
-  /** Renews leases for their full length. Leave it out if there are none. */
-  extend?(deliveries: readonly D[]): Promise<unknown>;
-  settle(outcomes: readonly Outcome<D, A>[]): Promise<Unsettled<D, A> | void>;
+  /** Renews leases for their full length, if there are any. A permanent fault ends the stream. */
+  extend?(deliveries: readonly D[], signal: AbortSignal): Promise<unknown>;
+  settle(outcomes: readonly Outcome<D, A>[], signal: AbortSignal): Promise<Unsettled<D, A> | void>;
   /** Whether a fault is worth a retry. */
   isPassing(reason: unknown): boolean;
   /** Called at the end of the subscription. Settling and extending go on afterwards. */

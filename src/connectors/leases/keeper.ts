@@ -1,27 +1,71 @@
+import { now } from "../../core/clock.js";
+import { TimeoutError } from "../../core/errors.js";
+import type { Outcome } from "./broker.js";
+import { withDeadline } from "./deadline.js";
 import type { LeaseSettings } from "./options.js";
 
 /** Leases are looked at this many times in their length, and renewed once a third has passed. */
 const CHECKS_PER_LEASE = 6;
+/** A very long lease would overflow the timer, and overshoot `maxLeaseTime`. */
+const MAX_CHECK_PERIOD = 60_000;
+/** An extension gets a quarter of the lease, which leaves time for another, but at least this. */
+const MIN_EXTEND_TIMEOUT = 1000;
+
+interface Lease {
+  readonly since: number;
+  renewed: number;
+  /** It is not renewed before this time, because its outcome is on its way. */
+  suspendedUntil: number;
+}
 
 /** Extends the leases of deliveries from their arrival until they are dropped, or reach the limit. */
 export class LeaseKeeper<D> {
   /** The extension under way. A settling waits for it, or it could undo a release. */
   extending: Promise<unknown> | undefined;
-  private readonly held = new Map<D, { since: number; renewed: number }>();
+  private readonly held = new Map<D, Lease>();
   private timer: ReturnType<typeof setInterval> | undefined;
+  private period = 0;
 
   constructor(
-    private readonly extend: (deliveries: readonly D[]) => Promise<unknown>,
+    private readonly extend: (deliveries: readonly D[], signal: AbortSignal) => Promise<unknown>,
     private readonly settings: LeaseSettings,
+    private readonly onFault: (reason: unknown) => void,
   ) {}
 
   hold(deliveries: readonly D[]): void {
-    const now = Date.now();
-    for (const delivery of deliveries) this.held.set(delivery, { since: now, renewed: now });
-    if (this.timer !== undefined || this.held.size === 0) return;
-    this.timer = setInterval(() => this.check(), this.settings.leaseTime() / CHECKS_PER_LEASE);
+    if (deliveries.length === 0) return;
+    const since = now();
+    for (const delivery of deliveries)
+      this.held.set(delivery, { since, renewed: since, suspendedUntil: 0 });
+    // The service may have changed the length of a lease.
+    const period = Math.min(this.settings.leaseTime() / CHECKS_PER_LEASE, MAX_CHECK_PERIOD);
+    if (this.timer !== undefined && period >= this.period) return;
+    clearInterval(this.timer);
+    this.period = period;
+    this.timer = setInterval(() => this.check(), period);
     // A message that is never settled must not keep the process alive.
     (this.timer as { unref?(): void }).unref?.();
+  }
+
+  /**
+   * An extension could overtake an outcome that is being sent, and undo a release or a delay. It
+   * cannot undo a plain success, so that is renewed again if its request is slow.
+   */
+  suspend(outcomes: readonly Outcome<D, unknown>[]): void {
+    const slowAt = now() + this.period;
+    for (const { delivery, status, action } of outcomes) {
+      const lease = this.held.get(delivery);
+      if (lease) lease.suspendedUntil = status === "ok" && action === undefined ? slowAt : Infinity;
+    }
+  }
+
+  /** Renews what is due at once, since the next retry may suspend it again before a check. */
+  resume(outcomes: readonly Outcome<D, unknown>[]): void {
+    for (const { delivery } of outcomes) {
+      const lease = this.held.get(delivery);
+      if (lease) lease.suspendedUntil = 0;
+    }
+    this.check();
   }
 
   drop(delivery: D): void {
@@ -34,24 +78,34 @@ export class LeaseKeeper<D> {
   private check(): void {
     if (this.extending) return;
     const { leaseTime, maxLeaseTime, onError } = this.settings;
-    const now = Date.now();
+    const time = now();
     const due: D[] = [];
-    for (const [delivery, { since, renewed }] of this.held) {
-      if (now - since >= maxLeaseTime) this.drop(delivery);
-      else if (now - renewed >= leaseTime() / 3) due.push(delivery);
+    const before = this.held.size;
+    for (const [delivery, { since, renewed, suspendedUntil }] of this.held) {
+      if (time - since >= maxLeaseTime) this.drop(delivery);
+      else if (time - renewed >= leaseTime() / 3 && time >= suspendedUntil) due.push(delivery);
+    }
+    const lapsed = before - this.held.size;
+    if (lapsed > 0) {
+      const message = `Leases are left to lapse at a maxLeaseTime of ${maxLeaseTime} ms: ${lapsed} now`;
+      onError(new TimeoutError(maxLeaseTime, message));
     }
     if (due.length === 0) return;
     // After a failure they are still due, so the next check is the retry.
-    this.extending = this.renew(due, now)
-      .catch(onError)
+    this.extending = this.renew(due, time)
+      .catch(this.onFault)
       .finally(() => (this.extending = undefined));
   }
 
-  private async renew(deliveries: readonly D[], now: number): Promise<void> {
-    await this.extend(deliveries);
+  private async renew(deliveries: readonly D[], time: number): Promise<void> {
+    const { leaseTime, timeout } = this.settings;
+    const limit = Math.min(timeout, Math.max(Math.ceil(leaseTime() / 4), MIN_EXTEND_TIMEOUT));
+    await withDeadline("An extension of leases", limit, (signal) =>
+      this.extend(deliveries, signal),
+    );
     for (const delivery of deliveries) {
       const lease = this.held.get(delivery);
-      if (lease) lease.renewed = now;
+      if (lease) lease.renewed = time;
     }
   }
 }

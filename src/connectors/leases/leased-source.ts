@@ -11,6 +11,7 @@ import {
   type Metadata,
 } from "../../pipeline/message.js";
 import type { Broker, Outcome } from "./broker.js";
+import { canPass, withDeadline } from "./deadline.js";
 import { LeaseKeeper } from "./keeper.js";
 import type { LeaseSettings } from "./options.js";
 import { Settler } from "./settler.js";
@@ -53,8 +54,11 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
     outlet.keepSurplusIn(this.undelivered);
     this.broker = broker;
     this.keeper =
-      broker.extend && new LeaseKeeper((deliveries) => broker.extend!(deliveries), settings);
-    this.settler = new Settler(broker, settings, () => this.keeper?.extending);
+      broker.extend &&
+      new LeaseKeeper(broker.extend.bind(broker), settings, (reason) =>
+        this.extensionFailed(reason),
+      );
+    this.settler = new Settler(broker, settings, this.keeper);
   }
 
   pull(): void {
@@ -72,24 +76,31 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
   }
 
   private async fetch(): Promise<void> {
-    const { maxMessages, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
+    const { maxMessages, timeout, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
     // Requests of the same tick add up to one fetch.
     await undefined;
     const count = Math.min(this.outlet.wanted(), maxMessages);
     let found = 0;
     this.woken = false;
-    const deliver = (deliveries: readonly D[]): void => {
+    const deliver = (deliveries: readonly D[], signal: AbortSignal): void => {
       found += deliveries.length;
-      if (!this.outlet.isOpen) return this.giveBack(deliveries);
+      if (!this.outlet.isOpen || signal.aborted) return this.giveBack(deliveries);
       this.keeper?.hold(deliveries);
       this.outlet.emit(deliveries.map((delivery) => this.toMessage(delivery)));
     };
     try {
-      if (count > 0) await this.broker.fetch(count, deliver, this.aborter.signal);
-      this.failures = 0;
-      if (count > 0 && found === 0 && !this.woken) this.rest(idleDelay);
+      if (count > 0) {
+        await withDeadline(
+          "A fetch",
+          timeout + (this.broker.longPoll ?? 0),
+          (signal) => this.broker.fetch(count, (deliveries) => deliver(deliveries, signal), signal),
+          this.aborter.signal,
+        );
+        this.failures = 0;
+        if (found === 0 && !this.woken) this.rest(idleDelay);
+      }
     } catch (reason) {
-      if (this.outlet.isOpen && this.broker.isPassing(reason) && ++this.failures <= fetchRetries) {
+      if (this.outlet.isOpen && canPass(this.broker, reason) && ++this.failures <= fetchRetries) {
         this.rest(delayAfter(this.failures));
         onError(reason);
       } else {
@@ -98,6 +109,11 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
     }
     this.fetching = undefined;
     this.outlet.wake();
+  }
+
+  private extensionFailed(reason: unknown): void {
+    if (this.outlet.isOpen && !canPass(this.broker, reason)) this.outlet.fail(reason);
+    else this.settings.onError(reason);
   }
 
   private toMessage(delivery: D): Message<T, M, A, never> {
@@ -114,7 +130,7 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
 
   private readonly acknowledger: Acknowledger<unknown, M, A> = {
     ack: (successful, failed) =>
-      this.settle(
+      this.settler.settle(
         [...successful, ...failed].map(({ ackData, status, action }) => ({
           delivery: ackData as D,
           status,
@@ -123,11 +139,6 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
       ),
   };
 
-  private settle(outcomes: readonly Outcome<D, A>[]): Promise<void> {
-    for (const { delivery } of outcomes) this.keeper?.drop(delivery);
-    return this.settler.settle(outcomes);
-  }
-
   private giveBack(deliveries: readonly D[]): void {
     if (deliveries.length === 0) return;
     const outcomes = deliveries.map((delivery): Outcome<D, A> => ({
@@ -135,7 +146,7 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
       status: "released",
       action: undefined,
     }));
-    this.releases.push(this.settle(outcomes).catch(this.settings.onError));
+    this.releases.push(this.settler.settle(outcomes).catch(this.settings.onError));
   }
 
   private rest(delay: number): void {

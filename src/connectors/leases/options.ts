@@ -19,7 +19,13 @@ export interface ConnectorOptions {
    * @defaultValue from 100 ms up to 5 s with a jitter of 0.5; fetching for ever, settling 10 times
    */
   retry?: BackoffOptions & { count?: number };
-  /** Told of each fault that the stream survives: one that is retried, or a failed extension or release. */
+  /**
+   * Milliseconds after which an unanswered call to the service is given up and retried. A fetch
+   * that waits for messages has that wait on top.
+   * @defaultValue 30,000
+   */
+  timeout?: number;
+  /** Told of each fault that the stream survives: one that is retried, a failed release, or a lapsed lease. */
   onError?: (reason: unknown) => void;
 }
 
@@ -32,6 +38,7 @@ export interface LeaseSettings {
   /** The pause after a fetch that found nothing. */
   readonly idleDelay: number;
   readonly maxLeaseTime: number;
+  readonly timeout: number;
   readonly fetchRetries: number;
   readonly settleRetries: number;
   readonly delayAfter: (failures: number) => number;
@@ -42,7 +49,7 @@ export function leaseSettings(
   options: ConnectorOptions,
   own: Pick<LeaseSettings, "leaseTime" | "maxMessages" | "idleDelay">,
 ): LeaseSettings {
-  const { maxLeaseTime = 3_600_000, retry = {}, onError } = checkOptions(options);
+  const { maxLeaseTime = 3_600_000, timeout = 30_000, retry = {}, onError } = checkOptions(options);
   const {
     count,
     delay = 100,
@@ -55,6 +62,7 @@ export function leaseSettings(
     ...own,
     maxLeaseTime:
       maxLeaseTime === Infinity ? Infinity : checkDuration("maxLeaseTime", maxLeaseTime),
+    timeout: timeout === Infinity ? Infinity : checkDuration("timeout", timeout, 1),
     fetchRetries: count ?? Infinity,
     settleRetries: count ?? 10,
     delayAfter: backoff({ delay, maxDelay, jitter }),

@@ -22,13 +22,16 @@ const idOf = (delivery: Received): string => delivery.ackId ?? "";
 export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata, PubsubAction> {
   readonly describe = describeReceived;
   readonly isPassing = isPassing;
+  readonly longPoll: number;
   /** Deliveries whose ack id the service has refused for good. */
   private readonly lost = new WeakSet<Received>();
 
   constructor(
     private readonly client: PubsubClient,
     private readonly settings: BrokerSettings,
-  ) {}
+  ) {
+    this.longPoll = settings.fetchTimeout;
+  }
 
   async fetch(
     maxMessages: number,

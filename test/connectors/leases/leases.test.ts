@@ -91,7 +91,7 @@ test("acknowledgements share a request, and wait behind no long poll", async () 
 });
 
 test("a release waits for the extension that could undo it", async () => {
-  const { log, source } = service(1, { extend: () => sleep(3000) });
+  const { log, source } = service(1, { extend: () => sleep(2400) });
   const { events } = await take(source, 1);
   await elapse(5500);
   void events[0].nack();

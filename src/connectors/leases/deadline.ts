@@ -1,0 +1,61 @@
+import { systemClock } from "../../core/clock.js";
+import { TimeoutError } from "../../core/errors.js";
+
+/** A timer set for longer than this fires at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+/**
+ * The end of the wait has a timer of its own. After a stall of the event loop, a reply that came
+ * in time is then read before the call is given up.
+ */
+const LAST_STRETCH = 50;
+
+/**
+ * Rejects with a `TimeoutError`, and aborts the call's signal, if the call takes over `timeout`.
+ *
+ * @param what - Begins the error's message, such as "A fetch".
+ * @param stop - Aborts the call's signal too, and lifts the deadline, whose timer would keep the
+ * process alive.
+ */
+export function withDeadline<R>(
+  what: string,
+  timeout: number,
+  call: (signal: AbortSignal) => Promise<R>,
+  stop?: AbortSignal,
+): Promise<R> {
+  return new Promise((resolve, reject) => {
+    const aborter = new AbortController();
+    const lastStretch = Math.min(timeout, LAST_STRETCH);
+    let cancelTimer = systemClock.after(Math.min(timeout - lastStretch, LONGEST_TIMER), () => {
+      cancelTimer = systemClock.after(lastStretch, expire);
+    });
+    function lift(): void {
+      cancelTimer();
+      stop?.removeEventListener("abort", onStop);
+    }
+    function onStop(): void {
+      lift();
+      aborter.abort(stop?.reason);
+    }
+    function expire(): void {
+      const message = `${what} got no answer from the queue service within ${timeout} ms`;
+      const error = new TimeoutError(timeout, message);
+      lift();
+      reject(error);
+      aborter.abort(error);
+    }
+    async function run(): Promise<R> {
+      try {
+        return await call(aborter.signal);
+      } finally {
+        lift();
+      }
+    }
+    stop?.addEventListener("abort", onStop);
+    run().then(resolve, reject);
+  });
+}
+
+/** Whether a fault is worth a retry: a missed deadline always is. */
+export function canPass(broker: { isPassing(reason: unknown): boolean }, reason: unknown): boolean {
+  return reason instanceof TimeoutError || broker.isPassing(reason);
+}
