@@ -1,8 +1,7 @@
 import { systemClock } from "../../core/clock.js";
 import { TimeoutError } from "../../core/errors.js";
+import { MAX_DELAY } from "../../core/limits.js";
 
-/** A timer set for longer than this fires at once. */
-const LONGEST_TIMER = 2 ** 31 - 1;
 /**
  * The end of the wait has a timer of its own. After a stall of the event loop, a reply that came
  * in time is then read before the call is given up.
@@ -25,7 +24,7 @@ export function withDeadline<R>(
   return new Promise((resolve, reject) => {
     const aborter = new AbortController();
     const lastStretch = Math.min(timeout, LAST_STRETCH);
-    let cancelTimer = systemClock.after(Math.min(timeout - lastStretch, LONGEST_TIMER), () => {
+    let cancelTimer = systemClock.after(Math.min(timeout - lastStretch, MAX_DELAY), () => {
       cancelTimer = systemClock.after(lastStretch, expire);
     });
     function lift(): void {

@@ -4,6 +4,7 @@ import {
   checkLimit,
   checkOptionalFunction,
   checkOptions,
+  checkTimeout,
 } from "../../core/options.js";
 import { quietly } from "../../core/promises.js";
 
@@ -62,7 +63,7 @@ export function leaseSettings(
     ...own,
     maxLeaseTime:
       maxLeaseTime === Infinity ? Infinity : checkDuration("maxLeaseTime", maxLeaseTime),
-    timeout: timeout === Infinity ? Infinity : checkDuration("timeout", timeout, 1),
+    timeout: checkTimeout("timeout", timeout, 1) ?? Infinity,
     fetchRetries: count ?? Infinity,
     settleRetries: count ?? 10,
     delayAfter: backoff({ delay, maxDelay, jitter }),
