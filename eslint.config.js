@@ -27,6 +27,25 @@ export default defineConfig(
     },
   },
   {
+    files: ["src/**/*.ts"],
+    // These mean a date: a file's time of creation, and the dates in HTTP headers.
+    ignores: [
+      "src/gorilla/gorilla-stream/header.ts",
+      "src/http/reading/ranges.ts",
+      "src/core/retry-rule.ts",
+    ],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        {
+          object: "Date",
+          property: "now",
+          message: "The date can step. Measure durations with now() from core/clock.ts.",
+        },
+      ],
+    },
+  },
+  {
     files: engine.map((folder) => `src/${folder}/**/*.ts`),
     rules: {
       "no-restricted-imports": [

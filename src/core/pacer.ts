@@ -1,8 +1,8 @@
 import { CHECK_EVERY, TIME_SLICE } from "./limits.js";
 import { inMicrotask } from "./promises.js";
+import { realNow } from "./real-time.js";
 
 // Captured on loading: fake timers must not stop the event loop from turning.
-const { now } = Date;
 const { setTimeout } = globalThis;
 export const afterEventLoopTurn =
   (globalThis as { setImmediate?: (task: () => void) => void }).setImmediate ?? afterMessage;
@@ -49,13 +49,13 @@ export class Pacer {
 
   #checkClock(): Promise<void> | undefined {
     if (!this.#turn) this.#startSlice();
-    else if (this.#mayPause && Math.abs(now() - this.#busySince) >= TIME_SLICE) return this.#turn;
+    else if (this.#mayPause && realNow() - this.#busySince >= TIME_SLICE) return this.#turn;
     this.#credit = CHECK_EVERY;
     return undefined;
   }
 
   #startSlice(): void {
-    this.#busySince = now();
+    this.#busySince = realNow();
     this.#mayPause = !this.#keepSynchronous;
     if (this.#keepSynchronous) inMicrotask(() => (this.#mayPause = true));
     this.#turn = new Promise<void>(afterEventLoopTurn).then(() => (this.#turn = undefined));

@@ -1,19 +1,17 @@
 import { LOST_DEMAND, STALL_TIME } from "./limits.js";
+import { realNow } from "./real-time.js";
 import { warn, type Warning } from "./warnings.js";
-
-// Captured on loading: fake timers must not stop the allowance from filling up again.
-const { now } = Date;
 
 /** A stack trace costs as much as a short stream, so they are rationed where chains are built fast. */
 const MAX_TRACES = 1000;
 const MS_PER_TRACE = 2;
 let tracesLeft = MAX_TRACES;
-let refilledAt = now();
+let refilledAt = realNow();
 
 function mayTrace(): boolean {
   if (tracesLeft === 0) {
-    const time = now();
-    tracesLeft = Math.min(Math.floor(Math.abs(time - refilledAt) / MS_PER_TRACE), MAX_TRACES);
+    const time = realNow();
+    tracesLeft = Math.min(Math.floor((time - refilledAt) / MS_PER_TRACE), MAX_TRACES);
     if (tracesLeft === 0) return false;
     refilledAt = time;
   }

@@ -1,4 +1,4 @@
-import { systemClock } from "../core/clock.js";
+import { now, systemClock } from "../core/clock.js";
 import { HeadgateError } from "../core/errors.js";
 import { DEFAULT_BUFFER_SIZE } from "../core/limits.js";
 import {
@@ -151,8 +151,8 @@ export class Intake implements ProducerOwner {
     const delay = checkDuration("restartDelay", restartDelay);
     let recent: number[] = [];
     const mayRestart = (producer: number, reason: unknown): boolean => {
-      recent = recent.filter((time) => Date.now() - time < restartPeriod);
-      if (recent.push(Date.now()) > maxRestarts) return false;
+      recent = recent.filter((time) => now() - time < restartPeriod);
+      if (recent.push(now()) > maxRestarts) return false;
       this.restarts++;
       this.telemetry.emit("restart", { producer, reason });
       return true;

@@ -1,5 +1,6 @@
 import { connectBare } from "../core/bare.js";
 import { EventBuffer } from "../core/buffer.js";
+import { now } from "../core/clock.js";
 import type { Link } from "../core/link.js";
 import { afterEventLoopTurn } from "../core/pacer.js";
 import { type Ending, failure, type Subscriber, type Subscription } from "../core/protocol.js";
@@ -18,7 +19,7 @@ export class Sender<T> {
   private open = true;
   private stride = 1;
   private bytesAway = 0;
-  private postedAt = 0;
+  private postedAt = -Infinity;
   private scheduled = false;
 
   /** @param onEnd - Called after the last batch. `refused` means an event could not be cloned. */
@@ -54,7 +55,7 @@ export class Sender<T> {
     const { held } = this;
     held.pushAll(events);
     const isFull = held.length >= this.stride || held.bytes >= this.settings.bytes.maxBytes / 2;
-    if (isFull || this.upstream.owed === 0 || Date.now() !== this.postedAt) return this.flush();
+    if (isFull || this.upstream.owed === 0 || now() - this.postedAt >= 1) return this.flush();
     if (this.scheduled) return;
     this.scheduled = true;
     afterEventLoopTurn(() => {
@@ -85,7 +86,7 @@ export class Sender<T> {
 
   private send(events: unknown[], bytes: number): void {
     this.bytesAway += bytes;
-    this.postedAt = Date.now();
+    this.postedAt = now();
     try {
       const buffers = this.settings.transfer ? movableBuffers(events) : new Set<ArrayBuffer>();
       if (bytes > 0) trimViews(events, buffers);

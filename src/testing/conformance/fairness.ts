@@ -1,9 +1,9 @@
 import { afterEventLoopTurn } from "../../core/pacer.js";
+import { realNow } from "../../core/real-time.js";
 import { run } from "../../sinks/collect.js";
 import { from } from "../../sources/from.js";
 import { violation } from "./rules.js";
 import type { Subject } from "./subject.js";
-import { now } from "./waiting.js";
 
 /** Events read after the deadline, in case the whole process was held up. */
 const GRACE_EVENTS = 10_000;
@@ -11,12 +11,12 @@ const GRACE_EVENTS = 10_000;
 /** Checks that the event loop turns while a sink drains an endless synchronous source. */
 export async function checkFairness<A, B>(subject: Subject<A, B>): Promise<void> {
   const controller = new AbortController();
-  const deadline = now() + subject.timeout;
+  const deadline = realNow() + subject.timeout;
   let starved = false;
   function* endless(): Generator<A> {
     afterEventLoopTurn(() => controller.abort());
     let index = 0;
-    while (now() < deadline) yield subject.event(index++);
+    while (realNow() < deadline) yield subject.event(index++);
     for (let i = 0; i < GRACE_EVENTS; i++) yield subject.event(index++);
     starved = !controller.signal.aborted;
   }

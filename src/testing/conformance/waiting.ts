@@ -1,7 +1,5 @@
 import { afterEventLoopTurn } from "../../core/pacer.js";
-
-// Captured on loading, so that a frozen clock cannot turn a failure into a hang.
-export const { now } = Date;
+import { realNow } from "../../core/real-time.js";
 
 /** A busy machine can use up a timeout in one turn, so a wait also lasts this many. */
 const MIN_TURNS = 50;
@@ -16,9 +14,9 @@ export async function eventually(
   progress: () => number,
   timeout: number,
 ): Promise<boolean> {
-  for (let seen = progress(), since = now(), idle = 0; !isDone(); idle++) {
-    if (progress() !== seen) [seen, since, idle] = [progress(), now(), 0];
-    if (idle > MIN_TURNS && now() - since > timeout) return false;
+  for (let seen = progress(), since = realNow(), idle = 0; !isDone(); idle++) {
+    if (progress() !== seen) [seen, since, idle] = [progress(), realNow(), 0];
+    if (idle > MIN_TURNS && realNow() - since > timeout) return false;
     await turns(1);
   }
   return true;
