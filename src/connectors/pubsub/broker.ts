@@ -5,6 +5,7 @@ import { isPassing, type Refusal } from "./faults.js";
 import { describeReceived, type PubsubMetadata } from "./message.js";
 import { type Command, type PubsubAction, toCommand } from "./options.js";
 import { pull } from "./pull.js";
+import { faultOf } from "./status.js";
 
 export interface BrokerSettings {
   readonly subscription: string;
@@ -21,7 +22,6 @@ const idOf = (delivery: Received): string => delivery.ackId ?? "";
 
 export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata, PubsubAction> {
   readonly describe = describeReceived;
-  readonly isPassing = isPassing;
   readonly longPoll: number;
   /** Deliveries whose ack id the service has refused for good. */
   private readonly lost = new WeakSet<Received>();
@@ -39,7 +39,12 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     signal: AbortSignal,
   ): Promise<void> {
     const { subscription, fetchTimeout, onError } = this.settings;
-    const received = await pull(this.client, { subscription, maxMessages }, fetchTimeout, signal);
+    const received = await pull(
+      this.client,
+      { subscription, maxMessages },
+      { timeout: fetchTimeout, signal },
+      (late) => void this.release(late),
+    );
     // The subscription's deadline may pass before the first extension, so the lease is set now, with
     // a second try. Delivery waits for that, or the lease could overtake a nack and undo it.
     for (let tries = 0; tries < 2 && !signal.aborted; tries++) {
@@ -47,22 +52,33 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
         await this.extend(received);
         break;
       } catch (reason) {
+        if (!this.isPassing(reason)) throw reason;
         onError(reason);
       }
     }
     deliver(received.filter((delivery) => !this.lost.has(delivery)));
   }
 
-  async extend(deliveries: readonly Received[]): Promise<void> {
+  async extend(deliveries: readonly Received[], signal?: AbortSignal): Promise<void> {
     const held = deliveries.filter((delivery) => !this.lost.has(delivery));
-    const refusals = await this.send(this.settings.leaseSeconds, held);
+    const refusals = await this.send(this.settings.leaseSeconds, held, signal);
     for (const delivery of held) if (refusals.get(idOf(delivery))?.lost) this.lost.add(delivery);
-    const [first] = refusals.values();
-    if (first) throw first.reason;
+    const all = [...refusals.values()];
+    const fault =
+      all.find(({ passing, lost }) => !passing && !lost) ?? all.find(({ passing }) => passing);
+    if (fault) throw fault.reason;
+    // A lost id is the end of one lease, and not of the stream.
+    if (all.length > 0) this.settings.onError(all[0].reason);
+  }
+
+  /** The only refusal of an id that is ever thrown is a transient one. */
+  isPassing(reason: unknown): boolean {
+    return isPassing(reason) || faultOf(reason).code === "PUBSUB_ACK_ID_REFUSED";
   }
 
   async settle(
     outcomes: readonly PubsubOutcome[],
+    signal: AbortSignal,
   ): Promise<Unsettled<Received, PubsubAction> | void> {
     const passing: PubsubOutcome[] = [];
     const permanent: PubsubOutcome[] = [];
@@ -84,7 +100,7 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     await Promise.all(
       Array.from(groups, async ([command, group]) => {
         const deliveries = group.map(({ delivery }) => delivery);
-        const refusals = await this.send(command, deliveries);
+        const refusals = await this.send(command, deliveries, signal);
         for (const outcome of group) {
           const refusal = refusals.get(idOf(outcome.delivery));
           if (refusal) refuse(outcome, refusal);
@@ -94,13 +110,28 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     if (passing.length + permanent.length > 0) return { passing, permanent, reason };
   }
 
+  private async release(deliveries: readonly Received[]): Promise<void> {
+    const [refusal] = (await this.send(0, deliveries)).values();
+    if (refusal) this.settings.onError(refusal.reason);
+  }
+
   private commandFor({ status, action }: PubsubOutcome): Command {
     if (status === "released") return 0;
     if (action !== undefined) return toCommand("action", action);
     return status === "ok" ? this.settings.onSuccess : this.settings.onFailure;
   }
 
-  private send(command: Command, deliveries: readonly Received[]): Promise<Map<string, Refusal>> {
-    return sendCommand(this.client, this.settings.subscription, command, deliveries.map(idOf));
+  private send(
+    command: Command,
+    deliveries: readonly Received[],
+    signal?: AbortSignal,
+  ): Promise<Map<string, Refusal>> {
+    return sendCommand(
+      this.client,
+      this.settings.subscription,
+      command,
+      deliveries.map(idOf),
+      signal,
+    );
   }
 }

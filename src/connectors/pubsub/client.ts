@@ -34,11 +34,6 @@ export interface PubsubClient {
   ): Promise<unknown>;
   /** Fills `innerApiCalls`. */
   initialize?(): Promise<unknown>;
-  /** Holds the only form of `pull` that can be cancelled, which is used if it is there. */
+  /** Holds the only forms of the calls that can be cancelled, which are used if they are there. */
   innerApiCalls?: Record<string, unknown>;
-}
-
-/** The client's own retries are off: they would hide faults, and go on after a stop. */
-export function callOptions(timeout: number): CallOptions {
-  return { timeout, retry: null };
 }

@@ -1,4 +1,5 @@
-import { callOptions, type PubsubClient } from "./client.js";
+import { call } from "./call.js";
+import type { PubsubClient } from "./client.js";
 import { type Refusal, refusalsOf } from "./faults.js";
 import type { Command } from "./options.js";
 
@@ -15,15 +16,22 @@ export async function sendCommand(
   subscription: string,
   command: Command,
   allIds: readonly string[],
+  signal?: AbortSignal,
 ): Promise<Map<string, Refusal>> {
   const refusals = new Map<string, Refusal>();
   if (command === "nothing") return refusals;
   const send = async (ackIds: string[]): Promise<void> => {
     const request = { subscription, ackIds };
-    const options = callOptions(CALL_TIMEOUT);
+    const limits = { timeout: CALL_TIMEOUT, signal };
     try {
-      if (command === "ack") await client.acknowledge(request, options);
-      else await client.modifyAckDeadline({ ...request, ackDeadlineSeconds: command }, options);
+      if (command === "ack") await call(client, "acknowledge", request, limits);
+      else
+        await call(
+          client,
+          "modifyAckDeadline",
+          { ...request, ackDeadlineSeconds: command },
+          limits,
+        );
     } catch (reason) {
       for (const [id, refusal] of refusalsOf(reason, ackIds, subscription))
         refusals.set(id, refusal);

@@ -1,37 +1,45 @@
 import { HeadgateError } from "../../core/errors.js";
+import { errorInfoOf, faultOf, Status, statusOf } from "./status.js";
 
-interface Fault {
-  code?: unknown;
-  message?: unknown;
-  errorInfoMetadata?: Record<string, unknown> | null;
-}
+const PASSING: readonly unknown[] = [
+  Status.CANCELLED,
+  Status.UNKNOWN,
+  Status.DEADLINE_EXCEEDED,
+  Status.RESOURCE_EXHAUSTED,
+  Status.ABORTED,
+  Status.INTERNAL,
+  Status.UNAVAILABLE,
+];
 
-const DEADLINE_EXCEEDED = 4;
-
-/** CANCELLED, UNKNOWN, DEADLINE_EXCEEDED, RESOURCE_EXHAUSTED, ABORTED, INTERNAL and UNAVAILABLE. */
-const PASSING_CODES: readonly unknown[] = [1, 2, DEADLINE_EXCEEDED, 8, 10, 13, 14];
-
-const PERMANENT_CODES: Record<number, [code: string, meaning: string] | undefined> = {
-  5: ["PUBSUB_NOT_FOUND", "it does not exist"],
-  7: ["PUBSUB_PERMISSION_DENIED", "the account lacks pubsub.subscriptions.consume"],
-  16: ["PUBSUB_UNAUTHENTICATED", "the credentials were not accepted"],
+const PERMANENT: Record<number, [code: string, meaning: string] | undefined> = {
+  [Status.NOT_FOUND]: ["PUBSUB_NOT_FOUND", "it does not exist"],
+  [Status.PERMISSION_DENIED]: [
+    "PUBSUB_PERMISSION_DENIED",
+    "the account lacks pubsub.subscriptions.consume",
+  ],
+  [Status.UNAUTHENTICATED]: ["PUBSUB_UNAUTHENTICATED", "the credentials were not accepted"],
 };
 
-const faultOf = (reason: unknown): Fault => Object(reason) as Fault;
-
 export function isPassing(reason: unknown): boolean {
-  return PASSING_CODES.includes(faultOf(reason).code);
+  return PASSING.includes(statusOf(reason));
 }
 
 export function isTimeout(reason: unknown): boolean {
-  return faultOf(reason).code === DEADLINE_EXCEEDED;
+  return statusOf(reason) === Status.DEADLINE_EXCEEDED;
+}
+
+/** Whether gRPC says that a call timed out before it had a connection. */
+export function neverConnected(reason: unknown): boolean {
+  return /waiting for (name resolution|metadata filters|LB pick)/i.test(
+    String(faultOf(reason).message),
+  );
 }
 
 /** Names the subscription and the cause of a permanent fault. A passing one is left as it is. */
 export function explain(reason: unknown, subscription: string): unknown {
   if (isPassing(reason)) return reason;
-  const { code: status, message = reason } = faultOf(reason);
-  const known = typeof status === "number" ? PERMANENT_CODES[status] : undefined;
+  const { message = reason } = faultOf(reason);
+  const known = PERMANENT[statusOf(reason) ?? Status.UNKNOWN];
   const [code, meaning] = known ?? ["PUBSUB_REFUSED", "the call was refused"];
   return new HeadgateError(code, `Cannot use ${subscription}: ${meaning} (${String(message)})`, {
     cause: reason,
@@ -52,7 +60,7 @@ export function refusalsOf(
   ackIds: readonly string[],
   subscription: string,
 ): [ackId: string, Refusal][] {
-  const verdicts = new Map(Object.entries(faultOf(cause).errorInfoMetadata ?? {}));
+  const verdicts = new Map(Object.entries(errorInfoOf(cause)));
   const whole = { passing: isPassing(cause), reason: explain(cause, subscription) };
   // Other errors keep unrelated details in the same place.
   const namesIds = ackIds.some((id) => verdicts.has(id));

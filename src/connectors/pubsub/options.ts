@@ -26,7 +26,7 @@ export interface PubsubSourceOptions extends ConnectorOptions {
    */
   maxMessages?: number;
   /**
-   * Milliseconds after which an unanswered pull counts as empty.
+   * Milliseconds after which an unanswered pull counts as empty, if the service answers a probe.
    * @defaultValue 30,000
    */
   fetchTimeout?: number;

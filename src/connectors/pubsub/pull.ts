@@ -1,49 +1,55 @@
-import { type CancelTimer, systemClock } from "../../core/clock.js";
-import { callOptions, type PubsubClient, type PullReply, type Received } from "./client.js";
-import { explain, isTimeout } from "./faults.js";
+import { now } from "../../core/clock.js";
+import { call } from "./call.js";
+import type { PubsubClient, Received } from "./client.js";
+import { explain, isPassing, isTimeout, neverConnected } from "./faults.js";
 
-/** After a stop, a reply that is on its way gets this long, so that its messages can be released. */
-const CANCEL_DELAY = 150;
+/** A probe gets as long as the pull had, within these bounds. */
+const MIN_PROBE_TIMEOUT = 1000;
+const MAX_PROBE_TIMEOUT = 10_000;
 
-type OpenPull = Promise<PullReply> & { cancel?(): void };
-
-/** One pull, which `signal` cancels: an open one would keep the process alive. */
+/**
+ * One pull. One that times out counts as empty only if the service is there.
+ *
+ * @param onLate - Gets the messages of a reply that comes after the timeout.
+ */
 export async function pull(
   client: PubsubClient,
   request: { subscription: string; maxMessages: number },
-  timeout: number,
-  signal: AbortSignal,
+  { timeout, signal }: { timeout: number; signal: AbortSignal },
+  onLate: (received: readonly Received[]) => void,
 ): Promise<readonly Received[]> {
-  let call: OpenPull | undefined;
-  let cancelTimer: CancelTimer | undefined;
-  const cancelSoon = (): void => {
-    cancelTimer = systemClock.after(CANCEL_DELAY, () => call?.cancel?.());
-  };
+  const start = now();
   try {
-    await client.initialize?.();
-    if (signal.aborted) return [];
-    call = startPull(client, request, timeout);
-    signal.addEventListener("abort", cancelSoon);
-    const [reply] = await call;
+    const [reply] = await call(client, "pull", request, {
+      timeout,
+      signal,
+      onLate: ([late]) => onLate(late.receivedMessages ?? []),
+    });
     return reply.receivedMessages ?? [];
   } catch (reason) {
-    if (isTimeout(reason)) return [];
-    throw explain(reason, request.subscription);
-  } finally {
-    signal.removeEventListener("abort", cancelSoon);
-    cancelTimer?.();
+    if (!isTimeout(reason) || neverConnected(reason)) throw explain(reason, request.subscription);
+    // A timeout that comes well before ours is the service's own answer.
+    const wasAnswered = now() - start < timeout * 0.9;
+    if (!wasAnswered && !signal.aborted) await probe(client, request.subscription, timeout, signal);
+    return [];
   }
 }
 
-function startPull(
+/**
+ * An idle subscription and a dead connection both leave a pull unanswered. A request without ids
+ * changes nothing and needs no other permission, and even its refusal shows that the service is there.
+ */
+async function probe(
   client: PubsubClient,
-  request: { subscription: string; maxMessages: number },
-  timeout: number,
-): OpenPull {
-  const cancellable = client.innerApiCalls?.pull;
-  if (typeof cancellable !== "function") return client.pull(request, callOptions(timeout));
-  // The routing header is all that the client's own `pull` adds.
-  const routing = `subscription=${encodeURIComponent(request.subscription)}`;
-  const otherArgs = { headers: { "x-goog-request-params": routing } };
-  return cancellable(request, { ...callOptions(timeout), otherArgs }) as OpenPull;
+  subscription: string,
+  pullTimeout: number,
+  signal: AbortSignal,
+): Promise<void> {
+  const timeout = Math.min(Math.max(pullTimeout, MIN_PROBE_TIMEOUT), MAX_PROBE_TIMEOUT);
+  const request = { subscription, ackIds: [], ackDeadlineSeconds: 0 };
+  try {
+    await call(client, "modifyAckDeadline", request, { timeout, signal });
+  } catch (reason) {
+    if (isPassing(reason)) throw reason;
+  }
 }

@@ -10,7 +10,7 @@ import { sleep } from "../../support/time.js";
 beforeEach(() => void vi.useFakeTimers({ now: 0 }));
 const elapse = (ms) => vi.advanceTimersByTimeAsync(ms);
 
-function service(count, overrides = {}, options = {}) {
+function service(count, overrides = {}, options = {}, leaseTime = 10_000) {
   const waiting = range(count).map((id) => ({ id }));
   const log = { fetches: [], extensions: [], settlings: [] };
   const broker = {
@@ -27,7 +27,7 @@ function service(count, overrides = {}, options = {}) {
     ...overrides,
   };
   const settings = leaseSettings(options, {
-    leaseTime: () => 10_000,
+    leaseTime: () => leaseTime,
     maxMessages: 5,
     idleDelay: 1000,
   });
@@ -73,10 +73,12 @@ test("a 10 s lease is kept through 35 s of waiting and of work, with no third ha
 });
 
 test("leases lapse at maxLeaseTime", async () => {
-  const { log, source } = service(1, {}, { maxLeaseTime: 12_000 });
+  const onError = vi.fn();
+  const { log, source } = service(1, {}, { maxLeaseTime: 12_000, onError });
   await take(source, 1);
   await elapse(60_000);
   expect(log.extensions.at(-1)[1]).toBeLessThan(12_000);
+  expect(onError.mock.calls).toMatchObject([[{ code: "TIMEOUT", timeout: 12_000 }]]);
   expect(vi.getTimerCount()).toBe(0);
 });
 
@@ -146,4 +148,97 @@ test("settling retries only what may still work, and rejects only for what did n
   await elapse(100);
   expect((await outcomes).map(({ reason }) => reason)).toEqual([undefined, undefined, "expired"]);
   expect(settle.mock.calls[1][0]).toMatchObject([{ delivery: { id: 1 } }]);
+});
+
+test("a step of the date stops no renewal", async () => {
+  const { log, source } = service(1);
+  await take(source, 1);
+  vi.setSystemTime(-60_000);
+  await elapse(5000);
+  expect(log.extensions).toHaveLength(1);
+});
+
+test("a lease of a year needs no busy timer", async () => {
+  await take(service(1, {}, {}, 365 * 86_400_000).source, 1);
+  await vi.advanceTimersToNextTimerAsync();
+  expect(Date.now()).toBe(60_000);
+});
+
+test.each([
+  ["retried", () => Promise.reject("passing"), "nack"],
+  ["slow", () => sleep(25_000), "ack"],
+])("a lease is kept while its outcome is %s, and no longer", async (_, fault, method) => {
+  const settle = async () => (Date.now() < 25_000 ? fault() : undefined);
+  const { log, source } = service(1, { settle }, { retry: { count: 100 } });
+  const { events } = await take(source, 1);
+  const confirmed = events[0][method]().then(Date.now);
+  await elapse(60_000);
+  const times = [0, ...log.extensions.map(([, time]) => time), await confirmed];
+  const gaps = times.slice(1).map((time, i) => time - times[i]);
+  expect([Math.min(...gaps) >= 0, Math.max(...gaps) <= 5100]).toEqual([true, true]);
+});
+
+test("no extension overtakes a release that is on its way", async () => {
+  const { log, source } = service(1, { settle: () => sleep(8000) });
+  void (await take(source, 1)).events[0].nack();
+  await elapse(20_000);
+  expect(log.extensions).toEqual([]);
+});
+
+test("an outcome that is being retried delays no other, and they use up none of its retries", async () => {
+  const settle = async (outcomes) => ({
+    passing: outcomes.filter(({ delivery }) => delivery.id === 0),
+    permanent: [],
+    reason: "early",
+  });
+  const retry = { count: 2, delay: 1000, jitter: 0 };
+  const [stuck, ...others] = (await take(service(9, { settle }, { retry }).source, 9)).events;
+  const refused = stuck.ack().catch((reason) => [reason, Date.now()]);
+  await elapse(0);
+  for (const message of others) await message.ack();
+  await elapse(10_000);
+  expect(await refused).toEqual(["early", 3000]);
+});
+
+test("in an outage, new outcomes wait for the next retry and join it", async () => {
+  const settle = vi.fn(async () => (Date.now() < 1000 ? Promise.reject("passing") : undefined));
+  const retry = { delay: 1000, jitter: 0 };
+  const { events } = await take(service(9, { settle }, { retry }).source, 9);
+  for (const message of events) await elapse((void message.ack(), 10));
+  await elapse(1000);
+  expect(settle.mock.calls.map(([outcomes]) => outcomes.length)).toEqual([1, 2, 9]);
+});
+
+test("a silent fetch is aborted after its long poll, reported and retried, and what it brings later is released", async () => {
+  const [fetch, onError] = [vi.fn(never), vi.fn()];
+  const options = { timeout: 1000, retry: { count: 1 }, onError };
+  const { log, source } = service(0, { fetch, longPoll: 5000 }, options);
+  const reader = await take(source, 1);
+  const [, deliver, signal] = fetch.mock.calls[0];
+  await elapse(5999);
+  expect(signal.aborted).toBe(false);
+  await elapse(1);
+  expect(onError.mock.calls).toEqual([[signal.reason]]);
+  deliver([{ id: 7 }]);
+  await elapse(6100);
+  expect([reader.events, log.settlings]).toEqual([[], [["7 released"]]]);
+  expect([fetch.mock.calls.length, reader.reason.code]).toEqual([2, "TIMEOUT"]);
+});
+
+test.each([
+  ["extend", 9000],
+  ["settle", 30_100],
+])("a silent %s is aborted, reported and retried within %i ms", async (method, time) => {
+  const [call, onError] = [vi.fn(async () => {}).mockImplementationOnce(never), vi.fn()];
+  const { events } = await take(service(1, { [method]: call }, { onError }).source, 1);
+  if (method === "settle") void events[0].ack();
+  await elapse(time);
+  expect(call.mock.calls.map(([, signal]) => signal.aborted)).toEqual([true, false]);
+  expect(onError.mock.calls).toMatchObject([[{ code: "TIMEOUT" }]]);
+});
+
+test("an extension that can never work ends the stream", async () => {
+  const reader = await take(service(1, { extend: () => Promise.reject("permanent") }).source, 1);
+  await elapse(5000);
+  expect(reader.reason).toBe("permanent");
 });

@@ -12,5 +12,6 @@ const settings = (port) => ({
   authClient: new PassThroughClient(),
 });
 
-export const subscriberAt = (port) => new v1.SubscriberClient(settings(port));
+export const subscriberAt = (port, overrides) =>
+  new v1.SubscriberClient({ ...settings(port), ...overrides });
 export const publisherAt = (port) => new v1.PublisherClient(settings(port));

@@ -133,6 +133,44 @@ test("exactly-once errors are handled per id", async () => {
   expect(idsSent(client.acknowledge)).toEqual(["abcd", "b"]);
 });
 
+test("an ordered acknowledgement that is refused as early holds up no earlier one", async () => {
+  const client = stub("ab");
+  const acked = new Set();
+  client.acknowledge.mockImplementation(async ({ ackIds }) => {
+    if (ackIds.includes("a")) acked.add("a");
+    if (!acked.has("a")) throw fault(3, { b: "TRANSIENT_FAILURE_UNORDERED_ACK_ID" });
+  });
+  const [a, b] = await take(client, 2);
+  const second = b.ack();
+  await elapse(20);
+  await Promise.all([a.ack(), second]);
+  expect(idsSent(client.acknowledge)).toEqual(["b", "ba"]);
+});
+
+test("a reply that comes after fetchTimeout is released", async () => {
+  const client = stub("");
+  let answer;
+  client.pull.mockReturnValueOnce(new Promise((resolve) => (answer = resolve)));
+  const messages = await take(client, 1, { fetchTimeout: 1000 });
+  await elapse(1500);
+  answer([{ receivedMessages: [{ ackId: "a" }] }]);
+  await elapse(0);
+  expect([messages, deadlines(client)]).toEqual([[], [" 0", "a 0"]]);
+});
+
+test.each([
+  ["a lost id is reported", fault(3, { a: "PERMANENT_FAILURE_INVALID_ACK_ID" }), undefined, 1],
+  ["a transient refusal is reported", fault(3, { a: "TRANSIENT_FAILURE" }), undefined, 1],
+  ["a lost permission ends the stream", fault(7), "PUBSUB_PERMISSION_DENIED", 0],
+])("in a renewal, %s", async (_, cause, code, reports) => {
+  const [client, onError] = [stub("a"), vi.fn()];
+  client.modifyAckDeadline.mockResolvedValueOnce().mockRejectedValueOnce(cause);
+  const reader = manualSubscriber(pubsubSource(client, { subscription, onError }));
+  reader.request(1);
+  await elapse(20_000);
+  expect([reader.reason?.code, onError.mock.calls.length]).toEqual([code, reports]);
+});
+
 test("a message whose id is refused on receipt is not delivered, and a passing refusal is retried", async () => {
   const [client, onError] = [stub("ab"), vi.fn()];
   const verdicts = { a: "PERMANENT_FAILURE_INVALID_ACK_ID", b: "TRANSIENT_FAILURE" };
@@ -193,6 +231,7 @@ test.each([
   ["onFailure", { deadline: 601_000 }],
   ["fetchTimeout", 0],
   ["pollInterval", -1],
+  ["timeout", 0],
 ])("a bad %s throws at the call", (name, value) => {
   expect(() => pubsubSource(stub(""), { subscription, [name]: value })).toThrow(name);
 });
