@@ -40,6 +40,11 @@ export interface Broker<D, T, M extends Metadata, A> {
   settle(outcomes: readonly Outcome<D, A>[], signal: AbortSignal): Promise<Unsettled<D, A> | void>;
   /** Whether a fault is worth a retry. */
   isPassing(reason: unknown): boolean;
+  /**
+   * Called when a pipeline stops. Returns true if a release could lose a message, and then brings
+   * the fetch under way to an end soon. What has been fetched is delivered, and nothing more.
+   */
+  windDown?(): boolean;
   /** Called at the end of the subscription. Settling and extending go on afterwards. */
   close?(): unknown;
 }

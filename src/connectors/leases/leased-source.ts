@@ -2,6 +2,7 @@ import { EventBuffer } from "../../core/buffer.js";
 import type { CancelTimer } from "../../core/clock.js";
 import type { Outlet } from "../../core/outlet.js";
 import { quietly } from "../../core/promises.js";
+import { COMPLETED } from "../../core/protocol.js";
 import type { Producer } from "../../core/roles.js";
 import { type Source, sourceOf } from "../../core/source.js";
 import {
@@ -43,6 +44,7 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
   private fetching: Promise<void> | undefined;
   private cancelRest: CancelTimer | undefined;
   private woken = false;
+  private isWindingDown = false;
   private failures = 0;
 
   constructor(
@@ -62,8 +64,15 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
   }
 
   pull(): void {
+    if (this.isWindingDown) return this.endOnceEmpty();
     if (this.outlet.wanted() === 0 || this.cancelRest) return;
     this.fetching ??= this.fetch();
+  }
+
+  windDown(): boolean {
+    this.isWindingDown ||= this.outlet.isOpen && !!this.broker.windDown?.();
+    if (this.isWindingDown) this.outlet.clock.soon(() => this.outlet.wake());
+    return this.isWindingDown;
   }
 
   async cleanUp(reason: unknown): Promise<void> {
@@ -73,6 +82,11 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
     const closed = quietly(() => this.broker.close?.());
     await this.atMost(FETCH_GRACE, this.fetching);
     await this.atMost(RELEASE_GRACE, Promise.all([closed, ...this.releases]));
+  }
+
+  /** Ending any sooner would release what is left. */
+  private endOnceEmpty(): void {
+    if (!this.fetching && this.undelivered.length === 0) this.outlet.end(COMPLETED);
   }
 
   private async fetch(): Promise<void> {

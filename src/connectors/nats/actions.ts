@@ -29,7 +29,10 @@ export async function answer(
   if (action === "nothing") return;
   allowAnswer(delivery);
   if (action === "ack") {
-    if (await delivery.ackAck({ timeout: ACK_TIMEOUT })) return;
+    const confirmation = delivery.ackAck({ timeout: ACK_TIMEOUT });
+    // The lease is renewed until the ack is confirmed.
+    allowAnswer(delivery);
+    if (await confirmation) return;
     throw failure("the acknowledgement was not confirmed, so the message may come again");
   }
   if (action === "term") delivery.term();

@@ -1,9 +1,13 @@
-import { invalidOption } from "../../core/options.js";
+import { noop } from "../../core/promises.js";
+import { warn } from "../../core/warnings.js";
 import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
 import { answer, checkAction, type JetStreamAction } from "./actions.js";
 import type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
 import { explain, isPassing } from "./faults.js";
+import { allowAnswer } from "./internals.js";
+import { checkLimits, MIN_FETCH_TIMEOUT, nakDelay } from "./limits.js";
 import { briefly, Pull } from "./pull.js";
+import { ConsumerWatch, type WatchSettings } from "./watch.js";
 
 /** What JetStream tells about a message. */
 export type JetStreamMetadata = {
@@ -15,17 +19,13 @@ export type JetStreamMetadata = {
   readonly sequence: number;
 };
 
-interface Settings {
+interface Settings extends WatchSettings {
   readonly onSuccess: JetStreamAction;
   readonly onFailure: JetStreamAction;
   readonly fetchTimeout: number;
-  readonly setLeaseTime: (leaseTime: number) => void;
 }
 
 type Result = Outcome<JetStreamDelivery, JetStreamAction>;
-
-export const MIN_FETCH_TIMEOUT = 1000;
-const NANOS_PER_MILLI = 1e6;
 
 export class JetStreamBroker implements Broker<
   JetStreamDelivery,
@@ -34,13 +34,19 @@ export class JetStreamBroker implements Broker<
   JetStreamAction
 > {
   readonly isPassing = isPassing;
-  private limits: { batch: number; expires: number } | undefined;
+  readonly longPoll: number;
+  private readonly watch: ConsumerWatch;
+  private pull: Pull | undefined;
+  private isWindingDown = false;
   private stopping: Promise<void> | undefined;
 
   constructor(
     private readonly consumer: JetStreamConsumer,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    this.longPoll = settings.fetchTimeout;
+    this.watch = new ConsumerWatch(consumer, settings);
+  }
 
   async fetch(
     count: number,
@@ -48,14 +54,23 @@ export class JetStreamBroker implements Broker<
     signal: AbortSignal,
   ): Promise<void> {
     try {
-      const { batch, expires } = (this.limits ??= await this.readConfig());
-      if (signal.aborted) return;
-      const messages = await this.consumer.fetch({ max_messages: Math.min(count, batch), expires });
-      const pull = new Pull(this.consumer, messages);
-      const stop = (): void => void (this.stopping = pull.stop());
+      const { maxBatch, maxExpires, maxDeliver } = checkLimits(await this.watch.current());
+      if (signal.aborted || this.isWindingDown) return;
+      // A stop waits this fetch out if no message can come again, so it is short.
+      const timeout = maxDeliver === 1 ? MIN_FETCH_TIMEOUT : this.settings.fetchTimeout;
+      const messages = await this.consumer.fetch({
+        max_messages: Math.min(count, maxBatch),
+        expires: Math.min(timeout, maxExpires),
+      });
+      const pull = (this.pull = new Pull(this.consumer, messages));
+      const stop = (): void => this.stop(pull);
       if (signal.aborted) stop();
+      else if (this.isWindingDown) void this.finish(pull);
       signal.addEventListener("abort", stop);
-      await pull.read(deliver).finally(() => signal.removeEventListener("abort", stop));
+      await pull.read(deliver).finally(() => {
+        signal.removeEventListener("abort", stop);
+        if (this.pull === pull) this.pull = undefined;
+      });
     } catch (reason) {
       const fault = explain(reason);
       throw isPassing(fault) && !signal.aborted ? ((await this.diagnose()) ?? fault) : fault;
@@ -85,6 +100,7 @@ export class JetStreamBroker implements Broker<
   ): Promise<Unsettled<JetStreamDelivery, JetStreamAction> | void> {
     // A nak sent earlier would bring the message back to the pull that is being stopped.
     await this.stopping;
+    this.warnOfLastDeliveries(outcomes);
     // One round trip, begun after the whole batch is written, confirms every nak and term in it.
     let flushing: Promise<unknown> | undefined;
     const flush = (): Promise<unknown> =>
@@ -97,6 +113,7 @@ export class JetStreamBroker implements Broker<
         try {
           await answer(outcome.delivery, this.actionFor(outcome), flush);
         } catch (error) {
+          allowAnswer(outcome.delivery);
           const fault = explain(error);
           if (permanent.length === 0) reason = fault;
           (isPassing(fault) ? passing : permanent).push(outcome);
@@ -110,32 +127,55 @@ export class JetStreamBroker implements Broker<
       : { passing, permanent, reason };
   }
 
-  private actionFor({ status, action }: Result): JetStreamAction {
+  /** Under `max_deliver`, releasing a message uses up a delivery, and perhaps its last. */
+  windDown(): boolean {
+    if ((this.watch.limits?.maxDeliver ?? Infinity) === Infinity) return false;
+    if (this.pull && !this.isWindingDown) void this.finish(this.pull);
+    this.isWindingDown = true;
+    return true;
+  }
+
+  close(): void {
+    this.watch.close();
+  }
+
+  /** A message that is sent as the pull is left uses up a delivery, so an only one is not risked. */
+  private async finish(pull: Pull): Promise<void> {
+    if (this.watch.limits?.maxDeliver === 1) await briefly(pull.ended, 2 * MIN_FETCH_TIMEOUT);
+    if (this.pull === pull) this.stop(pull);
+  }
+
+  private stop(pull: Pull): void {
+    this.stopping = pull.stop();
+  }
+
+  private actionFor({ delivery, status, action: own }: Result): JetStreamAction {
     if (status === "released") return "nak";
-    if (action !== undefined) return checkAction("action", action);
-    return status === "ok" ? this.settings.onSuccess : this.settings.onFailure;
+    const { onSuccess, onFailure } = this.settings;
+    const usual = status === "ok" ? onSuccess : onFailure;
+    const action = own === undefined ? usual : checkAction("action", own);
+    if (typeof action === "string") return action;
+    return { nak: nakDelay(this.watch.limits!, delivery.info.deliveryCount, action.nak) };
   }
 
-  private async readConfig(): Promise<{ batch: number; expires: number }> {
-    const { config } = await this.consumer.info();
-    // Under "all", acknowledging one message would drop earlier ones that are still in progress.
-    if (config.ack_policy !== "explicit") {
-      throw invalidOption("The consumer's ack_policy", `"explicit"`, config.ack_policy);
-    }
-    const ackWait = Math.min(config.ack_wait || 30e9, ...(config.backoff ?? []));
-    this.settings.setLeaseTime(ackWait / NANOS_PER_MILLI);
-    const maxExpires = Math.floor((config.max_expires || Infinity) / NANOS_PER_MILLI);
-    if (maxExpires < MIN_FETCH_TIMEOUT) {
-      const range = `at least ${MIN_FETCH_TIMEOUT} milliseconds`;
-      throw invalidOption("The consumer's max_expires", range, maxExpires);
-    }
-    const expires = Math.min(this.settings.fetchTimeout, maxExpires);
-    return { batch: config.max_batch || Infinity, expires };
+  private warnOfLastDeliveries(outcomes: readonly Result[]): void {
+    const { maxDeliver } = this.watch.limits!;
+    const lost = outcomes.find(
+      ({ status, delivery }) => status === "released" && delivery.info.deliveryCount >= maxDeliver,
+    );
+    if (!lost) return;
+    warn(
+      "EVENTS_LOST",
+      `Unhandled messages of the JetStream stream "${lost.delivery.info.stream}" were released at the consumer's max_deliver of ${maxDeliver}, and will not come again. Raise max_deliver, or read them in a pipeline and let its stop() finish.`,
+    );
   }
 
-  /** A deleted consumer is as silent as one without a leader. Returns the fault if it is permanent. */
+  /**
+   * A deleted consumer is as silent as one without a leader, and a refused fetch can mean that its
+   * limits were lowered. Returns the fault if it is permanent.
+   */
   private async diagnose(): Promise<unknown> {
-    const fault = await briefly(this.consumer.info().then(() => undefined, explain));
+    const fault = await briefly(this.watch.read().then(noop, explain));
     return isPassing(fault) ? undefined : fault;
   }
 }

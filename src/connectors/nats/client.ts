@@ -22,7 +22,9 @@ export interface JetStreamConsumer {
       ack_policy: string;
       ack_wait?: number;
       backoff?: number[];
+      inactive_threshold?: number;
       max_batch?: number;
+      max_deliver?: number;
       max_expires?: number;
     };
   }>;

@@ -4,7 +4,8 @@ import { describe } from "../../core/options.js";
 type Fault = Error & { code?: unknown; status?: number };
 
 const PASSING_NAMES = ["TimeoutError", "NoResponders", "RequestError", "JetStreamNotEnabled"];
-const PASSING_TEXT = /leadership change|heartbeats missed|shutdown|exceeded max(waiting|ackpend)/i;
+const PASSING_TEXT =
+  /leadership change|heartbeats missed|shutdown|exceeded max(waiting|ackpend|request(batch|expires))/i;
 
 const PERMANENT: readonly [pattern: RegExp, code: string, problem: string][] = [
   [

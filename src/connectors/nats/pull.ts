@@ -13,7 +13,7 @@ const MAX_LULL_CHECKS = 4;
 export class Pull {
   private received = 0;
   private end = noop;
-  private readonly ended = new Promise<void>((resolve) => (this.end = resolve));
+  readonly ended = new Promise<void>((resolve) => (this.end = resolve));
 
   constructor(
     private readonly consumer: JetStreamConsumer,

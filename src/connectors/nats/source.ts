@@ -4,8 +4,9 @@ import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../leases/leased-source.js";
 import { type ConnectorOptions, leaseSettings } from "../leases/options.js";
 import { checkAction, type JetStreamAction } from "./actions.js";
-import { JetStreamBroker, type JetStreamMetadata, MIN_FETCH_TIMEOUT } from "./broker.js";
+import { JetStreamBroker, type JetStreamMetadata } from "./broker.js";
 import type { JetStreamConsumer } from "./client.js";
+import { MIN_FETCH_TIMEOUT } from "./limits.js";
 
 /** Options for {@link jetStreamSource}. */
 export interface JetStreamSourceOptions extends ConnectorOptions {
@@ -78,19 +79,18 @@ export function jetStreamSource(
   } = checkOptions(options);
   // Each subscription reads it from the consumer before its first fetch.
   let leaseTime = 0;
+  const leases = leaseSettings(options, {
+    leaseTime: () => leaseTime,
+    maxMessages: checkInteger("maxMessages", maxMessages, 1),
+    // The server does the waiting.
+    idleDelay: 0,
+  });
   const settings = {
     onSuccess: checkAction("onSuccess", onSuccess),
     onFailure: checkAction("onFailure", onFailure),
     fetchTimeout: Math.ceil(checkDuration("fetchTimeout", fetchTimeout, MIN_FETCH_TIMEOUT)),
     setLeaseTime: (time: number) => void (leaseTime = time),
+    onError: leases.onError,
   };
-  return leasedSource(
-    () => new JetStreamBroker(consumer, settings),
-    leaseSettings(options, {
-      leaseTime: () => leaseTime,
-      maxMessages: checkInteger("maxMessages", maxMessages, 1),
-      // The server does the waiting.
-      idleDelay: 0,
-    }),
-  );
+  return leasedSource(() => new JetStreamBroker(consumer, settings), leases);
 }

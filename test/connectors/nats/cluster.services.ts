@@ -1,40 +1,15 @@
-import { AckPolicy, jetstream, jetstreamManager } from "@nats-io/jetstream";
+import { jetstream } from "@nats-io/jetstream";
 import { connect, nanos } from "@nats-io/transport-node";
 import { jetStreamSource } from "headgate/nats";
 import { startPipeline } from "headgate/pipeline";
 import { expect, onTestFinished, test } from "vitest";
-import { freePort } from "../../support/ports.js";
-import { eventually, startServer } from "./server.js";
+import { eventually, startCluster } from "./server.js";
 
 const TOTAL = 10_000;
 
 test("no message is lost when a cluster's leader is killed", async () => {
-  const routes: string[] = [];
-  for (let i = 0; i < 3; i++) routes.push(`nats://127.0.0.1:${await freePort()}`);
-  const nodes = new Map<string | undefined, Awaited<ReturnType<typeof startServer>>>();
-  for (const [i, route] of routes.entries()) {
-    const cluster = ["--cluster_name", "c", "--cluster", route, "--routes", routes.join()];
-    const node = await startServer(["-n", `n${i}`, ...cluster]);
-    onTestFinished(node.kill);
-    nodes.set(`n${i}`, node);
-  }
-  const servers = [...nodes.values()].map(({ address }) => address);
-  const admin = await connect({ servers });
-  onTestFinished(() => admin.close());
-  const manager = await jetstreamManager(admin, { checkAPI: false, timeout: 1000 });
-  // The first requests time out while the cluster elects its leaders.
-  await eventually(
-    () => manager.streams.add({ name: "s", subjects: ["s"], num_replicas: 3 }),
-    60_000,
-  );
-  const config = { durable_name: "c", ack_policy: AckPolicy.Explicit, ack_wait: nanos(3000) };
-  await eventually(() => manager.consumers.add("s", config), 60_000);
-  const publisher = jetstream(admin);
-  for (let start = 0; start < TOTAL; start += 500) {
-    const ids = Array.from({ length: 500 }, (_, i) => `${start + i}`);
-    const publish = () => Promise.all(ids.map((id) => publisher.publish("s", id, { msgID: id })));
-    await eventually(publish, 30_000);
-  }
+  const { nodes, servers, manager, fill } = await startCluster({ ack_wait: nanos(3000) });
+  await fill(TOTAL);
 
   // Connected to the leader, the client loses its connection as well.
   const leaderName = (await manager.consumers.info("s", "c")).cluster?.leader;

@@ -1,5 +1,5 @@
-import { AckPolicy, jetstream } from "@nats-io/jetstream";
-import { connect, type NatsConnection } from "@nats-io/transport-node";
+import { AckPolicy, jetstream, type JsMsg } from "@nats-io/jetstream";
+import { connect, nanos, type NatsConnection, TimeoutError } from "@nats-io/transport-node";
 import { take, toArray } from "headgate";
 import {
   type JetStreamConsumer,
@@ -100,4 +100,20 @@ test.each([
   const onError = vi.fn();
   expect((await first(consumer, { onError })).attempt).toBe(1);
   expect(onError.mock.calls).toEqual([[error]]);
+});
+
+test("a message keeps its lease while its ack goes unanswered", async () => {
+  const { consumer, info } = await createQueue(connection, 1, { ack_wait: nanos(900) });
+  const held = await first(consumer);
+  // The client marks the message as answered, and the request never arrives.
+  const delivery = held.ackData as JsMsg & { didAck: boolean };
+  vi.spyOn(delivery, "ackAck").mockImplementationOnce(async () => {
+    delivery.didAck = true;
+    await rival;
+    throw new TimeoutError();
+  });
+  const rival = consumer.next({ expires: 2000 });
+  await held.ack();
+  expect((await rival)?.seq).toBeUndefined();
+  expect((await info()).num_ack_pending).toBe(0);
 });

@@ -1,0 +1,90 @@
+import type { JetStreamConsumer } from "./client.js";
+import { explain, isPassing } from "./faults.js";
+import { showActivity } from "./internals.js";
+import { leaseTimeOf, type Limits, limitsOf } from "./limits.js";
+
+/** The server tells nobody of a change to a consumer, so its configuration is read this often. */
+const REFRESH_INTERVAL = 5000;
+const SIGNS_PER_THRESHOLD = 3;
+
+export interface WatchSettings {
+  readonly setLeaseTime: (leaseTime: number) => void;
+  readonly onError: (reason: unknown) => void;
+}
+
+/** Follows a consumer's configuration and keeps it from expiring, whether or not there is demand. */
+export class ConsumerWatch {
+  /** As last read. Every delivery comes after the first reading. */
+  limits: Limits | undefined;
+  private reading: Promise<Limits> | undefined;
+  private refreshTimer: ReturnType<typeof setTimeout> | undefined;
+  private activityTimer: ReturnType<typeof setTimeout> | undefined;
+  /** It is `"broken"` after a permanent fault, which the next fetch must meet for itself. */
+  private state: "watching" | "broken" | "closed" = "watching";
+
+  constructor(
+    private readonly consumer: JetStreamConsumer,
+    private readonly settings: WatchSettings,
+  ) {
+    this.refreshAfter(0);
+  }
+
+  current(): Limits | Promise<Limits> {
+    return this.limits && this.state !== "broken" ? this.limits : this.read();
+  }
+
+  /** Rejects with a fault that has been through `explain`. */
+  read(): Promise<Limits> {
+    return (this.reading ??= this.ask().finally(() => {
+      this.reading = undefined;
+      this.refreshAfter(REFRESH_INTERVAL);
+    }));
+  }
+
+  close(): void {
+    this.state = "closed";
+    clearTimeout(this.refreshTimer);
+    clearTimeout(this.activityTimer);
+  }
+
+  private async ask(): Promise<Limits> {
+    try {
+      const limits = (this.limits = limitsOf(await this.consumer.info()));
+      this.settings.setLeaseTime(leaseTimeOf(limits));
+      if (this.state === "broken") this.state = "watching";
+      this.keepAlive(limits.inactiveThreshold);
+      return limits;
+    } catch (reason) {
+      const fault = explain(reason);
+      if (!isPassing(fault) && this.state === "watching") this.state = "broken";
+      throw fault;
+    }
+  }
+
+  private refreshAfter(delay: number): void {
+    clearTimeout(this.refreshTimer);
+    if (this.state !== "watching") return;
+    this.refreshTimer = inBackground(delay, () => {
+      if (!this.reading) this.read().catch(this.settings.onError);
+    });
+  }
+
+  private keepAlive(threshold: number): void {
+    clearTimeout(this.activityTimer);
+    if (this.state !== "watching" || threshold === Infinity) return;
+    try {
+      showActivity(this.consumer);
+    } catch (reason) {
+      return this.settings.onError(explain(reason));
+    }
+    const delay = Math.min(threshold / SIGNS_PER_THRESHOLD, REFRESH_INTERVAL);
+    this.activityTimer = inBackground(delay, () => this.keepAlive(threshold));
+  }
+}
+
+/** A source that nobody reads any more must not keep the process alive. */
+function inBackground(delay: number, task: () => void): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(task, delay);
+  (timer as { unref?(): void }).unref?.();
+  return timer;
+}
