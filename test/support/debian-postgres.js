@@ -35,7 +35,8 @@ export async function startPostgres() {
   if (!hasDebianPostgres) throw new Error("Install postgresql-15 and postgresql-15-partman");
   const data = mkdtempSync(join(tmpdir(), "headgate-pg-"));
   if (isRoot) execFileSync("chown", ["postgres:", data]);
-  const config = { host: "127.0.0.1", port: await freePort(), user: "postgres" };
+  const port = await freePort();
+  const config = { host: "127.0.0.1", port, user: "postgres", database: "postgres", ssl: false };
   const settings = `-p ${config.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''`;
   const control = (...args) =>
     run("pg_ctl", "-D", data, "-w", "-l", join(data, "log"), "-o", settings, ...args);
@@ -68,6 +69,7 @@ export async function startPostgres() {
     /** Kills the server as a crash would. */
     crash: () => control("-m", "immediate", "stop"),
     start: () => control("start"),
+    restart: () => control("-m", "fast", "restart"),
     async stop() {
       await pool.end();
       control("-m", "immediate", "stop");

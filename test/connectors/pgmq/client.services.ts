@@ -1,7 +1,7 @@
 import { createPgmq } from "headgate/pgmq";
 import { expect, test } from "vitest";
 import { range } from "../../support/events.js";
-import { dataOf, inGroups, usePostgres } from "./embedded.js";
+import { dataOf, inGroups, usePostgres } from "./postgres.js";
 
 const db = usePostgres();
 const invalid = { code: "INVALID_OPTION" };

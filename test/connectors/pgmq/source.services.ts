@@ -4,7 +4,7 @@ import { createPgmq, pgmqSource } from "headgate/pgmq";
 import { startPipeline } from "headgate/pipeline";
 import { expect, test, vi } from "vitest";
 import { range } from "../../support/events.js";
-import { dataOf, inGroups, patiently, usePostgres } from "./embedded.js";
+import { dataOf, inGroups, patiently, usePostgres } from "./postgres.js";
 
 const db = usePostgres();
 const first = (count, options, pgmq = db.pgmq) =>

@@ -2,7 +2,7 @@ import { toArray } from "headgate";
 import { createPgmq, pgmqSource } from "headgate/pgmq";
 import { startPipeline } from "headgate/pipeline";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { patiently, usePostgres } from "./embedded.js";
+import { patiently, usePostgres } from "./postgres.js";
 
 const db = usePostgres();
 const until = (check) => vi.waitUntil(check, patiently);
