@@ -27,6 +27,7 @@ auth_type = trust
 auth_file = ${users}
 pool_mode = transaction
 server_login_retry = 1
+query_wait_timeout = 1
 log_connections = 0
 log_disconnections = 0
 `,

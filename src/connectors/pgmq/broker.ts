@@ -1,10 +1,13 @@
 import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
+import { withDeadline } from "../leases/deadline.js";
 import type { LeaseSettings } from "../leases/options.js";
 import { type Command, type PgmqAction, toCommand } from "./actions.js";
 import type { Pgmq } from "./client.js";
-import { watchErrors } from "./database.js";
+import { type PgmqDatabase, watchErrors } from "./database.js";
 import { isPassing } from "./faults.js";
+import type { Groups } from "./groups.js";
 import { Notifier, type NotifySettings } from "./notifier.js";
+import { untilAborted } from "./pool.js";
 import type { Read } from "./reads.js";
 import { dataOf, metadataOf, type PgmqMetadata, type Row } from "./records.js";
 import { change, sendJson } from "./writes.js";
@@ -12,7 +15,8 @@ import { change, sendJson } from "./writes.js";
 export interface BrokerSettings {
   readonly queue: string;
   readonly read: Read;
-  readonly fifo: boolean;
+  /** With `fifo`. All subscriptions to a source share it. */
+  readonly groups: Groups | undefined;
   readonly deleteOnRead: boolean;
   readonly onSuccess: Command;
   readonly onFailure: Command;
@@ -22,22 +26,26 @@ export interface BrokerSettings {
 
 type Settled = Outcome<Row, PgmqAction>;
 
+const idsOf = (rows: readonly Row[]): string[] => rows.map(({ id }) => id);
+
 /** Never polls on the server, so no acknowledgement waits behind a read, even on one connection. */
 export function openBroker<T>(
   pgmq: Pgmq,
   settings: BrokerSettings,
   wake: () => void,
 ): Broker<Row, T, PgmqMetadata, PgmqAction> {
-  const { database } = pgmq;
-  const { queue, read, fifo, deleteOnRead, onSuccess, onFailure, notify, leases } = settings;
-  const unwatch = watchErrors(database, leases.onError);
-  const notifier = notify && new Notifier(pgmq, queue, notify, leases, wake);
+  const { queue, read, groups, deleteOnRead, onSuccess, onFailure, notify, leases } = settings;
+  const unwatch = watchErrors(pgmq.database, leases.onError);
+  const notifier = notify && new Notifier(pgmq.database, queue, notify, leases, wake);
 
-  async function apply(command: Command, rows: readonly Row[]): Promise<unknown> {
+  function hide(database: PgmqDatabase, ids: string[], time: number): Promise<unknown> {
+    return change(database, queue, `{${ids.join()}}`, time, "nothing");
+  }
+
+  async function apply(database: PgmqDatabase, command: Command, rows: Row[]): Promise<unknown> {
     if (command === "nothing") return;
-    if (!deleteOnRead) {
-      return change(database, queue, `{${rows.map(({ id }) => id).join()}}`, command, "nothing");
-    }
+    if (!deleteOnRead)
+      return change(database, queue, `{${idsOf(rows).join()}}`, command, "nothing");
     // A message that was popped can be released only by sending it again.
     const values = rows.map(({ message }) => message ?? "null");
     return sendJson(
@@ -56,50 +64,71 @@ export function openBroker<T>(
     return status === "ok" ? onSuccess : onFailure;
   }
 
-  async function settle(outcomes: readonly Settled[]): Promise<Unsettled<Row, PgmqAction> | void> {
-    const groups = new Map<Command, Settled[]>();
+  async function settle(
+    outcomes: readonly Settled[],
+    signal: AbortSignal,
+  ): Promise<Unsettled<Row, PgmqAction> | void> {
+    const database = untilAborted(pgmq.database, signal);
+    // First, since a read may bring a group's next message before the server's answer to this comes.
+    const heldBack = groups?.finish(outcomes.map(({ delivery }) => delivery)) ?? [];
+    const batches = new Map<Command, Settled[]>();
     let passing: Settled[] = [];
     let permanent: Settled[] = [];
     let reason: unknown;
     for (const outcome of outcomes) {
       try {
         const command = commandOf(outcome);
-        const group = groups.get(command);
-        if (group) group.push(outcome);
-        else groups.set(command, [outcome]);
+        const batch = batches.get(command);
+        if (batch) batch.push(outcome);
+        else batches.set(command, [outcome]);
       } catch (fault) {
         permanent.push(outcome);
         reason = fault;
       }
     }
-    for (const [command, group] of groups) {
+    for (const [command, batch] of batches) {
       try {
         await apply(
+          database,
           command,
-          group.map(({ delivery }) => delivery),
+          batch.map(({ delivery }) => delivery),
         );
       } catch (fault) {
-        if (isPassing(fault)) passing = passing.concat(group);
-        else permanent = permanent.concat(group);
+        if (isPassing(fault)) passing = passing.concat(batch);
+        else permanent = permanent.concat(batch);
         if (!isPassing(fault) || permanent.length === 0) reason = fault;
       }
     }
+    // If this fails, they come again when their leases end.
+    if (heldBack.length > 0) await hide(database, heldBack, 0).catch(leases.onError);
     // The server tells nobody that a group has a new head, or that a message is visible again.
-    if (fifo || groups.has(0)) wake();
+    if (groups || batches.has(0)) wake();
     if (passing.length + permanent.length > 0) return { passing, permanent, reason };
+  }
+
+  function extend(rows: readonly Row[], signal: AbortSignal): Promise<unknown> {
+    const ids = idsOf(rows).concat(groups?.heldBackBy(rows) ?? []);
+    return hide(untilAborted(pgmq.database, signal), ids, leases.leaseTime());
   }
 
   return {
     async fetch(count, deliver) {
       if (notifier?.fault) throw notifier.fault;
-      deliver(await read(database, count));
+      // The fetch's own signal aborts on a stop too, when the read must go on for its rows to be released.
+      await withDeadline("A read", leases.timeout, async (signal) => {
+        const rows = await read(untilAborted(pgmq.database, signal), count);
+        const admitted = groups?.admit(rows) ?? rows;
+        // Rows that are held back may have crowded out those of other groups.
+        if (admitted.length < rows.length) wake();
+        deliver(admitted);
+      });
     },
     describe: (row) => ({
       data: dataOf<T>(row),
       metadata: metadataOf(row),
       attempt: deleteOnRead ? row.reads + 1 : row.reads,
     }),
-    ...(deleteOnRead ? {} : { extend: (rows: readonly Row[]) => apply(leases.leaseTime(), rows) }),
+    ...(deleteOnRead ? {} : { extend }),
     settle,
     isPassing,
     close() {

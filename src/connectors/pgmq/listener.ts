@@ -1,32 +1,28 @@
 import { quietly } from "../../core/promises.js";
+import { withDeadline } from "../leases/deadline.js";
 import type { PgmqDatabase } from "./database.js";
+import { type Connection, isPool } from "./pool.js";
 
 /** One source's interest in a channel. After `lost`, it must listen anew. */
 export interface Hearer {
   readonly channel: string;
+  /** How long the connection may take to answer. */
+  readonly timeout: number;
   notified(): void;
   lost(reason: unknown): void;
 }
 
-export type Unlisten = () => unknown;
-
-interface Connection extends PgmqDatabase {
-  on(event: string, handler: (value: never) => void): unknown;
-  off(event: string, handler: (value: never) => void): unknown;
-  release?(destroy: boolean): void;
-}
-
-interface Pool extends PgmqDatabase {
-  readonly options?: { max?: number };
-  connect(): Promise<Connection>;
+export interface Listening {
+  /** Makes a round trip on the connection. If that fails, all of its hearers are lost. */
+  check(): Promise<unknown>;
+  stop(): unknown;
 }
 
 interface Pglite extends PgmqDatabase {
-  listen(channel: string, callback: () => void): Promise<Unlisten>;
+  listen(channel: string, callback: () => void): Promise<() => unknown>;
 }
 
-export const isPool = (database: PgmqDatabase): database is Pool => "totalCount" in database;
-const isPglite = (database: PgmqDatabase): database is Pglite => "listen" in database;
+export const isPglite = (database: PgmqDatabase): database is Pglite => "listen" in database;
 
 export function canListen(database: PgmqDatabase): boolean {
   return isPglite(database) || "on" in database;
@@ -35,8 +31,11 @@ export function canListen(database: PgmqDatabase): boolean {
 const listeners = new WeakMap<PgmqDatabase, Listener>();
 
 /** Listens on the one connection that all hearers of a database share. */
-export function listen(database: PgmqDatabase, hearer: Hearer): Promise<Unlisten> {
-  if (isPglite(database)) return database.listen(`"${hearer.channel}"`, () => hearer.notified());
+export async function listen(database: PgmqDatabase, hearer: Hearer): Promise<Listening> {
+  if (isPglite(database)) {
+    const stop = await database.listen(`"${hearer.channel}"`, () => hearer.notified());
+    return { check: async () => {}, stop };
+  }
   if (!listeners.has(database)) listeners.set(database, new Listener(database));
   return listeners.get(database)!.add(hearer);
 }
@@ -53,15 +52,12 @@ class Listener {
     this.connection = this.connect();
   }
 
-  async add(hearer: Hearer): Promise<Unlisten> {
+  async add(hearer: Hearer): Promise<Listening> {
+    // To listen a second time changes nothing.
+    const check = (): Promise<unknown> => this.send(`listen "${hearer.channel}"`, hearer.timeout);
     this.hearers.add(hearer);
-    try {
-      await this.send(`listen "${hearer.channel}"`);
-    } catch (reason) {
-      await this.remove(hearer);
-      throw reason;
-    }
-    return () => this.remove(hearer);
+    await check();
+    return { check, stop: () => this.remove(hearer) };
   }
 
   private async connect(): Promise<Connection> {
@@ -72,29 +68,35 @@ class Listener {
     return connection;
   }
 
-  private send(statement: string): Promise<unknown> {
+  private async send(statement: string, timeout: number): Promise<void> {
     const sent = Promise.resolve(this.turn).then(async () =>
       (await this.connection).query(statement),
     );
     this.turn = quietly(() => sent);
-    return sent;
+    try {
+      await withDeadline("The listening connection", timeout, () => sent);
+    } catch (reason) {
+      this.onError(reason);
+      throw reason;
+    }
   }
 
   private async remove(hearer: Hearer): Promise<void> {
     if (!this.hearers.delete(hearer)) return;
     if (this.hearers.size === 0) {
-      await this.close();
+      this.close();
       if (isPool(this.database)) return;
     }
     if ([...this.hearers].some(({ channel }) => channel === hearer.channel)) return;
-    await quietly(() => this.send(`unlisten "${hearer.channel}"`));
+    await quietly(() => this.send(`unlisten "${hearer.channel}"`, hearer.timeout));
   }
 
-  private async close(): Promise<void> {
+  private close(): void {
     if (this.closed) return;
     this.closed = true;
     listeners.delete(this.database);
-    await quietly(async () => {
+    // Nobody waits for this, since the connection may never open.
+    void quietly(async () => {
       const connection = await this.connection;
       connection.off("notification", this.onNotification);
       // Destroyed, so that it cannot return to the pool still listening.
@@ -110,7 +112,7 @@ class Listener {
   private readonly onError = (reason: unknown): void => {
     const hearers = [...this.hearers];
     this.hearers.clear();
-    void this.close();
+    this.close();
     for (const hearer of hearers) hearer.lost(reason);
   };
 }

@@ -1,10 +1,13 @@
 import { type CancelTimer, systemClock } from "../../core/clock.js";
-import { quietly } from "../../core/promises.js";
+import { noop, quietly } from "../../core/promises.js";
+import { withDeadline } from "../leases/deadline.js";
 import type { LeaseSettings } from "../leases/options.js";
-import type { Pgmq } from "./client.js";
+import { PgmqAdmin } from "./admin.js";
 import { type PgmqDatabase, run, watchErrors } from "./database.js";
 import { explain, faultOf, isPassing } from "./faults.js";
-import { listen, type Unlisten } from "./listener.js";
+import { isPglite, listen, type Listening } from "./listener.js";
+import { untilAborted } from "./pool.js";
+import { probe } from "./probe.js";
 
 export interface NotifySettings {
   readonly listener: PgmqDatabase;
@@ -14,71 +17,90 @@ export interface NotifySettings {
 const DUPLICATE_OBJECT = "42710";
 /** Time for a send at the very end of a throttle interval to commit. */
 const COMMIT_MARGIN = 50;
+/** The longest pause between checks of the listening connection, which otherwise sends nothing. */
+const MAX_CHECK_INTERVAL = 30_000;
 
 /** Wakes one subscription when its queue is sent to, and sets that up again after a fault. */
 export class Notifier {
   /** A permanent fault, for the next fetch to throw. */
   fault: unknown;
   private readonly unwatch: (() => void) | undefined;
+  private readonly closing = new AbortController();
   private throttle = 0;
   private failures = 0;
-  private closed = false;
   private arming: Promise<void>;
-  private unlisten: Unlisten | undefined;
+  private listening: Listening | undefined;
+  private cancelCheck: CancelTimer | undefined;
   private cancelRetry: CancelTimer | undefined;
   private cancelTrailing: CancelTimer | undefined;
 
   constructor(
-    private readonly pgmq: Pgmq,
+    private readonly database: PgmqDatabase,
     private readonly queue: string,
     private readonly settings: NotifySettings,
     private readonly leases: LeaseSettings,
     private readonly wake: () => void,
   ) {
     const { listener } = settings;
-    if (listener !== pgmq.database) this.unwatch = watchErrors(listener, leases.onError);
+    if (listener !== database) this.unwatch = watchErrors(listener, leases.onError);
     this.arming = this.arm();
   }
 
   async close(): Promise<void> {
-    this.closed = true;
+    this.closing.abort();
+    this.cancelCheck?.();
     this.cancelRetry?.();
     this.cancelTrailing?.();
     this.unwatch?.();
     await this.arming;
-    await this.unlisten?.();
+    await this.listening?.stop();
+  }
+
+  private get closed(): boolean {
+    return this.closing.signal.aborted;
   }
 
   private async arm(): Promise<void> {
-    await quietly(() => this.unlisten?.());
-    this.unlisten = undefined;
+    const { timeout } = this.leases;
+    const { listener } = this.settings;
+    this.cancelCheck?.();
+    await quietly(() => this.listening?.stop());
+    this.listening = undefined;
     try {
-      this.unlisten = await listen(this.settings.listener, {
+      this.listening = await listen(listener, {
         channel: `pgmq.q_${this.queue}.INSERT`,
+        timeout,
         notified: () => this.notified(),
-        lost: (reason) => this.retry(reason),
+        lost: (reason) => this.recover(reason),
       });
-      if (!this.closed) this.throttle = await this.enable();
+      if (this.closed) return;
+      this.throttle = await withDeadline("Enabling notifications", timeout, (signal) =>
+        this.enable(untilAborted(this.database, signal)),
+      );
+      if (this.closed) return;
+      // Whatever was sent until now went unheard.
+      this.wake();
+      if (!isPglite(listener))
+        await probe(this.database, listener, this.leases, this.closing.signal);
       this.failures = 0;
+      this.checkLater(this.listening);
     } catch (reason) {
-      if (isPassing(reason)) return this.retry(reason);
-      this.fault = explain(reason, this.queue);
+      this.recover(reason);
     }
-    // Whatever was sent until now went unheard.
-    if (!this.closed) this.wake();
   }
 
   /** Returns the throttle in force. Enabling locks the queue and needs its owner, so it comes last. */
-  private async enable(): Promise<number> {
+  private async enable(database: PgmqDatabase): Promise<number> {
+    // The function that lists this table came three versions after it.
     const [enabled] = await run<{ throttle: number }>(
-      this.pgmq.database,
-      "select throttle_interval_ms as throttle from pgmq.list_notify_insert_throttles() where queue_name = $1::text",
+      database,
+      "select throttle_interval_ms as throttle from pgmq.notify_insert_throttle where queue_name = $1::text",
       [this.queue],
     );
     if (enabled) return enabled.throttle;
     const { throttle } = this.settings;
     try {
-      await this.pgmq.enableNotify(this.queue, { throttle });
+      await new PgmqAdmin(database).enableNotify(this.queue, { throttle });
     } catch (reason) {
       // Another worker enabled them at the same moment.
       if (faultOf((reason as Error).cause).code !== DUPLICATE_OBJECT) throw reason;
@@ -86,10 +108,24 @@ export class Notifier {
     return throttle;
   }
 
-  private retry(reason: unknown): void {
-    if (this.closed) return;
-    this.cancelRetry?.();
+  private checkLater(listening: Listening): void {
+    if (this.closed || this.cancelRetry || listening !== this.listening) return;
+    this.cancelCheck = systemClock.after(Math.min(this.leases.timeout, MAX_CHECK_INTERVAL), () => {
+      // A failure arrives as `lost`.
+      listening.check().then(() => this.checkLater(listening), noop);
+    });
+  }
+
+  private recover(reason: unknown): void {
+    // A lost connection also fails the statement under way, and is reported once.
+    if (this.closed || this.cancelRetry) return;
+    this.cancelCheck?.();
+    if (!isPassing(reason)) {
+      this.fault = explain(reason, this.queue);
+      return this.wake();
+    }
     this.cancelRetry = systemClock.after(this.leases.delayAfter(++this.failures), () => {
+      this.cancelRetry = undefined;
       this.arming = this.arming.then(() => (this.closed ? undefined : this.arm()));
     });
     this.leases.onError(reason);

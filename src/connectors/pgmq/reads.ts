@@ -1,7 +1,7 @@
 import { checkChoice, checkOptions, invalidOption } from "../../core/options.js";
 import { type PgmqDatabase, run } from "./database.js";
 import { checkCount, checkQueue, toJson, toSeconds } from "./parameters.js";
-import { type Row, SELECT_ROWS } from "./records.js";
+import { GROUP, ROW, type Row } from "./records.js";
 
 /** Options for `read`. */
 export interface PgmqReadOptions {
@@ -57,8 +57,11 @@ export function groupedRead(queue: string, options: PgmqGroupedReadOptions): Rea
 
 export function poppingRead(queue: string): Read {
   checkQueue(queue);
-  const text = `${SELECT_ROWS} pgmq.pop($1::text, $2::int) m${BY_ID}`;
-  return (database, limit) => run(database, text, [queue, limit]);
+  // Before 1.7.0, PGMQ has only the first form.
+  const one = `select ${ROW} from pgmq.pop($1::text) m`;
+  const many = `select ${ROW} from pgmq.pop($1::text, $2::int) m${BY_ID}`;
+  return (database, limit) =>
+    limit === 1 ? run(database, one, [queue]) : run(database, many, [queue, limit]);
 }
 
 function leasingRead(name: string, queue: string, options: PgmqReadOptions, json?: string): Read {
@@ -79,6 +82,7 @@ function leasingRead(name: string, queue: string, options: PgmqReadOptions, json
     }
   }
   if (json !== undefined) call += `, $${3 + rest.push(json)}::text::jsonb`;
-  const text = `${SELECT_ROWS} pgmq.${call}) m${order}`;
+  const columns = name === GROUPED.head ? `${ROW}, ${GROUP}` : ROW;
+  const text = `select ${columns} from pgmq.${call}) m${order}`;
   return (database, limit) => run(database, text, [queue, seconds, limit, ...rest]);
 }

@@ -22,13 +22,18 @@ export interface Row {
   readonly visible: number;
   readonly message: string | null;
   readonly headers: string | null;
+  /** Only in a read of the groups' heads. */
+  readonly group?: string;
 }
 
-/** Selects {@link Row}s from `m`. Text and numbers are cheap to parse, and the same in every client. */
-export const SELECT_ROWS =
-  "select m.msg_id::text as id, m.read_ct as reads," +
+/** A {@link Row} from `m`. Text and numbers are cheap to parse, and the same in every client. */
+export const ROW =
+  "m.msg_id::text as id, m.read_ct as reads," +
   " date_part('epoch', m.enqueued_at) as enqueued, date_part('epoch', m.vt) as visible," +
-  " m.message::text as message, m.headers::text as headers from";
+  " m.message::text as message, m.headers::text as headers";
+
+/** A row's group, by the server's own rule. */
+export const GROUP = `coalesce(m.headers->>'x-pgmq-group', '_default_fifo_group') as "group"`;
 
 const NO_HEADERS: PgmqHeaders = /* @__PURE__ */ Object.freeze({});
 

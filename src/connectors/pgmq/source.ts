@@ -13,9 +13,11 @@ import { type PgmqAction, toCommand } from "./actions.js";
 import { type BrokerSettings, openBroker } from "./broker.js";
 import { Pgmq } from "./client.js";
 import { checkDatabase, type PgmqDatabase } from "./database.js";
-import { canListen, isPool } from "./listener.js";
+import { Groups } from "./groups.js";
+import { canListen } from "./listener.js";
 import type { NotifySettings } from "./notifier.js";
 import { checkCount, toSeconds } from "./parameters.js";
+import { isPool } from "./pool.js";
 import { groupedRead, plainRead, poppingRead, type Read } from "./reads.js";
 import type { PgmqMetadata } from "./records.js";
 
@@ -38,7 +40,7 @@ export interface PgmqSourceOptions extends ConnectorOptions {
   /**
    * Also reads as soon as something is sent. If the queue's notifications are off, it enables them
    * with `throttle` (250 ms by default). Sources with the same `listener` (by default the client's
-   * database) share one listening connection.
+   * database) share one listening connection. It needs PGMQ 1.8.0.
    * @defaultValue false
    */
   notify?: boolean | { throttle?: number; listener?: PgmqDatabase };
@@ -50,12 +52,14 @@ export interface PgmqSourceOptions extends ConnectorOptions {
   /** Reads only messages that contain this JSON. */
   condition?: unknown;
   /**
-   * Delivers a group's next message only once the one before it has left the queue.
+   * Delivers a group's next message only once the one before it has left the queue. It needs
+   * PGMQ 1.11.1.
    * @defaultValue false
    */
   fifo?: boolean;
   /**
    * Deletes messages as it reads them, so a crash or a failure loses them and actions do nothing.
+   * It needs PGMQ 1.7.0.
    * @defaultValue false
    */
   deleteOnRead?: boolean;
@@ -103,21 +107,22 @@ export function pgmqSource<T = unknown>(
   } = checkOptions(options);
   checkDuration("visibilityTimeout", visibilityTimeout, 1);
   const leaseTime = toSeconds("visibilityTimeout", visibilityTimeout) * 1000;
+  const leases = leaseSettings(options, {
+    leaseTime: () => leaseTime,
+    maxMessages: checkCount("maxMessages", maxMessages),
+    idleDelay: checkDuration("pollInterval", pollInterval, 1),
+  });
   const settings: BrokerSettings = {
     queue,
-    fifo: checkBoolean("fifo", fifo),
+    groups: checkBoolean("fifo", fifo) ? new Groups(leases.maxLeaseTime) : undefined,
     deleteOnRead: checkBoolean("deleteOnRead", deleteOnRead),
     read: chooseRead(options, leaseTime),
     onSuccess: toCommand("onSuccess", onSuccess),
     onFailure: toCommand("onFailure", onFailure),
     notify: notify === false ? undefined : notifySettings(pgmq, notify),
-    leases: leaseSettings(options, {
-      leaseTime: () => leaseTime,
-      maxMessages: checkCount("maxMessages", maxMessages),
-      idleDelay: checkDuration("pollInterval", pollInterval, 1),
-    }),
+    leases,
   };
-  return leasedSource((wake) => openBroker<T>(pgmq, settings, wake), settings.leases);
+  return leasedSource((wake) => openBroker<T>(pgmq, settings, wake), leases);
 }
 
 function chooseRead(options: PgmqSourceOptions, visibilityTimeout: number): Read {

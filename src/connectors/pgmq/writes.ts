@@ -38,11 +38,13 @@ export function change(
 ): Promise<{ id: string }[]> {
   const select = (id: string): string =>
     result === "found" ? `select ${id}::text as id from` : "select count(*) from";
-  const target = "$1::text, $2::text::bigint[]";
   if (what === "delete" || what === "archive") {
-    return run(database, `${select("m")} pgmq.${what}(${target}) m`, [queue, ids]);
+    const text = `${select("m")} pgmq.${what}($1::text, $2::text::bigint[]) m`;
+    return run(database, text, [queue, ids]);
   }
   const [when, moment] = toMoment("visibilityTimeout", what);
-  const text = `${select("m.msg_id")} pgmq.set_vt(${target}, ${when}) m`;
+  // `set_vt` takes many ids only from PGMQ 1.8.0. Locking rows in order avoids deadlocks.
+  const each = "(select distinct unnest($2::text::bigint[]) as id order by 1) i";
+  const text = `${select("m.msg_id")} ${each}, pgmq.set_vt($1::text, i.id, ${when}) m`;
   return run(database, text, [queue, ids, moment]);
 }

@@ -1,6 +1,7 @@
-import { createPgmq, type Pgmq } from "headgate/pgmq";
+import { createPgmq, type Pgmq, pgmqSource } from "headgate/pgmq";
+import { startPipeline } from "headgate/pipeline";
 import pg from "pg";
-import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
 import { startPostgres } from "../../support/debian-postgres.js";
 
 /** One PostgreSQL with PGMQ for the calling file. */
@@ -23,6 +24,9 @@ export function usePostgres() {
       (await db.rows(`select message from pgmq.${table}_${queue} order by msg_id`)).map(
         (row) => row.message,
       ),
+    notifies: async (queue) =>
+      (await db.rows("select from pgmq.notify_insert_throttle where queue_name = $1", [queue]))
+        .length > 0,
     newPool(options = {}) {
       const pool = new pg.Pool({ ...db.server.config, ...options });
       onTestFinished(() => pool.end());
@@ -49,3 +53,21 @@ export const inGroups = (groups) => ({
   headers: [...groups].map((group) => ({ "x-pgmq-group": group })),
 });
 export const patiently = { timeout: 10_000, interval: 10 };
+export const until = (check) => vi.waitUntil(check, patiently);
+
+/** Polls too rarely to find anything, unless the options say otherwise. */
+export function follow(pgmq, queue, options = {}) {
+  const seen: unknown[] = [];
+  const errors: { code?: string; message?: string }[] = [];
+  const onError = (reason) => errors.push(reason);
+  const source = pgmqSource(pgmq, {
+    queue,
+    notify: true,
+    pollInterval: 600_000,
+    onError,
+    ...options,
+  });
+  const pipeline = startPipeline({ source, handleMessage: ({ data }) => void seen.push(data) });
+  onTestFinished(async () => void (await pipeline.stop()));
+  return { seen, errors, pipeline };
+}

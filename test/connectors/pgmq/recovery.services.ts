@@ -1,37 +1,23 @@
 import { toArray } from "headgate";
 import { createPgmq, pgmqSource } from "headgate/pgmq";
-import { startPipeline } from "headgate/pipeline";
-import { expect, onTestFinished, test, vi } from "vitest";
-import { patiently, usePostgres } from "./postgres.js";
+import { expect, test, vi } from "vitest";
+import { follow, patiently, until, usePostgres } from "./postgres.js";
 
 const db = usePostgres();
-const until = (check) => vi.waitUntil(check, patiently);
-const enabled = async (queue) =>
-  (await db.rows("select from pgmq.notify_insert_throttle where queue_name = $1", [queue])).length >
-  0;
 const listeners = async () =>
   (await db.rows("select from pg_stat_activity where query ~ '^(un)?listen'")).length;
-
-/** Polls too rarely to find anything, unless the options say otherwise. */
-function follow(pgmq, queue, options = {}) {
-  const seen: unknown[] = [];
-  const source = pgmqSource(pgmq, { queue, notify: true, pollInterval: 600_000, ...options });
-  const pipeline = startPipeline({ source, handleMessage: ({ data }) => void seen.push(data) });
-  onTestFinished(async () => void (await pipeline.stop()));
-  return { seen, pipeline };
-}
 
 test("sends that the throttle keeps quiet are found too", async () => {
   const queue = await db.queue();
   const { seen } = follow(db.pgmq, queue, { notify: { throttle: 1000 } });
-  await until(() => enabled(queue));
+  await until(() => db.notifies(queue));
   for (const n of [1, 2, 3]) {
     await db.pgmq.send(queue, n);
     await until(() => seen.length === n);
   }
   expect(seen).toEqual([1, 2, 3]);
   await db.pgmq.disableNotify(queue);
-  expect(await enabled(queue)).toBe(false);
+  expect(await db.notifies(queue)).toBe(false);
 });
 
 test("the timer finds a delayed message, which notifies nobody when it is due", async () => {
@@ -44,7 +30,7 @@ test("sources share one listening connection until the last one stops", async ()
   const queues = [await db.queue(), await db.queue()];
   const notify = { listener: db.newPool({ max: 1 }), throttle: 0 };
   const [a, b] = queues.map((queue) => follow(db.pgmq, queue, { notify }));
-  for (const queue of queues) await until(() => enabled(queue));
+  for (const queue of queues) await until(() => db.notifies(queue));
   expect(await listeners()).toBe(1);
   await a.pipeline.stop();
   await db.pgmq.send(queues[1], "b");
@@ -58,12 +44,12 @@ test("after losing every connection and the throttle table, as in a crash, it he
   const onError = vi.fn();
   const pool = db.newPool({ application_name: "victim" });
   const { seen } = follow(createPgmq(pool), queue, { onError, notify: { throttle: 0 } });
-  await until(() => enabled(queue));
+  await until(() => db.notifies(queue));
   await db.rows("delete from pgmq.notify_insert_throttle");
   await db.rows(
     "select pg_terminate_backend(pid) from pg_stat_activity where application_name = 'victim'",
   );
-  await until(() => enabled(queue));
+  await until(() => db.notifies(queue));
   for (const n of [1, 2]) {
     await db.pgmq.send(queue, n);
     await until(() => seen.length === n);
