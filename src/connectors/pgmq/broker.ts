@@ -10,7 +10,7 @@ import { Notifier, type NotifySettings } from "./notifier.js";
 import { untilAborted } from "./pool.js";
 import type { Read } from "./reads.js";
 import { dataOf, metadataOf, type PgmqMetadata, type Row } from "./records.js";
-import { change, sendJson } from "./writes.js";
+import { sendJson } from "./writes.js";
 
 export interface BrokerSettings {
   readonly queue: string;
@@ -39,13 +39,13 @@ export function openBroker<T>(
   const notifier = notify && new Notifier(pgmq.database, queue, notify, leases, wake);
 
   function hide(database: PgmqDatabase, ids: string[], time: number): Promise<unknown> {
-    return change(database, queue, `{${ids.join()}}`, time, "nothing");
+    return pgmq.changer.apply(database, queue, `{${ids.join()}}`, time, "nothing");
   }
 
   async function apply(database: PgmqDatabase, command: Command, rows: Row[]): Promise<unknown> {
     if (command === "nothing") return;
     if (!deleteOnRead)
-      return change(database, queue, `{${idsOf(rows).join()}}`, command, "nothing");
+      return pgmq.changer.apply(database, queue, `{${idsOf(rows).join()}}`, command, "nothing");
     // A message that was popped can be released only by sending it again.
     const values = rows.map(({ message }) => message ?? "null");
     return sendJson(

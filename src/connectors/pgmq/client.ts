@@ -18,7 +18,7 @@ import {
   type Read,
 } from "./reads.js";
 import { type PgmqHeaders, type PgmqRecord, toRecord } from "./records.js";
-import { type Change, change, sendJson } from "./writes.js";
+import { type Change, Changer, sendJson } from "./writes.js";
 
 /**
  * A typed client for PGMQ. Times are milliseconds, rounded up to seconds, and ids are strings.
@@ -32,6 +32,9 @@ import { type Change, change, sendJson } from "./writes.js";
  * ```
  */
 export class Pgmq extends PgmqAdmin {
+  /** @internal */
+  readonly changer = new Changer();
+
   /**
    * Sends a value as JSON and returns its id. It stays hidden for `delay` ms, or until that date.
    *
@@ -200,7 +203,13 @@ export class Pgmq extends PgmqAdmin {
     ids: string | readonly string[],
     what: Change,
   ): Promise<string[]> {
-    const rows = await change(this.database, checkQueue(queue), toIdArray(ids), what, "found");
+    const rows = await this.changer.apply(
+      this.database,
+      checkQueue(queue),
+      toIdArray(ids),
+      what,
+      "found",
+    );
     return rows.map(({ id }) => id);
   }
 }

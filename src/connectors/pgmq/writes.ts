@@ -28,23 +28,36 @@ export async function sendJson(
 /** What to do to messages: take them out, or make them visible after milliseconds or at a date. */
 export type Change = "delete" | "archive" | number | Date;
 
-/** Applies a change to `ids`, an array literal. Only the client asks for the ids that were `found`. */
-export function change(
-  database: PgmqDatabase,
-  queue: string,
-  ids: string,
-  what: Change,
-  result: "found" | "nothing",
-): Promise<{ id: string }[]> {
-  const select = (id: string): string =>
-    result === "found" ? `select ${id}::text as id from` : "select count(*) from";
-  if (what === "delete" || what === "archive") {
-    const text = `${select("m")} pgmq.${what}($1::text, $2::text::bigint[]) m`;
-    return run(database, text, [queue, ids]);
+/** Applies changes to the messages of one server. */
+export class Changer {
+  private hasBulkSetVt: boolean | undefined;
+
+  /** `ids` is an array literal. Only the client asks for the ids that were `found`. */
+  async apply(
+    database: PgmqDatabase,
+    queue: string,
+    ids: string,
+    what: Change,
+    result: "found" | "nothing",
+  ): Promise<{ id: string }[]> {
+    const select = (id: string): string =>
+      result === "found" ? `select ${id}::text as id from` : "select count(*) from";
+    const target = "$1::text, $2::text::bigint[]";
+    if (what === "delete" || what === "archive") {
+      return run(database, `${select("m")} pgmq.${what}(${target}) m`, [queue, ids]);
+    }
+    const [when, moment] = toMoment("visibilityTimeout", what);
+    this.hasBulkSetVt ??= await hasBulkSetVt(database);
+    // One call for each id is several times slower. They go in order, which avoids deadlocks.
+    const calls = this.hasBulkSetVt
+      ? `pgmq.set_vt(${target}, ${when})`
+      : `(select distinct unnest($2::text::bigint[]) as id order by 1) i, pgmq.set_vt($1::text, i.id, ${when})`;
+    return run(database, `${select("m.msg_id")} ${calls} m`, [queue, ids, moment]);
   }
-  const [when, moment] = toMoment("visibilityTimeout", what);
-  // `set_vt` takes many ids only from PGMQ 1.8.0. Locking rows in order avoids deadlocks.
-  const each = "(select distinct unnest($2::text::bigint[]) as id order by 1) i";
-  const text = `${select("m.msg_id")} ${each}, pgmq.set_vt($1::text, i.id, ${when}) m`;
-  return run(database, text, [queue, ids, moment]);
+}
+
+/** It came in PGMQ 1.8.0. This asks instead of trying, since an error would abort a transaction. */
+async function hasBulkSetVt(database: PgmqDatabase): Promise<boolean> {
+  const text = "select where to_regprocedure('pgmq.set_vt(text, bigint[], int)') is not null";
+  return (await run(database, text, [])).length > 0;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { take, toArray } from "headgate";
-import { pgmqSource } from "headgate/pgmq";
+import { createPgmq, pgmqSource } from "headgate/pgmq";
 import { startPipeline } from "headgate/pipeline";
 import { beforeAll, describe, expect, test } from "vitest";
 import { dataOf, follow, until, usePostgres } from "./postgres.js";
@@ -55,6 +55,8 @@ describe("with what PGMQ 1.5.1 has", () => {
       drop table pgmq.notify_insert_throttle;
       create function pgmq.pop(text) returns setof pgmq.message_record language sql
       as 'select * from later.pop($1, 1)'`);
+    // A client remembers what its server has.
+    db.pgmq = createPgmq(db.pool);
   });
 
   test("a job that outlasts its lease runs once", async () => {
@@ -78,6 +80,14 @@ describe("with what PGMQ 1.5.1 has", () => {
     );
     expect(await db.pgmq.setVisibilityTimeout(queue, ["1", "1", "9"], 60_000)).toEqual(["1"]);
     expect(dataOf(await db.pgmq.pop(queue))).toEqual([2]);
+  });
+
+  test("hiding messages does not abort the caller's transaction", async () => {
+    const [queue, client] = [await db.queue([1, 2]), await db.newClient()];
+    await client.query("begin");
+    await createPgmq(client).setVisibilityTimeout(queue, ["1", "2"], 60_000);
+    await client.query("commit");
+    expect(await db.pgmq.read(queue)).toEqual([]);
   });
 
   const stream = (options) => (queue) => toArray(pgmqSource(db.pgmq, { queue, ...options }));
