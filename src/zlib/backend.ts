@@ -1,7 +1,7 @@
 import type { Awaitable } from "../core/protocol.js";
 import type { Settings } from "./options.js";
 
-/** Output of at most 128 KiB a piece, made only as it is read. The pieces are the reader's own. */
+/** Output of at most 256 KiB a piece, made only as it is read. The pieces are the reader's own. */
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 /** One stream in one direction. Each result must be read to its end before the next call. */

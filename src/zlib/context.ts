@@ -1,5 +1,7 @@
 import { type Bytes, concatBytes, toBytes } from "../core/bytes.js";
 import { HeadgateError } from "../core/errors.js";
+import { CHECK_EVERY } from "../core/limits.js";
+import { Pacer } from "../core/pacer.js";
 import type { Coder, Pieces } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
 import { outputCounter } from "./limit.js";
@@ -7,6 +9,12 @@ import { checkSettings, type ZlibOptions } from "./options.js";
 
 const DEFAULT_MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
 const END = Symbol();
+
+/**
+ * Messages that are coded on this thread resolve in microtasks, so a loop of them would keep timers
+ * waiting. Contexts share it, because a loop may make a new one for each message.
+ */
+const pacer = /* @__PURE__ */ new Pacer();
 
 /** The totals of a {@link ZlibContext}. */
 export interface ZlibMetrics {
@@ -150,6 +158,9 @@ function createContext(first: Coder, limit: number): ZlibContext {
     if (!bytes) free();
     const output =
       pieces.length === 1 ? (pieces[0] as Uint8Array<ArrayBuffer>) : concatBytes(pieces);
+    // A message may be any amount of work, so each one looks at the clock.
+    const turn = pacer.pace(CHECK_EVERY);
+    if (turn) await turn;
     bytesIn += bytes?.length ?? 0;
     bytesOut += output.length;
     return output;

@@ -6,7 +6,7 @@ import type { Settings } from "./options.js";
 import { nextMember } from "./trailing.js";
 import { readZlib } from "./zlib-framing.js";
 
-/** Inflates through fflate, with the framing and the checks that it lacks. */
+/** The inflater of the backend that runs anywhere. It reads the framing, and pako the data. */
 export class FflateInflater implements Coder {
   private member: MemberReader | undefined;
   private started = false;

@@ -3,7 +3,8 @@ import { crc32 } from "./crc32.js";
 import { corrupt } from "./errors.js";
 import type { Cursor, Parser } from "./member-reader.js";
 
-const MAGIC = [0x1f, 0x8b, 8];
+const MAGIC = [0x1f, 0x8b];
+const DEFLATE = 8;
 const HAS_CHECKSUM = 2;
 const HAS_EXTRA = 4;
 const HAS_NAME = 8;
@@ -12,7 +13,7 @@ const RESERVED = 0xe0;
 const UNKNOWN_SYSTEM = 255;
 
 export function gzipHeader(): Uint8Array {
-  return Uint8Array.of(...MAGIC, 0, 0, 0, 0, 0, 0, UNKNOWN_SYSTEM);
+  return Uint8Array.of(...MAGIC, DEFLATE, 0, 0, 0, 0, 0, 0, UNKNOWN_SYSTEM);
 }
 
 export function gzipTrailer(checksum: number, length: number): Uint8Array {
@@ -22,7 +23,10 @@ export function gzipTrailer(checksum: number, length: number): Uint8Array {
   return trailer;
 }
 
-/** Reads one gzip member (RFC 1952): its header, the data through `inflate`, and its trailer. */
+/**
+ * Reads one gzip member (RFC 1952): its header, the data through `inflate`, and its trailer. Fields
+ * are checked in the same steps as zlib's, so that data both damaged and cut gets the same code.
+ */
 export function* readGzip(input: Cursor, inflate: (input: Cursor) => Parser): Parser {
   yield* readHeader(input);
   let checksum = 0;
@@ -32,9 +36,9 @@ export function* readGzip(input: Cursor, inflate: (input: Cursor) => Parser): Pa
     length += piece?.length ?? 0;
     yield piece;
   }
-  const trailer = viewOf(yield* input.read(8));
-  if (trailer.getUint32(0, true) !== checksum) throw corrupt("gzip", "its CRC-32 does not match");
-  if (trailer.getUint32(4, true) !== length >>> 0)
+  if (viewOf(yield* input.read(4)).getUint32(0, true) !== checksum)
+    throw corrupt("gzip", "its CRC-32 does not match");
+  if (viewOf(yield* input.read(4)).getUint32(0, true) !== length >>> 0)
     throw corrupt("gzip", "its length does not match");
 }
 
@@ -44,12 +48,14 @@ function* readHeader(input: Cursor): Parser {
     checksum = crc32(bytes, checksum);
     return bytes;
   };
-  for (const byte of MAGIC) {
-    if (summed(yield* input.read(1))[0] !== byte)
-      throw corrupt("gzip", "a member does not start with a gzip header");
-  }
-  const [flags] = summed(yield* input.read(7));
+  const magic = summed(yield* input.read(2));
+  if (MAGIC.some((byte, i) => magic[i] !== byte))
+    throw corrupt("gzip", "a member does not start with a gzip header");
+  const [method, flags] = summed(yield* input.read(2));
+  if (method !== DEFLATE) throw corrupt("gzip", "its header names an unknown method");
   if (flags & RESERVED) throw corrupt("gzip", "its header has unknown flags");
+  // The time, the level and the system.
+  summed(yield* input.read(6));
   if (flags & HAS_EXTRA) {
     const length = viewOf(summed(yield* input.read(2))).getUint16(0, true);
     summed(yield* input.read(length));

@@ -32,7 +32,11 @@ export const nodeBackend: Backend | undefined = {
   inflater: (settings) => new NodeInflater(settings),
 };
 
-function sharedOptions({ windowBits, dictionary, flush }: Settings): zlib.ZlibOptions {
+/**
+ * Without `windowBits`, Node would inflate with the window that a zlib header declares. zlib notices
+ * a match beyond that only if it also crosses a chunk's edge, so the verdict would follow the cuts.
+ */
+function sharedOptions({ windowBits = 15, dictionary, flush }: Settings): zlib.ZlibOptions {
   // Each piece is a trip to the thread pool, but messages are small and their contexts many.
   return { windowBits, dictionary, chunkSize: flush ? 16 * 1024 : 256 * 1024 };
 }

@@ -1,11 +1,10 @@
 import { type Bytes, toBytes } from "../core/bytes.js";
 import { type Operator, sourceOf } from "../core/source.js";
-import { map, tap } from "../operators/map.js";
+import { map } from "../operators/map.js";
 import { stage } from "../operators/stage.js";
 import { toConnect } from "../sources/to-connect.js";
 import type { Coder } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
-import { noteAllocation } from "./collector.js";
 import { outputCounter } from "./limit.js";
 import { checkSettings, type DeflateOptions, type ZlibOptions } from "./options.js";
 
@@ -30,7 +29,7 @@ export function deflate(options: DeflateOptions = {}): Operator<Bytes, Uint8Arra
 }
 
 /**
- * Decompresses a stream of bytes, cut anywhere, in pieces of at most 128 KiB and only as they are
+ * Decompresses a stream of bytes, cut anywhere, in pieces of at most 256 KiB and only as they are
  * asked for. gzip may have several members, and zero padding after each.
  *
  * Damage, truncation and bytes after the end are errors. A checksum comes last, so trust the output
@@ -52,7 +51,7 @@ export function inflate(options: ZlibOptions = {}): Operator<Bytes, Uint8Array<A
   const inflating = coding(() => backend.inflater(settings));
   const { maxOutputBytes = Infinity } = settings;
   return (source) => {
-    const output = inflating(source).pipe(tap((piece) => noteAllocation(piece.length)));
+    const output = inflating(source);
     return sourceOf((outlet) => toConnect(output.pipe(map(outputCounter(maxOutputBytes))))(outlet));
   };
 }

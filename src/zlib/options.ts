@@ -16,7 +16,8 @@ export interface ZlibOptions {
    */
   format?: "zlib" | "gzip" | "raw";
   /**
-   * `"auto"` is `node:zlib` on Node, and fflate elsewhere.
+   * `"auto"` is `node:zlib` on Node, and `"fflate"` elsewhere, which is plain JavaScript: fflate
+   * deflates, and pako inflates.
    * @defaultValue "auto"
    */
   backend?: "auto" | "fflate" | "node";

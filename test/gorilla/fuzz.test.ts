@@ -56,10 +56,8 @@ async function isRefused(bytes, cut) {
     expect(streamed.error).toBeInstanceOf(DecodeError);
     return true;
   }
-  // Deflate repeats a stored block's length, and the copy is checked only if a cut falls in the block.
-  if (streamed.error) expect(streamed.error.message).toContain("invalid stored block length");
-  const expected = streamed.error ? points.slice(0, streamed.points.length) : points;
-  expect(JSON.stringify(streamed.points.map(String))).toBe(JSON.stringify(expected.map(String)));
+  expect(streamed.error).toBeUndefined();
+  expect(JSON.stringify(streamed.points.map(String))).toBe(JSON.stringify(points.map(String)));
   return false;
 }
 

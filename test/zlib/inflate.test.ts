@@ -1,10 +1,9 @@
 import { constants, deflateRawSync, deflateSync, inflateRawSync } from "node:zlib";
 import fc from "fast-check";
-import { Inflate } from "fflate";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { adler32 } from "../../src/zlib/adler32.js";
 import { inflateRaw } from "../../src/zlib/inflate-raw.js";
-import { MAX_PIECE, MemberReader } from "../../src/zlib/member-reader.js";
+import { Cursor, MAX_PIECE, MemberReader } from "../../src/zlib/member-reader.js";
 import { readZlib } from "../../src/zlib/zlib-framing.js";
 import {
   contents,
@@ -53,13 +52,11 @@ describe("inflateRaw", () => {
   );
 
   it("gives bounded pieces, and works only as they are asked for", () => {
-    const push = vi.spyOn(Inflate.prototype, "push");
-    onTestFinished(() => push.mockRestore());
-    const pieces = raw().push(deflateRawSync(Buffer.alloc(64 << 20)));
-    expect(push).not.toHaveBeenCalled();
+    const input = new Cursor();
+    const packed = (input.bytes = deflateRawSync(Buffer.alloc(64 << 20)));
     let length = 0;
-    for (const piece of pieces) {
-      if (length === 0) expect(push.mock.calls.map(([slice]) => slice.length)).toEqual([128]);
+    for (const piece of inflateRaw(input)) {
+      if (length === 0) expect(packed.length - input.bytes.length).toBeLessThan(256);
       expect(piece.length).toBeLessThanOrEqual(MAX_PIECE);
       length += piece.length;
     }

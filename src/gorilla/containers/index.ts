@@ -5,6 +5,7 @@ import { MemberReader } from "../../zlib/member-reader.js";
 import { isZlibHeader, readZlib } from "../../zlib/zlib-framing.js";
 import { readZstd } from "./zstd-frame.js";
 import { isZstdMagic } from "./zstd-header.js";
+import { unpackWithRuntime } from "./zstd-runtime.js";
 import { canWriteZstd, zstdWriter } from "./zstd-writer.js";
 
 /** A general-purpose compression format wrapped around encoded bytes. */
@@ -40,6 +41,9 @@ export function pack(container: Container, bytes: Uint8Array): Uint8Array {
 
 /** Unpacks bytes that must be exactly one member holding exactly `length` bytes. */
 export function unpack(container: Container, bytes: Uint8Array, length: number): Uint8Array {
+  const unpacked = container === "zstd" ? unpackWithRuntime(bytes, length) : undefined;
+  if (unpacked) return unpacked;
+
   const reader = createReader(container);
   const content = new Uint8Array(length);
   let filled = 0;

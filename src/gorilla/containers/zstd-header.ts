@@ -3,7 +3,7 @@ import { corrupt } from "../../zlib/errors.js";
 import type { Cursor, Parser } from "../../zlib/member-reader.js";
 import { concatBytes, viewOf } from "../../core/bytes.js";
 
-export const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
+const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 const DICTIONARY_ID_WIDTHS = [0, 1, 2, 4];
 
 /** 32 MiB. fzstd misreads longer distances, and zstd's levels up to 19 use at most 8 MiB. */
@@ -53,6 +53,17 @@ export function* readZstdHeader(input: Cursor): Parser<ZstdHeader> {
   }
   checkSize("window", window, MAX_WINDOW);
   return { window, contentSize, hasChecksum: (flags & 0x04) !== 0 };
+}
+
+/**
+ * A header that declares only a window of at least this size. It has the longest form, 18 bytes,
+ * because fzstd decodes nothing until it has that many, and a whole frame can be shorter.
+ */
+export function streamingHeader(window: number): Uint8Array {
+  const exponent = Math.max(0, Math.ceil(Math.log2(window)) - 10);
+  const header = new Uint8Array(18);
+  header.set([...ZSTD_MAGIC, 0xc3, exponent << 3]);
+  return header;
 }
 
 /** Adds the content size to a frame that lacks it, because one-shot readers depend on it. */

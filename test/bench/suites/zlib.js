@@ -98,7 +98,7 @@ function bulk(title, inflating) {
   return {
     title,
     method:
-      "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised from 16 to 64 KiB, and Headgate on Node uses 256 KiB. Bare fflate checks no checksum.",
+      "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised from 16 to 64 KiB, and Headgate on Node uses 256 KiB. Bare fflate checks no checksum, and Headgate's fflate backend inflates with pako, which makes all of zlib's checks.",
     unit: "MiB/s",
     rounds: 11,
     contestants: Object.fromEntries(
