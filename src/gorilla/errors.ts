@@ -78,8 +78,9 @@ export function pastLimit(
   size: number | bigint,
   unit: string,
   limit: number,
+  part = "header",
 ): DecodeError {
-  const problem = `the header declares ${size} ${unit}, and the limit is ${limit}`;
+  const problem = `the ${part} declares ${size} ${unit}, and the limit is ${limit}`;
   return new DecodeError("LIMIT_EXCEEDED", offset, problem);
 }
 

@@ -3,6 +3,18 @@
  *
  * @module headgate/gorilla
  */
+export type { Archive, SeriesInfo } from "./archive/archive.js";
+export { archiveDecode } from "./archive/archive-decode.js";
+export { archiveEncode } from "./archive/archive-encode.js";
+export { openArchive } from "./archive/open-archive.js";
+export type {
+  ArchiveDecodeOptions,
+  ArchiveEncodeOptions,
+  ArchiveReadOptions,
+  OpenArchiveOptions,
+} from "./archive/options.js";
+export { ArchiveDecoderStream, ArchiveEncoderStream } from "./archive/streams.js";
+export type * from "./archive/types.js";
 export { compress } from "./compress.js";
 export { decompress, decompressColumns } from "./decompress.js";
 export { DecodeError, type DecodeErrorCode, InvalidPointError } from "./errors.js";

@@ -62,7 +62,7 @@ export function readBlockFields(fields: FieldReader, payloadBytes: number): Bloc
   return { codecs: { timestamps, values }, count, timestampBytes, min, max };
 }
 
-function readCodec(
+export function readCodec(
   fields: FieldReader,
   known: readonly ColumnCodec[],
   column: string,

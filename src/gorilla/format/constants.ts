@@ -8,8 +8,14 @@ export const SIGNATURE = Uint8Array.of(...MAGIC, VERSION);
 export const END_FRAME = 0;
 export const BLOCK_FRAME = 1;
 export const PACKED_BLOCK_FRAME = 2;
+export const SECTION_FRAME = 3;
+export const NAMES_FRAME = 4;
+export const DATA_FRAME = 5;
 /** A reader passes over a frame of this kind or above that it does not know. */
 export const FIRST_OPTIONAL_FRAME = 128;
+export const PAGE_FRAME = 128;
+export const CATALOG_FRAME = 129;
+export const TRAILER_FRAME = 130;
 
 /** A size, a kind, a payload length and a checksum. */
 export const MIN_HEADER_BYTES = 7;

@@ -18,7 +18,7 @@ export function uint32(value: number): number[] {
   return [value & 255, (value >>> 8) & 255, (value >>> 16) & 255, value >>> 24];
 }
 
-/** Reads the fields of a frame's header in order. */
+/** Reads the fields of a frame's header or payload in order. */
 export class FieldReader {
   private position = 0;
 
@@ -26,7 +26,19 @@ export class FieldReader {
   constructor(
     private readonly bytes: Uint8Array,
     readonly offset: number,
+    private readonly part: "header" | "payload" = "header",
   ) {}
+
+  /** How many bytes have not been read. */
+  get remaining(): number {
+    return this.bytes.length - this.position;
+  }
+
+  /** A view of the next `count` bytes. */
+  take(count: number): Uint8Array {
+    if (count > this.remaining) throw this.malformed();
+    return this.bytes.subarray(this.position, (this.position += count));
+  }
 
   byte(): number {
     if (this.position === this.bytes.length) throw this.malformed();
@@ -54,9 +66,9 @@ export class FieldReader {
 
   /** Reads a length or a count, and refuses one above `limit`. */
   size(limit: number, unit: string): number {
-    const size = this.varint();
+    const size = this.bytes[this.position] < 128 ? this.byte() : this.varint();
     if (size <= limit) return Number(size);
-    throw pastLimit(this.offset, size, unit, limit);
+    throw pastLimit(this.offset, size, unit, limit, this.part);
   }
 
   /** Checks that no field is left over. */
@@ -70,6 +82,6 @@ export class FieldReader {
   }
 
   malformed(): DecodeError {
-    return new DecodeError("CORRUPT", this.offset, "the header's fields are malformed");
+    return new DecodeError("CORRUPT", this.offset, `the ${this.part}'s fields are malformed`);
   }
 }

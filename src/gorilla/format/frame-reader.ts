@@ -9,25 +9,45 @@ import type { Words } from "../words.js";
 import { type BlockHeader, type Packing, readBlockFields, readPacking } from "./block-header.js";
 import {
   BLOCK_FRAME,
+  DATA_FRAME,
   END_FRAME,
   FIRST_OPTIONAL_FRAME,
   MAGIC,
   MAX_PAYLOAD_BYTES,
   MIN_HEADER_BYTES,
   PACKED_BLOCK_FRAME,
+  SECTION_FRAME,
   SIGNATURE,
   VERSION,
 } from "./constants.js";
 import { FieldReader } from "./fields.js";
 
-interface Frame {
+interface Header {
   readonly kind: number;
   readonly headerBytes: number;
   readonly payloadBytes: number;
   readonly payloadChecksum: number;
   readonly packing: Packing | undefined;
   readonly block: BlockHeader | undefined;
+  /** The fields of its kind, for a frame that is neither a block nor the end. */
+  readonly fields: FieldReader;
 }
+
+/** A frame whose checksums hold. */
+export interface Frame {
+  readonly kind: number;
+  readonly offset: number;
+  /** All of it, header and payload. */
+  readonly bytes: Uint8Array;
+  /** The fields of its kind, where they have not been read. */
+  readonly fields: FieldReader;
+  readonly payload: Uint8Array;
+  /** What a frame of kind 1 or 2 holds. */
+  readonly block: Block | undefined;
+}
+
+/** Sees every frame, those of archives included, and says which blocks it holds. */
+export type FrameListener = (frame: Frame) => Block[];
 
 /** Reads and checks the parts of Headgate files, one at a time. */
 export class FrameReader {
@@ -35,7 +55,9 @@ export class FrameReader {
   inFile = false;
   private checksum = 0;
   /** The frame whose payload is awaited. */
-  private frame: Frame | undefined;
+  private header: Header | undefined;
+
+  constructor(private readonly listener?: FrameListener) {}
 
   /** @param input - Starts with the magic, as far as it goes. */
   readSignature(input: ByteQueue, offset: number): Part {
@@ -52,19 +74,25 @@ export class FrameReader {
   }
 
   readFrame(input: ByteQueue, offset: number): Part {
-    const frame = (this.frame ??= this.readHeader(input, offset));
-    if (!frame || input.length < frame.headerBytes + frame.payloadBytes) return "incomplete";
-    this.frame = undefined;
-    input.take(frame.headerBytes);
-    const payload = input.take(frame.payloadBytes);
-    if (crc32(payload) !== frame.payloadChecksum) {
+    const header = (this.header ??= this.readHeader(input, offset));
+    if (!header || input.length < header.headerBytes + header.payloadBytes) return "incomplete";
+    this.header = undefined;
+    const frame = frameOf(header, input.take(header.headerBytes + header.payloadBytes), offset);
+    if (crc32(frame.payload) !== header.payloadChecksum) {
       throw new DecodeError("CORRUPT", offset, "the payload fails its checksum");
     }
     if (frame.kind === END_FRAME) this.inFile = false;
-    return frame.block ? blockOf(frame, frame.block, payload, offset) : "no points";
+    if (this.listener) return this.listener(frame);
+    if (frame.kind >= SECTION_FRAME && frame.kind <= DATA_FRAME) {
+      const problem =
+        "this is an archive of named series. " +
+        "Read it with openArchive, archiveDecode or ArchiveDecoderStream.";
+      throw new DecodeError("UNSUPPORTED_FORMAT", offset, problem);
+    }
+    return frame.block ?? "no points";
   }
 
-  private readHeader(input: ByteQueue, offset: number): Frame | undefined {
+  private readHeader(input: ByteQueue, offset: number): Header | undefined {
     const size = input.peek(1)[0];
     if (size < MIN_HEADER_BYTES) {
       throw new DecodeError("CORRUPT", offset, `a header cannot be ${size} bytes long`);
@@ -80,10 +108,26 @@ export class FrameReader {
   }
 }
 
-function parseHeader(fields: FieldReader, headerBytes: number): Frame {
+/** Reads one whole frame, out of its file. The caller has verified its bytes. */
+export function parseFrame(bytes: Uint8Array, offset: number): Frame {
+  const size = bytes[0];
+  const fields = new FieldReader(bytes.subarray(1, size - 4), offset);
+  if (!(size >= MIN_HEADER_BYTES)) throw fields.malformed();
+  const header = parseHeader(fields, size);
+  if (size + header.payloadBytes !== bytes.length) throw fields.malformed();
+  return frameOf(header, bytes, offset);
+}
+
+function frameOf(header: Header, bytes: Uint8Array, offset: number): Frame {
+  const payload = bytes.subarray(header.headerBytes);
+  const block = header.block && blockOf(header, header.block, payload, offset);
+  return { kind: header.kind, offset, bytes, fields: header.fields, payload, block };
+}
+
+function parseHeader(fields: FieldReader, headerBytes: number): Header {
   const kind = fields.byte();
   const isBlock = kind === BLOCK_FRAME || kind === PACKED_BLOCK_FRAME;
-  if (kind !== END_FRAME && !isBlock && kind < FIRST_OPTIONAL_FRAME) {
+  if (kind > DATA_FRAME && kind < FIRST_OPTIONAL_FRAME) {
     throw fields.unknown(`frame kind ${kind}`);
   }
   const payloadBytes = fields.size(MAX_PAYLOAD_BYTES, "bytes");
@@ -94,10 +138,10 @@ function parseHeader(fields: FieldReader, headerBytes: number): Frame {
   }
   const packing = kind === PACKED_BLOCK_FRAME ? readPacking(fields) : undefined;
   const block = isBlock ? readBlockFields(fields, packing?.length ?? payloadBytes) : undefined;
-  return { kind, headerBytes, payloadBytes, payloadChecksum, packing, block };
+  return { kind, headerBytes, payloadBytes, payloadChecksum, packing, block, fields };
 }
 
-function blockOf(frame: Frame, header: BlockHeader, payload: Uint8Array, offset: number): Block {
+function blockOf(frame: Header, header: BlockHeader, payload: Uint8Array, offset: number): Block {
   const { packing } = frame;
   const { count, min, max, codecs, timestampBytes } = header;
   const { decodeNumbers } = codecs.timestamps;
@@ -132,7 +176,7 @@ function blockOf(frame: Frame, header: BlockHeader, payload: Uint8Array, offset:
   };
 }
 
-function unpackPayload(
+export function unpackPayload(
   { container, length }: Packing,
   bytes: Uint8Array,
   offset: number,

@@ -1,4 +1,3 @@
-import { crc32 } from "../../zlib/crc32.js";
 import type { BlockWriter, WrittenBlock } from "../block.js";
 import { concatBytes } from "../../core/bytes.js";
 import { encodeBlock } from "../codecs/encode-block.js";
@@ -7,14 +6,13 @@ import type { WriteSettings } from "../options.js";
 import type { Words } from "../words.js";
 import { blockFields, type Packing, packingFields } from "./block-header.js";
 import { BLOCK_FRAME, END_FRAME, PACKED_BLOCK_FRAME, SIGNATURE } from "./constants.js";
-import { uint32, varint } from "./fields.js";
+import { HeaderChain } from "./header-chain.js";
 
 /** Makes the frames of one file, in order. The first carries the signature before it. */
 export class FrameWriter implements BlockWriter {
   /** What goes before the next frame. */
   private prefix: Uint8Array = SIGNATURE;
-  /** Each header's checksum continues the last, which pins every frame to its place. */
-  private checksum = crc32(SIGNATURE);
+  private readonly chain = new HeaderChain();
 
   constructor(private readonly settings: WriteSettings) {}
 
@@ -44,18 +42,8 @@ export class FrameWriter implements BlockWriter {
   }
 
   private frame(kind: number, fields: number[], payload: Uint8Array): Uint8Array<ArrayBuffer> {
-    const payloadChecksum = payload.length > 0 ? uint32(crc32(payload)) : [];
-    const header = new Uint8Array([
-      0,
-      kind,
-      ...varint(payload.length),
-      ...payloadChecksum,
-      ...fields,
-    ]);
-    header[0] = header.length + 4;
-    this.checksum = crc32(header, this.checksum);
     const { prefix } = this;
     this.prefix = prefix.subarray(prefix.length);
-    return concatBytes([prefix, header, uint32(this.checksum), payload]);
+    return concatBytes([prefix, this.chain.header(kind, fields, payload), payload]);
   }
 }

@@ -1,8 +1,10 @@
 import type { Block, Wrapper } from "../block.js";
 import { createUnpacker, detectContainer } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
+import type { FrameListener } from "../format/frame-reader.js";
 import type { Format } from "../types.js";
 import { ByteQueue } from "./byte-queue.js";
+import type { Part } from "./part.js";
 import { PartReader } from "./part-reader.js";
 
 /** Enough to tell a container. Every part of either format is longer. */
@@ -24,10 +26,13 @@ export class InputReader {
   private open: { wrapper: Wrapper; unpacker: Unpacker } | undefined;
   private unpackedPoints = 0;
 
-  /** @param format - The only one to accept, if given. */
-  constructor(format: Format | undefined, bytes?: Uint8Array) {
+  /**
+   * @param format - The only one to accept, if given.
+   * @param listener - Without one, an archive is refused.
+   */
+  constructor(format: Format | undefined, bytes?: Uint8Array, listener?: FrameListener) {
     this.input = new ByteQueue(bytes);
-    this.parts = new PartReader(format);
+    this.parts = new PartReader(format, listener);
   }
 
   /** The formats met so far. */
@@ -50,7 +55,7 @@ export class InputReader {
       }
       const part = this.parts.read(input, input.offset);
       if (part === "incomplete") return;
-      if (part !== "no points") yield part;
+      yield* blocksOf(part);
     }
   }
 
@@ -90,12 +95,14 @@ export class InputReader {
       while (this.unpacked.length > 0) {
         const part = this.parts.read(this.unpacked, wrapper.offset);
         if (part === "incomplete") break;
-        if (part !== "no points") this.unpackedPoints += part.count;
+        const blocks = blocksOf(part);
+        for (const { count } of blocks) this.unpackedPoints += count;
         this.checkExpansion(wrapper);
-        if (part === "no points") continue;
-        part.wrapper = wrapper;
-        wrapper.blocks++;
-        yield part;
+        for (const block of blocks) {
+          block.wrapper = wrapper;
+          wrapper.blocks++;
+          yield block;
+        }
       }
     }
     const used = slice.length - (unpacker.finished ? unpacker.rest.length : 0);
@@ -110,6 +117,11 @@ export class InputReader {
     const problem = `${this.unpacked.offset} unpacked bytes hold only ${this.unpackedPoints} points`;
     throw new DecodeError("LIMIT_EXCEEDED", offset, problem);
   }
+}
+
+function blocksOf(part: Exclude<Part, "incomplete">): Block[] {
+  if (part === "no points") return [];
+  return Array.isArray(part) ? part : [part];
 }
 
 function* piecesOf(unpacker: Unpacker, bytes: Uint8Array, offset: number): Generator<Uint8Array> {

@@ -1,6 +1,6 @@
 import { DecodeError } from "../errors.js";
 import { MAGIC } from "../format/constants.js";
-import { FrameReader } from "../format/frame-reader.js";
+import { type FrameListener, FrameReader } from "../format/frame-reader.js";
 import { MAGIC as GORILLA_STREAM_MAGIC } from "../gorilla-stream/header.js";
 import { readBlock } from "../gorilla-stream/read-block.js";
 import type { Format } from "../types.js";
@@ -10,9 +10,14 @@ import type { Part } from "./part.js";
 /** Hands each part of the input to the reader of its format. */
 export class PartReader {
   readonly formats = new Set<Format>();
-  private readonly frames = new FrameReader();
+  private readonly frames: FrameReader;
 
-  constructor(private readonly expected: Format | undefined) {}
+  constructor(
+    private readonly expected: Format | undefined,
+    listener?: FrameListener,
+  ) {
+    this.frames = new FrameReader(listener);
+  }
 
   /**
    * @param input - Not empty.

@@ -1,0 +1,69 @@
+import { toBytes } from "../../core/bytes.js";
+import { check } from "../../core/options.js";
+import type { Operator } from "../../core/source.js";
+import { stage } from "../../operators/stage.js";
+import { InputReader } from "../input/input-reader.js";
+import type { Bytes, OutputMode, Timestamp, TimestampMode } from "../types.js";
+import type { SeriesBlock } from "./format/records.js";
+import { type ArchiveDecodeOptions, archiveReadSettings } from "./options.js";
+import { decodeBlocks } from "./reading/decode-blocks.js";
+import { SectionReader } from "./reading/section-reader.js";
+import type { DecodedReading, Reading, SeriesColumns } from "./types.js";
+
+/**
+ * Decodes a stream of one or more archives, cut into chunks anywhere. It emits readings block by
+ * block, so each series keeps its own order but the interleaving is not kept. A file of one series
+ * reads as the series `""`.
+ *
+ * It decodes a block only when there is demand. Damage or truncation is a {@link DecodeError}, which
+ * comes after all the good blocks before it.
+ *
+ * @example
+ * ```ts
+ * import { from, toArray } from "headgate";
+ * import { archiveDecode, archiveEncode } from "headgate/gorilla";
+ *
+ * const bytes = from([
+ *   ["boiler", 60, 71.5],
+ *   ["requests", 60, 12n],
+ * ]).pipe(archiveEncode());
+ * const readings = bytes.pipe(archiveDecode({ series: ["requests"] }));
+ * console.log(await toArray(readings)); // => [ [ 'requests', 60, 12n ] ]
+ * ```
+ */
+export function archiveDecode<M extends TimestampMode = "number", O extends OutputMode = "points">(
+  options: ArchiveDecodeOptions<M, O> = {},
+): Operator<Bytes, DecodedReading<NoInfer<M>, NoInfer<O>>> {
+  const settings = archiveReadSettings(options);
+  const split = splitIntoBlocks(checkNames(options.series));
+  const decode = decodeBlocks<unknown>(settings, (columns) =>
+    settings.output === "columns" ? [columns] : readingsOf(columns),
+  ) as Operator<SeriesBlock, DecodedReading<M, O>>;
+  return (source) => decode(split(source));
+}
+
+function checkNames(names: readonly string[] | undefined): ReadonlySet<string> | undefined {
+  if (names === undefined) return undefined;
+  const valid = Array.isArray(names) && names.every((name) => typeof name === "string");
+  return new Set(check("series", names, valid, "an array of names"));
+}
+
+function splitIntoBlocks(names: ReadonlySet<string> | undefined): Operator<Bytes, SeriesBlock> {
+  return stage({
+    init() {
+      const sections = new SectionReader();
+      return new InputReader(undefined, undefined, (frame) => sections.read(frame));
+    },
+    *handle(chunk: Bytes, reader) {
+      reader.push(toBytes(chunk));
+      const blocks: Iterable<SeriesBlock> = reader.blocks();
+      for (const block of blocks) if (!names || names.has(block.series ?? "")) yield block;
+    },
+    flush: (reader) => reader.end(),
+  });
+}
+
+function* readingsOf(columns: SeriesColumns<TimestampMode>): Generator<Reading<Timestamp>> {
+  const { series, timestamps, values } = columns;
+  for (let i = 0; i < values.length; i++) yield [series, timestamps[i], values[i]];
+}

@@ -1,0 +1,21 @@
+import { DecodeError } from "../../errors.js";
+
+/** What V8 takes for one series, page or block in an open archive, as an estimate. */
+export const ENTRY_BYTES = 384;
+
+/** Counts what an open archive holds in memory. */
+export class Budget {
+  private used = 0;
+
+  constructor(private readonly maxBytes: number) {}
+
+  /** Call it before allocating. */
+  spend(bytes: number, offset: number, what = "the index"): void {
+    this.used += bytes;
+    if (this.used <= this.maxBytes) return;
+    const problem =
+      `${what} needs more memory than maxBytes (${this.maxBytes}). ` +
+      `Raise it, or use archiveDecode or ArchiveDecoderStream.`;
+    throw new DecodeError("LIMIT_EXCEEDED", offset, problem);
+  }
+}
