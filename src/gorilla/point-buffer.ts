@@ -115,10 +115,19 @@ export class PointBuffer {
 /** Copies to `row` and on, up to the first that is no safe integer. Returns how many it copied. */
 function copySafeIntegers(source: Float64Array, target: Words, row: number): number {
   const count = source.length;
-  for (let i = 0; i < count; i++) {
+  // Neighbours nearly always share their high word, and one comparison then checks everything.
+  let high = 0;
+  let base = 0;
+  for (let i = 0, at = 2 * row; i < count; i++, at = (at + 2) | 0) {
     const timestamp = source[i];
-    if (Math.floor(timestamp) !== timestamp || Math.abs(timestamp) >= 2 ** 53) return i;
-    setInteger(target, row + i, timestamp);
+    const low = timestamp >>> 0;
+    if (base + low !== timestamp || timestamp === -(2 ** 53)) {
+      if (!Number.isSafeInteger(timestamp)) return i;
+      base = timestamp - low;
+      high = (base / 2 ** 32) | 0;
+    }
+    target[at + HIGH] = high;
+    target[at + LOW] = low;
   }
   return count;
 }

@@ -1,12 +1,17 @@
 /** Writes bits, the most significant first, a word at a time. */
 export class BitWriter {
-  private offset = 0;
   /** Bits not yet stored, at the top of the word. */
   private word = 0;
   private free = 32;
 
-  /** @param output - Needs four bytes more than the bits take. */
-  constructor(private readonly output: DataView) {}
+  /**
+   * @param output - Needs four bytes more than the bits take.
+   * @param offset - The byte to start at.
+   */
+  constructor(
+    private readonly output: DataView,
+    private offset = 0,
+  ) {}
 
   /** Writes 0 to 32 bits. `bits` must have none set above them. */
   write(bits: number, count: number): void {
@@ -44,7 +49,7 @@ export class BitWriter {
     this.free = 32 - used;
   }
 
-  /** Pads the last byte with zeros, and returns the number of bytes written. */
+  /** Pads the last byte with zeros, and returns the offset after it. */
   finish(): number {
     this.output.setInt32(this.offset, this.word);
     return this.offset + ((39 - this.free) >> 3);

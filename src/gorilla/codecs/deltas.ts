@@ -55,42 +55,52 @@ function stepsOf(column: Words): Float64Array | undefined {
   return steps;
 }
 
-/**
- * The usual case in one pass: a regular clock with a few gaps. Its `corners` are the timestamps at
- * which a straight run starts or ends, among which are the least and the greatest.
- */
-export function asClock(column: Words): { steps: Sparse; corners: Words } | undefined {
+/** The steps of the usual case, in one pass: a regular clock with a few gaps. */
+export function asClock(column: Words): Sparse | undefined {
   const length = column.length / 2 - 1;
   const usual = length > 0 ? stepAt(column, length & ~1) : -1;
   if (!(usual >= 0 && usual < SERIES_LIMIT)) return undefined;
-  const usualLow = usual | 0;
-  const usualHigh = (usual / WORD) | 0;
   const gaps = scratch.floats((length >> 6) + 1);
   const others = scratch.floats(gaps.length);
-  const corners = scratch.ints(4 * gaps.length + 4);
   let count = 0;
-  for (let i = 0, next = 0, end = 2 * length; i < end; i += 2) {
-    const low = column[i + 2 + LOW];
-    const high = (column[i + HIGH] + usualHigh + below(low, usualLow)) | 0;
-    // The last test sends a step that wraps past 2^63 the long way.
-    if (
-      low === ((column[i + LOW] + usualLow) | 0) &&
-      high === column[i + 2 + HIGH] &&
-      high >= column[i + HIGH]
-    )
-      continue;
-    others[count] = stepAt(column, i);
+  for (let start = 0; ; count++) {
+    const end = endOfRun(column, start, usual | 0, (usual / WORD) | 0);
+    if (end === 2 * length) break;
+    others[count] = stepAt(column, end);
     if (!isSteady(count + 1, length) || Math.abs(others[count]) >= SERIES_LIMIT) return undefined;
-    corners.set(column.subarray(i, i + 4), 4 * count);
-    gaps[count++] = (i - next) / 2;
-    next = i + 2;
+    gaps[count] = (end - start) / 2;
+    start = end + 2;
   }
-  corners.set(column.subarray(0, 2), 4 * count);
-  corners.set(column.subarray(-2), 4 * count + 2);
-  return {
-    steps: { usual, gaps: gaps.subarray(0, count), others: others.subarray(0, count) },
-    corners: corners.subarray(0, 4 * count + 4),
-  };
+  return { usual, gaps: gaps.subarray(0, count), others: others.subarray(0, count) };
+}
+
+/** The word of the last timestamp that equal steps reach from the one at word `start`. */
+function endOfRun(column: Words, start: number, stepLow: number, stepHigh: number): number {
+  let high = column[start + HIGH];
+  let low = column[start + LOW];
+  let i = start + 2;
+  for (const end = column.length; i < end; i = (i + 2) | 0) {
+    low = (low + stepLow) | 0;
+    const nextHigh = (high + stepHigh + below(low, stepLow)) | 0;
+    // The last test sends a step that wraps past 2^63 the long way.
+    if (column[i + LOW] !== low || column[i + HIGH] !== nextHigh || nextHigh < high) break;
+    high = nextHigh;
+  }
+  return i - 2;
+}
+
+/** The timestamps at which a clock's straight runs start and end. They include its least and greatest. */
+export function cornersOf(column: Words, { gaps }: Sparse): Words {
+  const corners = scratch.ints(4 * gaps.length + 4);
+  for (let run = 0, start = 0; run <= gaps.length; run++) {
+    const end = run < gaps.length ? start + 2 * (gaps[run] | 0) : column.length - 2;
+    corners[4 * run] = column[start];
+    corners[4 * run + 1] = column[start + 1];
+    corners[4 * run + 2] = column[end];
+    corners[4 * run + 3] = column[end + 1];
+    start = end + 2;
+  }
+  return corners;
 }
 
 /** Fills `steps` with the distance of each timestamp from the one before, or from the origin. */

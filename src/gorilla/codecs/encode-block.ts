@@ -4,9 +4,10 @@ import { extent, type Words } from "../words.js";
 import { BitWriter } from "./bit-writer.js";
 import type { ColumnCodec } from "./column-codec.js";
 import { deltaOfDelta, writeDeltaOfDelta } from "./delta-of-delta.js";
-import { asClock, deltas, planDeltas } from "./deltas.js";
+import { asClock, cornersOf, deltas, planDeltas } from "./deltas.js";
 import type { ValueHints } from "./floats/nested.js";
 import { planValues } from "./floats/values.js";
+import { SHORT_LIST } from "./integers/buckets.js";
 import { VALUE_CODECS } from "./registry.js";
 import { scratch } from "./scratch.js";
 import { estimateXor, writeXor, xor } from "./xor.js";
@@ -16,17 +17,12 @@ export interface CodecSettings extends ValueHints {
   readonly codec: "auto" | "gorilla";
 }
 
-interface Encoded {
-  codec: ColumnCodec;
-  bytes: Uint8Array;
-}
-
-/** Room for the worst that a poor estimate can lead to: three nested columns and their tables. */
-const MAX_BYTES_PER_ITEM = 40;
-const MAX_BYTES_PER_FLAT_ITEM = 10;
-const MAX_TABLE_BYTES = 65_536;
-/** In a block this short the tables may outweigh their gain, and trying the paper's costs little. */
-const SHORT_BLOCK = 256;
+/**
+ * Room for both columns at the worst that a poor estimate can lead to, three nested columns and
+ * their tables, and for a trial of the paper's codec after them.
+ */
+const MAX_BYTES_PER_POINT = 60;
+const MAX_TABLE_BYTES = 131_072;
 
 /** Encodes the columns of one block. The payload is valid until a codec is next used. */
 export function encodeBlock(
@@ -37,46 +33,71 @@ export function encodeBlock(
   scratch.reset();
   const count = values.length / 2;
   const clock = asClock(timestamps);
-  const [min, max] = extent(clock?.corners ?? timestamps);
-  const encode = (codec: ColumnCodec, write: (writer: BitWriter) => void): Encoded => {
-    const perItem =
-      codec === deltas || codec.id === 1 ? MAX_BYTES_PER_FLAT_ITEM : MAX_BYTES_PER_ITEM;
-    const room = scratch.bytes(count * perItem + MAX_TABLE_BYTES);
-    const writer = new BitWriter(viewOf(room));
-    write(writer);
-    return { codec, bytes: room.subarray(0, writer.finish()) };
-  };
-  const paperTimes = (): Encoded =>
-    encode(deltaOfDelta, (writer) => writeDeltaOfDelta(writer, timestamps, min, clock?.steps.gaps));
-  const paperValues = (): Encoded => encode(xor, (writer) => writeXor(writer, values));
+  const [min, max] = extent(clock ? cornersOf(timestamps, clock) : timestamps);
+  const payload = new Payload(scratch.bytes(count * MAX_BYTES_PER_POINT + MAX_TABLE_BYTES));
+  const isAuto = settings.codec === "auto";
 
-  let first: Encoded;
-  let second: Encoded;
-  if (settings.codec === "gorilla") {
-    first = paperTimes();
-    second = paperValues();
-  } else {
-    const steps = planDeltas(timestamps, min, clock?.steps);
-    first = steps ? encode(deltas, steps.write) : paperTimes();
-    if (steps && count <= SHORT_BLOCK) first = smaller(first, paperTimes());
+  const steps = isAuto ? planDeltas(timestamps, min, clock) : undefined;
+  if (steps) payload.offer(deltas, steps.write);
+  // The paper's codec takes at least a bit a point.
+  if (!steps || (count <= SHORT_LIST && payload.bestBits >= count)) {
+    payload.offer(deltaOfDelta, (writer) =>
+      writeDeltaOfDelta(writer, timestamps, min, clock?.gaps),
+    );
+  }
+  const timestampCodec = payload.endColumn();
+  const timestampBytes = payload.length;
+
+  if (isAuto) {
     const { id, plan } = planValues(values, settings);
-    second = encode(
+    payload.offer(
       VALUE_CODECS.find((codec) => codec.id === id)!,
       plan.write,
     );
-    if (count <= SHORT_BLOCK || estimateXor(values) < 8 * second.bytes.length) {
-      second = smaller(second, paperValues());
-    }
   }
-
-  const timestampBytes = first.bytes.length;
-  const payload = scratch.bytes(timestampBytes + second.bytes.length);
-  payload.set(first.bytes);
-  payload.set(second.bytes, timestampBytes);
-  const codecs = { timestamps: first.codec, values: second.codec };
-  return { header: { codecs, count, timestampBytes, min, max }, payload };
+  if (!isAuto || estimateXor(values) <= payload.bestBits) {
+    payload.offer(xor, (writer) => writeXor(writer, values));
+  }
+  const codecs = { timestamps: timestampCodec, values: payload.endColumn() };
+  return { header: { codecs, count, timestampBytes, min, max }, payload: payload.bytes() };
 }
 
-function smaller(a: Encoded, b: Encoded): Encoded {
-  return b.bytes.length <= a.bytes.length ? b : a;
+/** Columns end to end, each in the smallest of the encodings offered for it. */
+class Payload {
+  /** The bytes of the finished columns. */
+  length = 0;
+  private best: { codec: ColumnCodec; bytes: number } | undefined;
+  private readonly view: DataView;
+
+  constructor(private readonly room: Uint8Array) {
+    this.view = viewOf(room);
+  }
+
+  get bestBits(): number {
+    return 8 * this.best!.bytes;
+  }
+
+  offer(codec: ColumnCodec, write: (writer: BitWriter) => void): void {
+    const start = this.length + (this.best?.bytes ?? 0);
+    const writer = new BitWriter(this.view, start);
+    write(writer);
+    const end = writer.finish();
+    if (this.best) {
+      if (end - start > this.best.bytes) return;
+      this.room.copyWithin(this.length, start, end);
+    }
+    this.best = { codec, bytes: end - start };
+  }
+
+  /** Keeps the best offer, and returns its codec. */
+  endColumn(): ColumnCodec {
+    const { codec, bytes } = this.best!;
+    this.length += bytes;
+    this.best = undefined;
+    return codec;
+  }
+
+  bytes(): Uint8Array {
+    return this.room.subarray(0, this.length);
+  }
 }

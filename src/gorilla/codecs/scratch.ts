@@ -4,6 +4,9 @@ const MAX_KEPT_BYTES = 4 * 1024 * 1024;
 /**
  * Working memory for coding one block, which is synchronous. Allocating it afresh would take longer
  * than the coding. The arrays hold leftovers, not zeros.
+ *
+ * Small tables that hot loops index are constants of their own modules instead. V8 compiles such a
+ * table's address and length into the loop, which frees registers. It does not do so for an import.
  */
 class Scratch {
   private buffer: ArrayBuffer | undefined;

@@ -27,13 +27,22 @@ function nab() {
     );
 }
 
-const headgate = (codec) => ({
-  encode: (series) => [compress(series, { codec })],
+const SHORT_BLOCK = 120;
+const shortPieces = () =>
+  nab().flatMap(({ timestamps, values }) =>
+    Array.from({ length: Math.ceil(values.length / SHORT_BLOCK) }, (_, i) => ({
+      timestamps: timestamps.subarray(i * SHORT_BLOCK, (i + 1) * SHORT_BLOCK),
+      values: values.subarray(i * SHORT_BLOCK, (i + 1) * SHORT_BLOCK),
+    })),
+  );
+
+const headgate = (options) => ({
+  encode: (series) => [compress(series, options)],
   decode: ([bytes]) => Object.values(decompressColumns(bytes)),
 });
 const CODECS = {
-  "Headgate auto": headgate("auto"),
-  "Headgate gorilla": headgate("gorilla"),
+  "Headgate auto": headgate({ codec: "auto" }),
+  "Headgate gorilla": headgate({ codec: "gorilla" }),
   "zlib level 6": {
     encode: ({ timestamps, values }) => [deflateSync(timestamps), deflateSync(values)],
     decode: (columns) => columns.map((column) => inflateSync(column)),
@@ -69,6 +78,22 @@ const onNab = (measure) =>
   Object.fromEntries(
     Object.entries(CODECS).map(([name, codec]) => [name, () => measure(codec, nab())]),
   );
+const inShortBlocks = (title, measure, atLeast) => ({
+  title,
+  method:
+    `The same series, cut every ${SHORT_BLOCK} points. \`auto\` writes the pieces as the blocks of one ` +
+    "file for each series, or as a file each. `node:zlib` takes the two columns of each piece alone.",
+  unit: "points/s",
+  contestants: {
+    "Headgate, as blocks": () => measure(headgate({ blockSize: SHORT_BLOCK }), nab()),
+    "Headgate, as files": () => measure(CODECS["Headgate auto"], shortPieces()),
+    "zlib level 6": () => measure(CODECS["zlib level 6"], shortPieces()),
+  },
+  targets: (figures) => [
+    faster(figures, "Headgate, as blocks", "zlib level 6", atLeast),
+    faster(figures, "Headgate, as files", "zlib level 6", atLeast),
+  ],
+});
 const streamedDecoding = (_, [series]) => {
   const file = from([compress(series)]).pipe(gorillaDecode({ output: "columns" }));
   const sum = (total, { values }) => total + values[0] + values.length;
@@ -89,13 +114,15 @@ export default {
     method:
       "24 series of the Numenta Anomaly Benchmark (170,747 points, copyright Numenta Inc., MIT " +
       "licence), each coded alone from two `Float64Array` columns. `HEADGATE_CORPUS` names the folder " +
-      "that holds them in `data/nab`. Measured apart from this run, Pcodec 1.0.3 takes 1.82.",
+      "that holds them in `data/nab`. For comparison, Pcodec 1.0.3 at its default level takes 1.82 " +
+      "on the same series, each coded alone with its timestamps and framing. That figure was " +
+      "measured elsewhere, and this benchmark does not run Pcodec.",
     unit: "bytes a point",
     lowerIsBetter: true,
     rounds: 1,
     contestants: onNab(size),
     targets: (figures) => [
-      { label: "auto", value: figures["Headgate auto"], atMost: 1.65 },
+      { label: "auto", value: figures["Headgate auto"], atMost: 1.39 },
       { label: "gorilla", value: figures["Headgate gorilla"], atMost: 4 },
     ],
   },
@@ -120,6 +147,8 @@ export default {
       faster(figures, "Headgate gorilla", "zlib level 6", 1),
     ],
   },
+  "encode-short": inShortBlocks("Time series: encoding short blocks", encoding, 2.5),
+  "decode-short": inShortBlocks("Time series: decoding short blocks", decoding, 2),
   length: {
     title: "Time series: ten times the length",
     method:

@@ -85,6 +85,20 @@ test("integers at the edge of a series' range return", () =>
     { numRuns: 300 },
   ));
 
+test("a histogram with more peaks than a list may have bins returns", () => {
+  const total = 60_000;
+  const items: number[] = [];
+  // Each peak is just high enough for a group of its own, and a lone item parts it from the next.
+  for (let peak = 0; items.length < total; peak += 2) {
+    const fromEnd = Math.min(items.length, total - items.length);
+    items.push(...Array(Math.ceil(Math.min(total / 96, fromEnd / 4))).fill(peak), peak + 1);
+  }
+  const next = random(1);
+  const shuffled = items.map((item) => [next(), item]).sort(([a], [b]) => a - b);
+  const values = Float64Array.from(shuffled, ([, item]) => item);
+  roundTrip({ timestamps: values.map((_, i) => i), values }, { blockSize: values.length });
+});
+
 describe("timestamps", () => {
   const int64 = fc.oneof(
     fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),

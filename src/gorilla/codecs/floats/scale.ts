@@ -33,6 +33,8 @@ const SAMPLE_SIZE = 40;
 const UNSCALED_BITS = 54;
 /** A scale that leaves more bits than this has probably not found the data's own grid. */
 const SUSPECT_BITS = 30;
+/** The search for a step ends once this many more values have missed it than shared it. */
+const MAX_MISSES = 6;
 
 export function factorOf({ kind, parameter }: Scale): number {
   return kind === STEP ? parameter : POWERS_OF_TEN[parameter];
@@ -119,19 +121,28 @@ function fit(sample: Float64Array, kind: number, parameter: number): Fit {
   let inexact = 0;
   for (let i = 0; i < sample.length; i++) {
     const integer = scaleUp(sample[i], kind, factor);
-    const error = Math.abs(unitsApart(sample[i], scaleDown(integer, kind, factor)));
+    const error = errorOf(sample[i], scaleDown(integer, kind, factor));
     const fits = integer < SERIES_LIMIT && error <= MAX_CORRECTION;
-    bits += fits ? log2(1 + integer) + 1.5 * log2(1 + 2 * error) : UNSCALED_BITS;
+    bits += fits ? log2(1 + integer) : UNSCALED_BITS;
+    if (fits && error > 0) bits += 1.5 * log2(1 + 2 * error);
     if (!fits || error > 0) inexact++;
   }
   const count = sample.length || 1;
   return { scale, bits: bits / count, inexact: inexact / count };
 }
 
+/** The size of the correction that a magnitude needs. Most need none, or are far out of reach. */
+function errorOf(magnitude: number, near: number): number {
+  if (near === magnitude) return 0;
+  const isFar = Math.abs(magnitude - near) > magnitude * (MAX_CORRECTION / 2 ** 51);
+  return isFar ? Infinity : Math.abs(unitsApart(magnitude, near));
+}
+
 /** Euclid's algorithm with a tolerance. A value that shares no useful step is passed over. */
 function commonStep(sample: Float64Array): number {
   let step = sample[0];
-  for (const value of sample) {
+  for (let i = 0, lead = 0; i < sample.length && lead > -MAX_MISSES; i++) {
+    const value = sample[i];
     const larger = Math.max(value, step);
     let [divisor, rest] = [larger, Math.min(value, step)];
     while (rest > larger * 2 ** -32) {
@@ -141,7 +152,9 @@ function commonStep(sample: Float64Array): number {
     const refined = larger / Math.round(larger / divisor);
     const isMultiple = (of: number): boolean =>
       Math.abs(of - Math.round(of / refined) * refined) < of * 2 ** -44;
-    if (isMultiple(value) && isMultiple(step) && value / refined < 2 ** 21) step = refined;
+    const isShared = isMultiple(value) && isMultiple(step) && value / refined < 2 ** 21;
+    if (isShared) step = refined;
+    lead += isShared ? 1 : -1;
   }
   return step;
 }

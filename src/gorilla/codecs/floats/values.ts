@@ -62,15 +62,12 @@ export function planValues(
   const count = column.length / 2;
   const decimal = planDecimal(column, hints, nested(false));
   const settled = decimal?.exact && (hints.counter || decimal.bits < FEW_BITS * count);
-  const plans: [number, Plan | undefined][] = [
-    [DECIMAL, decimal],
-    [
-      DICTIONARY,
-      settled || distinct ? undefined : planDictionary(column, Math.floor(count / 3), nested(true)),
-    ],
-    [BINARY, decimal?.snug ? undefined : planBinary(column)],
-  ];
-  return plans
-    .flatMap(([id, plan]) => (plan ? { id, plan } : []))
-    .reduce((best, next) => (next.plan.bits < best.plan.bits ? next : best));
+  const dictionary =
+    settled || distinct ? undefined : planDictionary(column, Math.floor(count / 3), nested(true));
+  let best: { id: number; plan: Plan } | undefined = decimal && { id: DECIMAL, plan: decimal };
+  if (dictionary && !(best && best.plan.bits <= dictionary.bits))
+    best = { id: DICTIONARY, plan: dictionary };
+  if (best && decimal?.snug) return best;
+  const binary = planBinary(column);
+  return best && best.plan.bits <= binary.bits ? best : { id: BINARY, plan: binary };
 }

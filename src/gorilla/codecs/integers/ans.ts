@@ -6,6 +6,15 @@ import { scratch } from "../scratch.js";
 export const MIN_PRECISION = 4;
 export const MAX_PRECISION = 12;
 
+// Fixed tables, for the reason given in `scratch.ts`.
+/** The symbol of each state. */
+const owners = /* @__PURE__ */ new Uint8Array(2 ** 12);
+/** The states in the order of their symbols. */
+const states = /* @__PURE__ */ new Int32Array(2 ** 12);
+const cursors = /* @__PURE__ */ new Int32Array(256);
+const bitsBias = /* @__PURE__ */ new Int32Array(256);
+const slotBias = /* @__PURE__ */ new Int32Array(256);
+
 /** The bits of state that suit `count` items drawn from `symbols` symbols. */
 export function precisionFor(count: number, symbols: number): number {
   const wanted = Math.min(bitLength(count) - 2, bitLength(symbols) + 5, 10);
@@ -35,32 +44,44 @@ export function toWeights(counts: readonly number[], total: number, precision: n
   return weights;
 }
 
-/** The symbol of each state, with each symbol's states scattered over the table. */
-function spread(weights: readonly number[], precision: number): Uint8Array {
+/** Scatters each symbol's states over `owners`. */
+function spread(weights: readonly number[], precision: number): void {
   const size = 1 << precision;
-  const symbols = scratch.bytes(size);
   const stride = (size >> 1) + (size >> 3) + 3;
   for (let symbol = 0, state = 0; symbol < weights.length; symbol++) {
     for (let i = weights[symbol]; i > 0; i--, state = (state + stride) & (size - 1)) {
-      symbols[state] = symbol;
+      owners[state] = symbol;
     }
   }
-  return symbols;
 }
 
 /** For each state: the base of the next state << 16 | its symbol << 8 | the bits to add to that base. */
-export function decodingTable(weights: readonly number[], precision: number): Int32Array {
-  const symbols = spread(weights, precision);
-  const table = scratch.ints(symbols.length);
-  const next = scratch.ints(weights.length);
-  next.set(weights);
-  for (let state = 0; state < table.length; state++) {
-    const symbol = symbols[state];
-    const rank = next[symbol]++;
+export function fillDecodingTable(
+  table: Int32Array,
+  weights: readonly number[],
+  precision: number,
+): void {
+  const size = 1 << precision;
+  spread(weights, precision);
+  for (let symbol = 0; symbol < weights.length; symbol++) cursors[symbol] = weights[symbol];
+  for (let state = 0; state < size; state++) {
+    const symbol = owners[state];
+    const rank = cursors[symbol]++;
     const bits = precision + Math.clz32(rank) - 31;
-    table[state] = (((rank << bits) - table.length) << 16) | (symbol << 8) | bits;
+    table[state] = (((rank << bits) - size) << 16) | (symbol << 8) | bits;
   }
-  return table;
+}
+
+function fillEncodingTables(weights: readonly number[], precision: number): void {
+  const size = 1 << precision;
+  for (let symbol = 0, start = 0; symbol < weights.length; start += weights[symbol++]) {
+    const mostBits = precision + Math.clz32(weights[symbol]) - 31;
+    bitsBias[symbol] = (mostBits << 16) - (weights[symbol] << mostBits);
+    slotBias[symbol] = start - weights[symbol];
+    cursors[symbol] = start;
+  }
+  spread(weights, precision);
+  for (let state = 0; state < size; state++) states[cursors[owners[state]]++] = size + state;
 }
 
 /** Writes the length of the code in bits, the first state, and the bits that follow each symbol. */
@@ -71,19 +92,7 @@ export function writeSymbols(
   precision: number,
 ): void {
   const size = 1 << precision;
-  const bitsBias = scratch.ints(weights.length);
-  const slotBias = scratch.ints(weights.length);
-  const filled = scratch.ints(weights.length);
-  for (let symbol = 0, start = 0; symbol < weights.length; start += weights[symbol++]) {
-    const mostBits = precision + Math.clz32(weights[symbol]) - 31;
-    bitsBias[symbol] = (mostBits << 16) - (weights[symbol] << mostBits);
-    slotBias[symbol] = start - weights[symbol];
-    filled[symbol] = start;
-  }
-  const states = scratch.ints(size);
-  const owners = spread(weights, precision);
-  for (let state = 0; state < size; state++) states[filled[owners[state]]++] = size + state;
-
+  fillEncodingTables(weights, precision);
   // The code is made backwards, in pieces of 16 bits.
   const pieces = scratch.ints(symbols.length);
   let count = 0;
@@ -93,16 +102,17 @@ export function writeSymbols(
   for (let i = symbols.length - 1; i >= 0; i--) {
     const symbol = symbols[i];
     const bits = (state + bitsBias[symbol]) >> 16;
-    piece |= (state & ((1 << bits) - 1)) << pieceBits;
-    pieceBits += bits;
-    pieces[count] = piece & 0xffff;
-    count += pieceBits >> 4;
+    const kept = state >> bits;
+    piece |= (state ^ (kept << bits)) << pieceBits;
+    pieceBits = (pieceBits + bits) | 0;
+    pieces[count] = piece;
+    count = (count + (pieceBits >> 4)) | 0;
     piece >>= pieceBits & 16;
     pieceBits &= 15;
-    state = states[(state >> bits) + slotBias[symbol]];
+    state = states[(kept + slotBias[symbol]) | 0];
   }
   writeNumber(writer, 16 * count + pieceBits);
   writer.write(state - size, precision);
   if (pieceBits > 0) writer.write(piece, pieceBits);
-  while (count > 0) writer.write(pieces[--count], 16);
+  while (count > 0) writer.write(pieces[--count] & 0xffff, 16);
 }

@@ -1,5 +1,6 @@
 import { log2 } from "../numbers.js";
 import { scratch } from "../scratch.js";
+import { bucketEntropy, SHORT_LIST } from "./buckets.js";
 import { groupSample, scatter } from "./sample.js";
 import { AVERAGE, EARLIER, NONE, type Predictor, subtractPrediction, TREND } from "./predictors.js";
 
@@ -29,6 +30,7 @@ export interface Choice {
 
 /** Chooses from a sample. With `only`, it just measures that predictor. */
 export function choosePredictor(items: Float64Array, only?: Predictor): Choice {
+  const entropy = items.length <= SHORT_LIST ? bucketEntropy : sortedEntropy;
   const measure = (predictor: Predictor, errors = sampleErrors(items, predictor)): Choice => ({
     predictor,
     bits: entropy(errors),
@@ -84,14 +86,21 @@ function sampleErrors(items: Float64Array, predictor: Predictor): Float64Array {
   return sample;
 }
 
+/** The sum of the errors' logarithms, taken of products that are too short to overflow. */
 function magnitude(errors: Float64Array): number {
   let sum = 0;
-  for (let i = 0; i < errors.length; i++) sum += log2(1 + Math.abs(errors[i]));
-  return sum;
+  let product = 1;
+  for (let i = 0, end = errors.length; i < end; i++) {
+    product *= 1 + Math.abs(errors[i]);
+    if (product < 2 ** 64) continue;
+    sum += log2(product);
+    product = 1;
+  }
+  return sum + log2(product);
 }
 
 /** About how many bits an item would take if binned. It sorts the sample. */
-function entropy(sample: Float64Array): number {
+function sortedEntropy(sample: Float64Array): number {
   let bits = 0;
   const groups = groupSample(sample, 20);
   groups.forEach(({ lower, upper, count }, i) => {

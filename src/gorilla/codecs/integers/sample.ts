@@ -1,6 +1,8 @@
 import { bitLength } from "../numbers.js";
 import { scratch } from "../scratch.js";
 
+const starts = /* @__PURE__ */ new Int32Array(128);
+
 /** A range of integers that are taken to be equally likely, and how many items lie in it. */
 export interface Bin {
   lower: number;
@@ -24,23 +26,29 @@ export function groupSample(sample: Float64Array, quantiles: number): Bin[] {
   return groups.bins;
 }
 
-export function rangeOf(items: Float64Array): [min: number, max: number] {
+/** The least and greatest item, unless they are `limit` or more apart. */
+export function rangeWithin(
+  items: Float64Array,
+  limit: number,
+): [min: number, max: number] | undefined {
   let min = items[0];
   let max = min;
   for (let i = 1, end = items.length; i < end; i++) {
     const item = items[i];
+    if (item >= min && item <= max) continue;
     if (item < min) min = item;
-    if (item > max) max = item;
+    else max = item;
+    if (max - min >= limit) return undefined;
   }
   return [min, max];
 }
 
 /** A radix sort where the range allows, which is several times faster than the built-in one. */
 function sortIntegers(sample: Float64Array): void {
-  const [min, max] = rangeOf(sample);
+  const range = rangeWithin(sample, 2 ** 31);
+  if (!range) return void sample.sort();
+  const [min, max] = range;
   const { length } = sample;
-  if (max - min >= 2 ** 31 || length < 32) return void sample.sort();
-  const starts = scratch.ints(128);
   let from = scratch.ints(length);
   let to = scratch.ints(length);
   for (let i = 0; i < length; i++) from[i] = sample[i] - min;
