@@ -1,6 +1,6 @@
 // Operator parts from the entry points that are built on the engine.
 import { Flow } from "headgate/flow";
-import { gorillaDecode, gorillaEncode } from "headgate/gorilla";
+import { archiveDecode, archiveEncode, gorillaDecode, gorillaEncode } from "headgate/gorilla";
 import { deflate, inflate } from "headgate/zlib";
 import { hg } from "./api.js";
 import { demandOptions, planOutputs } from "./choices.js";
@@ -54,6 +54,22 @@ export const packageOperators = {
       gorillaEncode({ ...options, codec: "gorilla" }),
       gorillaDecode(),
       hg.map(([, id]) => make(id)),
+    );
+    return { expected: lossy(expected), apply };
+  },
+
+  archive(world, expected) {
+    if (!world.chance(0.2)) return;
+    const make = planEvents(world);
+    const options = world.note({
+      maxBytes: world.pick(undefined, 1024),
+      flushInterval: world.pick(undefined, 30),
+    });
+    const apply = piped(
+      hg.map((event, index) => ["ids", index, idOf(event)]),
+      archiveEncode({ ...options, codec: "gorilla" }),
+      archiveDecode(),
+      hg.map(([, , id]) => make(id)),
     );
     return { expected: lossy(expected), apply };
   },

@@ -1,0 +1,141 @@
+import { deepStrictEqual, strictEqual } from "node:assert";
+import { from, reduce, toArray } from "headgate";
+import { archiveDecode, archiveEncode, compress, decompress, openArchive } from "headgate/gorilla";
+import { generateSeries } from "headgate/testing";
+import { faster, flatMemory, peakMemory, rate } from "../measure.js";
+
+const [SERIES, POINTS] = [1000, 1000];
+const temperatures = generateSeries("temperature", { count: 10_000 }).map(([, value]) => value);
+const valueOf = (series, row) => temperatures[(7 * series + row) % temperatures.length];
+
+/** A reading of every series each minute, in arrays of up to 1,000. */
+function* batches(series, points) {
+  for (let row = 0; row < points; row++) {
+    for (let first = 0; first < series; first += 1000) {
+      const ids = Array.from({ length: Math.min(1000, series - first) }, (_, i) => first + i);
+      yield ids.map((id) => [`sensor ${id}`, 60 * row, valueOf(id, row)]);
+    }
+  }
+}
+
+const toArchive = (input) => toArray(from(input).pipe(archiveEncode()));
+
+function toSeparateFiles(input) {
+  const series = new Map();
+  for (const batch of input) {
+    for (const [name, timestamp, value] of batch) {
+      let columns = series.get(name);
+      if (!columns) series.set(name, (columns = { timestamps: [], values: [] }));
+      columns.timestamps.push(timestamp);
+      columns.values.push(value);
+    }
+  }
+  return Array.from(series.values(), (columns) => compress(columns));
+}
+
+// Tenths are summed as integers, so that the order of the readings makes no difference.
+const tenths = (value) => Math.round(10 * value);
+const sumOfArchive = (chunks) =>
+  reduce(from(chunks).pipe(archiveDecode()), (sum, reading) => sum + tenths(reading[2]), 0);
+const sumOfFiles = (files) =>
+  files.reduce((all, file) => decompress(file).reduce((sum, [, v]) => sum + tenths(v), all), 0);
+
+const WAYS = {
+  Archive: { write: toArchive, sum: sumOfArchive },
+  "A file for each series": { write: toSeparateFiles, sum: sumOfFiles },
+};
+
+/** Runs `measure` on each way of storing the same readings. */
+const eachWay = (measure) =>
+  Object.fromEntries(
+    Object.entries(WAYS).map(([name, way]) => [
+      name,
+      () => {
+        const input = [...batches(SERIES, POINTS)];
+        const total = input.flat().reduce((sum, reading) => sum + tenths(reading[2]), 0);
+        return measure(way, input, total);
+      },
+    ]),
+  );
+
+async function percentReadForOneHour() {
+  const file = new Blob(await toArchive(batches(1000, 5000)));
+  let bytesRead = 0;
+  const handle = {
+    stat: async () => ({ size: file.size }),
+    async read(buffer, offset, length, position) {
+      buffer.set(
+        new Uint8Array(await file.slice(position, position + length).arrayBuffer()),
+        offset,
+      );
+      bytesRead += length;
+      return { bytesRead: length };
+    },
+  };
+  const archive = await openArchive(handle);
+  deepStrictEqual(
+    await toArray(archive.read("sensor 500", { from: 60 * 2500, to: 60 * 2559 })),
+    Array.from({ length: 60 }, (_, i) => [60 * (2500 + i), valueOf(500, 2500 + i)]),
+  );
+  return (100 * bytesRead) / file.size;
+}
+
+function memoryOfRoundTrip(series, points) {
+  const blocks = from(batches(series, points)).pipe(
+    archiveEncode({ maxBytes: 2 ** 23 }),
+    archiveDecode({ output: "columns" }),
+  );
+  return peakMemory(
+    () => reduce(blocks, (sum, { values }) => sum + values.length, 0),
+    series * points,
+  );
+}
+
+const INPUT = "1,000 series of 1,000 generated temperatures on one clock, interleaved.";
+const againstFiles = (figures) => [faster(figures, "Archive", "A file for each series")];
+
+export default {
+  encode: {
+    title: "Archives: encoding",
+    method: `${INPUT} The peer gathers every series in memory and calls \`compress\` on each.`,
+    unit: "readings/s",
+    contestants: eachWay(({ write, sum }, input, total) =>
+      rate(
+        SERIES * POINTS,
+        () => write(input),
+        async (output) => strictEqual(await sum(output), total),
+      ),
+    ),
+    targets: againstFiles,
+  },
+  decode: {
+    title: "Archives: decoding",
+    method: "The same series, back to one array for each point. The peer calls `decompress`.",
+    unit: "readings/s",
+    contestants: eachWay(async ({ write, sum }, input, total) => {
+      const output = await write(input.splice(0));
+      return rate(SERIES * POINTS, () => sum(output), total);
+    }),
+    targets: againstFiles,
+  },
+  range: {
+    title: "Archives: reading one hour",
+    method:
+      "The bytes read to open an archive of 1,000 series of 5,000 points, a minute apart, and to " +
+      "get one hour of one series.",
+    unit: "% of the file",
+    lowerIsBetter: true,
+    rounds: 1,
+    contestants: { openArchive: percentReadForOneHour },
+    targets: (figures) => [{ label: "Share read", value: figures.openArchive, atMost: 2 }],
+  },
+  memory: flatMemory(
+    "Archives: memory",
+    "`archiveEncode` with a `maxBytes` of 8 MiB, piped into `archiveDecode`. The larger runs have " +
+      "ten times the points of each of 1,000 series, or ten times the series of one point each.",
+    {
+      "2M points": (scale) => memoryOfRoundTrip(1000, 2000 * scale),
+      "200,000 series": (scale) => memoryOfRoundTrip(200_000 * scale, 1),
+    },
+  ),
+};
