@@ -14,7 +14,9 @@ const compilerOptions = {
 /** @param imports - The package's conditional imports, of which CommonJS always takes Node's. */
 export function writeCommonJs(dist, imports) {
   const files = readdirSync(dist, { recursive: true }).map((file) => file.replaceAll(sep, "/"));
-  for (const file of files.filter((name) => /\.(js|d\.ts)$/.test(name))) {
+  // The command is run, never required.
+  const library = files.filter((name) => /\.(js|d\.ts)$/.test(name) && !name.startsWith("cli/"));
+  for (const file of library) {
     const [from, to] = [join(dist, file), join(dist, "cjs", file)];
     mkdirSync(dirname(to), { recursive: true });
     if (file.endsWith(".d.ts")) cpSync(from, to);

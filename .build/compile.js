@@ -1,5 +1,5 @@
 // Compiles as `tsc` does, into an empty folder and without the invariants. Then adds CommonJS.
-import { readFileSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
 import { writeCommonJs } from "./commonjs.js";
@@ -49,5 +49,6 @@ report([
     .flatMap(emit),
 ]);
 
-const { imports } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
+const { bin, imports } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
 writeCommonJs(inProject("dist"), imports);
+chmodSync(inProject(bin.headgate), 0o755);

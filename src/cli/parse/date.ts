@@ -25,7 +25,16 @@ export function dateParts(text: string): Parts | undefined {
     .toLowerCase()
     .replace(/\s+/g, " ")
     .replace(/^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/, "$1-$2-$3t$4:$5:$6");
-  return SPELLINGS.find((spelling) => spelling.test(plain))?.exec(plain)?.groups;
+  for (const spelling of SPELLINGS) {
+    const match = spelling.exec(plain);
+    if (match) return match.groups;
+  }
+  return undefined;
+}
+
+/** Whether a field is a time of day, without a date. */
+export function looksLikeClock(text: string): boolean {
+  return dateParts(`2000-01-01 ${text}`) !== undefined;
 }
 
 /** Reads a date as nanoseconds since 1970. Without a zone it is in UTC. */

@@ -1,5 +1,5 @@
 import { dateParts, parseDate } from "./date.js";
-import { type Dialect, InputError, quote, UNIT_NAMES, UNITS, Unsettled } from "./dialect.js";
+import { type Dialect, InputError, quote, type Unit, UNIT_NAMES, UNITS, Unsettled } from "./dialect.js";
 
 const EPOCH = /^([+-]?\d{1,30})(?:[.,](\d{1,30}))?(?:e([+-]?\d\d?))?$/i;
 
@@ -43,10 +43,16 @@ function parseEpoch(text: string, dialect: Dialect): bigint | undefined {
   return digits / scale;
 }
 
-/** At most one unit puts a number between 1979 and 2286. A small count is seconds from a start. */
+/** At most one unit puts a number between 1979 and 2286. */
+export function likelyUnit(count: number): Unit | undefined {
+  const size = Math.abs(count);
+  return UNIT_NAMES.find((_, i) => size >= 3e8 * 1000 ** i && size < 1e10 * 1000 ** i);
+}
+
+/** A small count is seconds from a start. */
 function learnUnit(count: number, text: string, dialect: Dialect): void {
   const size = Math.abs(count);
-  const unit = UNIT_NAMES.find((_, i) => size >= 3e8 * 1000 ** i && size < 1e10 * 1000 ** i);
+  const unit = likelyUnit(count);
   if (unit) dialect.learn("epoch", unit, text);
   else if (Number.isInteger(size) && size < 10_000) dialect.learn("epoch", "s", text);
 }

@@ -1,3 +1,6 @@
+import { batch, from, map } from "../../index.js";
+import type { Input } from "../input.js";
+
 const START = Date.UTC(2025, 0, 1);
 const MINUTES_A_DAY = 1440;
 
@@ -22,8 +25,19 @@ function* ndjson(readings: Iterable<[string, number]>): Generator<string> {
   for (const [timestamp, value] of readings) yield `${JSON.stringify({ timestamp, value })}\n`;
 }
 
-/** The files of a run without arguments. Their lines are made as they are downloaded. */
-export const SAMPLES = new Map<string, () => Iterable<string>>([
-  ["temperature.csv", () => csv(sensor(21, 3, 1234567))],
-  ["pressure.ndjson", () => ndjson(sensor(1013, 6, 7654321))],
-]);
+const SAMPLES: Record<string, () => Iterable<string>> = {
+  "temperature.csv": () => csv(sensor(21, 3, 1234567)),
+  "pressure.ndjson": () => ndjson(sensor(1013, 6, 7654321)),
+};
+
+/** The files of `npm start` without arguments. Their lines are made as they are read. */
+export const SAMPLE_NAMES = Object.keys(SAMPLES);
+
+export function sampleInput(fileName: string): Input {
+  const bytes = () =>
+    from(SAMPLES[fileName]()).pipe(
+      batch({ size: 1000 }),
+      map((lines) => Buffer.from(lines.join(""))),
+    );
+  return { fileName, bytes };
+}

@@ -1,7 +1,6 @@
 import { mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { Unit } from "./parse/dialect.js";
-import type { Draft } from "./storage.js";
+import type { Unit } from "../parse/dialect.js";
 
 /** The output folder. Files are written to a scratch folder inside it, and moved once verified. */
 export class Output {
@@ -15,24 +14,26 @@ export class Output {
     process.once("exit", () => rmSync(this.scratch, { recursive: true, force: true }));
   }
 
-  draft(): Draft {
-    const path = join(this.scratch, String(this.drafts++));
-    return { archive: `${path}.gorilla`, plain: `${path}.plain` };
+  /** The path for an archive in the making. */
+  draft(): string {
+    return join(this.scratch, `${this.drafts++}.gorilla`);
   }
 
   /** Moves an archive into place, under a name that no other input of this run has. */
-  publish(draft: Draft, name: string, unit: Unit): { file: string; bytes: number } {
-    const ending = unit === "s" ? ".gorilla" : `.${unit}.gorilla`;
+  publish(draft: string, name: string, unit: Unit): { file: string; bytes: number } {
+    // Seconds are named only where the input's own name would suggest another unit.
+    const isPlain = unit === "s" && !/\.[mun]s$/.test(name);
+    const ending = isPlain ? ".gorilla" : `.${unit}.gorilla`;
     let file = name + ending;
     // Some file systems ignore letter case.
     for (let n = 2; this.taken.has(file.toLowerCase()); n++) file = `${name}-${n}${ending}`;
     this.taken.add(file.toLowerCase());
-    const bytes = statSync(draft.archive).size;
-    renameSync(draft.archive, join(this.folder, file));
+    const bytes = statSync(draft).size;
+    renameSync(draft, join(this.folder, file));
     return { file, bytes };
   }
 
-  discard(draft: Draft): void {
-    for (const path of [draft.archive, draft.plain]) rmSync(path, { force: true });
+  discard(draft: string): void {
+    rmSync(draft, { force: true });
   }
 }

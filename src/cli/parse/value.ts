@@ -5,12 +5,28 @@ const SPELLINGS = {
   comma: /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?|,\d+)(?:e[+-]?\d+)?$/i,
 };
 
+const GAP =
+  /^(|n\/?a|n\.a\.|<na>|null|none|nil|missing|\\n|\?|[-–—]+|#(n\/a|div\/0!|value!|ref!|num!|null!|name\?))$/i;
+const SPECIAL = /^(nan|[+-]?inf(inity)?)$/i;
+
+/** Whether a cell says that there was no reading. NaN does not: it is a value, and is stored. */
+export function isGap(text: string): boolean {
+  return GAP.test(text);
+}
+
+export function looksLikeNumber(text: string): boolean {
+  const plain = normalize(text);
+  return SPECIAL.test(plain) || SPELLINGS.point.test(plain) || SPELLINGS.comma.test(plain);
+}
+
+export function parseJsonNumber(text: string): number {
+  return SPECIAL.test(text) ? parseSpecial(text) : finite(Number(text), text);
+}
+
 /** Reads a number with a decimal point or comma. `delimiter` is what separates the file's fields. */
 export function parseValue(text: string, dialect: Dialect, delimiter?: string): number {
-  if (text === "") throw new InputError("the value is empty. Fill it in, or remove the row");
-  const plain = text.normalize("NFKC").replace("−", "-");
-  if (/^nan$/i.test(plain)) return NaN;
-  if (/^[+-]?inf(inity)?$/i.test(plain)) return plain.startsWith("-") ? -Infinity : Infinity;
+  const plain = normalize(text);
+  if (SPECIAL.test(plain)) return parseSpecial(plain);
 
   const point = SPELLINGS.point.test(plain);
   const comma = SPELLINGS.comma.test(plain);
@@ -22,7 +38,23 @@ export function parseValue(text: string, dialect: Dialect, delimiter?: string): 
     dialect.known.decimal === "comma"
       ? plain.replace(/[. ']/g, "").replace(",", ".")
       : plain.replace(/[, ']/g, "");
-  const value = Number(digits);
+  return finite(Number(digits), text);
+}
+
+/** Accountants write a negative number as (3.25), and some older systems as 3.25-. */
+function normalize(text: string): string {
+  return text
+    .normalize("NFKC")
+    .replace("−", "-")
+    .replace(/^\( ?([\d.,][^()]*?) ?\)$|^([\d.,].*?) ?-$/, "-$1$2");
+}
+
+function parseSpecial(text: string): number {
+  if (/^nan$/i.test(text)) return NaN;
+  return text.startsWith("-") ? -Infinity : Infinity;
+}
+
+function finite(value: number, text: string): number {
   if (!Number.isFinite(value)) throw new InputError(`the value ${quote(text)} is too large`);
   return value;
 }

@@ -1,0 +1,51 @@
+import { type Columns, leftOut } from "./columns.js";
+import { quote } from "./dialect.js";
+
+const MAX_COLUMNS_NAMED = 10;
+
+interface Tally {
+  count: number;
+  first?: string;
+}
+
+/** What an input held that gave no point, so that nothing is passed over in silence. */
+export class Omissions {
+  readonly cells: Tally = { count: 0 };
+  readonly rows: Tally = { count: 0 };
+  private readonly columns = new Set<string>();
+  private latest: Columns | undefined;
+
+  addCell(line: number, column: string, text: string): void {
+    this.cells.count++;
+    this.cells.first ??= `line ${line}, column ${quote(column)} (${text ? quote(text) : "empty"})`;
+  }
+
+  addRow(line: number, kind: string): void {
+    this.rows.count++;
+    this.rows.first ??= `line ${line} (${kind})`;
+  }
+
+  addColumns(columns: Columns): void {
+    if (columns === this.latest) return;
+    this.latest = columns;
+    for (const name of leftOut(columns)) {
+      if (this.columns.size <= MAX_COLUMNS_NAMED) this.columns.add(name);
+    }
+  }
+
+  /** A sentence for each kind of omission that there was. */
+  describe(): string[] {
+    const sentences = [...tell(this.cells, "cell"), ...tell(this.rows, "row")];
+    if (this.columns.size === 0) return sentences;
+    const names = [...this.columns].map((name, i) => (i < MAX_COLUMNS_NAMED ? quote(name) : "…"));
+    const noun = names.length > 1 ? "columns" : "column";
+    const advice = "Pass --series for a column of sensor names, or --value for each to keep";
+    return [...sentences, `left out the ${noun} ${names.join(", ")}. ${advice}`];
+  }
+}
+
+function tell({ count, first }: Tally, noun: string): string[] {
+  if (count === 0) return [];
+  const many = `${count.toLocaleString("en")} ${noun}s, the first`;
+  return [`passed over ${count === 1 ? `1 ${noun},` : many} on ${first}`];
+}

@@ -1,0 +1,134 @@
+import type { Selection } from "./columns.js";
+import { type Dialect, InputError, quote, Unsettled } from "./dialect.js";
+import { Omissions } from "./omissions.js";
+import { asideOf, type Row, textAt, textOf, timestampOf } from "./row.js";
+import { readRows } from "./rows.js";
+import { parseTimestamp } from "./timestamp.js";
+import { isGap, looksLikeNumber, parseJsonNumber, parseValue } from "./value.js";
+
+/** One point of one series. The only series of a file with one column of values is named "". */
+export type Reading = [series: string, timestamp: bigint, value: number | bigint];
+
+/** Data loggers write a row of units under the header, and some a row of methods under that. */
+const MAX_UNITS_ROWS = 2;
+
+/**
+ * One reading of an input. Most need just one. But the row that settles what 04/03 means may come
+ * a million rows later, and reading again takes less memory than holding them all.
+ */
+export class Pass {
+  readonly omissions = new Omissions();
+  private points = 0;
+  private hasData = false;
+  private doubt: unknown;
+  /** The first row of totals or notes, which no data may follow. */
+  private footer: Row | undefined;
+
+  private constructor(private readonly dialect: Dialect) {}
+
+  /** Runs `read` until a pass leaves no row in doubt, or until one learns nothing new. */
+  static async repeat<T>(dialect: Dialect, read: (pass: Pass) => Promise<T>): Promise<T> {
+    for (;;) {
+      const before = JSON.stringify(dialect);
+      const pass = new Pass(dialect);
+      try {
+        const result = await read(pass);
+        pass.conclude();
+        return result;
+      } catch (error) {
+        // Excel on Windows saves a unit such as °C this way. Digits are the same in any code page.
+        if (Object(error).code === "INVALID_ENCODING") dialect.encoding = "windows-1252";
+        else if (!(error instanceof Unsettled)) throw error;
+        if (JSON.stringify(dialect) === before) throw error;
+      }
+    }
+  }
+
+  /** The readings in an input, in pages that are never empty. */
+  async *read(bytes: AsyncIterable<Uint8Array>, selection: Selection): AsyncGenerator<Reading[]> {
+    for await (const rows of readRows(bytes, this.dialect.encoding, selection)) {
+      const readings: Reading[] = [];
+      for (const row of rows) if (!this.passesOver(row)) this.readRow(row, readings);
+      this.points += readings.length;
+      if (readings.length > 0) yield readings;
+    }
+  }
+
+  private conclude(): void {
+    if (this.doubt) throw this.doubt;
+    if (!this.hasData) throw new InputError("no rows of data follow the header", 1);
+    if (this.points === 0) {
+      throw new InputError(`every value is a gap, from ${this.omissions.cells.first} on`);
+    }
+  }
+
+  private passesOver(row: Row): boolean {
+    const kind = asideOf(row);
+    if (kind === undefined) return false;
+    if (!this.hasData && kind !== "totals" && kind !== "blank") {
+      if (this.omissions.rows.count >= MAX_UNITS_ROWS) return false;
+    } else if (kind === "units") return false;
+    else if (kind !== "blank") this.footer ??= row;
+    this.omissions.addRow(row.line, kind === "blank" ? "no timestamp or value" : kind);
+    return true;
+  }
+
+  /** A cell in doubt has no point, and keeps this pass from being the last. */
+  private readRow(row: Row, readings: Reading[]): void {
+    const { line, columns } = row;
+    if (this.footer) {
+      const label = quote(this.footer.cells.map(textOf).find(Boolean) ?? "");
+      const message = `${label} is not a timestamp. Totals and notes may only follow the last row of data`;
+      throw new InputError(message, this.footer.line);
+    }
+    this.hasData = true;
+    this.omissions.addColumns(columns);
+    // Each cell is read even if another is in doubt, since it may settle another row.
+    const time = this.attempt(line, () => parseTimestamp(timestampOf(row), this.dialect));
+    for (const index of columns.values) {
+      const cell = row.cells[index] ?? "";
+      if (typeof cell === "string" && isGap(cell)) {
+        this.omissions.addCell(line, columns.names[index], cell);
+        continue;
+      }
+      if (columns.clock !== undefined && textAt(row, columns.clock) === "") {
+        throw new InputError("the time of day is empty", line);
+      }
+      const value = typeof cell === "string" ? this.readValue(row, index, cell) : this.attempt(line, () => parseJsonNumber(cell.number));
+      if (time !== undefined && value !== undefined) readings.push([nameOf(row, index), time, value]);
+    }
+  }
+
+  private readValue({ line, columns, delimiter }: Row, index: number, text: string) {
+    try {
+      return this.attempt(line, () => parseValue(text, this.dialect, delimiter));
+    } catch (error) {
+      if (!columns.isWide || looksLikeNumber(text)) throw error;
+      const name = quote(columns.names[index]);
+      throw new InputError(
+        `the value ${quote(text)} in the column ${name} is not a number. If that column is ` +
+          `text, pass --series ${name}, or --value for each column to keep`,
+        line,
+      );
+    }
+  }
+
+  private attempt<T>(line: number, parse: () => T): T | undefined {
+    try {
+      return parse();
+    } catch (error) {
+      if (error instanceof InputError) error.line = line;
+      if (!(error instanceof Unsettled)) throw error;
+      this.doubt ??= error;
+      return undefined;
+    }
+  }
+}
+
+function nameOf(row: Row, index: number): string {
+  const { names, series, isWide } = row.columns;
+  if (series === undefined) return isWide ? names[index] : "";
+  const sensor = textAt(row, series);
+  if (sensor === "") throw new InputError("the series name is empty", row.line);
+  return isWide ? `${sensor}/${names[index]}` : sensor;
+}

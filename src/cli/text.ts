@@ -1,0 +1,24 @@
+/** Control characters, line separators, and the marks that reorder text. */
+const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+
+/** Spells out, as JSON would, each character that a terminal would obey instead of showing. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  });
+}
+
+/** Aligns rows in columns: to the right, except for those under the headings in `left`. */
+export function table(rows: readonly string[][], left: readonly string[]): string[] {
+  const [headings] = rows;
+  const shown = rows.map((row) => row.map(printable));
+  const widths = headings.map((_, i) => shown.reduce((n, row) => Math.max(n, row[i].length), 0));
+  const pad = (cell: string, i: number): string =>
+    left.includes(headings[i]) ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
+  return shown.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+/** A value to six digits, for a table. */
+export function rounded(value: number): string {
+  return String(Number(value.toPrecision(6)));
+}
