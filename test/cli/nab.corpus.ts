@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { decompress } from "headgate/gorilla";
 import { expect, onTestFinished, test } from "vitest";
 import { corpusPath } from "../support/corpus.js";
-import { start } from "./sensor-archive-support.js";
+import { start } from "./support.js";
 
 test("archives every NAB file, with timestamps in epoch seconds", async () => {
-  const out = mkdtempSync(join(tmpdir(), "sensor-archive-"));
+  const out = mkdtempSync(join(tmpdir(), "headgate-command-"));
   onTestFinished(() => rmSync(out, { recursive: true }));
   const nab = corpusPath("data", "nab");
   const files = readdirSync(nab).filter((file) => file.endsWith(".csv"));

@@ -1,12 +1,24 @@
-import { toArray } from "headgate";
+import { gzipSync } from "node:zlib";
+import { from, toArray } from "headgate";
 import { expect, test } from "vitest";
-import { Dialect } from "../../docs/examples/sensor-archive/parse/dialect.js";
-import { Pass } from "../../docs/examples/sensor-archive/parse/pass.js";
+import { Dialect } from "../../src/cli/parse/dialect.js";
+import { Pass } from "../../src/cli/parse/pass.js";
 
-function read(body, conventions, dialect = new Dialect(conventions)) {
-  return Pass.repeat(dialect, async (pass) =>
-    (await toArray(pass.rows(new Response(body)))).map((row) => pass.toPoint(row)),
+/** Reads a body in chunks of a few bytes, so that every token is cut somewhere. */
+function parse(body, selection = {}, dialect = new Dialect()) {
+  const bytes = Buffer.from(body);
+  const chunks = Array.from({ length: bytes.length / 7 + 1 }, (_, i) =>
+    bytes.subarray(i * 7, i * 7 + 7),
   );
+  return Pass.repeat(dialect, async (pass) => ({
+    readings: (await toArray(pass.read(from(chunks), selection))).flat(),
+    omissions: pass.omissions.describe(),
+  }));
+}
+
+async function read(body, conventions, dialect = new Dialect(conventions)) {
+  const { readings } = await parse(body, {}, dialect);
+  return readings.map(([name, ...point]) => (name === "" ? point : [name, ...point]));
 }
 
 const [A, B] = ["2015-03-04 10:00:00", "2015-03-14 13:30:00"];
@@ -43,6 +55,13 @@ test.each(
     "a month first, settled later": dated("3/4/2015 10:00 AM", "3/14/2015 1:30:00 PM"),
     "month names": dated("Wed, 04 Mar 2015 10:00:00 GMT", "March 14, 2015 13:30"),
     "compact ISO": dated("20150304T100000Z", "2015/3/14 13:30"),
+    gzip: gzipSync(CLEAN),
+    "a row of units": `timestamp,value\nUTC,°C\n${ROWS}`,
+    "a row of totals": `${CLEAN}Total,-1019.266`,
+    "a date and a time": `Date,Time,Value\n${ROWS.replaceAll(" ", ",")}`,
+    "a negative in brackets": CLEAN.replace("-1020.5", '"(1,020.5)"'),
+    "a trailing minus": CLEAN.replace("-1020.5", "1020.5-"),
+    "a JSON array": `[\n{"timestamp":"${A}",\n"value":1.234,"note":"\\"}"},{"timestamp":"${B}","value":-1020.5}]`,
     NDJSON: `{"Value":1.234,"timestamp":"${A}"}\n\n{"timestamp":1426339800,"value":"-1020.5"}`,
   }),
 )("reads %s", async (_, body) => {
@@ -59,6 +78,52 @@ test.each([
   const dialect = new Dialect();
   expect(await read(body, {}, dialect)).toEqual([[timestamp, 1]]);
   expect(dialect.unit).toBe(unit);
+});
+
+const SENSORS = [
+  ["in", 1n, 1.5],
+  ["out", 1n, -2],
+  ["out", 2n, 3],
+];
+
+test.each([
+  ["a column for each sensor", "time,in,out\ns,°C,°C\n1,1.5,(2)\n2,n/a,3\nTotal,1.5,1", {}],
+  ["chosen columns", "time,in,room,out\n1,1.5,a,-2\n2,,b,3", { values: ["in", "out"] }],
+  ["a column of names", "Tag,time,c\nin,1,1.5\nout,1,2-\nin,2,\nout,2,3", { series: "tag" }],
+  ["a key for each sensor", '[{"time":1,"in":1.5,"out":-2},{"time":2,"in":null,"out":3}]', {}],
+  [
+    "a key of names",
+    SENSORS.map(([id, time, value]) => `{"id":"${id}","time":${time},"value":${value}}`).join("\n"),
+    { series: "id" },
+  ],
+])("reads %s", async (_, body, selection) => {
+  expect((await parse(body, selection)).readings).toEqual(SENSORS);
+});
+
+test("a gap gives no point, and what is passed over is counted", async () => {
+  const body = "time,value,note\ns,V\n1,\n2,n/a\n3,#DIV/0!\n4,null\n5,0,ok\nTotal,0";
+  expect(await parse(body)).toEqual({
+    readings: [["", 5n, 0]],
+    omissions: [
+      'passed over 4 cells, the first on line 3, column "value" (empty)',
+      "passed over 2 rows, the first on line 2 (units)",
+      expect.stringContaining('left out the column "note"'),
+    ],
+  });
+});
+
+test("a large counter is exact in a named series, and said to be rounded in a lone one", async () => {
+  const counter = 2n ** 53n + 1n;
+  expect(await read(`time,a,b\n1,${counter},`)).toEqual([["a", 1n, counter]]);
+  expect(await parse(`1,${counter}`)).toEqual({
+    readings: [["", 1n, 2 ** 53]],
+    omissions: [expect.stringMatching(/^rounded 1 whole number, on line 1/)],
+  });
+});
+
+test("reads the bare words that Python writes into JSON", async () => {
+  const points = await read('{"time":1,"value":NaN}\n{"time":2,"value":-Infinity}');
+  expect(points.map(([, value]) => value)).toEqual([NaN, -Infinity]);
 });
 
 test("keeps special values", async () => {
@@ -94,17 +159,23 @@ test.each([
   [`${CLEAN}${A} EST,1`, 4, /not a timestamp/],
   [`yesterday,1\n${ROWS}`, 1, /not a timestamp/],
   [`${ROWS}${CLEAN}`, 3, /not a timestamp/],
-  [`Title\n${CLEAN}${A},`, 5, /value is empty/],
+  [`${CLEAN}Total,3\n${ROWS}`, 4, /may only follow the last row/],
+  [`${CLEAN}${A},(-3)`, 4, /not a number/],
   [`${CLEAN},1`, 4, /timestamp is empty/],
   [`${CLEAN}${A},0x10`, 4, /not a number/],
   [`${CLEAN}${A},1e999`, 4, /too large/],
   [`${CLEAN}${A},20,5`, 4, /3 fields, not 2/],
   [`${CLEAN}${A},"1\n${ROWS}`, 4, /quote/],
   [`${A},1,2`, 1, /expected a header/],
-  ["date,time,value\n2015-03-04,10:00,1", 1, /date and time compete/],
+  ["date,time,value\n2015-03-04,10:00,1\n2015-03-04,,1", 3, /time of day is empty/],
+  ["ts,epoch,value\n1,2,3", 1, /ts and epoch compete/],
+  ["time,a,a\n1,2,3", 1, /two columns are named "a"/],
+  ["time,sensor,celsius\n1,7,3", 1, /"sensor" is ambiguous.*--series/],
+  ["time,room,celsius\n1,hall,3", 2, /"hall" in the column "room".*--series/],
+  ['[{"timestamp":1,"value":1},', 1, /never closed/],
   ["timestamp,value\n", 1, /no rows/],
   ["", 1, /empty/],
-  ['{"timestamp":1,"value":1}\n\n{"timestamp":2,"value":null}', 3, /"null" is not a number/],
+  ['{"timestamp":1,"value":1}\n\n{"timestamp":2,"value":true}', 3, /"true" is not a number/],
   ['{"timestamp":1,"value":1}\n{"timestamp":2', 2, /not valid JSON/],
   ['// Plant 4\n{"timestamp":1,"value":1}', 1, /not valid JSON/],
   ['{"timestamp":1,"value":1e999}', 1, /too large/],

@@ -1,37 +1,23 @@
 import { once } from "node:events";
 import * as fs from "node:fs";
-import { createServer } from "node:http";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Readable } from "node:stream";
 import { compress, decompress } from "headgate/gorilla";
-import { beforeEach, expect, onTestFinished, test } from "vitest";
-import { startServer } from "../../docs/examples/sensor-archive/server.js";
-import { store, verify } from "../../docs/examples/sensor-archive/storage.js";
-import { start } from "./sensor-archive-support.js";
+import { beforeEach, expect, test } from "vitest";
+import { scratchFolder, serve, start } from "./support.js";
 
 let folder;
-beforeEach(() => {
-  folder = fs.mkdtempSync(join(tmpdir(), "sensor-archive-"));
-  return () => fs.rmSync(folder, { recursive: true });
-});
+beforeEach(() => void (folder = scratchFolder()));
 
 const write = (file, text) => fs.writeFileSync(join(folder, file), text);
 const written = () => fs.readdirSync(join(folder, "out")).sort();
 const archived = (file) => decompress(fs.readFileSync(join(folder, "out", file)));
 const run = (...args) => start(folder, ["--out", "out", ...args]).done;
 
-async function serve(handle) {
-  const server = createServer(handle);
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => server.close().closeAllConnections());
-  return { server, url: `http://127.0.0.1:${server.address().port}` };
-}
-
 test("runs on generated data", async () => {
-  const { status, lastLine } = await run();
+  const { status, stdout, lastLine } = await run();
   expect(status).toBe(0);
   expect(written()).toEqual(["pressure.gorilla", "temperature.gorilla"]);
+  expect(stdout).toMatch(/^temperature.gorilla +s +43200 +18 +21.0784 +36.1 +13 /m);
   const bytes = written().reduce((n, file) => n + fs.statSync(join(folder, "out", file)).size, 0);
   expect(lastLine).toBe(`86400 points, ${bytes} bytes, verified`);
 });
@@ -55,7 +41,7 @@ test("gives each file and URL an archive of its own, and counts alerts", async (
 
 test("names each bad input, keeps the good one and leaves nothing half-written", async () => {
   write("good.csv", "1,2");
-  write("late.csv", `${"1,2\n".repeat(10_000)}1,\n`);
+  write("late.csv", `${"1,2\n".repeat(10_000)}1,x\n`);
   write("dates.csv", "timestamp,value\n03/04/2015,1");
   write("empty.csv", "");
   fs.mkdirSync(join(folder, "out"));
@@ -70,7 +56,7 @@ test("names each bad input, keeps the good one and leaves nothing half-written",
   expect(status).toBe(1);
   expect(stderr.split("\n").filter((line) => line && !line.endsWith("so far"))).toEqual(
     [
-      /^late.csv, line 10001: the value is empty/,
+      /^late.csv, line 10001: the value "x" is not a number/,
       /^dates.csv, line 2: "03\/04\/2015" is ambiguous/,
       /^empty.csv, line 1: .*empty/,
       /^missing.csv: no such file/,
@@ -101,31 +87,4 @@ test("explains its options", async () => {
   expect(help).toMatchObject({ status: 0, stdout: expect.stringContaining("--out DIR") });
   expect(wrong.status).toBe(1);
   expect(wrong.stderr).toBe('sensor-archive: --dates must be one of dmy, mdy, got "ymd"\n');
-});
-
-test.each([
-  ["the sign of a zero", [1, -0, 2, 5], /differs/],
-  ["a timestamp", [1, 0, 3, 5], /differs/],
-  ["an extra point", [1, 0, 2, 5, 0, 0], /differs/],
-  ["a missing point", [1, 0], /ends early/],
-])("verification notices %s", async (_, flat, message) => {
-  const draft = { archive: join(folder, "archive"), plain: join(folder, "plain") };
-  await store(
-    [
-      [1n, 0],
-      [2n, 5],
-    ],
-    draft,
-  );
-  expect(await verify(draft, () => {})).toBe(2);
-  write("archive", compress(flat.flatMap((n, i) => (i % 2 ? [] : [[n, flat[i + 1]]]))));
-  await expect(verify(draft, () => {})).rejects.toThrow(message);
-});
-
-test("the server has only what was shared", async () => {
-  const server = await startServer();
-  onTestFinished(() => server.close());
-  const url = server.share(() => Readable.from(["shared"]));
-  expect(await (await fetch(url)).text()).toBe("shared");
-  expect((await fetch(new URL("/package.json", url))).status).toBe(404);
 });

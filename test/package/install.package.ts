@@ -1,6 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
 import { transformSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
@@ -115,6 +116,22 @@ test("require loads the CommonJS build when installed from a Git URL", async () 
   const script = `console.log(require("headgate/rxjs").from.name, require.resolve("headgate"))`;
   const flags = ["--no-experimental-require-module", "--input-type=commonjs"];
   expect(await node(await fromGit, ...flags, "--eval", script)).toMatch(/^from .*cjs.index\.js$/m);
+});
+
+test.each([
+  ["the tarball, without RxJS", () => bare],
+  ["a Git URL", () => fromGit],
+])("the command runs when installed from %s", async (_, installed) => {
+  const folder = await installed();
+  const headgate = (...args) => run(folder, join(folder, "node_modules/.bin/headgate"), args);
+  writeFileSync(join(folder, "plant.csv.gz"), gzipSync("time,inlet,outlet\n60,20.5,41\n"));
+
+  expect(await headgate("--version")).toBe(`${manifest.version}\n`);
+  expect(await headgate("pack", "plant.csv.gz")).toMatch(/^2 points, \d+ bytes, verified$/m);
+  expect(await headgate("inspect", "plant.gorilla")).toMatch(/^2 series, 2 points/m);
+  expect(await headgate("unpack", "plant.gorilla", "--series", "inlet")).toBe(
+    "series,timestamp,value\ninlet,1970-01-01T00:01:00Z,20.5\n",
+  );
 });
 
 test.each([

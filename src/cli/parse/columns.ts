@@ -30,7 +30,8 @@ const SENSOR_NAME = /^(id|(series|sensor|device|station|metric|tag|channel)([ _]
 const where = (names: readonly string[], pattern: RegExp): number[] =>
   names.flatMap((name, index) => (pattern.test(name.trim()) ? [index] : []));
 
-export const namesValue = (names: readonly string[]): boolean => where(names, /^value$/i).length > 0;
+export const namesValue = (names: readonly string[]): boolean =>
+  where(names, /^value$/i).length > 0;
 export const namesTime = (names: readonly string[]): boolean => where(names, TIME).length > 0;
 
 /** Finds the timestamp by its name, or a date and a time by theirs. */

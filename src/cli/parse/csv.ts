@@ -20,9 +20,13 @@ export async function* csvRows(
       const width = widthOf(cells);
       if (width > columns.names.length) {
         const hint = delimiter === "," ? ". Put a number that has a comma in quotes" : "";
-        throw new InputError(`the row has ${width} fields, not ${columns.names.length}${hint}`, line);
+        throw new InputError(
+          `the row has ${width} fields, not ${columns.names.length}${hint}`,
+          line,
+        );
       }
-      if (width > 0) rows.push({ line, cells: cells.map((cell) => cell.trim()), columns, delimiter });
+      if (width > 0)
+        rows.push({ line, cells: cells.map((cell) => cell.trim()), columns, delimiter });
       return null;
     },
   });

@@ -58,7 +58,10 @@ class ArraySplitter {
     if (" \t\r\n".includes(character)) return;
     const next = GRAMMAR[this.place][character];
     if (!next) {
-      throw new InputError(`expected one JSON array of objects, but found ${quote(character)}`, this.line);
+      throw new InputError(
+        `expected one JSON array of objects, but found ${quote(character)}`,
+        this.line,
+      );
     }
     this.place = next;
     if (next !== "object") return;

@@ -64,7 +64,9 @@ class Shape {
     }
     // A key that this object lacks is an empty cell.
     const { series, values } = this.selection;
-    const usual = this.hasValue ? ["value"] : this.firstKeys.filter((key) => !findTime([key], line));
+    const usual = this.hasValue
+      ? ["value"]
+      : this.firstKeys.filter((key) => !findTime([key], line));
     const wanted = [...(values ?? usual), ...(series === undefined ? [] : [series])];
     const present = new Set(keys.map(fold));
     const known = new Set(this.firstKeys.map(fold));
@@ -74,7 +76,9 @@ class Shape {
 
     // Another object may bring another sensor, so even a lone one keeps its name.
     const sensors = columns.names.flatMap((name, index) =>
-      [time.timestamp, time.clock, columns.series].includes(index) || !mayBeSensor(name) ? [] : index,
+      [time.timestamp, time.clock, columns.series].includes(index) || !mayBeSensor(name)
+        ? []
+        : index,
     );
     return { ...columns, values: sensors, isWide: true };
   }

@@ -58,7 +58,11 @@ export function widthOf(cells: string[]): number {
 function linesAboveData(head: readonly string[]): Split[][] {
   const lines: Split[][] = [];
   for (const [index, text] of head.slice(0, MAX_TITLE_LINES).entries()) {
-    const splits = DELIMITERS.map((delimiter) => ({ index, delimiter, cells: split(text, delimiter) }));
+    const splits = DELIMITERS.map((delimiter) => ({
+      index,
+      delimiter,
+      cells: split(text, delimiter),
+    }));
     lines.push(splits);
     // One number may be a date in a title. Two are data, which no later header may hide.
     if (likeliest(splits).cells.filter(looksLikeTimestamp).length > 1) break;
@@ -88,9 +92,14 @@ function headerByContent(top: Split[][], head: readonly string[]): Header {
   const start = lines.findIndex(({ cells }) => cells.some(looksLikeTimestamp));
   if (start < 0) throw noHeader(1);
   const { index, cells } = lines[start];
-  const delimiter = DELIMITERS.find((mark) => head[index].trimEnd().endsWith(mark) && cells.length === 1) ?? lines[start].delimiter;
+  const delimiter =
+    DELIMITERS.find((mark) => head[index].trimEnd().endsWith(mark) && cells.length === 1) ??
+    lines[start].delimiter;
   const [upper, lower] = [lines[start - 2], lines[start - 1]];
-  const hasUnits = upper?.cells.length > 1 && lower.cells.some((cell) => UNIT.test(cell)) && upper.cells.length >= lower.cells.length;
+  const hasUnits =
+    upper?.cells.length > 1 &&
+    lower.cells.some((cell) => UNIT.test(cell)) &&
+    upper.cells.length >= lower.cells.length;
   const header = hasUnits ? upper : lower;
   const names = header?.delimiter === delimiter ? header.cells : [];
   const skip = names.length > 1 ? header.index + 1 : index;
@@ -144,6 +153,7 @@ function split(text: string, delimiter: string): string[] {
 }
 
 function noHeader(line: number): InputError {
-  const message = "expected a header with a column named timestamp, or just a timestamp and a value";
+  const message =
+    "expected a header with a column named timestamp, or just a timestamp and a value";
   return new InputError(message, line);
 }

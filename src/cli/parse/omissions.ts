@@ -8,10 +8,11 @@ interface Tally {
   first?: string;
 }
 
-/** What an input held that gave no point, so that nothing is passed over in silence. */
+/** What an input held that is not stored, so that nothing is lost in silence. */
 export class Omissions {
   readonly cells: Tally = { count: 0 };
   readonly rows: Tally = { count: 0 };
+  private readonly roundings: Tally = { count: 0 };
   private readonly columns = new Set<string>();
   private latest: Columns | undefined;
 
@@ -25,6 +26,11 @@ export class Omissions {
     this.rows.first ??= `line ${line} (${kind})`;
   }
 
+  addRounding(line: number): void {
+    this.roundings.count++;
+    this.roundings.first ??= `line ${line}. A lone series holds 64-bit floats`;
+  }
+
   addColumns(columns: Columns): void {
     if (columns === this.latest) return;
     this.latest = columns;
@@ -35,7 +41,11 @@ export class Omissions {
 
   /** A sentence for each kind of omission that there was. */
   describe(): string[] {
-    const sentences = [...tell(this.cells, "cell"), ...tell(this.rows, "row")];
+    const sentences = [
+      ...tell("passed over", this.cells, "cell"),
+      ...tell("passed over", this.rows, "row"),
+      ...tell("rounded", this.roundings, "whole number"),
+    ];
     if (this.columns.size === 0) return sentences;
     const names = [...this.columns].map((name, i) => (i < MAX_COLUMNS_NAMED ? quote(name) : "…"));
     const noun = names.length > 1 ? "columns" : "column";
@@ -44,8 +54,8 @@ export class Omissions {
   }
 }
 
-function tell({ count, first }: Tally, noun: string): string[] {
+function tell(verb: string, { count, first }: Tally, noun: string): string[] {
   if (count === 0) return [];
   const many = `${count.toLocaleString("en")} ${noun}s, the first`;
-  return [`passed over ${count === 1 ? `1 ${noun},` : many} on ${first}`];
+  return [`${verb} ${count === 1 ? `1 ${noun},` : many} on ${first}`];
 }

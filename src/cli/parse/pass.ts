@@ -4,7 +4,7 @@ import { Omissions } from "./omissions.js";
 import { asideOf, type Row, textAt, textOf, timestampOf } from "./row.js";
 import { readRows } from "./rows.js";
 import { parseTimestamp } from "./timestamp.js";
-import { isGap, looksLikeNumber, parseJsonNumber, parseValue } from "./value.js";
+import { isGap, largeInteger, looksLikeNumber, parseJsonNumber, parseValue } from "./value.js";
 
 /** One point of one series. The only series of a file with one column of values is named "". */
 export type Reading = [series: string, timestamp: bigint, value: number | bigint];
@@ -94,8 +94,16 @@ export class Pass {
       if (columns.clock !== undefined && textAt(row, columns.clock) === "") {
         throw new InputError("the time of day is empty", line);
       }
-      const value = typeof cell === "string" ? this.readValue(row, index, cell) : this.attempt(line, () => parseJsonNumber(cell.number));
-      if (time !== undefined && value !== undefined) readings.push([nameOf(row, index), time, value]);
+      const value =
+        typeof cell === "string"
+          ? this.readValue(row, index, cell)
+          : this.attempt(line, () => parseJsonNumber(cell.number));
+      if (time === undefined || value === undefined) continue;
+      const name = nameOf(row, index);
+      const integer = largeInteger(textOf(cell));
+      // Only a named series goes into an archive, and only an archive holds integers.
+      readings.push([name, time, name === "" ? value : (integer ?? value)]);
+      if (name === "" && integer && integer !== BigInt(value)) this.omissions.addRounding(line);
     }
   }
 

@@ -15,7 +15,11 @@ const PAGE = { size: 1000, maxBytes: 1 << 20 };
 const SNIFFED_BYTES = 256;
 
 /** Reads pages of rows from CSV, NDJSON or a JSON array, gzipped or not, as the content shows. */
-export function readRows(bytes: Bytes, encoding: string, selection: Selection): AsyncIterable<Row[]> {
+export function readRows(
+  bytes: Bytes,
+  encoding: string,
+  selection: Selection,
+): AsyncIterable<Row[]> {
   const plain = sniffing(bytes, (start, whole) =>
     start[0] === 0x1f && start[1] === 0x8b ? from(whole).pipe(inflate({ format: "gzip" })) : whole,
   );

@@ -1,5 +1,13 @@
 import { dateParts, parseDate } from "./date.js";
-import { type Dialect, InputError, quote, type Unit, UNIT_NAMES, UNITS, Unsettled } from "./dialect.js";
+import {
+  type Dialect,
+  InputError,
+  quote,
+  type Unit,
+  UNIT_NAMES,
+  UNITS,
+  Unsettled,
+} from "./dialect.js";
 
 const EPOCH = /^([+-]?\d{1,30})(?:[.,](\d{1,30}))?(?:e([+-]?\d\d?))?$/i;
 

@@ -19,6 +19,13 @@ export function looksLikeNumber(text: string): boolean {
   return SPECIAL.test(plain) || SPELLINGS.point.test(plain) || SPELLINGS.comma.test(plain);
 }
 
+/** A whole number that fits in 64 bits but is past a float's safe integers, as a counter may be. */
+export function largeInteger(text: string): bigint | undefined {
+  if (!/^[+-]?\d{16,19}$/.test(text) || Number.isSafeInteger(Number(text))) return undefined;
+  const integer = BigInt(text);
+  return integer === BigInt.asIntN(64, integer) ? integer : undefined;
+}
+
 export function parseJsonNumber(text: string): number {
   return SPECIAL.test(text) ? parseSpecial(text) : finite(Number(text), text);
 }

@@ -49,7 +49,16 @@ function summarize(outline: Outline, clock: Clock) {
   };
 }
 
-function cellsOf({ name, points, from, to, min, max, bytesPerPoint, sparkline }: Summary): string[] {
+function cellsOf({
+  name,
+  points,
+  from,
+  to,
+  min,
+  max,
+  bytesPerPoint,
+  sparkline,
+}: Summary): string[] {
   const extremes = [min, max].map((value) => (value === null ? "-" : rounded(value)));
   const size = bytesPerPoint.toFixed(2);
   return [name || "(unnamed)", String(points), from, to, ...extremes, size, sparkline];
