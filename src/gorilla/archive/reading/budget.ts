@@ -1,7 +1,7 @@
 import { DecodeError } from "../../errors.js";
 
 /** What V8 takes for one series, page or block in an open archive, as an estimate. */
-export const ENTRY_BYTES = 384;
+export const ENTRY_BYTES = 576;
 
 /** Counts what an open archive holds in memory. */
 export class Budget {
