@@ -32,13 +32,14 @@ export class BitWriter {
   writeFields(fields: Int32Array): void {
     const { output } = this;
     output.setInt32(this.offset, this.word);
-    let used = 32 - this.free;
-    let offset = this.offset + (used >> 3);
+    let used = (32 - this.free) | 0;
+    let offset = (this.offset + (used >> 3)) | 0;
     let word = this.word << (used & 24);
     used &= 7;
     for (let i = 0, end = fields.length; i < end; i++) {
-      used = (used + (fields[i] & 31)) | 0;
-      word |= (fields[i] >> 5) << (32 - used);
+      const field = fields[i];
+      used = (used + (field & 31)) | 0;
+      word |= (field >> 5) << (32 - used);
       output.setInt32(offset, word);
       offset = (offset + (used >> 3)) | 0;
       word <<= used & 24;

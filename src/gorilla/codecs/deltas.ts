@@ -9,6 +9,7 @@ import {
   planSeries,
   planSteady,
   readSeries,
+  readSteady,
   SERIES_LIMIT,
 } from "./integers/series.js";
 import { ensure, readNumber, writeNumber } from "./numbers.js";
@@ -103,23 +104,45 @@ export function cornersOf(column: Words, { gaps }: Sparse): Words {
   return corners;
 }
 
-/** Fills `steps` with the distance of each timestamp from the one before, or from the origin. */
-function readSteps(reader: BitReader, steps: Float64Array): void {
-  steps[0] = readNumber(reader);
-  if (steps.length > 1) readSeries(reader, steps.subarray(1));
+function readNumbers(reader: BitReader, column: Float64Array, min: number, max: number): void {
+  column[0] = min + readNumber(reader);
+  if (column.length === 1) return ensure(column[0] <= max);
+  const clock = readSteady(reader, column.length - 1);
+  if (clock) return runClock(clock, column, min, max);
+  readSeries(reader, column.subarray(1));
+  addUp(column, min, max);
 }
 
-function readNumbers(reader: BitReader, column: Float64Array, min: number, max: number): void {
-  readSteps(reader, column);
-  for (let i = 0, end = column.length, timestamp = min + 0; i < end; i++) {
+/** Turns the steps after the first timestamp into timestamps. */
+function addUp(column: Float64Array, min: number, max: number): void {
+  for (let i = 0, end = column.length, timestamp = 0; i < end; i++) {
     column[i] = timestamp += column[i];
     if (!(timestamp >= min && timestamp <= max)) ensure(false);
   }
 }
 
+/** Continues from the first timestamp. A straight run is in range if both its ends are. */
+function runClock(clock: Sparse, column: Float64Array, min: number, max: number): void {
+  const { usual, gaps, others } = clock;
+  for (let run = 0, start = 0; run <= gaps.length; run++) {
+    const end = run < gaps.length ? start + (gaps[run] | 0) : column.length - 1;
+    if (run > 0) column[start] = column[start - 1] + others[run - 1];
+    fillRun(column, start, end, usual);
+    ensure(column[start] >= min && column[start] <= max);
+    ensure(column[end] >= min && column[end] <= max);
+    start = end + 1;
+  }
+}
+
+function fillRun(column: Float64Array, start: number, end: number, step: number): void {
+  for (let i = start + 1, timestamp = column[start]; i <= end; i++) column[i] = timestamp += step;
+}
+
 function read(reader: BitReader, column: Words, origin: bigint): void {
   const steps = scratch.floats(column.length / 2);
-  readSteps(reader, steps);
+  // The first step is from the origin.
+  steps[0] = readNumber(reader);
+  if (steps.length > 1) readSeries(reader, steps.subarray(1));
   let high = highWord(origin) | 0;
   let low = lowWord(origin) | 0;
   for (let i = 0; i < steps.length; i++) {

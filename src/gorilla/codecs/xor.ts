@@ -9,9 +9,7 @@ const { HIGH, LOW } = LAYOUT;
 /** Gorilla's values: the window of bits in which each differs from the one before. */
 export const xor: ColumnCodec = /* @__PURE__ */ columnCodec(1, "gorilla", read);
 
-function trailingZeros(word: number): number {
-  return 32 - Math.clz32(~word & (word - 1));
-}
+const trailingZeros = (word: number): number => 32 - Math.clz32(~word & (word - 1));
 
 /** A low estimate of the bits that `writeXor` would take, from a sample. */
 export function estimateXor(column: Words): number {
@@ -48,19 +46,22 @@ export function writeXor(writer: BitWriter, column: Words): void {
     // Five bits count to 31, so a window always starts in the high word.
     const before = Math.clz32(high | 1);
     const after = low === 0 ? 32 + trailingZeros(high) : trailingZeros(low);
-    if (before >= leading && after >= trailing) {
-      writer.write(0b10, 2);
-    } else {
+    const fits = before >= leading && after >= trailing;
+    if (!fits) {
       leading = before;
       trailing = after;
       writer.write((0b11 << 11) | (leading << 6) | ((64 - leading - trailing) & 63), 13);
     }
-    if (trailing >= 32) {
-      writer.write((high >>> (trailing - 32)) | 0, 64 - leading - trailing);
+    const highTrailing = Math.max(trailing - 32, 0);
+    const highBits = 32 - leading - highTrailing;
+    // The prefix of a window that fits shares a write with its high part, where there is room.
+    if (fits && highBits <= 30) {
+      writer.write((0b10 << highBits) | (high >>> highTrailing), highBits + 2);
     } else {
-      writer.write(high, 32 - leading);
-      writer.write((low >>> trailing) | 0, 32 - trailing);
+      if (fits) writer.write(0b10, 2);
+      writer.write((high >>> highTrailing) | 0, highBits);
     }
+    if (trailing < 32) writer.write((low >>> trailing) | 0, 32 - trailing);
   }
 }
 

@@ -150,25 +150,25 @@ function readScale(reader: BitReader): Scale {
 }
 
 export function readDecimal(reader: BitReader, column: Words, readNested: NestedReader): void {
-  const values = floatsOf(column);
+  const count = column.length / 2;
   const scale = readScale(reader);
   const { kind } = scale;
   const factor = factorOf(scale);
-  const exceptionCount = readNumber(reader, values.length - 1);
-  // At the end of the column, so that moving them forward to their places overwrites none.
-  const scaled = values.subarray(exceptionCount);
+  const exceptionCount = readNumber(reader, count - 1);
+  // The scaled values, and then the exceptions.
+  const sources = exceptionCount > 0 ? scratch.ints(column.length) : column;
+  const scaled = new Float64Array(sources.buffer, sources.byteOffset, count - exceptionCount);
   readSeries(reader, scaled, kind === DECIMAL ? factor : 1);
   if (kind !== DECIMAL) {
     for (let i = 0; i < scaled.length; i++) scaled[i] = scaleDown(scaled[i], kind, factor);
   }
   if (reader.read(1) === 0) return ensure(exceptionCount === 0);
 
-  const corrections = scratch.floats(values.length);
-  const exceptions = scratch.ints(2 * exceptionCount);
+  const corrections = scratch.floats(count);
   readItems(reader, corrections);
-  if (exceptionCount > 0) readNested(reader, exceptions);
-  if (exceptionCount > 0) applyWithExceptions(column, corrections, exceptions);
-  else applyCorrections(column, corrections);
+  if (exceptionCount === 0) return applyCorrections(column, corrections);
+  readNested(reader, sources.subarray(2 * scaled.length));
+  applyWithExceptions(column, corrections, sources, 2 * scaled.length);
 }
 
 function applyCorrections(column: Words, corrections: Float64Array): void {
@@ -182,21 +182,28 @@ function applyCorrections(column: Words, corrections: Float64Array): void {
   }
 }
 
-function applyWithExceptions(column: Words, corrections: Float64Array, exceptions: Words): void {
-  let from = exceptions.length;
-  let used = 0;
-  for (let i = 0; i < corrections.length; i++) {
+/** Chooses each value's source with a mask, as a branch on it could not be predicted. */
+function applyWithExceptions(
+  column: Words,
+  corrections: Float64Array,
+  sources: Words,
+  firstException: number,
+): void {
+  let scaled = 0;
+  let exception = firstException | 0;
+  for (let i = 0, at = 0, end = corrections.length; i < end; i++, at = (at + 2) | 0) {
     const code = corrections[i] | 0;
-    if (code === EXCEPTION) {
-      column[2 * i] = exceptions[used++];
-      column[2 * i + 1] = exceptions[used++];
-      continue;
-    }
-    const units = (code >>> 1) ^ -(code & 1);
-    const low = (column[from + LOW] + units) | 0;
-    column[2 * i + HIGH] = column[from + HIGH] + (units >> 31) + below(low, units);
-    column[2 * i + LOW] = low;
-    from += 2;
+    // Only -1 has its top bit set while its successor has not.
+    const isException = (code & ~(code + 1)) >> 31;
+    const from = (exception & isException) | (scaled & ~isException);
+    exception = (exception + (2 & isException)) | 0;
+    scaled = (scaled + (2 & ~isException)) | 0;
+    const units = ((code >>> 1) ^ -(code & 1)) & ~isException;
+    const before = sources[from + LOW];
+    const low = (before + units) | 0;
+    column[at + LOW] = low;
+    column[at + HIGH] = sources[from + HIGH];
+    if ((low ^ before) < 0) column[at + HIGH] += (units >> 31) + below(low, units);
   }
-  ensure(used === exceptions.length);
+  ensure(scaled === firstException);
 }

@@ -114,5 +114,7 @@ export function writeSymbols(
   writeNumber(writer, 16 * count + pieceBits);
   writer.write(state - size, precision);
   if (pieceBits > 0) writer.write(piece, pieceBits);
-  while (count > 0) writer.write(pieces[--count] & 0xffff, 16);
+  for (; count > 1; count -= 2)
+    writer.write((pieces[count - 1] << 16) | (pieces[count - 2] & 0xffff), 32);
+  if (count > 0) writer.write(pieces[0] & 0xffff, 16);
 }

@@ -129,23 +129,20 @@ function readCode(reader: BitReader, symbols: number): Code {
   return { state: reader.read(precision), bits };
 }
 
-/** 31 bits from a position, of which at least the first 25 are right. */
-function bitsAt(view: DataView, position: number): number {
-  return (view.getInt32(position >> 3) << (position & 7)) >>> 1;
-}
-
-/** The first `count & 31` of 31 bits. A shift uses five bits of its count, so `~count` is the rest. */
-function leading(bits: number, count: number): number {
-  return bits >> ~count;
-}
+/**
+ * The `count & 31` bits at a position, up to 25. A shift uses five bits of its count, so `~count`
+ * drops the rest. V8 inlines a constant with no check, which it cannot do for a declared function.
+ */
+const bitsAt = (view: DataView, position: number, count: number): number =>
+  ((view.getInt32(position >> 3) << (position & 7)) >>> 1) >> ~count;
 
 function readBins(reader: BitReader, items: Float64Array, code: Code): void {
   const { view } = reader;
   let state = code.state | 0;
   let at = reader.position | 0;
-  for (let i = 0, end = items.length; i < end; i++) {
+  for (let i = 0, end = items.length; i < end; i = (i + 1) | 0) {
     const entry = decodingTable[state];
-    state = ((entry >> 16) + leading(bitsAt(view, at), entry)) | 0;
+    state = ((entry >> 16) + bitsAt(view, at, entry)) | 0;
     at = (at + (entry & 31)) | 0;
     items[i] = lowers[(entry >> 8) & 255];
   }
@@ -160,30 +157,38 @@ function readHeads(reader: BitReader, items: Float64Array, code: Code): void {
   let state = code.state | 0;
   let codeAt = reader.position | 0;
   let headAt = codeEnd;
-  for (let i = 0, end = items.length; i < end; i++) {
+  for (let i = 0, end = items.length; i < end; i = (i + 1) | 0) {
     const entry = decodingTable[state];
-    state = ((entry >> 16) + leading(bitsAt(view, codeAt), entry)) | 0;
+    state = ((entry >> 16) + bitsAt(view, codeAt, entry)) | 0;
     codeAt = (codeAt + (entry & 31)) | 0;
 
     const symbol = (entry >> 8) & 255;
     const shape = shapes[symbol];
-    const long = leading(bitsAt(view, headAt), shape);
-    const isShort = ((long >> 1) - (shape >> 5)) >> 31;
-    headAt = (headAt + (shape & 31) + isShort) | 0;
-    items[i] = bases[symbol] + (((long >> (isShort & 1)) - ((shape >> 5) & ~isShort)) | 0);
+    const long = bitsAt(view, headAt, shape);
+    const excess = (long - ((shape >> 5) << 1)) | 0;
+    // A short head is `long` without its last bit, and any other is `long - shortHeads`.
+    const isShort = excess >> 31;
+    headAt = (((headAt + (shape & 31)) | 0) + isShort) | 0;
+    items[i] = bases[symbol] + ((long + (excess & ~isShort)) >> 1);
   }
   ensure(codeAt === codeEnd && state === 0);
   reader.position = headAt;
 }
 
 function readTails(reader: BitReader, items: Float64Array): void {
+  const { view } = reader;
+  let at = reader.position | 0;
   for (let i = 0, end = items.length; i < end; i++) {
     const symbolAndHead = items[i] | 0;
     const symbol = symbolAndHead >>> MAX_HEAD_BITS;
     const head = symbolAndHead & ((1 << MAX_HEAD_BITS) - 1);
     const bits = tailBits[symbol];
-    const tail = leading(reader.peek() >>> 1, bits);
-    reader.skip(bits);
+    const tail =
+      bits <= MAX_HEAD_BITS
+        ? bitsAt(view, at, bits)
+        : (bitsAt(view, at, bits - 16) << 16) | bitsAt(view, at + bits - 16, 16);
+    at = (at + bits) | 0;
     items[i] = lowers[symbol] + (head * (1 << bits) + tail);
   }
+  reader.position = at;
 }

@@ -1,7 +1,7 @@
 import { log2 } from "../numbers.js";
 import { scratch } from "../scratch.js";
-import { bucketEntropy, SHORT_LIST } from "./buckets.js";
-import { groupSample, scatter } from "./sample.js";
+import { bucketEntropy } from "./buckets.js";
+import { scatter } from "./sample.js";
 import { AVERAGE, EARLIER, NONE, type Predictor, subtractPrediction, TREND } from "./predictors.js";
 
 export const PLAIN: Predictor = { kind: NONE, parameter: 0 };
@@ -30,15 +30,14 @@ export interface Choice {
 
 /** Chooses from a sample. With `only`, it just measures that predictor. */
 export function choosePredictor(items: Float64Array, only?: Predictor): Choice {
-  const entropy = items.length <= SHORT_LIST ? bucketEntropy : sortedEntropy;
   const measure = (predictor: Predictor, errors = sampleErrors(items, predictor)): Choice => ({
     predictor,
-    bits: entropy(errors),
+    bits: bucketEntropy(errors),
   });
   if (only) return measure(only);
 
   const deltas = sampleErrors(items, DELTA);
-  // Sorting a sample is the costly part, so of the smooth ones only the closest gets that far.
+  // Measuring a sample is the costly part, so of the smooth ones only the closest gets that far.
   let closest: [Predictor, Float64Array] | undefined;
   let least = magnitude(deltas);
   for (const predictor of SMOOTH) {
@@ -97,21 +96,6 @@ function magnitude(errors: Float64Array): number {
     product = 1;
   }
   return sum + log2(product);
-}
-
-/** About how many bits an item would take if binned. It sorts the sample. */
-function sortedEntropy(sample: Float64Array): number {
-  let bits = 0;
-  const groups = groupSample(sample, 20);
-  groups.forEach(({ lower, upper, count }, i) => {
-    // The items of a sample lie inside the range that they stand for.
-    const width =
-      count > 1
-        ? ((upper - lower) * (count + 1)) / (count - 1) + 1
-        : ((groups[i + 1]?.lower ?? upper) - (groups[i - 1]?.upper ?? lower)) / 2;
-    bits += count * (log2(sample.length / count) + log2(Math.max(width, 1)));
-  });
-  return bits / sample.length;
 }
 
 /** The distance at which a varied stretch near the end occurs exactly once more, or 0. */

@@ -8,6 +8,8 @@ import { readBinned, writeBinned } from "./binned.js";
 /** A list is sparse when at most this share of it differs from its usual value. */
 const SPARSE_SHARE = 1 / 12;
 const PROBES = 15;
+const MIN_LEAD = 3;
+const NO_ITEMS = /* @__PURE__ */ new Float64Array(0);
 
 /** The items that differ from the usual one, and how many usual ones come before each. */
 export interface Sparse {
@@ -18,6 +20,7 @@ export interface Sparse {
 
 export function asSparse(items: Float64Array): Sparse | undefined {
   const usual = likelyMajority(items);
+  if (usual === undefined) return undefined;
   const limit = Math.floor(items.length * SPARSE_SHARE);
   const gaps = scratch.floats(limit);
   const others = scratch.floats(limit);
@@ -32,15 +35,16 @@ export function asSparse(items: Float64Array): Sparse | undefined {
   return { usual, gaps: gaps.subarray(0, count), others: others.subarray(0, count) };
 }
 
-/** Boyer and Moore's vote, among a few items. */
-function likelyMajority(items: Float64Array): number {
+/** Boyer and Moore's vote, among a few items. Gives none without a clear lead. */
+function likelyMajority(items: Float64Array): number | undefined {
   let candidate = 0;
-  for (let probe = 0, lead = 0; probe < PROBES; probe++) {
+  let lead = 0;
+  for (let probe = 0; probe < PROBES; probe++) {
     const item = items[Math.floor(((probe + 0.5) * items.length) / PROBES)];
     if (lead === 0) candidate = item;
     lead += item === candidate ? 1 : -1;
   }
-  return candidate;
+  return lead >= MIN_LEAD ? candidate : undefined;
 }
 
 export function writeItems(writer: BitWriter, items: Float64Array): void {
@@ -61,16 +65,26 @@ export function writeSparse(writer: BitWriter, sparse: Sparse): void {
 
 export function readItems(reader: BitReader, items: Float64Array): void {
   if (reader.read(1)) return readBinned(reader, items);
-  items.fill(readSigned(reader));
-  const count = readNumber(reader, items.length);
-  if (count === 0) return;
+  const { usual, gaps, others } = readSparse(reader, items.length);
+  items.fill(usual);
+  for (let i = 0, at = 0; i < gaps.length; i++, at++) {
+    at += gaps[i];
+    items[at | 0] = others[i];
+  }
+}
+
+/** Reads a sparse list after its first bit, and checks that it fits in `length` items. */
+export function readSparse(reader: BitReader, length: number): Sparse {
+  const usual = readSigned(reader);
+  const count = readNumber(reader, length);
+  if (count === 0) return { usual, gaps: NO_ITEMS, others: NO_ITEMS };
   const gaps = scratch.floats(count);
   const others = scratch.floats(count);
   readBinned(reader, gaps);
   readBinned(reader, others);
-  for (let i = 0, at = 0; i < count; i++, at++) {
-    at += gaps[i];
-    ensure(gaps[i] >= 0 && at < items.length);
-    items[at | 0] = others[i];
+  for (let i = 0, taken = 0; i < count; i++) {
+    taken += gaps[i] + 1;
+    ensure(gaps[i] >= 0 && taken <= length);
   }
+  return { usual, gaps, others };
 }

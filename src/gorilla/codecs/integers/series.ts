@@ -4,7 +4,7 @@ import type { BitWriter } from "../bit-writer.js";
 import { readNumber, readSigned, writeNumber, writeSigned } from "../numbers.js";
 import { scratch } from "../scratch.js";
 import { choosePredictor, PLAIN } from "./choose-predictor.js";
-import { asSparse, readItems, type Sparse, writeItems, writeSparse } from "./items.js";
+import { asSparse, readItems, readSparse, type Sparse, writeItems, writeSparse } from "./items.js";
 import {
   restore,
   AVERAGE,
@@ -17,6 +17,9 @@ import {
 /** Items stay below this in magnitude, which keeps every error and range exact in a double. */
 export const SERIES_LIMIT = 2 ** 50;
 const MAX_SMOOTHING = 8;
+/** How a steady series starts: a base of 0, a divisor of 1, no predictor and a sparse list. */
+const STEADY_HEAD = 0b1_1_00_0;
+const STEADY_HEAD_BITS = 5;
 
 /** A way to write a column, with its likely size. The last steps are left until it is chosen. */
 export interface Plan {
@@ -83,6 +86,13 @@ export function readSeries(reader: BitReader, items: Float64Array, denominator =
   const parameter = kind === EARLIER || kind === AVERAGE ? readNumber(reader, limit - 1) + 1 : 0;
   readItems(reader, items);
   restore({ kind, parameter }, items, divisor, base, denominator);
+}
+
+/** Reads a series as `planSteady` writes it, without spelling it out. Any other is left unread. */
+export function readSteady(reader: BitReader, length: number): Sparse | undefined {
+  if (reader.peek() >>> (32 - STEADY_HEAD_BITS) !== STEADY_HEAD) return undefined;
+  reader.skip(STEADY_HEAD_BITS);
+  return readSparse(reader, length);
 }
 
 function commonDivisor(items: Float64Array, base: number): number {
