@@ -19,7 +19,7 @@ const ramp = (name, length) => Array.from({ length }, (_, i) => [name, i, i]);
 
 test("packs a gzipped table of sensors, says what it passed over, and unpacks it", async () => {
   write("plant.csv.gz", gzipSync("time,in,out\ns,°C,°C\n60,1.5,n/a\n120,(2),9007199254740993\n"));
-  const packed = await run("pack", "plant.csv.gz");
+  const packed = await run("pack", "plant.csv.gz", "--quiet");
   expect(packed.status).toBe(0);
   expect(packed.lastLine).toMatch(/^3 points, \d+ bytes, verified$/);
   expect(packed.stderr).toBe(
@@ -30,6 +30,13 @@ test("packs a gzipped table of sensors, says what it passed over, and unpacks it
   expect(await printed("unpack", "plant.gorilla", "--timestamps", "epoch")).toBe(
     "series,timestamp,value\nin,60,1.5\nin,120,-2\nout,120,9007199254740993\n",
   );
+});
+
+test("warns of names that look alike, and keeps both", async () => {
+  write("a.csv", "time,tag,value\n1,inlet,1\n2,Inlet.,2");
+  const { stderr } = await run("pack", "a.csv", "--series", "tag", "--quiet");
+  expect(stderr).toBe('a.csv: kept "inlet" and "Inlet." apart, though they look alike\n');
+  expect(await printed("inspect", "a.gorilla")).toContain("2 series");
 });
 
 test.each(["csv", "ndjson"])("what it unpacks as %s packs to the same file", async (format) => {

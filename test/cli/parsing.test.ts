@@ -174,6 +174,7 @@ test.each([
   ["time,room,celsius\n1,hall,3", 2, /"hall" in the column "room".*--series/],
   ['[{"timestamp":1,"value":1},', 1, /never closed/],
   ["timestamp,value\n", 1, /no rows/],
+  ["timestamp,inlet,outlet\n", 1, /no rows/],
   ["", 1, /empty/],
   ['{"timestamp":1,"value":1}\n\n{"timestamp":2,"value":true}', 3, /"true" is not a number/],
   ['{"timestamp":1,"value":1}\n{"timestamp":2', 2, /not valid JSON/],

@@ -33,6 +33,10 @@ export class Analysis {
     return this.trends.size;
   }
 
+  seriesNames(): Iterable<string> {
+    return this.trends.keys();
+  }
+
   add([series, , exact]: Reading): void {
     const value = Number(exact);
     const trend = this.trends.get(series) ?? new Trend();

@@ -7,6 +7,7 @@ import { Pass } from "../parse/pass.js";
 import type { Progress } from "../progress.js";
 import { Analysis } from "./analysis.js";
 import { Digests } from "./digests.js";
+import { describeLookalikes } from "./lookalikes.js";
 import type { Output } from "./output.js";
 import { store, verify } from "./storage.js";
 
@@ -23,7 +24,7 @@ export interface Packed {
   points: number;
   bytes: number;
   analysis: Analysis;
-  omissions: string[];
+  warnings: string[];
 }
 
 /** Archives one input. Its file appears only once it has been verified. */
@@ -46,7 +47,8 @@ export async function packInput(input: Input, job: Job): Promise<Packed> {
       }),
     );
     await store(pages, draft);
-    return { analysis, digests, omissions: pass.omissions.describe() };
+    const warnings = [...pass.omissions.describe(), ...describeLookalikes(analysis.seriesNames())];
+    return { analysis, digests, warnings };
   }
 
   try {

@@ -33,7 +33,7 @@ export async function packAll(
   for (const argument of inputs) {
     try {
       const packed = await packInput(await find(argument), job);
-      for (const omission of packed.omissions) warn(`${argument}: ${omission}`);
+      for (const warning of packed.warnings) warn(`${argument}: ${warning}`);
       results.push(packed);
     } catch (error) {
       fail(explain(argument, error));

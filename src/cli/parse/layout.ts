@@ -90,7 +90,11 @@ function headerOverTimes(top: Split[][], head: readonly string[]): Header | unde
 function headerByContent(top: Split[][], head: readonly string[]): Header {
   const lines = top.map(likeliest).filter(({ cells }) => cells.length > 0);
   const start = lines.findIndex(({ cells }) => cells.some(looksLikeTimestamp));
-  if (start < 0) throw noHeader(1);
+  if (start < 0) {
+    const last = lines.at(-1);
+    if (!last || !namesTime(last.cells)) throw noHeader(1);
+    throw new InputError("no rows of data follow the header", last.index + 1);
+  }
   const { index, cells } = lines[start];
   const delimiter =
     DELIMITERS.find((mark) => head[index].trimEnd().endsWith(mark) && cells.length === 1) ??

@@ -63,14 +63,19 @@ export class Pass {
   }
 
   private passesOver(row: Row): boolean {
+    const reason = this.reasonToPassOver(row);
+    if (reason === "totals" || reason === "note") this.footer ??= row;
+    if (reason) this.omissions.addRow(row.line, reason);
+    return reason !== undefined;
+  }
+
+  /** Words above the data are its units. Below it, only totals and notes are believed. */
+  private reasonToPassOver(row: Row): string | undefined {
     const kind = asideOf(row);
-    if (kind === undefined) return false;
-    if (!this.hasData && kind !== "totals" && kind !== "blank") {
-      if (this.omissions.rows.count >= MAX_UNITS_ROWS) return false;
-    } else if (kind === "units") return false;
-    else if (kind !== "blank") this.footer ??= row;
-    this.omissions.addRow(row.line, kind === "blank" ? "no timestamp or value" : kind);
-    return true;
+    if (kind === "blank") return "no timestamp or value";
+    if (kind === undefined || kind === "totals") return kind;
+    if (this.hasData) return kind === "note" ? kind : undefined;
+    return this.omissions.rows.count < MAX_UNITS_ROWS ? "units" : undefined;
   }
 
   /** A cell in doubt has no point, and keeps this pass from being the last. */

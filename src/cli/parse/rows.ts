@@ -27,7 +27,9 @@ export function readRows(
     const actual = utf16Of(start) ?? encoding;
     const text = new TextDecoder(actual).decode(start);
     if (text.includes("\0")) {
-      throw new InputError("is not text. Name a CSV or JSON file, which may be gzipped");
+      throw new InputError(
+        "is not text, since it has a NUL byte. Name a CSV or JSON file, which may be gzipped",
+      );
     }
     return /^\s*\[\s*([[\]{]|$)/.test(text)
       ? jsonRows(arrayObjects(decode(whole, actual)), selection)
