@@ -54,8 +54,8 @@ export function decodeBlockInto(
   start: number,
 ): number {
   const { min, max } = block;
-  const rows = columns.timestamps.subarray(start, start + block.count);
-  const values = wordsOf(columns.values.subarray(start, start + block.count));
+  const { timestamps: rows, values: floats } = rowsOf(columns, start, block.count);
+  const values = wordsOf(floats);
   const whole = isWithin(block, settings);
   // If this fails, the long way names the cause.
   if (whole && rows instanceof Float64Array && block.decodeNumbers?.(rows, values))
@@ -76,6 +76,14 @@ export function decodeBlockInto(
     convertToNumbers(columns.timestamps.subarray(start, start + count), block);
   }
   return count;
+}
+
+function rowsOf(columns: AnyColumns, start: number, count: number): AnyColumns {
+  if (count === columns.values.length) return columns;
+  return {
+    timestamps: columns.timestamps.subarray(start, start + count),
+    values: columns.values.subarray(start, start + count),
+  };
 }
 
 /** A block's least and greatest timestamp. Only decoding tells those of gorilla_stream. */

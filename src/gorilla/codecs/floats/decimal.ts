@@ -168,7 +168,8 @@ export function readDecimal(reader: BitReader, column: Words, readNested: Nested
   readItems(reader, corrections);
   if (exceptionCount === 0) return applyCorrections(column, corrections);
   readNested(reader, sources.subarray(2 * scaled.length));
-  applyWithExceptions(column, corrections, sources, 2 * scaled.length);
+  const firstException = 2 * scaled.length;
+  ensure(applyWithExceptions(column, corrections, sources, firstException) === firstException);
 }
 
 function applyCorrections(column: Words, corrections: Float64Array): void {
@@ -182,13 +183,16 @@ function applyCorrections(column: Words, corrections: Float64Array): void {
   }
 }
 
-/** Chooses each value's source with a mask, as a branch on it could not be predicted. */
+/**
+ * Returns how many words of scaled values it took. A mask chooses each value's source, as a branch
+ * could not be predicted.
+ */
 function applyWithExceptions(
   column: Words,
   corrections: Float64Array,
   sources: Words,
   firstException: number,
-): void {
+): number {
   let scaled = 0;
   let exception = firstException | 0;
   for (let i = 0, at = 0, end = corrections.length; i < end; i++, at = (at + 2) | 0) {
@@ -205,5 +209,5 @@ function applyWithExceptions(
     column[at + HIGH] = sources[from + HIGH];
     if ((low ^ before) < 0) column[at + HIGH] += (units >> 31) + below(low, units);
   }
-  ensure(scaled === firstException);
+  return scaled;
 }

@@ -89,9 +89,13 @@ export function readDictionary(reader: BitReader, column: Words, readNested: Nes
   const entries = scratch.ints(2 * size);
   readNested(reader, entries);
   readSeries(reader, places);
-  for (let i = 0; i < places.length; i++) {
+  lookUp(entries, places, column);
+}
+
+function lookUp(entries: Words, places: Float64Array, column: Words): void {
+  for (let i = 0, end = places.length, size = entries.length >> 1; i < end; i++) {
     const place = places[i] | 0;
-    ensure(place >= 0 && place < size);
+    if (place < 0 || place >= size) ensure(false);
     column[2 * i] = entries[2 * place];
     column[2 * i + 1] = entries[2 * place + 1];
   }

@@ -10,6 +10,11 @@ import { chooseBins, MAX_BINS } from "./bins.js";
 
 /** One load gives 25 bits. Of a longer offset, the rest is a tail, stored after all heads. */
 const MAX_HEAD_BITS = 24;
+/**
+ * How many items one call reads. V8 compiles a longer loop before it has seen the statements after
+ * it, and may then fall back to its interpreter at the end of every call.
+ */
+const STRIP = 512;
 
 // The list in hand. These are fixed tables, for the reason given in `scratch.ts`.
 const lowers = /* @__PURE__ */ new Float64Array(MAX_BINS);
@@ -59,11 +64,11 @@ export function writeBinned(writer: BitWriter, items: Float64Array): void {
     for (let i = 0; i < weights.length - 1; i++) writeNumber(writer, weights[i] - 1);
     writeSymbols(writer, symbols, weights, precision);
   }
-  if (offsetBits > 0) writeHeads(writer, items, symbols);
+  if (offsetBits > 0) writer.writeFields(headFields(items, symbols));
   if (offsetBits > MAX_HEAD_BITS) writeTails(writer, items, symbols);
 }
 
-function writeHeads(writer: BitWriter, items: Float64Array, symbols: Uint8Array): void {
+function headFields(items: Float64Array, symbols: Uint8Array): Int32Array {
   const fields = scratch.ints(items.length);
   for (let i = 0, end = items.length; i < end; i++) {
     const symbol = symbols[i];
@@ -72,7 +77,7 @@ function writeHeads(writer: BitWriter, items: Float64Array, symbols: Uint8Array)
     const isShort = (head - (shape >> 5)) >> 31;
     fields[i] = (head << 5) + (shape & ~(isShort << 5)) + isShort;
   }
-  writer.writeFields(fields);
+  return fields;
 }
 
 function writeTails(writer: BitWriter, items: Float64Array, symbols: Uint8Array): void {
@@ -92,28 +97,35 @@ export function readBinned(reader: BitReader, items: Float64Array): void {
     offsetBits = Math.max(offsetBits, setBin(symbol, lower, maxOffset));
     upper = lower + maxOffset;
   }
-  const code = readCode(reader, count);
-  if (offsetBits === 0) return readBins(reader, items, code);
+  const cursor = readCode(reader, count);
   const hasTails = offsetBits > MAX_HEAD_BITS;
   for (let symbol = 0; symbol < count; symbol++) {
     bases[symbol] = hasTails ? symbol << MAX_HEAD_BITS : lowers[symbol];
   }
-  readHeads(reader, items, code);
-  if (hasTails) readTails(reader, items);
+  const { view } = reader;
+  const codeEnd = cursor.headAt;
+  for (let start = 0; start < items.length; start += STRIP) {
+    const end = Math.min(start + STRIP, items.length);
+    if (offsetBits > 0) readHeads(view, cursor, items, start, end);
+    else readBins(view, cursor, items, start, end);
+  }
+  ensure(cursor.state === 0 && cursor.codeAt === codeEnd);
+  reader.position = hasTails ? readTails(view, cursor.headAt, items) : cursor.headAt;
 }
 
-/** The entropy code of the bins: its first state and its length. */
-interface Code {
+/** How far reading has come: the state of the bins' entropy code, and two positions in bits. */
+interface Cursor {
   state: number;
-  bits: number;
+  codeAt: number;
+  headAt: number;
 }
 
 /** Also fills the decoding table. */
-function readCode(reader: BitReader, symbols: number): Code {
+function readCode(reader: BitReader, symbols: number): Cursor {
   if (symbols === 1) {
     // One state, which takes no bits and leads to itself.
     decodingTable[0] = 0;
-    return { state: 0, bits: 0 };
+    return { state: 0, codeAt: reader.position, headAt: reader.position };
   }
   const precision = reader.read(4);
   ensure(precision >= MIN_PRECISION && precision <= MAX_PRECISION);
@@ -126,69 +138,105 @@ function readCode(reader: BitReader, symbols: number): Code {
   weights.push(rest);
   const bits = readNumber(reader, 8 * reader.view.byteLength);
   fillDecodingTable(decodingTable, weights, precision);
-  return { state: reader.read(precision), bits };
+  const state = reader.read(precision);
+  return { state, codeAt: reader.position, headAt: (reader.position + bits) | 0 };
 }
 
-/**
- * The `count & 31` bits at a position, up to 25. A shift uses five bits of its count, so `~count`
- * drops the rest. V8 inlines a constant with no check, which it cannot do for a declared function.
- */
-const bitsAt = (view: DataView, position: number, count: number): number =>
-  ((view.getInt32(position >> 3) << (position & 7)) >>> 1) >> ~count;
+// The next four are constants because V8 inlines those with no check, unlike declared functions.
 
-function readBins(reader: BitReader, items: Float64Array, code: Code): void {
-  const { view } = reader;
-  let state = code.state | 0;
-  let at = reader.position | 0;
-  for (let i = 0, end = items.length; i < end; i = (i + 1) | 0) {
+/** A word whose first 25 bits or more are those at a position. */
+const wordAt = (view: DataView, position: number): number =>
+  view.getInt32(position >> 3) << (position & 7);
+
+/** The first `count & 31` bits of a word. A shift uses five bits of its count, so `~count` is the rest. */
+const leading = (word: number, count: number): number => (word >>> 1) >> ~count;
+
+/** The state that follows an entry of the decoding table, given the code's next bits. */
+const nextState = (entry: number, word: number): number =>
+  ((entry >> 16) + leading(word, entry)) | 0;
+
+/** Reads the head of item `i`, whose bin `entry` names, and returns the position after it. */
+const readHead = (
+  view: DataView,
+  at: number,
+  entry: number,
+  items: Float64Array,
+  i: number,
+): number => {
+  const symbol = (entry >> 8) & 255;
+  const shape = shapes[symbol];
+  const long = leading(wordAt(view, at), shape);
+  const excess = (long - ((shape >> 5) << 1)) | 0;
+  // A short head is `long` without its last bit, and any other is `long - shortHeads`.
+  const isShort = excess >> 31;
+  items[i] = bases[symbol] + ((long + (excess & ~isShort)) >> 1);
+  return (((at + (shape & 31)) | 0) + isShort) | 0;
+};
+
+function readBins(
+  view: DataView,
+  cursor: Cursor,
+  items: Float64Array,
+  start: number,
+  end: number,
+): void {
+  let state = cursor.state | 0;
+  let at = cursor.codeAt | 0;
+  for (let i = start; i < end; i++) {
     const entry = decodingTable[state];
-    state = ((entry >> 16) + bitsAt(view, at, entry)) | 0;
+    state = nextState(entry, wordAt(view, at));
     at = (at + (entry & 31)) | 0;
     items[i] = lowers[(entry >> 8) & 255];
   }
-  reader.skip(code.bits);
-  ensure(at === reader.position && state === 0);
+  cursor.state = state;
+  cursor.codeAt = at;
 }
 
-/** Follows the code and the heads after it side by side, as neither waits for the other. */
-function readHeads(reader: BitReader, items: Float64Array, code: Code): void {
-  const { view } = reader;
-  const codeEnd = (reader.position + code.bits) | 0;
-  let state = code.state | 0;
-  let codeAt = reader.position | 0;
-  let headAt = codeEnd;
-  for (let i = 0, end = items.length; i < end; i = (i + 1) | 0) {
+/**
+ * Follows the code and the heads after it side by side, as neither waits for the other. It takes
+ * two items a step, since one word holds the code of both.
+ */
+function readHeads(
+  view: DataView,
+  cursor: Cursor,
+  items: Float64Array,
+  start: number,
+  end: number,
+): void {
+  let state = cursor.state | 0;
+  let codeAt = cursor.codeAt | 0;
+  let headAt = cursor.headAt | 0;
+  const isOdd = (end - start) & 1;
+  if (isOdd) {
     const entry = decodingTable[state];
-    state = ((entry >> 16) + bitsAt(view, codeAt, entry)) | 0;
+    state = nextState(entry, wordAt(view, codeAt));
     codeAt = (codeAt + (entry & 31)) | 0;
-
-    const symbol = (entry >> 8) & 255;
-    const shape = shapes[symbol];
-    const long = bitsAt(view, headAt, shape);
-    const excess = (long - ((shape >> 5) << 1)) | 0;
-    // A short head is `long` without its last bit, and any other is `long - shortHeads`.
-    const isShort = excess >> 31;
-    headAt = (((headAt + (shape & 31)) | 0) + isShort) | 0;
-    items[i] = bases[symbol] + ((long + (excess & ~isShort)) >> 1);
+    headAt = readHead(view, headAt, entry, items, start);
   }
-  ensure(codeAt === codeEnd && state === 0);
-  reader.position = headAt;
+  for (let i = (start + isOdd) | 0; i < end; i = (i + 2) | 0) {
+    const word = wordAt(view, codeAt);
+    const first = decodingTable[state];
+    const second = decodingTable[nextState(first, word)];
+    state = nextState(second, word << first);
+    codeAt = (codeAt + ((first + second) & 31)) | 0;
+    headAt = readHead(view, headAt, first, items, i);
+    headAt = readHead(view, headAt, second, items, (i + 1) | 0);
+  }
+  cursor.state = state;
+  cursor.codeAt = codeAt;
+  cursor.headAt = headAt;
 }
 
-function readTails(reader: BitReader, items: Float64Array): void {
-  const { view } = reader;
-  let at = reader.position | 0;
+function readTails(view: DataView, position: number, items: Float64Array): number {
+  let at = position | 0;
   for (let i = 0, end = items.length; i < end; i++) {
     const symbolAndHead = items[i] | 0;
     const symbol = symbolAndHead >>> MAX_HEAD_BITS;
     const head = symbolAndHead & ((1 << MAX_HEAD_BITS) - 1);
     const bits = tailBits[symbol];
-    const tail =
-      bits <= MAX_HEAD_BITS
-        ? bitsAt(view, at, bits)
-        : (bitsAt(view, at, bits - 16) << 16) | bitsAt(view, at + bits - 16, 16);
+    const tail = leading(wordAt(view, at) | (wordAt(view, at + 16) >>> 16), bits);
     at = (at + bits) | 0;
     items[i] = lowers[symbol] + (head * (1 << bits) + tail);
   }
-  reader.position = at;
+  return at;
 }
