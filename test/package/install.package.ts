@@ -9,7 +9,11 @@ import { documentedExamples } from "../docs/examples.js";
 import { gitUrl, pack, project, run } from "./projects.js";
 
 const RUNTIMES = ["node@26", "deno@2", "bun@1"];
-const NEEDS_PEER = { "headgate/rxjs": "rxjs", "headgate/ix": "ix" };
+const NEEDS_PEER = {
+  "headgate/rxjs": "rxjs",
+  "headgate/ix": "ix",
+  "headgate/otel": "@opentelemetry/api",
+};
 const entryPoints = Object.keys(manifest.exports)
   .filter((entry) => entry !== "./package.json")
   .map((entry) => `headgate${entry.slice(1)}`);
