@@ -19,6 +19,7 @@ export type {
   ReadableStreamLike,
   ResponseLike,
 } from "./core/input.js";
+export { type MeterReading, meters } from "./core/meter.js";
 export type { BufferOptions } from "./core/overflow.js";
 export type {
   Awaitable,
@@ -54,6 +55,7 @@ export { filter } from "./operators/filter.js";
 export { flatMap, type FlatMapOptions } from "./operators/flat-map.js";
 export { idleTimeout } from "./operators/idle-timeout.js";
 export { map, scan, tap } from "./operators/map.js";
+export { meter } from "./operators/meter.js";
 export { prefetch } from "./operators/prefetch.js";
 export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";
 export {

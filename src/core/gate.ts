@@ -24,6 +24,11 @@ export interface GateKeeper {
   burstEnded?(): void;
 }
 
+/** Overhears the room that a gate reports. */
+export interface RoomListener {
+  heard(room: number): void;
+}
+
 const wakes = /* @__PURE__ */ sharedState("wakes", {
   deferred: undefined as Set<Gate> | undefined,
 });
@@ -44,6 +49,7 @@ export function withoutResuming(work: () => void): void {
 /** How a Headgate consumer inside an RxJS chain tells sources further up that it is full. */
 export class Gate implements Waiter {
   readonly keeper: GateKeeper;
+  listener: RoomListener | undefined;
   /** Synchronous sources, in the order in which RxJS would have run them: depth first. */
   #inOrder: Waiter[] | undefined;
   /** Set while one of those runs: where it, and any source that it starts, go if they must wait. */
@@ -102,13 +108,16 @@ export class Gate implements Waiter {
     this.#isSynchronous = waiter.isSynchronous === true;
     const room = this.keeper.wanted();
     if (room <= 0) this.#list(waiter);
+    this.listener?.heard(room);
     return room;
   }
 
   /** As {@link roomFor}, but `watcher` is woken at the next change of any kind. */
   watch(watcher: Waiter): number {
     (this.#watchers ??= new Set()).add(watcher);
-    return this.keeper.wanted();
+    const room = this.keeper.wanted();
+    this.listener?.heard(room);
+    return room;
   }
 
   /** Puts a synchronous source that was just woken back at the front, to go on after `turn`. */

@@ -74,7 +74,9 @@ export {
   timeoutWith,
 } from "./drop-ins/timing.js";
 
+export { type MeterReading, meters } from "../core/meter.js";
 export { broadcast, distribute, type ObservableHub, partition } from "./hubs.js";
 export { type BufferedOptions, fromOperator, toOperator } from "./lift.js";
+export { meter } from "./meter.js";
 export { asyncMap, asyncStream, batch, rateLimit, type TaskValue } from "./operators.js";
 export { toObservable } from "./to-observable.js";

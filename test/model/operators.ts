@@ -209,6 +209,8 @@ export const operators = {
 
   idleTimeout: (_, expected) => ({ expected, apply: hg.idleTimeout(2 ** 31 - 1) }),
 
+  meter: (_, expected) => ({ expected, apply: hg.meter("model") }),
+
   defer(world, expected) {
     const pace = world.planPace();
     return { expected, apply: (source) => hg.defer(() => pace(() => source)) };

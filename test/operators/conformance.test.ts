@@ -1,6 +1,6 @@
 import { asyncMap, asyncStream, batch, concat, defer, filter, flatMap } from "headgate";
 import { map, merge, prefetch, producer, rateLimit, retry, scan, stage } from "headgate";
-import { idleTimeout, take, takeWhile, tap } from "headgate";
+import { idleTimeout, meter, take, takeWhile, tap } from "headgate";
 import { describeConformance } from "../support/conformance.js";
 
 const twice = (n) => [n, -n - 1];
@@ -110,6 +110,7 @@ describeConformance("rateLimit", {
 });
 
 describeConformance("idleTimeout", { operator: () => idleTimeout(60_000) });
+describeConformance("meter", { operator: () => meter("conformance") });
 
 describeConformance("retry that gives up", { operator: () => retry({ count: 0 }) });
 describeConformance("retry after a failed attempt", {

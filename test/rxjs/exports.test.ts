@@ -29,6 +29,8 @@ test("Headgate's own names are exported beside them", () => {
     "broadcast",
     "distribute",
     "fromOperator",
+    "meter",
+    "meters",
     "rateLimit",
     "toObservable",
     "toOperator",

@@ -1,0 +1,44 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { findGate } from "../core/gate.js";
+import { checkMeterName, Meter } from "../core/meter.js";
+import { Stopwatch } from "../core/stopwatch.js";
+import { GateGauge } from "./gate-gauge.js";
+import { operate } from "./operate.js";
+import { relaying } from "./operator-subscriber.js";
+
+/**
+ * Counts the events that pass, and the time spent waiting for the source and for the consumer.
+ * `meters()` reads it while there is a subscription. The slow step of a chain lies after the last
+ * meter that mostly waits for its consumer.
+ *
+ * Like `tap`, it passes each event on at once, and demand crosses it unchanged.
+ *
+ * @example
+ * ```ts
+ * import { concatMap, meter, meters, range, timer } from "headgate/rxjs";
+ *
+ * range(1, 2).pipe(meter("rows"), concatMap(() => timer(200))).subscribe();
+ * timer(150).subscribe(() => {
+ *   const [rows] = meters();
+ *   console.log(rows.waitedForConsumer > rows.waitedForSource); // => true
+ * });
+ * ```
+ */
+export function meter<T>(name: string): MonoTypeOperatorFunction<T> {
+  checkMeterName(name);
+  return operate((source, subscriber) => {
+    const gate = findGate(subscriber);
+    const gauge = gate && GateGauge.of(gate);
+    const meter = new Meter(name, gauge?.full ?? new Stopwatch());
+    const send = (value: T): void => {
+      subscriber.next(value);
+      gauge?.eventPassed();
+    };
+    const metering = relaying(subscriber, (value: T) => meter.deliver(1, send, value, undefined));
+    metering.add(() => {
+      meter.stop();
+      gauge?.release();
+    });
+    meter.callSource(() => source.subscribe(metering));
+  });
+}
