@@ -1,37 +1,27 @@
-// Serves the demo page and the endless feed that it reads, on loopback.
-import type { ServerResponse } from "node:http";
+// Serves the demo's pages and the data that they read, on loopback.
 import { fileURLToPath } from "node:url";
-import { createServer } from "vite";
+import { createServer, type ViteDevServer } from "vite";
+import { generateArchive } from "./server/archive.js";
+import { sendReadings } from "./server/readings.js";
+import { sendRange } from "./server/send-range.js";
 
-const READINGS_PER_TICK = 40;
-const TICK_MS = 20;
-const trace = "0".repeat(1000);
+let archive: Promise<Buffer> | undefined;
 
-/** Sends up to 2,000 readings a second, of about 1 kB each, while the connection takes them. */
-function sendReadings(response: ServerResponse): void {
-  // Without no-store, Chromium itself reads the body ahead of the page.
-  response.writeHead(200, { "content-type": "application/x-ndjson", "cache-control": "no-store" });
-  let id = 0;
-  const timer = setInterval(() => {
-    if (response.writableNeedDrain) return;
-    const line = () => `${JSON.stringify({ id: id++, trace })}\n`;
-    response.write(Array.from({ length: READINGS_PER_TICK }, line).join(""));
-  }, TICK_MS);
-  response.on("close", () => clearInterval(timer));
+function configureServer({ middlewares }: ViteDevServer): void {
+  middlewares.use("/readings", (_request, response) => sendReadings(response));
+  middlewares.use("/plant.gorilla", (request, response, fail) => {
+    // It takes a second or two to make, so only the page that needs it waits.
+    archive ??= generateArchive();
+    archive.then((file) => sendRange(file, request, response), fail);
+  });
 }
 
 const server = await createServer({
   root: fileURLToPath(new URL(".", import.meta.url)),
   configFile: false,
+  appType: "mpa",
   server: { host: "127.0.0.1" },
-  plugins: [
-    {
-      name: "readings",
-      configureServer({ middlewares }) {
-        middlewares.use("/readings", (_request, response) => sendReadings(response));
-      },
-    },
-  ],
+  plugins: [{ name: "data", configureServer }],
 });
 await server.listen();
 console.log(`The demo is at ${server.resolvedUrls?.local[0]}`);

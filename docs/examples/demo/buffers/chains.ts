@@ -1,11 +1,12 @@
 import { defer, ndjson } from "headgate";
 import * as headgate from "headgate/rxjs";
 import * as rxjs from "rxjs";
+import { pace } from "../pace.js";
 
 /** A chain is stopped at this many waiting readings, so that the tab survives. */
 export const LIMIT = 20_000;
 
-export interface Meter {
+export interface Tally {
   received: number;
   handled: number;
   status: string;
@@ -13,7 +14,7 @@ export interface Meter {
 
 type Library = Pick<typeof rxjs, "concatMap" | "from" | "takeUntil" | "takeWhile" | "tap">;
 
-export const buffered = ({ received, handled }: Meter): number => received - handled;
+export const buffered = ({ received, handled }: Tally): number => received - handled;
 
 const readings = defer(() => fetch("/readings")).pipe(ndjson());
 
@@ -25,31 +26,21 @@ export function startChain(
   { concatMap, from, takeUntil, takeWhile, tap }: Library,
   speed: () => number,
   stop: rxjs.Observable<unknown>,
-): Meter {
-  const meter: Meter = { received: 0, handled: 0, status: "Running" };
+): Tally {
+  const tally: Tally = { received: 0, handled: 0, status: "Running" };
   from(readings)
     .pipe(
       takeWhile(() => {
-        if (buffered(meter) < LIMIT) return true;
+        if (buffered(tally) < LIMIT) return true;
         throw new Error("its buffer would grow without end");
       }),
-      tap(() => meter.received++),
-      concatMap(slowConsumer(speed)),
+      tap(() => tally.received++),
+      concatMap(pace(speed)),
       takeUntil(stop),
     )
     .subscribe({
-      next: () => meter.handled++,
-      error: (error: Error) => (meter.status = `Stopped: ${error.message}`),
+      next: () => tally.handled++,
+      error: (error: Error) => (tally.status = `Stopped: ${error.message}`),
     });
-  return meter;
-}
-
-/** Timers are too coarse to wait for each reading, so it skips the wait while it is behind. */
-function slowConsumer(speed: () => number): () => Promise<void> {
-  let due = 0;
-  return async () => {
-    const now = performance.now();
-    due = Math.max(due, now - 50) + 1000 / speed();
-    if (due > now) await new Promise((resolve) => setTimeout(resolve, due - now));
-  };
+  return tally;
 }
