@@ -39,12 +39,17 @@ export function checkMeterName(name: string): string {
   return check("name", name, typeof name === "string" && name !== "", "a string that is not empty");
 }
 
+/** A stream may start inside the end of another, and must not keep that one's meter alive. */
+function firstRunning(meter: Meter | undefined): Meter | undefined {
+  return !meter || registry.running!.has(meter) ? meter : firstRunning(meter.next);
+}
+
 /** The counts of one meter in one running stream. */
 export class Meter {
   readonly #name: string;
   readonly #consumerFull: Stopwatch;
   readonly #rate: RecentRate;
-  #next = registry.ahead;
+  readonly #next = firstRunning(registry.ahead);
   #events = 0;
   #waitedForSource = 0;
   #waitedForConsumer = 0;
@@ -188,11 +193,11 @@ export class Meter {
  */
 export function meters(): MeterReading[] {
   const time = now();
-  const running = registry.running ?? new Set();
   const before = new Map<Meter | undefined, Meter[]>();
-  for (const meter of running) {
-    const next = meter.next && running.has(meter.next) ? meter.next : undefined;
-    if (!before.get(next)?.push(meter)) before.set(next, [meter]);
+  for (const meter of registry.running ?? []) {
+    const next = firstRunning(meter.next);
+    if (!before.has(next)) before.set(next, []);
+    before.get(next)!.push(meter);
   }
   const readBefore = (next: Meter | undefined): MeterReading[] =>
     (before.get(next) ?? []).flatMap((meter) => [...readBefore(meter), meter.read(time)]);

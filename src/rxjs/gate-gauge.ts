@@ -11,6 +11,8 @@ export class GateGauge implements RoomListener, Waiter {
   readonly #gate: Gate;
   readonly #reactsToAsking: boolean;
   #meters = 0;
+  /** Whether a source has been told of room since the last event. It will ask again after the next. */
+  #hasSourceAsked = false;
 
   /** The gate's gauge, until the matching call of {@link release}. */
   static of(gate: Gate): GateGauge {
@@ -35,12 +37,14 @@ export class GateGauge implements RoomListener, Waiter {
   }
 
   heard(room: number): void {
+    this.#hasSourceAsked = room > 0;
     this.full.setRunning(room <= 0);
   }
 
   /** A source that cannot pause never asks, so the gauge does after each event, if that is harmless. */
   eventPassed(): void {
-    if (this.#mayAsk) this.#ask();
+    if (this.#hasSourceAsked) this.#hasSourceAsked = false;
+    else if (this.#mayAsk) this.#ask();
     else this.full.setRunning(false);
   }
 

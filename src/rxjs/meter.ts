@@ -4,7 +4,7 @@ import { checkMeterName, Meter } from "../core/meter.js";
 import { Stopwatch } from "../core/stopwatch.js";
 import { GateGauge } from "./gate-gauge.js";
 import { operate } from "./operate.js";
-import { relaying } from "./operator-subscriber.js";
+import { OperatorSubscriber } from "./operator-subscriber.js";
 
 /**
  * Counts the events that pass, and the time spent waiting for the source and for the consumer.
@@ -34,7 +34,18 @@ export function meter<T>(name: string): MonoTypeOperatorFunction<T> {
       subscriber.next(value);
       gauge?.eventPassed();
     };
-    const metering = relaying(subscriber, (value: T) => meter.deliver(1, send, value, undefined));
+    // It stops before the ending is passed on, since `retry` or `repeat` may then start it anew.
+    const metering = new OperatorSubscriber<T>(subscriber, {
+      next: (value) => meter.deliver(1, send, value, undefined),
+      error(reason) {
+        meter.stop();
+        subscriber.error(reason);
+      },
+      complete() {
+        meter.stop();
+        subscriber.complete();
+      },
+    });
     metering.add(() => {
       meter.stop();
       gauge?.release();

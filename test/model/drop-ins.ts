@@ -70,6 +70,7 @@ const timings = {
   bufferTime: () => piped(hgRx.bufferTime(5, null, 4), hgRx.concatAll()),
   firstValueFrom: () => hgRx.concatMap((event) => hgRx.firstValueFrom(rx.of(event))),
   lastValueFrom: () => hgRx.concatMap((event) => hgRx.lastValueFrom(rx.of(event))),
+  meter: () => hgRx.meter("model"),
   delay: () => hgRx.delay(3),
   delayWhen: () => hgRx.delayWhen(() => rx.timer(3)),
   observeOn: () => hgRx.observeOn(rx.asyncScheduler),

@@ -1,6 +1,6 @@
 // Random chains of every public part, against an array model. docs/testing.md lists the settings.
 import { describe, expect, test } from "vitest";
-import { hg, uncalled } from "./api.js";
+import { hg, hgRx, uncalled } from "./api.js";
 import { findMismatch, sequence } from "./expectation.js";
 import { scenarios } from "./scenarios.js";
 import { runWatched } from "./watchdog.js";
@@ -13,7 +13,10 @@ const count = HEADGATE_CHAIN ? 1 : Number(HEADGATE_CHAINS);
 
 async function runChain(seed: number, chain: number) {
   const world = createWorld(seed, chain);
+  const countMeters = () => Math.max(hg.meters().length, hgRx.meters().length);
+  const before = countMeters();
   await runWatched(world, world.plan(scenarios));
+  if (countMeters() > before) world.faults.push("leftover meter: it outlived its stream");
   return world;
 }
 

@@ -37,6 +37,8 @@ describeConformance("RxJS rateLimit", {
   operator: () => fromOperator(headgate.rateLimit({ limit: 1_000_000, interval: 1 })),
 });
 
+describeConformance("RxJS meter", { operator: () => fromOperator(headgate.meter("conformance")) });
+
 describeConformance("RxJS concatMap", {
   operator: () => fromOperator(headgate.concatMap((event) => rx.of(event))),
 });

@@ -26,6 +26,7 @@ export const OTHER_FUNCTIONS = `
 
 /** The arguments of each operator that is simply applied to the input. */
 const operatorArguments = {
+  meter: ["kind"],
   audit: [soon],
   auditTime: [2],
   buffer: [ticks],

@@ -20,6 +20,7 @@ const engineOperators = {
   flatMap: engine.flatMap(wrap),
   lines: engine.lines(),
   map: engine.map(same),
+  meter: engine.meter("m"),
   ndjson: engine.ndjson(),
   prefetch: engine.prefetch(),
   rateLimit: engine.rateLimit({ limit: 1, interval: 1 }),

@@ -40,6 +40,15 @@ async function check(top, bottom) {
     await sleep(20);
     assert.ok(input.read > 0 && input.read <= 2000, `${name} read ${input.read}`);
   }
+  const metered = top.rx
+    .from(counter().events)
+    .pipe(top.rx.meter("top"), bottom.rx.meter("bottom"));
+  const subscription = metered.pipe(top.rx.concatMap(() => top.rx.NEVER)).subscribe();
+  assert.deepEqual(
+    bottom.meters().map(({ name }) => name),
+    ["top", "bottom"],
+  );
+  subscription.unsubscribe();
   const error = await top.toArray(new Response("", { status: 404 })).catch((reason) => reason);
   assert.ok(error instanceof bottom.HeadgateError && error instanceof bottom.HttpStatusError);
   assert.ok(
