@@ -3,11 +3,12 @@ import type { Outlet } from "../core/outlet.js";
 import { COMPLETED, type Ending } from "../core/protocol.js";
 import type { Producer } from "../core/roles.js";
 import type { Source } from "../core/source.js";
+import { cloningWriter } from "../credit/batch-writer.js";
+import { packError, unpackError } from "../credit/packed-error.js";
+import { Receiver } from "../credit/receiver.js";
+import { Sender } from "../credit/sender.js";
 import type { End, PortMessage } from "./messages.js";
 import type { PoolPlan } from "./options.js";
-import { packError, unpackError } from "./packed-error.js";
-import { Receiver } from "./receiver.js";
-import { Sender } from "./sender.js";
 import { Thread } from "./thread.js";
 
 /** Where a lane reports a failure before it ends, so that it cuts off no other lane's results. */
@@ -31,11 +32,11 @@ export class Lane<A, B> implements Producer {
     private readonly plan: PoolPlan<A>,
     private readonly owner: LaneOwner,
   ) {
-    this.receiver = new Receiver(this.outlet, this.thread.post, plan.settings);
+    this.receiver = new Receiver(this.outlet, this.thread.post, plan.settings.bytes.maxBytes);
     this.input = new Sender(
       new Link(outlet.link.run),
-      this.thread.post,
-      { bytes: plan.input.bytes, transfer: plan.settings.transfer },
+      cloningWriter(this.thread.post, plan.settings.transfer),
+      { bytes: plan.input.bytes },
       (ending, refused) => {
         this.inputEnd = { ending, refused };
         this.postInputEnd();

@@ -1,5 +1,6 @@
 import type { ByteLimit } from "../core/size/byte-limit.js";
-import type { PackedError } from "./packed-error.js";
+import type { Batch, Credit } from "../credit/messages.js";
+import type { PackedError } from "../credit/packed-error.js";
 
 /** What both ends of a port agree on. */
 export interface Settings {
@@ -7,20 +8,6 @@ export interface Settings {
   /** Without `sizeOf`, since a function cannot cross. */
   bytes: ByteLimit<unknown>;
   transfer: boolean;
-}
-
-/** From a receiver: `count` more events, `stride` to a message. It has passed `freed` bytes on. */
-export interface Credit {
-  type: "credit";
-  count: number;
-  stride: number;
-  freed: number;
-}
-
-export interface Batch {
-  type: "batch";
-  events: readonly unknown[];
-  bytes: number;
 }
 
 /** From a sender. `echo` marks a failure of the input that the operator only passed on. */

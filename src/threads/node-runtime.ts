@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { parentPort, Worker } from "node:worker_threads";
 import { HeadgateError } from "../core/errors.js";
-import { notCloneable } from "./packed-error.js";
+import { notCloneable } from "../credit/packed-error.js";
 import type { Runtime } from "./runtime.js";
 
 export const nodeRuntime: Runtime | undefined = {

@@ -6,10 +6,11 @@ import { refuse } from "../core/outlet.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { Run } from "../core/run.js";
 import { type Operator, type Source, sourceOf } from "../core/source.js";
+import { cloningWriter } from "../credit/batch-writer.js";
+import { packError, unpackError } from "../credit/packed-error.js";
+import { Sender } from "../credit/sender.js";
 import type { PortMessage, Settings } from "./messages.js";
-import { packError, unpackError } from "./packed-error.js";
 import type { ParentPort } from "./runtime.js";
-import { Sender } from "./sender.js";
 import { ThreadInput } from "./thread-input.js";
 import { webRuntime } from "./web-runtime.js";
 
@@ -66,7 +67,13 @@ class Service {
     private readonly port: ParentPort,
     private readonly settings: Settings,
   ) {
-    this.output = new Sender(this.link, port.post, settings, (ending) => void this.stop(ending));
+    const writer = cloningWriter(port.post, settings.transfer);
+    this.output = new Sender(
+      this.link,
+      writer,
+      { bytes: settings.bytes },
+      (ending) => void this.stop(ending),
+    );
     port.beforeExit?.(() => this.output.flush());
   }
 

@@ -1,9 +1,10 @@
 import type { Outlet } from "../core/outlet.js";
 import type { Ending } from "../core/protocol.js";
 import type { Producer } from "../core/roles.js";
-import type { Batch, Post, Settings } from "./messages.js";
-import { packError } from "./packed-error.js";
-import { Receiver } from "./receiver.js";
+import type { Batch } from "../credit/messages.js";
+import { packError } from "../credit/packed-error.js";
+import { Receiver } from "../credit/receiver.js";
+import type { Post, Settings } from "./messages.js";
 
 /** How many milliseconds of work a thread takes on at once. */
 const WORK_AHEAD = 20;
@@ -24,7 +25,7 @@ export class ThreadInput<T> implements Producer {
     private readonly post: Post,
     private readonly settings: Settings,
   ) {
-    this.receiver = new Receiver(this.outlet, post, settings);
+    this.receiver = new Receiver(this.outlet, post, settings.bytes.maxBytes);
   }
 
   accept(batch: Batch): void {

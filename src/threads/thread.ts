@@ -1,9 +1,9 @@
 import { nodeRuntime } from "#node-threads";
 import { invalidOption } from "../core/options.js";
 import { noop } from "../core/promises.js";
+import { packError } from "../credit/packed-error.js";
 import type { PortMessage, Post } from "./messages.js";
 import type { PoolPlan } from "./options.js";
-import { packError } from "./packed-error.js";
 import type { Port, WorkerLike } from "./runtime.js";
 import { webRuntime } from "./web-runtime.js";
 

@@ -1,6 +1,6 @@
 import { HeadgateError } from "../core/errors.js";
 import { reportUncaught } from "../core/promises.js";
-import { notCloneable } from "./packed-error.js";
+import { notCloneable } from "../credit/packed-error.js";
 import type { Port, Runtime } from "./runtime.js";
 
 function portOf(target: Worker): Port {

@@ -199,8 +199,8 @@ export function unpackError(packed: PackedError): unknown {
   return values[0];
 }
 
-export function notCloneable(cause: unknown): HeadgateError {
+export function notCloneable(cause: unknown, what = "An event"): HeadgateError {
   const detail = cause instanceof Error ? cause.message : describe(cause);
-  const message = `An event cannot be cloned to cross between threads: ${detail}`;
+  const message = `${what} cannot be cloned to cross between threads: ${detail}`;
   return new HeadgateError("NOT_CLONEABLE", message, { cause });
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { packError, unpackError } from "../../src/threads/packed-error.js";
+import { packError, unpackError } from "../../src/credit/packed-error.js";
 
 const cross = (reason) => unpackError(structuredClone(packError(reason)));
 const errorWith = (fields) => Object.assign(new Error("outer"), fields);
