@@ -1,0 +1,95 @@
+import type { HeadgateError } from "../core/errors.js";
+import type { Connection, Role } from "./connection.js";
+import { protocolError } from "./errors.js";
+import type { Message, ToClient } from "./messages.js";
+
+/** What a client needs of each stream that it reads. */
+export interface ClientStream {
+  /** The server is ready. */
+  wake(): void;
+  handle(message: Exclude<ToClient, { type: "ready" }>): void;
+  fail(reason: unknown): void;
+}
+
+const clients = new WeakMap<Connection, Client>();
+
+/** The reading side of a connection. It waits for the server, and numbers the streams. */
+export class Client implements Role<ToClient> {
+  /** Every stream that has a consumer, with its id once it has been opened. */
+  readonly #streams = new Map<ClientStream, number | undefined>();
+  readonly #byId = new Map<number, ClientStream>();
+  #latestId = 0;
+  #maxMessageBytes = 0;
+  /** The server's `maxMessageBytes`, once it is ready. */
+  #serverLimit: number | undefined;
+
+  /** The client on `connection`, which the first call makes. */
+  static on(connection: Connection, maxMessageBytes: number): Client {
+    const known = clients.get(connection);
+    const client = known ?? new Client(connection);
+    client.#maxMessageBytes = Math.max(client.#maxMessageBytes, maxMessageBytes);
+    clients.set(connection, client);
+    if (!known) connection.setClient(client);
+    return client;
+  }
+
+  private constructor(readonly connection: Connection) {}
+
+  get maxMessageBytes(): number {
+    return this.#maxMessageBytes;
+  }
+
+  get hasStreams(): boolean {
+    return this.#streams.size > 0;
+  }
+
+  get isReady(): boolean {
+    return this.#serverLimit !== undefined;
+  }
+
+  add(stream: ClientStream): void {
+    this.#streams.set(stream, undefined);
+    this.connection.watchPeer();
+  }
+
+  /** Gives the stream the next id, which its `open` must be the next to use. */
+  number(stream: ClientStream): number {
+    const id = ++this.#latestId;
+    this.#streams.set(stream, id);
+    this.#byId.set(id, stream);
+    return id;
+  }
+
+  remove(stream: ClientStream): void {
+    this.#byId.delete(this.#streams.get(stream) ?? 0);
+    this.#streams.delete(stream);
+    this.connection.watchPeer();
+  }
+
+  send(message: Message): void {
+    this.connection.send(message, this.#serverLimit);
+  }
+
+  // What the connection calls.
+
+  opened(): void {
+    this.send({ type: "hello" });
+  }
+
+  handle(message: ToClient): void {
+    if (message.type === "ready") {
+      if (this.isReady) return;
+      this.#serverLimit = message.maxMessageBytes;
+      for (const stream of [...this.#streams.keys()]) stream.wake();
+    } else if (message.id > this.#latestId) {
+      throw protocolError(`a message for stream ${message.id}, which was not opened`);
+    } else {
+      // The stream may have been cancelled while the message was on its way.
+      this.#byId.get(message.id)?.handle(message);
+    }
+  }
+
+  closed(reason: HeadgateError): void {
+    for (const stream of [...this.#streams.keys()]) stream.fail(reason);
+  }
+}

@@ -1,0 +1,127 @@
+import { closedError, HeadgateError } from "../core/errors.js";
+import { describe } from "../core/options.js";
+import { reportUncaught } from "../core/promises.js";
+import type { Ending } from "../core/protocol.js";
+import { warn } from "../core/warnings.js";
+import { packError, unpackError } from "../credit/packed-error.js";
+import type { Connection, Role } from "./connection.js";
+import { faultOf, HIDDEN_FAULT, protocolError } from "./errors.js";
+import type { End, Open, ToServer } from "./messages.js";
+import type { ServeSettings } from "./options.js";
+import { ServedStream } from "./served-stream.js";
+import type { SourceFactory } from "./types.js";
+
+/** The serving side of a connection. It admits streams, and decides what a client learns of errors. */
+export class Server implements Role<ToServer> {
+  readonly #streams = new Map<number, ServedStream>();
+  /** Streams that have ended, and whose sources are still starting or cleaning up. */
+  #lingering = 0;
+  #latestId = 0;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly factories: ReadonlyMap<string, SourceFactory>,
+    private readonly settings: ServeSettings,
+  ) {}
+
+  get maxMessageBytes(): number {
+    return this.settings.maxMessageBytes;
+  }
+
+  get hasStreams(): boolean {
+    return this.#streams.size > 0;
+  }
+
+  opened(): void {
+    this.connection.reply({ type: "ready", maxMessageBytes: this.maxMessageBytes });
+  }
+
+  handle(message: ToServer): void {
+    if (message.type === "hello") return this.opened();
+    if (message.type === "open") return this.#open(message);
+    if (message.id > this.#latestId) {
+      throw protocolError(`a ${message.type} for stream ${message.id}, which it has not opened`);
+    }
+    // The stream may have ended while the message was on its way.
+    if (message.type === "credit") return this.#streams.get(message.id)?.grant(message);
+    const thrown = this.#isPort ? message.thrown : undefined;
+    this.#stop(message.id, thrown ? unpackError(thrown) : closedError());
+  }
+
+  closed(reason: HeadgateError): void {
+    for (const id of this.#streams.keys()) this.#stop(id, reason);
+  }
+
+  get #isPort(): boolean {
+    return this.connection.transport.kind === "port";
+  }
+
+  #open(open: Open): void {
+    const { id, name } = open;
+    const { maxStreams, transfer, sizeOf } = this.settings;
+    if (id <= this.#latestId) throw protocolError(`stream ${id} after stream ${this.#latestId}`);
+    this.#latestId = id;
+
+    const factory = this.factories.get(name);
+    if (!factory) return this.#refuse(id, "UNKNOWN_SOURCE", `No source is named ${describe(name)}`);
+    // Without the second limit, a client could start any amount of work by cancelling each stream.
+    if (this.#streams.size >= maxStreams || this.#lingering > maxStreams) {
+      const message = `The connection has reached the server's maxStreams of ${maxStreams}`;
+      return this.#refuse(id, "LIMIT_EXCEEDED", message);
+    }
+    const writer = this.connection.transport.writerFor(open, transfer);
+    const onEnd = (ending: Ending, refused: boolean): void => this.#ended(open, ending, refused);
+    this.#streams.set(id, new ServedStream(open, factory, { writer, sizeOf, onEnd }));
+    this.connection.watchPeer();
+  }
+
+  #refuse(id: number, code: string, message: string): void {
+    this.connection.reply({ type: "end", id, error: { code, message } });
+  }
+
+  #ended({ id, name, maxMessageBytes }: Open, { failed, reason }: Ending, refused: boolean): void {
+    this.#stop(id, reason);
+    if (!failed) return this.connection.reply({ type: "end", id });
+    try {
+      const failure = this.#describeFailure(reason, name, refused);
+      this.connection.reply({ type: "end", id, ...failure }, maxMessageBytes);
+    } catch {
+      // The error is too large or unreadable, or `exposeErrors` threw.
+      this.connection.reply({ type: "end", id, ...this.#hide(name) });
+    }
+    try {
+      this.settings.onError?.(reason, name);
+    } catch (error) {
+      reportUncaught(error);
+    }
+  }
+
+  #describeFailure(reason: unknown, name: string, refused: boolean): Partial<End> {
+    if (this.#isPort) return { thrown: packError(reason) };
+    const { exposeErrors } = this.settings;
+    // Headgate's own refusal of an event tells nothing of the server. A getter's error might.
+    const isOwn = refused && reason instanceof HeadgateError;
+    const isExposed = isOwn || exposeErrors === true || (exposeErrors && exposeErrors(reason));
+    return isExposed === true ? { error: faultOf(reason) } : this.#hide(name);
+  }
+
+  #hide(name: string): Partial<End> {
+    if (!this.settings.onError) {
+      // The error itself is left out, since a client may be able to vary it without end.
+      const advice = "To see its error, pass onError to serveSources.";
+      warn("REMOTE_FAILED", `The served source ${describe(name)} failed. ${advice}`);
+    }
+    return { error: HIDDEN_FAULT };
+  }
+
+  #stop(id: number, reason: unknown): void {
+    const stream = this.#streams.get(id);
+    if (!stream) return;
+    this.#streams.delete(id);
+    this.connection.watchPeer();
+    const cleanUp = stream.stop(reason);
+    if (!cleanUp) return;
+    this.#lingering++;
+    void cleanUp.then(() => this.#lingering--);
+  }
+}
