@@ -5,10 +5,8 @@ import { launchChromium } from "./chromium.js";
 
 export const patiently = { timeout: 60_000 };
 
-/** Rewrites a picture in the docs, if HEADGATE_SCREENSHOT is 1. */
-export async function saveScreenshot(pageOrLocator, path) {
-  if (process.env.HEADGATE_SCREENSHOT === "1") await pageOrLocator.screenshot({ path });
-}
+/** Whether the tests also rewrite the pictures in the docs. */
+export const takesScreenshots = process.env.HEADGATE_SCREENSHOT === "1";
 
 async function printedOrigin({ stdout }) {
   for await (const line of from(stdout.iterator({ destroyOnReturn: false })).pipe(lines())) {

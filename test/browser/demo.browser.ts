@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
-import { patiently, saveScreenshot, useDemo } from "./demo-support.js";
+import { patiently, takesScreenshots, useDemo } from "./demo-support.js";
 
-const { open, text, count } = useDemo();
+const { open, text, count, expectToFitPhone } = useDemo();
 let page;
 
 beforeAll(async () => {
@@ -10,7 +10,7 @@ beforeAll(async () => {
 
 test("with a slow consumer, only stock RxJS piles readings up, until its limit", async () => {
   await expect.poll(() => count("#stock .buffered"), patiently).toBeGreaterThan(17_000);
-  await saveScreenshot(page, "docs/demo.png");
+  if (takesScreenshots) await page.screenshot({ path: "docs/demo.png" });
   await expect.poll(() => text("#stock .status"), patiently).toMatch(/^Stopped/);
   expect(await count("#stock .buffered")).toBe(20_000);
   expect(await page.locator("#stock polyline").getAttribute("points")).toMatch(/^\d.*,0$/);
@@ -28,3 +28,5 @@ test("with a fast consumer, both keep up after a restart", async () => {
   expect(await count("#stock .buffered")).toBeLessThan(5000);
   expect(await text("#headgate .status")).toBe("Running");
 });
+
+test("the page fits a phone", expectToFitPhone);

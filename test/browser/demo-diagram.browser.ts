@@ -1,0 +1,85 @@
+import { expect, test } from "vitest";
+import { WebSocket } from "ws";
+import { patiently, takesScreenshots, useDemo } from "./demo-support.js";
+
+const { open, text, count, origin, expectToFitPhone } = useDemo();
+let page;
+
+const setSpeed = (step, speed) =>
+  page.getByRole("slider", { name: `${step} speed` }).fill(String(speed));
+const marked = () => page.locator(".slow h2").allTextContents();
+const eventually = (read) => expect.poll(read, patiently);
+
+async function saveDiagram() {
+  // The rates take two seconds to settle.
+  await page.waitForTimeout(3000);
+  const style = ".chain { margin: 0 -20px !important; padding: 0 20px 8px !important }";
+  await page.locator(".chain").screenshot({ path: "docs/demo-diagram.png", style });
+}
+
+test("the mark moves to the step that a slider makes slow", async () => {
+  page = await open("/diagram/");
+  await setSpeed("Enrich", 50);
+  await eventually(marked).toEqual(["Enrich"]);
+  await eventually(() => count("#socket .for-output b")).toBeGreaterThan(50);
+  await eventually(() => count("#save .for-input b")).toBeGreaterThan(50);
+
+  await setSpeed("Enrich", 1000);
+  await setSpeed("Save", 50);
+  expect(await text("#save output")).toBe("50/s");
+  await eventually(marked).toEqual(["Save"]);
+  await eventually(() => text("#status")).toBe("The slow step is Save.");
+  await eventually(() => count("#enrich .for-output b")).toBeGreaterThan(50);
+
+  await setSpeed("Save", 1000);
+  await eventually(marked).toEqual(["Produce"]);
+  await expectToFitPhone();
+});
+
+test("a slow step in the page slows the source on the server", async () => {
+  page = await open("/diagram/");
+  await eventually(() => count("#produce .rate")).toBeGreaterThan(120);
+  if (takesScreenshots) await saveDiagram();
+
+  await setSpeed("Save", 50);
+  await eventually(async () => {
+    const rate = await count("#produce .rate");
+    return rate > 0 && rate < 90;
+  }).toBe(true);
+  await eventually(() => count("#produce .for-output b")).toBeGreaterThan(50);
+
+  await setSpeed("Save", 1000);
+  await eventually(() => count("#produce .rate")).toBeGreaterThan(120);
+});
+
+test("a lost connection is shown, and no step stays marked", async () => {
+  let socket;
+  page = await open("/diagram/", (next) =>
+    next.routeWebSocket("**/sources", (route) => (socket = route).connectToServer()),
+  );
+  await eventually(marked).toHaveLength(1);
+  await socket.close();
+  await eventually(() => text(".error")).toMatch(/^The chain has stopped: ./);
+  expect(await marked()).toEqual([]);
+  expect(await page.getByRole("slider", { name: "Save speed" }).isDisabled()).toBe(true);
+});
+
+test.each([
+  ["/sources", []],
+  ["/", ["vite-ping"]],
+])("the server accepts a WebSocket at %s only from its own origin", async (path, protocols) => {
+  const connectFrom = (claimed) =>
+    new Promise((resolve) => {
+      const url = origin().replace("http", "ws") + path;
+      const socket = new WebSocket(url, protocols, { origin: claimed });
+      socket.on("error", (error) => resolve(error.message));
+      socket.on("open", () => {
+        socket.close();
+        resolve("open");
+      });
+    });
+  for (const other of ["http://127.0.0.1:1", `${origin()}0`, "null", undefined]) {
+    expect(await connectFrom(other)).toMatch(/403/);
+  }
+  expect(await connectFrom(origin())).toBe("open");
+});
