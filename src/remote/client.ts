@@ -1,15 +1,19 @@
-import type { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/errors.js";
+import type { Batch } from "../credit/messages.js";
 import type { Connection, Role } from "./connection.js";
 import { protocolError } from "./errors.js";
-import type { Message, ToClient } from "./messages.js";
+import type { End, Message, ToClient } from "./messages.js";
 
 /** What a client needs of each stream that it reads. */
 export interface ClientStream {
   /** The server is ready. */
   wake(): void;
-  handle(message: Exclude<ToClient, { type: "ready" }>): void;
+  handle(message: Batch | End): void;
   fail(reason: unknown): void;
 }
+
+/** A peer that answers this many pings and has not said that it is ready has no server. */
+const MAX_PONGS_UNREADY = 3;
 
 const clients = new WeakMap<Connection, Client>();
 
@@ -19,6 +23,7 @@ export class Client implements Role<ToClient> {
   readonly #streams = new Map<ClientStream, number | undefined>();
   readonly #byId = new Map<number, ClientStream>();
   #latestId = 0;
+  #pongsUnready = 0;
   #maxMessageBytes = 0;
   /** The server's `maxMessageBytes`, once it is ready. */
   #serverLimit: number | undefined;
@@ -77,19 +82,31 @@ export class Client implements Role<ToClient> {
   }
 
   handle(message: ToClient): void {
-    if (message.type === "ready") {
-      if (this.isReady) return;
-      this.#serverLimit = message.maxMessageBytes;
-      for (const stream of [...this.#streams.keys()]) stream.wake();
-    } else if (message.id > this.#latestId) {
+    if (message.type === "ready") return this.#start(message.maxMessageBytes);
+    if (message.type === "pong") return this.#checkForServer();
+    if (message.id > this.#latestId) {
       throw protocolError(`a message for stream ${message.id}, which was not opened`);
-    } else {
-      // The stream may have been cancelled while the message was on its way.
-      this.#byId.get(message.id)?.handle(message);
     }
+    // The stream may have been cancelled while the message was on its way.
+    this.#byId.get(message.id)?.handle(message);
   }
 
   closed(reason: HeadgateError): void {
+    this.#failAll(reason);
+  }
+
+  #start(serverLimit: number): void {
+    if (this.isReady) return;
+    this.#serverLimit = serverLimit;
+    for (const stream of [...this.#streams.keys()]) stream.wake();
+  }
+
+  #checkForServer(): void {
+    if (this.isReady || ++this.#pongsUnready < MAX_PONGS_UNREADY) return;
+    this.#failAll(new HeadgateError("UNKNOWN_SOURCE", "The other end has not called serveSources"));
+  }
+
+  #failAll(reason: HeadgateError): void {
     for (const stream of [...this.#streams.keys()]) stream.fail(reason);
   }
 }

@@ -142,7 +142,6 @@ export class Connection implements TransportListener {
   }
 
   lost(reason: HeadgateError): void {
-    // A peer that only seems lost must not go on waiting.
     this.#close(reason, undefined, true);
   }
 
@@ -152,7 +151,7 @@ export class Connection implements TransportListener {
       case "ping":
         return this.reply({ type: "pong" });
       case "pong":
-        return;
+        return client?.handle(message);
       case "close":
         return this.#end(closedByPeer(message.error), false);
       // A greeting may come before its role does, which will then greet in turn.
@@ -172,7 +171,7 @@ export class Connection implements TransportListener {
     throw protocolError(`a message of type "${message.type}" to an end that takes none`);
   }
 
-  /** Tells the peer, and closes. */
+  /** Closes, and tells the peer, which may only seem to be gone. */
   #close(reason: HeadgateError, error?: Fault, isPeerGone = false): void {
     void quietly(() => this.send({ type: "close", error }));
     this.#end(reason, isPeerGone || (error !== undefined && this.transport.isCongested));

@@ -11,6 +11,7 @@ export type {
   Codec,
   PortLike,
   RemoteConnection,
+  RemoteSourceOptions,
   RemoteSources,
   SocketLike,
   SourceFactory,

@@ -17,6 +17,8 @@ export interface Open {
   arguments: readonly unknown[];
   maxBytes: number;
   maxMessageBytes: number;
+  /** The size of this message, which the transport adds on a socket. */
+  bytes?: number;
 }
 
 export interface End {
@@ -33,10 +35,10 @@ export type ToServer =
   | (Credit & { id: number })
   | { type: "cancel"; id: number; thrown?: PackedError };
 
-export type ToClient = { type: "ready"; maxMessageBytes: number } | (Batch & { id: number }) | End;
+export type ToClient =
+  { type: "ready"; maxMessageBytes: number } | (Batch & { id: number }) | End | { type: "pong" };
 
-export type Message =
-  ToServer | ToClient | { type: "ping" } | { type: "pong" } | { type: "close"; error?: Fault };
+export type Message = ToServer | ToClient | { type: "ping" } | { type: "close"; error?: Fault };
 
 /** A message as it arrives, before any check. */
 export type Fields = Record<string, unknown>;

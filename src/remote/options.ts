@@ -10,7 +10,7 @@ import {
 } from "../core/options.js";
 import { isFunction } from "../core/promises.js";
 import { MIN_MESSAGE_BYTES } from "./messages.js";
-import type { Codec } from "./types.js";
+import type { Codec, RemoteSourceOptions } from "./types.js";
 
 /** Options that both ends of a connection take. */
 export interface ConnectionOptions {
@@ -62,18 +62,8 @@ export interface ServeOptions extends ConnectionOptions {
   sizeOf?: (event: any) => number;
 }
 
-/** Options for {@link remoteSources}. */
-export interface RemoteOptions extends ConnectionOptions {
-  /**
-   * The most events of one stream that are on their way or waiting for the consumer.
-   * @defaultValue 1000
-   */
-  maxDemand?: number;
-  /**
-   * A stream also pauses while those events add up to this many bytes.
-   * @defaultValue 4 MiB
-   */
-  maxBytes?: number;
+/** Options for {@link remoteSources}. Its `maxDemand` and `maxBytes` are each source's defaults. */
+export interface RemoteOptions extends ConnectionOptions, RemoteSourceOptions {
   /**
    * Closes the connection when its last stream has ended, as suits one that `defer` makes.
    * @defaultValue false
@@ -103,13 +93,22 @@ export function serveSettings(options: ServeOptions): ServeSettings {
 }
 
 export function remoteSettings(options: RemoteOptions): RemoteSettings {
-  checkOptions(options);
-  const { maxDemand = DEFAULT_MAX_DEMAND, maxBytes = 4 * MIB, autoClose = false } = options;
+  const { autoClose = false } = checkOptions(options);
   return {
     ...connectionSettings(options, 16 * MIB),
+    ...creditLimits(options, { maxDemand: DEFAULT_MAX_DEMAND, maxBytes: 4 * MIB }),
+    autoClose: checkBoolean("autoClose", autoClose),
+  };
+}
+
+export function creditLimits(
+  options: RemoteSourceOptions,
+  defaults: Required<RemoteSourceOptions>,
+): Required<RemoteSourceOptions> {
+  const { maxDemand = defaults.maxDemand, maxBytes = defaults.maxBytes } = checkOptions(options);
+  return {
     maxDemand: checkInteger("maxDemand", maxDemand, 1),
     maxBytes: finite(checkLimit("maxBytes", maxBytes)),
-    autoClose: checkBoolean("autoClose", autoClose),
   };
 }
 

@@ -3,9 +3,15 @@ import { refuse } from "../core/outlet.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { Client } from "./client.js";
 import { Connection } from "./connection.js";
-import { type RemoteOptions, remoteSettings } from "./options.js";
+import { creditLimits, type RemoteOptions, remoteSettings } from "./options.js";
 import { RemoteStream } from "./remote-stream.js";
-import type { PortLike, RemoteSources, SocketLike, TypedRemoteSources } from "./types.js";
+import type {
+  PortLike,
+  RemoteSourceOptions,
+  RemoteSources,
+  SocketLike,
+  TypedRemoteSources,
+} from "./types.js";
 
 /**
  * Reads the sources that {@link serveSources} offers at the other end of a port, worker or WebSocket.
@@ -50,12 +56,13 @@ export function remoteSources(
   const client = Client.on(connection, settings.maxMessageBytes);
   return {
     ...connection.handle,
-    source<T>(name: string, argument?: unknown): Source<T> {
+    source<T>(name: string, argument?: unknown, limits: RemoteSourceOptions = {}): Source<T> {
       check("name", name, typeof name === "string", "a string");
+      const own = { ...settings, ...creditLimits(limits, settings) };
       return sourceOf((outlet) =>
         connection.reason
           ? refuse(outlet, connection.reason)
-          : new RemoteStream(outlet, client, { name, argument }, settings),
+          : new RemoteStream(outlet, client, { name, argument }, own),
       );
     },
   };

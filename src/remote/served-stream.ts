@@ -32,7 +32,7 @@ export class ServedStream {
   #stopped: { reason: unknown } | undefined;
 
   constructor(
-    private readonly open: Open,
+    readonly open: Open,
     private readonly factory: SourceFactory,
     private readonly output: Output,
   ) {

@@ -11,11 +11,15 @@ import type { ServeSettings } from "./options.js";
 import { ServedStream } from "./served-stream.js";
 import type { SourceFactory } from "./types.js";
 
+/** A stream keeps its argument, so the streams of a socket may together have sent this much. */
+const MAX_ARGUMENT_BYTES = 16_777_216;
+
 /** The serving side of a connection. It admits streams, and decides what a client learns of errors. */
 export class Server implements Role<ToServer> {
   readonly #streams = new Map<number, ServedStream>();
   /** Streams that have ended, and whose sources are still starting or cleaning up. */
   #lingering = 0;
+  #argumentBytes = 0;
   #latestId = 0;
 
   constructor(
@@ -69,10 +73,19 @@ export class Server implements Role<ToServer> {
       const message = `The connection has reached the server's maxStreams of ${maxStreams}`;
       return this.#refuse(id, "LIMIT_EXCEEDED", message);
     }
+    if (this.#argumentBytes >= MAX_ARGUMENT_BYTES) {
+      const message = `The open streams' arguments have reached ${MAX_ARGUMENT_BYTES} bytes`;
+      return this.#refuse(id, "LIMIT_EXCEEDED", message);
+    }
+    this.#argumentBytes += this.#sizeOf(open);
     const writer = this.connection.transport.writerFor(open, transfer);
     const onEnd = (ending: Ending, refused: boolean): void => this.#ended(open, ending, refused);
     this.#streams.set(id, new ServedStream(open, factory, { writer, sizeOf, onEnd }));
     this.connection.watchPeer();
+  }
+
+  #sizeOf({ bytes = 0 }: Open): number {
+    return this.#isPort ? 0 : bytes;
   }
 
   #refuse(id: number, code: string, message: string): void {
@@ -118,6 +131,7 @@ export class Server implements Role<ToServer> {
     const stream = this.#streams.get(id);
     if (!stream) return;
     this.#streams.delete(id);
+    this.#argumentBytes -= this.#sizeOf(stream.open);
     this.connection.watchPeer();
     const cleanUp = stream.stop(reason);
     if (!cleanUp) return;

@@ -31,6 +31,20 @@ export type SourceFactory = (
   context: WorkContext,
 ) => Awaitable<Input<unknown>>;
 
+/** How far ahead of its consumer a remote source is read. */
+export interface RemoteSourceOptions {
+  /**
+   * The most events of one stream that are on their way or waiting for the consumer.
+   * @defaultValue 1000
+   */
+  maxDemand?: number;
+  /**
+   * A stream also pauses while those events add up to this many bytes.
+   * @defaultValue 4 MiB
+   */
+  maxBytes?: number;
+}
+
 /** One end of a connection. */
 export interface RemoteConnection {
   /**
@@ -68,7 +82,7 @@ export interface RemoteSources extends RemoteConnection {
    * remote.close();
    * ```
    */
-  source<T = unknown>(name: string, argument?: unknown): Source<T>;
+  source<T = unknown>(name: string, argument?: unknown, options?: RemoteSourceOptions): Source<T>;
 }
 
 /** {@link RemoteSources} whose names, arguments and events have the types of the offered `Sources`. */
@@ -76,10 +90,10 @@ export interface TypedRemoteSources<Sources> extends RemoteConnection {
   /** As {@link RemoteSources.source}. */
   readonly source: <Name extends keyof Sources & string>(
     name: Name,
-    ...argument: Sources[Name] extends (argument: infer Argument, context: never) => unknown
+    ...rest: Sources[Name] extends (argument: infer Argument, context: never) => unknown
       ? undefined extends Argument
-        ? [argument?: Argument]
-        : [argument: Argument]
+        ? [argument?: Argument, options?: RemoteSourceOptions]
+        : [argument: Argument, options?: RemoteSourceOptions]
       : never
   ) => Source<
     Sources[Name] extends (...parameters: never) => infer Result ? EventOf<Awaited<Result>> : never

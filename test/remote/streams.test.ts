@@ -77,6 +77,14 @@ describe.each(["port", "socket"])("over a %s", (kind) => {
     for (let i = 0; i < 2 * limit; i++) expect((await iterator.next()).done).toBe(false);
   });
 
+  test("a source may have limits of its own", async () => {
+    const far = endless();
+    const { remote } = await link(kind, { far: far.source, upTo }, {}, { maxDemand: 500 });
+    await stick(remote.source("far", undefined, { maxDemand: 10 }));
+    await settle(remote, far);
+    expect(far.read).toBe(10);
+  });
+
   test("an event larger than maxBytes passes", async () => {
     const events = ["x".repeat(5000), "y".repeat(5000), "z"];
     const { remote } = await link(kind, { large: () => events }, {}, { maxBytes: 1 });
@@ -298,6 +306,7 @@ test.each([
   ["heartbeat", (port) => remoteSources(port, { heartbeat: 0 })],
   ["codec", (port) => remoteSources(port, { codec: JSON })],
   ["maxDemand", (port) => remoteSources(port, { maxDemand: Infinity })],
+  ["maxBytes", (port) => remoteSources(port).source("a", 1, { maxBytes: 0 })],
   ["name", (port) => remoteSources(port).source(1)],
 ])("a bad %s is refused at the call", async (name, call) => {
   const { clientEnd } = await pairs.port();

@@ -1,5 +1,6 @@
 import { HeadgateError } from "../../core/errors.js";
 import { describe } from "../../core/options.js";
+import { isFunction } from "../../core/promises.js";
 
 /** A cycle shows as nesting without end. */
 const MAX_DEPTH = 500;
@@ -17,10 +18,10 @@ export function toExactJson(values: readonly unknown[], noun: string): string {
   const check = new JsonCheck();
   for (const value of values) {
     if (check.accepts(value, 0)) continue;
+    const place = noun + check.path.slice(0, MAX_PATH).join("");
     throw new HeadgateError(
       "NOT_SERIALIZABLE",
-      `JSON cannot carry ${check.refused}, found at ${noun}${check.path.slice(0, MAX_PATH).join("")}. ` +
-        "Convert it first, or give both ends a codec.",
+      `JSON cannot carry ${check.refused}, found at ${place}. Convert it, or give both ends a codec.`,
     );
   }
   return check.hasNegativeZero ? stringifyKeepingSigns(values) : JSON.stringify(values);
@@ -41,6 +42,9 @@ class JsonCheck {
     if (typeof value !== "object") return this.#refuse(describe(value));
     if (depth === MAX_DEPTH) return this.#refuse(`a cycle, or nesting over ${MAX_DEPTH} deep`);
     if (!isPlain(value)) return this.#refuse(`an instance of ${value.constructor?.name}`);
+    if (isFunction((value as { toJSON?: unknown }).toJSON)) {
+      return this.#refuse("an object with a toJSON method");
+    }
     if (Array.isArray(value)) return this.#acceptsArray(value, depth + 1);
     return this.#acceptsRecord(value as Record<string, unknown>, depth + 1);
   }
