@@ -5,6 +5,7 @@ import { toConnect } from "../sources/to-connect.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
 import { RunningHub } from "./hub.js";
 import type { Router } from "./router.js";
+import { WATCHED } from "./watcher.js";
 
 /** Checks the options that every hub takes, and makes the object that users hold. */
 export function createHub<T, Options extends BranchOptions<T>>(
@@ -17,6 +18,7 @@ export function createHub<T, Options extends BranchOptions<T>>(
   checkBoolean("keepAlive", keepAlive);
   const hub = new RunningHub(toConnect(input), router, { demand, keepAlive });
   return {
+    [WATCHED]: hub,
     branch(branchOptions: Options = {} as Options): Source<T> {
       const reserved = [hub.join(branchOptions)];
       return sourceOf((outlet) => (reserved.pop() ?? hub.join(branchOptions)).connect(outlet));
@@ -24,5 +26,5 @@ export function createHub<T, Options extends BranchOptions<T>>(
     release: () => hub.release(),
     close: () => hub.close(),
     stats: () => hub.stats(),
-  };
+  } as Hub<T, Options>;
 }

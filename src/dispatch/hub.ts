@@ -15,11 +15,13 @@ import { Loans } from "./loans.js";
 import { Pending } from "./pending.js";
 import { Roster } from "./roster.js";
 import type { Router } from "./router.js";
+import type { HubWatcher, Watched } from "./watcher.js";
 
 /** The inside of a hub: the one consumer of the source, and the owner of the branches. */
 export class RunningHub<T, Options extends BranchOptions<T>>
-  implements Consumer<T>, BranchOwner<T, Options>
+  implements Consumer<T>, BranchOwner<T, Options>, Watched
 {
+  watcher: HubWatcher | undefined = undefined;
   readonly lends: boolean;
   readonly #source: Connect<T>;
   readonly #router: Router<T, Options>;
@@ -91,6 +93,10 @@ export class RunningHub<T, Options extends BranchOptions<T>>
         branch.stats((areWorkersBusy ? branch.demand : branch.room) === 0),
       ),
     };
+  }
+
+  get isOver(): boolean {
+    return this.#hasRunOut && this.#roster.size === 0;
   }
 
   // What the source calls.
@@ -167,6 +173,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     else this.#stop({ failed: false, reason });
     if (this.#roster.size === 0) this.#stall.stop();
     this.#alarm.stop();
+    this.watcher?.left(branch.stats(false));
+    if (this.watcher && this.isOver) this.watcher.ended();
     return this.#ending && this.#link.run.isCleaningUp ? this.#link.run.cleanedUp() : undefined;
   }
 
@@ -240,6 +248,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     else this.#stall.stop();
     if (this.#isHeldByBranch()) this.#alarm.start();
     else this.#alarm.stop();
+    if (this.watcher && this.isOver) this.watcher.ended();
   }
 
   #dispatch(): void {

@@ -12,6 +12,7 @@ import { prefetch } from "../operators/prefetch.js";
 import { failAll, guarded, outcomesOf, tasks, withContext } from "./handlers.js";
 import { type Batch, keyedBatches, MAX_HELD } from "./keyed-batches.js";
 import type { Message } from "./message.js";
+import { observed } from "./observer.js";
 import type { AnyOptions, BatcherOptions, BatchInfo } from "./options.js";
 import { checkConcurrency } from "./processors.js";
 import { startTime, type Telemetry } from "./telemetry.js";
@@ -82,9 +83,10 @@ function batcher(
     size: messages.length,
     trigger,
   });
+  const call = observed(telemetry, "handleBatch", handleBatch);
   const handle = guarded<Batch>(
     (batch, work) =>
-      handleBatch([...batch.messages], Object.assign(withContext(work, context), infoOf(batch))),
+      call([...batch.messages], Object.assign(withContext(work, context), infoOf(batch))),
     checkTimeout(`${label}.handlerTimeout`, own.handlerTimeout, 1),
     retry,
   );

@@ -90,7 +90,8 @@ export class Ledger implements ReceiptHolder<Message> {
     const { telemetry } = this;
     const start = startTime(telemetry.listeners.ack);
     try {
-      await acknowledger?.ack(successful, failed);
+      const ack = acknowledger && ((): unknown => acknowledger.ack(successful, failed));
+      await (telemetry.observer ? telemetry.observer.settle(successful, failed, ack) : ack?.());
     } catch (reason) {
       this.counts.ackFailures += successful.length + failed.length;
       telemetry.report({ stage: "acknowledger", reason, messages: [...successful, ...failed] });

@@ -1,5 +1,6 @@
 import type { RateLimitOptions } from "../operators/rate-limit.js";
 import type { Message, Metadata } from "./message.js";
+import { OBSERVED } from "./observer.js";
 import type { AnyOptions, PipelineOptions, Producers } from "./options.js";
 import { Supervisor } from "./supervisor.js";
 import type { PipelineEvents } from "./telemetry.js";
@@ -185,6 +186,7 @@ export function startPipeline(options: object): Pipeline {
   const { intake, ledger, telemetry, done } = supervisor;
   const stop = (): Promise<void> => supervisor.stop();
   return {
+    [OBSERVED]: telemetry,
     done,
     stop,
     // Node gained the symbol in 20.4, under this name.

@@ -14,6 +14,7 @@ import type { AsyncMapOptions } from "../operators/task-limits.js";
 import type { Throttle } from "../operators/throttle.js";
 import { failAll, type Handler, outcomeOf, outcomesOf, tasks, withContext } from "./handlers.js";
 import type { Message } from "./message.js";
+import { observed } from "./observer.js";
 import type { AnyOptions } from "./options.js";
 import { startTime, type Telemetry } from "./telemetry.js";
 
@@ -41,7 +42,7 @@ export function processors(
     limits.backlog = { size: Math.max(readAhead, own.maxDemand ? 0 : DEFAULT_MAX_DEMAND) };
   }
   const ahead = prefetch<Message>({ minDemand: refillAt, maxDemand: readAhead });
-  const prepare = preparing(options, timeout, readAhead - refillAt);
+  const prepare = preparing(options, timeout, readAhead - refillAt, telemetry);
   const handle = handling(options, limits, throttle, telemetry);
   return { operator: (source) => source.pipe(ahead, prepare, handle), readAhead };
 }
@@ -50,11 +51,13 @@ function preparing(
   { prepareMessages, context, retry }: AnyOptions,
   timeout: number | undefined,
   size: number,
+  telemetry: Telemetry,
 ): Operator<Message, Message> {
   if (!checkOptionalFunction("prepareMessages", prepareMessages)) return (source) => source;
+  const prepare = observed(telemetry, "prepareMessages", prepareMessages!);
   const run: Handler<readonly Message[]> = (messages, work) => {
     const sound = messages.filter((message) => message.status === "ok");
-    return sound.length > 0 && prepareMessages!(sound as never[], withContext(work, context));
+    return sound.length > 0 && prepare(sound as never[], withContext(work, context));
   };
   const each = tasks<readonly Message[], readonly Message[]>(
     { run, fulfilled: outcomesOf, rejected: failAll },
@@ -74,12 +77,13 @@ function handling(
     return (source) => source;
   const { listeners } = telemetry;
   const starts = new WeakMap<Message, number>();
+  const handle = handleMessage && observed(telemetry, "handleMessage", handleMessage);
 
   const run: Handler<Message> = (message, work) => {
-    if (message.status !== "ok" || !handleMessage) return message;
+    if (message.status !== "ok" || !handle) return message;
     const start = startTime(listeners.message);
     if (start !== undefined && !starts.has(message)) starts.set(message, start);
-    return handleMessage(message as never, withContext(work, context));
+    return handle(message as never, withContext(work, context));
   };
 
   function reported(outcome: Message, message: Message): Message {

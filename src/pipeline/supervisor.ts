@@ -8,6 +8,7 @@ import { batchers, type Conclude } from "./batchers.js";
 import { outcomesOf, withContext } from "./handlers.js";
 import { Intake } from "./intake.js";
 import { Ledger } from "./ledger.js";
+import { observed } from "./observer.js";
 import type { AnyOptions } from "./options.js";
 import { processors } from "./processors.js";
 import { Telemetry } from "./telemetry.js";
@@ -52,6 +53,7 @@ export class Supervisor {
         this.ended = true;
         this.cancelTimer?.();
         stopWatching();
+        this.telemetry.observer?.ended();
         if (this.failure) throw this.failure.reason;
       },
     );
@@ -111,10 +113,8 @@ export class Supervisor {
     if (failed.length === 0) return this.ledger.settle(outcomes);
     let messages = outcomes;
     try {
-      const returned = outcomesOf(
-        await handleFailed!([...failed], withContext(work, context)),
-        outcomes,
-      );
+      const handle = observed(this.telemetry, "handleFailed", handleFailed!);
+      const returned = outcomesOf(await handle([...failed], withContext(work, context)), outcomes);
       messages = outcomes.map((before, i) =>
         before.status === "ok" ? before : returned[i].ended(before.status, before.reason),
       );

@@ -1,6 +1,7 @@
 import { checkChoice, checkFunction } from "../core/options.js";
 import { reportUncaught } from "../core/promises.js";
 import type { Message } from "./message.js";
+import type { Observed, PipelineObserver } from "./observer.js";
 import type { BatchInfo } from "./options.js";
 
 /** What `pipeline.on` reports. Durations are milliseconds, retries included. */
@@ -27,7 +28,8 @@ export interface PipelineEvents {
 type Name = keyof PipelineEvents;
 type Listeners = { [N in Name]: readonly ((event: PipelineEvents[N]) => void)[] };
 
-export class Telemetry {
+export class Telemetry implements Observed {
+  observer: PipelineObserver | undefined = undefined;
   readonly listeners: Listeners = { message: [], batch: [], ack: [], restart: [], error: [] };
 
   on<N extends Name>(name: N, listener: (event: PipelineEvents[N]) => void): () => void {
