@@ -32,7 +32,7 @@ beforeAll(async () => {
   [tarball, runtimes] = await Promise.all([pack(at("copy")), project(at("runtimes"), RUNTIMES)]);
   [bare, withPeers, withOldestRxjs] = await Promise.all([
     project(at("bare"), [tarball]),
-    project(at("with-peers"), [tarball, "rxjs@7", "ix@7"]),
+    project(at("with-peers"), [tarball, "rxjs@7", "ix@7", "@opentelemetry/api@1"]),
     project(at("oldest-rxjs"), [tarball, `rxjs@${oldestRxjs}`, "ix@7"]),
   ]);
 });
