@@ -25,7 +25,7 @@ export function showProgress(text: string): void {
 }
 
 export function showFailure(what: string, error: unknown): void {
-  show(".error", `${what}: ${error instanceof Error ? error.message : error}`);
+  show(".error", `${what}. ${error instanceof Error ? error.message : error}`);
   show("#bytes", "–");
   show("#status", "Failed");
   find("#file path").removeAttribute("d");

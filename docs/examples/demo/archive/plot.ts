@@ -7,7 +7,7 @@ const HEIGHT = 300;
 export function createPlot(
   container: HTMLElement,
   onZoom: (span: Span) => void,
-): (span: Span, points: [timestamp: number, value: number][]) => void {
+): (span: Span, points: [timestamp: number, value: number | bigint][]) => void {
   const color = (name: string): string => getComputedStyle(container).getPropertyValue(name);
   const lines = { stroke: color("--line"), width: 1 };
   const axis = { stroke: color("--text"), grid: lines, ticks: lines };
@@ -36,7 +36,9 @@ export function createPlot(
   }).observe(container);
 
   return ({ from, to }, points) => {
-    plot.setData([points.map(([timestamp]) => timestamp), points.map(([, value]) => value)], false);
+    const timestamps = points.map(([timestamp]) => timestamp);
+    const values = points.map(([, value]) => Number(value));
+    plot.setData([timestamps, values], false);
     plot.setScale("x", { min: from, max: to });
   };
 }
