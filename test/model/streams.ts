@@ -9,6 +9,7 @@ import { httpOperators } from "./http.js";
 import { hubOperators } from "./hubs.js";
 import { operators, piped, syncOperators, transparentOperators } from "./operators.js";
 import { packageOperators } from "./packages.js";
+import { remoteOperators } from "./remote.js";
 import { sources } from "./sources.js";
 
 const MAX_DEPTH = 3;
@@ -20,6 +21,7 @@ export const steps = {
   ...hubOperators,
   ...packageOperators,
   ...httpOperators,
+  ...remoteOperators,
   syncRow: (world, expected) => planRow(world, syncOperators, expected, 2, 4),
 };
 
