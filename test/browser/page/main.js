@@ -1,6 +1,7 @@
 /* global Worker */
 import * as hg from "headgate";
 import * as gorilla from "headgate/gorilla";
+import * as hgRemote from "headgate/remote";
 import * as hgRx from "headgate/rxjs";
 import * as testing from "headgate/testing";
 import { inThreads } from "headgate/threads";
@@ -13,4 +14,8 @@ const startWorker = (name) => () =>
     /* @vite-ignore */ { type: "module", name },
   );
 
+const startSourceWorker = () =>
+  new Worker(new URL("./sources.js", import.meta.url), { type: "module" });
+
 Object.assign(globalThis, { hg, gorilla, hgRx, testing, inThreads, zlib, rx, startWorker });
+Object.assign(globalThis, { hgRemote, startSourceWorker });
