@@ -27,6 +27,7 @@ export class ServedStream {
   readonly #run = Run.paced();
   readonly #context = new Context(0);
   readonly #sender: Sender<unknown>;
+  #input: Input<unknown> | undefined;
   #isStarted = false;
   #hasEndedByItself = false;
   #stopped: { reason: unknown } | undefined;
@@ -67,10 +68,13 @@ export class ServedStream {
     this.#stopped = { reason };
     if (!this.#hasEndedByItself) Context.abort(this.#context, reason);
     void this.#sender.cancel(reason);
+    // The engine does not wait for a generator that is stuck in a read, but it is still at work.
+    if (isAsyncGenerator(this.#input)) void this.#run.track(this.#input.return(undefined));
     return this.#run.isCleaningUp ? this.#run.cleanedUp() : undefined;
   }
 
   #read(input: Input<unknown>): void {
+    this.#input = input;
     this.#sender.attach(from(input));
     // An input that comes too late may still hold something, such as an open file.
     if (this.#stopped) return void this.#sender.cancel(this.#stopped.reason);
@@ -81,4 +85,8 @@ export class ServedStream {
   #fail(reason: unknown): void {
     if (!this.#stopped) this.output.onEnd(failure(reason), false);
   }
+}
+
+function isAsyncGenerator(input: unknown): input is AsyncGenerator {
+  return Object.prototype.toString.call(input) === "[object AsyncGenerator]";
 }

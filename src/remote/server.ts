@@ -131,11 +131,14 @@ export class Server implements Role<ToServer> {
     const stream = this.#streams.get(id);
     if (!stream) return;
     this.#streams.delete(id);
-    this.#argumentBytes -= this.#sizeOf(stream.open);
     this.connection.watchPeer();
-    const cleanUp = stream.stop(reason);
-    if (!cleanUp) return;
     this.#lingering++;
-    void cleanUp.then(() => this.#lingering--);
+    const release = (): void => {
+      this.#lingering--;
+      this.#argumentBytes -= this.#sizeOf(stream.open);
+    };
+    const cleanUp = stream.stop(reason);
+    if (cleanUp) void cleanUp.then(release);
+    else release();
   }
 }

@@ -175,7 +175,7 @@ describe("maxStreams", () => {
     expect(await startedDespiteCancelling(start)).toBeLessThanOrEqual(7);
   });
 
-  test.fails("is not evaded by cancelling a source that is still in a read", async () => {
+  test("is not evaded by cancelling a source that is still in a read", async () => {
     async function* start() {
       yield await never();
     }
