@@ -29,7 +29,7 @@ export function toCarrier(headers: unknown): Carrier {
 
 function entriesOf(headers: unknown): Iterable<[unknown, unknown]> {
   if (typeof headers !== "object" || headers === null) return [];
-  if (headers instanceof Map || headers instanceof Headers) return headers;
+  if (Symbol.iterator in headers) return headers as Iterable<[unknown, unknown]>;
   return Object.entries(headers);
 }
 
