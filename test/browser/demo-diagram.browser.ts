@@ -59,7 +59,7 @@ test("a lost connection is shown, and no step stays marked", async () => {
   );
   await eventually(marked).toHaveLength(1);
   await socket.close();
-  await eventually(() => text(".error")).toMatch(/^The chain has stopped: ./);
+  await eventually(() => text(".error")).toMatch(/^The chain has stopped\. .*connection/);
   expect(await marked()).toEqual([]);
   expect(await page.getByRole("slider", { name: "Save speed" }).isDisabled()).toBe(true);
 });

@@ -24,7 +24,7 @@ function drawWait(selector: string, share: number): void {
 
 export function drawFailure(error: unknown): void {
   const cause = error instanceof Error ? error.message : error;
-  show(".error", `The chain has stopped: ${cause}`);
+  show(".error", `The chain has stopped. ${cause}`);
   show("#status", "Reload the page to start again.");
   document.querySelector(".slow")?.classList.remove("slow");
   find<HTMLFieldSetElement>(".chain").disabled = true;
