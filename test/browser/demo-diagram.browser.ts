@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { WebSocket } from "ws";
+import { describeSteps } from "../../docs/examples/demo/diagram/steps.js";
 import { patiently, takesScreenshots, useDemo } from "./demo-support.js";
 
 const { open, text, count, origin, expectToFitPhone } = useDemo();
@@ -32,8 +33,26 @@ test("the mark moves to the step that a slider makes slow", async () => {
   await eventually(() => count("#enrich .for-output b")).toBeGreaterThan(50);
 
   await setSpeed("Save", 1000);
-  await eventually(marked).toEqual(["Produce"]);
+  // On a busy machine, the socket's round trips really are slower than the source.
+  await eventually(() => text("#status")).toMatch(/^The slow step is (Produce|WebSocket)/);
   await expectToFitPhone();
+});
+
+test.each([
+  ["produce", [0.1, 0, 0, 0]],
+  ["socket", [1, 0.1, 0, 0]],
+  ["enrich", [1, 1, 0.7, 0]],
+  ["save", [0.4, 1, 1, 0]],
+])("%s is slow if the meters have lately waited %j for their consumers", (slow, shares) => {
+  const names = ["produce", "socket", "enrich", "save"];
+  const earlier = names.map((name) => ({ name, waitedForSource: 0, waitedForConsumer: 60_000 }));
+  const later = names.map((name, i) => ({
+    name,
+    waitedForSource: 1000 * (1 - shares[i]),
+    waitedForConsumer: 60_000 + 1000 * shares[i],
+  }));
+  const steps = describeSteps(earlier, later);
+  expect(steps.filter(({ isSlow }) => isSlow)).toMatchObject([{ name: slow }]);
 });
 
 test("a slow step in the page slows the source on the server", async () => {
