@@ -11,7 +11,9 @@ export interface Warning {
     | "DEMAND_LOST"
     | "EVENTS_LOST"
     | "FUTURE_EVENT"
+    | "REMOTE_FAILED"
     | "STALLED"
+    | "TELEMETRY_FAILED"
     | (string & {});
   /** What happened, and what to do about it. */
   readonly message: string;
