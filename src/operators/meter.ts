@@ -10,7 +10,7 @@ import { operandPlan } from "../sources/to-connect.js";
 /**
  * Counts the events that pass, and the time spent waiting for the source and for the consumer.
  * `meters()` reads it while the stream runs. The slow step of a chain lies after the last meter that
- * mostly waits for its consumer.
+ * nearly always waits for its consumer.
  *
  * Events and demand pass unchanged, and it holds no event and no timer.
  *

@@ -9,7 +9,7 @@ import { OperatorSubscriber } from "./operator-subscriber.js";
 /**
  * Counts the events that pass, and the time spent waiting for the source and for the consumer.
  * `meters()` reads it while there is a subscription. The slow step of a chain lies after the last
- * meter that mostly waits for its consumer.
+ * meter that nearly always waits for its consumer.
  *
  * Like `tap`, it passes each event on at once, and demand crosses it unchanged.
  *
