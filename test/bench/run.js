@@ -1,53 +1,95 @@
-// Usage: npm run bench -- [--write] [--only KEY] [--rounds N] [SUITE...]
-import { readdirSync } from "node:fs";
+// Usage: npm run bench -- [--only KEY] [--rounds N] [SUITE...]
+//        npm run bench -- --write     measures everything, and writes docs/benchmarks.md
+//        npm run bench -- --reword    writes that page again from the same figures
+import { deepStrictEqual } from "node:assert";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
+import { SUITES } from "./contents.js";
 import { median } from "./measure.js";
-import { printResult, writePage } from "./report.js";
+import { writePage } from "./page.js";
+import { judge, printResult } from "./results.js";
 import { measureRound } from "./turns.js";
 
-const { values, positionals } = parseArgs({
-  options: { write: { type: "boolean" }, rounds: { type: "string" }, only: { type: "string" } },
+const CACHE = new URL("../../.cache/", import.meta.url);
+const LAST_RUN = new URL("benchmark-run.json", CACHE);
+
+const { values: options, positionals } = parseArgs({
+  options: {
+    write: { type: "boolean" },
+    reword: { type: "boolean" },
+    rounds: { type: "string" },
+    only: { type: "string" },
+  },
   allowPositionals: true,
 });
-const known = readdirSync(new URL("suites", import.meta.url)).map((file) => file.slice(0, -3));
-const unknown = positionals.filter((suite) => !known.includes(suite));
-if (unknown.length > 0) throw new Error(`No suite ${unknown}. There are: ${known.join(", ")}`);
 
-async function runBenchmark(suite, key, benchmark, interleaved) {
-  const names = Object.keys(benchmark.contestants);
-  const rounds = [];
-  while (rounds.length < Number(values.rounds ?? benchmark.rounds ?? 3)) {
-    const round = await measureRound(suite, key, names, interleaved);
-    rounds.push(benchmark.compare?.(round) ?? round);
-  }
-  const figures = Object.fromEntries(
-    Object.keys(rounds[0]).map((name) => [name, median(rounds.map((round) => round[name]))]),
-  );
-  const targets = (benchmark.targets?.(figures) ?? []).map((target) => ({
-    ...target,
-    met:
-      target.value >= (target.atLeast ?? -Infinity) && target.value <= (target.atMost ?? Infinity),
-  }));
-  return { ...benchmark, id: `${suite}-${key}`, figures, targets };
+const files = readdirSync(new URL("suites", import.meta.url)).map((file) => file.slice(0, -3));
+deepStrictEqual(SUITES.toSorted(), files.toSorted(), "contents.js must list every suite");
+const unknown = positionals.filter((suite) => !SUITES.includes(suite));
+if (unknown.length > 0) throw new Error(`No suite ${unknown}. There are: ${SUITES.join(", ")}`);
+
+const writesPage = options.write || options.reword;
+if (writesPage && (positionals.length > 0 || options.only || options.rounds)) {
+  throw new Error("The page comes from one whole run, so it takes no suite, --only or --rounds.");
 }
 
 /** `--only` names one benchmark, or else is a part of the keys of several. */
 function chosen(keys) {
-  const { only = "" } = values;
+  const { only = "" } = options;
   return keys.includes(only) ? [only] : keys.filter((key) => key.includes(only));
 }
 
-const results = [];
-for (const suite of positionals.length > 0 ? positionals : known) {
+async function loadBenchmarks(suite) {
   const { default: benchmarks, missing, interleaved } = await import(`./suites/${suite}.js`);
-  if (missing) {
+  if (missing && options.write) throw new Error(`A whole run needs ${missing}.`);
+  if (missing && !options.reword) {
     console.log(`Not run: ${suite} needs ${missing}\n`);
-    continue;
+    return [];
   }
-  for (const key of chosen(Object.keys(benchmarks))) {
-    results.push(await runBenchmark(suite, key, benchmarks[key], interleaved));
-    printResult(results.at(-1));
-  }
+  return chosen(Object.keys(benchmarks)).map((key) => ({
+    ...benchmarks[key],
+    id: `${suite}-${key}`,
+    suite,
+    key,
+    interleaved,
+  }));
 }
-if (values.write) await writePage(results);
+
+async function measure({ suite, key, contestants, rounds: usualRounds = 3, compare, interleaved }) {
+  const rounds = [];
+  while (rounds.length < Number(options.rounds ?? usualRounds)) {
+    const round = await measureRound(suite, key, Object.keys(contestants), interleaved);
+    rounds.push(compare?.(round) ?? round);
+  }
+  return Object.fromEntries(
+    Object.keys(rounds[0]).map((name) => [name, median(rounds.map((round) => round[name]))]),
+  );
+}
+
+function describeMachine() {
+  const cores = `${cpus().length} cores of ${cpus()[0].model.trim()}`;
+  return `Node ${process.versions.node}, with ${cores} and ${Math.round(totalmem() / 2 ** 30)} GiB of memory`;
+}
+
+const benchmarks = [];
+for (const suite of positionals.length > 0 ? positionals : SUITES) {
+  benchmarks.push(...(await loadBenchmarks(suite)));
+}
+
+const run = options.reword
+  ? JSON.parse(readFileSync(LAST_RUN, "utf8"))
+  : { machine: describeMachine(), figures: {} };
+const results = [];
+for (const benchmark of benchmarks) {
+  if (!options.reword) run.figures[benchmark.id] = await measure(benchmark);
+  results.push(judge(benchmark, run.figures[benchmark.id]));
+  printResult(results.at(-1));
+}
+
+if (options.write) {
+  mkdirSync(CACHE, { recursive: true });
+  writeFileSync(LAST_RUN, JSON.stringify(run, null, 2));
+}
+if (writesPage) await writePage(results, run.machine);
 if (results.some(({ targets }) => targets.some(({ met }) => !met))) process.exitCode = 1;

@@ -22,7 +22,7 @@ export default {
   readAhead,
   memory: flatMemory(
     "Memory on a longer source",
-    "The work above on a generator of 1M numbers, and of 10M.",
+    "The work of the speed benchmarks above, on a generator of 1M numbers, and of 10M.",
     {
       "map, filter, reduce": onGenerator(headgate, "chain", chainResult),
       asyncMap: onGenerator(headgate, "tasks", sumBelow),

@@ -1,6 +1,8 @@
 import { createMessage, startPipeline } from "headgate/pipeline";
 import * as rx from "rxjs";
 import { count, faster, flatMemory, peakMemory, rate } from "../measure.js";
+import * as libraries from "../warm-up/libraries.js";
+import { WARMED } from "../warm-up/warm-up.js";
 
 const MESSAGES = 50_000;
 const handleMessage = async (message) => message;
@@ -37,7 +39,8 @@ async function stock(processed) {
   return acknowledger.total;
 }
 
-const timed = (run) => () => {
+const timed = (library, run) => async () => {
+  await library.warmed();
   const numbers = [...count(MESSAGES)];
   return rate(MESSAGES, () => run(numbers), MESSAGES);
 };
@@ -48,12 +51,12 @@ export default {
     method:
       "50,000 messages through 16 async no-op processors, batches of 100 and an acknowledger. The same " +
       "shape in RxJS is `mergeMap`, `bufferCount` and `concatMap`. Its `mergeMap` queues the whole source " +
-      "and is slowed by that queue, so it is also fed by hand in runs of 1000.",
+      `and is slowed by that queue, so it is also fed by hand in runs of 1000. ${WARMED}`,
     unit: "messages/s",
     contestants: {
-      Headgate: timed(headgate),
-      RxJS: timed((numbers) => stock((process) => rx.from(numbers).pipe(process))),
-      "RxJS, in runs of 1000": timed((numbers) =>
+      Headgate: timed(libraries.headgate, headgate),
+      RxJS: timed(libraries.rxjs, (numbers) => stock((process) => rx.from(numbers).pipe(process))),
+      "RxJS, in runs of 1000": timed(libraries.rxjs, (numbers) =>
         stock((process) =>
           rx.from(numbers).pipe(
             rx.bufferCount(1000),

@@ -3,13 +3,16 @@ import { Worker } from "node:worker_threads";
 import { reduce } from "headgate";
 import { remoteSources } from "headgate/remote";
 import { WebSocket } from "ws";
-import { count, faster, rate } from "../measure.js";
+import { faster, rate } from "../measure.js";
+import { headgate } from "../warm-up/libraries.js";
+import { WORKLOADS } from "../warm-up/workloads.js";
 
 export const interleaved = true;
 
 const LENGTH = 20_000;
 const addId = (sum, { id }) => sum + id;
-const EXPECTED = [...count(LENGTH)].reduce((sum, id) => sum + id, 0);
+/** Those that come first are numbers, strings and plain objects, which JSON can carry. */
+const JSON_WORKLOADS = WORKLOADS.slice(0, 6);
 
 /** Starts the sending end in a thread, and measures `read` on the connection that `connect` makes. */
 async function contest(sender, connect) {
@@ -17,45 +20,53 @@ async function contest(sender, connect) {
     workerData: sender,
   });
   const [address] = await once(worker, "message");
-  const figure = await rate(LENGTH, await connect(worker, address), EXPECTED, 1.5);
+  const read = await connect(worker, address);
+  await headgate.warmed();
+  for (const [workload, { fold }] of JSON_WORKLOADS.entries()) {
+    await read({ length: 3000, workload }, fold);
+  }
+  const expected = (LENGTH * (LENGTH + 1)) / 2;
+  const figure = await rate(LENGTH, () => read({ length: LENGTH }, addId), expected, 1.5);
   await worker.terminate();
   return figure;
 }
 
 function readRemote(port) {
   const remote = remoteSources(port);
-  return () => reduce(remote.source("ticks", LENGTH), addId, 0);
+  return (request, fold) => reduce(remote.source("events", request), fold, 0);
 }
 
 async function readEachMessage(url) {
   const socket = new WebSocket(url);
   await once(socket, "open");
-  return () =>
+  return (request, fold) =>
     new Promise((resolve) => {
-      let sum = 0;
+      let result = 0;
       socket.removeAllListeners("message").on("message", (data) => {
-        const tick = JSON.parse(data);
-        if (tick === null) resolve(sum);
-        else sum = addId(sum, tick);
+        const event = JSON.parse(data);
+        if (event === null) resolve(result);
+        else result = fold(result, event);
       });
-      socket.send(String(LENGTH));
+      socket.send(JSON.stringify(request));
     });
 }
 
-const readTransferred = (worker) => async () => {
-  worker.postMessage(LENGTH);
+const readTransferred = (worker) => async (request, fold) => {
+  worker.postMessage(request);
   const [stream] = await once(worker, "message");
-  let sum = 0;
-  for await (const tick of stream) sum = addId(sum, tick);
-  return sum;
+  let result = 0;
+  for await (const event of stream) result = fold(result, event);
+  return result;
 };
 
-const EVENTS = "A generator in another thread makes 20,000 objects of three fields.";
+const EVENTS =
+  "A generator in another thread makes 20,000 objects of three fields. Both ends are warmed, and " +
+  "six other streams cross the connection first.";
 
 export default {
   socket: {
     title: "Small events over a WebSocket",
-    method: `${EVENTS} They cross \`ws\` on loopback as JSON, on a connection that stays open. The peer has no backpressure.`,
+    method: `${EVENTS} The objects cross \`ws\` on loopback as JSON. The peer has no backpressure.`,
     unit: "events/s",
     contestants: {
       Headgate: () => contest("socket", (_, url) => readRemote(new WebSocket(url))),

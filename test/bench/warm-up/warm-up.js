@@ -6,9 +6,7 @@ const PASSES = 3;
 const CHAINS_PER_PASS = 6;
 const SHORT_STREAMS_PER_PASS = 20;
 
-export const WARMED =
-  "Each contestant is warmed: its process first runs a dozen other jobs over numbers, strings " +
-  "and objects through the same library.";
+export const WARMED = "Each process is warmed.";
 
 /**
  * Runs every workload through each of a library's `shapes`, which are functions of an input and a

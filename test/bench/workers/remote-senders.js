@@ -3,9 +3,15 @@ import { once } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
 import { serveSources } from "headgate/remote";
 import { WebSocketServer } from "ws";
+import { headgate } from "../warm-up/libraries.js";
+import { WORKLOADS } from "../warm-up/workloads.js";
 
-function* ticks(length) {
-  for (let id = 0; id < length; id++) yield { id, symbol: "ACME", price: 100 + (id % 800) / 8 };
+const tick = (id) => ({ id, symbol: "ACME", price: 100 + (id % 800) / 8 });
+
+/** The events of one of the warm-up's workloads, or else the ticks that are timed. */
+function* events({ length, workload }) {
+  const event = WORKLOADS[workload]?.event ?? tick;
+  for (let n = 1; n <= length; n++) yield event(n);
 }
 
 async function listen(onConnection) {
@@ -24,20 +30,21 @@ function streamOf(iterator) {
 }
 
 const senders = {
-  socket: () => listen((socket) => serveSources(socket, { ticks })),
+  socket: () => listen((socket) => serveSources(socket, { events })),
   eachMessage: () =>
     listen((socket) =>
-      socket.on("message", (length) => {
-        for (const tick of ticks(Number(length))) socket.send(JSON.stringify(tick));
+      socket.on("message", (request) => {
+        for (const event of events(JSON.parse(request))) socket.send(JSON.stringify(event));
         socket.send("null");
       }),
     ),
-  port: () => void serveSources(parentPort, { ticks }),
+  port: () => void serveSources(parentPort, { events }),
   transferred: () =>
-    void parentPort.on("message", (length) => {
-      const stream = streamOf(ticks(length));
+    void parentPort.on("message", (request) => {
+      const stream = streamOf(events(request));
       parentPort.postMessage(stream, [stream]);
     }),
 };
 
+await headgate.warmed();
 parentPort.postMessage(await senders[workerData]());
