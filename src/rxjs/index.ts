@@ -1,6 +1,27 @@
 /**
- * Everything that `rxjs` exports, with backpressure. The names listed here are Headgate's own. Every
- * other name is that of RxJS, unchanged.
+ * Everything that `rxjs` exports, with backpressure. Import from here instead of `rxjs`, and a slow
+ * step pauses the source. [The RxJS guide](../../docs/rxjs.md) says what each function does with
+ * demand.
+ *
+ * This page lists only the names that Headgate adds or replaces. Every other name, such as `map`,
+ * `filter` or `Subject`, is that of RxJS, unchanged.
+ *
+ * The replacements are called as in RxJS. These are the main ones:
+ *
+ * - **Sources that pause:** {@link from}, {@link defer}, {@link range}, {@link generate}.
+ * - **Operators that pause the source while they are busy:** {@link concatMap}, {@link mergeMap},
+ *   {@link expand}, {@link zip}.
+ * - **Operators that pass the pause on:** {@link switchMap}, {@link merge}, {@link concat},
+ *   {@link catchError}, {@link groupBy}, {@link share}.
+ *
+ * These are Headgate's additions:
+ *
+ * - **Async tasks, batches and rate limits:** {@link asyncMap}, {@link asyncStream},
+ *   {@link batch}, {@link rateLimit}.
+ * - **Fan-out:** {@link broadcast}, {@link distribute}, and {@link partition} with options.
+ * - **Finding the slow step:** {@link meter}, {@link meters}.
+ * - **Converting to and from `headgate`:** {@link toObservable}, {@link fromOperator},
+ *   {@link toOperator}.
  *
  * @module headgate/rxjs
  */
