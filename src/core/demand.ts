@@ -11,7 +11,7 @@ export interface DemandOptions<T = unknown> {
    */
   maxDemand?: number;
   /**
-   * More is asked for once that number falls to this. From 0 to `maxDemand - 1`.
+   * More events are requested once those not yet handled fall to this, from 0 to `maxDemand - 1`.
    * @defaultValue half of `maxDemand`
    */
   minDemand?: number;

@@ -14,7 +14,7 @@ export interface RetryRuleOptions extends Omit<BackoffOptions, "delay"> {
   count?: number;
   /**
    * Whether an error is worth a retry. `failures` counts from 1. A promise is awaited.
-   * @defaultValue every error is
+   * @defaultValue every error is retried
    */
   when?: (reason: unknown, failures: number) => Awaitable<boolean>;
   /**

@@ -3,10 +3,24 @@ import { createHub } from "./create-hub.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
 
 /**
- * Makes a hub whose branches each see every event, or those that their `selector` accepts.
+ * Makes a hub whose branches each receive every event, or those that their `selector` accepts.
  *
- * The source runs once, at the pace of the slowest branch. A branch holds up to `maxDemand` events,
- * and then pauses the hub unless its `buffer` drops. See {@link dispatch} for what all hubs share.
+ * The source runs once, at the pace of the slowest branch. A branch buffers up to `maxDemand`
+ * events and then pauses the hub, unless its `buffer` option drops events instead. See
+ * {@link dispatch} for the rules that all hubs share.
+ *
+ * With two branches, A and B, that each have `maxDemand: 2`:
+ *
+ * ```text
+ * source        broadcast       A and B
+ * |<---- ask 2 -----|<--- A: ask 4 ---|
+ * |----- a b ------>|---- A: a b ---->|
+ * |      (B is full, so A waits)      |
+ * |                 |<--- B: ask 2 ---|
+ * |                 |---- B: a b ---->|
+ * |<---- ask 2 -----|                 |
+ * |----- c d ------>|---- A: c d ---->|
+ * ```
  *
  * @example
  * ```ts

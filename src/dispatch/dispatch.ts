@@ -5,13 +5,13 @@ import type { BranchOptions, Dispatcher, Hub, HubOptions } from "./dispatcher.js
 import type { Router } from "./router.js";
 
 /**
- * Makes a hub that routes events by a {@link Dispatcher} of your own. `broadcast`, `partition` and
- * `distribute` are hubs of the same kind.
+ * Makes a hub that routes events with a {@link Dispatcher} of your own. The rules below also hold
+ * for `broadcast`, `partition` and `distribute`.
  *
- * A hub starts reading after the tick in which a branch first asks, so branches made in that tick
- * all see the first event. A branch that leaves frees the others, and the last to leave cancels the
- * source, unless the hub has `keepAlive`. A branch made after the end completes, or gets the error, at
- * once.
+ * A hub starts reading after the tick in which a branch first requests events, so all branches made
+ * in that tick receive the first event. A branch that leaves no longer pauses the others, and the
+ * last to leave cancels the source, unless the hub has `keepAlive`. A branch made after the source
+ * has ended completes at once, or receives the error.
  *
  * @example
  * ```ts

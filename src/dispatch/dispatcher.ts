@@ -66,7 +66,7 @@ export interface HubStats {
 /** What every hub has besides its branches. */
 export interface HubControls {
   /**
-   * Shows how full each branch is, and which of them is holding the flow.
+   * Shows how full each branch is, and which of them is pausing the hub.
    *
    * @example
    * ```ts

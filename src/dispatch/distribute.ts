@@ -5,11 +5,30 @@ import type { BranchOptions, Hub, HubOptions, WorkerBranchOptions } from "./disp
 import type { Router } from "./router.js";
 
 /**
- * Makes a hub whose branches share the events as workers: each event goes to one of them.
+ * Makes a hub whose branches are workers: each event goes to one of them.
  *
- * Events wait in one queue, as long as the workers' `maxDemand` added up, until a worker asks. So a
- * slow worker holds nothing back, and one that leaves gives back the events that none of its callbacks
- * has seen. Workers that are waiting get equal shares. See {@link dispatch} for what all hubs share.
+ * Events wait in one shared queue until a worker asks for them. The queue holds as many as the
+ * workers' `maxDemand` values add up to. A slow worker therefore does not delay the others, and a
+ * worker that leaves returns the events that none of its callbacks has seen. Workers that are
+ * waiting get equal shares. See {@link dispatch} for the rules that all hubs share.
+ *
+ * With two workers, A and B, that each have `maxDemand: 1`, the queue holds two events:
+ *
+ * ```text
+ * source       distribute       A and B
+ * |<---- ask 2 -----|<--- A: ask 1 ---|
+ * |----- a b ------>|----- A: a ----->|
+ * |<---- ask 1 -----|                 |
+ * |------ c ------->|                 |
+ * |                 |<--- B: ask 1 ---|
+ * |                 |----- B: b ----->|
+ * |<---- ask 1 -----|                 |
+ * |------ d ------->|                 |
+ * |                 |<--- A: ask 1 ---|
+ * |                 |----- A: c ----->|
+ * |<---- ask 1 -----|                 |
+ * |------ e ------->|                 |
+ * ```
  *
  * @example
  * ```ts

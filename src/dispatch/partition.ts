@@ -10,6 +10,23 @@ import { Partitioner } from "./partitioner.js";
  * A branch may take several partitions, and a partition may have several branches. A full branch
  * pauses the whole hub. See {@link dispatch} for what all hubs share.
  *
+ * Here odd numbers go to branch A and even ones to B, and each has `maxDemand: 1`:
+ *
+ * ```text
+ * source        partition       A and B
+ * |<---- ask 1 -----|<--- A: ask 2 ---|
+ * |------ 1 ------->|----- A: 1 ----->|
+ * |<---- ask 1 -----|                 |
+ * |------ 2 ------->|                 |
+ * |      (B is full, so A waits)      |
+ * |                 |<--- B: ask 1 ---|
+ * |                 |----- B: 2 ----->|
+ * |<---- ask 1 -----|                 |
+ * |------ 3 ------->|----- A: 3 ----->|
+ * |<---- ask 1 -----|                 |
+ * |------ 4 ------->|                 |
+ * ```
+ *
  * @example
  * ```ts
  * import { partition, toArray } from "headgate";

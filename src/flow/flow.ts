@@ -181,7 +181,7 @@ export class Flow<T> extends Source<T> {
   }
 
   /**
-   * Replaces the events that are ready, up to `maxDemand - minDemand` at a time, by others.
+   * Maps arrays of events that are ready, up to `maxDemand - minDemand` at a time, to new events.
    *
    * @example
    * ```ts
@@ -263,7 +263,7 @@ export class Flow<T> extends Source<T> {
   }
 
   /**
-   * As `uniq`, by a key. Arrays match by content, and other keys as in a `Set`.
+   * Like `uniq`, but compares a key. Arrays match by content, and other keys as in a `Set`.
    *
    * @example
    * ```ts

@@ -13,13 +13,33 @@ export type TaskResult<A, B> =
 /**
  * Runs an async `task` for each event, a limited number at a time, and emits the results.
  *
- * It reads an event only when it can start its task, and gets at most `concurrency` results ahead of
- * a slow consumer. The first failure cancels the source and aborts the tasks that would be emitted
- * after it. When ordered, the tasks before it finish and are emitted first. A failure of the source
- * waits for the running tasks. Cancelling aborts them, and does not wait.
+ * It reads an event only when it can start its task, and gets at most `concurrency` results ahead
+ * of a slow consumer. The first failure cancels the source and aborts the tasks whose results would
+ * come after it. When ordered, the earlier tasks finish and are emitted first. If the source fails,
+ * the running tasks finish before the error is passed on. Cancelling aborts them without waiting.
  *
- * `key` keeps related tasks in order, `retry` tries a failed one again, and `rateLimit` limits how
- * often they start. With a `key`, it reads past the events of busy keys, up to `backlog`.
+ * `key` keeps related tasks in order, `retry` runs a failed task again, and `rateLimit` limits how
+ * often tasks start. With a `key`, events whose key is busy wait in a `backlog` while later events
+ * are read.
+ *
+ * With `concurrency: 2`, a task that ends early frees its slot, but its result waits for its turn:
+ *
+ * ```text
+ * source        asyncMap       consumer
+ * |<---- ask 2 -----|<---- ask 10 ----|
+ * |----- a b ------>|                 |
+ * |          (task a starts)          |
+ * |          (task b starts)          |
+ * |           (task b ends)           |
+ * |<---- ask 1 -----|                 |
+ * |------ c ------->|                 |
+ * |          (task c starts)          |
+ * |           (task a ends)           |
+ * |                 |----- A B ------>|
+ * |<---- ask 1 -----|                 |
+ * |------ d ------->|                 |
+ * |          (task d starts)          |
+ * ```
  *
  * @example
  * ```ts
@@ -40,8 +60,8 @@ export function asyncMap<A, B>(
 }
 
 /**
- * As {@link asyncMap}, but a failed task is a result like any other, paired with its input. It is
- * Elixir's `Task.async_stream`.
+ * Works like {@link asyncMap}, but a failed task does not fail the stream. Each result says whether
+ * its task succeeded, and includes the input event. It corresponds to Elixir's `Task.async_stream`.
  *
  * @example
  * ```ts

@@ -10,8 +10,21 @@ import { operate } from "./operate.js";
 /**
  * Groups events into arrays by size, weight or time.
  *
- * It fills one batch at a time, and only while there is demand. A batch is never empty, and an idle
- * source leaves no timer running. A part-filled batch is emitted before completion or an error.
+ * It fills one batch at a time, and only while there is demand. A batch is never empty, and no
+ * timer runs while it holds no events. A partial batch is emitted before completion or an error.
+ *
+ * The consumer asks for batches, and the source is asked for events. With `size: 3` and
+ * `timeout: 100`:
+ *
+ * ```text
+ * source          batch        consumer
+ * |<---- ask 3 -----|<---- ask 1 -----|
+ * |---- a b c ----->|--- [a b c] ---->|
+ * |<---- ask 3 -----|<---- ask 1 -----|
+ * |------ d ------->|                 |
+ * |           (100 ms pass)           |
+ * |                 |----- [d] ------>|
+ * ```
  *
  * @example
  * ```ts

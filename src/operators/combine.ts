@@ -9,6 +9,17 @@ import { operate } from "./operate.js";
  * Emits the events of all inputs as they come. The inputs share the demand and take turns, so an
  * endless one does not starve the rest. The first failure cancels the others.
  *
+ * With two inputs, A and B. An event that answers the last request to B will wait for more demand:
+ *
+ * ```text
+ * A and B         merge        consumer
+ * |<--- A: ask 1 ---|<---- ask 2 -----|
+ * |<--- B: ask 1 ---|                 |
+ * |----- B: b ----->|------ b ------->|
+ * |<--- B: ask 1 ---|                 |
+ * |----- A: a ----->|------ a ------->|
+ * ```
+ *
  * @example
  * ```ts
  * import { merge, toArray } from "headgate";

@@ -7,8 +7,8 @@ import { from } from "../sources/from.js";
 import { flatMap } from "./flat-map.js";
 
 /**
- * Creates an input afresh for each subscriber, at its first demand. A promise of an input is waited
- * for, so `create` can be a call of `fetch`. Cancelling aborts the `signal`.
+ * Calls `create` for each subscriber, at its first demand, and reads the input that it returns.
+ * `create` may return a promise of an input, as `fetch` does. Cancelling aborts the `signal`.
  *
  * @example
  * ```ts

@@ -3,8 +3,18 @@ import type { Operator } from "../core/source.js";
 import { fuseFilter } from "./fuse.js";
 
 /**
- * Keeps the events that a synchronous `predicate` accepts, and asks again for those it rejects. A
- * type guard narrows the result.
+ * Keeps the events that a synchronous `predicate` accepts. For each event that it drops, it
+ * requests another from the source. A type guard narrows the result.
+ *
+ * Here the predicate keeps odd numbers:
+ *
+ * ```text
+ * source         filter        consumer
+ * |<---- ask 2 -----|<---- ask 2 -----|
+ * |----- 1 2 ------>|------ 1 ------->|
+ * |<---- ask 1 -----|                 |
+ * |------ 3 ------->|------ 3 ------->|
+ * ```
  *
  * @example
  * ```ts

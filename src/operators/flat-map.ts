@@ -21,12 +21,25 @@ export interface FlatMapOptions {
 }
 
 /**
- * Replaces each event by the events of an input, which is read only as far as there is demand.
+ * Maps each event to an inner input, such as an array or a stream, and emits that input's events.
+ * It reads them only as far as there is demand.
  *
- * A failure of the source waits for the inner inputs that are open. A failure of an inner input
- * cancels the others: at once when unordered, and at its turn otherwise. A promise is an input of one
- * event, so to flatten an async result, use `asyncMap` first. A short array is copied when it is
- * returned, so `project` may reuse it.
+ * If the source fails, the open inner inputs finish before the error is passed on. If an inner
+ * input fails, the others are cancelled: at once when unordered, and otherwise when its turn comes.
+ * A promise is an input of one event, so to flatten an async result, use `asyncMap` first. A short
+ * array is copied when it is returned, so `project` may reuse it.
+ *
+ * Here each event becomes three, and the next is read only when those have been emitted:
+ *
+ * ```text
+ * source         flatMap       consumer
+ * |<---- ask 1 -----|<---- ask 2 -----|
+ * |------ a ------->|---- a1 a2 ----->|
+ * |                 |<---- ask 2 -----|
+ * |                 |------ a3 ------>|
+ * |<---- ask 1 -----|                 |
+ * |------ b ------->|------ b1 ------>|
+ * ```
  *
  * @example
  * ```ts

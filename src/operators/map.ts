@@ -7,6 +7,16 @@ import { Transforming } from "./transforming.js";
 /**
  * Replaces each event by the result of a synchronous function. For an async one, use `asyncMap`.
  *
+ * Demand passes through unchanged. Here the function converts to upper case:
+ *
+ * ```text
+ * source           map         consumer
+ * |<---- ask 2 -----|<---- ask 2 -----|
+ * |----- a b ------>|----- A B ------>|
+ * |<---- ask 1 -----|<---- ask 1 -----|
+ * |------ c ------->|------ C ------->|
+ * ```
+ *
  * @example
  * ```ts
  * import { from, map, toArray } from "headgate";

@@ -5,10 +5,23 @@ import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
 /**
- * Reads ahead, so that the source works in bulk while the consumer is busy.
+ * Reads ahead into a buffer, so that the source works in bulk while the consumer is busy.
  *
- * From the first demand on, it keeps between `minDemand` and `maxDemand` events asked for or waiting.
- * An error waits behind the events that came before it.
+ * At the first demand, it requests `maxDemand` events. It requests more whenever the events that
+ * are buffered or still to arrive fall to `minDemand`. An error is delivered after the events that
+ * came before it.
+ *
+ * With `maxDemand: 4` and `minDemand: 2`:
+ *
+ * ```text
+ * source        prefetch       consumer
+ * |<---- ask 4 -----|<---- ask 1 -----|
+ * |--- a b c d ---->|------ a ------->|
+ * |                 |<---- ask 1 -----|
+ * |                 |------ b ------->|
+ * |<---- ask 2 -----|                 |
+ * |----- e f ------>|                 |
+ * ```
  *
  * @example
  * ```ts

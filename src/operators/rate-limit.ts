@@ -13,8 +13,19 @@ export interface RateLimitOptions {
 }
 
 /**
- * Lets at most `limit` events through in any `interval`. It holds back demand, not events, so the
- * source does no work ahead. Unused allowance is not saved up.
+ * Lets at most `limit` events through in any `interval`. It delays requests rather than buffering
+ * events, so the source does no work ahead. An allowance that goes unused does not carry over.
+ *
+ * With `limit: 2` and `interval: 1000`:
+ *
+ * ```text
+ * source        rateLimit      consumer
+ * |<---- ask 2 -----|<---- ask 3 -----|
+ * |----- a b ------>|----- a b ------>|
+ * |          (1000 ms pass)           |
+ * |<---- ask 1 -----|                 |
+ * |------ c ------->|------ c ------->|
+ * ```
  *
  * @example
  * ```ts

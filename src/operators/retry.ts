@@ -14,12 +14,12 @@ export interface RetryOptions extends RetryRuleOptions {
 }
 
 /**
- * Subscribes to the source again when it fails, after a delay that doubles. If the error has a
- * `Retry-After` header, as an `HttpStatusError` may, it waits at least that long. Unmet demand carries
- * over.
+ * Subscribes to the source again when it fails, after a delay that doubles each time. If the error
+ * has a `Retry-After` header, as an `HttpStatusError` may, it waits at least that long. Events that
+ * were requested and not delivered are requested again.
  *
- * The source starts afresh, so events may repeat. An iterator or stream can be read only once, and
- * fails again with the same error: create it inside `defer`.
+ * The source starts from the beginning, so events may repeat. An iterator or stream can be read
+ * only once, and would fail again with the same error, so create it inside `defer`.
  *
  * @example
  * ```ts

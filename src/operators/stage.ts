@@ -36,10 +36,11 @@ export interface StageOptions<A, B, S> {
 }
 
 /**
- * A stateful step between a source and its consumer, GenStage's producer-consumer.
+ * Makes a stateful operator from callbacks, like GenStage's producer-consumer.
  *
- * It takes one event at a time, and only while there is demand. Output, not input, spends that
- * demand, so an event may give any number of outputs. Callbacks may be async, and never overlap.
+ * It reads one event at a time, and only while there is demand. Demand counts the events that it
+ * emits, not those that it reads, so one event may produce any number of outputs. Callbacks may be
+ * async, and never overlap.
  *
  * @example
  * ```ts

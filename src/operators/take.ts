@@ -5,7 +5,19 @@ import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
 /**
- * Emits the first `count` events, then cancels the source. It never asks for more than that.
+ * Emits the first `count` events, then cancels the source and completes. It never requests more
+ * than `count` events.
+ *
+ * With a `count` of 2:
+ *
+ * ```text
+ * source          take         consumer
+ * |<---- ask 2 -----|<---- ask 5 -----|
+ * |----- a b ------>|                 |
+ * |<---- cancel ----|                 |
+ * |                 |----- a b ------>|
+ * |                 |----- end ------>|
+ * ```
  *
  * @example
  * ```ts

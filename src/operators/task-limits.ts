@@ -70,12 +70,12 @@ export interface AsyncMapOptions<Result = unknown, Event = unknown> {
   /** The limit on events that wait for busy keys. */
   backlog?: BacklogOptions<Event>;
   /**
-   * Tries a failed task again. It keeps its slot and its key's turn meanwhile.
+   * Runs a failed task again. While it waits, it keeps its slot, and later events of its key wait.
    * @defaultValue no retries
    */
   retry?: RetryRuleOptions;
   /**
-   * Limits the starts of attempts, retries included.
+   * Limits how often tasks start. Each retry counts as a start.
    * @defaultValue no limit
    */
   rateLimit?: TaskRateLimit<Event>;

@@ -176,7 +176,7 @@ export class Message<
   }
 
   /**
-   * A failed copy. Return it from a handler to fail the message for good, with no retries.
+   * Returns a failed copy. Return that from a handler to fail the message without retries.
    *
    * @example
    * ```ts
@@ -191,7 +191,7 @@ export class Message<
   }
 
   /**
-   * Settles it now as successful. Only the first settling of a message counts.
+   * Acknowledges the message now as successful. Only its first acknowledgement counts.
    *
    * @example
    * ```ts
@@ -207,7 +207,7 @@ export class Message<
   }
 
   /**
-   * Settles it now as failed.
+   * Acknowledges the message now as failed.
    *
    * @example
    * ```ts

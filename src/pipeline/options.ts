@@ -11,7 +11,7 @@ export interface HandlerContext<C = undefined> extends WorkContext {
   readonly context: C;
 }
 
-/** What a batch handler is told of its batch. */
+/** Describes a batch to its handler. */
 export interface BatchInfo {
   batcher: string;
   batchKey: unknown;
@@ -136,7 +136,7 @@ export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends s
 /** The producers of a pipeline. Without any, it takes what `push` sends until it is stopped. */
 export interface Producers<E> {
   source?: Input<E>;
-  /** Several at once. */
+  /** Several producers, which are read at the same time. */
   sources?: readonly Input<E>[];
 }
 

@@ -23,7 +23,7 @@ export interface PipelineStats {
 
 /** A running pipeline of data `T`. See {@link startPipeline}. */
 export interface Pipeline<T = unknown> extends AsyncDisposable {
-  /** Settles once every message has been. It rejects if a producer failed beyond its restarts. */
+  /** Resolves once every message is settled. It rejects if a producer runs out of restarts. */
   readonly done: Promise<void>;
   /**
    * Ends intake, finishes the messages taken, flushes batches, and returns `done`. What a `channel` or
@@ -41,7 +41,7 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
    */
   stop(): Promise<void>;
   /**
-   * Takes no more from the producers until `resume`. Messages already taken go on.
+   * Stops reading the producers until `resume`. Messages already read are still handled.
    *
    * @example
    * ```ts

@@ -27,11 +27,22 @@ export interface ConsumeResult {
 }
 
 /**
- * Hands events to `handleEvents` in chunks, as a GenStage consumer does.
+ * Calls `handleEvents` with arrays of events, as a GenStage consumer does.
  *
- * It asks for `maxDemand` events, and for more whenever those not yet handled fall to `minDemand`.
- * A chunk has at most `maxDemand - minDemand` events, and never waits to fill up. Calls do not
- * overlap. A throw cancels the source and rejects the promise.
+ * It requests `maxDemand` events, and requests more whenever those not yet handled fall to
+ * `minDemand`. An array has at most `maxDemand - minDemand` events, and is passed on without
+ * waiting for it to fill. Calls do not overlap. If the handler throws, the source is cancelled and
+ * the promise rejects.
+ *
+ * With `maxDemand: 4`, `minDemand: 2` and an async handler:
+ *
+ * ```text
+ * source         consume        handler
+ * |<---- ask 4 -----|                 |
+ * |--- a b c d ---->|----- a b ------>|
+ * |<---- ask 2 -----|<--- resolves ---|
+ * |----- e f ------>|----- c d ------>|
+ * ```
  *
  * @example
  * ```ts

@@ -12,9 +12,19 @@ import { Sink } from "./sink.js";
 /**
  * Calls `action` for each event in turn, and waits for it if it returns a promise.
  *
- * An async action is fed one event at a time, with no read-ahead: add `prefetch` for that, or use
- * `asyncMap` for concurrency. For a synchronous one, requests grow from 1 to 1000 events. A throw
- * cancels the source and rejects the promise.
+ * An async action receives one event at a time, and nothing is read ahead. Add `prefetch` to read
+ * ahead, or use `asyncMap` for concurrency. For a synchronous action, requests grow from 1 to 1000
+ * events. If `action` throws, the source is cancelled and the promise rejects.
+ *
+ * With an async action:
+ *
+ * ```text
+ * source         forEach         action
+ * |<---- ask 1 -----|                 |
+ * |------ a ------->|------ a ------->|
+ * |<---- ask 1 -----|<--- resolves ---|
+ * |------ b ------->|------ b ------->|
+ * ```
  *
  * @example
  * ```ts

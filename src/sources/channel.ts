@@ -23,7 +23,7 @@ export interface ChannelOptions<T> {
   maxBytes?: number;
   /** The size of an event in bytes, in place of the estimate. */
   sizeOf?: (event: T) => number;
-  /** The limit for `push`, which cannot wait. */
+  /** Limits the events queued by `push`, which never waits for room. */
   buffer?: BufferOptions<T>;
 }
 
@@ -89,8 +89,22 @@ export interface Channel<T> extends Source<T> {
 }
 
 /**
- * A source for one consumer that code sends events into, in order. It queues from the start, before
- * any consumer has connected. For several consumers, pass it to `broadcast` or `distribute`.
+ * Makes a source that your code sends events into. One consumer receives them in order. The channel
+ * buffers events from the start, before the consumer has connected. For several consumers, pass it
+ * to `broadcast` or `distribute`.
+ *
+ * With `capacity: 1`, the second `send` resolves only after the consumer has taken an event:
+ *
+ * ```text
+ * sender         channel       consumer
+ * |--- send(a) ---->|                 |
+ * |<--- resolves ---|                 |
+ * |--- send(b) ---->|                 |
+ * |        (the sender waits)         |
+ * |                 |<---- ask 1 -----|
+ * |                 |------ a ------->|
+ * |<--- resolves ---|                 |
+ * ```
  *
  * @example
  * ```ts

@@ -43,11 +43,12 @@ interface Pausable {
 }
 
 /**
- * Makes a source of the events called `name` of an `EventEmitter` or `EventTarget`. Each is the
- * first argument that a listener gets. It listens from the start of each run, as to a Subject.
+ * Makes a source of the events called `name` of an `EventEmitter` or `EventTarget`. It emits the
+ * first argument that a listener would receive. Each consumer gets the events from the moment it
+ * starts, as with a Subject.
  *
  * A target with `pause` and `resume` methods, such as a `ws` socket, is paused while there is no
- * demand. What arrives without demand waits in `buffer`. Cancelling removes the listeners and
+ * demand. Events that arrive without demand wait in `buffer`. Cancelling removes the listeners and
  * resumes the target, but does not close it.
  *
  * @example

@@ -19,9 +19,22 @@ export interface FromOptions<T> {
  * Makes a {@link Source} of an iterable, async iterable, promise, `ReadableStream`, Node stream,
  * `Response` or Observable.
  *
- * Nothing is read ahead of demand. Cancelling returns the iterator, cancels and unlocks the stream,
- * destroys a Node stream or unsubscribes. A `Response` without a body is empty. An Observable cannot
- * pause unless it starts at `toObservable`, so its events wait in `buffer`.
+ * It reads nothing ahead of demand. Cancelling calls the iterator's `return`, cancels and unlocks a
+ * `ReadableStream`, destroys a Node stream, or unsubscribes from an Observable. A `Response`
+ * without a body is empty. An Observable cannot pause unless it starts at `toObservable`, so its
+ * events wait in `buffer`.
+ *
+ * An iterator is advanced once for each event that is requested:
+ *
+ * ```text
+ * iterator        from         consumer
+ * |<---- next() ----|<---- ask 2 -----|
+ * |------ a ------->|                 |
+ * |<---- next() ----|                 |
+ * |------ b ------->|----- a b ------>|
+ * |<---- next() ----|<---- ask 1 -----|
+ * |------ c ------->|------ c ------->|
+ * ```
  *
  * @example
  * ```ts

@@ -18,11 +18,24 @@ export interface PaginateOptions<C> {
 }
 
 /**
- * A source of the items of a paged query. A page is fetched only once the one before is used up.
+ * Makes a source of the items of a paged query. It fetches a page only when the previous one has
+ * been used up.
  *
- * Pages go by cursor, such as the last id seen, so the consumer may change the very rows that the
- * query filters on. An offset would skip rows then. An empty page with a cursor is passed over, and a
- * page that returns the cursor it was given is an error.
+ * Identify pages by a cursor, such as the last id seen. The consumer may then change the rows that
+ * the query filters on, where an offset would skip rows. An empty page that has a cursor is
+ * skipped, and a page that returns the cursor it was given fails the stream with `CURSOR_REPEATED`.
+ *
+ * With pages of three items:
+ *
+ * ```text
+ * fetchPage     paginate       consumer
+ * |<---- page 1 ----|<---- ask 2 -----|
+ * |---- a b c ----->|----- a b ------>|
+ * |                 |<---- ask 2 -----|
+ * |                 |------ c ------->|
+ * |<---- page 2 ----|                 |
+ * |---- d e f ----->|------ d ------->|
+ * ```
  *
  * @example
  * ```ts

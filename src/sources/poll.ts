@@ -9,11 +9,13 @@ export interface PollOptions<T> extends Pick<ProducerOptions<T>, "buffer"> {
 }
 
 /**
- * A {@link producer} on a tick, for following something that grows, such as a feed.
+ * Makes a {@link producer} that waits `interval` milliseconds between calls, for following
+ * something that grows, such as a feed.
  *
- * The first call comes with the first demand. Demand that a call leaves unmet, or that arrives
- * later, is stored for the next tick. Calls never overlap, and none is made without demand. A
- * consumer that asks for one event at a time gets one per tick, so put `prefetch` before it.
+ * The first call is made at the first demand. Demand that a call leaves unmet, or that arrives
+ * later, is passed to the next call. Calls never overlap, and none is made without demand. A
+ * consumer that asks for one event at a time gets only one per interval, so put `prefetch` before
+ * it.
  *
  * @example
  * ```ts

@@ -24,10 +24,24 @@ export interface ProducerOptions<T> {
 }
 
 /**
- * A source that calls `produce` with the current demand, GenStage's `handle_demand`.
+ * Makes a source that calls `produce` with the number of events wanted, like GenStage's
+ * `handle_demand`. `produce` returns an array of events, or `null` to end the stream.
  *
- * Calls never overlap. A shortfall is asked for again and a surplus is kept for later demand. After
- * an empty result the source backs off instead of spinning. Cancelling aborts the `signal`.
+ * Calls never overlap. If a call returns too few events, `produce` is called again for the rest. If
+ * it returns too many, the extra ones are buffered for later demand. After an empty array, the
+ * source waits before it calls again. Cancelling aborts the `signal`.
+ *
+ * Here the first call returns too few events, and the second too many:
+ *
+ * ```text
+ * produce       producer       consumer
+ * |<-- produce(3) --|<---- ask 3 -----|
+ * |------ a ------->|------ a ------->|
+ * |<-- produce(2) --|                 |
+ * |---- b c d ----->|----- b c ------>|
+ * |                 |<---- ask 1 -----|
+ * |                 |------ d ------->|
+ * ```
  *
  * @example
  * ```ts

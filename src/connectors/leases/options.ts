@@ -16,8 +16,9 @@ export interface ConnectorOptions {
    */
   maxLeaseTime?: number;
   /**
-   * How passing faults are retried. `count` limits the retries in a row of each call.
-   * @defaultValue from 100 ms up to 5 s with a jitter of 0.5; fetching for ever, settling 10 times
+   * How transient errors are retried. `count` limits the retries in a row of each call.
+   * @defaultValue from 100 ms up to 5 s with a jitter of 0.5; fetches are retried without limit,
+   * and acknowledgements 10 times
    */
   retry?: BackoffOptions & { count?: number };
   /**
@@ -26,7 +27,10 @@ export interface ConnectorOptions {
    * @defaultValue 30,000
    */
   timeout?: number;
-  /** Told of each fault that the stream survives: one that is retried, a failed release, or a lapsed lease. */
+  /**
+   * Called with each error that does not fail the stream: one that is retried, a failure to release
+   * a message, or an expired lease.
+   */
   onError?: (reason: unknown) => void;
 }
 

@@ -14,11 +14,11 @@ export type DownloadOptions = RequestOptions;
 
 /**
  * Requests a resource, at the first demand, and emits its body as byte chunks. If the connection
- * drops, it asks for the rest with `Range` and `If-Range`, so that each byte comes once.
+ * drops, it requests the rest with `Range` and `If-Range`, so that each byte is emitted once.
  *
  * It fails with `RESOURCE_CHANGED` rather than mix two versions, and with `NOT_RESUMABLE` if the
- * server cannot give the rest. Five retries in a row may bring no byte, with waits that double from
- * half a second. Cancelling hangs up.
+ * server cannot send the rest. By default it gives up after five retries in a row that bring no
+ * byte, with waits that double from half a second. Cancelling aborts the request.
  *
  * @example
  * ```ts

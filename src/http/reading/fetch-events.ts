@@ -33,9 +33,10 @@ export interface FetchEventsOptions extends RequestOptions, SseOptions {
  * Requests server-sent events, at the first demand, with any method, headers and body.
  *
  * An idempotent request is repeated with `Last-Event-ID` when its response ends or drops, after the
- * time that the server's `retry:` gives. Ten retries in a row may fail, with waits that double from
- * one second. Status 204 completes the stream. A permanent status fails it with `HTTP_STATUS`, and a
- * response that is no event stream with `WRONG_CONTENT_TYPE`. Cancelling hangs up.
+ * time that the server's `retry:` field gives. By default it gives up after ten failed retries in a
+ * row, with waits that double from one second. Status 204 completes the stream. A status that is
+ * not retried fails it with `HTTP_STATUS`, and a response that is not an event stream with
+ * `WRONG_CONTENT_TYPE`. Cancelling aborts the request.
  *
  * @example
  * ```ts

@@ -20,6 +20,23 @@ import { Pauses } from "../pauses.js";
  * cannot pause wait in `buffer`, which holds 1,000,000 and has no limit in bytes by default. A long
  * queue of synchronous inner Observables does not overflow the stack.
  *
+ * After `from` of an iterator, with `concurrent` set to 2:
+ *
+ * ```text
+ * iterator      mergeMap     subscriber
+ * |<---- next() ----|                 |
+ * |------ a ------->|                 |
+ * |          (task a starts)          |
+ * |<---- next() ----|                 |
+ * |------ b ------->|                 |
+ * |          (task b starts)          |
+ * |           (task b ends)           |
+ * |                 |------ B ------->|
+ * |<---- next() ----|                 |
+ * |------ c ------->|                 |
+ * |          (task c starts)          |
+ * ```
+ *
  * @example
  * ```ts
  * import { from, map, mergeMap, timer } from "headgate/rxjs";
@@ -62,6 +79,20 @@ export function mergeMap(project: Overloaded, second?: Overloaded, third?: Overl
 /**
  * RxJS's `concatMap`, which also pauses the source while an inner Observable is
  * running. It is {@link mergeMap} with `concurrent` set to 1.
+ *
+ * After `from` of an iterator, the next event is read only when the previous task has ended:
+ *
+ * ```text
+ * iterator      concatMap    subscriber
+ * |<---- next() ----|                 |
+ * |------ a ------->|                 |
+ * |          (task a starts)          |
+ * |           (task a ends)           |
+ * |                 |------ A ------->|
+ * |<---- next() ----|                 |
+ * |------ b ------->|                 |
+ * |          (task b starts)          |
+ * ```
  *
  * @example
  * ```ts

@@ -17,8 +17,20 @@ function shared<T>(
 }
 
 /**
- * RxJS's `share`, whose slowest subscriber sets the pace of the source, with an allowance of about
- * 1000 events.
+ * RxJS's `share`, in which the slowest subscriber sets the pace. The source may run about 1000
+ * events ahead of that subscriber, and then pauses.
+ *
+ * Here subscriber A is fast, and B has a slow `concatMap` in which its events wait:
+ *
+ * ```text
+ * source          share         A and B
+ * |- 1000 events -->|- A: all 1000 -->|
+ * |                 |- B: all 1000 -->|
+ * |     (B is behind, so A waits)     |
+ * |        (B has handled 499)        |
+ * |-- 500 events -->|-- A: all 500 -->|
+ * |                 |-- B: all 500 -->|
+ * ```
  *
  * @example
  * ```ts
