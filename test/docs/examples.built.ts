@@ -16,10 +16,10 @@ const declarations = entryPoints.map(({ types }) => types);
 const squeeze = (text) => text.replace(/\s/g, "");
 let program;
 
-async function printedBy(...args) {
+async function printedBy(args, timeout = 25_000) {
   const { stdout, stderr } = await promisify(execFile)(process.execPath, args, {
     env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined },
-    timeout: 25_000,
+    timeout,
   });
   return squeeze(stdout + stderr);
 }
@@ -46,14 +46,19 @@ test.concurrent.for(examples)(
     expect(
       problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n")),
     ).toEqual([]);
-    expect(await printedBy(`${path}.js`)).toBe(squeeze(output));
+    expect(await printedBy([`${path}.js`])).toBe(squeeze(output));
   },
 );
 
-test.for(examplePrograms())("$name prints what it says", async ({ name, output }) => {
-  expect(output).not.toBe("");
-  expect(await printedBy("node_modules/tsx/dist/cli.mjs", name)).toBe(squeeze(output));
-});
+// Some start PGlite, which takes many seconds on a busy machine.
+test.for(examplePrograms())(
+  "$name prints what it says",
+  { timeout: 120_000 },
+  async ({ name, output }) => {
+    expect(output).not.toBe("");
+    expect(await printedBy(["node_modules/tsx/dist/cli.mjs", name], 110_000)).toBe(squeeze(output));
+  },
+);
 
 /** Users implement these types, or meet them only inside an example of their own. */
 const IMPLEMENTED_BY_USERS =

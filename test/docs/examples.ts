@@ -5,7 +5,8 @@ const filesIn = (folder, extension, recursive = true) =>
     .map((file) => `${folder}/${file}`)
     .filter((file) => file.endsWith(extension) && !file.startsWith("docs/api"));
 
-const statedOutput = (code) =>
+/** What the `// =>` comments of an example say that it prints. */
+export const statedOutput = (code) =>
   [...code.matchAll(/\/\/ =>(.*)/g)].map(([, line]) => line).join("\n");
 
 /** Every `ts` block of the README, the guides and the TSDoc comments. */
