@@ -1,5 +1,6 @@
 import { Application, Converter, IndexEvent, PageEvent, ReflectionGroup } from "typedoc";
 import { checkOwnAnchors } from "./anchors.js";
+import { groupAsFunction } from "./functions.js";
 import { groupGuides } from "./guides.js";
 import { addListings } from "./listings.js";
 import { extendMarkdown } from "./markdown.js";
@@ -13,6 +14,7 @@ export function load(app) {
     app.options.setValue("markdownItLoader", extendMarkdown);
   });
 
+  app.converter.on(Converter.EVENT_CREATE_DECLARATION, groupAsFunction);
   app.converter.on(Converter.EVENT_RESOLVE_END, ({ project }) => {
     const entryPoints = new ReflectionGroup(ENTRY_POINTS, project);
     entryPoints.children = project.children;

@@ -1,9 +1,14 @@
-import { DefaultTheme, JSX } from "typedoc";
+import { DefaultTheme, JSX, ReflectionKind } from "typedoc";
+import { isConstantFunction } from "./functions.js";
 import { READING_ORDER } from "./reading-order.js";
 
 export const ENTRY_POINTS = "Entry points";
 
 export class ManualTheme extends DefaultTheme {
+  getReflectionIcon(reflection) {
+    return isConstantFunction(reflection) ? ReflectionKind.Function : reflection.kind;
+  }
+
   /** Lists the entry points below the groups of guides, where they show without a click. */
   buildNavigation(project) {
     return super
@@ -16,10 +21,9 @@ export class ManualTheme extends DefaultTheme {
 export function neighbourLinks({ page, urlTo }) {
   const { project, model, url } = page;
   const groups = project.groups.filter(({ title }) => title in READING_ORDER);
-  const pages = [project, ...groups.flatMap(({ children }) => children)];
-  const index = pages.indexOf(model);
-  if (index < 0 || (model === project && url !== "index.html"))
-    return JSX.createElement(JSX.Fragment, null);
+  const guides = groups.flatMap(({ children }) => children);
+  const index = guides.indexOf(model);
+  if (index < 0 && url !== "index.html") return JSX.createElement(JSX.Fragment, null);
 
   const link = (rel, label, target) =>
     target &&
@@ -32,7 +36,7 @@ export function neighbourLinks({ page, urlTo }) {
   return JSX.createElement(
     "nav",
     { class: "neighbours" },
-    link("prev", "Previous", pages[index - 1]),
-    link("next", "Next", pages[index + 1]),
+    link("prev", "Previous", guides[index - 1]),
+    link("next", "Next", guides[index + 1]),
   );
 }
