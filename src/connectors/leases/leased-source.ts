@@ -23,7 +23,7 @@ const RELEASE_GRACE = 2000;
 
 /**
  * The source behind every connector to a queue service: it fetches on demand, keeps leases, batches
- * acknowledgements, retries passing faults, and releases what it has not delivered when it ends.
+ * acknowledgements, retries transient errors, and releases what it has not delivered when it ends.
  *
  * @param open - Makes the broker of one subscription. `wake` ends the pause after an empty fetch.
  */

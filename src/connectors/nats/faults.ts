@@ -21,7 +21,7 @@ const PERMANENT: readonly [pattern: RegExp, code: string, problem: string][] = [
   ],
 ];
 
-/** Returns a passing fault as it is, and a permanent one as a `HeadgateError`. */
+/** Returns a transient error as it is, and a permanent one as a `HeadgateError`. */
 export function explain(reason: unknown): unknown {
   if (reason instanceof HeadgateError) return reason;
   if (!(reason instanceof Error)) return failure(describe(reason), reason);
