@@ -1,31 +1,52 @@
-import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
-import manifest from "./package.json" with { type: "json" };
+import { aliasesTo } from "./test/support/bundle.js";
 
-// Tests import the public names, which resolve to the source so that no build is needed.
-const alias = Object.entries(manifest.exports).flatMap(([entry, target]) =>
-  typeof target === "string"
-    ? []
-    : {
-        find: new RegExp(`^headgate${entry.slice(1)}$`),
-        replacement: fileURLToPath(
-          new URL(target.default.replace("dist", "src").replace(/js$/, "ts"), import.meta.url),
-        ),
-      },
-);
+const common = { setupFiles: ["test/support/setup.ts"], testTimeout: 30_000 };
 
-alias.push({
-  find: /^#node-zlib$/,
-  replacement: fileURLToPath(new URL("src/zlib/node-backend.ts", import.meta.url)),
+const NEED_ISOLATION = [
+  // An AsyncLocalStorage slows every later promise of its process.
+  "test/core/async-scope.test.ts",
+  // These load modules afresh, or check which file a stack trace names.
+  "test/gorilla/containers/zstd*.test.ts",
+  "test/polyfill/polyfill.test.ts",
+  "test/rxjs/warnings.test.ts",
+];
+
+/** The share of each long search that the unit tests run: see test/support/effort.ts. */
+const effortIn = (mode: string) => ({
+  HEADGATE_EFFORT: process.env.HEADGATE_EFFORT ?? (mode === "thorough" ? "1" : "0.1"),
 });
 
-export default defineConfig({
-  resolve: { alias },
+// `--mode source` runs the unit tests without the bundle, for coverage, watching and debugging.
+export default defineConfig(({ mode }) => ({
+  // Tests import the public names, which resolve to the source so that no build is needed.
+  resolve: { alias: aliasesTo("source") },
   test: {
-    setupFiles: ["test/support/setup.ts"],
-    testTimeout: 30_000,
+    ...common,
+    // Vitest's default leaves one core idle, which on a small machine is half of them.
+    maxWorkers: "100%",
+    coverage: {
+      include: ["src/**/*.ts"],
+      reportsDirectory: ".cache/coverage",
+      reporter: [["text", { skipFull: true }], "html", "json"],
+    },
     projects: [
-      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"] } },
+      {
+        resolve: { alias: aliasesTo(mode === "source" ? "source" : "bundled") },
+        test: {
+          ...common,
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: NEED_ISOLATION,
+          env: effortIn(mode),
+          // Starting a process for each file would take as long as the tests.
+          isolate: false,
+          execArgv: ["--max-semi-space-size=64"],
+          globalSetup: "test/support/bundle.ts",
+          server: { deps: { external: [/test-bundle/] } },
+        },
+      },
+      { extends: true, test: { name: "isolated", include: NEED_ISOLATION, env: effortIn(mode) } },
       // These need the data that HEADGATE_CORPUS points to.
       { extends: true, test: { name: "corpus", include: ["test/**/*.corpus.ts"] } },
       // These need the Debian packages that .ci/run installs, and the built package.
@@ -65,4 +86,4 @@ export default defineConfig({
       { extends: true, test: { name: "built", include: ["test/**/*.built.ts"] } },
     ],
   },
-});
+}));

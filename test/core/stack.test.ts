@@ -2,17 +2,19 @@ import { asyncMap, batch, concat, filter, flatMap, from, map, merge, prefetch } 
 import { producer, reduce, stage, take } from "headgate";
 import { expect, test } from "vitest";
 import { count, MIB, range, read } from "../operators/support.js";
+import { load } from "../support/effort.js";
 
-const MILLION = 1_000_000;
+/** Far more than the stack has room for, even in a quick run. */
+const MANY = load(1_000_000);
 const size = (input) => reduce(input, (total) => total + 1, 0);
 
-test("a million requests from inside next", () => {
+test("many requests from inside next", () => {
   let received = 0;
-  const subscription = from(count(MILLION))
+  const subscription = from(count(MANY))
     .pipe(
       map((n) => n),
       prefetch({ maxDemand: 1 }),
-      take(MILLION),
+      take(MANY),
     )
     .connect({
       next() {
@@ -23,14 +25,14 @@ test("a million requests from inside next", () => {
       complete() {},
     });
   subscription.request(1);
-  expect(received).toBe(MILLION);
+  expect(received).toBe(MANY);
 });
 
 test.each([
-  ["filter", filter((n) => n === MILLION - 1)],
-  ["flatMap", flatMap((n) => (n === MILLION - 1 ? [n] : []))],
-])("%s skips a million events for one request", (_, operator) => {
-  expect(read(from(count(MILLION)).pipe(operator), 1).events).toEqual([MILLION - 1]);
+  ["filter", filter((n) => n === MANY - 1)],
+  ["flatMap", flatMap((n) => (n === MANY - 1 ? [n] : []))],
+])("%s skips many events for one request", (_, operator) => {
+  expect(read(from(count(MANY)).pipe(operator), 1).events).toEqual([MANY - 1]);
 });
 
 test.each([
@@ -43,16 +45,16 @@ test.each([
   ["synchronous tasks", asyncMap((n) => n, { concurrency: 1 })],
   ["batches", batch({ size: 1 })],
   ["events of a stage", stage({ handle: (n) => [n] })],
-])("a million %s", async (_, operator) => {
-  expect(await size(from(count(MILLION)).pipe(operator))).toBe(MILLION);
+])("many %s", async (_, operator) => {
+  expect(await size(from(count(MANY)).pipe(operator))).toBe(MANY);
 });
 
 test.each([merge, concat])("%o of 20,000 inputs", async (combine) => {
   expect(await size(combine(...range(20_000).map((n) => [n])))).toBe(20_000);
 });
 
-test("100,000 inner sources that are themselves merged", async () => {
-  expect(await size(from(count(MILLION / 10)).pipe(flatMap((n) => merge([n]))))).toBe(MILLION / 10);
+test("many inner sources that are themselves merged", async () => {
+  expect(await size(from(count(MANY / 10)).pipe(flatMap((n) => merge([n]))))).toBe(MANY / 10);
 });
 
 test("map turns one long delivery into large chunks", () => {

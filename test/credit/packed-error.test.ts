@@ -1,8 +1,13 @@
-import { expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { packError, unpackError } from "../../src/credit/packed-error.js";
 
 const cross = (reason) => unpackError(structuredClone(packError(reason)));
 const errorWith = (fields) => Object.assign(new Error("outer"), fields);
+
+// Vitest maps each frame of each stack to its source, which is slow for 20,000 errors.
+const { stackTraceLimit } = Error;
+beforeAll(() => void (Error.stackTraceLimit = 0));
+afterAll(() => void (Error.stackTraceLimit = stackTraceLimit));
 
 test("cycles through errors and containers keep their shape", () => {
   const error = new Error("cyclic");

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { producer } from "headgate";
 import { Flow } from "headgate/flow";
 import { expect, test } from "vitest";
+import { cases } from "../support/effort.js";
 
 const layer = fc
   .tuple(fc.integer({ min: 1, max: 6 }), fc.integer({ min: 1, max: 12 }), fc.nat())
@@ -39,7 +40,7 @@ function uneven({ lags }, callback) {
 const sorted = (list) => list.map((item) => JSON.stringify(item)).sort();
 const groups = (list, key) =>
   [...new Set(list.map(key))].map((name) => [name, list.filter((item) => key(item) === name)]);
-const holds = (...args) => fc.assert(fc.asyncProperty(...args), { numRuns: 150 });
+const holds = (...args) => fc.assert(fc.asyncProperty(...args), { numRuns: cases(150) });
 const keyOf = (reading) => reading.key;
 const start = (events, given) =>
   Flow.from(chunked(events, given), given.first).map(uneven(given, (event) => event));

@@ -1,6 +1,7 @@
 import { deflateSync } from "node:zlib";
 import { compress, DecodeError, decompress, inspect } from "headgate/gorilla";
 import { describe, expect, test } from "vitest";
+import { bitsToFlip } from "../support/effort.js";
 import {
   blockOf,
   fileOf,
@@ -30,7 +31,7 @@ describe.each(["none", "zlib", "zstd", "auto"])("with compression %s", (compress
   });
 
   test("every flipped bit is an error, after the blocks before it", async () => {
-    for (let bit = 0; bit < 8 * bytes.length; bit++) {
+    for (const bit of bitsToFlip(bytes)) {
       const damaged = flipped(bytes, bit);
       const { points, error } = await rescue([damaged]);
       expect(points).toEqual(pointsBefore(bit >> 3));

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { compress, DecodeError, decompress } from "headgate/gorilla";
 import { describe, expect, test } from "vitest";
+import { bitsToFlip, cases } from "../support/effort.js";
 import {
   anyColumns,
   bitsOf,
@@ -85,7 +86,7 @@ describe("damage", () => {
   test.each([{}, { from: 1e9 }])(
     "every flipped bit is an error at its frame, given %o",
     (options) => {
-      for (let bit = 0; bit < bytes.length * 8; bit++) {
+      for (const bit of bitsToFlip(bytes)) {
         const damaged = bytes.with(bit >> 3, bytes[bit >> 3] ^ (1 << (bit % 8)));
         const error = thrownBy(() => decompress(damaged, options));
         expect(error).toBeInstanceOf(DecodeError);
@@ -169,7 +170,7 @@ describe("frames whose checksums hold", () => {
         }
         return points.length === changed[2];
       }),
-      { numRuns: 1000 },
+      { numRuns: cases(1000) },
     );
   });
 });

@@ -4,9 +4,10 @@ import fc from "fast-check";
 import { compress, DecodeError, decompress, inspect } from "headgate/gorilla";
 import { expect, test } from "vitest";
 import { TIMESTAMP_CODECS, VALUE_CODECS } from "../../src/gorilla/codecs/registry.js";
+import { cases } from "../support/effort.js";
 import { fileOf, join, patchedBlock, rawZstd, rescue } from "./support.js";
 
-const numRuns = Number(process.env.HEADGATE_FUZZ ?? 1000);
+const numRuns = cases(1000);
 
 /** Values that lead the encoder to each of its codecs. */
 const samples = [

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { channel, from, toArray } from "headgate";
 import { compress, decompress, gorillaEncode, inspect, validate } from "headgate/gorilla";
 import { describe, expect, test, vi } from "vitest";
+import { cases } from "../support/effort.js";
 import { join, rescue, series, thrownBy } from "./support.js";
 
 describe("onBlock and inspect", () => {
@@ -110,7 +111,7 @@ describe("validate", () => {
         expect(error.message).toContain(errors[0].message);
         expect(error.index ?? 0).toBe(errors[0].index);
       }),
-      { numRuns: 500 },
+      { numRuns: cases(500) },
     );
   });
 

@@ -10,6 +10,7 @@ import {
   GorillaEncoderStream,
 } from "headgate/gorilla";
 import { describe, expect, test, vi } from "vitest";
+import { load } from "../support/effort.js";
 import { frameOffsets, join, series } from "./support.js";
 
 function watch(source, demand) {
@@ -160,8 +161,9 @@ describe("demand", () => {
   });
 
   test("many blocks of one point do not overflow the stack", async () => {
-    const points = from(series(20_000)).pipe(gorillaEncode({ blockSize: 1 }), gorillaDecode());
-    expect(await toArray(points)).toEqual(series(20_000));
+    const many = series(load(20_000));
+    const points = from(many).pipe(gorillaEncode({ blockSize: 1 }), gorillaDecode());
+    expect(await toArray(points)).toEqual(many);
   });
 });
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { from, toArray } from "headgate";
 import { compress, DecodeError, decompress, gorillaEncode, inspect } from "headgate/gorilla";
 import { expect, test } from "vitest";
+import { bitsToFlip, cases } from "../support/effort.js";
 import { bytewise, flipped, join, rawZstd, rescue, series, thrownBy } from "./support.js";
 
 const wrappers = [(bytes) => bytes, (bytes) => deflateSync(bytes), rawZstd];
@@ -26,7 +27,7 @@ test("files and blocks of either format read in any mix of containers, cut anywh
       expect(await rescue(bytewise(bytes))).toEqual({ points: series(20), error: undefined });
       expect(inspect(bytes)).toMatchObject({ format: "mixed", points: 20 });
     }),
-    { numRuns: 30 },
+    { numRuns: cases(30) },
   );
 });
 
@@ -52,7 +53,7 @@ test("a block may run on into the next container, but not out of one", () => {
 test("damage in a container is an error at its start, and never gives wrong points", async () => {
   const first = compress(series(2));
   const bytes = join(first, deflateSync(compress(series(2, 2))));
-  for (let bit = 8 * first.length; bit < 8 * bytes.length; bit++) {
+  for (const bit of bitsToFlip(bytes, first.length)) {
     const { points, error } = await rescue([flipped(bytes, bit)]);
     expect(points).toEqual(series(error && points.length === 2 ? 2 : 4));
     // Deflate ignores the bits that pad it to a byte.

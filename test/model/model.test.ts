@@ -1,12 +1,18 @@
-// Random chains of every public part, against an array model. docs/testing.md lists the settings.
+// Random chains of every public part, against an array model. docs/architecture.md lists the settings.
 import { describe, expect, test } from "vitest";
+import { cases } from "../support/effort.js";
 import { hg, hgRx, uncalled } from "./api.js";
 import { findMismatch, sequence } from "./expectation.js";
 import { scenarios } from "./scenarios.js";
 import { runWatched } from "./watchdog.js";
 import { createWorld } from "./world.js";
 
-const { HEADGATE_SEED = 1, HEADGATE_CHAINS = 2000, HEADGATE_CHAIN, HEADGATE_SKIP } = process.env;
+const {
+  HEADGATE_SEED = 1,
+  HEADGATE_CHAINS = cases(2000),
+  HEADGATE_CHAIN,
+  HEADGATE_SKIP,
+} = process.env;
 const seed = Number(HEADGATE_SEED);
 const first = Number(HEADGATE_CHAIN ?? 0);
 const count = HEADGATE_CHAIN ? 1 : Number(HEADGATE_CHAINS);
@@ -54,7 +60,14 @@ test("every public function is in some part", async () => {
   uncalled.delete("headgate: onWarning");
   // Its timers outlive a stream on purpose, which the model would call a leak.
   uncalled.delete("headgate: createRateLimiter");
-  for (let chain = 0; chain < 3000 && uncalled.size > 0; chain++) await runChain(1, chain);
+  for (let chain = 0; chain < 3000 && uncalled.size > 0; chain++) {
+    // Planning is cheap, so past the first chains only those that name a missing function are run.
+    const world = createWorld(1, chain);
+    world.plan(scenarios);
+    const words = new Set(world.describe().split(/\W+/));
+    const isNew = [...uncalled].some((name) => words.has(name.split(": ")[1]));
+    if (chain < 100 || isNew) await runChain(1, chain);
+  }
   expect([...uncalled]).toEqual([]);
 });
 

@@ -5,6 +5,7 @@ import { asyncMap as rxAsyncMap } from "headgate/rxjs";
 import { map, timer } from "rxjs";
 import { TestScheduler } from "rxjs/testing";
 import { beforeEach, describe, expect, test, vi } from "vitest";
+import { cases } from "../support/effort.js";
 import { count, never, range } from "../support/events.js";
 import { sleep } from "../support/time.js";
 
@@ -77,7 +78,7 @@ describe("key", () => {
             expect(starts[i].time - starts[i - 3].time).toBeGreaterThanOrEqual(7);
         },
       ),
-      { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 100) },
+      { numRuns: cases(100) },
     ));
 
   test.each([true, false])("a slow key lets the others run (ordered: %s)", async (ordered) => {

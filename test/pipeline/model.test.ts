@@ -3,6 +3,7 @@ import { producer } from "headgate";
 import { createMessage, startPipeline } from "headgate/pipeline";
 import { probeSource } from "headgate/testing";
 import { expect, test, vi } from "vitest";
+import { cases } from "../support/effort.js";
 import { never } from "../support/events.js";
 import { sleep } from "../support/time.js";
 import { ascending } from "./support.js";
@@ -120,5 +121,5 @@ test("every message taken is settled exactly once, rightly, before done", () =>
         }
       }
     }),
-    { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 300) },
+    { numRuns: cases(300) },
   ));

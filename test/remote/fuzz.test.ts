@@ -3,11 +3,12 @@ import fc from "fast-check";
 import { forEach, HeadgateError } from "headgate";
 import { remoteSources, serveSources } from "headgate/remote";
 import { describe, expect, test } from "vitest";
+import { cases } from "../support/effort.js";
 import { settle } from "../support/time.js";
 import { binary, MAX, messages, toFrame } from "./by-hand.js";
 
 const { batch, cancel, close, credit, end, hello, open, ping, pong, ready } = messages;
-const RUNS = { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 400) };
+const RUNS = { numRuns: cases(400) };
 const NO_HEARTBEAT = { heartbeat: Infinity };
 const MAX_DEMAND = 8;
 

@@ -3,6 +3,7 @@ import { concatMap, mergeMap, toObservable } from "headgate/rxjs";
 import * as rx from "rxjs";
 import { TestScheduler } from "rxjs/testing";
 import { describe, expect, test, vi } from "vitest";
+import { cases, load } from "../support/effort.js";
 import { count } from "../support/events.js";
 import { warnings } from "../support/large.js";
 import { sleep } from "../support/time.js";
@@ -81,7 +82,7 @@ test.each([
     fc.asyncProperty(scenario, async (given) => {
       expect(await trace(ours, given)).toEqual(await trace(theirs, given));
     }),
-    { numRuns: 500 },
+    { numRuns: cases(500) },
   ),
 );
 
@@ -116,13 +117,15 @@ describe.each([
     }));
 });
 
+const MANY = load(1_000_000);
+
 test.each([
-  ["a queue", rx.range(0, 1_000_000), ["DEMAND_LOST"]],
-  ["a paused source", toObservable(count(1_000_000)), []],
-])("a million synchronous inners from %s do not overflow the stack", async (_, source, warned) => {
+  ["a queue", rx.range(0, MANY), ["DEMAND_LOST"]],
+  ["a paused source", toObservable(count(MANY)), []],
+])("many synchronous inners from %s do not overflow the stack", async (_, source, warned) => {
   const codes = warnings();
   const inners = concatMap((n) => (n === 0 ? Promise.resolve(n) : rx.of(n)));
-  expect(await rx.lastValueFrom(source.pipe(inners, rx.count()))).toBe(1_000_000);
+  expect(await rx.lastValueFrom(source.pipe(inners, rx.count()))).toBe(MANY);
   expect(codes).toEqual(warned);
 });
 

@@ -4,6 +4,7 @@ import * as hg from "headgate/rxjs";
 import * as rx from "rxjs";
 import { describe, expect, test, vi } from "vitest";
 import { iterable, slow, source, stuck, watch } from "../support/chains.js";
+import { cases } from "../support/effort.js";
 import { block, blocking, useMeterClock, verdicts } from "../support/meters.js";
 import { sleep } from "../support/time.js";
 
@@ -175,7 +176,7 @@ test("meters anywhere in a chain change neither what is read and emitted, nor wh
     fc.asyncProperty(oneOf(sources), chains, async (from, names) => {
       expect(await trace(from, names, a)).toEqual(await trace(from, names, rx.identity));
     }),
-    { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 100) },
+    { numRuns: cases(100) },
   );
 });
 

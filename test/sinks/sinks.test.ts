@@ -4,6 +4,7 @@ import { run, toArray } from "headgate";
 import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
 import { deferred, never, range, turn } from "../sources/support.js";
+import { load } from "../support/effort.js";
 
 const boom = new Error("boom");
 const ignore = () => {};
@@ -60,10 +61,11 @@ describe.each(Object.entries({ run, toArray, ...withCallback }))("%s", (_, sink)
     expect(getEventListeners(signal, "abort")).toEqual([]);
   });
 
-  test("drains a million synchronous events that come one by one", async () => {
-    const probe = probeSource(producer((_, { index }) => (index < 1e6 ? [index] : null)));
+  test("drains many synchronous events that come one by one", async () => {
+    const many = load(1_000_000);
+    const probe = probeSource(producer((_, { index }) => (index < many ? [index] : null)));
     await sink(probe);
-    expect(probe.delivered).toBe(1e6);
+    expect(probe.delivered).toBe(many);
   });
 
   test.each([

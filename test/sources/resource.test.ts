@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { resource, run, take, toArray } from "headgate";
 import { manualSubscriber } from "headgate/testing";
 import { expect, test, vi } from "vitest";
+import { cases } from "../support/effort.js";
 import { asking, deferred, never, turn } from "./support.js";
 
 const file = (callbacks) => resource({ open: () => "file", next: () => [1], ...callbacks });
@@ -78,6 +79,6 @@ test("what was opened is closed exactly once, in every race", () => {
       await turn();
       expect(log.join()).toMatch(plan.open.fails ? /^open$/ : /^open(,next)*,file,close$/);
     }),
-    { numRuns: 2000 },
+    { numRuns: cases(2000) },
   );
 });

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { checkScript, conformance } from "headgate/testing";
 import type { ConformanceSubject, ScriptStep } from "headgate/testing";
 import { describe, test } from "vitest";
+import { cases, load } from "./effort.js";
 
 const count = fc.integer({ min: 1, max: 12 });
 const weighted = (weight: number, arbitrary: fc.Arbitrary<ScriptStep>) => ({ weight, arbitrary });
@@ -38,7 +39,8 @@ export function describeConformance<A = number, B = A>(
   subject: ConformanceSubject<A, B>,
 ) {
   describe(`${name} conforms`, () => {
-    for (const { name, run } of conformance(subject)) test(name, run);
+    const volume = load(subject.volume ?? 10_000);
+    for (const { name, run } of conformance({ ...subject, volume })) test(name, run);
 
     test("keeps every rule under random scripts", () =>
       fc.assert(
@@ -46,7 +48,7 @@ export function describeConformance<A = number, B = A>(
           checkScript(subject, steps),
         ),
         {
-          numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 50),
+          numRuns: cases(50),
           // Shrinking a stall costs a timeout per attempt.
           interruptAfterTimeLimit: 20_000,
           markInterruptAsFailure: true,

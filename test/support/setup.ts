@@ -1,8 +1,14 @@
 import fc from "fast-check";
-import { afterEach, vi } from "vitest";
+import { afterAll, afterEach, vi } from "vitest";
 
 fc.configureGlobal({ seed: Number(process.env.HEADGATE_SEED ?? 1) });
 
 afterEach(() => {
   vi.useRealTimers();
+});
+
+// The next file may run in this process.
+afterAll(() => {
+  vi.unstubAllGlobals();
+  vi.restoreAllMocks();
 });

@@ -225,7 +225,8 @@ describe("conformance", () => {
     expect(String(await failures({ operator }, /event loop/))).toMatch("Guarantee 7");
   });
 
-  const later = async (n) => (n % 2 ? n : new Promise((resolve) => setImmediate(resolve, n)));
+  const later = async (n) =>
+    typeof n === "number" && n % 2 ? n : new Promise((resolve) => setImmediate(resolve, n));
   test.each([
     ["endsEarly", true, { operator: () => take(2), expected: (inputs) => inputs.slice(0, 2) }],
     ["cancelReason", false, { operator: bare((_, up) => ({ cancel: () => up.cancel() })) }],

@@ -2,6 +2,7 @@ import * as zlib from "node:zlib";
 import fc from "fast-check";
 import { createDeflater, createInflater } from "headgate/zlib";
 import { describe, expect, test } from "vitest";
+import { cases } from "../support/effort.js";
 import { anyData, BACKENDS, sample } from "./data.js";
 
 const backend = fc.constantFrom(...BACKENDS);
@@ -23,7 +24,7 @@ test("overlapping calls run in order, and each message arrives whole at once", (
         expect(await inflater.end()).toHaveLength(0);
       },
     ),
-    { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 100) },
+    { numRuns: cases(100) },
   ));
 
 test("on Node, short and long messages give the bytes of node:zlib", () =>

@@ -5,6 +5,7 @@ import { adler32 } from "../../src/zlib/adler32.js";
 import { inflateRaw } from "../../src/zlib/inflate-raw.js";
 import { Cursor, MAX_PIECE, MemberReader } from "../../src/zlib/member-reader.js";
 import { readZlib } from "../../src/zlib/zlib-framing.js";
+import { cases } from "../support/effort.js";
 import {
   contents,
   cuts,
@@ -37,7 +38,7 @@ describe("inflateRaw", () => {
         expectBytes(output, content);
         expectBytes(rest, after);
       }),
-      { numRuns: 40 },
+      { numRuns: cases(40) },
     );
   }, 30_000);
 

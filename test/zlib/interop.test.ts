@@ -3,9 +3,10 @@ import fc from "fast-check";
 import { toArray, toReadableStream } from "headgate";
 import { deflate, DeflateStream, inflate, InflateStream } from "headgate/zlib";
 import { describe, expect, test } from "vitest";
+import { cases } from "../support/effort.js";
 import { anyCuts, anyData, BACKENDS, cut, FORMATS, sample, through } from "./data.js";
 
-const numRuns = Number(process.env.HEADGATE_SCRIPTS ?? 60);
+const numRuns = cases(60);
 const anyOptions = fc
   .record({
     format: fc.constantFrom("zlib", "gzip", "raw"),
@@ -75,7 +76,7 @@ describe.each(BACKENDS)("%s", (backend) => {
           ).toBe(true);
         },
       ),
-      { numRuns: numRuns / 2 },
+      { numRuns: cases(30) },
     ));
 
   test("level, memLevel and dictionary each change the size", async () => {

@@ -4,6 +4,7 @@ import { manualSubscriber, probeSource } from "headgate/testing";
 import { deflate, DeflateStream, inflate, InflateStream } from "headgate/zlib";
 import { describe, expect, test, vi } from "vitest";
 import { describeConformance } from "../support/conformance.js";
+import { bitsToFlip } from "../support/effort.js";
 import { range } from "../support/events.js";
 import { BACKENDS, FORMATS, sample, through } from "./data.js";
 import { oneBitLiterals } from "./support.js";
@@ -21,7 +22,7 @@ describe.each(BACKENDS)("%s", (backend) => {
     async (format) => {
       const packed = FORMATS[format].pack(data);
       const trailer = packed.length - (format === "zlib" ? 4 : 8);
-      for (let bit = 0; bit < 8 * packed.length; bit++) {
+      for (const bit of bitsToFlip(packed)) {
         const damaged = Buffer.from(packed);
         damaged[bit >> 3] ^= 1 << (bit & 7);
         const outcome = await read(format, [damaged]).catch((error) => error.code);

@@ -2,6 +2,7 @@ import * as zlib from "node:zlib";
 import fc from "fast-check";
 import { inflate } from "headgate/zlib";
 import { expect, test } from "vitest";
+import { cases } from "../support/effort.js";
 import { anyCuts, BACKENDS, cut, FORMATS, sample, through } from "./data.js";
 
 const verdict = (options, chunks) =>
@@ -95,6 +96,6 @@ test(
           expect(verdicts).toEqual(verdicts.map(() => verdicts[0]));
         },
       ),
-      { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 300) },
+      { numRuns: cases(300) },
     ),
 );

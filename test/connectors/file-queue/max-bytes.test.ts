@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { openFileQueue } from "headgate/file-queue";
 import { beforeEach, expect, test } from "vitest";
+import { cases } from "../../support/effort.js";
 import { filled, folder, next, opened, range, rest, skipSyncs } from "./support.js";
 
 const big = (letter) => letter.repeat(600);
@@ -60,5 +61,5 @@ test("stays within the limit, and delivers everything in order", async () => {
       await writes;
     },
   );
-  await fc.assert(property, { numRuns: 20 });
+  await fc.assert(property, { numRuns: cases(20) });
 });

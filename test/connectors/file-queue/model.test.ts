@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { openFileQueue } from "headgate/file-queue";
 import { expect, test, vi } from "vitest";
+import { cases } from "../../support/effort.js";
 import { folder, next, range, rest, skipSyncs } from "./support.js";
 
 const options = { segmentSize: 120, fsync: false, redeliveryDelay: 10 };
@@ -75,7 +76,7 @@ test("behaves like its model", async () => {
     await real.queue.close();
   });
   await fc.assert(property, {
-    numRuns: 50,
+    numRuns: cases(50),
     interruptAfterTimeLimit: 20_000,
     markInterruptAsFailure: true,
   });

@@ -1,5 +1,6 @@
 import { DecodeError, openArchive } from "headgate/gorilla";
 import { describe, expect, test } from "vitest";
+import { bitsToFlip } from "../../support/effort.js";
 import { fileOf, flipped, varint } from "../support.js";
 import { bySeries, decode, encode, framesOf, openAndRead, readAll } from "./support.js";
 
@@ -16,7 +17,7 @@ const frames = framesOf(bytes);
 
 test("every flipped bit fails the decoder, which gives no wrong reading first", async () => {
   expect(frames.filter(({ kind }) => kind === SECTION)).toHaveLength(2);
-  for (let bit = 0; bit < 8 * bytes.length; bit++) {
+  for (const bit of bitsToFlip(bytes)) {
     const { events, error } = await decode([flipped(bytes, bit)]);
     expect(error, `bit ${bit}`).toBeInstanceOf(DecodeError);
     expect(events).toEqual(readings.slice(0, events.length));
@@ -25,7 +26,7 @@ test("every flipped bit fails the decoder, which gives no wrong reading first", 
 
 test("every flipped bit fails a read by the index, unless that has no use for its frame", async () => {
   const unused = frames.slice(1).filter(({ kind }) => kind === SECTION || kind === NAMES);
-  for (let bit = 0; bit < 8 * bytes.length; bit++) {
+  for (const bit of bitsToFlip(bytes)) {
     const outcome = await openAndRead(flipped(bytes, bit)).catch((error) => error);
     if (unused.some(({ start, end }) => bit >= 8 * start && bit < 8 * end)) {
       expect(outcome).toEqual(bySeries(readings));

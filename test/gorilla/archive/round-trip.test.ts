@@ -3,6 +3,7 @@ import { from, toArray, toReadableStream } from "headgate";
 import { ArchiveDecoderStream, archiveEncode, ArchiveEncoderStream } from "headgate/gorilla";
 import { compress, decompress, gorillaDecode, inspect, openArchive } from "headgate/gorilla";
 import { expect, test } from "vitest";
+import { cases, load } from "../../support/effort.js";
 import { bytewise, series, thrownBy } from "../support.js";
 import { bySeries, decode, encode, openAndRead, readAll, readingsOf } from "./support.js";
 
@@ -38,7 +39,7 @@ test("any readings return exactly, each series in its order, from bytes cut anyw
       expect(error).toBeUndefined();
       expect(bySeries(events)).toEqual(bySeries(readings));
     }),
-    { numRuns: 60 },
+    { numRuns: cases(60) },
   ));
 
 test("the index and a scan both list any readings, and give any range of them", () =>
@@ -62,7 +63,7 @@ test("the index and a scan both list any readings, and give any range of them", 
         );
       }
     }),
-    { numRuns: 40 },
+    { numRuns: cases(40) },
   ));
 
 test("a Date is stored as its milliseconds, and bounds a read", async () => {
@@ -95,12 +96,14 @@ test("the streams take lone readings and arrays of them, and bytes one at a time
   expect(bySeries(await toArray(decoded))).toEqual(bySeries(readings));
 });
 
-test("100,000 series are written, listed and read", async () => {
-  const readings = Array.from({ length: 100_000 }, (_, i) => [`sensor ${i}`, 60, i]);
+const MANY = load(100_000);
+
+test(`${MANY} series are written, listed and read`, async () => {
+  const readings = Array.from({ length: MANY }, (_, i) => [`sensor ${i}`, 60, i]);
   const archive = await openArchive(await encode(readings, { codec: "gorilla" }));
-  expect(archive.series).toHaveLength(100_000);
+  expect(archive.series).toHaveLength(MANY);
   expect(archive.series.every(({ name }, i) => name === readings[i][0])).toBe(true);
-  for (const i of [0, 54_321, 99_999]) {
+  for (const i of [0, Math.floor(0.54321 * MANY), MANY - 1]) {
     expect(await toArray(archive.read(`sensor ${i}`))).toEqual([[60, i]]);
   }
 });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { compress, decompressColumns, inspect } from "headgate/gorilla";
 import { describe, expect, test } from "vitest";
+import { cases } from "../../support/effort.js";
 import { bitsOf, random, seriesOf, SHAPES } from "./shapes.js";
 
 function roundTrip(series, options?) {
@@ -65,7 +66,7 @@ test("any bit pattern returns from among any kind of value, whatever the hints",
         roundTrip({ timestamps: parts[0].timestamps, values }, { decimals, counter });
       },
     ),
-    { numRuns: Number(process.env.HEADGATE_SCRIPTS ?? 1000) },
+    { numRuns: cases(1000) },
   ));
 
 test("integers at the edge of a series' range return", () =>
@@ -82,7 +83,7 @@ test("integers at the edge of a series' range return", () =>
       const { timestamps } = seriesOf("constant", 600);
       roundTrip({ timestamps, values: timestamps.map((_, i) => make(i)) });
     }),
-    { numRuns: 300 },
+    { numRuns: cases(300) },
   ));
 
 test("a histogram with more peaks than a list may have bins returns", () => {
@@ -129,7 +130,7 @@ describe("timestamps", () => {
           });
         },
       ),
-      { numRuns: 500 },
+      { numRuns: cases(500) },
     ));
 
   test("of working days cost next to nothing", () => {

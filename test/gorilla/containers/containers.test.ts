@@ -9,6 +9,7 @@ import {
   pack,
   unpack,
 } from "../../../src/gorilla/containers/index.js";
+import { bitsToFlip, cases } from "../../support/effort.js";
 import { contents, cuts, expectBytes, feed, text, withCode } from "../../zlib/support.js";
 
 describe.each(["zlib", "zstd"])("%s", (container) => {
@@ -29,7 +30,7 @@ describe.each(["zlib", "zstd"])("%s", (container) => {
         expectBytes(output, content);
         expectBytes(rest, after);
       }),
-      { numRuns: 30 },
+      { numRuns: cases(30) },
     );
   }, 30_000);
 
@@ -67,14 +68,14 @@ describe.each(["zlib", "zstd"])("%s", (container) => {
 it("writes zlib that node:zlib reads", () => {
   fc.assert(
     fc.property(contents, (content) => expectBytes(inflateSync(pack("zlib", content)), content)),
-    { numRuns: 20 },
+    { numRuns: cases(20) },
   );
 });
 
 it("never gives wrong bytes for zlib with a flipped bit", () => {
   const content = text(400);
   const packed = pack("zlib", content);
-  for (let bit = 0; bit < packed.length * 8; bit++) {
+  for (const bit of bitsToFlip(packed)) {
     let output;
     try {
       output = unpack("zlib", packed.with(bit >> 3, packed[bit >> 3] ^ (1 << (bit & 7))), 400);

@@ -2,6 +2,7 @@ import { HeadgateError } from "headgate";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { createUnpacker, pack, unpack } from "../../../src/gorilla/containers/index.js";
 import { Xxh64 } from "../../../src/gorilla/containers/xxh64.js";
+import { bitsToFlip } from "../../support/effort.js";
 import { expectBytes, feed, noise, text, withCode } from "../../zlib/support.js";
 
 const frame = (...bytes) => Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, ...bytes);
@@ -74,7 +75,7 @@ describe("reading", () => {
   it("throws only its own errors for flipped bits", () => {
     const packed = pack("zstd", text(400));
     const errors = [];
-    for (let bit = 0; bit < packed.length * 8; bit++) {
+    for (const bit of bitsToFlip(packed)) {
       try {
         unpack("zstd", packed.with(bit >> 3, packed[bit >> 3] ^ (1 << (bit & 7))), 400);
       } catch (error) {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { compress, DecodeError, decompress } from "headgate/gorilla";
 import { expect, test } from "vitest";
+import { bitsToFlip } from "../../support/effort.js";
 import { flipped, join, patchedBlock, rescue, series, thrownBy } from "../support.js";
 import { testVectors } from "./vectors.js";
 
@@ -48,7 +49,7 @@ test.each(["three_points_raw", "zlib_raw", "zstd_level19_raw"])(
 test("every flipped bit is an error, but in the fields that nothing protects", () => {
   const bytes = fixture("two_points");
   const versionZero = 9 * 8;
-  for (let bit = 0; bit < 8 * bytes.length; bit++) {
+  for (const bit of bitsToFlip(bytes)) {
     const isTimeFlagsOrScale = bit >= 68 * 8 && bit < 84 * 8;
     if (isTimeFlagsOrScale || bit === versionZero) continue;
     expect(thrownBy(() => decompress(flipped(bytes, bit)))).toBeInstanceOf(DecodeError);

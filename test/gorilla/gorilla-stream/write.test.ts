@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { from, toArray } from "headgate";
 import { compress, decompress, gorillaEncode, inspect } from "headgate/gorilla";
 import { expect, test, vi } from "vitest";
+import { cases } from "../../support/effort.js";
 import { join, series, thrownBy } from "../support.js";
 
 const format = "gorilla_stream";
@@ -43,7 +44,7 @@ test("any finite points return exactly, whatever the hints", () => {
       const bytes = compress(points, { format, blockSize: 7, ...hints });
       expect(decompress(bytes, { format, timestamps: "bigint" })).toEqual(points);
     }),
-    { numRuns: 500 },
+    { numRuns: cases(500) },
   );
 });
 

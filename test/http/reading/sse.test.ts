@@ -4,6 +4,7 @@ import { channel, from, take, toArray } from "headgate";
 import { sse } from "headgate/http";
 import * as rx from "headgate/rxjs";
 import { expect, test } from "vitest";
+import { cases } from "../../support/effort.js";
 import { outcome } from "./support.js";
 
 const parse = (chunks, options?) => toArray(from(chunks).pipe(sse(options)));
@@ -78,7 +79,7 @@ test("agrees with eventsource-parser on types and data, however bytes are cut or
       for (let at = 0; at < bytes.length; at += size) chunks.push(bytes.subarray(at, at + size));
       expect(await parse(chunks)).toMatchObject(expected);
     }),
-    { numRuns: 300 },
+    { numRuns: cases(300) },
   );
 });
 

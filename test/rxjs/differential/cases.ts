@@ -1,19 +1,18 @@
 import { onWarning } from "headgate";
 import { afterAll, beforeAll } from "vitest";
 import { createRandom } from "../../model/random.js";
+import { cases } from "../../support/effort.js";
 
 export type Random = ReturnType<typeof createRandom>;
 
 const SEED = Number(process.env.HEADGATE_SEED ?? 1);
-/** Multiplies the number of cases, for a longer search. */
-const SCALE = Number(process.env.HEADGATE_DIFFERENTIAL_SCALE ?? 1);
 
-export const TIME_LIMIT = 30_000 * Math.max(SCALE, 1);
+export const TIME_LIMIT = Math.max(cases(30_000), 30_000);
 
 /** The same random numbers on every run, and other ones for each `topic`. */
 export function* randomCases(topic: string, count: number): Generator<Random> {
   const salt = [...topic].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) | 0, SEED);
-  for (let n = 0; n < count * SCALE; n++) yield createRandom(salt, n);
+  for (let n = 0; n < cases(count); n++) yield createRandom(salt, n);
 }
 
 /** Programs are generated as text, so that a failure prints one that can be run. */
@@ -31,8 +30,6 @@ export function silenceWarnings(): void {
 /** The few shortest reports, which are the easiest to read. */
 export function shortest(reports: string[]): string {
   if (reports.length === 0) return "";
-  const chosen = reports
-    .toSorted((a, b) => a.length - b.length)
-    .slice(0, Number(process.env.SHOW ?? 4));
+  const chosen = reports.toSorted((a, b) => a.length - b.length).slice(0, 4);
   return [`${reports.length} programs differ.`, ...chosen].join("\n\n");
 }
