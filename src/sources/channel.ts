@@ -146,7 +146,8 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
     try {
       senders.admit(queued.length, outlet?.wasAsked ? outlet.clock : undefined);
     } catch (reason) {
-      senders.rejectAll(reason);
+      // Their events are queued and will be delivered, so a rejection would invite a duplicate.
+      senders.resolveAll();
       breakOff(reason);
     }
   };

@@ -60,6 +60,11 @@ export class Senders<T> {
     if (clock && waiting.length > 0 && this.#softLimit?.isReached) this.#stall.start(clock);
   }
 
+  /** Resolves the senders that wait, and forgets every event. */
+  resolveAll(): void {
+    this.admit(0);
+  }
+
   /** Rejects the senders that wait, and forgets every event. */
   rejectAll(reason: unknown): void {
     this.#stall.stop();

@@ -97,3 +97,19 @@ test("a send resolves when its event is the last that the consumer takes", async
   expect(sent).toEqual([0]);
   expect(jobs.signal.aborted).toBe(true);
 });
+
+test("a sizeOf that throws ends the channel, which delivers exactly the sends that resolved", async () => {
+  const sizeOf = (n) => {
+    if (n === 2) throw "no size";
+    return 1;
+  };
+  const jobs = channel({ sizeOf });
+  await jobs.send(1);
+  await jobs.send(2);
+  await expect(jobs.send(3)).rejects.toMatchObject({ code: "CLOSED", cause: "no size" });
+  expect(jobs.signal.reason).toBe("no size");
+  const reader = manualSubscriber(jobs);
+  reader.request(5);
+  await turn();
+  expect([reader.events, reader.reason]).toEqual([[1, 2], "no size"]);
+});
