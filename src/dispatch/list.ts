@@ -36,10 +36,4 @@ export class List<T> {
     else this.#last = previous;
     this.#size--;
   }
-
-  toArray(): T[] {
-    const items: T[] = [];
-    for (let entry = this.#first; entry; entry = entry.next) items.push(entry.item);
-    return items;
-  }
 }

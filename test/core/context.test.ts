@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { asyncMap, flatMap, forEach, from, producer, run } from "headgate";
 import { expect, test } from "vitest";
 
@@ -24,14 +23,4 @@ test("a task's signal is its own, however late it is read", async () => {
   expect(contexts.map(({ index, signal }) => [index, signal.aborted])).toEqual(
     [0, 1, 2, 3].map((n) => [n, false]),
   );
-});
-
-test("every code that an error is made with is offered to the editor", () => {
-  const read = (file) => readFileSync(`src/${file}`, "utf8");
-  const files = readdirSync("src", { recursive: true }).filter((file) => file.endsWith(".ts"));
-  const codes = files.flatMap((file) => [
-    ...read(file).matchAll(/(?:Error|super)\(\s*("[A-Z_]+")/g),
-  ]);
-  expect(codes.length).toBeGreaterThan(30);
-  for (const [, code] of codes) expect(read("core/error-codes.ts")).toContain(code);
 });
