@@ -80,3 +80,16 @@ test("the default cap is met before anything is decoded", () => {
   expect(error.code).toBe("LIMIT_EXCEEDED");
   expect(error.message).toContain("maxPoints (10000000)");
 });
+
+test("a frame of an unknown kind that is not optional is refused", () => {
+  expect(thrownBy(() => decompress(fileOf({ kind: 6 })))).toMatchObject({
+    code: "UNSUPPORTED_FORMAT",
+    message: expect.stringContaining("frame kind 6"),
+  });
+});
+
+test("a number in a header has at most 64 bits", () => {
+  const startingAt = (min) => fileOf(blockOf({ min }));
+  expect(inspect(startingAt(-(2n ** 63n))).points).toBe(1);
+  expect(thrownBy(() => inspect(startingAt(2n ** 63n)))).toMatchObject({ code: "CORRUPT" });
+});

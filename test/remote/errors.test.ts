@@ -66,3 +66,13 @@ test.each([
   expect((await outcome(remote.source(name))).error.code).toBe(code);
   expect((await outcome(remote.source("midway"))).events).toEqual([1]);
 });
+
+test("an onError that throws is reported as uncaught, and the client still gets its failure", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  const onError = () => {
+    throw new Error("the log is down");
+  };
+  const { remote } = await link("socket", sources, { onError });
+  expect((await outcome(remote.source("later"))).error.code).toBe("REMOTE_FAILED");
+  expect(() => vi.advanceTimersByTime(1)).toThrow("the log is down");
+});

@@ -323,6 +323,7 @@ describe("a client whose server breaks the rules closes the connection, and fail
     ["more bytes than its credit", upTo(4).map(() => batch(1, ["x".repeat(900)]))],
     ["an empty batch", [batch(1, [])]],
     ["a batch for a stream that was never opened", [batch(3, [1])]],
+    ["a credit, which only a server takes", [credit(1, 1)]],
     ["an error that is no object", [end(1, { error: "failed" })]],
     ["an error that is null", [end(1, { error: null })]],
     ["a cloned error", [end(1, { thrown: [{ kind: "leaf", value: 1 }] })]],

@@ -153,3 +153,26 @@ describe("a socket", () => {
     expect(await toArray(remote.source("echo", 1))).toEqual([1]);
   });
 });
+
+test("a codec that gives neither text nor bytes fails the stream, and is named", async () => {
+  const codec = {
+    encode: (values) => (values.includes("odd") ? 5 : JSON.stringify(values)),
+    decode: JSON.parse,
+  };
+  const { remote } = await link("socket", { echo }, { codec }, { codec });
+  expect((await outcome(remote.source("echo", "odd"))).error).toMatchObject({
+    code: "NOT_SERIALIZABLE",
+    cause: { message: expect.stringContaining("codec.encode") },
+  });
+});
+
+test("a socket refuses a kind of typed array that it does not know", async () => {
+  const halves = Object.defineProperty(new Uint16Array(1), Symbol.toStringTag, {
+    value: "Float16Array",
+  });
+  const { remote } = await link("socket", { echo });
+  expect((await outcome(remote.source("echo", halves))).error).toMatchObject({
+    code: "NOT_SERIALIZABLE",
+    message: expect.stringContaining("Float16Array"),
+  });
+});

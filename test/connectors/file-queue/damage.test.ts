@@ -1,5 +1,6 @@
 import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { crc32 } from "node:zlib";
 import { openFileQueue, rescueFileQueue } from "headgate/file-queue";
 import { afterEach, expect, test, vi } from "vitest";
 import {
@@ -115,4 +116,26 @@ test("version 1 is frozen, for reading and for writing", async () => {
   await queue.close();
   expect(contents(directory)).toEqual(contents(frozen));
   expect(readFileSync(firstLog(frozen), "latin1").slice(0, 8)).toBe("HGFQ\x01\0\0\0");
+});
+
+test("a queue of a later format is refused, and left as it is", async () => {
+  const directory = await filled([[1]]);
+  edit(firstLog(directory), (bytes) => {
+    bytes.writeUInt32LE(2, 4);
+    bytes.writeUInt32LE(crc32(bytes.subarray(0, 16)), 16);
+    return bytes;
+  });
+  const before = contents(directory);
+  await expect(openFileQueue(directory)).rejects.toMatchObject({ code: "UNSUPPORTED_FORMAT" });
+  expect(contents(directory)).toEqual(before);
+});
+
+test("an opening that the disk fails leaves the queue unlocked, with its records", async () => {
+  const directory = await filled([[1]]);
+  const fault = Object.assign(new Error("I/O error"), { code: "EIO" });
+  const spies = [await spyOnFiles("datasync"), await spyOnFiles("sync")];
+  for (const spy of spies) spy.mockRejectedValue(fault);
+  await expect(openFileQueue(directory)).rejects.toBe(fault);
+  for (const spy of spies) spy.mockRestore();
+  expect(await rest(await opened(directory))).toEqual([1]);
 });

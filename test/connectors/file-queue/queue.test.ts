@@ -105,3 +105,22 @@ test.runIf(process.platform !== "win32")("every user may connect to the lock", a
   const lock = readdirSync(directory).find((name) => name.endsWith(".lock"));
   expect(statSync(join(directory, lock)).mode & 0o222).toBe(0o222);
 });
+
+test("an onUndecodable that fails ends the subscription, and the record is kept", async () => {
+  const codec = { encode: (text) => Buffer.from(text), decode: String };
+  const directory = await filled([["{"]], { codec });
+  const queue = await opened(directory, { onUndecodable: () => Promise.reject("no room") });
+  await expect(next(queue)).rejects.toBe("no room");
+  await queue.close();
+  expect(await rest(await opened(directory, { codec }))).toEqual(["123"]);
+});
+
+test.each(["", undefined])("the directory %o is refused", (directory) => {
+  expect(() => openFileQueue(directory)).toThrow("must be a path");
+});
+
+test("a codec that gives no bytes fails the write, and nothing is stored", async () => {
+  const queue = await opened(folder(), { codec: { encode: String, decode: String } });
+  await expect(queue.write(1)).rejects.toThrow(/codec\.encode .*Uint8Array/);
+  expect(queue.stats().pending).toBe(0);
+});

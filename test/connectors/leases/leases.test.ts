@@ -242,3 +242,16 @@ test("an extension that can never work ends the stream", async () => {
   await elapse(5000);
   expect(reader.reason).toBe("permanent");
 });
+
+test("a delivery that cannot be described is a failed message, and the rest go on", async () => {
+  const describe = ({ id }) => {
+    if (id === 0) throw "unreadable";
+    return { data: id, metadata: {}, attempt: 1 };
+  };
+  const { log, source } = service(2, { describe });
+  const handled = [];
+  const pipeline = startPipeline({ source, handleMessage: ({ data }) => void handled.push(data) });
+  await elapse(100);
+  expect([handled, log.settlings.flat().sort()]).toEqual([[1], ["0 failed", "1 ok"]]);
+  await Promise.all([pipeline.stop(), elapse(100)]);
+});

@@ -100,4 +100,12 @@ describe("frames made from the specification", () => {
     expect((await decode([file])).error).toMatchObject(fault);
     await expect(openAndRead(file)).rejects.toMatchObject(fault);
   });
+
+  test.each([names, data(clock(), floats())])(
+    "are refused before any section: %#",
+    async (frame) => {
+      const fault = { code: "CORRUPT", message: expect.stringContaining("before any section") };
+      expect((await decode([fileOf(frame)])).error).toMatchObject(fault);
+    },
+  );
 });

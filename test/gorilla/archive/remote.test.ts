@@ -109,3 +109,17 @@ test("cancelling a read closes its request", async () => {
   await Promise.all([reader.cancel(), closed]);
   expect((await pending).done).toBe(true);
 });
+
+test("a server that sends more than the range that was asked for is refused", async () => {
+  const site = await serve();
+  const archive = await openArchive(site.url);
+  site.answer = (response) => {
+    const first = Number(site.requests.at(-1).range.match(/\d+/)[0]);
+    const range = `bytes ${first}-${bytes.length - 1}/${bytes.length}`;
+    response.writeHead(206, { etag: site.etag, "content-range": range }).end(bytes.subarray(first));
+  };
+  await expect(readAll(archive)).rejects.toMatchObject({
+    code: "NOT_RESUMABLE",
+    message: expect.stringContaining("more than the range"),
+  });
+});

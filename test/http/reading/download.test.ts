@@ -66,6 +66,7 @@ test.each([
   ["a part of a new version", "RESOURCE_CHANGED", part("4-9/10", "456789", { etag: '"v2"' })],
   ["another size", "RESOURCE_CHANGED", part("4-10/11", "456789A")],
   ["a file that shrank", "RESOURCE_CHANGED", status(416, { "content-range": "bytes */4" })],
+  ["a refused range", "NOT_RESUMABLE", status(416, { "content-range": "bytes */10" })],
   ["an ignored Range", "NOT_RESUMABLE", whole(ETAG)],
   ["an earlier range", "NOT_RESUMABLE", part("0-9/10", FILE)],
   ["a later range", "NOT_RESUMABLE", part("5-9/10", "56789")],
