@@ -237,3 +237,14 @@ test("send waits behind 16 MiB of strings, and a chosen limit never grows", asyn
   await vi.advanceTimersByTimeAsync(2000);
   expect(sent).toEqual([33, 5]);
 });
+
+test("an object with very many keys is weighed from a sample, and listed only once", async () => {
+  const row = Object.fromEntries(range(1024).map((n) => [`column ${n}`, text.slice(0, 1024)]));
+  const ownKeys = vi.fn(Reflect.ownKeys);
+  const wide = new Proxy(row, { ownKeys });
+  const source = counted(() => wide);
+  void buffers.prefetch(source);
+  expect(await readAhead(source)).toBeGreaterThan(8);
+  expect(source.read).toBeLessThan(40);
+  expect(ownKeys).toHaveBeenCalledOnce();
+});

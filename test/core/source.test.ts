@@ -1,7 +1,8 @@
-import { channel, from, map, resource, Source, take } from "headgate";
+import { channel, from, fromEmitter, map, onWarning, resource, Source, take } from "headgate";
+import { toArray } from "headgate";
 import { probeSource } from "headgate/testing";
 import * as rx from "rxjs";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { boom, count, raise, read, sleep, thenFail } from "../operators/support.js";
 
 describe("pipe", () => {
@@ -135,4 +136,47 @@ describe("Observable interop", () => {
     subscription.unsubscribe();
     expect([next.mock.calls, probe.active]).toEqual([[["a"]], 0]);
   });
+});
+
+test("a throw from the handler of an end that came while connecting is reported as uncaught", () => {
+  vi.useFakeTimers();
+  from(rx.EMPTY)
+    .connect({ next() {}, error() {}, complete: () => raise() })
+    .request(1);
+  expect(() => vi.runAllTimers()).toThrow(boom);
+});
+
+test("a throw from a subscriber that has just cancelled is reported as uncaught", () => {
+  vi.useFakeTimers();
+  const error = vi.fn();
+  const next = () => (subscription.cancel(), raise());
+  const subscription = from([1]).connect({ next, error, complete() {} });
+  subscription.request(1);
+  expect(() => vi.runAllTimers()).toThrow(boom);
+  expect(error).not.toHaveBeenCalled();
+});
+
+test("a failure that an observer has no handler for is reported as uncaught", () => {
+  vi.useFakeTimers();
+  const next = vi.fn();
+  from(thenFail(1))["@@observable"]().subscribe({ next });
+  expect(() => vi.runAllTimers()).toThrow(boom);
+  expect(next.mock.calls).toEqual([[1]]);
+});
+
+test("an operator takes any input, not only a source", async () => {
+  expect(await toArray(map(String)([1, 2]))).toEqual(["1", "2"]);
+  expect(await toArray(take(2)(count()))).toEqual([0, 1]);
+});
+
+test("a warning listener that throws is reported as uncaught, and the others still hear", () => {
+  vi.useFakeTimers();
+  const heard = vi.fn();
+  onTestFinished(onWarning(() => raise()));
+  onTestFinished(onWarning(heard));
+  const ticks = new EventTarget();
+  read(fromEmitter(ticks, "tick", { buffer: { size: 1 } }), 1);
+  for (let n = 0; n < 3; n++) ticks.dispatchEvent(new Event("tick"));
+  expect(heard.mock.calls).toMatchObject([[{ code: "BUFFER_OVERFLOW" }]]);
+  expect(() => vi.runAllTimers()).toThrow(boom);
 });

@@ -1,4 +1,5 @@
-import { broadcast, BufferOverflowError, forEach, from, resource, take, toArray } from "headgate";
+import { broadcast, BufferOverflowError, forEach, from, resource, Source, take } from "headgate";
+import { toArray } from "headgate";
 import { manualSubscriber, probeSource } from "headgate/testing";
 import { Subject } from "rxjs";
 import { describe, expect, test } from "vitest";
@@ -225,4 +226,41 @@ test("stats already count the events that onDiscard is given", async () => {
   hub.branch({ buffer: { size: 1, overflow: "keep-first", onDiscard } });
   await toArray(hub.branch());
   expect(seen).toMatchObject([{ buffered: 1, delivered: 0, dropped: 2 }]);
+});
+
+test("a branch whose buffer has no overflow pauses the hub at that size, and drops nothing", async () => {
+  const probe = probeSource(count(100));
+  const reader = manualSubscriber(broadcast(probe).branch({ buffer: { size: 8 } }));
+  reader.request(1);
+  await settle();
+  expect(probe.delivered).toBeGreaterThanOrEqual(8);
+  expect(probe.delivered).toBeLessThanOrEqual(9);
+  reader.request(Infinity);
+  await settle();
+  expect(reader.events).toEqual(range(100));
+});
+
+test("a source that throws while connecting fails every branch", async () => {
+  const hub = broadcast(
+    new Source(() => {
+      throw "boom";
+    }),
+  );
+  const outcomes = await Promise.allSettled([hub.branch(), hub.branch()].map((b) => toArray(b)));
+  expect(outcomes).toEqual(Array(2).fill({ status: "rejected", reason: "boom" }));
+});
+
+test("a sizeOf that throws on events that wait in the hub fails it, and cancels the source", async () => {
+  const probe = probeSource();
+  const sizeOf = (n) => {
+    if (n === 3) throw "no size";
+    return 1;
+  };
+  const reader = manualSubscriber(broadcast(probe).branch({ sizeOf }));
+  reader.request(1);
+  await settle();
+  for (const n of range(5)) probe.emit(n);
+  reader.request(Infinity);
+  await settle();
+  expect([reader.events, reader.reason, probe.active]).toEqual([[0, 1, 2], "no size", 0]);
 });

@@ -1,5 +1,6 @@
 import { asyncMap, batch, broadcast, consume, defer, distribute, forEach } from "headgate";
-import { map, partition, prefetch, reduce, take, takeWhile, toArray } from "headgate";
+import { idleTimeout, map, meter, partition, prefetch, reduce, scan, take } from "headgate";
+import { takeWhile, toArray } from "headgate";
 import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
@@ -125,4 +126,18 @@ test("close completes the branches, and reaches a source that was never read", a
   probe.emit(1);
   await Promise.all([hub.close(), broadcast(new ReadableStream({ cancel })).close()]);
   expect([await all, cancel.mock.calls.length]).toEqual([[1], 1]);
+});
+
+test.each([
+  ["map", map((n) => n)],
+  ["scan", scan((_, n) => n, 0)],
+  ["idleTimeout", idleTimeout(1000)],
+  ["meter", meter("worker")],
+])("a worker starts no more tasks than a take beyond %s will accept", async (_, between) => {
+  const hub = distribute(range(20), { keepAlive: true });
+  const task = vi.fn(async (n) => n);
+  const worker = hub.branch().pipe(asyncMap(task, { concurrency: 10 }), between, take(3));
+  expect(await toArray(worker)).toEqual([0, 1, 2]);
+  expect(task).toHaveBeenCalledTimes(3);
+  expect(await toArray(hub.branch())).toEqual(range(17, 3));
 });

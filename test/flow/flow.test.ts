@@ -200,3 +200,10 @@ test("in order, no more than maxDemand results wait behind a stuck event", async
   await settle();
   expect(step).toHaveBeenCalledTimes(12);
 });
+
+test("the sizeOf of a join is given the events of both sides as they are", async () => {
+  const sizeOf = vi.fn(() => 1);
+  const options = { leftKey: Number, rightKey: Number, sizeOf };
+  expect(await Flow.from([1]).join(["1"], options).toArray()).toEqual([[1, "1"]]);
+  expect(new Set(sizeOf.mock.calls.flat())).toEqual(new Set([1, "1"]));
+});

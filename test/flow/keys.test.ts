@@ -40,3 +40,18 @@ test("groups that onTrigger carries over in a Map of its own go on matching", as
     );
   expect(await groups.toArray()).toEqual([[key(1), [1, 1]]]);
 });
+
+test("onTrigger can clear groups that have array keys, and they start anew", async () => {
+  const window = { type: "global", trigger: { every: 2 } };
+  const groups = Flow.from([1, 2, 3], { window })
+    .groupBy(() => key(0))
+    .onTrigger((state) => {
+      const events = [...state];
+      state.clear();
+      return { events };
+    });
+  expect(await groups.toArray()).toEqual([
+    [key(0), [1, 2]],
+    [key(0), [3]],
+  ]);
+});

@@ -209,3 +209,40 @@ test("maxTime must be a function that gives a number", async () => {
   expect(() => flow(5)).toThrow("window.maxTime");
   await expect(flow((newest) => newest + 1).run()).rejects.toThrow("window.maxTime");
 });
+
+const tens = { type: "fixed", size: 10, time: (n) => n };
+
+test("a fixed window without a reducer passes on the events and nothing else", async () => {
+  expect(await Flow.from([1, 11, 21], { window: tens }).toArray()).toEqual([1, 11, 21]);
+});
+
+test("mapBatch sees only events, and its results stay in their windows", async () => {
+  const mapped = Flow.from([1, 2, 11, 12], { window: tens }).mapBatch((ns) => ns.map((n) => -n));
+  expect(await reports(mapped).toArray()).toEqual(["0 done: -1,-2", "10 done: -11,-12"]);
+});
+
+test.each([-1, NaN, "5"])("an allowedLateness of %o is refused", (allowedLateness) => {
+  expect(() => Flow.from([], { window: { ...tens, allowedLateness } })).toThrow(
+    "window.allowedLateness must be a number of at least 0",
+  );
+});
+
+test("a group that a trigger emits early does not grow afterwards", async () => {
+  const window = { type: "global", trigger: { every: 2 } };
+  const groups = Flow.from([1, 2, 3], { window }).groupBy(() => "all");
+  expect(await groups.toArray()).toEqual([
+    ["all", [1, 2]],
+    ["all", [1, 2, 3]],
+  ]);
+});
+
+test("departition merges the states of emitAndReduce, and leaves out its events", async () => {
+  const total = Flow.from(range(5))
+    .partition({ stages: 2 })
+    .emitAndReduce(
+      () => 0,
+      (sum, n) => ({ state: sum + n, events: [n] }),
+    )
+    .departition({ init: () => 0, merge: (all, sum) => all + sum });
+  expect(await total.toArray()).toEqual([10]);
+});

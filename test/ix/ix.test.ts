@@ -120,3 +120,12 @@ test("bad arguments throw at the call", () => {
   expect(() => toOperator(1)).toThrow(/^An operator must be/);
   expect(() => fromOperator(1)).toThrow(/^operator must be/);
 });
+
+test("throw on an iterator cancels the source with that reason, and lets go of the signal", async () => {
+  const probe = probeSource([1, 2]);
+  const { signal } = new AbortController();
+  const iterator = toIx(probe)[Symbol.asyncIterator](signal);
+  await iterator.next();
+  await expect(iterator.throw(reason)).rejects.toBe(reason);
+  expect([probe.cancellations, getEventListeners(signal, "abort")]).toEqual([[reason], []]);
+});

@@ -162,3 +162,16 @@ describe("asyncStream", () => {
     ]);
   });
 });
+
+test.each([
+  ["retry.when", { retry: { count: 1, when: () => raise() } }, () => raise("refused")],
+  ["retry.delay", { retry: { count: 1, delay: () => raise() } }, () => raise("refused")],
+  ["sizeOf", { sizeOf: () => raise() }, () => "result"],
+])("a %s that throws fails the stream and cancels the source", async (_, options, work) => {
+  const probe = probeSource(count());
+  const task = vi.fn(async () => work());
+  const reader = read(from(probe).pipe(asyncMap(task, { concurrency: 1, ...options })));
+  await advance(60_000);
+  expect([reader.events, reader.reason, probe.cancellations]).toEqual([[], boom, [boom]]);
+  expect(task).toHaveBeenCalledOnce();
+});

@@ -1,5 +1,6 @@
 import { asyncMap, batch, channel, consume, distribute, flatMap, forEach, from } from "headgate";
-import { map, merge, meter, meters, prefetch, producer, retry, run, take, toArray } from "headgate";
+import { map, merge, meter, meters, prefetch, producer, retry, run, Source, take } from "headgate";
+import { toArray } from "headgate";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { onMeterEnd } from "../../src/core/meter.js";
 import { iterable } from "../support/chains.js";
@@ -189,4 +190,12 @@ describe("a stream that has ended leaves no meter, and reports its last reading 
 
 test.for([undefined, "", 3])("the name %s is refused at the call", (name) => {
   expect(() => meter(name)).toThrow(/^name must be a string that is not empty/);
+});
+
+test("a source that throws while connecting leaves no meter", async () => {
+  const broken = new Source(() => {
+    throw "boom";
+  });
+  await expect(run(broken.pipe(meter("broken")))).rejects.toBe("boom");
+  expect(meters()).toEqual([]);
 });

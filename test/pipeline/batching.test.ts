@@ -116,3 +116,27 @@ test.each([undefined, "stroe"])(
     });
   },
 );
+
+test("batches with one key take turns even across partitions, while other keys overlap", async () => {
+  const { log, transform } = recorder();
+  const running = new Set();
+  const seen = { partitions: new Set(), clashes: 0, mostAtOnce: 0 };
+  async function handleBatch(_, { batchKey, partition }) {
+    if (running.has(batchKey)) seen.clashes++;
+    if (batchKey === 0) seen.partitions.add(partition);
+    seen.mostAtOnce = Math.max(seen.mostAtOnce, running.add(batchKey).size);
+    await sleep(10);
+    running.delete(batchKey);
+  }
+  startPipeline({
+    source: range(24),
+    transform,
+    partitionBy: ({ data }) => data,
+    handleMessage: (message) => message.withBatchKey(message.data % 3),
+    batchers: { default: { handleBatch, size: 1, concurrency: 4 } },
+  });
+  await elapse(1000);
+  expect([log.successful.length, seen.clashes]).toEqual([24, 0]);
+  expect(seen.partitions.size).toBeGreaterThan(1);
+  expect(seen.mostAtOnce).toBeGreaterThan(1);
+});

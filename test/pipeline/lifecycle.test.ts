@@ -2,7 +2,7 @@ import { defer } from "headgate";
 import { createMessage, startPipeline } from "headgate/pipeline";
 import { probeSource } from "headgate/testing";
 import { Subject } from "rxjs";
-import { beforeEach, expect, test, vi } from "vitest";
+import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
 import { sleep } from "../support/time.js";
 import { ascending, elapse, listen, recorder } from "./support.js";
@@ -141,4 +141,36 @@ test("a limit that is set later also holds for demand already granted", async ()
   probe.emit(...range(10));
   await elapse(150);
   expect(log.successful).toEqual(range(4));
+});
+
+test("a listener that was added twice and removed once hears each event once", async () => {
+  const listener = vi.fn();
+  const pipeline = startPipeline({ source: [createMessage(1)], handleMessage() {} });
+  pipeline.on("message", listener);
+  const remove = pipeline.on("message", listener);
+  remove();
+  await elapse(100);
+  expect(listener).toHaveBeenCalledOnce();
+});
+
+test("a listener that throws is reported as uncaught, and affects no message or listener", async () => {
+  const { log, transform } = recorder();
+  const pipeline = startPipeline({ source: [1], transform, handleMessage() {} });
+  pipeline.on("message", () => {
+    throw new Error("boom");
+  });
+  const heard = listen(pipeline, "message");
+  await expect(elapse(100)).rejects.toThrow("boom");
+  expect([log.successful, heard.length]).toEqual([[1], 1]);
+});
+
+test("with no listener, a fault goes to the console", async () => {
+  const printed = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => printed.mockRestore());
+  const transform = () => {
+    throw "boom";
+  };
+  startPipeline({ source: [1], transform, handleMessage() {} });
+  await elapse(100);
+  expect(printed.mock.calls).toEqual([[expect.stringContaining("error in transform"), "boom"]]);
 });

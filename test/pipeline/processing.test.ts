@@ -187,3 +187,40 @@ test("outcomes that come while the acknowledger is busy share its next call", as
   await elapse(100);
   expect(sizes).toEqual([1, 1, 98]);
 });
+
+test("withMetadata adds to a copy's metadata", () => {
+  const message = createMessage("data", { metadata: { id: 7, tenant: "a" } });
+  expect(message.withMetadata({ tenant: "b" }).metadata).toEqual({ id: 7, tenant: "b" });
+  expect(message.metadata).toEqual({ id: 7, tenant: "a" });
+});
+
+test("a partitionBy that throws fails only that message, which is not handled", async () => {
+  const { log, transform } = recorder();
+  const handled = [];
+  startPipeline({
+    source: range(3),
+    transform,
+    partitionBy({ data }) {
+      if (data === 1) throw "no key";
+      return data;
+    },
+    handleMessage: ({ data }) => void handled.push(data),
+  });
+  await elapse(100);
+  expect([ascending(handled), ascending(log.successful)]).toEqual([
+    [0, 2],
+    [0, 2],
+  ]);
+  expect([log.failed, log.reasons]).toEqual([[1], ["no key"]]);
+});
+
+test("a push that would leave too many messages pending is refused whole", async () => {
+  const { log, transform } = recorder();
+  const pipeline = startPipeline({ source: probeSource(), handleMessage() {} });
+  expect(() => pipeline.push(Array(1_000_001).fill(transform(0)))).toThrow(
+    expect.objectContaining({ code: "LIMIT_EXCEEDED" }),
+  );
+  pipeline.push([transform(1)]);
+  await elapse(100);
+  expect(log.successful).toEqual([1]);
+});

@@ -1,4 +1,6 @@
-import { asyncMap, broadcast, channel, defer, from, map, merge, prefetch, Source } from "headgate";
+import { EventEmitter } from "node:events";
+import { asyncMap, broadcast, channel, defer, forEach, from, fromEmitter, map } from "headgate";
+import { merge, prefetch, Source } from "headgate";
 import { Flow } from "headgate/flow";
 import { startPipeline } from "headgate/pipeline";
 import { Subject } from "rxjs";
@@ -65,4 +67,38 @@ test("what is still in a channel at the shutdownTimeout is released", async () =
     return [pipeline.stats().released, errors[0].messages.length];
   });
   expect([value, ascending(log.failed)]).toEqual([[500, 500], range(500)]);
+});
+
+const oneAtATime = { concurrency: 1, maxDemand: 1 };
+
+test("a stop handles what an emitter has already emitted, and stops listening", async () => {
+  const emitter = new EventEmitter();
+  const { log, transform } = recorder();
+  await onFakeTime(async () => {
+    const source = fromEmitter(emitter, "job");
+    const pipeline = startPipeline({ source, transform, handleMessage, processors: oneAtATime });
+    await sleep(1);
+    for (const n of range(20)) emitter.emit("job", n);
+    await pipeline.stop();
+  });
+  expect([log.successful, emitter.listenerCount("job")]).toEqual([range(20), 0]);
+});
+
+test("a stop handles what its branch of a broadcast holds, and the other branch reads on", async () => {
+  const jobs = channel();
+  const hub = broadcast(jobs);
+  const { log, transform } = recorder();
+  const others = [];
+  await onFakeTime(async () => {
+    const source = hub.branch();
+    const pipeline = startPipeline({ source, transform, handleMessage, processors: oneAtATime });
+    const other = forEach(hub.branch(), (n) => void others.push(n));
+    for (const n of range(20)) jobs.push(n);
+    await sleep(2);
+    await pipeline.stop();
+    jobs.push(20);
+    jobs.close();
+    await other;
+  });
+  expect([log.successful, others]).toEqual([range(20), range(21)]);
 });

@@ -166,3 +166,19 @@ describe.each([
     expect(sorted(all.flat())).toEqual(range(3000));
   });
 });
+
+test.each([
+  ["window", (lib, notifier) => lib.window(notifier)],
+  ["windowWhen", (lib, notifier) => lib.windowWhen(() => notifier)],
+  ["groupBy", (lib, notifier) => lib.groupBy(String, { duration: () => notifier })],
+])("a notifier of %s that fails ends the chain as in RxJS", (_, divide) => {
+  const [ours, theirs] = [rx, stock].map((lib) => {
+    const [events, notifier] = [new stock.Subject(), new stock.Subject()];
+    const seen = watch(events.pipe(divide(lib, notifier), lib.mergeAll()));
+    events.next(1);
+    notifier.error("boom");
+    return [seen.values, seen.reason, events.observed];
+  });
+  expect(ours).toEqual(theirs);
+  expect(ours).toEqual([[1], "boom", false]);
+});

@@ -166,3 +166,21 @@ test("an endless source behind a consumer on microtasks lets the event loop turn
   seen.leave();
   expect(seen.status).toBe("open");
 });
+
+test("an async iterable that is read on demand passes on its failure, after its values", async () => {
+  async function* values() {
+    yield* range(3);
+    throw "boom";
+  }
+  const recovered = rx.from(values()).pipe(rx.catchError((reason) => [reason]));
+  expect(await drain(recovered.pipe(brisk()))).toEqual([0, 1, 2, "boom"]);
+});
+
+test("a result selector of zip that throws fails the chain and closes the inputs", () => {
+  const probe = iterable();
+  const fail = () => {
+    throw "boom";
+  };
+  const seen = watch(rx.zip([1, 2], probe.input, fail));
+  expect([seen.values, seen.reason, probe.isOpen]).toEqual([[], "boom", false]);
+});

@@ -1,10 +1,10 @@
 import { from, map, TimeoutError } from "headgate";
-import { asyncMap, asyncStream, batch, broadcast, concatMap, distribute } from "headgate/rxjs";
-import { partition, rateLimit, toObservable, toOperator } from "headgate/rxjs";
+import { asyncMap, asyncStream, batch, broadcast, concatMap, connect } from "headgate/rxjs";
+import { distribute, partition, rateLimit, toObservable, toOperator } from "headgate/rxjs";
 import { probeSource } from "headgate/testing";
 import * as rx from "rxjs";
 import { TestScheduler } from "rxjs/testing";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
 import { settle } from "../support/time.js";
 
@@ -97,4 +97,13 @@ test("a subscriber that leaves distribute takes no spare events with it", async 
   const hub = distribute(range(100));
   const shares = await Promise.all([collect(hub.branch().pipe(rx.take(5))), collect(hub.branch())]);
   expect(shares.flat().sort((a, b) => a - b)).toEqual(range(100));
+});
+
+test("a selector of connect that throws fails the subscriber, as in RxJS", () => {
+  const fail = () => {
+    throw "boom";
+  };
+  const error = vi.fn();
+  rx.of(1).pipe(connect(fail)).subscribe({ error });
+  expect(error.mock.calls).toEqual([["boom"]]);
 });

@@ -78,3 +78,9 @@ test("any number of sinks and pipelines put one listener on a signal", async () 
   await Promise.allSettled(all);
   expect(getEventListeners(signal, "abort")).toEqual([]);
 });
+
+test("writeTo fails with the source's reason when the destination's abort fails too", async () => {
+  const abort = vi.fn(() => Promise.reject("abort failed"));
+  await expect(writeTo(Promise.reject("boom"), new WritableStream({ abort }))).rejects.toBe("boom");
+  expect(abort).toHaveBeenCalledOnce();
+});

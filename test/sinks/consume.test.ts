@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { consume, producer } from "headgate";
 import { probeSource } from "headgate/testing";
 import { expect, test } from "vitest";
-import { never, range, turn } from "../sources/support.js";
+import { deferred, never, range, turn } from "../sources/support.js";
 
 test.each([
   ["synchronous", () => {}],
@@ -89,3 +89,24 @@ test.each([{ maxDemand: 0 }, { minDemand: 5, maxDemand: 5 }, { maxBytes: -1 }])(
     expect(() => consume([], never, options)).toThrow(`${Object.keys(options)[0]} must be`);
   },
 );
+
+test("a sizeOf that throws cancels the source, and fails once the running call has returned", async () => {
+  const probe = probeSource();
+  const [calls, log] = [[], []];
+  const call = deferred();
+  const sizeOf = (n) => {
+    if (n === 2) throw "no size";
+    return 1;
+  };
+  const handle = (events) => (calls.push(events), call.promise);
+  const done = consume(probe, handle, { sizeOf }).catch((reason) => log.push(reason));
+  for (const n of [1, 2]) {
+    await turn();
+    probe.emit(n);
+  }
+  await turn();
+  expect([probe.cancellations, log]).toEqual([["no size"], []]);
+  call.resolve();
+  await done;
+  expect([calls, log]).toEqual([[[1]], ["no size"]]);
+});

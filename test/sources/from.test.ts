@@ -139,3 +139,32 @@ describe("a Node stream", () => {
     await expect(run(source)).rejects.toBe(boom);
   });
 });
+
+describe("an Observable's teardowns", () => {
+  test("all run if one throws, which is reported as uncaught", async () => {
+    vi.useFakeTimers();
+    const last = vi.fn();
+    const subscribe = (observer) => {
+      observer.add(() => {
+        throw boom;
+      });
+      observer.next(1);
+      return { unsubscribe: last };
+    };
+    expect(await toArray(from({ subscribe }).pipe(take(1)))).toEqual([1]);
+    expect(last).toHaveBeenCalledOnce();
+    expect(() => vi.runAllTimers()).toThrow(boom);
+  });
+
+  test("do not run once they are removed", async () => {
+    const [kept, removed] = [vi.fn(), vi.fn()];
+    const subscribe = (observer) => {
+      observer.add(kept);
+      observer.add(removed);
+      observer.remove(removed);
+      observer.complete();
+    };
+    await run({ subscribe });
+    expect([kept.mock.calls.length, removed.mock.calls.length]).toEqual([1, 0]);
+  });
+});

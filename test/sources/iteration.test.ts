@@ -84,3 +84,20 @@ test("an Observable that cancels only through a signal is unsubscribed, with the
   await manualSubscriber({ subscribe: (_, { signal }) => void (given = signal) }).cancel("why");
   expect(given.reason).toBe("why");
 });
+
+test("a generator that ends its own iteration is closed, and what it then yields is dropped", async () => {
+  const closed = vi.fn();
+  function* numbers() {
+    try {
+      yield 0;
+      void iterator.return();
+      yield 1;
+    } finally {
+      closed();
+    }
+  }
+  const iterator = from(numbers())[Symbol.asyncIterator]();
+  expect(await iterator.next()).toEqual({ done: false, value: 0 });
+  expect(await iterator.next()).toEqual({ done: true, value: undefined });
+  expect(closed).toHaveBeenCalledOnce();
+});

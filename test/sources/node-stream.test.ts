@@ -1,4 +1,4 @@
-import { concat, forEach, from, ndjson, run, toArray } from "headgate";
+import { concat, forEach, from, ndjson, run, take, toArray } from "headgate";
 import * as rx from "headgate/rxjs";
 import { once } from "node:events";
 import { request } from "node:http";
@@ -80,6 +80,13 @@ describe("readline", () => {
     from(createInterface({ input: Readable.from(text()) }));
     await turn();
     expect(read).toBeLessThan(2000);
+  });
+
+  test("a consumer that leaves early stops listening for lines", async () => {
+    const lines = open(numbers(3000));
+    expect(await toArray(from(lines).pipe(take(2)))).toEqual(["0", "1"]);
+    expect(lines.listenerCount("line")).toBe(0);
+    lines.close();
   });
 
   test("one that has closed is refused", async () => {
