@@ -225,6 +225,11 @@ describe("conformance", () => {
     expect(String(await failures({ operator }, /event loop/))).toMatch("Guarantee 7");
   });
 
+  test("says so when an endless source makes an operator fail", async () => {
+    const errors = await failures({ operator: () => map(raise) }, /event loop/);
+    expect(String(errors)).toMatch(/Guarantee 7.*an endless source made it fail: Error: broken/);
+  });
+
   const later = async (n) =>
     typeof n === "number" && n % 2 ? n : new Promise((resolve) => setImmediate(resolve, n));
   test.each([
