@@ -6,7 +6,8 @@ import { entryPoints } from "../support/entry-points.js";
 import { pack, project, run } from "./projects.js";
 
 const PACKAGES = [
-  ...["rxjs@7", "ix@7", "typescript@5", "@types/node@20", "@types/express@5"],
+  ...["rxjs@7", "ix@7", "@opentelemetry/api@1"],
+  ...["typescript@5", "@types/node@20", "@types/express@5"],
   ...["jest@29", "jest-environment-jsdom@29", "zone.js@0.16", "reflect-metadata@0.2"],
   ...["common", "core", "platform-express"].map((name) => `@nestjs/${name}@11`),
 ];
