@@ -25,9 +25,11 @@ const contestant = (hub, branches) => async () => {
 
 export default {
   title: "A hub's cost by its number of branches",
-  method: `The same 300,000 numbers, each handed to an async callback on one branch. The hub does the same work for an event at any size, but thousands of running streams no longer fit in the processor's cache. ${WARMED}`,
+  method: `The same 300,000 numbers, each handed to an async callback on one branch. ${WARMED}`,
   unit: "ns/event",
   lowerIsBetter: true,
+  whyMissed:
+    "The hub does the same work for an event at any size. The likely cause is that thousands of running streams no longer fit in the processor's cache.",
   contestants: Object.fromEntries(
     HUBS.flatMap((hub) =>
       [30, 300, 3000].map((branches) => [nameOf(hub, branches), contestant(hub, branches)]),

@@ -7,6 +7,8 @@ export default {
     unit: "bytes",
     lowerIsBetter: true,
     rounds: 1,
+    whyMissed:
+      "The engine keeps its size estimates, warnings and full error messages in every bundle, and its code is not shortened to save bytes.",
     contestants: Object.fromEntries(
       BUNDLES.map(({ label, contents }) => [label, () => addedBy(contents)]),
     ),

@@ -130,6 +130,8 @@ export default {
     title: "Time series: encoding",
     method: "The same series. `node:zlib` deflates each of the two columns.",
     unit: "points/s",
+    whyMissed:
+      "`auto` weighs several codecs for each column of each block, which puts size before speed.",
     contestants: onNab(encoding),
     targets: (figures) => [
       faster(figures, "Headgate auto", "zlib level 6", 8),
@@ -147,7 +149,11 @@ export default {
       faster(figures, "Headgate gorilla", "zlib level 6", 1),
     ],
   },
-  "encode-short": inShortBlocks("Time series: encoding short blocks", encoding, 2.5),
+  "encode-short": {
+    ...inShortBlocks("Time series: encoding short blocks", encoding, 2.5),
+    whyMissed:
+      "Choosing the codecs of a block has a fixed cost, which short blocks pay more often.",
+  },
   "decode-short": inShortBlocks("Time series: decoding short blocks", decoding, 2),
   length: {
     title: "Time series: ten times the length",

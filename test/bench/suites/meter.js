@@ -61,6 +61,8 @@ function benchmark(key, title, work) {
     title,
     method: `20,000 short JSON rows are parsed${work}, and half are serialised again. The meter follows the parsing.`,
     unit: "rows/s",
+    whyMissed:
+      "A meter reads the clock for each delivery that it times. Before an async step, rows pass a few at a time, so there are many more deliveries than in a synchronous chain.",
     contestants: {
       "With a meter": () => contest(chains[key], meterOf(key)),
       Without: () => contest(chains[key], unmetered),

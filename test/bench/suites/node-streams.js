@@ -42,6 +42,8 @@ export default {
     method:
       "A Node stream of 20,000 rows, in chunks of 64 KiB, goes through csv-parse into a callback that sums a column.",
     unit: "rows/s",
+    whyMissed:
+      "A profile puts most of the time inside csv-parse, and the cause of the gap is not known. Only Headgate's process is warmed.",
     contestants: {
       Headgate: () => headgate.warmed().then(() => rowsPerSecond(viaHeadgate)),
       "stream.pipeline": () => rowsPerSecond(viaPipeline),

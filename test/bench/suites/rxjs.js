@@ -47,6 +47,8 @@ function againstStock(title, method, streams, length, atLeast) {
       Headgate: contestant("headgate/rxjs", streams, length),
       RxJS: contestant("rxjs", streams, length),
     },
+    whyMissed:
+      "The drop-ins that share, group, window or time out wrap RxJS's own operator, so that they behave exactly as it does. That adds a step for each event and extra subscriptions for each stream, which show most on a short one. The others check for room before each event. These callbacks do almost nothing, so any real work narrows the gap.",
     compare: ({ Headgate, RxJS }) =>
       Object.fromEntries(Object.keys(RxJS).map((name) => [name, Headgate[name] / RxJS[name]])),
     targets(figures) {

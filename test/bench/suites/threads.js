@@ -42,6 +42,7 @@ export default {
     title: "CPU-bound work in threads",
     method: "600 tasks of 2M integer steps each. The time includes starting the threads.",
     unit: "tasks/s",
+    whyMissed: "On two cores, the two threads share the machine with the main thread.",
     contestants: {
       "Two threads": () => contest(LONG_TASKS, churn, through("churn", 2)),
       "One thread": () => contest(LONG_TASKS, churn, through("churn", 1)),

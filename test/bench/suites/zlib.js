@@ -151,6 +151,8 @@ export default {
       "1 MiB of gzip that holds 1 GiB of zeros, read by a consumer that sleeps after every 16 pieces.",
     unit: "MiB of resident memory added",
     lowerIsBetter: true,
+    whyMissed:
+      "Each piece is a new buffer, and V8 lets some tens of MiB of unused buffers accumulate before it frees them. Headgate does not force a collection.",
     contestants: {
       "Headgate on Node": () => addedByInflating("node"),
       "Headgate on fflate": () => addedByInflating("fflate"),
