@@ -1,11 +1,18 @@
 import { defineConfig } from "vitest/config";
 import { aliasesTo } from "./test/support/bundle.js";
 
-const common = { setupFiles: ["test/support/setup.ts"], testTimeout: 30_000 };
+const common = {
+  setupFiles: ["test/support/setup.ts"],
+  testTimeout: 30_000,
+  // Vitest's default leaves one core idle, which on a small machine is half of them.
+  maxWorkers: "100%",
+};
 
 const NEED_ISOLATION = [
   // An AsyncLocalStorage slows every later promise of its process.
   "test/core/async-scope.test.ts",
+  // Its short timeouts need streams that give way by the real clock.
+  "test/testing/conformance.test.ts",
   // These load modules afresh, or check which file a stack trace names.
   "test/gorilla/containers/zstd*.test.ts",
   "test/polyfill/polyfill.test.ts",
@@ -23,8 +30,6 @@ export default defineConfig(({ mode }) => ({
   resolve: { alias: aliasesTo("source") },
   test: {
     ...common,
-    // Vitest's default leaves one core idle, which on a small machine is half of them.
-    maxWorkers: "100%",
     coverage: {
       include: ["src/**/*.ts"],
       reportsDirectory: ".cache/coverage",

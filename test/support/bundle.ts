@@ -2,7 +2,7 @@
 // the public names resolve to a bundle, which Node loads itself.
 import { rm } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build, type Plugin } from "esbuild";
 import manifest from "../../package.json" with { type: "json" };
 
 const fromRoot = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
@@ -27,6 +27,16 @@ export const aliasesTo = (form: "source" | "bundled") => [
   { find: /^#node-zlib$/, replacement: nodeZlib },
 ];
 
+const steadyPacer: Plugin = {
+  name: "steady-pacer",
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /real-time\.js$/ }, ({ importer }) =>
+      importer === fromRoot("src/core/pacer.ts")
+        ? { path: fromRoot("test/support/pacer-clock.ts") }
+        : undefined,
+    ),
+};
+
 /** Vitest's global setup. Unlike the build, the bundle keeps the invariants. */
 export default async function bundle() {
   await build({
@@ -38,6 +48,7 @@ export default async function bundle() {
     format: "esm",
     platform: "node",
     packages: "external",
+    plugins: [steadyPacer],
     alias: { "#node-zlib": nodeZlib, "#node-threads": fromRoot("src/threads/node-runtime.ts") },
   });
   return () => rm(outdir, { recursive: true });
