@@ -3,7 +3,8 @@ import { pipeline } from "node:stream/promises";
 import { parse } from "csv-parse";
 import { forEach, from, through } from "headgate";
 import { faster, rate } from "../measure.js";
-import { headgate } from "../warm-up/libraries.js";
+import { headgate, nodeStreams } from "../warm-up/libraries.js";
+import { WARMED } from "../warm-up/warm-up.js";
 
 const ROWS = 20_000;
 const CHUNK_BYTES = 65_536;
@@ -25,7 +26,10 @@ function viaPipeline(input, see) {
   return pipeline(input, parse(), new Writable({ objectMode: true, write }));
 }
 
-function rowsPerSecond(read) {
+async function rowsPerSecond(read) {
+  // Both contestants use Node's streams, and both get the same warm-up.
+  await headgate.warmed();
+  await nodeStreams.warmed();
   const sumOfIds = async () => {
     let sum = 0;
     await read(Readable.from(chunks(), { objectMode: false }), (row) => void (sum += +row[0]));
@@ -40,12 +44,14 @@ export default {
   csv: {
     title: "Parsing CSV with a Node transform",
     method:
-      "A Node stream of 20,000 rows, in chunks of 64 KiB, goes through csv-parse into a callback that sums a column.",
+      "A Node stream of 20,000 rows, in chunks of 64 KiB, goes through csv-parse into a callback that sums a column. " +
+      `With either contestant, an occasional process runs twice as fast as the rest, so there are nine rounds. ${WARMED}`,
     unit: "rows/s",
+    rounds: 9,
     whyMissed:
-      "A profile puts most of the time inside csv-parse, and the cause of the gap is not known. Only Headgate's process is warmed.",
+      "Most of the time is spent inside csv-parse. Headgate also buffers the rows and estimates their size, to limit read-ahead in bytes, whereas `stream.pipeline` only counts them.",
     contestants: {
-      Headgate: () => headgate.warmed().then(() => rowsPerSecond(viaHeadgate)),
+      Headgate: () => rowsPerSecond(viaHeadgate),
       "stream.pipeline": () => rowsPerSecond(viaPipeline),
     },
     targets: (figures) => [faster(figures, "Headgate", "stream.pipeline", 0.95)],
