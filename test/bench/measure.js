@@ -73,6 +73,8 @@ export function flatMemory(title, method, workloads) {
     unit: "MiB at peak",
     lowerIsBetter: true,
     rounds: 1,
+    whyMissed:
+      "The peak is that of resident memory, which includes garbage that V8 has not yet collected. A short run can end before that garbage reaches its usual level.",
     contestants,
     targets,
   };

@@ -11,7 +11,7 @@ const METHOD = `## Method
 
 \`npm run bench\` measures everything on this page, and exits with status 1 if a target is missed. \`npm run bench -- engine\` runs one suite, and \`npm run bench -- --write\` rewrites this page from a whole run. A whole run needs Debian's \`postgresql-15\` and \`postgresql-15-partman\`, and the [time series](#time-series-size) in \`HEADGATE_CORPUS\`.
 
-Each contestant runs in its own process and does the same work, and every result is checked. A speed is the median of repeated runs, after the first ones have been discarded. The contestants take turns in rounds, and the median round counts. Where a run is short, they also alternate every 25 ms within a round, because a shared machine changes speed within seconds. For that reason, trust a ratio more than the rates behind it.
+Each contestant runs in its own process and does the same work, and every result is checked. A speed is the median of repeated runs, after the first ones have been discarded. The contestants take turns in rounds, and the median round counts. Where a run is short, they also alternate every 25 ms within a round, because a shared machine changes speed within seconds. For that reason, trust a ratio more than the rates behind it. Even so, one process can run at twice the speed of the next on the same work, so a ratio can fall on either side of its target from one run to another.
 
 A _warmed_ process has first run a dozen other jobs over numbers, strings and objects through the same library. V8 can then no longer inline the callbacks, just as in an application, so these are the figures to go by.`;
 

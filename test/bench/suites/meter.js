@@ -62,7 +62,7 @@ function benchmark(key, title, work) {
     method: `20,000 short JSON rows are parsed${work}, and half are serialised again. The meter follows the parsing.`,
     unit: "rows/s",
     whyMissed:
-      "A meter reads the clock for each delivery that it times. Before an async step, rows pass a few at a time, so there are many more deliveries than in a synchronous chain.",
+      "A meter counts every delivery, and reads the clock for those that it times. Rows pass one at a time in RxJS, and a few at a time before an async step, so these chains make many more deliveries than a synchronous chain of `headgate`.",
     contestants: {
       "With a meter": () => contest(chains[key], meterOf(key)),
       Without: () => contest(chains[key], unmetered),

@@ -45,7 +45,7 @@ export default {
     title: "Parsing CSV with a Node transform",
     method:
       "A Node stream of 20,000 rows, in chunks of 64 KiB, goes through csv-parse into a callback that sums a column. " +
-      `With either contestant, an occasional process runs twice as fast as the rest, so there are nine rounds. ${WARMED}`,
+      `The speed of both contestants varies widely between processes, so there are nine rounds. ${WARMED}`,
     unit: "rows/s",
     rounds: 9,
     whyMissed:

@@ -49,6 +49,8 @@ const parsing = (title, lines, shape) => ({
   title,
   method: `50,000 events of ${lines}, as bytes in chunks of 16 KiB, each passed to a synchronous callback, which for Headgate is that of \`reduce\`. \`forEach\` also buffers and measures events, in case its callback waits. eventsource-parser is fed by a streaming \`TextDecoder\`. ${WARMED}`,
   unit: "events/s",
+  whyMissed:
+    "The speed of both contestants varies between processes by more than the gap between them.",
   contestants: Object.fromEntries(
     Object.entries(READERS).map(([name, read]) => [name, () => measure(shape, read)]),
   ),
