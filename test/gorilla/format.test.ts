@@ -7,6 +7,7 @@ import {
   bitsOf,
   blockOf,
   fileOf,
+  flipped,
   frameOffsets,
   join,
   series,
@@ -87,7 +88,7 @@ describe("damage", () => {
     "every flipped bit is an error at its frame, given %o",
     (options) => {
       for (const bit of bitsToFlip(bytes)) {
-        const damaged = bytes.with(bit >> 3, bytes[bit >> 3] ^ (1 << (bit % 8)));
+        const damaged = flipped(bytes, bit);
         const error = thrownBy(() => decompress(damaged, options));
         expect(error).toBeInstanceOf(DecodeError);
         const frame = offsets.findLast((at) => at <= bit >> 3) ?? 0;

@@ -3,6 +3,7 @@ import { concat, forEach, from, map, toArray } from "headgate";
 import { manualSubscriber, probeSource } from "headgate/testing";
 import { deflate, DeflateStream, inflate, InflateStream } from "headgate/zlib";
 import { describe, expect, test, vi } from "vitest";
+import { flipped } from "../gorilla/support.js";
 import { describeConformance } from "../support/conformance.js";
 import { bitsToFlip } from "../support/effort.js";
 import { range } from "../support/events.js";
@@ -23,8 +24,7 @@ describe.each(BACKENDS)("%s", (backend) => {
       const packed = FORMATS[format].pack(data);
       const trailer = packed.length - (format === "zlib" ? 4 : 8);
       for (const bit of bitsToFlip(packed)) {
-        const damaged = Buffer.from(packed);
-        damaged[bit >> 3] ^= 1 << (bit & 7);
+        const damaged = flipped(packed, bit);
         const outcome = await read(format, [damaged]).catch((error) => error.code);
         // Adler-32 is weak enough to miss a flip here and there, in zlib itself too.
         if (Buffer.isBuffer(outcome) && bit >> 3 < trailer)

@@ -11,6 +11,7 @@ import {
 } from "../../../src/gorilla/containers/index.js";
 import { bitsToFlip, cases } from "../../support/effort.js";
 import { contents, cuts, expectBytes, feed, text, withCode } from "../../zlib/support.js";
+import { flipped } from "../support.js";
 
 describe.each(["zlib", "zstd"])("%s", (container) => {
   const content = text(700);
@@ -78,7 +79,7 @@ it("never gives wrong bytes for zlib with a flipped bit", () => {
   for (const bit of bitsToFlip(packed)) {
     let output;
     try {
-      output = unpack("zlib", packed.with(bit >> 3, packed[bit >> 3] ^ (1 << (bit & 7))), 400);
+      output = unpack("zlib", flipped(packed, bit), 400);
     } catch (error) {
       expect(error).toBeInstanceOf(HeadgateError);
       continue;

@@ -4,6 +4,7 @@ import { createUnpacker, pack, unpack } from "../../../src/gorilla/containers/in
 import { Xxh64 } from "../../../src/gorilla/containers/xxh64.js";
 import { bitsToFlip } from "../../support/effort.js";
 import { expectBytes, feed, noise, text, withCode } from "../../zlib/support.js";
+import { flipped } from "../support.js";
 
 const frame = (...bytes) => Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, ...bytes);
 const read = (bytes) => feed(createUnpacker("zstd"), bytes).output;
@@ -77,7 +78,7 @@ describe("reading", () => {
     const errors = [];
     for (const bit of bitsToFlip(packed)) {
       try {
-        unpack("zstd", packed.with(bit >> 3, packed[bit >> 3] ^ (1 << (bit & 7))), 400);
+        unpack("zstd", flipped(packed, bit), 400);
       } catch (error) {
         errors.push(error);
       }
