@@ -45,6 +45,9 @@ export const ABORT_GRACE = 750;
 /** After how many milliseconds without progress a wait may be a deadlock. */
 export const STALL_TIME = 10_000;
 
+/** The same for one consumer of an RxJS chain, which may just have a long task. */
+export const LONG_STALL_TIME = 60_000;
+
 /** So many events waiting for a full consumer mean that its demand does not reach their source. */
 export const LOST_DEMAND = 10_000;
 

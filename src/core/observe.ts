@@ -1,7 +1,10 @@
 import { EventBuffer } from "./buffer.js";
+import { beginDelivery, endDelivery } from "./chain/deliveries.js";
+import { NO_HEAD_START } from "./chain/head-start.js";
+import { findMark, linkAfter, type Mark, reasonAfter } from "./chain/mark.js";
+import { type PausableSource, Valve } from "./chain/valve.js";
 import type { Clock } from "./clock.js";
 import { doubled } from "./demand.js";
-import { findGate, type Gate } from "./gate.js";
 import type { Observer } from "./interop.js";
 import { giveBack, type Lender } from "./lender.js";
 import { Link } from "./link.js";
@@ -12,7 +15,6 @@ import { type Ending, failure } from "./protocol.js";
 import type { Consumer } from "./roles.js";
 import { Run } from "./run.js";
 import { Upstream } from "./upstream.js";
-import type { Waiter } from "./waiters.js";
 
 /** An observer, with the members that an RxJS `Subscriber` adds. */
 export type AnyObserver<T> = Partial<Observer<T>> & {
@@ -23,37 +25,49 @@ export type AnyObserver<T> = Partial<Observer<T>> & {
 /**
  * Pushes a source into an observer, pausing while a Headgate consumer further down is full. Returns
  * the function that unsubscribes.
+ *
+ * @param onValve - Gets the valve at which the source waits, if a consumer may hold it.
  */
-export function observe<T>(source: Connect<T>, observer: AnyObserver<T>, clock: Clock): () => void {
-  const gate = findGate(observer);
-  const link = gate?.link ?? new Link(new Run(clock, gate?.pacer ?? new Pacer(true)));
-  const observation = new Observation(link, source, observer, gate);
+export function observe<T>(
+  source: Connect<T>,
+  observer: AnyObserver<T>,
+  clock: Clock,
+  onValve?: (valve: Valve) => void,
+): () => void {
+  const mark = findMark(observer);
+  const link = linkAfter(mark) ?? new Link(new Run(clock, new Pacer(true)));
+  const observation = new Observation(link, source, observer, mark);
+  if (observation.valve) onValve?.(observation.valve);
   const unsubscribe = (): void => observation.unsubscribe();
   // Added first, so that `take` can stop a source that never returns from its first request.
   observer.add?.(unsubscribe);
-  observation.wake();
+  observation.resume();
   link.run.startListening();
   return unsubscribe;
 }
 
-class Observation<T> implements Consumer<T>, Waiter {
+class Observation<T> implements Consumer<T>, PausableSource {
+  readonly valve: Valve | undefined;
   readonly #upstream = new Upstream<T>();
   readonly #observer: AnyObserver<T>;
-  readonly #gate: Gate | undefined;
+  readonly #mark: Mark | undefined;
   /** The rest of a chunk during which the gate closed: stock operators may make events larger. */
   #rest: EventBuffer<T> | undefined;
   #state: "idle" | "emitting" | "closed" = "idle";
   /** Stock operators do not say how much they need, so requests start small. */
   #stride = 1;
 
-  constructor(link: Link, source: Connect<T>, observer: AnyObserver<T>, gate: Gate | undefined) {
+  constructor(link: Link, source: Connect<T>, observer: AnyObserver<T>, mark: Mark | undefined) {
     this.#observer = observer;
-    this.#gate = gate;
+    this.#mark = mark;
+    // A request may fetch a page or take a job, so the source counts as asynchronous.
+    this.valve = mark?.canHold ? new Valve(mark, NO_HEAD_START, this) : undefined;
     this.#upstream.connect(link, source, this);
   }
 
   receive(events: readonly T[], lender: Lender<T> | undefined): void {
     let passed = 0;
+    this.valve?.beginEmitting();
     try {
       if (!this.#rest?.length) {
         while (passed < events.length && this.#mayEmit()) this.#emit(events[passed++]);
@@ -63,14 +77,14 @@ class Observation<T> implements Consumer<T>, Waiter {
     }
     if (this.#state === "closed") return;
     if (passed < events.length) (this.#rest ??= new EventBuffer()).pushAll(events, lender, passed);
-    this.wake();
+    this.resume();
   }
 
   ended(): void {
-    this.wake();
+    this.resume();
   }
 
-  wake(): void {
+  resume(): void {
     if (this.#observer.closed) this.unsubscribe();
     if (this.#rest?.length) this.#emitRest(this.#rest);
     if (this.#state !== "idle" || this.#rest?.length) return;
@@ -78,23 +92,25 @@ class Observation<T> implements Consumer<T>, Waiter {
     else if (this.#upstream.owed === 0) this.#ask();
   }
 
-  unsubscribe(reason: unknown = this.#gate?.reason): void {
+  unsubscribe(reason: unknown = reasonAfter(this.#mark)): void {
     this.#state = "closed";
-    this.#gate?.forget(this);
+    this.valve?.close();
     void this.#upstream.cancel(reason);
     this.#rest?.discard();
   }
 
   #mayEmit(): boolean {
-    return this.#state === "idle" && (!this.#gate || this.#gate.roomFor(this) > 0);
+    return this.#state === "idle" && !this.valve?.mustWait();
   }
 
   #emit(event: T): void {
     this.#state = "emitting";
+    const depth = beginDelivery();
     try {
       this.#observer.next?.(event);
     } finally {
       if (this.#state === "emitting") this.#state = "idle";
+      endDelivery(depth);
     }
   }
 
@@ -108,8 +124,8 @@ class Observation<T> implements Consumer<T>, Waiter {
   }
 
   #ask(): void {
-    const count = Math.min(this.#stride, this.#gate?.roomFor(this) ?? Infinity);
-    if (count <= 0) return;
+    if (this.valve?.mustWait()) return;
+    const count = Math.min(this.#stride, this.valve?.room ?? Infinity);
     this.#stride = doubled(count);
     this.#upstream.ask(count);
   }

@@ -1,7 +1,7 @@
 import { EventBuffer } from "./buffer.js";
 import { BufferOverflowError } from "./errors.js";
 import type { Lender } from "./lender.js";
-import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE, LOST_DEMAND } from "./limits.js";
+import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE } from "./limits.js";
 import { checkChoice, checkFunction, checkLimit, checkOptions } from "./options.js";
 import type { Place } from "./place.js";
 import { noop } from "./promises.js";
@@ -36,27 +36,27 @@ export interface BufferOptions<T> {
 export interface OverflowDefaults<T> {
   readonly size?: number;
   readonly bytes?: ByteLimit<T>;
-  /** For a buffer behind an Observable, which warns when that does not pause. */
+  /** For a buffer behind an Observable or an emitter, whose warnings say where it was built. */
   readonly place?: Place;
 }
 
 /** Checked {@link BufferOptions}: what happens to events that a full buffer cannot pause for. */
 export class OverflowRule<T> {
-  readonly #size: number;
+  readonly size: number;
+  readonly place: Place | undefined;
+  /** Whether the user has shown, by giving a `buffer`, that they expect events to pile up. */
+  readonly isExpected: boolean;
   readonly #bytes: ByteLimit<T>;
   readonly #overflow: Required<BufferOptions<T>>["overflow"];
   readonly #onDiscard: (events: readonly T[]) => void;
-  readonly #place: Place | undefined;
-  /** Whether the user has shown, by giving a `buffer`, that they expect events to pile up. */
-  readonly #isExpected: boolean;
 
   constructor(given: BufferOptions<T> | undefined, defaults: OverflowDefaults<T> = {}) {
     const options = given === undefined ? {} : checkOptions(given, "buffer");
     const { size = defaults.size ?? DEFAULT_BUFFER_SIZE, overflow = "error" } = options;
-    this.#place = defaults.place;
-    this.#isExpected = given !== undefined;
+    this.place = defaults.place;
+    this.isExpected = given !== undefined;
     const { onDiscard = noop } = options;
-    this.#size = checkLimit("buffer.size", size);
+    this.size = checkLimit("buffer.size", size);
     this.#bytes = byteLimit(options, defaults.bytes ?? chunksOnly(DEFAULT_BUFFER_BYTES), "buffer.");
     this.#overflow = checkChoice("buffer.overflow", overflow, ["error", "keep-first", "keep-last"]);
     this.#onDiscard = checkFunction("buffer.onDiscard", onDiscard);
@@ -64,6 +64,15 @@ export class OverflowRule<T> {
 
   createBuffer(): EventBuffer<T> {
     return new EventBuffer(this.#bytes);
+  }
+
+  /**
+   * The share of a buffer from {@link createBuffer} that is taken, in events or in bytes.
+   * One with no limit counts as one of the default size.
+   */
+  fillOf({ length, bytes }: EventBuffer<T>): number {
+    const size = this.size < Infinity ? this.size : DEFAULT_BUFFER_SIZE;
+    return Math.max(length / size, bytes / this.#bytes.maxBytes);
   }
 
   /**
@@ -81,7 +90,6 @@ export class OverflowRule<T> {
       if (this.#fits(buffer, weight)) {
         buffer.push(event, lender, weight);
         kept++;
-        if (buffer.length === LOST_DEMAND && !this.#isExpected) this.#place?.warnOfLostDemand();
       } else if (this.#overflow === "keep-first") {
         dropped.push(event);
       } else {
@@ -95,8 +103,8 @@ export class OverflowRule<T> {
 
   #overflowed(buffer: EventBuffer<T>): BufferOverflowError {
     const limit =
-      buffer.length >= this.#size ? `${this.#size} events` : `${this.#bytes.maxBytes} bytes`;
-    this.#place?.warn(
+      buffer.length >= this.size ? `${this.size} events` : `${this.#bytes.maxBytes} bytes`;
+    this.place?.warn(
       "BUFFER_OVERFLOW",
       `has filled its buffer of ${limit} and unsubscribed, and will fail once it has handled those`,
       "Use a source that can pause, raise buffer.size, or set buffer.overflow to drop events.",
@@ -105,6 +113,6 @@ export class OverflowRule<T> {
   }
 
   #fits(buffer: EventBuffer<T>, weight: number): boolean {
-    return buffer.length < this.#size && (weight === 0 || !buffer.isFull);
+    return buffer.length < this.size && (weight === 0 || !buffer.isFull);
   }
 }

@@ -41,8 +41,17 @@ export class Place {
     this.warn(
       "DEMAND_LOST",
       `is full and has ${LOST_DEMAND} events waiting, so its demand does not reach their source`,
-      'Import the source and the operators before it from "headgate/rxjs", and have any that you ' +
-        "wrote yourself pass their subscriber on. If the source cannot pause, set a buffer.",
+      'Import the source and the operators before it from "headgate/rxjs", and wrap any other ' +
+        "operator in withDemand. If the source cannot pause, set a buffer.",
+    );
+  }
+
+  /** @param loss - Continues "held a synchronous source past its head start, and". */
+  warnOfPauseLoss(loss: string): void {
+    this.warn(
+      "EVENTS_LOST",
+      `held a synchronous source past its head start, and ${loss}`,
+      "RxJS would have read it to its end first. To do so too, put toArray() and concatAll() after it.",
     );
   }
 

@@ -1,13 +1,11 @@
 /** Something that found no room, and is told when there may be some. */
 export interface Waiter {
   wake(): void;
-  /** Whether it would have run to its end at once had it not waited, and so must not take turns. */
-  readonly isSynchronous?: boolean;
 }
 
 /**
- * Those who wait for room. Links and gates tell whether there is room only to a caller that names a
- * waiter, and list it here whenever the answer is no. So no wake-up can be lost.
+ * Those who wait for room. A link tells whether there is room only to a caller that names a
+ * waiter, and lists it here whenever the answer is no. So no wake-up can be lost.
  */
 export class Waiters {
   /** The one that has waited longest. It is usually alone, and then needs no set. */
@@ -23,10 +21,6 @@ export class Waiters {
   remove(waiter: Waiter): void {
     if (waiter === this.#oldest) this.#oldest = undefined;
     else this.#others?.delete(waiter);
-  }
-
-  toArray(): Waiter[] {
-    return [...(this.#oldest ? [this.#oldest] : []), ...(this.#others ?? [])];
   }
 
   /** Longest wait first, and no more than are waiting now, so that merged sources take turns. */

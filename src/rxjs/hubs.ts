@@ -16,7 +16,7 @@ import type {
   PartitionBranchOptions,
   PartitionOptions,
 } from "../dispatch/partition-options.js";
-import { pausableIfLong } from "./inputs.js";
+import { pausable } from "./inputs.js";
 import type { Overloaded } from "./operate.js";
 import { toObservable } from "./to-observable.js";
 
@@ -90,7 +90,7 @@ export function partition<T>(
   predicate: (value: T, index: number) => boolean,
 ): [Observable<T>, Observable<T>];
 export function partition(input: Overloaded, rule: Overloaded, thisArg?: unknown): unknown {
-  if (typeof rule === "function") return partitionInTwo(pausableIfLong(input), rule, thisArg);
+  if (typeof rule === "function") return partitionInTwo(pausable(input), rule, thisArg);
   return withObservables(partitionEvents(input, rule));
 }
 

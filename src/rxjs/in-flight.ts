@@ -1,47 +1,88 @@
 import type { Subscriber } from "rxjs";
-import { Gate, type GateKeeper } from "../core/gate.js";
-import { Headroom } from "./headroom.js";
-import { type AwaitedInput, type Awaiter, isExcused } from "./waits.js";
+import { Gate, type GateKeeper, type KeptBuffer } from "../core/chain/gate.js";
+import { HEAD_START } from "../core/chain/head-start.js";
+import { hasConsumer, nearestConsumer } from "../core/chain/holders.js";
+import { isLeaving, Mark } from "../core/chain/mark.js";
+import type { Waiting } from "../core/chain/waits.js";
+import { DEFAULT_BUFFER_SIZE } from "../core/limits.js";
+import type { Place } from "../core/place.js";
+import type { Waiter } from "../core/waiters.js";
+import { watchForStall } from "./stalls.js";
+
+/** About what the timer and the subscribers of one delayed event take. */
+const BYTES_IN_FLIGHT = 1024;
 
 /**
  * The gate of an operator that holds each event for a while. The next consumer looks idle until the
  * first of them arrives, so this counts those on their way together with those that wait there.
  */
-export class InFlight implements GateKeeper, Awaiter, AwaitedInput {
-  readonly gate = new Gate(this);
-  readonly gates = [this.gate];
-  readonly awaiter = this;
-  readonly isAwaited = true;
-  readonly canFill = false;
-  readonly nextGate: Gate;
+export class InFlight implements GateKeeper, KeptBuffer, Waiter {
+  readonly gate: Gate = new Gate(this, HEAD_START);
+  readonly sourceMark: Mark;
+  /** For what ends each event's wait. */
+  readonly notifierMark: Mark;
+  readonly buffer = this;
+  readonly size = Infinity;
+  /** The next consumer is the one to warn of a source that does not pause. */
+  readonly isExpected = true;
   readonly #subscriber: Subscriber<never>;
-  readonly #headroom = new Headroom();
+  readonly #place: Place;
+  readonly #nextGate: Gate | undefined;
   #count = 0;
 
-  constructor(subscriber: Subscriber<never>, nextGate: Gate) {
-    this.nextGate = nextGate;
+  constructor(subscriber: Subscriber<never>, next: Mark, place: Place) {
+    this.sourceMark = new Mark(next, "holding", this.gate);
+    this.notifierMark = new Mark(next, "closed");
+    this.notifierMark.isAwaitable = true;
     this.#subscriber = subscriber;
-    subscriber.add(() => this.gate.close());
+    this.#place = place;
+    this.#nextGate = nearestConsumer(next)?.gate;
+    this.#nextGate?.watch(this);
+    subscriber.add(() => this.#end());
   }
 
-  wanted(): number {
-    if (this.#subscriber.closed) return Infinity;
-    const waiting = Math.max(-this.nextGate.roomFor(this.gate), 0);
-    const room = this.#headroom.events - waiting - (isExcused(this) ? 0 : this.#count);
-    if (room > 0 || !this.nextGate.canFill) return Math.max(room, 1);
-    // Waiting for its queue to empty would leave the consumer idle for a whole delay.
-    if (waiting > 0) this.nextGate.watch(this.gate);
-    return room;
+  /** The source may go on after its last event has come in, and wait for the next consumer. */
+  get isOpen(): boolean {
+    return this.#nextGate?.keeper.isOpen ?? !this.#subscriber.closed;
   }
 
-  /** An event has come in. */
-  note(value: unknown): void {
-    this.#headroom.note(value);
+  get place(): Place {
+    return (this.#count === 0 && this.#nextGate?.keeper.place) || this.#place;
+  }
+
+  room(): number {
+    if (this.#subscriber.closed || !hasConsumer(this.sourceMark.next)) return Infinity;
+    return 0 - this.#count - (this.#nextGate?.waiting ?? 0);
+  }
+
+  fill(): number {
+    return this.gate.waiting / DEFAULT_BUFFER_SIZE;
+  }
+
+  waitsFor(): Waiting[] {
+    return this.#nextGate?.waiting ? [this.notifierMark, this.#nextGate] : [this.notifierMark];
+  }
+
+  held(): void {
+    watchForStall(this.gate, this.#place);
+  }
+
+  entered(event: unknown): void {
     this.#count++;
+    this.gate.queued(event, BYTES_IN_FLIGHT);
   }
 
   left(): void {
     this.#count--;
-    this.gate.wake();
+    this.wake();
+  }
+
+  wake(): void {
+    if (!isLeaving(this.#subscriber)) this.gate.advanced();
+  }
+
+  #end(): void {
+    this.#nextGate?.unwatch(this);
+    this.gate.close();
   }
 }

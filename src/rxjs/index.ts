@@ -19,6 +19,7 @@
  * - **Async tasks, batches and rate limits:** {@link asyncMap}, {@link asyncStream},
  *   {@link batch}, {@link rateLimit}.
  * - **Fan-out:** {@link broadcast}, {@link distribute}, and {@link partition} with options.
+ * - **Demand around an operator from another package:** {@link withDemand}.
  * - **Finding the slow step:** {@link meter}, {@link meters}.
  * - **Converting to and from `headgate`:** {@link toObservable}, {@link fromOperator},
  *   {@link toOperator}.
@@ -72,6 +73,7 @@ export {
   multicast,
   publish,
   publishBehavior,
+  publishLast,
   publishReplay,
   share,
   shareReplay,
@@ -87,6 +89,47 @@ export {
 } from "./drop-ins/switching.js";
 export { firstValueFrom, lastValueFrom } from "./drop-ins/promises.js";
 export {
+  count,
+  elementAt,
+  every,
+  find,
+  findIndex,
+  first,
+  forkJoin,
+  ignoreElements,
+  isEmpty,
+  last,
+  max,
+  min,
+  reduce,
+  sequenceEqual,
+  single,
+  takeLast,
+  toArray,
+} from "./drop-ins/reducing.js";
+export {
+  audit,
+  auditTime,
+  buffer,
+  bufferToggle,
+  bufferWhen,
+  debounce,
+  debounceTime,
+  distinct,
+  repeat,
+  repeatWhen,
+  retry,
+  retryWhen,
+  sample,
+  sampleTime,
+  skipUntil,
+  takeUntil,
+  throttle,
+  throttleTime,
+  timeInterval,
+  withLatestFrom,
+} from "./drop-ins/timed.js";
+export {
   bufferTime,
   delay,
   delayWhen,
@@ -95,9 +138,12 @@ export {
   timeoutWith,
 } from "./drop-ins/timing.js";
 
+export { HeadgateError } from "../core/errors.js";
 export { type MeterReading, meters } from "../core/meter.js";
+export { onWarning } from "../core/warnings.js";
 export { broadcast, distribute, type ObservableHub, partition } from "./hubs.js";
 export { type BufferedOptions, fromOperator, toOperator } from "./lift.js";
 export { meter } from "./meter.js";
-export { asyncMap, asyncStream, batch, rateLimit, type TaskValue } from "./operators.js";
+export { asyncMap, asyncStream, batch, rateLimit, type TaskValue } from "./extras.js";
+export { withDemand } from "./sharing/with-demand.js";
 export { toObservable } from "./to-observable.js";

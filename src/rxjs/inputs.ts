@@ -1,10 +1,12 @@
 import { from, Observable, type ObservableInput, type Subscriber } from "rxjs";
-import { findGate, type Gate } from "../core/gate.js";
+import { beginDelivery, endDelivery } from "../core/chain/deliveries.js";
+import { HEAD_START, HEAD_START_IN_BYTES, NO_HEAD_START } from "../core/chain/head-start.js";
+import type { Valve } from "../core/chain/valve.js";
 import { has, observableKey } from "../core/interop.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { isFunction, isPromiseLike } from "../core/promises.js";
+import { isFunction, isPromiseLike, noop } from "../core/promises.js";
 import { keepingLines } from "../sources/readline.js";
-import { Pauses } from "./pauses.js";
+import { copyOf, iteratesCollection, restOf } from "./collections.js";
+import { emitPausing, valveFor } from "./pausing.js";
 
 /**
  * An input that pauses for a full consumer, and otherwise does just what RxJS does with it. Whatever
@@ -23,84 +25,78 @@ export function pausable<I>(input: I): I | Observable<never> {
   return input;
 }
 
-/**
- * As {@link pausable}, for an input that was given to an operator. A short array is in memory anyway,
- * and pausing it could only change a result, as when `switchMap` drops what it has not yet emitted.
- */
-export function pausableIfLong<I>(input: I): I | Observable<never> {
-  return isShortArray(input) ? input : pausable(input);
-}
-
-export function isShortArray<T>(input: unknown): input is readonly T[] {
-  return Array.isArray(input) && input.length <= DEFAULT_MAX_DEMAND;
-}
-
 export function toInner<T>(input: ObservableInput<T>): Observable<T> {
-  return input instanceof Observable ? input : from(pausableIfLong(input));
+  return input instanceof Observable ? input : from(pausable(input));
 }
 
-function isArrayLike(input: unknown): input is ArrayLike<never> {
+export function isArrayLike(input: unknown): input is ArrayLike<never> {
   return typeof (input as ArrayLike<never>).length === "number" && !isFunction(input);
 }
 
-function fromArrayLike<T>(array: ArrayLike<T>): Observable<T> {
+function fromArrayLike<T>(input: ArrayLike<T>): Observable<T> {
   return new Observable((subscriber) => {
+    let items = input;
     let position = 0;
-    const run = (pauses: Pauses): void => {
-      while (position < array.length && !subscriber.closed) {
-        if (pauses.mustWait()) return;
-        subscriber.next(array[position++]);
+    emitPausing(subscriber, HEAD_START_IN_BYTES, (valve) => {
+      while (position < items.length && !subscriber.closed) {
+        if (valve?.mustWait()) return void (items = items === input ? copyOf(input) : items);
+        subscriber.next(items[position++]);
       }
       subscriber.complete();
-    };
-    run(new Pauses(subscriber, run));
+    });
   });
 }
 
 function fromIterable<T>(iterable: Iterable<T>): Observable<T> {
   return new Observable((subscriber) => {
-    const iterator = iterable[Symbol.iterator]();
+    const original = iterable[Symbol.iterator]();
+    const isCollection = iteratesCollection(original);
+    let iterator = original;
     /** While it is not waiting, the loop itself sees an unsubscription. */
     let isWaiting = false;
-    const run = (pauses: Pauses): void => {
+    emitPausing(subscriber, isCollection ? HEAD_START_IN_BYTES : HEAD_START, (valve) => {
       isWaiting = false;
-      while (!pauses.mustWait()) {
+      while (!valve?.mustWait()) {
         const { done, value } = iterator.next();
         if (done) return subscriber.complete();
         subscriber.next(value);
         if (subscriber.closed) return void iterator.return?.();
       }
+      if (isCollection && iterator === original) iterator = restOf(original);
       isWaiting = true;
-    };
-    run(new Pauses(subscriber, run));
+    });
     return isWaiting ? () => void (isWaiting && iterator.return?.()) : undefined;
   });
 }
 
 function fromAsyncIterable<T>(iterable: AsyncIterable<T>): Observable<T> {
   return new Observable((subscriber) => {
-    const gate = findGate(subscriber);
-    if (!gate) return from(iterable).subscribe(subscriber);
-    emitOnDemand(iterable, subscriber, gate).catch((reason) => subscriber.error(reason));
+    let resume = noop;
+    const valve = valveFor(subscriber, NO_HEAD_START, () => resume());
+    if (!valve) return from(iterable).subscribe(subscriber);
+    const resumption = (): Promise<void> => new Promise((resolve) => (resume = resolve));
+    emitOnDemand(iterable, subscriber, valve, resumption).catch((reason) =>
+      subscriber.error(reason),
+    );
+    return () => resume();
   });
 }
 
 async function emitOnDemand<T>(
   iterable: AsyncIterable<T>,
   subscriber: Subscriber<T>,
-  gate: Gate,
+  valve: Valve,
+  resumption: () => Promise<void>,
 ): Promise<void> {
-  let resume = (): void => {};
-  const waiter = { wake: () => resume() };
-  subscriber.add(() => {
-    gate.forget(waiter);
-    resume();
-  });
   for await (const value of iterable) {
-    subscriber.next(value);
-    while (!subscriber.closed && gate.roomFor(waiter) <= 0) {
-      await new Promise<void>((resolve) => (resume = resolve));
+    valve.beginEmitting();
+    const depth = beginDelivery();
+    try {
+      subscriber.next(value);
+    } finally {
+      endDelivery(depth);
     }
+    while (!subscriber.closed && valve.mustWait()) await resumption();
     if (subscriber.closed) return;
   }
   subscriber.complete();

@@ -6,11 +6,11 @@ import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { Place } from "../core/place.js";
 import { PLAN } from "../core/plan.js";
 import { type CreateRelay, relay } from "../core/relay.js";
-import { type AnyOperator, compose, type Operator } from "../core/source.js";
+import { type AnyOperator, compose, type Operator, sourceOf } from "../core/source.js";
 import { from } from "../sources/from.js";
 import { toConnect } from "../sources/to-connect.js";
-import { checkObservable } from "./operate.js";
-import { observableOf, toObservable } from "./to-observable.js";
+import { throughEngine } from "./through-engine.js";
+import { toObservable } from "./to-observable.js";
 
 /** The option of an operator that may be fed faster than it can pause its source. */
 export interface BufferedOptions<T> {
@@ -111,7 +111,12 @@ export function toOperator<T, A, B, C, D, E, F, G, H, I>(
 ): OperatorFunction<T, unknown>;
 export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknown, unknown> {
   const operator = compose(operators);
-  return (source) => toObservable(operator(from(checkObservable(source))));
+  const place = new Place("toOperator");
+  const overflow = new OverflowRule<unknown>(undefined, { place });
+  return (source) =>
+    throughEngine(source, place, (input) =>
+      toConnect(operator(sourceOf(toConnect(input, overflow)))),
+    );
 }
 
 /**
@@ -147,6 +152,8 @@ export function lift<A, B>(
   { buffer }: BufferedOptions<A>,
   name: string,
 ): OperatorFunction<A, B> {
-  const overflow = new OverflowRule(buffer, { place: new Place(name) });
-  return (source) => observableOf(relay(toConnect<A>(checkObservable(source), overflow), create));
+  const place = new Place(name);
+  const overflow = new OverflowRule(buffer, { place });
+  return (source) =>
+    throughEngine(source, place, (input) => relay(toConnect<A>(input, overflow), create));
 }

@@ -1,8 +1,8 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
-import { findGate } from "../core/gate.js";
+import { findMark } from "../core/chain/mark.js";
 import { checkMeterName, Meter } from "../core/meter.js";
 import { Stopwatch } from "../core/stopwatch.js";
-import { GateGauge } from "./gate-gauge.js";
+import { Gauge } from "./gauge.js";
 import { operate } from "./operate.js";
 import { OperatorSubscriber } from "./operator-subscriber.js";
 
@@ -27,28 +27,32 @@ import { OperatorSubscriber } from "./operator-subscriber.js";
 export function meter<T>(name: string): MonoTypeOperatorFunction<T> {
   checkMeterName(name);
   return operate((source, subscriber) => {
-    const gate = findGate(subscriber);
-    const gauge = gate && GateGauge.of(gate);
+    const next = findMark(subscriber);
+    const gauge = next?.canHold ? new Gauge(next) : undefined;
     const meter = new Meter(name, gauge?.full ?? new Stopwatch());
     const send = (value: T): void => {
       subscriber.next(value);
-      gauge?.eventPassed();
+      gauge?.wake();
     };
     // It stops before the ending is passed on, since `retry` or `repeat` may then start it anew.
-    const metering = new OperatorSubscriber<T>(subscriber, {
-      next: (value) => meter.deliver(1, send, value, undefined),
-      error(reason) {
-        meter.stop();
-        subscriber.error(reason);
+    const metering = new OperatorSubscriber<T>(
+      subscriber,
+      {
+        next: (value) => meter.deliver(1, send, value, undefined),
+        error(reason) {
+          meter.stop();
+          subscriber.error(reason);
+        },
+        complete() {
+          meter.stop();
+          subscriber.complete();
+        },
       },
-      complete() {
-        meter.stop();
-        subscriber.complete();
-      },
-    });
+      gauge?.mark,
+    );
     metering.add(() => {
       meter.stop();
-      gauge?.release();
+      gauge?.stop();
     });
     meter.callSource(() => source.subscribe(metering));
   });

@@ -1,9 +1,7 @@
 import type { Observable, OperatorFunction, Subscriber, TeardownLogic } from "rxjs";
 import { rxjsOperatorInEngine } from "../core/errors.js";
-import type { Gate } from "../core/gate.js";
 import { has } from "../core/interop.js";
 import { PLAN } from "../core/plan.js";
-import { relaying } from "./operator-subscriber.js";
 
 /**
  * An argument or result of a drop-in that has the type of RxJS's own function. One implementation
@@ -31,9 +29,10 @@ export function operate<A, B>(
   return (source) => checkObservable(source).lift(call);
 }
 
-/** The source, with a gate between it and the stock operator that subscribes to it. */
-export function gated<T>(source: Observable<T>, gate: Gate): Observable<T> {
-  return source.lift(function (this: Subscriber<T>) {
-    source.subscribe(relaying(this, (value: T) => this.next(value), gate));
-  });
+/** `source`, with its subscriptions left to `subscribe`. */
+export function subscribedBy<T>(
+  source: Observable<T>,
+  subscribe: (subscriber: Subscriber<T>) => void,
+): Observable<T> {
+  return source.lift({ call: subscribe });
 }

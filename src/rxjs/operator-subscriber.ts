@@ -1,6 +1,6 @@
 import { Subscriber } from "rxjs";
-import { type Gate, GATE } from "../core/gate.js";
-import { INPUT, type AwaitedInput } from "./waits.js";
+import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
+import { type Mark, MARK } from "../core/chain/mark.js";
 
 /** What an operator does with the signals of one subscription. */
 export interface Signals<T> {
@@ -11,59 +11,70 @@ export interface Signals<T> {
 
 /**
  * An operator's subscriber. RxJS chains it to `downstream`, which gives it the unsubscription order
- * of a stock operator, and lets a source find the gates further down. It is the only subclass, since
- * each further shape of subscriber slows down every call in RxJS itself.
+ * of a stock operator, and lets a source find the marks further down. Each signal through it is one
+ * delivery. It is the only subclass, since each further shape slows down every call in RxJS itself.
  */
 export class OperatorSubscriber<T> extends Subscriber<T> {
-  declare readonly [GATE]: Gate | undefined;
-  declare readonly [INPUT]: AwaitedInput | undefined;
+  declare readonly [MARK]: Mark | undefined;
   private readonly signals: Signals<T>;
 
-  /**
-   * @param gate - Set for a subscriber at which sources wait.
-   * @param input - Set for one that its operator may be waiting for while it is full.
-   */
-  constructor(
-    downstream: Subscriber<never>,
-    signals: Signals<T>,
-    gate?: Gate,
-    input?: AwaitedInput,
-  ) {
+  constructor(downstream: Subscriber<never>, signals: Signals<T>, mark: Mark | undefined) {
     super(downstream);
     this.signals = signals;
-    this[GATE] = gate;
-    this[INPUT] = input;
+    this[MARK] = mark;
   }
 
   protected override _next(value: T): void {
-    this.signals.next(value);
+    const mark = this[MARK];
+    if (mark === undefined) return this.signals.next(value);
+    const depth = beginDelivery();
+    mark.reachedAt = currentMoment();
+    try {
+      this.signals.next(value);
+    } finally {
+      endDelivery(depth);
+    }
   }
 
   protected override _error(reason: unknown): void {
+    const depth = beginDelivery();
     try {
       this.signals.error(reason);
     } finally {
-      this.unsubscribe();
+      this.end(depth);
     }
   }
 
   protected override _complete(): void {
+    const depth = beginDelivery();
     try {
       this.signals.complete();
     } finally {
-      this.unsubscribe();
+      this.end(depth);
     }
   }
+
+  private end(depth: number): void {
+    try {
+      this.unsubscribe();
+    } finally {
+      endDelivery(depth);
+    }
+  }
+}
+
+/** A subscriber that passes every signal on, and shows `mark` to the sources before it. */
+export function marked<T>(downstream: Subscriber<T>, mark: Mark): Subscriber<T> {
+  return new OperatorSubscriber<T>(downstream, downstream, mark);
 }
 
 /** A subscriber that passes each value to `next`, and the ending on to `downstream`. */
 export function relaying<T>(
   downstream: Subscriber<never>,
   next: (value: T) => void,
-  gate?: Gate,
-  input?: AwaitedInput,
+  mark: Mark | undefined,
 ): Subscriber<T> {
-  return new OperatorSubscriber(downstream, new Relaying(downstream, next), gate, input);
+  return new OperatorSubscriber(downstream, new Relaying(downstream, next), mark);
 }
 
 class Relaying<T> implements Signals<T> {

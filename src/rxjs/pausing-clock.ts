@@ -1,56 +1,35 @@
 import { asyncScheduler, Subscription } from "rxjs";
-import type { SchedulerAction, SchedulerLike, Subscriber } from "rxjs";
-import { findGate, Gate, withoutResuming } from "../core/gate.js";
-import type { Waiter } from "../core/waiters.js";
+import type { SchedulerAction, SchedulerLike } from "rxjs";
+import { delivering } from "../core/chain/deliveries.js";
+import { isHeldAfter } from "../core/chain/holders.js";
+import type { Hold, HoldListener, Mark } from "../core/chain/mark.js";
 import { isScheduler } from "./scheduling.js";
-import type { ChainKeeper } from "./waits.js";
 
 /** The scheduler of one operator, whose time stands still while Headgate holds the source back. */
-export class PausingClock implements SchedulerLike, ChainKeeper, Waiter {
-  readonly gate = new Gate(this);
-  readonly canFill = false;
-  readonly nextGate: Gate | undefined;
-  readonly setHeld: ChainKeeper["setHeld"];
+export class PausingClock implements SchedulerLike, HoldListener {
   readonly scheduler: SchedulerLike;
   /** The actions that have yet to run. There is seldom more than one. */
   readonly actions: PausingAction<unknown>[] = [];
-  /** The next consumer, if it has told a source to wait, and any shared source that is paused. */
-  #holders: Set<object> | undefined;
+  readonly #onlyAfter: Mark | undefined;
+  #holds: Set<Hold> | undefined;
 
-  /**
-   * @param subscriber - If a consumer after it tells a source to wait, the clock stops.
-   * @param stopsFor - Whether a shared source may stop it too, when that is paused for others.
-   */
-  constructor(
-    scheduler: SchedulerLike,
-    subscriber: Subscriber<never> | undefined,
-    stopsFor: "any pause" | "its consumer",
-  ) {
-    const nextGate = subscriber && findGate(subscriber);
+  /** @param onlyAfter - If set, it stops only for a consumer after that mark, not for another branch. */
+  constructor(scheduler: SchedulerLike, onlyAfter?: Mark) {
     this.scheduler = scheduler;
-    this.nextGate = nextGate;
-    this.setHeld = stopsFor === "any pause" ? this.#hold : undefined;
-    if (nextGate) subscriber.add(() => nextGate.forget(this));
-  }
-
-  get isSynchronous(): boolean {
-    return this.gate.isSynchronous;
+    this.#onlyAfter = onlyAfter;
   }
 
   get isRunning(): boolean {
-    return !this.#holders?.size;
+    return !this.#holds?.size;
   }
 
-  /** Only a source that can pause ever asks, so time runs on for any other. */
-  wanted(): number {
-    const room = this.nextGate?.roomFor(this) ?? Infinity;
-    if (room <= 0) this.#hold(this, true);
-    return room;
-  }
-
-  wake(): void {
-    this.#hold(this, false);
-    this.gate.wake();
+  onHold(hold: Hold, isHeld: boolean): void {
+    const wasRunning = this.isRunning;
+    if (!isHeld) this.#holds?.delete(hold);
+    else if (!this.#onlyAfter || isHeldAfter(this.#onlyAfter, hold))
+      (this.#holds ??= new Set()).add(hold);
+    if (wasRunning === this.isRunning) return;
+    for (const action of [...this.actions]) action[wasRunning ? "stop" : "start"]();
   }
 
   now(): number {
@@ -59,14 +38,6 @@ export class PausingClock implements SchedulerLike, ChainKeeper, Waiter {
 
   schedule<S>(work: Work<S>, delay?: number, state?: S): Subscription {
     return new PausingAction(this, work).schedule(state, delay);
-  }
-
-  #hold(holder: object, isHeld: boolean): void {
-    const wasRunning = this.isRunning;
-    if (isHeld) (this.#holders ??= new Set()).add(holder);
-    else this.#holders?.delete(holder);
-    if (wasRunning === this.isRunning) return;
-    for (const action of [...this.actions]) action[wasRunning ? "stop" : "start"]();
   }
 }
 
@@ -123,8 +94,7 @@ class PausingAction<S> extends Subscription implements SchedulerAction<S> {
     this.#unlist();
     this.#firing = action;
     try {
-      // The work may close a window, and an event would reach none until it has opened the next.
-      withoutResuming(() => this.#work.call(this, this.#state as S));
+      delivering(() => this.#work.call(this, this.#state as S));
     } finally {
       this.#firing = undefined;
     }

@@ -2,11 +2,10 @@ import { asapScheduler, asyncScheduler, Observable } from "rxjs";
 import type { Clock } from "../core/clock.js";
 import type { Input } from "../core/input.js";
 import { observe } from "../core/observe.js";
-import type { Connect } from "../core/outlet.js";
 import { toConnect } from "../sources/to-connect.js";
 
 /** Time by RxJS's schedulers, which `TestScheduler.run` makes virtual. */
-const schedulerClock: Clock = {
+export const schedulerClock: Clock = {
   after(delay, task) {
     const action = asyncScheduler.schedule(() => {
       action.unsubscribe();
@@ -42,9 +41,6 @@ const schedulerClock: Clock = {
  * ```
  */
 export function toObservable<T>(input: Input<T>): Observable<T> {
-  return observableOf(toConnect(input));
-}
-
-export function observableOf<T>(source: Connect<T>): Observable<T> {
+  const source = toConnect(input);
   return new Observable((subscriber) => void observe(source, subscriber, schedulerClock));
 }

@@ -1,20 +1,19 @@
 import type { ObservableInput, Subscriber } from "rxjs";
-import { findGate, Gate, type GateKeeper } from "../core/gate.js";
-import { LOST_DEMAND } from "../core/limits.js";
+import { Gate, type GateKeeper } from "../core/chain/gate.js";
+import { HEAD_START } from "../core/chain/head-start.js";
+import { findMark, Mark } from "../core/chain/mark.js";
 import type { Place } from "../core/place.js";
 import { Queue } from "../core/queue.js";
-import { Headroom } from "./headroom.js";
 import { toInner } from "./inputs.js";
 import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
-import { type AwaitedInput, type Awaiter, isExcused } from "./waits.js";
+import { watchForStall } from "./stalls.js";
 
-/** One subscription to `zip`. An input pauses when it is far ahead of the slowest. */
-export class Zipper implements Awaiter {
+/** One subscription to `zip`. Every input has a head start on the slowest. */
+export class Zipper {
   readonly subscriber: Subscriber<unknown>;
-  readonly nextGate: Gate | undefined;
   readonly place: Place;
+  readonly sides: Side[] = [];
   readonly #combine: ((...values: unknown[]) => unknown) | undefined;
-  readonly #sides: Side[];
 
   constructor(
     subscriber: Subscriber<unknown>,
@@ -23,32 +22,23 @@ export class Zipper implements Awaiter {
     place: Place,
   ) {
     this.subscriber = subscriber;
-    this.nextGate = findGate(subscriber);
     this.place = place;
     this.#combine = combine;
-    this.#sides = [];
-    while (this.#sides.length < count) this.#sides.push(new Side(this));
-  }
-
-  get gates(): readonly Gate[] {
-    return this.#sides.map(({ gate }) => gate);
+    const next = findMark(subscriber);
+    while (this.sides.length < count) this.sides.push(new Side(this, next));
   }
 
   run(inputs: readonly ObservableInput<unknown>[]): void {
-    const { subscriber } = this;
-    subscriber.add(() => this.#sides.forEach(({ gate }) => gate.close()));
-    for (let i = 0; i < inputs.length && !subscriber.closed; i++) {
-      const side = this.#sides[i];
-      toInner(inputs[i]).subscribe(new OperatorSubscriber(subscriber, side, side.gate, side));
-    }
+    const { subscriber, sides } = this;
+    subscriber.add(() => sides.forEach(({ gate }) => gate.close()));
+    for (let i = 0; i < inputs.length && !subscriber.closed; i++)
+      toInner(inputs[i]).subscribe(new OperatorSubscriber(subscriber, sides[i], sides[i].mark));
   }
 
-  /** Emits a tuple if every input has a value for it. */
+  /** Emits a tuple, for which every input has a value. */
   advance(): void {
-    const { subscriber } = this;
-    const sides = this.#sides;
+    const { subscriber, sides } = this;
     const combine = this.#combine;
-    if (sides.some(isAwaited)) return;
     const values = sides.map(take);
     try {
       subscriber.next(combine ? combine(...values) : values);
@@ -56,51 +46,56 @@ export class Zipper implements Awaiter {
       return subscriber.error(reason);
     }
     if (sides.some(isSpent)) return subscriber.complete();
-    for (const side of sides) if (side.isWorthWaking) side.gate.wake();
+    for (const { gate } of sides) gate.advanced();
+    // It may have begun to wait for another input, whose source may be paused.
+    if (sides.some(isWaitedFor)) for (const side of sides) if (side.isEmpty) side.mark.review(0);
   }
 }
 
-const isAwaited = (side: Side): boolean => side.isAwaited;
+const isEmpty = (side: Side): boolean => side.isEmpty;
 const isSpent = (side: Side): boolean => side.isSpent;
+const isWaitedFor = (side: Side): boolean => side.gate.isWaitedFor;
 const take = (side: Side): unknown => side.take();
 
-class Side implements Signals<unknown>, GateKeeper, AwaitedInput {
-  readonly gate = new Gate(this);
-  readonly canFill = true;
-  readonly awaiter: Zipper;
+class Side implements Signals<unknown>, GateKeeper {
+  readonly gate: Gate = new Gate(this, HEAD_START);
+  readonly mark: Mark;
+  readonly #zipper: Zipper;
   readonly #values = new Queue<unknown>();
-  readonly #headroom = new Headroom();
   #hasCompleted = false;
 
-  constructor(zipper: Zipper) {
-    this.awaiter = zipper;
+  constructor(zipper: Zipper, next: Mark | undefined) {
+    this.#zipper = zipper;
+    this.mark = new Mark(next, "timed", this.gate);
+    this.mark.isAwaitable = true;
   }
 
-  get isAwaited(): boolean {
+  get isEmpty(): boolean {
     return this.#values.length === 0;
   }
 
   get isSpent(): boolean {
-    return this.#hasCompleted && this.#values.length === 0;
+    return this.#hasCompleted && this.isEmpty;
   }
 
-  /** A paused input waits for half its queue to go. A shared source watches what is past the limit. */
-  get isWorthWaking(): boolean {
-    const { length } = this.#values;
-    return length <= this.#headroom.events / 2 || length >= this.#headroom.events;
+  get isOpen(): boolean {
+    return !this.#zipper.subscriber.closed;
   }
 
-  get nextGate(): Gate | undefined {
-    return this.awaiter.nextGate;
+  get place(): Place {
+    return this.#zipper.place;
   }
 
-  wanted(): number {
-    const { nextGate } = this;
-    if (this.awaiter.subscriber.closed) return Infinity;
-    const ownRoom = isExcused(this.awaiter)
-      ? Infinity
-      : this.#headroom.events - this.#values.length;
-    return nextGate ? Math.min(ownRoom, nextGate.roomFor(this.gate)) : ownRoom;
+  room(): number {
+    return this.isOpen ? 0 - this.#values.length : Infinity;
+  }
+
+  waitsFor(): Mark[] {
+    return this.#zipper.sides.filter(isEmpty).map(({ mark }) => mark);
+  }
+
+  held(): void {
+    watchForStall(this.gate, this.place);
   }
 
   take(): unknown {
@@ -108,18 +103,17 @@ class Side implements Signals<unknown>, GateKeeper, AwaitedInput {
   }
 
   next(value: unknown): void {
-    if (this.#values.length > 0) this.#headroom.note(value);
     this.#values.push(value);
-    if (this.#values.length === LOST_DEMAND) this.awaiter.place.warnOfLostDemand();
-    this.awaiter.advance();
+    if (this.#zipper.sides.some(isEmpty)) this.gate.queued(value);
+    else this.#zipper.advance();
   }
 
   error(reason: unknown): void {
-    this.awaiter.subscriber.error(reason);
+    this.#zipper.subscriber.error(reason);
   }
 
   complete(): void {
     this.#hasCompleted = true;
-    if (this.isSpent) this.awaiter.subscriber.complete();
+    if (this.isSpent) this.#zipper.subscriber.complete();
   }
 }

@@ -1,4 +1,5 @@
 import { has } from "../core/interop.js";
+import { LOST_DEMAND } from "../core/limits.js";
 import { check, checkOptions } from "../core/options.js";
 import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { Place } from "../core/place.js";
@@ -77,11 +78,13 @@ export function fromEmitter<T = unknown>(
   check("name", name, isName(name), "a string or a symbol");
   const endNames = checkNames("end", end);
   const errorNames = checkNames("error", error);
-  const overflow = new OverflowRule(buffer, { place: new Place("fromEmitter") });
+  const place = new Place("fromEmitter");
+  const overflow = new OverflowRule(buffer, { place });
   const listenable = target as unknown as Listenable;
   const pausable = has<Pausable>(target, "pause") && has(target, "resume") ? target : undefined;
 
   return sourceOf((outlet) => {
+    const waiting = overflow.createBuffer();
     let state: "new" | "flowing" | "paused" | "ended" = "new";
 
     /** Set while a target that always has events ready is paused, to let the event loop turn. */
@@ -104,6 +107,7 @@ export function fromEmitter<T = unknown>(
       if (state === "paused") pausable?.pause();
       if (pausable) turn ??= outlet.link.run.pacer?.pace(1)?.then(turned);
       outlet.emit([event]);
+      if (waiting.length === LOST_DEMAND && !overflow.isExpected) place.warnOfLostDemand();
     });
 
     const followDemand = (): void => {
@@ -117,7 +121,7 @@ export function fromEmitter<T = unknown>(
       if (state !== before) pausable?.[state === "paused" ? "pause" : "resume"]();
     };
 
-    outlet.keepSurplusIn(overflow.createBuffer(), overflow);
+    outlet.keepSurplusIn(waiting, overflow);
     outlet.link.run.listenLater(outlet);
     return {
       pull: () => outlet.attempt(followDemand),

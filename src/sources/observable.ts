@@ -1,12 +1,13 @@
+import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
+import { Mark, MARK } from "../core/chain/mark.js";
 import { Context } from "../core/context.js";
-import { Gate, GATE } from "../core/gate.js";
-import { asGroup } from "../core/group-shape.js";
 import type { Observer, Unsubscribable } from "../core/interop.js";
 import type { Outlet } from "../core/outlet.js";
 import type { OverflowRule } from "../core/overflow.js";
 import { isFunction, reportUncaught } from "../core/promises.js";
 import { COMPLETED } from "../core/protocol.js";
 import type { Producer } from "../core/roles.js";
+import { Listener } from "./listener.js";
 
 export interface Subscribable<T> {
   /** The platform's Observable returns nothing, and is unsubscribed through the signal. */
@@ -21,35 +22,33 @@ export function listenTo<T>(
   observable: Subscribable<T>,
   overflow: OverflowRule<T>,
 ): Producer {
-  const buffer = overflow.createBuffer();
-  let carriesStockGroups = false;
-  const gate = new Gate({
-    wanted(): number {
-      if (observer.closed) return 0;
-      return outlet.wanted() || (carriesStockGroups ? 1 : -buffer.length);
-    },
-    canFill: true,
-    link: outlet.link,
-    get reason() {
-      return outlet.reason;
-    },
-  });
+  const listener = new Listener(outlet, overflow);
+  const mark = new Mark(undefined, "closed", listener.gate);
   const teardowns = new Set<Teardown>();
   /** Its signal costs nothing unless the Observable reads it. */
   const options = new Context(0);
   let isSubscribed = false;
+  let hasCompleted = false;
 
   // With the shape of a `Subscriber`, RxJS uses this unwrapped: the chain of destinations reaches
   // its gate, and it can stop a source in mid-emission.
   const observer = {
-    [GATE]: gate,
+    [MARK]: mark,
     closed: false,
     next(value: T): void {
-      if (typeof value === "object" && asGroup(value)?.isStock) carriesStockGroups = true;
-      outlet.emit([value]);
+      const depth = beginDelivery();
+      mark.reachedAt = currentMoment();
+      try {
+        listener.receive(value);
+      } finally {
+        endDelivery(depth);
+      }
     },
     error: (reason: unknown) => outlet.fail(reason),
-    complete: () => outlet.end(COMPLETED),
+    complete() {
+      hasCompleted = true;
+      outlet.end(COMPLETED);
+    },
     add(teardown: Teardown | null | undefined): void {
       if (!teardown || teardown === observer) return;
       teardowns.add(teardown);
@@ -72,18 +71,21 @@ export function listenTo<T>(
     },
   };
 
-  outlet.keepSurplusIn(buffer, overflow);
   outlet.link.run.listenLater(outlet);
   return {
     pull() {
-      if (isSubscribed) return gate.wake();
+      if (isSubscribed) return listener.changed();
       isSubscribed = true;
       outlet.attempt(() => observer.add(observable.subscribe(observer, options)));
     },
     cleanUp(reason) {
+      mark.reason = reason;
+      // A source that the end of the chain cuts short has still lost its events to this consumer.
+      listener.isOpen = hasCompleted;
       Context.abort(options, reason);
       observer.unsubscribe();
-      gate.close();
+      listener.isOpen = false;
+      listener.gate.close();
     },
     windDown(reason) {
       outlet.end({ failed: false, reason });

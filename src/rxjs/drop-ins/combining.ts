@@ -1,8 +1,12 @@
 import * as rx from "rxjs";
+import { Mark } from "../../core/chain/mark.js";
 import { Place } from "../../core/place.js";
 import { isFunction } from "../../core/promises.js";
-import { pausableIfLong } from "../inputs.js";
+import { pausable } from "../inputs.js";
+import { ConcatWatch, subjectBehind } from "../losses.js";
+import { marked } from "../operator-subscriber.js";
 import { checkObservable, operate, type Overloaded } from "../operate.js";
+import { passing, underDemand, withPassage } from "../passages.js";
 import { isScheduler } from "../scheduling.js";
 import { Zipper } from "../zipper.js";
 
@@ -10,7 +14,14 @@ import { Zipper } from "../zipper.js";
 function pausableList(args: Overloaded[]): Overloaded[] {
   const [first] = args;
   const isList = Array.isArray(first) && args.slice(1).every(isFunction);
-  return isList ? [first.map(pausableIfLong), ...args.slice(1)] : args.map(pausableIfLong);
+  return isList ? [first.map(pausable), ...args.slice(1)] : args.map(pausable);
+}
+
+/** Calls a stock function of several inputs. Given only one, it may return that itself. */
+function joining(stock: Overloaded, args: Overloaded[]): Overloaded {
+  const result = stock(...args);
+  const first = Array.isArray(args[0]) ? args[0][0] : args[0];
+  return result === first ? result : withPassage("timed", result);
 }
 
 /**
@@ -23,8 +34,18 @@ function pausableList(args: Overloaded[]): Overloaded[] {
  * concat(new Set([1]), [2]).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
  */
-export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded =>
-  rx.concat(...args.map(pausableIfLong));
+export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded => {
+  const inputs = args.map(pausable);
+  const stock = rx.concat(...inputs);
+  return underDemand(stock, (subscriber, next) => {
+    const mark = new Mark(next, "timed");
+    if (!inputs.some(subjectBehind)) return stock.subscribe(marked(subscriber, mark));
+    const watch = (mark.listener = new ConcatWatch());
+    rx.concat(...inputs.map((input) => watch.watchInput(input))).subscribe(
+      marked(subscriber, mark),
+    );
+  });
+};
 
 /**
  * RxJS's `concatWith`, whose inputs pause as they would in {@link from}.
@@ -37,7 +58,7 @@ export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded =>
  * ```
  */
 export const concatWith: typeof rx.concatWith = (...args: Overloaded[]): Overloaded =>
-  rx.concatWith(...args.map(pausableIfLong));
+  operate((source, subscriber) => void concat(source, ...args).subscribe(subscriber));
 
 /**
  * RxJS's `merge`, whose inputs pause as they would in {@link from}.
@@ -50,7 +71,7 @@ export const concatWith: typeof rx.concatWith = (...args: Overloaded[]): Overloa
  * ```
  */
 export const merge: typeof rx.merge = (...args: Overloaded[]): Overloaded =>
-  rx.merge(...args.map(pausableIfLong));
+  joining(rx.merge, args.map(pausable));
 
 /**
  * RxJS's `mergeWith`, whose inputs pause as they would in {@link from}.
@@ -63,7 +84,7 @@ export const merge: typeof rx.merge = (...args: Overloaded[]): Overloaded =>
  * ```
  */
 export const mergeWith: typeof rx.mergeWith = (...args: Overloaded[]): Overloaded =>
-  rx.mergeWith(...args.map(pausableIfLong));
+  passing("timed", rx.mergeWith(...args.map(pausable)));
 
 /**
  * RxJS's `race`, whose inputs pause as they would in {@link from}.
@@ -76,7 +97,7 @@ export const mergeWith: typeof rx.mergeWith = (...args: Overloaded[]): Overloade
  * ```
  */
 export const race: typeof rx.race = (...args: Overloaded[]): Overloaded =>
-  rx.race(...pausableList(args));
+  joining(rx.race, pausableList(args));
 
 /**
  * RxJS's `raceWith`, whose inputs pause as they would in {@link from}.
@@ -89,7 +110,7 @@ export const race: typeof rx.race = (...args: Overloaded[]): Overloaded =>
  * ```
  */
 export const raceWith: typeof rx.raceWith = (...args: Overloaded[]): Overloaded =>
-  rx.raceWith(...args.map(pausableIfLong));
+  args.length === 0 ? rx.identity : passing("timed", rx.raceWith(...args.map(pausable)));
 
 /**
  * RxJS's `onErrorResumeNext`, whose inputs pause as they would in {@link from}.
@@ -102,7 +123,7 @@ export const raceWith: typeof rx.raceWith = (...args: Overloaded[]): Overloaded 
  * ```
  */
 export const onErrorResumeNext: typeof rx.onErrorResumeNext = (...args: Overloaded[]): Overloaded =>
-  rx.onErrorResumeNext(...pausableList(args));
+  joining(rx.onErrorResumeNext, pausableList(args));
 
 /**
  * RxJS's `onErrorResumeNextWith`, whose inputs pause as they would in {@link from}.
@@ -132,7 +153,10 @@ export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
  * ```
  */
 export const catchError: typeof rx.catchError = (replace: Overloaded): Overloaded =>
-  rx.catchError((reason, caught) => pausableIfLong(replace(reason, caught)));
+  passing(
+    "timed",
+    rx.catchError((reason, caught) => pausable(replace(reason, caught))),
+  );
 
 /**
  * RxJS's `combineLatest`, whose inputs pause as they would in {@link from}.
@@ -145,15 +169,14 @@ export const catchError: typeof rx.catchError = (replace: Overloaded): Overloade
  * ```
  */
 export const combineLatest: typeof rx.combineLatest = (...args: Overloaded[]): Overloaded => {
-  const combine: Overloaded = rx.combineLatest;
   const [first, ...rest] = args;
   // With a scheduler, RxJS gives each kind of input its own timing, which wrapping would change.
-  if (args.some(isScheduler)) return combine(...args);
+  if (args.some(isScheduler)) return joining(rx.combineLatest, args);
   const isRecord =
     first && Object.getPrototypeOf(first) === Object.prototype && rest.every(isFunction);
-  if (!isRecord) return combine(...pausableList(args));
-  const entries = Object.entries(first).map(([key, input]) => [key, pausableIfLong(input)]);
-  return combine(Object.fromEntries(entries), ...rest);
+  if (!isRecord) return joining(rx.combineLatest, pausableList(args));
+  const entries = Object.entries(first).map(([key, input]) => [key, pausable(input)]);
+  return joining(rx.combineLatest, [Object.fromEntries(entries), ...rest]);
 };
 
 /**
@@ -167,7 +190,7 @@ export const combineLatest: typeof rx.combineLatest = (...args: Overloaded[]): O
  * ```
  */
 export const combineLatestWith: typeof rx.combineLatestWith = (...args: Overloaded[]): Overloaded =>
-  rx.combineLatestWith(...pausableList(args));
+  passing("timed", rx.combineLatestWith(...pausableList(args)));
 
 /**
  * RxJS's `combineLatestAll`, whose inputs pause as they would in {@link from}.
@@ -180,7 +203,7 @@ export const combineLatestWith: typeof rx.combineLatestWith = (...args: Overload
  * ```
  */
 export const combineLatestAll: typeof rx.combineLatestAll = (project?: Overloaded): Overloaded =>
-  rx.pipe(rx.map<Overloaded, Overloaded>(pausableIfLong), rx.combineLatestAll(project));
+  rx.pipe(passing("closed", rx.map(pausable)), passing("timed", rx.combineLatestAll(project)));
 
 /**
  * RxJS's older name for {@link combineLatestAll}.
@@ -246,7 +269,7 @@ export const zipWith: typeof rx.zipWith = (...others: Overloaded[]): Overloaded 
 export const zipAll: typeof rx.zipAll = (project?: Overloaded): Overloaded => {
   const place = new Place("zipAll");
   return rx.pipe(
-    rx.toArray(),
+    passing("closed", rx.toArray()),
     rx.mergeMap((inputs) => zipping([inputs], place)),
     project ? rx.map((values: Overloaded) => project(...values)) : rx.identity,
   );

@@ -1,9 +1,10 @@
 import * as rx from "rxjs";
+import { HEAD_START } from "../../core/chain/head-start.js";
 import { has, observableKey } from "../../core/interop.js";
 import { isPromiseLike } from "../../core/promises.js";
-import { pausable, pausableIfLong } from "../inputs.js";
+import { pausable } from "../inputs.js";
 import type { Overloaded } from "../operate.js";
-import { Pauses } from "../pauses.js";
+import { emitPausing } from "../pausing.js";
 import { isScheduler, pausingOn } from "../scheduling.js";
 import { observeOn } from "./timing.js";
 
@@ -47,7 +48,7 @@ export const scheduled: typeof rx.scheduled = (
   if (has(input, observableKey()))
     return rx.from(input as Overloaded).pipe(rx.subscribeOn(scheduler), observeOn(scheduler));
   if (isPromiseLike(input)) return rx.scheduled(input, scheduler);
-  return pausingOn(scheduler, (pausing) => rx.scheduled(input, pausing));
+  return pausingOn(scheduler, rx.scheduled, input);
 };
 
 /**
@@ -69,18 +70,18 @@ export const range: typeof rx.range = (
   const first = hasStart ? start : 0;
   const length = hasStart ? count : start;
   if (length <= 0) return rx.EMPTY;
-  if (scheduler) return pausingOn(scheduler, (pausing) => rx.range(first, length, pausing));
+  if (scheduler)
+    return pausingOn(scheduler, (_, clock) => rx.range(first, length, clock), undefined);
   return new rx.Observable<number>((subscriber) => {
-    const end = first + length;
+    const end = length + first;
     let next = first;
-    const run = (pauses: Pauses): void => {
+    emitPausing(subscriber, HEAD_START, (valve) => {
       while (next < end && !subscriber.closed) {
-        if (pauses.mustWait()) return;
+        if (valve?.mustWait()) return;
         subscriber.next(next++);
       }
       subscriber.complete();
-    };
-    run(new Pauses(subscriber, run));
+    });
   });
 };
 
@@ -98,19 +99,22 @@ export const generate: typeof rx.generate = (...args: Overloaded[]): Overloaded 
   const options = args.length === 1 ? args[0] : generateOptions(args);
   const { initialState, condition, iterate, resultSelector = rx.identity, scheduler } = options;
   if (scheduler)
-    return pausingOn(scheduler, (pausing) => rx.generate({ ...options, scheduler: pausing }));
+    return pausingOn(
+      scheduler,
+      (_, clock) => rx.generate({ ...options, scheduler: clock }),
+      undefined,
+    );
   return new rx.Observable((subscriber) => {
     let state = initialState;
     let hasStarted = false;
-    const run = (pauses: Pauses): void => {
-      while (!subscriber.closed && !pauses.mustWait()) {
+    emitPausing(subscriber, HEAD_START, (valve) => {
+      while (!subscriber.closed && !valve?.mustWait()) {
         if (hasStarted) state = iterate(state);
         hasStarted = true;
         if (condition && !condition(state)) return subscriber.complete();
         subscriber.next(resultSelector(state));
       }
-    };
-    run(new Pauses(subscriber, run));
+    });
   });
 };
 
@@ -136,8 +140,7 @@ function generateOptions([
  * defer(() => new Set([1, 2])).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
  */
-export const defer: typeof rx.defer = (create): Overloaded =>
-  rx.defer(() => pausableIfLong(create()));
+export const defer: typeof rx.defer = (create): Overloaded => rx.defer(() => pausable(create()));
 
 /**
  * RxJS's `iif`, whose inputs pause as they would in {@link from}.
@@ -163,4 +166,4 @@ export const iif: typeof rx.iif = (condition, ifTrue, ifFalse): Overloaded =>
  * ```
  */
 export const using: typeof rx.using = (acquire, create): Overloaded =>
-  rx.using(acquire, (resource): Overloaded => pausableIfLong(create(resource)));
+  rx.using(acquire, (resource): Overloaded => pausable(create(resource)));

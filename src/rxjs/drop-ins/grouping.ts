@@ -1,7 +1,7 @@
 import * as rx from "rxjs";
-import { closing, dividing } from "../groups.js";
 import type { Overloaded } from "../operate.js";
 import { PausingClock, splitScheduler } from "../pausing-clock.js";
+import { dividing, notifier } from "../sharing/groups.js";
 
 /**
  * RxJS's `groupBy`. Slow work inside a group pauses the source.
@@ -27,7 +27,7 @@ export const groupBy: typeof rx.groupBy = (
   const { element, duration, connector } = isPositional
     ? { element: second, duration: third, connector: fourth }
     : second;
-  const closer = duration && ((group: unknown) => closing(duration(group)));
+  const closer = duration && ((group: unknown) => notifier(duration(group)));
   const stock: Overloaded = rx.groupBy(key, element, closer, connector);
   return dividing("groupBy", stock, Boolean(connector));
 };
@@ -46,7 +46,7 @@ export const groupBy: typeof rx.groupBy = (
  * ```
  */
 export const window: typeof rx.window = (boundaries) =>
-  dividing("window", rx.window(rx.defer(() => closing(boundaries))));
+  dividing("window", rx.window(rx.defer(() => notifier(boundaries))));
 
 /**
  * RxJS's `windowCount`. Slow work inside a window pauses the source.
@@ -80,9 +80,8 @@ export const windowCount: typeof rx.windowCount = (size, startEvery) =>
  */
 export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloaded => {
   const [scheduler, times] = splitScheduler(args);
-  return dividing("windowTime", (source, sharing) => {
-    const clock = new PausingClock(scheduler, undefined, "any pause");
-    sharing.clock = clock;
+  return dividing("windowTime", (source, groups) => {
+    const clock = (groups.clock = new PausingClock(scheduler, groups.mark));
     return (rx.windowTime as Overloaded)(...times, clock)(source);
   });
 };
@@ -101,7 +100,13 @@ export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloa
  * ```
  */
 export const windowToggle: typeof rx.windowToggle = (openings, select) =>
-  dividing("windowToggle", rx.windowToggle(openings, select));
+  dividing(
+    "windowToggle",
+    rx.windowToggle(
+      rx.defer(() => notifier(openings)),
+      (opening) => notifier(select(opening)),
+    ),
+  );
 
 /**
  * RxJS's `windowWhen`. Slow work inside a window pauses the source.
@@ -119,5 +124,5 @@ export const windowToggle: typeof rx.windowToggle = (openings, select) =>
 export const windowWhen: typeof rx.windowWhen = (select) =>
   dividing(
     "windowWhen",
-    rx.windowWhen(() => closing(select())),
+    rx.windowWhen(() => notifier(select())),
   );

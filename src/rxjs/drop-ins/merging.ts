@@ -1,16 +1,17 @@
 import * as rx from "rxjs";
 import type { ObservableInput, ObservedValueOf, OperatorFunction } from "rxjs";
-import { findGate } from "../../core/gate.js";
-import { checkFunction, checkLimit, checkOptions } from "../../core/options.js";
+import { findMark, Mark } from "../../core/chain/mark.js";
 import { OverflowRule } from "../../core/overflow.js";
 import { Place } from "../../core/place.js";
 import { isFunction } from "../../core/promises.js";
 import { chunksOnly } from "../../core/size/byte-limit.js";
-import { pausableIfLong, toInner } from "../inputs.js";
+import { onceThereIsRoom } from "../expansion.js";
+import { toInner } from "../inputs.js";
 import type { BufferedOptions } from "../lift.js";
-import { type MergePlan, Merger, type QueuePlan } from "../merger.js";
+import { type MergePlan, Merger } from "../merger.js";
 import { operate, type Overloaded } from "../operate.js";
-import { Pauses } from "../pauses.js";
+import { marked } from "../operator-subscriber.js";
+import type { QueuePlan } from "../slots.js";
 
 /**
  * RxJS's `mergeMap`, which also pauses the source while `concurrent` inner
@@ -70,10 +71,10 @@ export function mergeMap<T, R, O extends ObservableInput<unknown>>(
   concurrent?: number,
 ): OperatorFunction<T, R>;
 export function mergeMap(project: Overloaded, second?: Overloaded, third?: Overloaded): Overloaded {
-  const hasSelectorPlace = isFunction(second) || typeof third === "number";
-  if (typeof second === "number" || !hasSelectorPlace)
-    return merging("mergeMap", project, second ?? Infinity, third);
-  return merging("mergeMap", selecting(project, second), third ?? Infinity);
+  const options = optionsIn(third);
+  const concurrent =
+    typeof second === "number" ? second : options || third === undefined ? Infinity : third;
+  return merging("mergeMap", selecting(project, second), concurrent, options);
 }
 
 /**
@@ -119,19 +120,26 @@ export function concatMap<T, R, O extends ObservableInput<unknown>>(
   ) => R,
 ): OperatorFunction<T, R>;
 export function concatMap(project: Overloaded, second?: Overloaded): Overloaded {
-  if (isFunction(second)) return merging("concatMap", selecting(project, second), 1);
-  return merging("concatMap", project, 1, second ?? undefined);
+  return merging("concatMap", selecting(project, second), 1, optionsIn(second));
+}
+
+/** RxJS ignores, or takes for a number, whatever else stands where the options go. */
+function optionsIn<T>(argument: unknown): BufferedOptions<T> | undefined {
+  return typeof argument === "object" && argument !== null ? argument : undefined;
+}
+
+/** RxJS runs inner Observables while their number is less than `concurrent`, whatever that is. */
+function slotsFor(concurrent: unknown): number {
+  return Math.max(Math.ceil(Number(concurrent)), 0) || 0;
 }
 
 function merging<T, R>(
   name: string,
   project: MergePlan<T, R>["project"],
-  concurrent: number,
-  options: BufferedOptions<T> = {},
+  limit: unknown,
+  { buffer }: BufferedOptions<T> = {},
 ): OperatorFunction<T, R> {
-  checkFunction("project", project);
-  checkLimit("concurrent", concurrent);
-  const { buffer } = checkOptions(options);
+  const concurrent = slotsFor(limit);
   const createRule = (place: Place): OverflowRule<T> =>
     new OverflowRule(buffer, { bytes: NO_BYTE_LIMIT, place });
   // A bad buffer throws here, not when the first event has to wait.
@@ -158,7 +166,6 @@ function running<T, R>(plan: MergePlan<T, R>): OperatorFunction<T, R> {
 /** Folds RxJS's deprecated result selector into the project function. */
 function selecting(project: Overloaded, select: Overloaded): Overloaded {
   if (!isFunction(select)) return project;
-  checkFunction("project", project);
   const combine: Overloaded = select;
   return (outer: unknown, outerIndex: number) =>
     toInner(project(outer, outerIndex)).pipe(
@@ -166,7 +173,8 @@ function selecting(project: Overloaded, select: Overloaded): Overloaded {
     );
 }
 
-function flattening(name: string, project: Overloaded, concurrent: number): Overloaded {
+function flattening(name: string, project: Overloaded, limit: unknown): Overloaded {
+  const concurrent = slotsFor(limit);
   return running({ project, concurrent, queue: unlimitedQueue(name, concurrent) });
 }
 
@@ -262,8 +270,9 @@ export const concatMapTo: typeof rx.concatMapTo = (
 export const mergeScan: typeof rx.mergeScan = (
   accumulate: Overloaded,
   seed,
-  concurrent = Infinity,
+  limit = Infinity,
 ): Overloaded => {
+  const concurrent = slotsFor(limit);
   const queue = unlimitedQueue("mergeScan", concurrent);
   return operate((source, subscriber) => {
     let state: unknown = seed;
@@ -274,8 +283,8 @@ export const mergeScan: typeof rx.mergeScan = (
 };
 
 /**
- * RxJS's `expand`, which does not call `project` while a consumer further down is full. Paging with
- * it therefore never fetches ahead.
+ * RxJS's `expand`. It is a source that can pause: once `project` has returned something asynchronous,
+ * it is not called while a consumer further down is full. So paging fetches only the first page ahead.
  *
  * @example
  * ```ts
@@ -294,24 +303,17 @@ export const expand: typeof rx.expand = (
   limit = Infinity,
   scheduler?: rx.SchedulerLike,
 ): Overloaded => {
-  const concurrent = limit >= 1 ? limit : Infinity;
+  const concurrent = (limit || 0) < 1 ? Infinity : slotsFor(limit);
   const queue = unlimitedQueue("expand", concurrent);
   return operate((source, subscriber) => {
-    const project = findGate(subscriber) ? onceThereIsRoom(expandOne) : expandOne;
+    const next = findMark(subscriber);
+    const project = next?.canHold ? onceThereIsRoom(expandOne) : expandOne;
     if (!scheduler)
       return new Merger(subscriber, { project, concurrent, queue, expands: true }).run(source);
-    const pausing = (value: unknown, index: number): Overloaded =>
-      pausableIfLong(project(value, index));
-    return rx.expand(pausing, concurrent, scheduler)(source).subscribe(subscriber);
+    rx.expand(
+      project,
+      concurrent,
+      scheduler,
+    )(source).subscribe(next?.canHold ? marked(subscriber, new Mark(next, "timed")) : subscriber);
   });
 };
-
-function onceThereIsRoom<T, R>(project: MergePlan<T, R>["project"]): MergePlan<T, R>["project"] {
-  return (value, index) =>
-    new rx.Observable<R>((inner) => {
-      const run = (pauses: Pauses): void => {
-        if (!pauses.mustWait()) toInner(project(value, index)).subscribe(inner);
-      };
-      run(new Pauses(inner, run));
-    });
-}

@@ -1,9 +1,10 @@
 import * as rx from "rxjs";
 import { Place } from "../../core/place.js";
 import { isFunction } from "../../core/promises.js";
-import { pausableIfLong } from "../inputs.js";
+import { pausable } from "../inputs.js";
 import { operate, type Overloaded } from "../operate.js";
-import { Sharing } from "../sharing.js";
+import { SelfStarting } from "../sharing/self-starting.js";
+import { Sharing } from "../sharing/sharing.js";
 
 function shared<T>(
   name: string,
@@ -11,7 +12,7 @@ function shared<T>(
 ): rx.MonoTypeOperatorFunction<T> {
   const place = new Place(name);
   return (source) => {
-    const sharing = new Sharing(place, { startsItself: true });
+    const sharing = new SelfStarting(place);
     return sharing.serve(stock(sharing.feed(source)));
   };
 }
@@ -24,12 +25,12 @@ function shared<T>(
  *
  * ```text
  * source          share         A and B
- * |- 1000 events -->|- A: all 1000 -->|
- * |                 |- B: all 1000 -->|
+ * |- 1002 events -->|- A: all 1002 -->|
+ * |                 |- B: all 1002 -->|
  * |     (B is behind, so A waits)     |
- * |        (B has handled 499)        |
- * |-- 500 events -->|-- A: all 500 -->|
- * |                 |-- B: all 500 -->|
+ * |        (B has handled 501)        |
+ * |-- 501 events -->|-- A: all 501 -->|
+ * |                 |-- B: all 501 -->|
  * ```
  *
  * @example
@@ -72,8 +73,8 @@ export const shareReplay: typeof rx.shareReplay = (...args: Overloaded[]): Overl
 export const connect: typeof rx.connect = (select: Overloaded, config?: Overloaded): Overloaded => {
   const place = new Place("connect");
   return operate((source, subscriber) => {
-    const sharing = new Sharing(place, { owner: subscriber });
-    const stock = rx.connect((subject) => pausableIfLong(select(sharing.serve(subject))), config);
+    const sharing = new Sharing(place);
+    const stock = rx.connect((subject) => pausable(select(sharing.serve(subject))), config);
     return stock(sharing.feed(source)).subscribe(subscriber);
   });
 };
@@ -96,7 +97,7 @@ export const connectable: typeof rx.connectable = (
   config?: Overloaded,
 ): Overloaded => {
   const sharing = new Sharing(new Place("connectable"));
-  const stock = rx.connectable(sharing.feed(rx.defer(() => pausableIfLong(input))), config);
+  const stock = rx.connectable(sharing.feed(rx.defer(() => pausable(input))), config);
   return Object.assign(sharing.serve(stock), { connect: () => stock.connect() });
 };
 
@@ -191,3 +192,17 @@ export const publishReplay: typeof rx.publishReplay = (
   return (source: rx.Observable<unknown>) =>
     multicast(new rx.ReplaySubject<unknown>(size, age, clock), select)(source);
 };
+
+/**
+ * RxJS's `publishLast`. It reads everything, so no consumer pauses its source.
+ *
+ * @example
+ * ```ts
+ * import { publishLast, range, refCount } from "headgate/rxjs";
+ *
+ * range(1, 3).pipe(publishLast(), refCount()).subscribe(console.log); // => 3
+ * ```
+ */
+export const publishLast: typeof rx.publishLast =
+  (): Overloaded => (source: rx.Observable<unknown>) =>
+    multicast(new rx.AsyncSubject<Overloaded>())(source);

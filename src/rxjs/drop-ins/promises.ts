@@ -1,6 +1,15 @@
 import * as rx from "rxjs";
+import { nextMoment } from "../../core/chain/deliveries.js";
+import { Mark } from "../../core/chain/mark.js";
 import type { Overloaded } from "../operate.js";
-import { promising } from "../waits.js";
+import { marked } from "../operator-subscriber.js";
+
+/** The source, with a mark that tells a shared source before it when the promise was made. */
+function promised(source: rx.Observable<unknown>): Overloaded {
+  const mark = new Mark(undefined, "closed");
+  mark.promisedAt = nextMoment();
+  return new rx.Observable((subscriber) => void source.subscribe(marked(subscriber, mark)));
+}
 
 /**
  * RxJS's `firstValueFrom`. A task may await it for a shared source that the task itself has paused,
@@ -16,7 +25,7 @@ import { promising } from "../waits.js";
 export const firstValueFrom: typeof rx.firstValueFrom = (
   source: Overloaded,
   config?: Overloaded,
-): Overloaded => promising(() => rx.firstValueFrom(source, config));
+): Overloaded => rx.firstValueFrom(promised(source), config);
 
 /**
  * RxJS's `lastValueFrom`, which a task may await as it may {@link firstValueFrom}.
@@ -31,4 +40,4 @@ export const firstValueFrom: typeof rx.firstValueFrom = (
 export const lastValueFrom: typeof rx.lastValueFrom = (
   source: Overloaded,
   config?: Overloaded,
-): Overloaded => promising(() => rx.lastValueFrom(source, config));
+): Overloaded => rx.lastValueFrom(promised(source), config);

@@ -1,9 +1,13 @@
 import * as rx from "rxjs";
-import { pausableIfLong } from "../inputs.js";
-import type { Overloaded } from "../operate.js";
+import { Mark } from "../../core/chain/mark.js";
+import { pausable, toInner } from "../inputs.js";
+import { ExhaustWatch } from "../losses.js";
+import { checkObservable, type Overloaded } from "../operate.js";
+import { marked } from "../operator-subscriber.js";
+import { passing, underDemand } from "../passages.js";
 
 function pausing(project: Overloaded): Overloaded {
-  return (value: unknown, index: number) => pausableIfLong(project(value, index));
+  return (value: unknown, index: number) => pausable(project(value, index));
 }
 
 /**
@@ -19,7 +23,7 @@ function pausing(project: Overloaded): Overloaded {
 export const switchMap: typeof rx.switchMap = (
   project: Overloaded,
   select?: Overloaded,
-): Overloaded => rx.switchMap(pausing(project), select);
+): Overloaded => passing("timed", rx.switchMap(pausing(project), select));
 
 /**
  * RxJS's `switchMapTo`, whose inner inputs pause as they would in {@link from}.
@@ -61,7 +65,10 @@ export const switchAll: typeof rx.switchAll = (): Overloaded =>
  * ```
  */
 export const switchScan: typeof rx.switchScan = (accumulate: Overloaded, seed): Overloaded =>
-  rx.switchScan((state, value, index) => pausableIfLong(accumulate(state, value, index)), seed);
+  passing(
+    "timed",
+    rx.switchScan((state, value, index) => pausable(accumulate(state, value, index)), seed),
+  );
 
 /**
  * RxJS's `exhaustMap`, whose inner inputs pause as they would in {@link from}.
@@ -73,10 +80,20 @@ export const switchScan: typeof rx.switchScan = (accumulate: Overloaded, seed): 
  * of(1, 2).pipe(exhaustMap(async (n) => n), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
  */
-export const exhaustMap: typeof rx.exhaustMap = (
-  project: Overloaded,
-  select?: Overloaded,
-): Overloaded => rx.exhaustMap(pausing(project), select);
+export const exhaustMap: typeof rx.exhaustMap =
+  (project: Overloaded, select?: Overloaded): Overloaded =>
+  (source: rx.Observable<unknown>) =>
+    underDemand(rx.exhaustMap(project, select)(checkObservable(source)), (subscriber, next) => {
+      const watch = new ExhaustWatch();
+      const watched = (value: unknown, index: number) =>
+        watch.watchInner(toInner(project(value, index)));
+      source
+        .pipe(
+          rx.tap(() => watch.outerEmitted()),
+          rx.exhaustMap(watched, select),
+        )
+        .subscribe(marked(subscriber, new Mark(next, "timed")));
+    });
 
 /**
  * RxJS's `exhaustAll`, whose inner inputs pause as they would in {@link from}.

@@ -1,24 +1,38 @@
 import * as rx from "rxjs";
-import { findGate } from "../../core/gate.js";
+import { findMark, Mark } from "../../core/chain/mark.js";
+import { Place } from "../../core/place.js";
 import { InFlight } from "../in-flight.js";
-import { pausableIfLong, toInner } from "../inputs.js";
-import { gated, operate, type Overloaded } from "../operate.js";
-import { relaying } from "../operator-subscriber.js";
+import { pausable } from "../inputs.js";
+import { checkObservable, operate, type Overloaded } from "../operate.js";
+import { marked, relaying } from "../operator-subscriber.js";
+import { showing, underDemand } from "../passages.js";
 import { PausingClock, splitScheduler } from "../pausing-clock.js";
 
 /** Is the `stock` operator, unless a consumer further down could be swamped by what that holds. */
 function holding<T>(
+  name: string,
   stock: rx.MonoTypeOperatorFunction<T>,
-  subscribe: (
-    source: rx.Observable<T>,
-    subscriber: rx.Subscriber<T>,
-    inFlight: InFlight,
-  ) => unknown,
+  subscribe: (source: rx.Observable<T>, subscriber: rx.Subscriber<T>, inFlight: InFlight) => void,
 ): rx.MonoTypeOperatorFunction<T> {
-  return operate((source, subscriber) => {
-    const nextGate = findGate(subscriber);
-    if (nextGate) subscribe(source, subscriber, new InFlight(subscriber, nextGate));
-    else stock(source).subscribe(subscriber);
+  const place = new Place(name);
+  return (source) =>
+    underDemand(stock(checkObservable(source)), (subscriber, next) => {
+      const inFlight = new InFlight(subscriber, next, place);
+      subscribe(showing(source, inFlight.sourceMark), subscriber, inFlight);
+    });
+}
+
+function delaying(name: string, select: Overloaded, subscriptionDelay?: Overloaded): Overloaded {
+  return holding(name, rx.delayWhen(select, subscriptionDelay), (source, subscriber, inFlight) => {
+    const counted = (value: unknown, index: number): rx.Observable<unknown> => {
+      const duration = rx.from(select(value, index));
+      inFlight.entered(value);
+      return duration.pipe(rx.finalize(() => inFlight.left()));
+    };
+    rx.delayWhen(
+      counted,
+      subscriptionDelay,
+    )(source).subscribe(marked(subscriber, inFlight.notifierMark));
   });
 }
 
@@ -36,18 +50,7 @@ function holding<T>(
 export const delayWhen: typeof rx.delayWhen = (
   select: Overloaded,
   subscriptionDelay?: Overloaded,
-): Overloaded =>
-  holding(rx.delayWhen(select, subscriptionDelay), (source, subscriber, inFlight) => {
-    const counted = (value: unknown, index: number): rx.Observable<unknown> => {
-      inFlight.note(value);
-      const duration = toInner(select(value, index));
-      return new rx.Observable((waiting) => {
-        waiting.add(() => inFlight.left());
-        duration.subscribe(relaying(waiting, (due) => waiting.next(due), undefined, inFlight));
-      });
-    };
-    rx.delayWhen(counted, subscriptionDelay)(gated(source, inFlight.gate)).subscribe(subscriber);
-  });
+): Overloaded => delaying("delayWhen", select, subscriptionDelay);
 
 /**
  * RxJS's `delay`, which pauses the source while 1000 events are on their way to a consumer further
@@ -62,7 +65,7 @@ export const delayWhen: typeof rx.delayWhen = (
  */
 export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
   const duration = rx.timer(due, scheduler);
-  return delayWhen(() => duration);
+  return delaying("delay", () => duration);
 };
 
 /**
@@ -78,13 +81,17 @@ export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
  */
 export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
   const stock = rx.observeOn(scheduler, wait);
-  return holding(stock, (source, subscriber, inFlight) => {
-    const counted = source.pipe(rx.tap((value) => inFlight.note(value)));
-    const leaving = relaying(subscriber, (value) => {
-      subscriber.next(value);
-      inFlight.left();
-    });
-    stock(gated(counted, inFlight.gate)).subscribe(leaving);
+  return holding("observeOn", stock, (source, subscriber, inFlight) => {
+    const counted = source.pipe(rx.tap((value) => inFlight.entered(value)));
+    const leaving = relaying(
+      subscriber,
+      (value) => {
+        subscriber.next(value);
+        inFlight.left();
+      },
+      inFlight.notifierMark,
+    );
+    stock(counted).subscribe(leaving);
   });
 };
 
@@ -103,12 +110,13 @@ export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
  */
 export const bufferTime: typeof rx.bufferTime = (...args: Overloaded[]): Overloaded => {
   const stock: Overloaded = rx.bufferTime;
-  return operate((source, subscriber) => {
-    if (!findGate(subscriber)) return stock(...args)(source).subscribe(subscriber);
-    const [scheduler, times] = splitScheduler(args);
-    const clock = new PausingClock(scheduler, subscriber, "its consumer");
-    return stock(...times, clock)(gated(source, clock.gate)).subscribe(subscriber);
-  });
+  return (source: rx.Observable<unknown>) =>
+    underDemand(stock(...args)(checkObservable(source)), (subscriber, next) => {
+      const [scheduler, times] = splitScheduler(args);
+      const mark = new Mark(next, "timed");
+      const clock = (mark.listener = new PausingClock(scheduler, mark));
+      stock(...times, clock)(source).subscribe(marked(subscriber, mark));
+    });
 };
 
 /**
@@ -130,14 +138,16 @@ export const timeout: typeof rx.timeout = (
     given instanceof Date ? { first: given } : typeof given === "number" ? { each: given } : given;
   const { first, each, meta, with: replace } = config;
   const { scheduler = schedulerArg ?? rx.asyncScheduler } = config;
-  const pausing = replace && ((info: unknown) => pausableIfLong(replace(info)));
+  const pausing = replace && ((info: unknown) => pausable(replace(info)));
   const stock = (clock: rx.SchedulerLike): Overloaded =>
     rx.timeout({ first, each, meta, with: pausing, scheduler: clock });
   // This throws as RxJS does when no time is given.
   stock(scheduler);
   return operate((source, subscriber) => {
-    const clock = new PausingClock(scheduler, subscriber, "any pause");
-    return stock(clock)(gated(source, clock.gate)).subscribe(subscriber);
+    // With its clock stopped, a pause cannot change its result.
+    const mark = new Mark(findMark(subscriber), "straight");
+    const clock = (mark.listener = new PausingClock(scheduler));
+    stock(clock)(showing(source, mark)).subscribe(subscriber);
   });
 };
 

@@ -5,7 +5,7 @@ export interface Entry<T> {
   next: Entry<T> | undefined;
 }
 
-/** Items in the order of adding. Unlike a `Set`, it finds its first in constant time. */
+/** Items in order. Unlike a `Set`, it finds either end in constant time. */
 export class List<T> {
   #first: Entry<T> | undefined;
   #last: Entry<T> | undefined;
@@ -19,11 +19,22 @@ export class List<T> {
     return this.#first?.item;
   }
 
+  get lastEntry(): Entry<T> | undefined {
+    return this.#last;
+  }
+
   add(item: T): Entry<T> {
-    const entry: Entry<T> = { item, previous: this.#last, next: undefined };
-    if (this.#last) this.#last.next = entry;
+    return this.insertAfter(this.#last, item);
+  }
+
+  /** @param previous - Without one, the item becomes the first. */
+  insertAfter(previous: Entry<T> | undefined, item: T): Entry<T> {
+    const next = previous ? previous.next : this.#first;
+    const entry: Entry<T> = { item, previous, next };
+    if (previous) previous.next = entry;
     else this.#first = entry;
-    this.#last = entry;
+    if (next) next.previous = entry;
+    else this.#last = entry;
     this.#size++;
     return entry;
   }
@@ -35,5 +46,11 @@ export class List<T> {
     if (next) next.previous = previous;
     else this.#last = previous;
     this.#size--;
+  }
+
+  toArray(): T[] {
+    const items: T[] = [];
+    for (let entry = this.#first; entry; entry = entry.next) items.push(entry.item);
+    return items;
   }
 }

@@ -1,0 +1,114 @@
+import { from, Observable } from "rxjs";
+import type { ObservableInput, OperatorFunction, Subscriber } from "rxjs";
+import { GROUP, type Shape } from "../../core/chain/group-shape.js";
+import { greater, HEAD_START, type HeadStart } from "../../core/chain/head-start.js";
+import { findHolder, nearestConsumer } from "../../core/chain/holders.js";
+import type { Asker, Hold, HoldListener } from "../../core/chain/mark.js";
+import { findMark, isLeaving, leadsTo, Mark } from "../../core/chain/mark.js";
+import { Place } from "../../core/place.js";
+import { operate } from "../operate.js";
+import { marked, relaying } from "../operator-subscriber.js";
+import type { Branch } from "./branches.js";
+import { Pool } from "./pool.js";
+import { Sharing } from "./sharing.js";
+
+/**
+ * Makes a drop-in of a stock operator that emits groups or windows.
+ *
+ * @param divide - Applies the stock operator, for one subscription.
+ * @param replays - Whether a group may keep its events for a late subscriber.
+ */
+export function dividing<T>(
+  name: string,
+  divide: (source: Observable<T>, groups: Groups) => Observable<Observable<T>>,
+  replays = false,
+): OperatorFunction<T, Observable<T>> {
+  const place = new Place(name);
+  return operate((source, subscriber) => {
+    const next = findMark(subscriber);
+    const groups = new Groups(place, subscriber, next);
+    const emit = (stock: Observable<T> & Shape): void => {
+      const group: Observable<T> & Shape = groups.serve(stock);
+      group[GROUP] = { stock, replays };
+      if ("key" in stock) group.key = stock.key;
+      subscriber.next(group);
+    };
+    const notifiers = next && new Mark(next, "closed");
+    divide(groups.feed(source), groups).subscribe(relaying(subscriber, emit, notifiers));
+  });
+}
+
+/** A notifier that opens or closes groups. Each signal is a delivery, so no event falls in a gap. */
+export function notifier<N>(input: ObservableInput<N>): Observable<N> {
+  const signals = from(input);
+  return new Observable((subscriber) => {
+    signals.subscribe(marked(subscriber, new Mark(findMark(subscriber), "closed")));
+  });
+}
+
+/** The source of groups pauses for the consumers inside them, and for those of the groups themselves. */
+export class Groups extends Sharing {
+  /** The clock by which windows close. It stops while they could only pile up empty. */
+  clock: HoldListener | undefined;
+  /** The subscriber that receives the groups. */
+  readonly #owner: Subscriber<never>;
+  readonly #ownerConsumer: Mark | undefined;
+  /** How many subscribers of groups do not lead to that consumer. It may be waiting for them. */
+  #readers = 0;
+  #pool: Pool | undefined;
+  #poolMark: Mark | undefined;
+
+  constructor(place: Place, owner: Subscriber<never>, next: Mark | undefined) {
+    super(place, next);
+    this.#owner = owner;
+    this.#ownerConsumer = nearestConsumer(next);
+  }
+
+  /** Groups get their subscribers only once events have come. */
+  override get hasConsumer(): boolean {
+    return true;
+  }
+
+  override findHolder(asker: Asker, headStart: HeadStart, promisedAt: number): Mark | undefined {
+    const inOneGroup = super.findHolder(asker, headStart, promisedAt);
+    if (inOneGroup) return inOneGroup;
+    const newestPromise = Math.max(promisedAt, this.newestPromise);
+    const pool = this.#pool;
+    if (pool && asker.isHeldBy(pool.gate, greater(headStart, HEAD_START), newestPromise))
+      return this.heldBy(this.#poolMark!);
+    const reading = this.#readers > 0 ? this.#ownerConsumer : undefined;
+    if (reading?.passage === "closed") return undefined;
+    const holder = findHolder((reading ?? this.mark).next, asker, headStart, newestPromise);
+    return holder && this.heldBy(holder);
+  }
+
+  override onHold(hold: Hold, isHeld: boolean): void {
+    super.onHold(hold, isHeld);
+    this.clock?.onHold(hold, isHeld);
+  }
+
+  protected override get isTearingDown(): boolean {
+    return isLeaving(this.#owner);
+  }
+
+  protected override join<T>(group: Observable<T>, subscriber: Subscriber<T>, mark?: Mark): void {
+    const consumer = this.#ownerConsumer;
+    if (consumer && !leadsTo(mark, consumer)) {
+      this.#readers++;
+      subscriber.add(() => this.#readers--);
+      if (this.holder === consumer && consumer.gate!.isHolding) this.wake();
+    }
+    super.join(group, subscriber, mark);
+  }
+
+  protected override checked(branch: Branch): void {
+    const { next } = this.mark;
+    for (let mark: Mark | undefined = branch.mark; mark?.canHold; mark = mark.next) {
+      if (!mark.gate?.waiting) continue;
+      if (leadsTo(next, mark)) return;
+      this.#pool ??= new Pool(this.#owner, this);
+      this.#poolMark ??= new Mark(next, "straight", this.#pool.gate);
+      this.#pool.count(mark.gate);
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { Subscriber } from "rxjs";
+import { Gate, type GateKeeper } from "../../core/chain/gate.js";
+import { HEAD_START } from "../../core/chain/head-start.js";
+import type { Place } from "../../core/place.js";
+import type { Waiter } from "../../core/waiters.js";
+import type { Branches } from "./branches.js";
+
+/** The consumers inside all the groups of one source, as one gate, so that they share a head start. */
+export class Pool implements GateKeeper {
+  readonly gate: Gate = new Gate(this, HEAD_START);
+  events = 0;
+  bytes = 0;
+  /** Only the gates at which events wait. */
+  readonly #shares = new Map<Gate, Share>();
+  readonly #owner: Subscriber<never>;
+  readonly #groups: Branches;
+
+  constructor(owner: Subscriber<never>, groups: Branches) {
+    this.#owner = owner;
+    this.#groups = groups;
+  }
+
+  get isOpen(): boolean {
+    return !this.#owner.closed;
+  }
+
+  get place(): Place {
+    return this.#groups.place;
+  }
+
+  /** The event that the source is about to read counts too. */
+  room(): number {
+    return -1 - this.events;
+  }
+
+  waitsFor(): Iterable<Gate> {
+    return this.#shares.keys();
+  }
+
+  /** `gate` may have got events. */
+  count(gate: Gate): void {
+    let share = this.#shares.get(gate);
+    if (!share) {
+      if (gate.waiting === 0) return;
+      this.#shares.set(gate, (share = new Share(this, gate)));
+      gate.watch(share);
+    }
+    this.#update(share);
+  }
+
+  /** Its gate has got something done, or has closed. */
+  changed(share: Share): void {
+    this.#update(share);
+    if (share.gate.keeper.isOpen) this.gate.advanced();
+    else if (this.gate.isHolding) this.#groups.afterTeardown(() => this.gate.advanced());
+    // The last of them may be left waiting after the source has ended.
+    if (this.#shares.size === 0 && !this.gate.isHolding) this.gate.close();
+  }
+
+  #update(share: Share): void {
+    const { gate } = share;
+    const { waiting } = gate;
+    // With the one that it is working on.
+    const events = waiting > 0 ? waiting + 1 : 0;
+    const bytes = waiting > 0 ? gate.bytes : 0;
+    this.events += events - share.events;
+    this.bytes += bytes - share.bytes;
+    share.events = events;
+    share.bytes = bytes;
+    if (waiting > 0) return;
+    this.#shares.delete(gate);
+    gate.unwatch(share);
+  }
+}
+
+/** What one gate adds to the pool. */
+class Share implements Waiter {
+  readonly gate: Gate;
+  events = 0;
+  bytes = 0;
+  readonly #pool: Pool;
+
+  constructor(pool: Pool, gate: Gate) {
+    this.#pool = pool;
+    this.gate = gate;
+  }
+
+  wake(): void {
+    this.#pool.changed(this);
+  }
+}

@@ -1,0 +1,121 @@
+import type { Subscriber } from "rxjs";
+import type { EventBuffer } from "../core/buffer.js";
+import { Gate, type GateKeeper, type KeptBuffer } from "../core/chain/gate.js";
+import { isMadeOfStockGroup, isStockGroup, watchUnread } from "../core/chain/group-shape.js";
+import { Mark } from "../core/chain/mark.js";
+import type { Unsubscribable } from "../core/interop.js";
+import type { OverflowRule } from "../core/overflow.js";
+import type { Place } from "../core/place.js";
+import { watchForStall } from "./stalls.js";
+
+export interface QueuePlan<T> {
+  readonly place: Place;
+  /** Most streams never queue, so the rule is made only when one does. */
+  readonly createRule: (place: Place) => OverflowRule<T>;
+}
+
+/** What makes a consumer of an operator of the `mergeMap` family: its limit, queue and gate. */
+export class Slots<T> implements GateKeeper, KeptBuffer {
+  readonly gate: Gate = new Gate(this);
+  readonly outerMark: Mark;
+  readonly innerMark: Mark;
+  taken = 0;
+  readonly #subscriber: Subscriber<never>;
+  readonly #count: number;
+  readonly #plan: QueuePlan<T>;
+  #overflow: OverflowRule<T> | undefined;
+  #queue: EventBuffer<T> | undefined;
+  /** For the windows in the queue, what notices that they get events. */
+  #unread: Map<T, Unsubscribable> | undefined;
+  #closesGate = false;
+
+  constructor(subscriber: Subscriber<never>, count: number, plan: QueuePlan<T>, next?: Mark) {
+    this.#subscriber = subscriber;
+    this.#count = count;
+    this.#plan = plan;
+    // With no slot at all, RxJS still reads its source, and may see it fail or be empty.
+    this.outerMark = count > 0 ? new Mark(next, "timed", this.gate) : new Mark(next, "closed");
+    this.innerMark = new Mark(next, "inner");
+    this.innerMark.isAwaitable = true;
+  }
+
+  get waiting(): number {
+    return this.#queue?.length ?? 0;
+  }
+
+  get isOpen(): boolean {
+    return !this.#subscriber.closed;
+  }
+
+  get place(): Place {
+    return this.#plan.place;
+  }
+
+  get buffer(): KeptBuffer {
+    return this;
+  }
+
+  get size(): number {
+    return this.#rule.size;
+  }
+
+  get isExpected(): boolean {
+    return this.#rule.isExpected;
+  }
+
+  get #rule(): OverflowRule<T> {
+    return (this.#overflow ??= this.#plan.createRule(this.place));
+  }
+
+  fill(): number {
+    return this.#queue ? this.#rule.fillOf(this.#queue) : 0;
+  }
+
+  room(): number {
+    return this.#subscriber.closed ? Infinity : this.#count - this.taken - this.waiting;
+  }
+
+  waitsFor(): Mark[] {
+    return [this.innerMark];
+  }
+
+  held(): void {
+    // It has become a slow step, whose results are no more synchronous than those of any other.
+    this.outerMark.passage = "straight";
+    this.#closeGateLater();
+    watchForStall(this.gate, this.place);
+  }
+
+  inspect(event: T): void {
+    this.gate.readsStockGroups ||= isStockGroup(event, this.gate);
+  }
+
+  inspectInner(input: unknown): void {
+    this.gate.readsStockGroups ||= isMadeOfStockGroup(input);
+  }
+
+  /** Throws if the buffer overflows. */
+  enqueue(event: T): void {
+    this.#closeGateLater();
+    if (this.#rule.admit((this.#queue ??= this.#rule.createBuffer()), [event]) === 0) return;
+    this.gate.queued(event);
+    const watching = typeof event === "object" && watchUnread(event, this.gate);
+    if (!watching) return;
+    (this.#unread ??= new Map()).set(event, watching);
+    this.#subscriber.add(watching);
+  }
+
+  dequeue(): T {
+    const event = this.#queue!.shift();
+    this.#unread?.get(event)?.unsubscribe();
+    this.#unread?.delete(event);
+    return event;
+  }
+
+  /** Most streams never wait, and are spared this. */
+  #closeGateLater(): void {
+    if (this.#closesGate) return;
+    this.#closesGate = true;
+    this.#subscriber.add(() => this.gate.close());
+  }
+}

@@ -1,0 +1,57 @@
+import { Observable } from "rxjs";
+import { findMark, MARK, type Mark } from "../core/chain/mark.js";
+import type { Valve } from "../core/chain/valve.js";
+import type { Input } from "../core/input.js";
+import { observe } from "../core/observe.js";
+import type { Connect } from "../core/outlet.js";
+import type { Place } from "../core/place.js";
+import type { Listener } from "../sources/listener.js";
+import { checkObservable } from "./operate.js";
+import { watchForStall } from "./stalls.js";
+import { schedulerClock } from "./to-observable.js";
+
+/** One subscription to the operator, while it is being connected. */
+interface Passing {
+  readonly next: Mark | undefined;
+  output: Valve | undefined;
+}
+
+/**
+ * Runs stages of the engine inside an RxJS chain. The engine carries the demand. This joins the marks
+ * on its two sides, so that a wait through it shows as it does through a drop-in.
+ *
+ * @param build - Called once, as an operator is, with the source as the engine is to read it.
+ */
+export function throughEngine<A, B>(
+  source: Observable<A>,
+  place: Place,
+  build: (input: Input<A>) => Connect<B>,
+): Observable<B> {
+  checkObservable(source);
+  let connecting: Passing | undefined;
+  const input = {
+    subscribe(observer: { [MARK]: Mark }) {
+      join(observer[MARK], connecting, place);
+      return source.subscribe(observer as object);
+    },
+  };
+  const connect = build(input as unknown as Input<A>);
+  return new Observable((subscriber) => {
+    const outer = connecting;
+    const passing: Passing = (connecting = { next: findMark(subscriber), output: undefined });
+    try {
+      observe(connect, subscriber, schedulerClock, (valve) => (passing.output = valve));
+    } finally {
+      connecting = outer;
+    }
+  });
+}
+
+function join(mark: Mark, passing: Passing | undefined, place: Place): void {
+  const listener = mark.gate!.keeper as Listener<unknown>;
+  const output = passing?.output;
+  mark.next = passing?.next;
+  listener.output = output;
+  // While its results wait, the stall is that of the next consumer.
+  listener.held = () => void (output?.isWaiting || watchForStall(listener.gate, place));
+}
