@@ -5,9 +5,15 @@ test.each(BUNDLES)("$label adds at most $limit bytes", async ({ contents, limit 
   expect(await addedBy(contents)).toBeLessThanOrEqual(limit);
 });
 
-test.each(["", "/rxjs", "/flow", "/gorilla", "/zlib", "/pipeline"])(
-  "an unused import of headgate%s adds nothing",
-  async (entry) => {
-    expect(await addedBy(`import * as unused from "headgate${entry}"`)).toBeLessThan(60);
-  },
-);
+test.each([
+  "",
+  "/rxjs",
+  "/rxjs/operators",
+  "/rxjs/fetch",
+  "/flow",
+  "/gorilla",
+  "/zlib",
+  "/pipeline",
+])("an unused import of headgate%s adds nothing", async (entry) => {
+  expect(await addedBy(`import * as unused from "headgate${entry}"`)).toBeLessThan(60);
+});

@@ -11,6 +11,8 @@ import { gitUrl, pack, project, run } from "./projects.js";
 const RUNTIMES = ["node@26", "deno@2", "bun@1"];
 const NEEDS_PEER = {
   "headgate/rxjs": "rxjs",
+  "headgate/rxjs/operators": "rxjs",
+  "headgate/rxjs/fetch": "rxjs",
   "headgate/ix": "ix",
   "headgate/otel": "@opentelemetry/api",
 };

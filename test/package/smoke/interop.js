@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { batch, from, toArray } from "headgate";
 import { fromOperator, toIx, toOperator } from "headgate/ix";
 import { concatMap, mergeMap, toObservable } from "headgate/rxjs";
+import { fromFetch } from "headgate/rxjs/fetch";
+import { concat } from "headgate/rxjs/operators";
 import { count } from "ix/asynciterable";
 import { distinct } from "ix/asynciterable/operators";
 import * as rx from "rxjs";
@@ -68,6 +70,17 @@ export async function dropInsOverWindows() {
     concatMap((window) => window.pipe(rx.count())),
   );
   assert.deepEqual(await toArray(sizes), [2, 2, 1]);
+}
+
+export async function operatorsEntry() {
+  assert.deepEqual(await toArray(rx.of(1).pipe(concat(new Set([2])))), [1, 2]);
+}
+
+export async function fetchEntry() {
+  const input = counter(30_000);
+  const request = fromFetch("data:,", { selector: () => input });
+  await rx.firstValueFrom(request.pipe(concatMap(() => rx.timer(1))));
+  assert.ok(input.read < 1100, `${input.read} events were read`);
 }
 
 export async function ix() {
