@@ -3,6 +3,7 @@ export const READING_ORDER = {
   "Start here": ["getting-started", "demand", "operators", "recipes", "comparison", "installing"],
   Streams: [
     "rxjs",
+    "rxjs-setup",
     "sources-and-sinks",
     "web-streams",
     "node-streams",

@@ -1,0 +1,3 @@
+import { from } from "rxjs";
+
+export const read = (input) => from(input);

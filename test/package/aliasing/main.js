@@ -1,0 +1,3 @@
+import { report } from "./program.js";
+
+report().then((result) => console.log(JSON.stringify(result)));
