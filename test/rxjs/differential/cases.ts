@@ -9,10 +9,20 @@ const SEED = Number(process.env.HEADGATE_SEED ?? 1);
 
 export const TIME_LIMIT = Math.max(cases(30_000), 30_000);
 
+/** How many cases to try: as many as the environment's `variable` says, or a share of `full`. */
+export function caseCount(variable: string, full: number): number {
+  const count = Number(process.env[variable] ?? cases(full));
+  if (Number.isInteger(count) && count > 0) return count;
+  throw new RangeError(`${variable} must be a positive integer, not "${process.env[variable]}".`);
+}
+
+/** The run's share of `full` cases. */
+export const randomCases = (topic: string, full: number) => firstCases(topic, cases(full));
+
 /** The same random numbers on every run, and other ones for each `topic`. */
-export function* randomCases(topic: string, count: number): Generator<Random> {
+export function* firstCases(topic: string, count: number): Generator<Random> {
   const salt = [...topic].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) | 0, SEED);
-  for (let n = 0; n < cases(count); n++) yield createRandom(salt, n);
+  for (let n = 0; n < count; n++) yield createRandom(salt, n);
 }
 
 /** Programs are generated as text, so that a failure prints one that can be run. */

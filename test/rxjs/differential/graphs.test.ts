@@ -1,11 +1,13 @@
 import * as headgate from "headgate/rxjs";
 import * as stock from "rxjs";
 import { expect, test } from "vitest";
-import { randomCases, shortest, silenceWarnings, TIME_LIMIT } from "./cases.js";
+import { caseCount, firstCases, shortest, silenceWarnings } from "./cases.js";
 import { FIXED, randomGraph } from "./graphs.js";
 import { type Outcome, runGraph } from "./run-graph.js";
 
 silenceWarnings();
+
+const GRAPHS = caseCount("HEADGATE_GRAPHS", 40);
 
 function difference(actual: Outcome, expected: Outcome, fixed: number): string | undefined {
   if (actual.ending !== expected.ending)
@@ -27,7 +29,7 @@ test(
     const reports: string[] = [];
     let compared = 0;
     let skipped = 0;
-    for (const random of randomCases("graphs", 40)) {
+    for (const random of firstCases("graphs", GRAPHS)) {
       const { program, fixed } = randomGraph(random);
       const expected = runGraph(program, stock);
       // RxJS overflows the stack on a long queue of synchronous inner Observables.
@@ -36,13 +38,14 @@ test(
         continue;
       }
       compared++;
-      runGraph(program, headgate).forEach((actual, end) => {
-        const found = difference(actual, expected[end], fixed[end]);
-        if (found) reports.push(`${program}\n// End ${end} ${found}.`);
+      const found = runGraph(program, headgate).flatMap((actual, end) => {
+        const text = difference(actual, expected[end], fixed[end]);
+        return text ? `// End ${end} ${text}.` : [];
       });
+      if (found.length > 0) reports.push([program, ...found].join("\n"));
     }
     expect(shortest(reports)).toBe("");
     expect(skipped).toBeLessThan(compared / 10);
   },
-  TIME_LIMIT,
+  30_000 + 1000 * GRAPHS,
 );

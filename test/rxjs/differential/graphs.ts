@@ -87,8 +87,9 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
 
   function shared(input: Stream): Stream {
     const hot = { isHot: true, fixed: input.isEager ? FIXED.nothing : input.fixed };
-    const kind = int(0, 9);
-    if (kind === 0) return piped(input, "shareReplay()");
+    const kind = int(0, 11);
+    if (kind === 11) return piped(input, "publishLast(), refCount()", byPosition(input));
+    if (kind === 0 || kind === 10) return piped(input, "shareReplay()");
     if (kind <= 2) {
       const code = pick(
         `connectable(${input.code}, { connector: () => new Subject(), resetOnDisconnect: false })`,
@@ -111,8 +112,22 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
     return { ...piped(input, operators), ...hot };
   }
 
+  /** Doubles each event, through an inner source that can pause. */
+  function expanded(input: Stream): Stream {
+    const inner = pick("from([n, n])", "range(n, 2)", "new Set([n, n + 1])");
+    const [flatten, atMost] = pick(
+      [`concatMap((n) => ${inner})`, FIXED.order],
+      [`concatMap((n) => ${inner})`, FIXED.order],
+      [`mergeMap((n) => ${inner}${pick("", ", 2")})`, FIXED.values],
+      [`${pick("switchMap", "exhaustMap")}((n) => ${inner})`, FIXED.nothing],
+    );
+    return { ...piped(input, flatten, atMost), cost: input.cost * 2 };
+  }
+
   function transformed(input: Stream): Stream {
     return pick(
+      () => expanded(input),
+      () => expanded(input),
       () => piped(input, slow()),
       () => piped(input, slow()),
       () => piped(input, `skip(${offset()})`, byPosition(input)),
@@ -127,10 +142,25 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
     )();
   }
 
+  /** Holds back every event of `a` until `b` has come far, or has ended. */
+  function heldBack(a: Stream, b: Stream): Stream {
+    const far = pick("count()", `elementAt(${offset()}, 0)`, "last(null, 0)");
+    const once = pick("shareReplay(1)", "publishLast(), refCount()");
+    const [wait, atMost] = pick(
+      ["delayWhen(() => ready)", FIXED.values],
+      ["concatMap((n) => ready.pipe(mergeMap(() => work(1)(n))))", FIXED.order],
+    );
+    const code = `defer((ready = ${b.code}.pipe(${far}, ${once})) => ${a.code}.pipe(${wait}))`;
+    // `ready` emits one event whatever `b` does, so `b` changes only the cost.
+    return { ...derive(code, [a], atMost), cost: a.cost + b.cost };
+  }
+
   function joined(a: Stream, b: Stream): Stream {
     const both = `${a.code}, ${b.code}`;
     const reading = (flatten: string, atMost: number) => {
-      const inner = `${b.code}.pipe(${pick("take(1)", `take(${offset()})`, "count()")})`;
+      const read = pick("take(1)", `take(${offset()})`, "count()");
+      const doubling = `concatMap((m) => ${pick("from([m, m])", "range(m, 2)")})`;
+      const inner = `${b.code}.pipe(${pick(read, read, `${doubling}, ${read}`, `${read}, ${doubling}`)})`;
       const project = `(n, i) => (i % 1300 === ${pick(0, 700)} ? ${inner} : of(n))`;
       const limit = byPosition(a, b) === FIXED.order ? atMost : FIXED.nothing;
       return piped(a, flatten.replace("#", project), limit, late(b, 3));
@@ -142,6 +172,14 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
       () => derive(`concat(${both})`, [a, late(b)]),
       () => derive(`combineLatest([${both}], mix)`, [a, b], FIXED.nothing),
       () => derive(`forkJoin([${both}], mix)`, [a, b], byPosition(a, b)),
+      () =>
+        derive(`zip(${both}, ${b.code}.pipe(skip(${offset()})), mix)`, [a, b, b], byPosition(a, b)),
+      () => {
+        const compare = `sequenceEqual(${b.code}${pick("", ", () => true")}), map(Number)`;
+        return piped(a, compare, byPosition(a, b), b);
+      },
+      () => piped(a, `withLatestFrom(${b.code}, mix)`, FIXED.nothing, b),
+      () => heldBack(a, b),
       () => reading(`${sometimesStock("concatMap")}(#)`, FIXED.order),
       () => reading(pick("mergeMap(#, 2)", "mergeMap(#)"), FIXED.values),
       () => reading(pick("switchMap(#)", "exhaustMap(#)", "delayWhen(#)"), FIXED.nothing),
@@ -153,14 +191,14 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
     )();
   }
 
-  /** A chain that may read `input`, which is hot, more than once, and other streams too. */
-  function reader(input: Stream): Stream {
+  /** A chain that may read `input`, which is hot, more than once, and perhaps other streams too. */
+  function reader(input: Stream, mayReadOthers = true): Stream {
     const branch = () => (chance(0.5) ? transformed(input) : input);
     return pick(
       () => transformed(input),
       () => joined(branch(), branch()),
       () => joined(branch(), branch()),
-      () => joined(branch(), late(recent())),
+      () => joined(branch(), mayReadOthers ? late(recent()) : branch()),
     )();
   }
 
@@ -180,7 +218,8 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
       ["windowWhen(() => timer(600, clock))", FIXED.nothing],
       [`window(${recent().code}.pipe(filter((_, i) => i % 1100 === 0)))`, FIXED.nothing],
     );
-    const body = reader({ ...input, code: "part", isHot: true });
+    // A wait for a part of RxJS's own goes through a Subject, where Headgate cannot follow it.
+    const body = reader({ ...input, code: "part", isHot: true }, !divide.startsWith("stock."));
     // A part that has to wait for a slot loses events, and how many depends on timing.
     const slots = pick("", "", "", ", 1", ", 2");
     const isFixed = !slots && input.fixed === FIXED.order;
@@ -201,6 +240,27 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
     return piped(input, `${divide}, mergeMap((part) => part.pipe(${slow()}))`, FIXED.values);
   }
 
+  /** Shares `input` once more, sometimes with a step between the two layers. */
+  function layered(input: Stream): Stream {
+    return declare(
+      shared(
+        pick(
+          () => input,
+          () => transformed(input),
+          () => connected(input),
+        )(),
+      ),
+    );
+  }
+
+  /** Joins two layers of one source, so that a wait of the join leads through those in between. */
+  function acrossLayers(input: Stream): Stream {
+    const lower = chance(0.5) ? input : layered(input);
+    const upper = chance(0.7) ? layered(lower) : layered(layered(lower));
+    const [a, b] = [lower, upper].map((layer) => (chance(0.4) ? transformed(layer) : layer));
+    return chance(0.5) ? joined(a, b) : joined(b, a);
+  }
+
   named.push(declare(chance(0.8) ? shared(source()) : source()));
   if (chance(0.4)) named.push(declare(shared(source())));
   for (let steps = int(1, 4); steps > 0; steps--) {
@@ -215,6 +275,11 @@ export function randomGraph({ int, pick, chance }: Random): Graph {
       () => connected(recent()),
       () => divided(recent()),
       () => dividedByTime(recent()),
+      () => layered(recent()),
+      () => acrossLayers(recent()),
+      () => acrossLayers(recent()),
+      () => acrossLayers(recent()),
+      () => pick(divided, dividedByTime)(layered(recent())),
     )();
     if (stream.cost <= MAX_COST) named.push(declare(stream));
   }

@@ -17,7 +17,8 @@ const CHAINS = Object.entries({
 });
 
 /** A consumer with a limit is slow, however briefly, and pauses a source that can pause. */
-const CAN_FILL = /concatMap|concatAll|(merge(Map|MapTo|All|Scan)|flatMap|expand)\(.*\$count/;
+const CAN_FILL =
+  /concatMap|concatAll|(merge(Map|MapTo|All|Scan)|flatMap|expand)\(.*(\$count|\d|null|NaN)/;
 const CAN_PAUSE = /\b(from|range|generate|scheduled|expand)\(/;
 
 /** A consumer's gate takes the drop-ins before it down other paths, though it never closes. */

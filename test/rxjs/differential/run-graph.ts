@@ -7,7 +7,10 @@ export interface Outcome {
   ending: string;
 }
 
-/** Runs a program of `graphs.ts` until nothing is left to do, and tells what each end received. */
+/**
+ * Runs a program of `graphs.ts` until nothing is left to do, and tells what each end received. The
+ * run is synchronous, so nothing that Headgate does when the process exits can hide a hang.
+ */
 export function runGraph(program: string, library: object): Outcome[] {
   const clock = new VirtualClock();
   const { ends, connectables } = evaluate(program, {
@@ -24,16 +27,20 @@ export function runGraph(program: string, library: object): Outcome[] {
         }, time),
       ),
   });
+  const subscriptions = new stock.Subscription();
   const outcomes = ends.map((end: stock.Observable<number>) => {
     const outcome: Outcome = { values: [], ending: "hangs" };
-    end.subscribe({
+    const subscription = end.subscribe({
       next: (value) => outcome.values.push(value),
       error: (reason) => (outcome.ending = `fails with ${reason}`),
       complete: () => (outcome.ending = "completes"),
     });
+    subscriptions.add(subscription);
     return outcome;
   });
-  for (const connectable of connectables) connectable.connect();
+  for (const connectable of connectables) subscriptions.add(connectable.connect());
   clock.flush();
+  // A source that stayed paused would warn in a later test.
+  subscriptions.unsubscribe();
   return outcomes;
 }

@@ -2,9 +2,12 @@ import * as stock from "rxjs";
 import { TestScheduler } from "rxjs/testing";
 import { evaluate } from "./cases.js";
 
+/** The engine's message names a variable of the library, which is no part of its behaviour. */
+const anonymous = (message: string) => message.replace(/^.* (?=is not a function$)/, "");
+
 function show(value: unknown): string {
   const text = JSON.stringify(value, (_, part) => {
-    if (part instanceof Error) return { [part.name]: part.message, info: part["info"] };
+    if (part instanceof Error) return { [part.name]: anonymous(part.message), info: part["info"] };
     return stock.isObservable(part) ? { observable: part["key"] ?? null } : part;
   });
   return text ?? "undefined";

@@ -12,7 +12,7 @@ export class VirtualClock implements SchedulerLike {
   schedule(work, delay = 0, state?): Subscription {
     const action = Object.assign(new Subscription(), {
       schedule: (next?, wait = 0) => {
-        const time = this.#now + wait;
+        const time = this.#now + Math.max(wait, 0);
         if (!this.#due.has(time)) this.#due.set(time, []);
         this.#due.get(time)!.push(() => action.closed || work.call(action, next));
         return action;
@@ -21,9 +21,9 @@ export class VirtualClock implements SchedulerLike {
     return action.schedule(state, delay);
   }
 
-  /** Runs until no timer is left. */
-  flush(): void {
-    for (; this.#due.size > 0; this.#now++) {
+  /** Runs until no timer is left, or until `isOver` says so between two moments. */
+  flush(isOver = () => false): void {
+    for (; this.#due.size > 0 && !isOver(); this.#now++) {
       for (const task of this.#due.get(this.#now) ?? []) task();
       this.#due.delete(this.#now);
     }
