@@ -14,7 +14,7 @@ import { checkEach } from "./watchdog.js";
 
 const PROGRAMS = caseCount("HEADGATE_PROGRAMS", 15_000);
 const QUEUE_LIMIT = 1000;
-const MISTAKE = /^\d+: throws|(Range|Reference|Type)Error|too many jobs/;
+const MISTAKE = /^\d+: throws|(Reference|Type)Error|too many jobs/;
 // Copies, because a scope cannot inherit from a module and replace its names.
 const [HEADGATE, STOCK] = [{ ...headgate }, { ...stock }];
 
@@ -27,7 +27,8 @@ function runOnStock(program: SlowProgram) {
   const { queueScheduler, hasCrashed } = watchQueueScheduler();
   const isOver = () => hasCrashed() || peak() > QUEUE_LIMIT;
   const traces = runSlow(program, STOCK, { overrides: { ...operators, queueScheduler }, isOver });
-  return { traces, peak: peak(), isInRule: !isOver() };
+  const overflows = traces.some((trace) => trace.at(-1)?.includes("Maximum call stack"));
+  return { traces, peak: peak(), isInRule: !isOver() && !overflows };
 }
 
 function runOnHeadgate(program: SlowProgram) {

@@ -169,7 +169,7 @@ export const STRAIGHT = [
   "timeout($time + 1, clock)",
   "timeout({ first: $time + 1, scheduler: clock })",
   "timeout({ each: $time + 1, with: () => $input, scheduler: clock })",
-  "timeoutWith($time + 1, $input, clock)",
+  "timeoutWith($time + 1, from($input), clock)",
 ];
 
 /** Operators that read everything, or until they have their answer. */

@@ -165,7 +165,8 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
     let step = pick(...forms.SLOW_STEPS);
     if (id > 0 && chance(0.25)) [step, isStraight] = ["identity", false];
     else if (chance(0.1)) {
-      const isInTurn = chance(0.5);
+      // RxJS overflows the stack on a long queue of parts that have already ended.
+      const isInTurn = chance(0.5) && !longSize;
       [step, isStraight] = [isInTurn ? pick(...forms.PARTS_IN_TURN) : forms.SLOW_IN_PARTS, false];
       queuesParts ||= isInTurn;
     }
