@@ -12,8 +12,8 @@ export const WARMED = "Each process is warmed.";
  * Runs every workload through each of a library's `shapes`, which are functions of an input and a
  * workload. Its call sites are then megamorphic, as they are in an application.
  */
-export async function warmUp(shapes, events = EVENTS) {
-  for (let pass = 0; pass < PASSES; pass++) {
+export async function warmUp(shapes, events = EVENTS, passes = PASSES) {
+  for (let pass = 0; pass < passes; pass++) {
     for (const workload of WORKLOADS) {
       const input = Array.from({ length: events }, (_, n) => workload.event(n));
       for (const [name, shape] of Object.entries(shapes)) {
