@@ -6,8 +6,6 @@ export const show = (figure) =>
     ? figure.toLocaleString("en")
     : compact.format(figure);
 
-export const hasGoal = ({ atLeast, atMost }) => atLeast !== undefined || atMost !== undefined;
-
 export function goal({ atLeast, atMost }) {
   if (atLeast !== undefined) return `at least ${show(atLeast)}`;
   return atMost === undefined ? "none" : `at most ${show(atMost)}`;
