@@ -1,7 +1,7 @@
 import { EventBuffer } from "./buffer.js";
 import { beginDelivery, endDelivery } from "./chain/deliveries.js";
 import { NO_HEAD_START } from "./chain/head-start.js";
-import { findMark, linkAfter, type Mark, reasonAfter } from "./chain/mark.js";
+import { findMark, linkAfter, type Mark, pacerAfter, reasonAfter } from "./chain/mark.js";
 import { type PausableSource, Valve } from "./chain/valve.js";
 import type { Clock } from "./clock.js";
 import { doubled } from "./demand.js";
@@ -35,7 +35,7 @@ export function observe<T>(
   onValve?: (valve: Valve) => void,
 ): () => void {
   const mark = findMark(observer);
-  const link = linkAfter(mark) ?? new Link(new Run(clock, new Pacer(true)));
+  const link = linkAfter(mark) ?? new Link(new Run(clock, pacerAfter(mark) ?? new Pacer(true)));
   const observation = new Observation(link, source, observer, mark);
   if (observation.valve) onValve?.(observation.valve);
   const unsubscribe = (): void => observation.unsubscribe();

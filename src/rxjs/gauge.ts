@@ -22,7 +22,8 @@ export class Gauge implements HoldListener, Waiter {
   }
 
   onHold(hold: Hold, isHeld: boolean): void {
-    if (isHeld && isHeldAfter(this.mark, hold)) this.#holds.add(hold);
+    if (isHeld && hold.holder.gate !== this.#gate && isHeldAfter(this.mark, hold))
+      this.#holds.add(hold);
     else this.#holds.delete(hold);
     this.wake();
   }

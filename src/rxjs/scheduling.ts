@@ -45,7 +45,14 @@ export function pausingOn<I, T>(
       function step(this: SchedulerAction<S>, state?: S): void {
         if (!valve.mustWait()) return delivering(() => work.call(this, state as S));
         if (resume === noop) keepRest();
-        resume = () => deliver(() => this.schedule(state));
+        resume = () => {
+          try {
+            deliver(() => this.schedule(state));
+          } catch (reason) {
+            // As in `subscribe`: the queue scheduler throws once the action that it runs is closed.
+            subscriber.error(reason);
+          }
+        };
       }
       return scheduler.schedule(step, delay, first);
     }

@@ -44,7 +44,7 @@ export class Listener<T> implements GateKeeper, KeptBuffer {
   }
 
   room(): number {
-    return this.isOpen ? this.#outlet.wanted() || -this.#events.length : 0;
+    return this.isOpen ? this.#outlet.wanted() || -this.#events.length : Infinity;
   }
 
   fill(): number {

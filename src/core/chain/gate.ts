@@ -207,9 +207,10 @@ export class Gate implements Waiter, Waiting {
     this.#watchers?.delete(watcher);
   }
 
-  /** Its consumer has left. The sources in line are unsubscribed, so only watchers are told. */
+  /** Its consumer has left. A source that outlives the teardown is shared, and goes on for others. */
   close(): void {
     this.stallWatch?.stop();
+    if (this.isHolding) inMicrotask(() => this.wake());
     this.#watchers?.forEach((watcher) => watcher.wake());
   }
 

@@ -1,4 +1,5 @@
 import { Link } from "../link.js";
+import type { Pacer } from "../pacer.js";
 import type { Gate } from "./gate.js";
 import type { HeadStart } from "./head-start.js";
 import type { Waiting } from "./waits.js";
@@ -33,6 +34,8 @@ export interface Fork {
   /** The mark of the consumer that it last found to be full. */
   readonly holder: Mark | undefined;
   readonly hasConsumer: boolean;
+  /** That of the latest subscriber to end in the engine. */
+  readonly pacer: Pacer | undefined;
   findHolder(asker: Asker, headStart: HeadStart, promisedAt: number): Mark | undefined;
   /** Notes that a promise of its events was made at `moment`, until the result is called. */
   addPromise(moment: number): () => void;
@@ -146,6 +149,14 @@ export function linkAfter(first: Mark | undefined): Link | undefined {
     const link = mark.gate?.keeper.link;
     if (link) return mayPause ? link : new Link(link.run);
     mayPause &&= !mark.fork && mark.passage !== "closed" && mark.passage !== "silent";
+  }
+  return undefined;
+}
+
+export function pacerAfter(first: Mark | undefined): Pacer | undefined {
+  for (let mark = first; mark; mark = mark.next) {
+    const pacer = mark.gate?.keeper.link?.run.pacer ?? mark.fork?.pacer;
+    if (pacer) return pacer;
   }
   return undefined;
 }

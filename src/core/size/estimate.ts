@@ -73,6 +73,8 @@ class Survey {
     if (Array.isArray(object)) return this.#openArray(object, copies);
     if (object instanceof Map) return this.#openCollection(Map.prototype, object, copies);
     if (object instanceof Set) return this.#openCollection(Set.prototype, object, copies);
+    // An Observable leads to its subscribers, and through them to much that it does not hold.
+    if ("subscribe" in object && "pipe" in object) return;
     if (!(CONTENT in object)) return this.#openRecord(object, copies);
     for (const part of (object[CONTENT] as () => unknown[])()) this.#add(part, copies);
   }

@@ -100,12 +100,10 @@ export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloa
  * ```
  */
 export const windowToggle: typeof rx.windowToggle = (openings, select) =>
-  dividing(
-    "windowToggle",
-    rx.windowToggle(
-      rx.defer(() => notifier(openings)),
-      (opening) => notifier(select(opening)),
-    ),
+  dividing("windowToggle", (source) =>
+    rx.windowToggle<Overloaded, Overloaded>(notifier(openings), (opening) =>
+      notifier(select(opening)),
+    )(source),
   );
 
 /**

@@ -72,9 +72,9 @@ export function mergeMap<T, R, O extends ObservableInput<unknown>>(
 ): OperatorFunction<T, R>;
 export function mergeMap(project: Overloaded, second?: Overloaded, third?: Overloaded): Overloaded {
   const options = optionsIn(third);
-  const concurrent =
-    typeof second === "number" ? second : options || third === undefined ? Infinity : third;
-  return merging("mergeMap", selecting(project, second), concurrent, options);
+  if (typeof second === "number") return merging("mergeMap", project, second, options);
+  if (isFunction(second)) return merging("mergeMap", selecting(project, second), ifNumber(third));
+  return merging("mergeMap", project, options || third === undefined ? Infinity : third, options);
 }
 
 /**
@@ -128,6 +128,11 @@ function optionsIn<T>(argument: unknown): BufferedOptions<T> | undefined {
   return typeof argument === "object" && argument !== null ? argument : undefined;
 }
 
+/** In most places, RxJS takes any limit that is no number for none. */
+function ifNumber(limit: unknown): number {
+  return typeof limit === "number" ? limit : Infinity;
+}
+
 /** RxJS runs inner Observables while their number is less than `concurrent`, whatever that is. */
 function slotsFor(concurrent: unknown): number {
   return Math.max(Math.ceil(Number(concurrent)), 0) || 0;
@@ -174,7 +179,7 @@ function selecting(project: Overloaded, select: Overloaded): Overloaded {
 }
 
 function flattening(name: string, project: Overloaded, limit: unknown): Overloaded {
-  const concurrent = slotsFor(limit);
+  const concurrent = slotsFor(ifNumber(limit));
   return running({ project, concurrent, queue: unlimitedQueue(name, concurrent) });
 }
 

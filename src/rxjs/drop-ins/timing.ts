@@ -2,10 +2,10 @@ import * as rx from "rxjs";
 import { findMark, Mark } from "../../core/chain/mark.js";
 import { Place } from "../../core/place.js";
 import { InFlight } from "../in-flight.js";
-import { pausable } from "../inputs.js";
+import { toInner } from "../inputs.js";
 import { checkObservable, operate, type Overloaded } from "../operate.js";
 import { marked, relaying } from "../operator-subscriber.js";
-import { showing, underDemand } from "../passages.js";
+import { showing, underDemand, withPassage } from "../passages.js";
 import { PausingClock, splitScheduler } from "../pausing-clock.js";
 
 /** Is the `stock` operator, unless a consumer further down could be swamped by what that holds. */
@@ -138,7 +138,7 @@ export const timeout: typeof rx.timeout = (
     given instanceof Date ? { first: given } : typeof given === "number" ? { each: given } : given;
   const { first, each, meta, with: replace } = config;
   const { scheduler = schedulerArg ?? rx.asyncScheduler } = config;
-  const pausing = replace && ((info: unknown) => pausable(replace(info)));
+  const pausing = replace && ((info: unknown) => withPassage("timed", toInner(replace(info))));
   const stock = (clock: rx.SchedulerLike): Overloaded =>
     rx.timeout({ first, each, meta, with: pausing, scheduler: clock });
   // This throws as RxJS does when no time is given.

@@ -2,9 +2,10 @@ import type { Subscriber } from "rxjs";
 import { greater, type HeadStart } from "../../core/chain/head-start.js";
 import { announce, findHolder, hasConsumer, hasListener } from "../../core/chain/holders.js";
 import type { Asker, Fork, Hold, HoldListener } from "../../core/chain/mark.js";
-import { countFeeder, isLeaving, Mark } from "../../core/chain/mark.js";
+import { countFeeder, isLeaving, leadsTo, Mark, pacerAfter } from "../../core/chain/mark.js";
 import { invariant } from "../../core/invariant.js";
 import { List } from "../../core/list.js";
+import type { Pacer } from "../../core/pacer.js";
 import type { Place } from "../../core/place.js";
 import { inMicrotask, noop } from "../../core/promises.js";
 import { watchForStall } from "../stalls.js";
@@ -36,6 +37,7 @@ export class Branches implements Fork, HoldListener {
   readonly mark: Mark;
   readonly place: Place;
   holder: Mark | undefined;
+  pacer: Pacer | undefined;
   /** The pauses of the sources before it. */
   protected holds: Set<Hold> | undefined;
   readonly #headStart: HeadStart;
@@ -105,6 +107,7 @@ export class Branches implements Fork, HoldListener {
     const branch = new Branch(subscriber, mark);
     (this.#all ??= new Set()).add(branch);
     countFeeder(mark, this.mark, 1);
+    this.pacer = pacerAfter(mark) ?? this.pacer;
     if (!hasListener(mark)) return branch;
     (this.#listening ??= new Set()).add(branch);
     this.holds?.forEach((hold) => announce(mark, hold, true));
@@ -129,7 +132,10 @@ export class Branches implements Fork, HoldListener {
     if (this.#listening?.delete(branch)) this.holds?.forEach((hold) => announce(mark, hold, false));
     // Where no source asks, the unchecked would otherwise keep every branch that ever left.
     if (this.#unchecked.length > 2 * this.#all!.size + SPARE_BRANCHES) this.#sweep();
-    for (const { holder } of this.holds ?? []) if (mayLeadTo(mark, holder)) return this.wake();
+    for (const { holder } of this.holds ?? []) {
+      if (mayLeadTo(mark, holder) && !leadsTo(this.mark, holder)) return this.wake();
+    }
+    this.subscriberLeft();
   }
 
   /** The branch is about to get an event. */
@@ -139,20 +145,18 @@ export class Branches implements Fork, HoldListener {
     this.#unchecked.push(branch);
   }
 
-  /** Has the paused sources ask again. */
+  /** Has the paused sources ask again, once no subscriber is in the midst of leaving. */
   wake(): void {
-    this.afterTeardown(() => [...(this.holds ?? [])].forEach((hold) => hold.wake()));
+    const wasDue = this.#isWakeDue;
+    // A synchronous source would otherwise run to its end for nobody.
+    this.#isWakeDue = this.isTearingDown;
+    if (!this.#isWakeDue) for (const hold of [...(this.holds ?? [])]) hold.wake();
+    // The last to leave wakes them, unless RxJS's `groupBy` keeps it subscribed.
+    else if (!wasDue) inMicrotask(() => this.subscriberLeft());
   }
 
-  /** In the midst of an unsubscription, a synchronous source would run to its end for nobody. */
-  afterTeardown(work: () => void): void {
-    if (this.#isWakeDue) return;
-    if (!this.isTearingDown) return work();
-    this.#isWakeDue = true;
-    inMicrotask(() => {
-      this.#isWakeDue = false;
-      this.wake();
-    });
+  protected subscriberLeft(): void {
+    if (this.#isWakeDue) this.wake();
   }
 
   protected get isTearingDown(): boolean {

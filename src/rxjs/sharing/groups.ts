@@ -4,7 +4,7 @@ import { GROUP, type Shape } from "../../core/chain/group-shape.js";
 import { greater, HEAD_START, type HeadStart } from "../../core/chain/head-start.js";
 import { findHolder, nearestConsumer } from "../../core/chain/holders.js";
 import type { Asker, Hold, HoldListener } from "../../core/chain/mark.js";
-import { findMark, isLeaving, leadsTo, Mark } from "../../core/chain/mark.js";
+import { findMark, leadsTo, Mark } from "../../core/chain/mark.js";
 import { Place } from "../../core/place.js";
 import { operate } from "../operate.js";
 import { marked, relaying } from "../operator-subscriber.js";
@@ -85,10 +85,6 @@ export class Groups extends Sharing {
   override onHold(hold: Hold, isHeld: boolean): void {
     super.onHold(hold, isHeld);
     this.clock?.onHold(hold, isHeld);
-  }
-
-  protected override get isTearingDown(): boolean {
-    return isLeaving(this.#owner);
   }
 
   protected override join<T>(group: Observable<T>, subscriber: Subscriber<T>, mark?: Mark): void {

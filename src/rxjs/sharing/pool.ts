@@ -5,6 +5,9 @@ import type { Place } from "../../core/place.js";
 import type { Waiter } from "../../core/waiters.js";
 import type { Branches } from "./branches.js";
 
+/** Counted for the events that are being handled, so that a few groups read 1000 ahead in all. */
+const AT_WORK = 8;
+
 /** The consumers inside all the groups of one source, as one gate, so that they share a head start. */
 export class Pool implements GateKeeper {
   readonly gate: Gate = new Gate(this, HEAD_START);
@@ -28,9 +31,8 @@ export class Pool implements GateKeeper {
     return this.#groups.place;
   }
 
-  /** The event that the source is about to read counts too. */
   room(): number {
-    return -1 - this.events;
+    return 0 - this.events - (this.#shares.size > 1 ? AT_WORK : 0);
   }
 
   waitsFor(): Iterable<Gate> {
@@ -52,7 +54,7 @@ export class Pool implements GateKeeper {
   changed(share: Share): void {
     this.#update(share);
     if (share.gate.keeper.isOpen) this.gate.advanced();
-    else if (this.gate.isHolding) this.#groups.afterTeardown(() => this.gate.advanced());
+    else if (this.gate.isHolding) this.#groups.wake();
     // The last of them may be left waiting after the source has ended.
     if (this.#shares.size === 0 && !this.gate.isHolding) this.gate.close();
   }
@@ -60,12 +62,10 @@ export class Pool implements GateKeeper {
   #update(share: Share): void {
     const { gate } = share;
     const { waiting } = gate;
-    // With the one that it is working on.
-    const events = waiting > 0 ? waiting + 1 : 0;
     const bytes = waiting > 0 ? gate.bytes : 0;
-    this.events += events - share.events;
+    this.events += waiting - share.events;
     this.bytes += bytes - share.bytes;
-    share.events = events;
+    share.events = waiting;
     share.bytes = bytes;
     if (waiting > 0) return;
     this.#shares.delete(gate);

@@ -1,8 +1,8 @@
 import type { Observable, Subscriber } from "rxjs";
 import { beginDelivery, endDelivery } from "../../core/chain/deliveries.js";
 import { HEAD_START } from "../../core/chain/head-start.js";
-import { findMark, type Mark, reasonAfter } from "../../core/chain/mark.js";
-import { invariant } from "../../core/invariant.js";
+import { findMark, isLeaving, type Mark, reasonAfter } from "../../core/chain/mark.js";
+import { List } from "../../core/list.js";
 import type { Place } from "../../core/place.js";
 import { checkObservable, subscribedBy } from "../operate.js";
 import { marked, relaying } from "../operator-subscriber.js";
@@ -16,8 +16,8 @@ import { Branches } from "./branches.js";
  * - Subscribing is a delivery, so no source resumes during a replay.
  */
 export class Sharing extends Branches {
-  /** How many subscribers have no mark after them. */
-  #plain = 0;
+  /** The subscribers that have no mark after them. */
+  readonly #plain = new List<Subscriber<never>>();
 
   constructor(place: Place, next?: Mark) {
     super(place, HEAD_START, next);
@@ -41,7 +41,11 @@ export class Sharing extends Branches {
   }
 
   protected override get hasIdleSubscriber(): boolean {
-    return this.#plain > 0 || super.hasIdleSubscriber;
+    return this.#plain.size > 0 || super.hasIdleSubscriber;
+  }
+
+  protected override get isTearingDown(): boolean {
+    return super.isTearingDown || this.#plain.toArray().some(isLeaving);
   }
 
   protected connect<T>(source: Observable<T>, stock: Subscriber<T>): void {
@@ -51,9 +55,12 @@ export class Sharing extends Branches {
 
   protected join<T>(shared: Observable<T>, subscriber: Subscriber<T>, mark?: Mark): void {
     if (!mark) {
-      this.#plain++;
-      subscriber.add(() => this.#plainLeft());
-      return this.subscribe(shared, subscriber);
+      const entry = this.#plain.add(subscriber);
+      this.subscribe(shared, subscriber);
+      return subscriber.add(() => {
+        this.#plain.remove(entry);
+        this.subscriberLeft();
+      });
     }
     const branch = this.add(subscriber, mark);
     const touching = (value: T): void => {
@@ -69,10 +76,5 @@ export class Sharing extends Branches {
 
   protected subscribe<T>(shared: Observable<T>, subscriber: Subscriber<T>): void {
     shared.subscribe(subscriber);
-  }
-
-  #plainLeft(): void {
-    this.#plain--;
-    invariant(this.#plain >= 0, "a subscriber leaves once");
   }
 }
