@@ -33,7 +33,7 @@ export class InFlight implements GateKeeper, KeptBuffer, Waiter {
   constructor(subscriber: Subscriber<never>, next: Mark, place: Place) {
     this.sourceMark = new Mark(next, "holding", this.gate);
     this.notifierMark = new Mark(next, "closed");
-    this.notifierMark.isAwaitable = true;
+    this.sourceMark.isAwaitable = this.notifierMark.isAwaitable = true;
     this.#subscriber = subscriber;
     this.#place = place;
     this.#nextGate = nearestConsumer(next)?.gate;
@@ -74,6 +74,8 @@ export class InFlight implements GateKeeper, KeptBuffer, Waiter {
 
   left(): void {
     this.#count--;
+    // The source now waits for the next consumer too, which may be waiting for it.
+    if (this.gate.isHolding && this.#nextGate?.waiting) this.sourceMark.review();
     this.wake();
   }
 

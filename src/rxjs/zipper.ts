@@ -48,7 +48,7 @@ export class Zipper {
     if (sides.some(isSpent)) return subscriber.complete();
     for (const { gate } of sides) gate.advanced();
     // It may have begun to wait for another input, whose source may be paused.
-    if (sides.some(isWaitedFor)) for (const side of sides) if (side.isEmpty) side.mark.review(0);
+    if (sides.some(isWaitedFor)) for (const side of sides) if (side.isEmpty) side.mark.review();
   }
 }
 

@@ -36,6 +36,8 @@ export interface Fork {
   readonly hasConsumer: boolean;
   /** That of the latest subscriber to end in the engine. */
   readonly pacer: Pacer | undefined;
+  /** When the newest open promise of its events was made, or 0. */
+  readonly newestPromise: number;
   findHolder(asker: Asker, headStart: HeadStart, promisedAt: number): Mark | undefined;
   /** Notes that a promise of its events was made at `moment`, until the result is called. */
   addPromise(moment: number): () => void;
@@ -102,12 +104,13 @@ export class Mark implements Feeder {
     return this.#feeders?.keys() ?? [];
   }
 
-  review(promisedAt: number): void {
+  review(promisedAt = 0): void {
     // A chain may lead back here.
     if (!this.#feeders || this.#isReviewing) return;
     this.#isReviewing = true;
     try {
-      for (const feeder of this.#feeders.keys()) feeder.review(promisedAt);
+      const newestPromise = Math.max(promisedAt, this.fork?.newestPromise ?? 0);
+      for (const feeder of this.#feeders.keys()) feeder.review(newestPromise);
     } finally {
       this.#isReviewing = false;
     }

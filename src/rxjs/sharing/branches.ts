@@ -63,6 +63,10 @@ export class Branches implements Fork, HoldListener {
     return this.#visit(false, () => this.some(({ mark }) => hasConsumer(mark)));
   }
 
+  get newestPromise(): number {
+    return this.#promises?.lastEntry?.item ?? 0;
+  }
+
   findHolder(asker: Asker, earned: HeadStart, promisedAt: number): Mark | undefined {
     const unchecked = this.#unchecked;
     if (unchecked.length === 0) return undefined;
@@ -119,7 +123,7 @@ export class Branches implements Fork, HoldListener {
     let last = branch.mark;
     while (last.next) last = last.next;
     if (last.promisedAt > 0) branch.endPromise = this.addPromise(last.promisedAt);
-    this.mark.review(last.promisedAt);
+    this.mark.review();
   }
 
   remove(branch: Branch): void {
@@ -161,10 +165,6 @@ export class Branches implements Fork, HoldListener {
 
   protected get isTearingDown(): boolean {
     return this.some(({ subscriber }) => isLeaving(subscriber));
-  }
-
-  protected get newestPromise(): number {
-    return this.#promises?.lastEntry?.item ?? 0;
   }
 
   /** Whether a subscriber has room, and so waits for one that has none. */

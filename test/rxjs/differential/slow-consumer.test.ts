@@ -14,6 +14,8 @@ import { checkEach } from "./watchdog.js";
 
 const PROGRAMS = caseCount("HEADGATE_PROGRAMS", 15_000);
 const QUEUE_LIMIT = 1000;
+/** The consumers inside all groups share a head start that is a little shorter. */
+const QUEUE_LIMIT_IN_PARTS = 990;
 const MISTAKE = /^\d+: throws|(Reference|Type)Error|too many jobs/;
 // Copies, because a scope cannot inherit from a module and replace its names.
 const [HEADGATE, STOCK] = [{ ...headgate }, { ...stock }];
@@ -25,7 +27,8 @@ function* programs(count: number) {
 function runOnStock(program: SlowProgram) {
   const { operators, peak } = gaugeQueues();
   const { queueScheduler, hasCrashed } = watchQueueScheduler();
-  const isOver = () => hasCrashed() || peak() > QUEUE_LIMIT;
+  const limit = program.isSlowInParts ? QUEUE_LIMIT_IN_PARTS : QUEUE_LIMIT;
+  const isOver = () => hasCrashed() || peak() > limit;
   const traces = runSlow(program, STOCK, { overrides: { ...operators, queueScheduler }, isOver });
   const overflows = traces.some((trace) => trace.at(-1)?.includes("Maximum call stack"));
   return { traces, peak: peak(), isInRule: !isOver() && !overflows };

@@ -24,6 +24,8 @@ export interface SlowProgram {
   readonly watchers: Watcher[];
   /** Whether groups or windows go into a limited consumer. */
   readonly queuesParts: boolean;
+  /** Whether the slow step is inside each group or window, and so not the last. */
+  readonly isSlowInParts?: boolean;
 }
 
 const BURSTS = /endWith|materialize\(\)(?!, demat)|bufferCount\(3, /;
@@ -37,6 +39,7 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
   const shared: string[] = [];
   const connections: string[] = [];
   let queuesParts = false;
+  let isSlowInParts = false;
   /** How deep inside the arguments of operators the writer is. */
   let depth = 0;
 
@@ -169,6 +172,7 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
       const isInTurn = chance(0.5) && !longSize;
       [step, isStraight] = [isInTurn ? pick(...forms.PARTS_IN_TURN) : forms.SLOW_IN_PARTS, false];
       queuesParts ||= isInTurn;
+      isSlowInParts ||= !isInTurn;
     }
     // A straight chain may handle more events than on RxJS, which must not show in other chains.
     const mayTouchOthers = isAlone || !isStraight;
@@ -209,5 +213,10 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
   lines.push(...connections);
   if (collection && chance(0.6)) lines.push(`at(${int(0, 8)}, () => ${change()});`);
   lines.push(`run(${150 + 4 * longSize});`);
-  return { text: [...[...subjects].map(drive), ...lines].join("\n"), watchers, queuesParts };
+  return {
+    text: [...[...subjects].map(drive), ...lines].join("\n"),
+    watchers,
+    queuesParts,
+    isSlowInParts,
+  };
 }
