@@ -17,6 +17,8 @@ const NEED_ISOLATION = [
   "test/gorilla/containers/zstd*.test.ts",
   "test/polyfill/polyfill.test.ts",
   "test/rxjs/warnings.test.ts",
+  // Its "beforeExit" would reach the sources that other files have left paused.
+  "test/rxjs/stalls.test.ts",
 ];
 
 /** The share of each long search that the unit tests run: see test/support/effort.ts. */

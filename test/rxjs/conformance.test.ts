@@ -73,8 +73,14 @@ describeConformance("RxJS distribute", {
 
 const withTicks = (source) => headgate.zip(source, headgate.range(0, Infinity), (event) => event);
 const flattened = (divide) => rx.pipe(divide, headgate.mergeAll());
-/** What a shared source may read ahead by. */
-const allowance = { readAhead: 1000 };
+/** These give any source a head start, which ends once more than 1000 events wait. */
+const headStart = { readAhead: 1001 };
+const hiding = (source) => new rx.Observable((out) => source.subscribe(observerOf(out)));
+const observerOf = (out) => ({
+  next: (event) => out.next(event),
+  error: (reason) => out.error(reason),
+  complete: () => out.complete(),
+});
 
 const dropIns = {
   concatAll: [
@@ -88,13 +94,20 @@ const dropIns = {
   expand: [() => headgate.expand(() => rx.EMPTY)],
   switchMap: [() => (source) => rx.of(0).pipe(headgate.switchMap(() => source))],
   timeout: [() => headgate.timeout(60_000)],
+  takeUntil: [() => headgate.takeUntil(rx.NEVER)],
+  retry: [() => headgate.retry({ delay: (reason) => rx.throwError(() => reason) })],
+  repeat: [() => headgate.repeat(1)],
+  skipUntil: [() => headgate.skipUntil(rx.of(0))],
+  withLatestFrom: [() => headgate.withLatestFrom([0], (event) => event)],
+  "withDemand of a plain observer": [() => headgate.withDemand(hiding)],
+  "withDemand of a stock share": [() => headgate.withDemand(rx.share())],
   zip: [() => withTicks],
-  observeOn: [() => headgate.observeOn(rx.queueScheduler), allowance],
-  delayWhen: [() => headgate.delayWhen(async () => {}), { ...allowance, dropsOnError: true }],
-  share: [() => headgate.share(), allowance],
-  connect: [() => headgate.connect(rx.identity), allowance],
-  groupBy: [() => flattened(headgate.groupBy((event) => typeof event)), allowance],
-  windowCount: [() => flattened(headgate.windowCount(3)), allowance],
+  observeOn: [() => headgate.observeOn(rx.queueScheduler), headStart],
+  delayWhen: [() => headgate.delayWhen(async () => {}), { ...headStart, dropsOnError: true }],
+  share: [() => headgate.share(), headStart],
+  connect: [() => headgate.connect(rx.identity), headStart],
+  groupBy: [() => flattened(headgate.groupBy((event) => typeof event)), headStart],
+  windowCount: [() => flattened(headgate.windowCount(3)), headStart],
 };
 
 for (const [name, [create, promises]] of Object.entries(dropIns)) {

@@ -2,7 +2,7 @@
 import * as headgate from "headgate/rxjs";
 import * as stock from "rxjs";
 import { describe, expect, test, vi } from "vitest";
-import { brisk, drain, source, stuck, watch } from "../support/chains.js";
+import { brisk, drain, HEAD_START, source, stuck, watch } from "../support/chains.js";
 import { warnings } from "../support/large.js";
 
 const LENGTH = 6000;
@@ -76,7 +76,7 @@ test("a source that was let through for zip pauses again for the consumer after 
   const pairs = connect((shared) => zip(shared, shared.pipe(skip(4000))));
   const seen = watch(probe.events.pipe(pairs, stuck()));
   expect(probe.read).toBeGreaterThan(4000);
-  expect(probe.read).toBeLessThanOrEqual(5000);
+  expect(probe.read).toBeLessThanOrEqual(4000 + HEAD_START);
   seen.leave();
   expect([probe.isOpen, vi.getTimerCount()]).toEqual([false, 0]);
 });
@@ -96,7 +96,7 @@ test("a subscriber that waits for nothing still holds a source that zip waits fo
   const probe = source();
   const use = (shared) => merge(zip(shared, shared.pipe(skip(4000))), shared.pipe(stuck()));
   watch(probe.events.pipe(connect(use)));
-  expect(probe.read).toBeLessThanOrEqual(1000);
+  expect(probe.read).toBe(HEAD_START);
 });
 
 test("zip of uneven groups ends", async () => {

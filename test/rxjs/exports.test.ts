@@ -23,6 +23,7 @@ test("classes, schedulers and sources that cannot pause are RxJS's own", () => {
 test("Headgate's own names are exported beside them", () => {
   const own = Object.keys(headgate).filter((name) => !(name in rx));
   expect(own.sort()).toEqual([
+    "HeadgateError",
     "asyncMap",
     "asyncStream",
     "batch",
@@ -31,10 +32,14 @@ test("Headgate's own names are exported beside them", () => {
     "fromOperator",
     "meter",
     "meters",
+    "onWarning",
     "rateLimit",
     "toObservable",
     "toOperator",
+    "withDemand",
   ]);
+  expect(headgate.HeadgateError).toBe(engine.HeadgateError);
+  expect(headgate.onWarning).toBe(engine.onWarning);
 });
 
 describe("the deprecated result selector", () => {

@@ -3,6 +3,7 @@ import * as rx from "headgate/rxjs";
 import * as stock from "rxjs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { brisk, drain, slow, source, stuck, watch } from "../support/chains.js";
+import { HEAD_START, HEAD_START_OF_LARGE } from "../support/chains.js";
 import { range } from "../support/events.js";
 import { bytes } from "../support/large.js";
 
@@ -42,20 +43,20 @@ describe.each([
   ])("pauses for a full consumer after %s", (_, flatten) => {
     const probe = source();
     watch(probe.events.pipe(divide, flatten, stuck()));
-    expect(probe.read).toBeLessThanOrEqual(1001);
+    expect(probe.read).toBe(HEAD_START);
   });
 
   test("holds about 16 MiB of large events", () => {
     const probe = source(2000, () => bytes);
     watch(probe.events.pipe(divide, inEach(stuck())));
-    expect(probe.read).toBeLessThanOrEqual(17);
+    expect(probe.read).toBe(HEAD_START_OF_LARGE);
   });
 });
 
 test.each([
   ["100 groups", rx.groupBy((n) => n % 100)],
   ["small windows", rx.windowCount(10)],
-])("%s share one allowance", (_, divide) => {
+])("%s share one head start", (_, divide) => {
   const probe = source();
   watch(probe.events.pipe(divide, inEach(stuck())));
   expect(probe.read).toBeLessThanOrEqual(1200);
@@ -71,7 +72,7 @@ test("one stuck group pauses the source, until it is left", async () => {
       rx.mergeMap(work),
     ),
   );
-  expect(probe.read).toBeLessThanOrEqual(2000);
+  expect(probe.read).toBeLessThanOrEqual(2 * HEAD_START);
   await vi.advanceTimersByTimeAsync(50);
   expect(seen).toMatchObject({ values: [3000], status: "completed" });
 });
@@ -89,10 +90,10 @@ test("slow work in many groups loses nothing, and keeps the order of each", asyn
 
 test("windows that are gathered and saved one at a time pause the source", () => {
   const probe = source();
-  const seen = watch(probe.events.pipe(rx.windowCount(100), inEach(rx.toArray()), slow(10)));
+  const seen = watch(probe.events.pipe(rx.windowCount(10), inEach(rx.toArray()), slow(10)));
   vi.advanceTimersByTime(25);
-  expect(seen.values).toEqual([range(100), range(100, 100)]);
-  expect(probe.read).toBeLessThanOrEqual(1500);
+  expect(seen.values).toEqual([range(10), range(10, 10)]);
+  expect(probe.read).toBe(10 * HEAD_START);
 });
 
 test.each([

@@ -1,7 +1,7 @@
 import * as rx from "headgate/rxjs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { asyncIterable, brisk, drain, iterable, readableStream } from "../support/chains.js";
-import { slow, stuck, watch } from "../support/chains.js";
+import { HEAD_START, slow, stuck, watch } from "../support/chains.js";
 import { range } from "../support/events.js";
 import { settle } from "../support/time.js";
 
@@ -36,7 +36,7 @@ const positions = {
   combineLatestWith: (input) => once(rx.combineLatestWith(input)).pipe(last),
   combineLatestAll: (input) => rx.of(input).pipe(rx.combineLatestAll(), last),
   zip: (input) => rx.zip(input).pipe(last),
-  zipWith: (input) => rx.of(...range(9)).pipe(rx.zipWith(input), last),
+  zipWith: (input) => rx.of(...range(3000)).pipe(rx.zipWith(input), last),
   zipAll: (input) => rx.of(input).pipe(rx.zipAll(), last),
   mergeMap: (input) => once(rx.mergeMap(() => input)),
   "mergeMap with a result selector": (input) =>
@@ -69,22 +69,27 @@ const positions = {
   partition: (input) => rx.partition(input, () => true)[0],
 };
 
+/** Where a synchronous input has no head start. */
+const straight = ["from", "from with a scheduler", "scheduled", "defer", "iif", "using", "partition"];
+
 describe.each([
   ["an iterable", iterable],
   ["an async iterable", asyncIterable],
   ["a stream", readableStream],
 ])("%s is read on demand, and closed, in", (_, create) => {
   test.each(Object.entries(positions))("%s", async (name, position) => {
-    const probe = create(2000);
+    const probe = create(3000);
+    const hasHeadStart = create === iterable && !straight.includes(name);
+    const read = hasHeadStart ? HEAD_START : 4;
     const seen = watch(position(probe.input).pipe(slow(10)));
     await vi.advanceTimersByTimeAsync(35);
     expect(seen.values).toEqual([0, 1, 2]);
-    expect(probe).toMatchObject({ read: 4, isOpen: true });
+    expect(probe).toMatchObject({ read, isOpen: true });
     seen.leave();
     await settle();
     // With a scheduler, RxJS leaves an async iterator open.
     const staysOpen = create !== iterable && /^(from with|scheduled)/.test(name);
-    expect(probe).toMatchObject({ read: 4, isOpen: staysOpen });
+    expect(probe).toMatchObject({ read, isOpen: staysOpen });
     expect(vi.getTimerCount()).toBe(0);
   });
 });

@@ -1,8 +1,10 @@
 import fc from "fast-check";
 import { concatMap, mergeMap, toObservable } from "headgate/rxjs";
+import * as headgate from "headgate/rxjs";
 import * as rx from "rxjs";
 import { TestScheduler } from "rxjs/testing";
 import { describe, expect, test, vi } from "vitest";
+import { watch } from "../support/chains.js";
 import { cases, load } from "../support/effort.js";
 import { count } from "../support/events.js";
 import { warnings } from "../support/large.js";
@@ -129,8 +131,31 @@ test.each([
   expect(codes).toEqual(warned);
 });
 
-test("a bad limit throws at the call", () => {
-  expect(() => mergeMap(rx.of, 0)).toThrow(
-    "concurrent must be an integer of at least 1, or Infinity, got 0",
-  );
+describe.each([
+  ["mergeMap", (lib, work, limit) => lib.mergeMap(work, limit)],
+  ["mergeMapTo", (lib, work, limit) => lib.mergeMapTo(work("x"), limit)],
+  ["mergeAll", (lib, work, limit) => rx.pipe(rx.map(work), lib.mergeAll(limit))],
+  ["mergeScan", (lib, work, limit) => lib.mergeScan((_, n) => work(n), 0, limit)],
+  ["expand", (lib, work, limit) => lib.expand((n) => (n < 10 ? work(n + 10) : []), limit)],
+  ["merge", (lib, work, limit) => () => lib.merge(work(1), work(2), work(3), limit)],
+])("%s does what RxJS does", (name, flatten) => {
+  const limits = name === "merge" ? [1.5, 0, -1, NaN] : [1.5, 0.5, "2", "many", 0, -1, NaN, null];
+
+  test.each(limits)("with a limit of %o", (limit) => {
+    vi.useFakeTimers();
+    const work = (n) => rx.timer(10).pipe(rx.map(() => [n, Date.now()].join(" at ")));
+    const run = (lib, items) => {
+      vi.setSystemTime(0);
+      const { values, status } = finished(lib.from(items).pipe(flatten(lib, work, limit)));
+      return { values, status };
+    };
+    for (const items of [[1, 2, 3], []]) expect(run(headgate, items)).toEqual(run(rx, items));
+  });
 });
+
+function finished(observable) {
+  const seen = watch(observable);
+  vi.advanceTimersByTime(100);
+  seen.leave();
+  return seen;
+}

@@ -180,12 +180,13 @@ test("meters anywhere in a chain change neither what is read and emitted, nor wh
   );
 });
 
-test("it reads nothing ahead, sets no timer, and counts a wait in progress", async () => {
+test("it reads nothing ahead, sets no timer of its own, and counts a wait in progress", async () => {
   const probe = source();
   const look = () => [probe.read, vi.getTimerCount(), meters()];
   expect(await watchFor(500, probe.events.pipe(a, stuck()), look)).toEqual([
     1,
-    0,
+    // The consumer times its hold.
+    1,
     [{ name: "a", events: 1, rate: 2, waitedForSource: 0, waitedForConsumer: 500 }],
   ]);
 });

@@ -50,7 +50,7 @@ describe("against RxJS", () => {
     "an empty array": () => [[]],
     "an array of arrays": () => [[[1, 2], [3]]],
     "two arrays": () => [[1, 2], [3]],
-    "a Set and a promise": () => [new Set([1]), Promise.resolve(2)],
+    "a Set and a promise": () => [new Set([1, 3]), Promise.resolve(2)],
     "a failing input": (b) => [lost, b],
     "an invalid input": (b) => [{}, b],
   };

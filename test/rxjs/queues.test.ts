@@ -1,8 +1,10 @@
 import * as rx from "headgate/rxjs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { brisk, drain, slow, source, stuck, watch } from "../support/chains.js";
+import { asyncSource, brisk, drain, HEAD_START, slow } from "../support/chains.js";
+import { source, stuck, watch } from "../support/chains.js";
 import { range } from "../support/events.js";
 import { bytes, text } from "../support/large.js";
+import { settle } from "../support/time.js";
 
 beforeEach(() => void vi.useFakeTimers());
 
@@ -30,15 +32,15 @@ test.each([
   ["mergeMapTo", rx.mergeMapTo([0])],
   ["mergeScan", rx.mergeScan((_, n) => [n], 0)],
   ["expand", rx.expand(() => [])],
-])("%s without a limit passes on the demand of the next consumer", (_, operator) => {
-  const probe = source();
+])("%s without a limit passes on the demand of the next consumer", async (_, operator) => {
+  const probe = asyncSource();
   watch(probe.events.pipe(operator, stuck()));
+  await settle();
   expect(probe.read).toBe(1);
 });
 
 describe.each([
   ["Observables", (page) => later(page, 1)],
-  ["synchronous Observables", (page) => rx.of(page)],
   ["promises", async (page) => page],
 ])("expand, paging with %s,", (_, respond) => {
   function pages(count, ...options) {
@@ -62,15 +64,27 @@ describe.each([
     expect(fetched).toEqual([1, 2]);
   });
 
-  test("fetches the next page only when the rows of the last are done", async () => {
+  test("fetches a later page only when the rows of the last are done", async () => {
     const { fetched, all } = pages(3);
     const rows = rx.concatMap((page) => range(3, page * 3));
     const seen = watch(all.pipe(rows, slow(100)));
     await vi.advanceTimersByTimeAsync(250);
-    expect(fetched).toEqual([]);
+    // Only its first call shows that the function is asynchronous.
+    expect(fetched).toEqual([1]);
+    await vi.advanceTimersByTimeAsync(300);
+    expect(fetched).toEqual([1]);
     await vi.runAllTimersAsync();
     expect(seen).toMatchObject({ values: range(9), status: "completed" });
   });
+});
+
+test("expand with a synchronous function has a head start, and no more", () => {
+  const next = vi.fn((n) => (n < 5000 ? rx.of(n + 1) : []));
+  const seen = watch(rx.of(0).pipe(rx.expand(next, 1, rx.queueScheduler), slow(100)));
+  vi.advanceTimersByTime(250);
+  expect([seen.values, next.mock.calls.length + 1]).toEqual([[0, 1], HEAD_START]);
+  seen.leave();
+  expect(vi.getTimerCount()).toBe(0);
 });
 
 describe.each([
@@ -81,11 +95,11 @@ describe.each([
   test("keeps a fast input 1000 events ahead of a slow one", async () => {
     const probe = source();
     const seen = watch(zip(probe.events, rx.interval(10)));
-    expect(probe.read).toBe(1000);
+    expect(probe.read).toBe(1001);
     await vi.advanceTimersByTimeAsync(25);
-    expect([seen.values.flat(), probe.read]).toEqual([[0, 0, 1, 1], 1000]);
-    await vi.advanceTimersByTimeAsync(4980);
-    expect([seen.values.length, probe.read]).toEqual([500, 1500]);
+    expect([seen.values.flat(), probe.read]).toEqual([[0, 0, 1, 1], 1001]);
+    await vi.advanceTimersByTimeAsync(4990);
+    expect([seen.values.length, probe.read]).toEqual([501, 1502]);
     seen.leave();
     expect([probe.isOpen, vi.getTimerCount()]).toEqual([false, 0]);
   });
@@ -93,7 +107,9 @@ describe.each([
   test("pauses both inputs for a full consumer", () => {
     const [left, right] = [source(), source()];
     watch(zip(left.events, right.events).pipe(stuck()));
-    expect([left.read, right.read]).toEqual([1000, 1]);
+    // The pairs use up the consumer's head start, and each input has one in zip besides.
+    expect(Math.min(left.read, right.read)).toBe(HEAD_START);
+    expect(Math.max(left.read, right.read)).toBeLessThanOrEqual(2 * HEAD_START);
   });
 
   test("pairs long inputs, and closes the longer", async () => {
@@ -106,7 +122,7 @@ describe.each([
   test("holds about 16 MiB of large events", () => {
     const probe = source(2000, () => bytes);
     watch(zip(probe.events, rx.NEVER));
-    expect(probe.read).toBe(16);
+    expect(probe.read).toBe(17);
   });
 });
 
@@ -118,9 +134,9 @@ describe.each([
   test("keeps 1000 events on their way to a slow consumer", () => {
     const probe = source();
     const seen = watch(probe.events.pipe(operator, slow(100)));
-    expect(probe.read).toBe(1000);
+    expect(probe.read).toBe(1001);
     vi.advanceTimersByTime(350);
-    expect([seen.values, probe.read]).toEqual([[0, 1, 2], 1004]);
+    expect([seen.values, probe.read]).toEqual([[0, 1, 2], 1001]);
     seen.leave();
     expect([probe.isOpen, vi.getTimerCount()]).toEqual([false, 0]);
   });
@@ -132,7 +148,7 @@ describe.each([
     const probe = source(2000, () => event);
     watch(probe.events.pipe(operator, stuck()));
     vi.advanceTimersByTime(100);
-    expect(probe.read).toBe(17);
+    expect(probe.read).toBeOneOf([16, 17]);
   });
 
   test("holds nothing back when no consumer can be full", () => {

@@ -1,6 +1,7 @@
 import * as rx from "headgate/rxjs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { brisk, drain, slow, source, stuck, watch } from "../support/chains.js";
+import { HEAD_START, HEAD_START_OF_LARGE } from "../support/chains.js";
 import { range } from "../support/events.js";
 import { bytes, text } from "../support/large.js";
 import { settle } from "../support/time.js";
@@ -50,7 +51,7 @@ describe.each(Object.entries(sharings))("%s", (_, share) => {
     const [fast, slowest] = seen;
     for (let round = 0; round < 12; round++) {
       vi.advanceTimersByTime(100);
-      expect(probe.read - slowest.length).toBeLessThanOrEqual(1001);
+      expect(probe.read - slowest.length).toBeLessThanOrEqual(HEAD_START);
     }
     expect([fast, slowest]).toEqual([range(probe.read), range(1200)]);
     all.leave();
@@ -66,14 +67,14 @@ describe.each(Object.entries(sharings))("%s", (_, share) => {
     for (let done = 1; done <= 40; done++) {
       vi.advanceTimersByTime(1);
       expect(seen[1].length).toBe(done);
-      expect(probe.read - done).toBeLessThanOrEqual(17);
+      expect(probe.read - done).toBeLessThanOrEqual(HEAD_START_OF_LARGE);
     }
   });
 
   test("goes on when the subscriber that held it leaves", async () => {
     const probe = source(3000);
     const { seen, all } = run(probe, rx.identity, rx.pipe(stuck(), rx.takeUntil(rx.timer(50))));
-    expect(probe.read).toBe(1000);
+    expect(probe.read).toBe(HEAD_START);
     await vi.advanceTimersByTimeAsync(50);
     expect([seen[0], all.status, vi.getTimerCount()]).toEqual([range(3000), "completed", 0]);
   });
@@ -110,7 +111,7 @@ test("one share operator paces each source that it is applied to by itself", () 
   const [held, free] = [source(), source(3000)];
   watch(held.events.pipe(share, stuck()));
   watch(free.events.pipe(share));
-  expect([held.read, free.read]).toEqual([1000, 3000]);
+  expect([held.read, free.read]).toEqual([HEAD_START, 3000]);
 });
 
 describe.each([
@@ -151,10 +152,10 @@ test.each([
 });
 
 test.each([
-  ["bufferCount", rx.bufferCount(100)],
-  ["inner inputs that pause", rx.mergeMap((n) => new Set([n]))],
-])("the allowance holds across %s", (_, operator) => {
+  ["bufferCount", rx.bufferCount(10), 10],
+  ["inner inputs that pause", rx.mergeMap((n) => new Set([n])), 1],
+])("the head start counts the events that come out of %s", (_, operator, each) => {
   const probe = source();
   watch(probe.events.pipe(rx.share(), operator, stuck()));
-  expect(probe.read).toBeLessThanOrEqual(1000);
+  expect(probe.read).toBe(each * HEAD_START);
 });

@@ -36,7 +36,7 @@ describe("DEMAND_LOST", () => {
     send(subject, taken + 9999);
     expect(all).toEqual([]);
     send(subject, 1);
-    expect(all).toEqual([warning("DEMAND_LOST", name, '"headgate/rxjs"')]);
+    expect(all).toEqual([warning("DEMAND_LOST", name, '"headgate/rxjs".*withDemand')]);
   });
 
   test("comes for a sink of the engine too", async () => {
@@ -93,8 +93,9 @@ describe("STALLED", () => {
       expect(all).toEqual([]);
       await vi.advanceTimersByTimeAsync(1);
       expect(all).toEqual([warning("STALLED", name, advice)]);
-      await vi.advanceTimersByTimeAsync(60_000);
-      expect(all).toHaveLength(1);
+      await vi.advanceTimersByTimeAsync(120_000);
+      // The consumer after a hub's branch is a place of its own, which warns after 60 s.
+      expect(all.filter(({ message }) => message.startsWith(name))).toHaveLength(1);
     });
 
     test.each([
@@ -102,10 +103,10 @@ describe("STALLED", () => {
       ["no other branch waits", [stuck()]],
       ["every branch is full", [stuck(), stuck()]],
       ["the holder leaves in time", [rx.pipe(stuck(), rx.takeUntil(rx.timer(9000))), rx.count()]],
-    ])("does not come if %s", async (_, operators) => {
+    ])("does not come within a minute if %s", async (_, operators) => {
       const codes = warnings();
       start(...operators);
-      await vi.advanceTimersByTimeAsync(60_000);
+      await vi.advanceTimersByTimeAsync(59_000);
       expect(codes).toEqual([]);
     });
 
@@ -120,11 +121,11 @@ describe("STALLED", () => {
     });
 
     test("has a timer that keeps no process alive, and goes with the last branch", async () => {
-      const started = vi.spyOn(globalThis, "setTimeout");
+      const spies = ["setTimeout", "setInterval"].map((name) => vi.spyOn(globalThis, name));
       const seen = start(stuck(), rx.identity);
       await settle();
-      const timers = started.mock.results.map(({ value }) => value);
-      started.mockRestore();
+      const timers = spies.flatMap(({ mock }) => mock.results.map(({ value }) => value));
+      for (const spy of spies) spy.mockRestore();
       expect(new Set(timers.map((timer) => timer.hasRef()))).toEqual(new Set([false]));
       seen.leave();
       await settle();

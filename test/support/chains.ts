@@ -5,6 +5,12 @@ import { settle } from "./time.js";
 /** Long enough to pass for endless, and short enough that a chain which never pauses fails fast. */
 const LONG = 30_000;
 
+/** What a stuck consumer gets from a source with a head start: one event, and more than 1000 waiting. */
+export const HEAD_START = 1002;
+
+/** The same for events of 1 MiB: one, and more than 16 MiB waiting. */
+export const HEAD_START_OF_LARGE = 18;
+
 /** An iterable that tells how far it was read, and whether its iterator was left open. */
 export function iterable(length = LONG, make = (n) => n) {
   const probe = { read: 0, isOpen: false, input: { [Symbol.iterator]: events } };
@@ -48,8 +54,13 @@ export function source(length = LONG, make?) {
   return Object.assign(probe, { events: from(probe.input) });
 }
 
+export function asyncSource(length = LONG) {
+  const probe = asyncIterable(length);
+  return Object.assign(probe, { events: from(probe.input) });
+}
+
 /** A consumer that never finishes its first event. */
-export const stuck = () => concatMap(() => NEVER);
+export const stuck = (...options) => concatMap(() => NEVER, ...options);
 
 /** A consumer that takes `ms` for each event. */
 export const slow = (ms = 10) => concatMap((event) => timer(ms).pipe(map(() => event)));
