@@ -8,6 +8,8 @@ import { dropIns } from "./drop-ins.js";
 import { idOf, planEvents } from "./events.js";
 import { filtered, lossy, unordered } from "./expectation.js";
 import { inTasks, operators, piped, planInner } from "./operators.js";
+import { reducingDropIns } from "./reducing-drop-ins.js";
+import { timedDropIns } from "./timed-drop-ins.js";
 
 /** Plans up to `most` parts in a row, as one. */
 export function planRow(world, parts, expected, least, most) {
@@ -29,6 +31,8 @@ function planInnerOutputs(world, input) {
 
 export const rxOperators = {
   ...dropIns,
+  ...timedDropIns,
+  ...reducingDropIns,
 
   stockMap(world, input) {
     const { expected, one } = planOutputs(world, input);
@@ -50,7 +54,9 @@ export const rxOperators = {
     // Without a limit, inners that cannot pause would rightly overflow the next buffer.
     const limits = input.events.length < 5 ? [1, 3, undefined] : [1, 3];
     const { concurrent } = world.note({ concurrent: world.pick(...limits) });
-    const { expected, many } = planInnerOutputs(world, concurrent === 1 ? input : unordered(input));
+    const overlapping = concurrent === 1 ? input : unordered(input);
+    // As in RxJS, an error of the source may overtake that of an inner for an earlier event.
+    const { expected, many } = planInnerOutputs(world, lossy(overlapping));
     const inner = planInner(world);
     const apply = hgRx.mergeMap((event) => inner(many(event)), concurrent);
     return { expected: lossy(expected), apply };

@@ -2,6 +2,10 @@
 import { idOf, KiB, MiB, planEvents } from "./events.js";
 import { expanded, failedAt } from "./expectation.js";
 
+/** Picks from a table by name, and notes the choice. */
+export const choose = (world, table) =>
+  table[world.note({ by: world.pick(...Object.keys(table)) }).by];
+
 export function byteLimit(world) {
   const maxBytes = world.pick(undefined, undefined, undefined, 1, 100 * KiB, 3 * MiB, Infinity);
   const hasSizeOf = world.chance(0.15) && world.allows("sizeOf");

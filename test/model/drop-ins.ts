@@ -1,13 +1,10 @@
 // Parts of an RxJS chain, made of drop-ins that are arranged to pass every event on in order.
 import * as rx from "rxjs";
-import { hgRx } from "./api.js";
-import { planOutputs } from "./choices.js";
+import { hg, hgRx, hgRxFetch, hgRxOperators } from "./api.js";
+import { choose, planOutputs } from "./choices.js";
 import { idOf } from "./events.js";
 import { lossy, unordered } from "./expectation.js";
 import { piped } from "./operators.js";
-
-/** Picks from a table by name, and notes the choice. */
-const choose = (world, table) => table[world.note({ by: world.pick(...Object.keys(table)) }).by];
 
 const once = (operator) => rx.of(0).pipe(operator);
 const failing = rx.throwError(() => "replaced");
@@ -42,7 +39,45 @@ const positions = {
   combineAll: (input) => rx.of(input).pipe(hgRx.combineAll(), first),
 };
 
+/** The operators of `headgate/rxjs/operators` that are named as creation functions are. */
+const namesakes = {
+  combineLatest: (input) => once(hgRxOperators.combineLatest([input], (_, event) => event)),
+  concat: (input) => rx.EMPTY.pipe(hgRxOperators.concat(input)),
+  merge: (input) => rx.EMPTY.pipe(hgRxOperators.merge(input, [], 2)),
+  partition: (input) => hgRxOperators.partition(() => false)(input)[1],
+  race: (input) => rx.NEVER.pipe(hgRxOperators.race([input])),
+};
+
+/** Each hides its consumer from its source, as operators from other packages do. */
+const hiders = {
+  plainObserver: (source) => new rx.Observable((out) => source.subscribe(observerOf(out))),
+  stockShare: (source) => source.pipe(rx.share()),
+  lateSubscriber: (source) =>
+    new rx.Observable((out) =>
+      rx.timer(2).subscribe(() => out.add(source.subscribe(observerOf(out)))),
+    ),
+};
+
+const observerOf = (subscriber) => ({
+  next: (event) => subscriber.next(event),
+  error: (reason) => subscriber.error(reason),
+  complete: () => subscriber.complete(),
+});
+
+/** Reads the stream as the body of a response. `fromFetch` takes no `fetch` but the global one. */
+const fetched = (source) =>
+  new rx.Observable((subscriber) => {
+    const { fetch } = globalThis;
+    globalThis.fetch = async () => ({ body: hg.from(source) });
+    try {
+      return hgRxFetch.fromFetch("/", { selector: ({ body }) => body }).subscribe(subscriber);
+    } finally {
+      globalThis.fetch = fetch;
+    }
+  });
+
 const resumptions = {
+  onErrorResumeNextOperator: (input) => failing.pipe(hgRxOperators.onErrorResumeNext(input)),
   onErrorResumeNext: (input) => hgRx.onErrorResumeNext(failing, input),
   onErrorResumeNextWith: (input) => failing.pipe(hgRx.onErrorResumeNextWith(input)),
 };
@@ -83,6 +118,7 @@ const zips = {
   zip: (source) => hgRx.zip(source, ticks()),
   zipWith: (source) => source.pipe(hgRx.zipWith(hgRx.generate(0, Number.isFinite, (n) => n + 1))),
   zipAll: (source) => rx.of(source, ticks()).pipe(hgRx.zipAll()),
+  zipOperator: (source) => source.pipe(hgRxOperators.zip(ticks())),
   zipWithItself: (source) => source.pipe(hgRx.connect((shared) => hgRx.zip(shared, shared))),
 };
 
@@ -123,6 +159,12 @@ function planWork(world) {
 
 export const dropIns = {
   rxInputPosition: (world, expected) => ({ expected, apply: choose(world, positions) }),
+
+  rxNamesake: (world, expected) => ({ expected, apply: choose(world, namesakes) }),
+
+  withDemand: (world, expected) => ({ expected, apply: hgRx.withDemand(choose(world, hiders)) }),
+
+  fromFetch: (world, expected) => (world.chance(0.3) ? { expected, apply: fetched } : undefined),
 
   rxResumption(world, expected) {
     const resume = choose(world, resumptions);

@@ -58,6 +58,7 @@ test("random chains match the array model", { timeout: 60_000 + count * 50 }, as
 test("every public function is in some part", async () => {
   // It reports on streams, and takes no place in one.
   uncalled.delete("headgate: onWarning");
+  uncalled.delete("headgate/rxjs: onWarning");
   // Its timers outlive a stream on purpose, which the model would call a leak.
   uncalled.delete("headgate: createRateLimiter");
   for (let chain = 0; chain < 3000 && uncalled.size > 0; chain++) {
