@@ -11,6 +11,7 @@ import type { BufferedOptions } from "../lift.js";
 import { type MergePlan, Merger } from "../merger.js";
 import { operate, type Overloaded } from "../operate.js";
 import { marked } from "../operator-subscriber.js";
+import { withPassage } from "../passages.js";
 import type { QueuePlan } from "../slots.js";
 
 /**
@@ -313,8 +314,10 @@ export const expand: typeof rx.expand = (
   return operate((source, subscriber) => {
     const next = findMark(subscriber);
     const project = next?.canHold ? onceThereIsRoom(expandOne) : expandOne;
+    // Its results join the same queue as its source's events, so their order depends on time.
+    const timed = queue ? withPassage("timed", source) : source;
     if (!scheduler)
-      return new Merger(subscriber, { project, concurrent, queue, expands: true }).run(source);
+      return new Merger(subscriber, { project, concurrent, queue, expands: true }).run(timed);
     rx.expand(
       project,
       concurrent,

@@ -122,6 +122,8 @@ class Bridge {
     const branch = connection.add(reader.subscriber, reader.mark);
     reader.branches.set(connection, branch);
     this.#connections.get(connection)!.add(reader);
+    // The reader's consumer may be full before it has had any event.
+    connection.touch(branch);
     connection.settle(branch);
   }
 
