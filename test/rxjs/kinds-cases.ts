@@ -1,7 +1,7 @@
 // One use of each operator and creation function, for kinds.test.ts to measure.
 import * as rx from "headgate/rxjs";
 
-/** How many events an input has: well past the allowance of a shared source. */
+/** How many events an input has: well past a head start. */
 export const LENGTH = 1500;
 
 const { EMPTY, identity, NEVER, noop, of } = rx;
@@ -108,7 +108,7 @@ const applied =
   (input) =>
     rx.from(input).pipe(...operators);
 
-/** Each builds a chain that reads `input`, an async iterable. */
+/** Each builds a chain that reads `input`, an iterable or an async iterable. */
 export const readers = {
   ...Object.fromEntries(
     Object.entries(operatorArguments).map(([name, args]) => [name, applied(rx[name](...args))]),
@@ -123,8 +123,10 @@ export const readers = {
   concatWith: (input) => EMPTY.pipe(rx.concatWith(input)),
   connectable(input) {
     const shared = rx.connectable(input);
-    shared.connect();
-    return shared;
+    return new rx.Observable((subscriber) => {
+      shared.subscribe(subscriber);
+      return shared.connect();
+    });
   },
   defer: (input) => rx.defer(() => input),
   dematerialize: applied(rx.materialize(), rx.dematerialize()),

@@ -8,6 +8,7 @@ import { LENGTH, OTHER_FUNCTIONS, readers, sources } from "./kinds-cases.js";
 
 const BURST = 100;
 const GAP = 3;
+const HEAD_START = 1000;
 /** Long enough to read a whole input. */
 const DURATION = 2 * GAP * (LENGTH / BURST);
 
@@ -53,6 +54,21 @@ async function measure(build, consumer, length = LENGTH) {
 /** A consumer that never finishes its first event. */
 const stuck = () => rx.concatMap(() => rx.NEVER);
 
+/** How a chain that passes demand treats a synchronous input, when its consumer is already full. */
+function kindOfPassage(build) {
+  vi.useFakeTimers();
+  let read = 0;
+  function* input() {
+    while (read < LENGTH) yield read++;
+  }
+  const subscription = build(input()).pipe(rx.startWith("first"), stuck()).subscribe();
+  vi.advanceTimersByTime(GAP);
+  subscription.unsubscribe();
+  vi.useRealTimers();
+  if (read === 0) return "Straight";
+  return read >= HEAD_START ? "Head start" : `Pauses after ${read} events`;
+}
+
 async function kindOfReader(build) {
   const held = await measure(build, stuck());
   // One more burst is enough to show that it was the consumer that stopped the input.
@@ -61,7 +77,7 @@ async function kindOfReader(build) {
   expect([free.hasFailed, held.hasFailed]).toEqual([false, false]);
   expect(free.read).toBeGreaterThan(0);
   if (free.read < length && !free.hasEnded) return "Creates demand";
-  if (held.read < free.read) return "Passes demand";
+  if (held.read < free.read) return kindOfPassage(build);
   return held.sent <= 1 ? "Reads everything" : "Cannot pause";
 }
 
@@ -70,7 +86,7 @@ async function kindOfSource(create) {
   const build = () => create().pipe(rx.startWith("first"));
   const held = await measure(build, stuck());
   const free = await measure(build, rx.identity);
-  return held.sent < free.sent ? "Passes demand" : "Cannot pause";
+  return held.sent < free.sent ? "Straight" : "Cannot pause";
 }
 
 test("the table names every operator and creation function of RxJS once", () => {
