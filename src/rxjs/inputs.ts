@@ -1,6 +1,6 @@
 import { from, Observable, type ObservableInput, type Subscriber } from "rxjs";
 import { beginDelivery, endDelivery } from "../core/chain/deliveries.js";
-import { HEAD_START, HEAD_START_IN_BYTES, NO_HEAD_START } from "../core/chain/head-start.js";
+import { HEAD_START, HEAD_START_IN_BYTES, type HeadStart, NO_HEAD_START } from "../core/chain/head-start.js";
 import type { Valve } from "../core/chain/valve.js";
 import { has, observableKey } from "../core/interop.js";
 import { isFunction, isPromiseLike, noop } from "../core/promises.js";
@@ -20,7 +20,7 @@ export function pausable<I>(input: I): I | Observable<never> {
   if (isPromiseLike(input)) return input;
   if (has<AsyncIterable<never>>(input, Symbol.asyncIterator))
     return fromAsyncIterable(keepingLines(input));
-  if (has<Iterable<never>>(input, Symbol.iterator)) return fromIterable(input);
+  if (has<Iterable<never>>(input, Symbol.iterator)) return fromIterable(input, HEAD_START);
   if (has<ReadableStream<never>>(input, "getReader")) return fromAsyncIterable(chunksOf(input));
   return input;
 }
@@ -47,14 +47,14 @@ function fromArrayLike<T>(input: ArrayLike<T>): Observable<T> {
   });
 }
 
-function fromIterable<T>(iterable: Iterable<T>): Observable<T> {
+export function fromIterable<T>(iterable: Iterable<T>, headStart: HeadStart): Observable<T> {
   return new Observable((subscriber) => {
     const original = iterable[Symbol.iterator]();
     const isCollection = iteratesCollection(original);
     let iterator = original;
     /** While it is not waiting, the loop itself sees an unsubscription. */
     let isWaiting = false;
-    emitPausing(subscriber, isCollection ? HEAD_START_IN_BYTES : HEAD_START, (valve) => {
+    emitPausing(subscriber, isCollection ? HEAD_START_IN_BYTES : headStart, (valve) => {
       isWaiting = false;
       while (!valve?.mustWait()) {
         const { done, value } = iterator.next();

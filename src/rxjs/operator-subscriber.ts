@@ -18,7 +18,7 @@ export class OperatorSubscriber<T> extends Subscriber<T> {
   declare readonly [MARK]: Mark | undefined;
   private readonly signals: Signals<T>;
 
-  constructor(downstream: Subscriber<never>, signals: Signals<T>, mark: Mark | undefined) {
+  constructor(downstream: Subscriber<never> | undefined, signals: Signals<T>, mark: Mark | undefined) {
     super(downstream);
     this.signals = signals;
     this[MARK] = mark;
@@ -26,7 +26,7 @@ export class OperatorSubscriber<T> extends Subscriber<T> {
 
   protected override _next(value: T): void {
     const mark = this[MARK];
-    if (mark === undefined) return this.signals.next(value);
+    if (mark === undefined || mark.isQuiet) return this.signals.next(value);
     const depth = beginDelivery();
     mark.reachedAt = currentMoment();
     try {

@@ -37,6 +37,7 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
     this.outerMark = count > 0 ? new Mark(next, "timed", this.gate) : new Mark(next, "closed");
     this.innerMark = new Mark(next, "inner");
     this.innerMark.isAwaitable = true;
+    this.innerMark.isQuiet = false;
   }
 
   get waiting(): number {
@@ -44,7 +45,7 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
   }
 
   get isOpen(): boolean {
-    return !this.#subscriber.closed;
+    return !this.#subscriber.closed && this.outerMark.reason === undefined;
   }
 
   get place(): Place {

@@ -1,4 +1,5 @@
 import type { Observable } from "rxjs";
+import { NO_HEAD_START } from "../core/chain/head-start.js";
 import { HeadgateError } from "../core/errors.js";
 import type { Input } from "../core/input.js";
 import { LOST_DEMAND } from "../core/limits.js";
@@ -70,8 +71,9 @@ export async function checkBackpressure<T = number>(
   const chain = build(await asObservable(events));
   const controller = new AbortController();
   const stuck = (): Promise<never> => new Promise(() => {});
-  // With a buffer of its own, the consumer does not warn of what this is about to report.
-  const done = forEach(from(chain, { buffer: {} }), stuck, controller);
+  // A small buffer leaves no head start, which would look like lost demand after `bufferCount`.
+  const buffer = { size: 2, overflow: "keep-first" } as const;
+  const done = forEach(from(chain, { buffer }), stuck, controller);
   done.catch(noop);
   try {
     for (let before = -1; read > before && read <= readAhead;) {
@@ -87,16 +89,17 @@ export async function checkBackpressure<T = number>(
   throw new HeadgateError(
     "NOT_CONFORMANT",
     `The chain read more than ${readAhead} events for a consumer that was stuck. One of its operators ` +
-      `does not pass demand: import it from "headgate/rxjs", or have it pass its subscriber on.`,
+      `does not pass demand: import it from "headgate/rxjs", or wrap it in withDemand.`,
   );
 }
 
-/** An Observable that the operators of `headgate` accept too. */
+/** A synchronous Observable with no head start, which the operators of `headgate` accept too. */
 async function asObservable<T>(events: Iterable<T>): Promise<Observable<T>> {
   try {
     // RxJS is an optional peer, which the rest of this entry point does without.
-    const rx = await import("../rxjs/drop-ins/creation.js");
-    return Object.assign(rx.from(events), { [PLAN]: () => from(events)[PLAN]() });
+    const { fromIterable } = await import("../rxjs/inputs.js");
+    const source = fromIterable(events, NO_HEAD_START);
+    return Object.assign(source, { [PLAN]: () => from(events)[PLAN]() });
   } catch (cause) {
     throw new HeadgateError("INVALID_CALL", "checkBackpressure needs the rxjs package", { cause });
   }

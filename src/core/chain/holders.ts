@@ -35,12 +35,16 @@ function wasReached(first: Mark | undefined, since: number): boolean {
   return false;
 }
 
+/** The first consumer or Subject from `first` on, unless demand ends before it. */
+export function nearestStop(first: Mark | undefined): Mark | undefined {
+  for (let mark = first; mark?.canHold; mark = mark.next) if (mark.gate || mark.fork) return mark;
+  return undefined;
+}
+
 /** The first consumer from `first` on, unless a Subject or the end of demand comes before it. */
 export function nearestConsumer(first: Mark | undefined): Mark | undefined {
-  for (let mark = first; mark?.canHold && !mark.fork; mark = mark.next) {
-    if (mark.gate) return mark;
-  }
-  return undefined;
+  const stop = nearestStop(first);
+  return stop?.gate ? stop : undefined;
 }
 
 /** Whether there is a consumer from `first` on now. Past a Subject, they come and go. */

@@ -78,6 +78,8 @@ export class Mark implements Feeder {
   readonly fork: Fork | undefined;
   /** Whether a consumer here or further down may pause a source. */
   readonly canHold: boolean;
+  /** True while there has been no consumer here or further down. Events then pass unobserved. */
+  isQuiet: boolean;
   /** Whether a consumer may wait for what passes here, so that its feeders must be known. */
   isAwaitable = false;
   listener: HoldListener | undefined;
@@ -98,6 +100,7 @@ export class Mark implements Feeder {
     this.fork = fork;
     const passesOn = passage !== "closed" && next !== undefined && next.canHold;
     this.canHold = gate !== undefined || fork !== undefined || passesOn;
+    this.isQuiet = gate === undefined && !next?.canHold;
   }
 
   waitsFor(): Iterable<Feeder> {

@@ -3,7 +3,7 @@ import type { Entry } from "../list.js";
 import { currentMoment, isDeliveringSince } from "./deliveries.js";
 import type { Gate, Paused } from "./gate.js";
 import { type HeadStart, NO_HEAD_START } from "./head-start.js";
-import { announce, findHolder, hasListener, nearestConsumer } from "./holders.js";
+import { announce, findHolder, hasListener, nearestStop } from "./holders.js";
 import { type Asker, countFeeder, type Feeder, type Hold, type Mark } from "./mark.js";
 import { isWaitingFor, type Waiting } from "./waits.js";
 
@@ -26,7 +26,8 @@ export class Valve implements Asker, Paused, Feeder {
   used: HeadStart = NO_HEAD_START;
   readonly #mark: Mark;
   readonly #source: PausableSource;
-  readonly #nearestGate: Gate | undefined;
+  /** The first mark that has a gate or a fork. */
+  readonly #nearest: Mark;
   /** Set while it waits. */
   #holder: Gate | undefined;
   #entry: Entry<Paused> | undefined;
@@ -45,8 +46,8 @@ export class Valve implements Asker, Paused, Feeder {
     this.headStart = headStart;
     this.isSynchronous = headStart > NO_HEAD_START;
     this.#source = source;
-    this.#nearestGate = nearestConsumer(mark)?.gate;
-    if (this.#nearestGate) this.#nearestGate.hasSource = true;
+    this.#nearest = nearestStop(mark)!;
+    if (this.#nearest.gate) this.#nearest.gate.hasSource = true;
   }
 
   get isWaiting(): boolean {
@@ -55,19 +56,13 @@ export class Valve implements Asker, Paused, Feeder {
 
   /** At the end of a straight chain it stands for RxJS's queue, and resumes just when that is read. */
   get resumesAfter(): number {
-    const isQueue = this.#holder === this.#nearestGate && this.used === NO_HEAD_START;
+    const isQueue = this.#holder === this.#nearest.gate && this.used === NO_HEAD_START;
     return isQueue ? Infinity : this.#pausedAt;
   }
 
   /** The only way to learn of a full consumer. After a yes, the source is always resumed. */
   mustWait(): boolean {
-    if (this.#holder) return true;
-    this.room = Infinity;
-    this.isInner = false;
-    const holder = findHolder(this.#mark, this, NO_HEAD_START, 0);
-    if (holder) this.#wait(holder);
-    else this.emittingSince = currentMoment();
-    return holder !== undefined;
+    return !this.#nearest.isQuiet && (this.#holder !== undefined || this.#ask());
   }
 
   /** An asynchronous source has an event, which it is about to emit. */
@@ -126,6 +121,15 @@ export class Valve implements Asker, Paused, Feeder {
 
   get #isPastHeadStart(): boolean {
     return this.#holder !== undefined && this.isSynchronous && this.used > NO_HEAD_START;
+  }
+
+  #ask(): boolean {
+    this.room = Infinity;
+    this.isInner = false;
+    const holder = findHolder(this.#mark, this, NO_HEAD_START, 0);
+    if (holder) this.#wait(holder);
+    else this.emittingSince = currentMoment();
+    return holder !== undefined;
   }
 
   #isAwaitedBy(gate: Gate, promisedAt: number): boolean {

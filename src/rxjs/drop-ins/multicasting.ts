@@ -1,19 +1,18 @@
 import * as rx from "rxjs";
 import { Place } from "../../core/place.js";
 import { isFunction } from "../../core/promises.js";
-import { pausable } from "../inputs.js";
-import { operate, type Overloaded } from "../operate.js";
-import { SelfStarting } from "../sharing/self-starting.js";
+import { toInner } from "../inputs.js";
+import { checkObservable, operate, type Overloaded, subscribedBy } from "../operate.js";
+import { Share, type SharePlan } from "../sharing/share.js";
 import { Sharing } from "../sharing/sharing.js";
 
-function shared<T>(
-  name: string,
-  stock: rx.MonoTypeOperatorFunction<T>,
-): rx.MonoTypeOperatorFunction<T> {
+const newSubject = <T>(): rx.Subject<T> => new rx.Subject();
+
+function shared<T>(name: string, plan: SharePlan<T>): rx.MonoTypeOperatorFunction<T> {
   const place = new Place(name);
   return (source) => {
-    const sharing = new SelfStarting(place);
-    return sharing.serve(stock(sharing.feed(source)));
+    const share = new Share(place, plan);
+    return subscribedBy(checkObservable(source), (subscriber) => share.join(source, subscriber));
   };
 }
 
@@ -40,11 +39,15 @@ function shared<T>(
  * range(1, 2).pipe(share(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
  */
-export const share: typeof rx.share = (config?: Overloaded): Overloaded =>
-  shared("share", rx.share(config));
+export const share: typeof rx.share = ({
+  connector = newSubject,
+  resetOnError = true,
+  resetOnComplete = true,
+  resetOnRefCountZero = true,
+}: Overloaded = {}): Overloaded => shared("share", { connector, resetOnError, resetOnComplete, resetOnRefCountZero });
 
 /**
- * RxJS's `shareReplay`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * RxJS's `shareReplay`, whose slowest subscriber sets the pace of the source, with a head start of
  * about 1000 events.
  *
  * @example
@@ -56,11 +59,24 @@ export const share: typeof rx.share = (config?: Overloaded): Overloaded =>
  * latest.subscribe(console.log); // => 3
  * ```
  */
-export const shareReplay: typeof rx.shareReplay = (...args: Overloaded[]): Overloaded =>
-  shared("shareReplay", rx.shareReplay(...args));
+export const shareReplay: typeof rx.shareReplay = (
+  first?: Overloaded,
+  age?: number,
+  clock?: rx.SchedulerLike,
+): Overloaded => {
+  const isConfig = first && typeof first === "object";
+  const config = isConfig ? first : { bufferSize: first ?? Infinity, windowTime: age, scheduler: clock };
+  const { bufferSize, windowTime, scheduler, refCount = false } = config;
+  return shared("shareReplay", {
+    connector: () => new rx.ReplaySubject(bufferSize, windowTime, scheduler),
+    resetOnError: true,
+    resetOnComplete: false,
+    resetOnRefCountZero: refCount,
+  });
+};
 
 /**
- * RxJS's `connect`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * RxJS's `connect`, whose slowest subscriber sets the pace of the source, with a head start of
  * about 1000 events.
  *
  * @example
@@ -70,17 +86,21 @@ export const shareReplay: typeof rx.shareReplay = (...args: Overloaded[]): Overl
  * range(1, 3).pipe(connect((shared) => zip(shared, shared.pipe(skip(2)))), toArray()).subscribe(console.log); // => [ [ 1, 3 ] ]
  * ```
  */
-export const connect: typeof rx.connect = (select: Overloaded, config?: Overloaded): Overloaded => {
+export const connect: typeof rx.connect = (
+  select: Overloaded,
+  { connector }: Overloaded = { connector: newSubject },
+): Overloaded => {
   const place = new Place("connect");
   return operate((source, subscriber) => {
-    const sharing = new Sharing(place);
-    const stock = rx.connect((subject) => pausable(select(sharing.serve(subject))), config);
-    return stock(sharing.feed(source)).subscribe(subscriber);
+    const sharing = new Sharing(place, subscriber);
+    const subject = connector();
+    toInner(select(new rx.Observable((to) => sharing.join(subject, to)))).subscribe(subscriber);
+    return source.subscribe(sharing.connection(subject));
   });
 };
 
 /**
- * RxJS's `connectable`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * RxJS's `connectable`, whose slowest subscriber sets the pace of the source, with a head start of
  * about 1000 events.
  *
  * @example
@@ -94,30 +114,37 @@ export const connect: typeof rx.connect = (select: Overloaded, config?: Overload
  */
 export const connectable: typeof rx.connectable = (
   input: Overloaded,
-  config?: Overloaded,
+  { connector, resetOnDisconnect = true }: Overloaded = { connector: newSubject },
 ): Overloaded => {
   const sharing = new Sharing(new Place("connectable"));
-  const stock = rx.connectable(sharing.feed(rx.defer(() => pausable(input))), config);
-  return Object.assign(sharing.serve(stock), { connect: () => stock.connect() });
+  let subject = connector();
+  let connection: rx.Subscription | undefined;
+  const result: Overloaded = new rx.Observable((subscriber) => sharing.join(subject, subscriber));
+  result.connect = (): rx.Subscription => {
+    if (connection && !connection.closed) return connection;
+    connection = rx.defer(() => toInner(input)).subscribe(sharing.connection(subject));
+    if (resetOnDisconnect) connection.add(() => (subject = connector()));
+    return connection;
+  };
+  return result;
 };
 
 /** The deprecated operators promise this class, which `refCount` depends on. */
 class PacedConnectable<T> extends rx.ConnectableObservable<T> {
-  private readonly sharing: Sharing;
+  private readonly joining: rx.Observable<T>;
 
-  constructor(source: rx.Observable<T>, createSubject: () => rx.Subject<T>, sharing: Sharing) {
-    super(sharing.feed(source), createSubject);
-    this.sharing = sharing;
+  constructor(source: rx.Observable<T>, createSubject: () => rx.Subject<T>, sharing: Sharing<T>) {
+    super(sharing.feed(checkObservable(source)), createSubject);
+    this.joining = subscribedBy(source, (to) => sharing.join(this.getSubject(), to));
   }
 
   override subscribe(...args: Overloaded[]): rx.Subscription {
-    const stock = new rx.Observable<T>((subscriber) => super.subscribe(subscriber));
-    return this.sharing.serve(stock).subscribe(...args);
+    return this.joining.subscribe(...args);
   }
 }
 
 /**
- * RxJS's `multicast`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * RxJS's `multicast`, whose slowest subscriber sets the pace of the source, with a head start of
  * about 1000 events.
  *
  * @example
@@ -139,7 +166,7 @@ export const multicast: typeof rx.multicast = (
 };
 
 /**
- * RxJS's `publish`, whose slowest subscriber sets the pace of the source, with an allowance of
+ * RxJS's `publish`, whose slowest subscriber sets the pace of the source, with a head start of
  * about 1000 events.
  *
  * @example
@@ -155,7 +182,7 @@ export const publish: typeof rx.publish = (select?: Overloaded): Overloaded =>
     : (source: rx.Observable<unknown>) => multicast(new rx.Subject())(source);
 
 /**
- * RxJS's `publishBehavior`, whose slowest subscriber sets the pace of the source, with an allowance
+ * RxJS's `publishBehavior`, whose slowest subscriber sets the pace of the source, with a head start
  * of about 1000 events.
  *
  * @example
@@ -171,7 +198,7 @@ export const publishBehavior: typeof rx.publishBehavior =
     multicast(new rx.BehaviorSubject(initial))(source);
 
 /**
- * RxJS's `publishReplay`, whose slowest subscriber sets the pace of the source, with an allowance
+ * RxJS's `publishReplay`, whose slowest subscriber sets the pace of the source, with a head start
  * of about 1000 events.
  *
  * @example

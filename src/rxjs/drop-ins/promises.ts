@@ -2,13 +2,51 @@ import * as rx from "rxjs";
 import { nextMoment } from "../../core/chain/deliveries.js";
 import { Mark } from "../../core/chain/mark.js";
 import type { Overloaded } from "../operate.js";
-import { marked } from "../operator-subscriber.js";
+import { OperatorSubscriber, type Signals } from "../operator-subscriber.js";
 
-/** The source, with a mark that tells a shared source before it when the promise was made. */
-function promised(source: rx.Observable<unknown>): Overloaded {
-  const mark = new Mark(undefined, "closed");
-  mark.promisedAt = nextMoment();
-  return new rx.Observable((subscriber) => void source.subscribe(marked(subscriber, mark)));
+/** Settles a promise with the first or the last event of a source. */
+class Awaiting<T> implements Signals<T> {
+  readonly subscriber: rx.Subscriber<T>;
+  readonly #wantsFirst: boolean;
+  readonly #config: { defaultValue: T } | undefined;
+  readonly #resolve: (value: T) => void;
+  readonly error: (reason: unknown) => void;
+  #hasValue = false;
+  #value: T | undefined;
+
+  constructor(
+    wantsFirst: boolean,
+    config: { defaultValue: T } | undefined,
+    resolve: (value: T) => void,
+    reject: (reason: unknown) => void,
+  ) {
+    this.#wantsFirst = wantsFirst;
+    this.#config = config;
+    this.#resolve = resolve;
+    this.error = reject;
+    // It tells a shared source before it when the promise was made.
+    const mark = new Mark(undefined, "closed");
+    mark.promisedAt = nextMoment();
+    this.subscriber = new OperatorSubscriber(undefined, this, mark);
+  }
+
+  next(value: T): void {
+    this.#value = value;
+    this.#hasValue = true;
+    if (this.#wantsFirst) this.subscriber.complete();
+  }
+
+  complete(): void {
+    if (this.#hasValue) this.#resolve(this.#value as T);
+    else if (typeof this.#config === "object") this.#resolve(this.#config.defaultValue);
+    else this.error(new rx.EmptyError());
+  }
+}
+
+function valueFrom<T>(source: rx.Observable<T>, wantsFirst: boolean, config: Overloaded): Promise<T> {
+  return new Promise((resolve, reject) => {
+    source.subscribe(new Awaiting(wantsFirst, config, resolve, reject).subscriber);
+  });
 }
 
 /**
@@ -25,7 +63,7 @@ function promised(source: rx.Observable<unknown>): Overloaded {
 export const firstValueFrom: typeof rx.firstValueFrom = (
   source: Overloaded,
   config?: Overloaded,
-): Overloaded => rx.firstValueFrom(promised(source), config);
+): Overloaded => valueFrom(source, true, config);
 
 /**
  * RxJS's `lastValueFrom`, which a task may await as it may {@link firstValueFrom}.
@@ -40,4 +78,4 @@ export const firstValueFrom: typeof rx.firstValueFrom = (
 export const lastValueFrom: typeof rx.lastValueFrom = (
   source: Overloaded,
   config?: Overloaded,
-): Overloaded => rx.lastValueFrom(promised(source), config);
+): Overloaded => valueFrom(source, false, config);

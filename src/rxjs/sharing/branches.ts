@@ -101,6 +101,7 @@ export class Branches implements Fork, HoldListener {
   onHold(hold: Hold, isHeld: boolean): void {
     const holds = (this.holds ??= new Set());
     if (holds.has(hold) === isHeld) return;
+    this.mark.isQuiet = false;
     if (isHeld) holds.add(hold);
     else holds.delete(hold);
     this.#listening?.forEach(({ mark }) => announce(mark, hold, isHeld));
@@ -110,6 +111,7 @@ export class Branches implements Fork, HoldListener {
   add(subscriber: Subscriber<never>, mark: Mark): Branch {
     const branch = new Branch(subscriber, mark);
     (this.#all ??= new Set()).add(branch);
+    if (mark.canHold) this.mark.isQuiet = false;
     countFeeder(mark, this.mark, 1);
     this.pacer = pacerAfter(mark) ?? this.pacer;
     if (!hasListener(mark)) return branch;

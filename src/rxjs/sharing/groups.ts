@@ -1,12 +1,13 @@
 import { from, Observable } from "rxjs";
-import type { ObservableInput, OperatorFunction, Subscriber } from "rxjs";
+import type { ObservableInput, OperatorFunction, Subscribable, Subscriber } from "rxjs";
+import { nextMoment } from "../../core/chain/deliveries.js";
 import { GROUP, type Shape } from "../../core/chain/group-shape.js";
 import { greater, HEAD_START, type HeadStart } from "../../core/chain/head-start.js";
 import { findHolder, nearestConsumer } from "../../core/chain/holders.js";
 import type { Asker, Hold, HoldListener } from "../../core/chain/mark.js";
 import { findMark, leadsTo, Mark } from "../../core/chain/mark.js";
 import { Place } from "../../core/place.js";
-import { operate } from "../operate.js";
+import { operate, subscribedBy } from "../operate.js";
 import { marked, relaying } from "../operator-subscriber.js";
 import type { Branch } from "./branches.js";
 import { Pool } from "./pool.js";
@@ -20,21 +21,19 @@ import { Sharing } from "./sharing.js";
  */
 export function dividing<T>(
   name: string,
-  divide: (source: Observable<T>, groups: Groups) => Observable<Observable<T>>,
+  divide: (source: Observable<T>, groups: Groups<T>) => Observable<Observable<T>>,
   replays = false,
 ): OperatorFunction<T, Observable<T>> {
   const place = new Place(name);
   return operate((source, subscriber) => {
-    const next = findMark(subscriber);
-    const groups = new Groups(place, subscriber, next);
+    const groups = new Groups<T>(place, subscriber, findMark(subscriber));
     const emit = (stock: Observable<T> & Shape): void => {
-      const group: Observable<T> & Shape = groups.serve(stock);
+      const group: Observable<T> & Shape = subscribedBy(stock, (to) => groups.join(stock, to));
       group[GROUP] = { stock, replays };
       if ("key" in stock) group.key = stock.key;
       subscriber.next(group);
     };
-    const notifiers = next && new Mark(next, "closed");
-    divide(groups.feed(source), groups).subscribe(relaying(subscriber, emit, notifiers));
+    divide(source, groups).subscribe(relaying(subscriber, emit, groups.mark));
   });
 }
 
@@ -47,11 +46,9 @@ export function notifier<N>(input: ObservableInput<N>): Observable<N> {
 }
 
 /** The source of groups pauses for the consumers inside them, and for those of the groups themselves. */
-export class Groups extends Sharing {
+export class Groups<T> extends Sharing<T> {
   /** The clock by which windows close. It stops while they could only pile up empty. */
   clock: HoldListener | undefined;
-  /** The subscriber that receives the groups. */
-  readonly #owner: Subscriber<never>;
   readonly #ownerConsumer: Mark | undefined;
   /** How many subscribers of groups do not lead to that consumer. It may be waiting for them. */
   #readers = 0;
@@ -59,8 +56,7 @@ export class Groups extends Sharing {
   #poolMark: Mark | undefined;
 
   constructor(place: Place, owner: Subscriber<never>, next: Mark | undefined) {
-    super(place, next);
-    this.#owner = owner;
+    super(place, owner, next);
     this.#ownerConsumer = nearestConsumer(next);
   }
 
@@ -87,14 +83,20 @@ export class Groups extends Sharing {
     this.clock?.onHold(hold, isHeld);
   }
 
-  protected override join<T>(group: Observable<T>, subscriber: Subscriber<T>, mark?: Mark): void {
+  /** The events of its source do not pass its mark, which is on the subscriber of the groups. */
+  override touch(branch: Branch): void {
+    this.mark.reachedAt = nextMoment();
+    super.touch(branch);
+  }
+
+  override join(group: Subscribable<T>, subscriber: Subscriber<T>): void {
     const consumer = this.#ownerConsumer;
-    if (consumer && !leadsTo(mark, consumer)) {
+    if (consumer && !leadsTo(findMark(subscriber), consumer)) {
       this.#readers++;
       subscriber.add(() => this.#readers--);
       if (this.holder === consumer && consumer.gate!.isHolding) this.wake();
     }
-    super.join(group, subscriber, mark);
+    super.join(group, subscriber);
   }
 
   protected override checked(branch: Branch): void {
@@ -102,7 +104,7 @@ export class Groups extends Sharing {
     for (let mark: Mark | undefined = branch.mark; mark?.canHold; mark = mark.next) {
       if (!mark.gate?.waiting) continue;
       if (leadsTo(next, mark)) return;
-      this.#pool ??= new Pool(this.#owner, this);
+      this.#pool ??= new Pool(this.owner!, this);
       this.#poolMark ??= new Mark(next, "straight", this.#pool.gate);
       this.#pool.count(mark.gate);
     }

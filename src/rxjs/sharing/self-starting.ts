@@ -4,38 +4,41 @@ import { type Hold, isLeaving } from "../../core/chain/mark.js";
 import { Sharing } from "./sharing.js";
 
 /**
- * The sharing of `share` and `shareReplay`, whose first subscriber starts the source. On RxJS a
- * synchronous source ends within that subscription. If it is paused instead, later subscribers wait
- * for its end, and then get what they would have got: a replay, or a new run.
+ * A sharing whose first subscriber starts the source. On RxJS a synchronous source ends within that
+ * subscription. If it is paused instead, later subscribers wait for its end, and then get what they
+ * would have got: a replay, or a new run.
  */
-export class SelfStarting extends Sharing {
+export abstract class SelfStarting<T> extends Sharing<T> {
   #isUnfinished = false;
-  /** Each with what subscribes it. */
-  #latecomers: Map<Subscriber<never>, () => void> | undefined;
+  /** Each with the source that it has asked for. */
+  #latecomers: Map<Subscriber<T>, Observable<T>> | undefined;
 
   override onHold(hold: Hold, isHeld: boolean): void {
     super.onHold(hold, isHeld);
     if (!this.#isUnfinished || this.#holdsSynchronousSource()) return;
     this.#isUnfinished = false;
-    for (const [subscriber, subscribe] of this.#latecomers ?? []) {
+    for (const [subscriber, source] of this.#latecomers ?? []) {
       // The last may have started the source anew.
       if (this.#isUnfinished) break;
       this.#latecomers!.delete(subscriber);
-      if (!isLeaving(subscriber)) delivering(subscribe);
+      if (!isLeaving(subscriber)) delivering(() => this.admit(source, subscriber));
     }
   }
 
-  protected override connect<T>(source: Observable<T>, stock: Subscriber<T>): void {
-    super.connect(source, stock);
-    this.#isUnfinished = !stock.closed && this.#holdsSynchronousSource();
+  /** Subscribes `subscriber` to the Subject, and starts the source if need be. It does not throw. */
+  protected abstract admit(source: Observable<T>, subscriber: Subscriber<T>): void;
+
+  protected start(source: Observable<T>, connection: Subscriber<T>): void {
+    source.subscribe(connection);
+    this.#isUnfinished = !connection.closed && this.#holdsSynchronousSource();
   }
 
-  protected override subscribe<T>(shared: Observable<T>, subscriber: Subscriber<T>): void {
+  protected override subscribe(source: Observable<T>, subscriber: Subscriber<T>): void {
     // One that comes during an event would on RxJS too have come before the end.
     if (!this.#isUnfinished || isStillDelivering(this.mark.reachedAt))
-      return super.subscribe(shared, subscriber);
+      return this.admit(source, subscriber);
     const latecomers = (this.#latecomers ??= new Map());
-    latecomers.set(subscriber, () => super.subscribe(shared, subscriber));
+    latecomers.set(subscriber, source);
     subscriber.add(() => latecomers.delete(subscriber));
   }
 

@@ -1,43 +1,59 @@
-import type { Observable, Subscriber } from "rxjs";
+import type { Observable, Observer, Subscribable, Subscriber } from "rxjs";
 import { beginDelivery, endDelivery } from "../../core/chain/deliveries.js";
 import { HEAD_START } from "../../core/chain/head-start.js";
 import { findMark, isLeaving, type Mark, reasonAfter } from "../../core/chain/mark.js";
+import { invariant } from "../../core/invariant.js";
 import { List } from "../../core/list.js";
 import type { Place } from "../../core/place.js";
-import { checkObservable, subscribedBy } from "../operate.js";
-import { marked, relaying } from "../operator-subscriber.js";
+import type { Ending } from "../../core/protocol.js";
+import { subscribedBy } from "../operate.js";
+import { marked, OperatorSubscriber, relaying } from "../operator-subscriber.js";
 import { Branches } from "./branches.js";
+import { Connection } from "./connection.js";
 
 /**
- * Stands on both sides of a stock operator that shares, groups or windows through a Subject. Every
- * source has a head start on its subscribers, so that they need not keep step.
+ * Stands on both sides of the Subjects through which an operator shares, groups or windows. Every
+ * source has a head start on their subscribers, so that those need not keep step.
  *
- * - A subscriber with no consumer after it gets its events straight from the stock operator.
+ * - A subscriber with no consumer after it gets its events straight from the Subject.
  * - Subscribing is a delivery, so no source resumes during a replay.
+ * - No source resumes while a subscriber or the owner is in the midst of leaving.
  */
-export class Sharing extends Branches {
+export class Sharing<T> extends Branches {
+  /** The subscriber with which the source's subscription ends, if there is one such. */
+  protected readonly owner: Subscriber<never> | undefined;
   /** The subscribers that have no mark after them. */
   readonly #plain = new List<Subscriber<never>>();
 
-  constructor(place: Place, next?: Mark) {
+  constructor(place: Place, owner?: Subscriber<never>, next?: Mark) {
     super(place, HEAD_START, next);
+    this.owner = owner;
   }
 
-  /** The source, as the stock operator is to subscribe to it. */
-  feed<T>(source: Observable<T>): Observable<T> {
-    return subscribedBy(checkObservable(source), (stock) => this.connect(source, stock));
+  /** A subscriber for the source, which passes its signals to `subject`. */
+  connection(subject: Observer<T>, beforeEnd?: (ending: Ending) => void): Subscriber<T> {
+    this.mark.reason = undefined;
+    return new OperatorSubscriber(undefined, new Connection(subject, beforeEnd), this.mark);
   }
 
-  /** The stock operator's result, or one of its groups, as users are to subscribe to it. */
-  serve<T>(shared: Observable<T>): Observable<T> {
-    return subscribedBy(shared, (subscriber) => {
-      const depth = beginDelivery();
-      try {
-        this.join(shared, subscriber, findMark(subscriber));
-      } finally {
-        endDelivery(depth);
-      }
+  /** The source, for a stock operator that makes the connection itself. */
+  feed(source: Observable<T>): Observable<T> {
+    return subscribedBy(source, (stock) => {
+      this.mark.reason = undefined;
+      source.subscribe(marked(stock, this.mark));
     });
+  }
+
+  /** Subscribes `subscriber` to a Subject, or to one of the groups. */
+  join(shared: Subscribable<T>, subscriber: Subscriber<T>): void {
+    const mark = findMark(subscriber);
+    const depth = beginDelivery();
+    try {
+      if (mark) this.#joinAsBranch(shared, subscriber, mark);
+      else this.#joinPlainly(shared, subscriber);
+    } finally {
+      endDelivery(depth);
+    }
   }
 
   protected override get hasIdleSubscriber(): boolean {
@@ -45,36 +61,34 @@ export class Sharing extends Branches {
   }
 
   protected override get isTearingDown(): boolean {
+    if (this.owner && isLeaving(this.owner)) return true;
     return super.isTearingDown || this.#plain.toArray().some(isLeaving);
   }
 
-  protected connect<T>(source: Observable<T>, stock: Subscriber<T>): void {
-    this.mark.reason = undefined;
-    source.subscribe(marked(stock, this.mark));
+  protected subscribe(shared: Subscribable<T>, subscriber: Subscriber<T>): void {
+    subscriber.add(shared.subscribe(subscriber));
   }
 
-  protected join<T>(shared: Observable<T>, subscriber: Subscriber<T>, mark?: Mark): void {
-    if (!mark) {
-      const entry = this.#plain.add(subscriber);
-      this.subscribe(shared, subscriber);
-      return subscriber.add(() => {
-        this.#plain.remove(entry);
-        this.subscriberLeft();
-      });
-    }
+  #joinPlainly(shared: Subscribable<T>, subscriber: Subscriber<T>): void {
+    const entry = this.#plain.add(subscriber);
+    this.subscribe(shared, subscriber);
+    subscriber.add(() => {
+      invariant(this.#plain.size > 0, "only a subscriber that has joined leaves");
+      this.#plain.remove(entry);
+      this.subscriberLeft();
+    });
+  }
+
+  #joinAsBranch(shared: Subscribable<T>, subscriber: Subscriber<T>, mark: Mark): void {
     const branch = this.add(subscriber, mark);
     const touching = (value: T): void => {
       this.touch(branch);
       subscriber.next(value);
     };
-    // The stock operator's teardown comes between these two, and may stop the source.
+    // The operator's own teardown comes between these two, and may stop the source.
     subscriber.add(() => (this.mark.reason = reasonAfter(mark)));
     this.subscribe(shared, mark.canHold ? relaying(subscriber, touching, undefined) : subscriber);
     subscriber.add(() => this.remove(branch));
     if (branch.isOpen) this.settle(branch);
-  }
-
-  protected subscribe<T>(shared: Observable<T>, subscriber: Subscriber<T>): void {
-    shared.subscribe(subscriber);
   }
 }

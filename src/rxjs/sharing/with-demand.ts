@@ -71,6 +71,8 @@ class Bridge {
 
   connect<T>(source: Observable<T>, subscriber: Subscriber<T>): void {
     const connection = new Branches(this.#place, NO_HEAD_START);
+    // Its deliveries show which readers it feeds.
+    connection.mark.isQuiet = false;
     const readers = new Set<Reader>();
     this.#connections.set(connection, readers);
     if (this.#joining) this.#link(this.#joining, connection);
