@@ -1,10 +1,9 @@
 import type { Subscriber } from "rxjs";
-import { Gate, type GateKeeper, type KeptBuffer } from "../core/chain/gate.js";
+import { Gate, type GateKeeper } from "../core/chain/gate.js";
 import { HEAD_START } from "../core/chain/head-start.js";
 import { hasConsumer, nearestConsumer } from "../core/chain/holders.js";
 import { isLeaving, Mark } from "../core/chain/mark.js";
 import type { Waiting } from "../core/chain/waits.js";
-import { DEFAULT_BUFFER_SIZE } from "../core/limits.js";
 import type { Place } from "../core/place.js";
 import type { Waiter } from "../core/waiters.js";
 import { watchForStall } from "./stalls.js";
@@ -16,15 +15,12 @@ const BYTES_IN_FLIGHT = 1024;
  * The gate of an operator that holds each event for a while. The next consumer looks idle until the
  * first of them arrives, so this counts those on their way together with those that wait there.
  */
-export class InFlight implements GateKeeper, KeptBuffer, Waiter {
+export class InFlight implements GateKeeper, Waiter {
   readonly gate: Gate = new Gate(this, HEAD_START);
   readonly sourceMark: Mark;
   /** For what ends each event's wait. */
   readonly notifierMark: Mark;
-  readonly buffer = this;
-  readonly size = Infinity;
-  /** The next consumer is the one to warn of a source that does not pause. */
-  readonly isExpected = true;
+  readonly mayPileUp = true;
   readonly #subscriber: Subscriber<never>;
   readonly #place: Place;
   readonly #nextGate: Gate | undefined;
@@ -51,12 +47,9 @@ export class InFlight implements GateKeeper, KeptBuffer, Waiter {
   }
 
   room(): number {
-    if (this.#subscriber.closed || !hasConsumer(this.sourceMark.next)) return Infinity;
-    return 0 - this.#count - (this.#nextGate?.waiting ?? 0);
-  }
-
-  fill(): number {
-    return this.gate.waiting / DEFAULT_BUFFER_SIZE;
+    if (this.#subscriber.closed) return Infinity;
+    if (this.#nextGate) return 0 - this.#count - this.#nextGate.waiting;
+    return hasConsumer(this.sourceMark.next) ? 0 - this.#count : Infinity;
   }
 
   waitsFor(): Waiting[] {

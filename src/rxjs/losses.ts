@@ -2,10 +2,10 @@
 // These are the places where that can be seen to cost events, beside the source's own unsubscription.
 
 import { BehaviorSubject, Observable, type ObservableInput, Subject, Subscription } from "rxjs";
-import { findMark, type Hold, type HoldListener, Mark } from "../core/chain/mark.js";
+import type { Hold, HoldListener, Mark } from "../core/chain/mark.js";
 import { noop } from "../core/promises.js";
 import { subscribedBy } from "./operate.js";
-import { marked } from "./operator-subscriber.js";
+import { relaying } from "./operator-subscriber.js";
 
 /** The holds of synchronous sources that pass a mark. */
 class Overruns implements HoldListener {
@@ -23,15 +23,18 @@ class Overruns implements HoldListener {
 
 /** Notices that `exhaustMap` ignores an event only because its inner input is paused. */
 export class ExhaustWatch extends Overruns {
-  watchInner<T>(inner: Observable<T>): Observable<T> {
-    return new Observable((subscriber) => {
-      const mark = new Mark(findMark(subscriber), "timed");
-      mark.listener = this;
-      inner.subscribe(marked(subscriber, mark));
+  /** The outer source, which finds `mark`, so that only the holds of inner inputs are heard. */
+  watchOuter<T>(source: Observable<T>, mark: Mark): Observable<T> {
+    return subscribedBy(source, (stock) => {
+      const next = (value: T): void => {
+        if (this.holds.size > 0) this.#outerEmitted();
+        stock.next(value);
+      };
+      source.subscribe(relaying(stock, next, mark));
     });
   }
 
-  outerEmitted(): void {
+  #outerEmitted(): void {
     for (const hold of this.holds)
       if (hold.isWaiting) return this.warn(hold, "exhaustMap ignored an event meanwhile");
   }

@@ -116,7 +116,7 @@ export class Merger<T, R> implements Signals<T> {
       const input = this.#plan.project(value, this.#index++);
       if (input instanceof Promise) return this.#await(input);
       if (Array.isArray(input) && !this.#innerMark?.canHold) return this.#emitAll(input);
-      if (typeof value === "object") slots?.inspectInner(input);
+      if (typeof value === "object" && input !== value) slots?.inspectInner(input);
       const signals = new InnerSignals(this);
       const inner = new OperatorSubscriber(this.#subscriber, signals, this.#innerMark);
       signals.subscriber = inner;

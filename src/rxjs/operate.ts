@@ -11,7 +11,7 @@ import { PLAN } from "../core/plan.js";
 export type Overloaded = any;
 
 export function checkObservable<T>(source: Observable<T>): Observable<T> {
-  if (!has(source, "lift") && has(source, PLAN)) throw rxjsOperatorInEngine();
+  if (!source?.lift && has(source, PLAN)) throw rxjsOperatorInEngine();
   return source;
 }
 

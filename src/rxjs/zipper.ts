@@ -13,6 +13,8 @@ export class Zipper {
   readonly subscriber: Subscriber<unknown>;
   readonly place: Place;
   readonly sides: Side[] = [];
+  /** How many inputs have no value waiting. */
+  emptySides: number;
   readonly #combine: ((...values: unknown[]) => unknown) | undefined;
 
   constructor(
@@ -23,6 +25,7 @@ export class Zipper {
   ) {
     this.subscriber = subscriber;
     this.place = place;
+    this.emptySides = count;
     this.#combine = combine;
     const next = findMark(subscriber);
     while (this.sides.length < count) this.sides.push(new Side(this, next));
@@ -99,12 +102,14 @@ class Side implements Signals<unknown>, GateKeeper {
   }
 
   take(): unknown {
+    if (this.#values.length === 1) this.#zipper.emptySides++;
     return this.#values.shift();
   }
 
   next(value: unknown): void {
+    if (this.isEmpty) this.#zipper.emptySides--;
     this.#values.push(value);
-    if (this.#zipper.sides.some(isEmpty)) this.gate.queued(value);
+    if (this.#zipper.emptySides > 0) this.gate.queued(value);
     else this.#zipper.advance();
   }
 

@@ -6,14 +6,14 @@ import { Pacer } from "../pacer.js";
 import type { Place } from "../place.js";
 import { inMicrotask } from "../promises.js";
 import type { Waiter } from "../waiters.js";
-import { currentCollection, isDeliveringSince } from "./deliveries.js";
+import { Backlog } from "./backlog.js";
+import { isDeliveringSince } from "./deliveries.js";
 import {
   HEAD_START,
   HEAD_START_BYTES,
   HEAD_START_EVENTS,
   type HeadStart,
   NO_HEAD_START,
-  Weights,
 } from "./head-start.js";
 import type { Waiting } from "./waits.js";
 
@@ -30,6 +30,8 @@ export interface GateKeeper {
   readonly buffer?: KeptBuffer | undefined;
   /** What the waiting events weigh, if they are not those that it reports to {@link Gate.queued}. */
   readonly bytes?: number;
+  /** Whether it leaves the warning of lost demand to the next consumer. */
+  readonly mayPileUp?: boolean;
   /** Lets a source share the consumer's byte limit, pacing and clean-up. */
   readonly link?: Link;
   /** Called whenever a source joins the line. */
@@ -93,15 +95,9 @@ export class Gate implements Waiter, Waiting {
   #pausedInners = 0;
   #watchers: Set<Waiter> | undefined;
   #pacer: Pacer | undefined;
-  /** Set from the first question of a source with a head start. Until then nothing is weighed. */
-  #weights: Weights | undefined;
+  #backlog: Backlog | undefined;
   /** While it equals {@link progress}, sources may fill the whole buffer. */
   #openedAt = -1;
-  /** The latest collection to have added to the queue, and how many events it has added. */
-  #collection = 0;
-  #fromCollection = 0;
-  /** How many of the waiting events are there only because a collection's count has no limit. */
-  #invited = 0;
 
   constructor(keeper: GateKeeper, headStart: HeadStart = NO_HEAD_START) {
     this.keeper = keeper;
@@ -113,7 +109,7 @@ export class Gate implements Waiter, Waiting {
   }
 
   get bytes(): number {
-    return this.keeper.bytes ?? this.#weights?.ofLast(this.waiting) ?? 0;
+    return this.keeper.bytes ?? this.#backlog?.bytesOf(this.waiting) ?? 0;
   }
 
   get isHolding(): boolean {
@@ -135,26 +131,16 @@ export class Gate implements Waiter, Waiting {
 
   /** How many events a source with that head start may send. It is not negative. */
   roomFor(headStart: HeadStart, isSynchronous: boolean): number {
+    if (!isSynchronous || headStart === NO_HEAD_START) return this.#room(headStart, 1);
     // On RxJS the earlier source would have ended by now.
-    const isOvertaking = this.#isResuming ? this.#front !== undefined : this.#pausedAhead > 0;
-    return isOvertaking && isSynchronous && headStart > NO_HEAD_START
-      ? 0
-      : this.#room(headStart, 1);
+    if (this.#isResuming ? this.#front !== undefined : this.#pausedAhead > 0) return 0;
+    return this.#backlog?.isSurelyWithin(headStart) ? 1 : this.#measureRoom(headStart);
   }
 
   /** The keeper has had to queue `event`. Holding it takes `overhead` bytes besides. */
   queued(event: unknown, overhead = 0): void {
     const { waiting } = this;
-    this.#weights?.add(event, overhead);
-    this.#weights?.ofLast(waiting);
-    const collection = currentCollection();
-    this.#fromCollection =
-      collection > 0 && collection === this.#collection ? this.#fromCollection + 1 : 0;
-    this.#collection = collection;
-    this.#invited = Math.min(
-      this.#invited + (this.#fromCollection > HEAD_START_EVENTS ? 1 : 0),
-      waiting,
-    );
+    (this.#backlog ??= new Backlog()).add(event, overhead, waiting);
     this.#checkBacklog(waiting);
   }
 
@@ -235,10 +221,20 @@ export class Gate implements Waiter, Waiting {
     if (this.readsStockGroups) return Math.max(room, 1);
     if (this.#openedAt === this.progress) return this.#fill(room) < 1 ? 1 : 0;
     if (headStart === NO_HEAD_START) return Math.max(room, 0);
-    this.#weights ??= new Weights();
+    (this.#backlog ??= new Backlog()).startWeighing();
+    const events = room + HEAD_START_EVENTS * share + 1;
+    if (events <= 0 && headStart === HEAD_START) return 0;
     if (room < 0 && (this.bytes > HEAD_START_BYTES * share || this.#fill(room) >= share / 2))
       return 0;
-    return Math.max(room + HEAD_START_EVENTS * share + 1, headStart === HEAD_START ? 0 : 1);
+    return Math.max(events, 1);
+  }
+
+  /** With default limits and a keeper that reports its events, the answer holds for many of them. */
+  #measureRoom(headStart: HeadStart): number {
+    const room = this.#room(headStart, 1);
+    const { buffer, bytes } = this.keeper;
+    if (!buffer?.isExpected && bytes === undefined) this.#backlog?.measure(headStart, this.waiting);
+    return room;
   }
 
   /** A queue that has no limit counts as one of the default size. */
@@ -264,8 +260,8 @@ export class Gate implements Waiter, Waiting {
   }
 
   #checkBacklog(waiting: number): void {
-    const { buffer, place } = this.keeper;
-    const backlog = waiting - this.#invited + this.#pausedInners;
-    if (backlog >= LOST_DEMAND && !buffer?.isExpected) place?.warnOfLostDemand();
+    if (waiting - (this.#backlog?.invited ?? 0) + this.#pausedInners < LOST_DEMAND) return;
+    const { buffer, place, mayPileUp } = this.keeper;
+    if (!buffer?.isExpected && !mayPileUp) place?.warnOfLostDemand();
   }
 }

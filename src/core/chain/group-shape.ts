@@ -2,7 +2,7 @@
 // would wait for the very source that it holds. This is how they are recognised.
 
 import { has, type Unsubscribable } from "../interop.js";
-import { noop } from "../promises.js";
+import { isFunction, noop } from "../promises.js";
 import { deliveryDepth } from "./deliveries.js";
 import type { Gate } from "./gate.js";
 
@@ -61,10 +61,12 @@ function findGroup(value: unknown): Shape | undefined {
 
 /** A Subject, and whatever is piped from one, has `next`. */
 function isPlainObservable(value: unknown): value is Shape {
-  return has(value, "subscribe") && !has(value, "next");
+  const shape = value as { subscribe?: unknown; next?: unknown } | null | undefined;
+  return isFunction(shape?.subscribe) && !isFunction(shape.next);
 }
 
 function isViewOfPlainSubject({ source, operator }: Shape): boolean {
-  const hasMemory = has(source, "getValue") || (source !== undefined && "_buffer" in source);
-  return !operator && has(source, "next") && !hasMemory;
+  if (!source || operator || !has(source, "next")) return false;
+  const hasMemory = "getValue" in source || "_buffer" in source;
+  return !hasMemory;
 }

@@ -1,6 +1,6 @@
 import * as rx from "rxjs";
 import { Mark } from "../../core/chain/mark.js";
-import { pausable, toInner } from "../inputs.js";
+import { pausable } from "../inputs.js";
 import { ExhaustWatch } from "../losses.js";
 import { checkObservable, type Overloaded } from "../operate.js";
 import { marked } from "../operator-subscriber.js";
@@ -84,15 +84,10 @@ export const exhaustMap: typeof rx.exhaustMap =
   (project: Overloaded, select?: Overloaded): Overloaded =>
   (source: rx.Observable<unknown>) =>
     underDemand(rx.exhaustMap(project, select)(checkObservable(source)), (subscriber, next) => {
-      const watch = new ExhaustWatch();
-      const watched = (value: unknown, index: number) =>
-        watch.watchInner(toInner(project(value, index)));
-      source
-        .pipe(
-          rx.tap(() => watch.outerEmitted()),
-          rx.exhaustMap(watched, select),
-        )
-        .subscribe(marked(subscriber, new Mark(next, "timed")));
+      const innerMark = new Mark(next, "timed");
+      const watch = (innerMark.listener = new ExhaustWatch());
+      const outer = watch.watchOuter(source, new Mark(next, "timed"));
+      rx.exhaustMap(pausing(project), select)(outer).subscribe(marked(subscriber, innerMark));
     });
 
 /**

@@ -2,7 +2,7 @@
 
 import * as rx from "rxjs";
 import type { Overloaded } from "../operate.js";
-import { notified } from "../passages.js";
+import { notified, passing } from "../passages.js";
 
 /**
  * RxJS's `audit`, before which a synchronous source has a head start.
@@ -29,7 +29,7 @@ export const audit: typeof rx.audit = (...args: Overloaded[]): Overloaded =>
  * ```
  */
 export const auditTime: typeof rx.auditTime = (...args: Overloaded[]): Overloaded =>
-  notified((rx.auditTime as Overloaded)(...args));
+  passing("timed", (rx.auditTime as Overloaded)(...args));
 
 /**
  * RxJS's `buffer`, before which a synchronous source has a head start.
@@ -98,7 +98,7 @@ export const debounce: typeof rx.debounce = (...args: Overloaded[]): Overloaded 
  * ```
  */
 export const debounceTime: typeof rx.debounceTime = (...args: Overloaded[]): Overloaded =>
-  notified((rx.debounceTime as Overloaded)(...args));
+  passing("timed", (rx.debounceTime as Overloaded)(...args));
 
 /**
  * RxJS's `distinct`. With `flushes`, which never pauses, a synchronous source has a head start.
@@ -194,7 +194,7 @@ export const sample: typeof rx.sample = (...args: Overloaded[]): Overloaded =>
  * ```
  */
 export const sampleTime: typeof rx.sampleTime = (...args: Overloaded[]): Overloaded =>
-  notified((rx.sampleTime as Overloaded)(...args));
+  passing("timed", (rx.sampleTime as Overloaded)(...args));
 
 /**
  * RxJS's `skipUntil`, before which a synchronous source has a head start.
@@ -249,7 +249,7 @@ export const throttle: typeof rx.throttle = (...args: Overloaded[]): Overloaded 
  * ```
  */
 export const throttleTime: typeof rx.throttleTime = (...args: Overloaded[]): Overloaded =>
-  notified((rx.throttleTime as Overloaded)(...args));
+  passing("timed", (rx.throttleTime as Overloaded)(...args));
 
 /**
  * RxJS's `timeInterval`, before which a synchronous source has a head start.
@@ -262,7 +262,7 @@ export const throttleTime: typeof rx.throttleTime = (...args: Overloaded[]): Ove
  * ```
  */
 export const timeInterval: typeof rx.timeInterval = (...args: Overloaded[]): Overloaded =>
-  notified((rx.timeInterval as Overloaded)(...args));
+  passing("timed", (rx.timeInterval as Overloaded)(...args));
 
 /**
  * RxJS's `withLatestFrom`, before which a synchronous source has a head start.

@@ -24,10 +24,11 @@ function holding<T>(
 
 function delaying(name: string, select: Overloaded, subscriptionDelay?: Overloaded): Overloaded {
   return holding(name, rx.delayWhen(select, subscriptionDelay), (source, subscriber, inFlight) => {
+    const left = (): void => inFlight.left();
     const counted = (value: unknown, index: number): rx.Observable<unknown> => {
       const duration = rx.from(select(value, index));
       inFlight.entered(value);
-      return duration.pipe(rx.finalize(() => inFlight.left()));
+      return new rx.Observable((waiting) => duration.subscribe(waiting).add(left));
     };
     rx.delayWhen(
       counted,
