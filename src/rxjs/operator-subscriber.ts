@@ -1,6 +1,6 @@
 import { Subscriber } from "rxjs";
 import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
-import { type Mark, MARK } from "../core/chain/mark.js";
+import type { Mark, Marked } from "../core/chain/mark.js";
 
 /** What an operator does with the signals of one subscription. */
 export interface Signals<T> {
@@ -14,18 +14,18 @@ export interface Signals<T> {
  * of a stock operator, and lets a source find the marks further down. Each signal through it is one
  * delivery. It is the only subclass, since each further shape slows down every call in RxJS itself.
  */
-export class OperatorSubscriber<T> extends Subscriber<T> {
-  declare readonly [MARK]: Mark | undefined;
-  private readonly signals: Signals<T>;
+export class OperatorSubscriber<T> extends Subscriber<T> implements Marked {
+  declare readonly headgateMark: Mark | undefined;
+  declare private readonly signals: Signals<T>;
 
   constructor(downstream: Subscriber<never> | undefined, signals: Signals<T>, mark: Mark | undefined) {
     super(downstream);
     this.signals = signals;
-    this[MARK] = mark;
+    this.headgateMark = mark;
   }
 
   protected override _next(value: T): void {
-    const mark = this[MARK];
+    const mark = this.headgateMark;
     if (mark === undefined || mark.isQuiet) return this.signals.next(value);
     const depth = beginDelivery();
     mark.reachedAt = currentMoment();

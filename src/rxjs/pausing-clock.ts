@@ -1,109 +1,85 @@
-import { asyncScheduler, Subscription } from "rxjs";
-import type { SchedulerAction, SchedulerLike } from "rxjs";
+import { asyncScheduler, type SchedulerAction, type SchedulerLike, Subscription } from "rxjs";
 import { delivering } from "../core/chain/deliveries.js";
 import { isHeldAfter } from "../core/chain/holders.js";
 import type { Hold, HoldListener, Mark } from "../core/chain/mark.js";
 import { isScheduler } from "./scheduling.js";
 
-/** The scheduler of one operator, whose time stands still while Headgate holds the source back. */
+type Work<S> = (this: SchedulerAction<S>, state: S) => void;
+
+/**
+ * The scheduler of one operator, whose time stands still while Headgate holds the source back. A
+ * timer that is set runs through a hold, and when it fires it is put off by as long as time has stood.
+ */
 export class PausingClock implements SchedulerLike, HoldListener {
-  readonly scheduler: SchedulerLike;
-  /** The actions that have yet to run. There is seldom more than one. */
-  readonly actions: PausingAction<unknown>[] = [];
+  readonly #scheduler: SchedulerLike;
   readonly #onlyAfter: Mark | undefined;
   #holds: Set<Hold> | undefined;
+  /** How long it stood during earlier holds, and when the present one began. */
+  #stoodFor = 0;
+  #stoppedAt: number | undefined;
+  /** The timers that wait for this hold to end. There is seldom more than one. */
+  #waiting: { timer: Subscription; set: () => void }[] = [];
 
   /** @param onlyAfter - If set, it stops only for a consumer after that mark, not for another branch. */
   constructor(scheduler: SchedulerLike, onlyAfter?: Mark) {
-    this.scheduler = scheduler;
+    this.#scheduler = scheduler;
     this.#onlyAfter = onlyAfter;
   }
 
-  get isRunning(): boolean {
-    return !this.#holds?.size;
-  }
-
   onHold(hold: Hold, isHeld: boolean): void {
-    const wasRunning = this.isRunning;
     if (!isHeld) this.#holds?.delete(hold);
     else if (!this.#onlyAfter || isHeldAfter(this.#onlyAfter, hold))
       (this.#holds ??= new Set()).add(hold);
-    if (wasRunning === this.isRunning) return;
-    for (const action of [...this.actions]) action[wasRunning ? "stop" : "start"]();
+    if (this.#holds?.size) this.#stoppedAt ??= this.now();
+    else if (this.#stoppedAt !== undefined) this.#start();
   }
 
   now(): number {
-    return this.scheduler.now();
+    return this.#scheduler.now();
   }
 
   schedule<S>(work: Work<S>, delay?: number, state?: S): Subscription {
-    return new PausingAction(this, work).schedule(state, delay);
-  }
-}
-
-type Work<S> = (this: SchedulerAction<S>, state: S) => void;
-
-class PausingAction<S> extends Subscription implements SchedulerAction<S> {
-  readonly #clock: PausingClock;
-  readonly #work: Work<S>;
-  #state: S | undefined;
-  #left = 0;
-  #startedAt = 0;
-  #running: Subscription | undefined;
-  #firing: SchedulerAction<unknown> | undefined;
-
-  constructor(clock: PausingClock, work: Work<S>) {
-    super();
-    this.#clock = clock;
-    this.#work = work;
+    if (this.#stoppedAt === undefined) return this.#setTimer(work, delay, state);
+    const standIn = new Subscription();
+    this.#afterHold(standIn, () => {
+      const timer = this.schedule(work, delay, state);
+      standIn.add(timer);
+      timer.add(standIn);
+    });
+    return standIn;
   }
 
-  schedule(state?: S, delay = 0): Subscription {
-    if (this.closed) return this;
-    this.#state = state;
-    this.#left = delay;
-    this.#clock.actions.push(this as PausingAction<unknown>);
-    if (this.#clock.isRunning) this.start();
-    return this;
-  }
-
-  start(): void {
-    const fire = (action: SchedulerAction<unknown>): void => this.#fire(action);
-    this.#startedAt = this.#clock.now();
-    // An action that repeats keeps its place among those that are due at the same time.
-    this.#running =
-      this.#firing?.schedule(undefined, this.#left) ??
-      this.#clock.scheduler.schedule(function () {
-        fire(this);
-      }, this.#left);
-  }
-
-  stop(): void {
-    this.#left -= this.#clock.now() - this.#startedAt;
-    this.#firing = undefined;
-    this.#running?.unsubscribe();
-  }
-
-  override unsubscribe(): void {
-    this.#unlist();
-    this.#running?.unsubscribe();
-    super.unsubscribe();
-  }
-
-  #fire(action: SchedulerAction<unknown>): void {
-    this.#unlist();
-    this.#firing = action;
-    try {
-      delivering(() => this.#work.call(this, this.#state as S));
-    } finally {
-      this.#firing = undefined;
+  #setTimer<S>(work: Work<S>, delay: number | undefined, first: S | undefined): Subscription {
+    let counted = this.#stoodFor;
+    const fire = (timer: SchedulerAction<S>, state: S): void => {
+      const owed = this.#timeStood() - counted;
+      const putOff = (): void => {
+        counted = this.#stoodFor;
+        timer.schedule(state, owed);
+      };
+      if (this.#stoppedAt !== undefined) this.#afterHold(timer, putOff);
+      else if (owed > 0) putOff();
+      else delivering(() => work.call(timer, state));
+    };
+    function onTimer(this: SchedulerAction<S>, state?: S): void {
+      fire(this, state as S);
     }
+    return this.#scheduler.schedule(onTimer, delay, first);
   }
 
-  #unlist(): void {
-    const { actions } = this.#clock;
-    const position = actions.indexOf(this as PausingAction<unknown>);
-    if (position >= 0) actions.splice(position, 1);
+  #afterHold(timer: Subscription, set: () => void): void {
+    this.#waiting = this.#waiting.filter(({ timer }) => !timer.closed);
+    this.#waiting.push({ timer, set });
+  }
+
+  #timeStood(): number {
+    return this.#stoodFor + (this.#stoppedAt === undefined ? 0 : this.now() - this.#stoppedAt);
+  }
+
+  #start(): void {
+    this.#stoodFor = this.#timeStood();
+    this.#stoppedAt = undefined;
+    for (const { timer, set } of this.#waiting.splice(0)) if (!timer.closed) set();
   }
 }
 

@@ -1,5 +1,5 @@
 import { Observable } from "rxjs";
-import { findMark, MARK, type Mark } from "../core/chain/mark.js";
+import { findMark, type Mark, type Marked } from "../core/chain/mark.js";
 import type { Valve } from "../core/chain/valve.js";
 import type { Input } from "../core/input.js";
 import { observe } from "../core/observe.js";
@@ -30,8 +30,8 @@ export function throughEngine<A, B>(
   checkObservable(source);
   let connecting: Passing | undefined;
   const input = {
-    subscribe(observer: { [MARK]: Mark }) {
-      join(observer[MARK], connecting, place);
+    subscribe(observer: Marked) {
+      join(observer.headgateMark!, connecting, place);
       return source.subscribe(observer as object);
     },
   };

@@ -1,5 +1,5 @@
 import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
-import { Mark, MARK } from "../core/chain/mark.js";
+import { Mark } from "../core/chain/mark.js";
 import { Context } from "../core/context.js";
 import type { Observer, Unsubscribable } from "../core/interop.js";
 import type { Outlet } from "../core/outlet.js";
@@ -33,7 +33,7 @@ export function listenTo<T>(
   // With the shape of a `Subscriber`, RxJS uses this unwrapped: the chain of destinations reaches
   // its gate, and it can stop a source in mid-emission.
   const observer = {
-    [MARK]: mark,
+    headgateMark: mark,
     closed: false,
     next(value: T): void {
       const depth = beginDelivery();

@@ -54,7 +54,7 @@ export function watchUnread(event: unknown, gate: Gate): Unsubscribable | undefi
 
 function findGroup(value: unknown): Shape | undefined {
   for (let link = value; isPlainObservable(link); link = link.source) {
-    if (link[GROUP] || "key" in link || isViewOfPlainSubject(link)) return link;
+    if ("key" in link || (link.source && (link[GROUP] || isViewOfPlainSubject(link)))) return link;
   }
   return undefined;
 }
@@ -66,7 +66,7 @@ function isPlainObservable(value: unknown): value is Shape {
 }
 
 function isViewOfPlainSubject({ source, operator }: Shape): boolean {
-  if (!source || operator || !has(source, "next")) return false;
+  if (operator || !has<object>(source, "next")) return false;
   const hasMemory = "getValue" in source || "_buffer" in source;
   return !hasMemory;
 }

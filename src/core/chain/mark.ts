@@ -167,11 +167,12 @@ export function pacerAfter(first: Mark | undefined): Pacer | undefined {
   return undefined;
 }
 
-/** The property under which a subscriber carries its mark. */
-export const MARK: unique symbol = Symbol.for("headgate.1.mark");
+/** A subscriber that may carry a mark. With a symbol as its key, `concatMap` is a fifth slower. */
+export interface Marked {
+  readonly headgateMark?: Mark | undefined;
+}
 
-interface ChainedSubscriber {
-  [MARK]?: Mark;
+interface ChainedSubscriber extends Marked {
   /** RxJS 7's protected link to the next operator's subscriber. Only this file reads it. */
   destination?: object;
   closed?: boolean;
@@ -180,7 +181,7 @@ interface ChainedSubscriber {
 /** The nearest mark at or after an RxJS subscriber, if the chain reaches one. */
 export function findMark(subscriber: object): Mark | undefined {
   for (let link: ChainedSubscriber | undefined = subscriber; link; link = link.destination) {
-    const mark = link[MARK];
+    const mark = link.headgateMark;
     if (mark) return mark;
   }
   return undefined;
