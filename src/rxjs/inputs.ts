@@ -1,6 +1,11 @@
 import { from, Observable, type ObservableInput, type Subscriber } from "rxjs";
 import { beginDelivery, endDelivery } from "../core/chain/deliveries.js";
-import { HEAD_START, HEAD_START_IN_BYTES, type HeadStart, NO_HEAD_START } from "../core/chain/head-start.js";
+import {
+  HEAD_START,
+  HEAD_START_IN_BYTES,
+  type HeadStart,
+  NO_HEAD_START,
+} from "../core/chain/head-start.js";
 import type { Valve } from "../core/chain/valve.js";
 import { has, observableKey } from "../core/interop.js";
 import { isFunction, isPromiseLike, noop } from "../core/promises.js";

@@ -18,7 +18,11 @@ export class OperatorSubscriber<T> extends Subscriber<T> implements Marked {
   declare readonly headgateMark: Mark | undefined;
   declare private readonly signals: Signals<T>;
 
-  constructor(downstream: Subscriber<never> | undefined, signals: Signals<T>, mark: Mark | undefined) {
+  constructor(
+    downstream: Subscriber<never> | undefined,
+    signals: Signals<T>,
+    mark: Mark | undefined,
+  ) {
     super(downstream);
     this.signals = signals;
     this.headgateMark = mark;

@@ -3,6 +3,7 @@ import type { EventBuffer } from "../core/buffer.js";
 import { Gate, type GateKeeper, type KeptBuffer } from "../core/chain/gate.js";
 import { isMadeOfStockGroup, isStockGroup, watchUnread } from "../core/chain/group-shape.js";
 import { Mark } from "../core/chain/mark.js";
+import type { Waiting } from "../core/chain/waits.js";
 import type { Unsubscribable } from "../core/interop.js";
 import type { OverflowRule } from "../core/overflow.js";
 import type { Place } from "../core/place.js";
@@ -76,8 +77,8 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
     return this.#subscriber.closed ? Infinity : this.#count - this.taken - this.waiting;
   }
 
-  waitsFor(): Mark[] {
-    return [this.innerMark];
+  waitsFor(): Iterable<Waiting> {
+    return this.innerMark.waitsFor();
   }
 
   held(): void {

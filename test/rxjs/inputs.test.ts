@@ -70,7 +70,16 @@ const positions = {
 };
 
 /** Where a synchronous input has no head start. */
-const straight = ["from", "from with a scheduler", "scheduled", "defer", "iif", "using", "partition", "connect"];
+const straight = [
+  "from",
+  "from with a scheduler",
+  "scheduled",
+  "defer",
+  "iif",
+  "using",
+  "partition",
+  "connect",
+];
 
 describe.each([
   ["an iterable", iterable],

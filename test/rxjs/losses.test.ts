@@ -151,6 +151,15 @@ test.each([
 describe.each([
   ["an array", (n) => rx.from([n])],
   ["range", (n) => rx.range(n, 1)],
+  [
+    "an iterable",
+    (n) =>
+      rx.from({
+        *[Symbol.iterator]() {
+          yield n;
+        },
+      }),
+  ],
 ])("paused inner sources of %s", (_, inner) => {
   function start(consumer) {
     const messages = new rx.Subject();

@@ -1,5 +1,6 @@
 import * as rx from "headgate/rxjs";
-import { beforeEach, describe, expect, test, vi } from "vitest";
+import * as stock from "rxjs";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { brisk, drain, slow, source, stuck, watch } from "../support/chains.js";
 import { HEAD_START, HEAD_START_OF_LARGE } from "../support/chains.js";
 import { range } from "../support/events.js";
@@ -158,4 +159,27 @@ test.each([
   const probe = source();
   watch(probe.events.pipe(rx.share(), operator, stuck()));
   expect(probe.read).toBe(each * HEAD_START);
+});
+
+test.each([
+  ["share", (lib, events, subject) => events.pipe(lib.share({ connector: () => subject }))],
+  [
+    "connect",
+    (lib, events, subject) => events.pipe(lib.connect(rx.identity, { connector: () => subject })),
+  ],
+])("as in RxJS, what the Subject of %s throws is reported and spares the source", (_, share) => {
+  onTestFinished(() => void (rx.config.onUnhandledError = null));
+  const [ours, theirs] = [rx, stock].map((lib) => {
+    const reported = [];
+    rx.config.onUnhandledError = (error) => reported.push(error.name);
+    const [events, subject] = [new rx.Subject(), new rx.Subject()];
+    share(lib, events, subject).subscribe();
+    subject.unsubscribe();
+    events.next(1);
+    events.complete();
+    vi.runAllTimers();
+    return reported;
+  });
+  expect(ours).toEqual(["ObjectUnsubscribedError", "ObjectUnsubscribedError"]);
+  expect(ours).toEqual(theirs);
 });

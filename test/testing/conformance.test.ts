@@ -200,7 +200,10 @@ describe("conformance", () => {
   });
 
   test("notices an operator that loses null", async () => {
-    const errors = await failures({ operator: () => filter((event) => event !== null) });
+    const errors = await failures({
+      operator: () => filter((event) => event !== null),
+      timeout: 200,
+    });
     expect(errors).toHaveLength(1);
     expect(errors[0].message).toMatch("Guarantee 2");
   });

@@ -201,7 +201,7 @@ export class Gate implements Waiter, Waiting {
   }
 
   wake(): void {
-    this.#watchers?.forEach((watcher) => watcher.wake());
+    if (this.#watchers) for (const watcher of this.#watchers) watcher.wake();
     if (this.#isResuming || !this.isHolding) return;
     this.#isResuming = true;
     try {

@@ -25,7 +25,7 @@ function joining(stock: Overloaded, args: Overloaded[]): Overloaded {
 }
 
 /**
- * RxJS's `concat`, whose inputs pause as they would in {@link from}.
+ * RxJS's `concat`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -48,7 +48,7 @@ export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded => {
 };
 
 /**
- * RxJS's `concatWith`, whose inputs pause as they would in {@link from}.
+ * RxJS's `concatWith`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -61,7 +61,7 @@ export const concatWith: typeof rx.concatWith = (...args: Overloaded[]): Overloa
   operate((source, subscriber) => void concat(source, ...args).subscribe(subscriber));
 
 /**
- * RxJS's `merge`, whose inputs pause as they would in {@link from}.
+ * RxJS's `merge`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -74,7 +74,7 @@ export const merge: typeof rx.merge = (...args: Overloaded[]): Overloaded =>
   joining(rx.merge, args.map(pausable));
 
 /**
- * RxJS's `mergeWith`, whose inputs pause as they would in {@link from}.
+ * RxJS's `mergeWith`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -87,7 +87,7 @@ export const mergeWith: typeof rx.mergeWith = (...args: Overloaded[]): Overloade
   passing("timed", rx.mergeWith(...args.map(pausable)));
 
 /**
- * RxJS's `race`, whose inputs pause as they would in {@link from}.
+ * RxJS's `race`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -100,7 +100,7 @@ export const race: typeof rx.race = (...args: Overloaded[]): Overloaded =>
   joining(rx.race, pausableList(args));
 
 /**
- * RxJS's `raceWith`, whose inputs pause as they would in {@link from}.
+ * RxJS's `raceWith`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -113,7 +113,7 @@ export const raceWith: typeof rx.raceWith = (...args: Overloaded[]): Overloaded 
   args.length === 0 ? rx.identity : passing("timed", rx.raceWith(...args.map(pausable)));
 
 /**
- * RxJS's `onErrorResumeNext`, whose inputs pause as they would in {@link from}.
+ * RxJS's `onErrorResumeNext`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -126,7 +126,7 @@ export const onErrorResumeNext: typeof rx.onErrorResumeNext = (...args: Overload
   joining(rx.onErrorResumeNext, pausableList(args));
 
 /**
- * RxJS's `onErrorResumeNextWith`, whose inputs pause as they would in {@link from}.
+ * RxJS's `onErrorResumeNextWith`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -143,7 +143,7 @@ export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
 };
 
 /**
- * RxJS's `catchError`, whose replacement pauses as it would in {@link from}.
+ * RxJS's `catchError`, whose replacement can pause, after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -159,7 +159,7 @@ export const catchError: typeof rx.catchError = (replace: Overloaded): Overloade
   );
 
 /**
- * RxJS's `combineLatest`, whose inputs pause as they would in {@link from}.
+ * RxJS's `combineLatest`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -180,7 +180,7 @@ export const combineLatest: typeof rx.combineLatest = (...args: Overloaded[]): O
 };
 
 /**
- * RxJS's `combineLatestWith`, whose inputs pause as they would in {@link from}.
+ * RxJS's `combineLatestWith`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -193,7 +193,7 @@ export const combineLatestWith: typeof rx.combineLatestWith = (...args: Overload
   passing("timed", rx.combineLatestWith(...pausableList(args)));
 
 /**
- * RxJS's `combineLatestAll`, whose inputs pause as they would in {@link from}.
+ * RxJS's `combineLatestAll`, whose inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts

@@ -44,7 +44,8 @@ export const share: typeof rx.share = ({
   resetOnError = true,
   resetOnComplete = true,
   resetOnRefCountZero = true,
-}: Overloaded = {}): Overloaded => shared("share", { connector, resetOnError, resetOnComplete, resetOnRefCountZero });
+}: Overloaded = {}): Overloaded =>
+  shared("share", { connector, resetOnError, resetOnComplete, resetOnRefCountZero });
 
 /**
  * RxJS's `shareReplay`, whose slowest subscriber sets the pace of the source, with a head start of
@@ -65,7 +66,9 @@ export const shareReplay: typeof rx.shareReplay = (
   clock?: rx.SchedulerLike,
 ): Overloaded => {
   const isConfig = first && typeof first === "object";
-  const config = isConfig ? first : { bufferSize: first ?? Infinity, windowTime: age, scheduler: clock };
+  const config = isConfig
+    ? first
+    : { bufferSize: first ?? Infinity, windowTime: age, scheduler: clock };
   const { bufferSize, windowTime, scheduler, refCount = false } = config;
   return shared("shareReplay", {
     connector: () => new rx.ReplaySubject(bufferSize, windowTime, scheduler),

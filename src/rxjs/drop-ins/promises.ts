@@ -43,7 +43,11 @@ class Awaiting<T> implements Signals<T> {
   }
 }
 
-function valueFrom<T>(source: rx.Observable<T>, wantsFirst: boolean, config: Overloaded): Promise<T> {
+function valueFrom<T>(
+  source: rx.Observable<T>,
+  wantsFirst: boolean,
+  config: Overloaded,
+): Promise<T> {
   return new Promise((resolve, reject) => {
     source.subscribe(new Awaiting(wantsFirst, config, resolve, reject).subscriber);
   });

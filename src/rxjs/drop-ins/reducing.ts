@@ -176,7 +176,7 @@ export const reduce: typeof rx.reduce = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.reduce as Overloaded)(...args));
 
 /**
- * RxJS's `sequenceEqual`. No consumer pauses its source while it looks for the answer.
+ * RxJS's `sequenceEqual`. No consumer pauses either of its inputs while it looks for the answer.
  *
  * @example
  * ```ts

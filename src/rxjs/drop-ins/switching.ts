@@ -11,7 +11,7 @@ function pausing(project: Overloaded): Overloaded {
 }
 
 /**
- * RxJS's `switchMap`, whose inner inputs pause as they would in {@link from}.
+ * RxJS's `switchMap`, whose inner inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -26,7 +26,7 @@ export const switchMap: typeof rx.switchMap = (
 ): Overloaded => passing("timed", rx.switchMap(pausing(project), select));
 
 /**
- * RxJS's `switchMapTo`, whose inner inputs pause as they would in {@link from}.
+ * RxJS's `switchMapTo`, whose inner inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -42,7 +42,7 @@ export const switchMapTo: typeof rx.switchMapTo = (
   switchMap(() => inner, typeof select === "function" ? (select as Overloaded) : undefined);
 
 /**
- * RxJS's `switchAll`, whose inner inputs pause as they would in {@link from}.
+ * RxJS's `switchAll`, whose inner inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -55,7 +55,7 @@ export const switchAll: typeof rx.switchAll = (): Overloaded =>
   switchMap(rx.identity as Overloaded);
 
 /**
- * RxJS's `switchScan`, whose inner inputs pause as they would in {@link from}.
+ * RxJS's `switchScan`, whose inner inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -71,7 +71,7 @@ export const switchScan: typeof rx.switchScan = (accumulate: Overloaded, seed): 
   );
 
 /**
- * RxJS's `exhaustMap`, whose inner inputs pause as they would in {@link from}.
+ * RxJS's `exhaustMap`, whose inner inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts
@@ -91,7 +91,7 @@ export const exhaustMap: typeof rx.exhaustMap =
     });
 
 /**
- * RxJS's `exhaustAll`, whose inner inputs pause as they would in {@link from}.
+ * RxJS's `exhaustAll`, whose inner inputs can pause, after a head start if they are synchronous.
  *
  * @example
  * ```ts

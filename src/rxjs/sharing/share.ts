@@ -89,5 +89,7 @@ function onReset<Args extends unknown[]>(
 ): Subscription | undefined {
   if (when === true) reset();
   if (typeof when === "boolean") return undefined;
-  return from(when(...args)).pipe(take(1)).subscribe(reset);
+  return from(when(...args))
+    .pipe(take(1))
+    .subscribe(reset);
 }

@@ -389,6 +389,7 @@ export const SLOW_STEPS = [
   "map($job), concatAll()",
   "map($job), mergeAll($count)",
   "mergeScan((sum, value) => from($job(value)).pipe(map((result) => mix(sum, result))), 0, $count)",
+  "expand(firstTimes($job, EMPTY), $count)",
 ];
 
 export const SLOW_IN_PARTS = "$divide, mergeMap((part) => part.pipe(concatMap($job)))";
