@@ -6,6 +6,7 @@ import { isLeaving, Mark } from "../core/chain/mark.js";
 import type { Waiting } from "../core/chain/waits.js";
 import type { Place } from "../core/place.js";
 import type { Waiter } from "../core/waiters.js";
+import { type Delayer, DueEvents } from "./due-events.js";
 import { watchForStall } from "./stalls.js";
 
 /** About what the timer and the subscribers of one delayed event take. */
@@ -15,23 +16,25 @@ const BYTES_IN_FLIGHT = 1024;
  * The gate of an operator that holds each event for a while. The next consumer looks idle until the
  * first of them arrives, so this counts those on their way together with those that wait there.
  */
-export class InFlight implements GateKeeper, Waiter {
+export class InFlight<T> implements GateKeeper, Delayer, Waiter {
   readonly gate: Gate = new Gate(this, HEAD_START);
   readonly sourceMark: Mark;
   /** For what ends each event's wait. */
   readonly notifierMark: Mark;
+  readonly due: DueEvents<T>;
   readonly mayPileUp = true;
-  readonly #subscriber: Subscriber<never>;
+  readonly #subscriber: Subscriber<T>;
   readonly #place: Place;
   readonly #nextGate: Gate | undefined;
   #count = 0;
 
-  constructor(subscriber: Subscriber<never>, next: Mark, place: Place) {
+  constructor(subscriber: Subscriber<T>, next: Mark, place: Place) {
     this.sourceMark = new Mark(next, "holding", this.gate);
     this.notifierMark = new Mark(next, "closed");
     this.sourceMark.isAwaitable = this.notifierMark.isAwaitable = true;
     this.#subscriber = subscriber;
     this.#place = place;
+    this.due = new DueEvents(subscriber, next, this);
     this.#nextGate = nearestConsumer(next)?.gate;
     this.#nextGate?.watch(this);
     subscriber.add(() => this.#end());
@@ -48,12 +51,14 @@ export class InFlight implements GateKeeper, Waiter {
 
   room(): number {
     if (this.#subscriber.closed) return Infinity;
-    if (this.#nextGate) return 0 - this.#count - this.#nextGate.waiting;
-    return hasConsumer(this.sourceMark.next) ? 0 - this.#count : Infinity;
+    const held = this.#count + this.due.length;
+    if (this.#nextGate) return 0 - held - this.#nextGate.waiting;
+    return hasConsumer(this.sourceMark.next) ? 0 - held : Infinity;
   }
 
   waitsFor(): Waiting[] {
-    return this.#nextGate?.waiting ? [this.notifierMark, this.#nextGate] : [this.notifierMark];
+    const consumer = this.#nextGate?.waiting ? this.#nextGate : undefined;
+    return [this.notifierMark, consumer, this.due.waiting].filter((it) => it !== undefined);
   }
 
   held(): void {
@@ -67,8 +72,13 @@ export class InFlight implements GateKeeper, Waiter {
 
   left(): void {
     this.#count--;
+    this.changed();
+  }
+
+  changed(): void {
     // The source now waits for the next consumer too, which may be waiting for it.
-    if (this.gate.isHolding && this.#nextGate?.waiting) this.sourceMark.review();
+    if (this.gate.isHolding && (this.#nextGate?.waiting || this.due.waiting))
+      this.sourceMark.review();
     this.wake();
   }
 

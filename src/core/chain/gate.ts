@@ -80,7 +80,7 @@ export class Gate implements Waiter, Waiting {
   /** Changes whenever the consumer gets something done. */
   progress = 0;
   tookEventAt = Infinity;
-  /** Whether a source that can pause has ever been subscribed before it. */
+  /** Whether a source that can pause has ever been subscribed just before it, or has asked it. */
   hasSource = false;
   /** A consumer that reads a stock group is waiting for its source, and so holds none. */
   readsStockGroups = false;
@@ -131,6 +131,7 @@ export class Gate implements Waiter, Waiting {
 
   /** How many events a source with that head start may send. It is not negative. */
   roomFor(headStart: HeadStart, isSynchronous: boolean): number {
+    this.hasSource = true;
     if (!isSynchronous || headStart === NO_HEAD_START) return this.#room(headStart, 1);
     // On RxJS the earlier source would have ended by now.
     if (this.#isResuming ? this.#front !== undefined : this.#pausedAhead > 0) return 0;

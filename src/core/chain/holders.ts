@@ -19,6 +19,8 @@ export function findHolder(
     if (passage === "straight") continue;
     if (passage === "closed") break;
     if (passage === "silent") {
+      // Only the next event can show whether a consumer is being fed.
+      asker.room = 1;
       if (wasReached(mark.next, asker.emittingSince)) continue;
       break;
     }

@@ -26,6 +26,8 @@ export interface Asker {
   /** The moment since which it has been emitting. */
   readonly emittingSince: number;
   isInner: boolean;
+  /** How many events it may send before it asks again. */
+  room: number;
   isHeldBy(gate: Gate, headStart: HeadStart, promisedAt: number): boolean;
 }
 

@@ -3,8 +3,8 @@ import { findMark, Mark } from "../../core/chain/mark.js";
 import { Place } from "../../core/place.js";
 import { InFlight } from "../in-flight.js";
 import { toInner } from "../inputs.js";
-import { checkObservable, operate, type Overloaded } from "../operate.js";
-import { marked, relaying } from "../operator-subscriber.js";
+import { checkObservable, operate, type Overloaded, subscribedBy } from "../operate.js";
+import { marked, OperatorSubscriber, relaying } from "../operator-subscriber.js";
 import { showing, underDemand, withPassage } from "../passages.js";
 import { PausingClock, splitScheduler } from "../pausing-clock.js";
 
@@ -12,28 +12,27 @@ import { PausingClock, splitScheduler } from "../pausing-clock.js";
 function holding<T>(
   name: string,
   stock: rx.MonoTypeOperatorFunction<T>,
-  subscribe: (source: rx.Observable<T>, subscriber: rx.Subscriber<T>, inFlight: InFlight) => void,
+  count: (source: rx.Observable<T>, inFlight: InFlight<T>) => rx.Observable<T>,
 ): rx.MonoTypeOperatorFunction<T> {
   const place = new Place(name);
   return (source) =>
     underDemand(stock(checkObservable(source)), (subscriber, next) => {
       const inFlight = new InFlight(subscriber, next, place);
-      subscribe(showing(source, inFlight.sourceMark), subscriber, inFlight);
+      count(showing(source, inFlight.sourceMark), inFlight).subscribe(
+        new OperatorSubscriber(subscriber, inFlight.due, inFlight.notifierMark),
+      );
     });
 }
 
 function delaying(name: string, select: Overloaded, subscriptionDelay?: Overloaded): Overloaded {
-  return holding(name, rx.delayWhen(select, subscriptionDelay), (source, subscriber, inFlight) => {
+  return holding(name, rx.delayWhen(select, subscriptionDelay), (source, inFlight) => {
     const left = (): void => inFlight.left();
     const counted = (value: unknown, index: number): rx.Observable<unknown> => {
       const duration = rx.from(select(value, index));
       inFlight.entered(value);
       return new rx.Observable((waiting) => duration.subscribe(waiting).add(left));
     };
-    rx.delayWhen(
-      counted,
-      subscriptionDelay,
-    )(source).subscribe(marked(subscriber, inFlight.notifierMark));
+    return rx.delayWhen(counted, subscriptionDelay)(source);
   });
 }
 
@@ -82,17 +81,15 @@ export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
  */
 export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
   const stock = rx.observeOn(scheduler, wait);
-  return holding("observeOn", stock, (source, subscriber, inFlight) => {
-    const counted = source.pipe(rx.tap((value) => inFlight.entered(value)));
-    const leaving = relaying(
-      subscriber,
-      (value) => {
-        subscriber.next(value);
+  return holding("observeOn", stock, (source, inFlight) => {
+    const counted = stock(source.pipe(rx.tap((value) => inFlight.entered(value))));
+    return subscribedBy(counted, (due) => {
+      const leave = (value: unknown): void => {
+        due.next(value);
         inFlight.left();
-      },
-      inFlight.notifierMark,
-    );
-    stock(counted).subscribe(leaving);
+      };
+      counted.subscribe(relaying(due, leave, undefined));
+    });
   });
 };
 

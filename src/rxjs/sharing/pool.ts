@@ -56,7 +56,7 @@ export class Pool implements GateKeeper {
     if (share.gate.keeper.isOpen) this.gate.advanced();
     else if (this.gate.isHolding) this.#groups.wake();
     // The last of them may be left waiting after the source has ended.
-    if (this.#shares.size === 0 && !this.gate.isHolding) this.gate.close();
+    if (this.#shares.size === 0) this.gate.close();
   }
 
   #update(share: Share): void {

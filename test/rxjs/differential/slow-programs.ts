@@ -177,7 +177,8 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
     // A straight chain may handle more events than on RxJS, which must not show in other chains.
     const mayTouchOthers = isAlone || !isStraight;
     // Only a job's results come after the collection has been read, and not while it is.
-    const changes = collection && mayTouchOthers && step.includes("$job") && chance(0.4);
+    const emitsOnlyResults = step.includes("$job") && !step.startsWith("expand");
+    const changes = collection && mayTouchOthers && emitsOnlyResults && chance(0.4);
     const work = () => {
       if (changes || longSize || chance(0.75)) return fill(pick(...forms.WORK));
       if (!mayTouchOthers || chance(0.5)) return fill(pick(...forms.HASTY_WORK));
