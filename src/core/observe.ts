@@ -67,7 +67,6 @@ class Observation<T> implements Consumer<T>, PausableSource {
 
   receive(events: readonly T[], lender: Lender<T> | undefined): void {
     let passed = 0;
-    this.valve?.beginEmitting();
     try {
       if (!this.#rest?.length) {
         while (passed < events.length && this.#mayEmit()) this.#emit(events[passed++]);

@@ -94,7 +94,6 @@ async function emitOnDemand<T>(
   resumption: () => Promise<void>,
 ): Promise<void> {
   for await (const value of iterable) {
-    valve.beginEmitting();
     const depth = beginDelivery();
     try {
       subscriber.next(value);

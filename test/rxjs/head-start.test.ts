@@ -4,7 +4,7 @@ import { beforeEach, describe, expect, test, vi } from "vitest";
 import { asyncSource, brisk, drain, HEAD_START, HEAD_START_OF_LARGE } from "../support/chains.js";
 import { iterable, slow, source, stuck, watch } from "../support/chains.js";
 import { range } from "../support/events.js";
-import { bytes, MIB, warnings } from "../support/large.js";
+import { bytes, MIB, readAhead, warnings } from "../support/large.js";
 import { settle } from "../support/time.js";
 
 beforeEach(() => void vi.useFakeTimers());
@@ -376,3 +376,65 @@ describe.each([
     expect([saved, codes]).toEqual([300, []]);
   });
 });
+
+describe.each([
+  ["delay", rx.delay(1)],
+  ["observeOn", rx.observeOn(rx.asyncScheduler)],
+])("the events that are due from %s", (_, operator) => {
+  test("grow only as far as the head start, and all arrive before an error", async () => {
+    const codes = warnings();
+    let grown = 0;
+    const events = rx.concat(
+      rx.range(300),
+      rx.timer(5).pipe(rx.mergeMap(() => rx.throwError(() => "late"))),
+    );
+    const grow = rx.map(() => (grown++, bytes));
+    const seen = watch(events.pipe(operator, grow, slow(10)));
+    await vi.advanceTimersByTimeAsync(9);
+    expect(grown).toBe(HEAD_START_OF_LARGE);
+    await vi.runAllTimersAsync();
+    expect([grown, seen.reason, codes]).toEqual([300, "late", []]);
+  });
+
+  test("do not overflow a small buffer", async () => {
+    const save = rx.concatMap((n) => rx.timer(5).pipe(rx.mapTo(n)), { buffer: { size: 10 } });
+    const seen = watch(rx.range(LENGTH).pipe(operator, save));
+    await vi.runAllTimersAsync();
+    expect(seen).toMatchObject({ values: range(LENGTH), status: "completed" });
+  });
+
+  test("reach the buffer if their source cannot pause", async () => {
+    const codes = warnings();
+    watch(rx.of(...range(20)).pipe(operator, stuck({ buffer: { size: 10 } })));
+    await vi.advanceTimersByTimeAsync(5);
+    expect(codes).toEqual(["BUFFER_OVERFLOW"]);
+  });
+
+  test("are let go with the subscription", async () => {
+    const probe = source();
+    const seen = watch(probe.events.pipe(operator, rx.mapTo(bytes), stuck()));
+    await vi.advanceTimersByTimeAsync(5);
+    expectTeardown(seen, probe);
+  });
+});
+
+test.each([
+  ["at once", rx.identity, 100],
+  ["later", rx.pipe(rx.windowCount(3), rx.mergeMap(brisk())), 2000],
+])(
+  "a source of the engine pauses for events that get past ignoreElements %s",
+  async (_, before, most) => {
+    const probe = asyncSource();
+    const passOn = (events) =>
+      new rx.Observable((out) =>
+        events
+          .pipe(rx.tap({ next: (n) => n >= 50 && out.next(n) }), rx.ignoreElements())
+          .subscribe(out),
+      );
+    const seen = watch(rx.toObservable(probe.input).pipe(before, passOn, stuck()));
+    await readAhead(probe);
+    expect(probe.read).toBeGreaterThan(50);
+    expect(probe.read).toBeLessThanOrEqual(most);
+    seen.leave();
+  },
+);

@@ -30,6 +30,11 @@ export function deliveryDepth(): number {
   return deliveries.depth;
 }
 
+/** When the outermost open delivery began. There must be one. */
+export function outermostDelivery(): number {
+  return deliveries.beganAt[0];
+}
+
 /** Whether the delivery that began at `moment` has yet to end. */
 export function isStillDelivering(moment: number): boolean {
   return deliveries.beganAt.slice(0, deliveries.depth).includes(moment);

@@ -6,8 +6,8 @@ import { Pacer } from "../pacer.js";
 import type { Place } from "../place.js";
 import { inMicrotask } from "../promises.js";
 import type { Waiter } from "../waiters.js";
-import { Backlog } from "./backlog.js";
 import { isDeliveringSince } from "./deliveries.js";
+import { GateLoad } from "./gate-load.js";
 import {
   HEAD_START,
   HEAD_START_BYTES,
@@ -95,7 +95,7 @@ export class Gate implements Waiter, Waiting {
   #pausedInners = 0;
   #watchers: Set<Waiter> | undefined;
   #pacer: Pacer | undefined;
-  #backlog: Backlog | undefined;
+  #load: GateLoad | undefined;
   /** While it equals {@link progress}, sources may fill the whole buffer. */
   #openedAt = -1;
 
@@ -109,7 +109,7 @@ export class Gate implements Waiter, Waiting {
   }
 
   get bytes(): number {
-    return this.keeper.bytes ?? this.#backlog?.bytesOf(this.waiting) ?? 0;
+    return this.keeper.bytes ?? this.#load?.bytesOf(this.waiting) ?? 0;
   }
 
   get isHolding(): boolean {
@@ -135,13 +135,13 @@ export class Gate implements Waiter, Waiting {
     if (!isSynchronous || headStart === NO_HEAD_START) return this.#room(headStart, 1);
     // On RxJS the earlier source would have ended by now.
     if (this.#isResuming ? this.#front !== undefined : this.#pausedAhead > 0) return 0;
-    return this.#backlog?.isSurelyWithin(headStart) ? 1 : this.#measureRoom(headStart);
+    return this.#load?.isSurelyWithin(headStart) ? 1 : this.#measureRoom(headStart);
   }
 
   /** The keeper has had to queue `event`. Holding it takes `overhead` bytes besides. */
   queued(event: unknown, overhead = 0): void {
     const { waiting } = this;
-    (this.#backlog ??= new Backlog()).add(event, overhead, waiting);
+    (this.#load ??= new GateLoad()).add(event, overhead, waiting);
     this.#checkBacklog(waiting);
   }
 
@@ -222,7 +222,7 @@ export class Gate implements Waiter, Waiting {
     if (this.readsStockGroups) return Math.max(room, 1);
     if (this.#openedAt === this.progress) return this.#fill(room) < 1 ? 1 : 0;
     if (headStart === NO_HEAD_START) return Math.max(room, 0);
-    (this.#backlog ??= new Backlog()).startWeighing();
+    (this.#load ??= new GateLoad()).startWeighing();
     const events = room + HEAD_START_EVENTS * share + 1;
     if (events <= 0 && headStart === HEAD_START) return 0;
     if (room < 0 && (this.bytes > HEAD_START_BYTES * share || this.#fill(room) >= share / 2))
@@ -234,7 +234,7 @@ export class Gate implements Waiter, Waiting {
   #measureRoom(headStart: HeadStart): number {
     const room = this.#room(headStart, 1);
     const { buffer, bytes } = this.keeper;
-    if (!buffer?.isExpected && bytes === undefined) this.#backlog?.measure(headStart, this.waiting);
+    if (!buffer?.isExpected && bytes === undefined) this.#load?.measure(headStart, this.waiting);
     return room;
   }
 
@@ -261,7 +261,7 @@ export class Gate implements Waiter, Waiting {
   }
 
   #checkBacklog(waiting: number): void {
-    if (waiting - (this.#backlog?.invited ?? 0) + this.#pausedInners < LOST_DEMAND) return;
+    if (waiting - (this.#load?.invited ?? 0) + this.#pausedInners < LOST_DEMAND) return;
     const { buffer, place, mayPileUp } = this.keeper;
     if (!buffer?.isExpected && !mayPileUp) place?.warnOfLostDemand();
   }

@@ -18,23 +18,12 @@ export function findHolder(
     if (gate && asker.isHeldBy(gate, greater(headStart, gate.headStart), promisedAt)) return mark;
     if (passage === "straight") continue;
     if (passage === "closed") break;
-    if (passage === "silent") {
-      // Only the next event can show whether a consumer is being fed.
-      asker.room = 1;
-      if (wasReached(mark.next, asker.emittingSince)) continue;
-      break;
-    }
     if (passage === "inner") asker.isInner = true;
     headStart = greater(headStart, asker.headStart);
     if (passage === "holding") headStart = greater(headStart, HEAD_START);
     if (fork) return fork.findHolder(asker, headStart, promisedAt);
   }
   return undefined;
-}
-
-function wasReached(first: Mark | undefined, since: number): boolean {
-  for (let mark = first; mark; mark = mark.next) if (mark.reachedAt > since) return true;
-  return false;
 }
 
 /** The first consumer or Subject from `first` on, unless demand ends before it. */

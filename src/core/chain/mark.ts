@@ -14,8 +14,6 @@ export type Passage =
   | "inner"
   /** It holds events on their way, so any source has a head start. */
   | "holding"
-  /** It emits nothing, so a source pauses only if its events get past by a side effect. */
-  | "silent"
   /** It is a notifier, or reads everything, so no consumer pauses its source. */
   | "closed";
 
@@ -23,11 +21,7 @@ export type Passage =
 export interface Asker {
   /** The head start that it has past an operator that is not straight. */
   readonly headStart: HeadStart;
-  /** The moment since which it has been emitting. */
-  readonly emittingSince: number;
   isInner: boolean;
-  /** How many events it may send before it asks again. */
-  room: number;
   isHeldBy(gate: Gate, headStart: HeadStart, promisedAt: number): boolean;
 }
 
@@ -156,7 +150,7 @@ export function linkAfter(first: Mark | undefined): Link | undefined {
   for (let mark = first; mark; mark = mark.next) {
     const link = mark.gate?.keeper.link;
     if (link) return mayPause ? link : new Link(link.run);
-    mayPause &&= !mark.fork && mark.passage !== "closed" && mark.passage !== "silent";
+    mayPause &&= !mark.fork && mark.passage !== "closed";
   }
   return undefined;
 }

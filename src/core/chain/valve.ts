@@ -21,7 +21,6 @@ export class Valve implements Asker, Paused, Feeder {
   readonly isSynchronous: boolean;
   /** How many events there was room for when {@link mustWait} last said no. */
   room = Infinity;
-  emittingSince = currentMoment();
   isInner = false;
   used: HeadStart = NO_HEAD_START;
   readonly #mark: Mark;
@@ -63,11 +62,6 @@ export class Valve implements Asker, Paused, Feeder {
   /** The only way to learn of a full consumer. After a yes, the source is always resumed. */
   mustWait(): boolean {
     return !this.#nearest.isQuiet && (this.#holder !== undefined || this.#ask());
-  }
-
-  /** An asynchronous source has an event, which it is about to emit. */
-  beginEmitting(): void {
-    this.emittingSince = currentMoment();
   }
 
   isHeldBy(gate: Gate, headStart: HeadStart, promisedAt: number): boolean {
@@ -128,7 +122,6 @@ export class Valve implements Asker, Paused, Feeder {
     this.isInner = false;
     const holder = findHolder(this.#mark, this, NO_HEAD_START, 0);
     if (holder) this.#wait(holder);
-    else this.emittingSince = currentMoment();
     return holder !== undefined;
   }
 

@@ -2,8 +2,9 @@
 // memory, and could only make that result late.
 
 import * as rx from "rxjs";
-import type { Overloaded } from "../operate.js";
-import { passing, withPassage } from "../passages.js";
+import { ignoring } from "../ignoring.js";
+import { checkObservable, type Overloaded } from "../operate.js";
+import { passing, underDemand, withPassage } from "../passages.js";
 
 /**
  * RxJS's `count`. It reads everything, so no consumer pauses its source.
@@ -107,8 +108,10 @@ export const forkJoin: typeof rx.forkJoin = (...args: Overloaded[]): Overloaded 
  * of(1, 2).pipe(ignoreElements(), toArray()).subscribe(console.log); // => []
  * ```
  */
-export const ignoreElements: typeof rx.ignoreElements = (): Overloaded =>
-  passing("silent", rx.ignoreElements());
+export const ignoreElements: typeof rx.ignoreElements = () => (source) =>
+  underDemand(rx.ignoreElements()(checkObservable(source)), (subscriber, next) =>
+    source.subscribe(ignoring(subscriber, next)),
+  );
 
 /**
  * RxJS's `isEmpty`. No consumer pauses its source while it looks for the answer.

@@ -41,7 +41,10 @@ export function dividing<T>(
 export function notifier<N>(input: ObservableInput<N>): Observable<N> {
   const signals = from(input);
   return new Observable((subscriber) => {
-    signals.subscribe(marked(subscriber, new Mark(findMark(subscriber), "closed")));
+    const mark = new Mark(findMark(subscriber), "closed");
+    // The duration of a group leads to no mark.
+    mark.isQuiet = false;
+    signals.subscribe(marked(subscriber, mark));
   });
 }
 

@@ -15,10 +15,7 @@ export interface SharePlan<T> {
   readonly resetOnRefCountZero: Reset;
 }
 
-/**
- * One use of `share` or `shareReplay`. It starts, ends and resets as RxJS's does. That one would need
- * a second subscriber before it to carry the mark, which slows every event by a third.
- */
+/** One use of `share` or `shareReplay`. It starts, ends and resets as RxJS's does. */
 export class Share<T> extends SelfStarting<T> {
   readonly #plan: SharePlan<T>;
   #subject: SubjectLike<T> | undefined;

@@ -389,8 +389,10 @@ export const SLOW_STEPS = [
   "map($job), concatAll()",
   "map($job), mergeAll($count)",
   "mergeScan((sum, value) => from($job(value)).pipe(map((result) => mix(sum, result))), 0, $count)",
-  "expand(firstTimes($job, EMPTY), $count)",
 ];
+
+/** It also emits its source's events, and on RxJS a long queue of them overflows the stack. */
+export const SLOW_EXPANSION = "expand(firstTimes($job, EMPTY), $count)";
 
 export const SLOW_IN_PARTS = "$divide, mergeMap((part) => part.pipe(concatMap($job)))";
 

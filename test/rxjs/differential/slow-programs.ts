@@ -165,7 +165,7 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
   function watcher(id: number, isAlone: boolean): Watcher {
     const stream = chain(shared.length > 0 || longSize ? int(0, 2) : int(1, 3));
     let { isStraight } = stream;
-    let step = pick(...forms.SLOW_STEPS);
+    let step = !longSize && chance(0.05) ? forms.SLOW_EXPANSION : pick(...forms.SLOW_STEPS);
     if (id > 0 && chance(0.25)) [step, isStraight] = ["identity", false];
     else if (chance(0.1)) {
       // RxJS overflows the stack on a long queue of parts that have already ended.
@@ -177,7 +177,7 @@ export function randomSlowProgram({ int, pick, chance }: Random): SlowProgram {
     // A straight chain may handle more events than on RxJS, which must not show in other chains.
     const mayTouchOthers = isAlone || !isStraight;
     // Only a job's results come after the collection has been read, and not while it is.
-    const emitsOnlyResults = step.includes("$job") && !step.startsWith("expand");
+    const emitsOnlyResults = step.includes("$job") && step !== forms.SLOW_EXPANSION;
     const changes = collection && mayTouchOthers && emitsOnlyResults && chance(0.4);
     const work = () => {
       if (changes || longSize || chance(0.75)) return fill(pick(...forms.WORK));

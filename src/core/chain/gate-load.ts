@@ -12,7 +12,7 @@ const ANY_EVENT: ByteLimit<unknown> = {
 };
 
 /** What a gate knows of the events that wait at it. It need not be told when the oldest leave. */
-export class Backlog {
+export class GateLoad {
   /** How many of them are there only because a collection's count has no limit. */
   invited = 0;
   /** The latest collection to have added to them, and how many it has added. */
