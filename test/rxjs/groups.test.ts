@@ -183,3 +183,10 @@ test.each([
   expect(ours).toEqual(theirs);
   expect(ours).toEqual([[1], "boom", false]);
 });
+
+test("a paused source does not resume into a group that is ending", async () => {
+  const groups = rx.groupBy((n) => n % 2, { duration: () => rx.timer(150) });
+  const seen = watch(rx.range(2000).pipe(groups, rx.mergeMap(slow(2))));
+  await vi.runAllTimersAsync();
+  expect([sorted(seen.values), seen.status]).toEqual([range(2000), "completed"]);
+});
