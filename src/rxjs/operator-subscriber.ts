@@ -1,4 +1,4 @@
-import { Subscriber } from "rxjs";
+import { Subscriber, throwError } from "rxjs";
 import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
 import type { Mark, Marked } from "../core/chain/mark.js";
 
@@ -65,6 +65,11 @@ export class OperatorSubscriber<T> extends Subscriber<T> implements Marked {
       endDelivery(depth);
     }
   }
+}
+
+/** Reports what the last subscriber of a chain has thrown, in the way that RxJS's `config` says. */
+export function reportUnhandled(thrown: unknown): void {
+  throwError(() => thrown).subscribe();
 }
 
 /** A subscriber that passes every signal on, and shows `mark` to the sources before it. */

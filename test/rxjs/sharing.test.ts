@@ -183,3 +183,17 @@ test.each([
   expect(ours).toEqual(["ObjectUnsubscribedError", "ObjectUnsubscribedError"]);
   expect(ours).toEqual(theirs);
 });
+
+test("as in RxJS, a teardown that throws after firstValueFrom spares the source", async () => {
+  onTestFinished(() => void (rx.config.onUnhandledError = null));
+  for (const lib of [rx, stock]) {
+    rx.config.onUnhandledError = vi.fn();
+    const events = new rx.Subject();
+    const fail = () => expect.unreachable();
+    const first = lib.firstValueFrom(events.pipe(rx.finalize(fail)));
+    events.next(1);
+    vi.runAllTimers();
+    expect(await first).toBe(1);
+    expect(rx.config.onUnhandledError).toHaveBeenCalledOnce();
+  }
+});

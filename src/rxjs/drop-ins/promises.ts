@@ -2,7 +2,7 @@ import * as rx from "rxjs";
 import { nextMoment } from "../../core/chain/deliveries.js";
 import { Mark } from "../../core/chain/mark.js";
 import type { Overloaded } from "../operate.js";
-import { OperatorSubscriber, type Signals } from "../operator-subscriber.js";
+import { OperatorSubscriber, reportUnhandled, type Signals } from "../operator-subscriber.js";
 
 /** Settles a promise with the first or the last event of a source. */
 class Awaiting<T> implements Signals<T> {
@@ -33,7 +33,12 @@ class Awaiting<T> implements Signals<T> {
   next(value: T): void {
     this.#value = value;
     this.#hasValue = true;
-    if (this.#wantsFirst) this.subscriber.complete();
+    if (!this.#wantsFirst) return;
+    try {
+      this.subscriber.complete();
+    } catch (fromTeardown) {
+      reportUnhandled(fromTeardown);
+    }
   }
 
   complete(): void {

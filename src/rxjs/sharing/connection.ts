@@ -1,6 +1,6 @@
-import { type Observer, throwError } from "rxjs";
+import type { Observer } from "rxjs";
 import { COMPLETED, type Ending, failure } from "../../core/protocol.js";
-import type { Signals } from "../operator-subscriber.js";
+import { reportUnhandled, type Signals } from "../operator-subscriber.js";
 
 /** Passes a source's signals to a Subject. As in RxJS, what that throws does not reach the source. */
 export class Connection<T> implements Signals<T> {
@@ -37,9 +37,4 @@ export class Connection<T> implements Signals<T> {
       reportUnhandled(thrown);
     }
   }
-}
-
-/** RxJS reports an error that has no handler in the way that its `config` says. */
-function reportUnhandled(thrown: unknown): void {
-  throwError(() => thrown).subscribe();
 }
