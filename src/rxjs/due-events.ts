@@ -1,46 +1,29 @@
 import type { Subscriber } from "rxjs";
-import { delivering } from "../core/chain/deliveries.js";
 import type { Gate } from "../core/chain/gate.js";
-import { HEAD_START_EVENTS, NO_HEAD_START } from "../core/chain/head-start.js";
-import { Mark } from "../core/chain/mark.js";
-import { type PausableSource, Valve } from "../core/chain/valve.js";
+import { HEAD_START_EVENTS } from "../core/chain/head-start.js";
+import type { Mark } from "../core/chain/mark.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { Queue } from "../core/queue.js";
 import type { Signals } from "./operator-subscriber.js";
+import { Outflow, type Resumable } from "./outflow.js";
 
-/** What the events of {@link DueEvents} have come from. */
-export interface Delayer {
-  readonly gate: Gate;
-  /** Some that waited have left. */
-  changed(): void;
-}
-
-/**
- * Passes on the events whose delay is over. They were let in before the next consumer could weigh
- * them, so they wait here once its head start is used up. Those of a source that cannot pause must
- * reach its buffer instead, which limits them and warns.
- */
-export class DueEvents<T> implements Signals<T>, PausableSource {
+/** Passes on the events whose delay is over, and then the ending. */
+export class DueEvents<T> implements Signals<T>, Resumable {
+  readonly outflow: Outflow;
   readonly #subscriber: Subscriber<T>;
-  readonly #next: Mark;
-  readonly #delayer: Delayer;
+  readonly #gate: Gate;
   readonly #events = new Queue<T>();
-  #valve: Valve | undefined;
   #ending: Ending | undefined;
 
-  constructor(subscriber: Subscriber<T>, next: Mark, delayer: Delayer) {
+  /** @param gate - That of the operator that has delayed them. */
+  constructor(gate: Gate, subscriber: Subscriber<T>, next: Mark) {
     this.#subscriber = subscriber;
-    this.#delayer = delayer;
-    this.#next = next;
+    this.#gate = gate;
+    this.outflow = new Outflow(gate, subscriber, next, this);
   }
 
   get length(): number {
     return this.#events.length;
-  }
-
-  /** Set while they wait. */
-  get waiting(): Valve | undefined {
-    return this.#valve?.isWaiting ? this.#valve : undefined;
   }
 
   next(event: T): void {
@@ -59,24 +42,15 @@ export class DueEvents<T> implements Signals<T>, PausableSource {
   }
 
   resume(): void {
-    delivering(() => this.#pass());
-    this.#delayer.changed();
-  }
-
-  closeLater(valve: Valve): void {
-    this.#subscriber.add(() => valve.close());
-  }
-
-  #mustWait(): boolean {
-    if (!this.#delayer.gate.hasSource || this.length > HEAD_START_EVENTS + 1) return false;
-    this.#valve ??= new Valve(new Mark(this.#next, "holding"), NO_HEAD_START, this);
-    return this.#valve.mustWait();
+    this.#pass();
+    this.#gate.advanced();
   }
 
   #pass(): void {
     const subscriber = this.#subscriber;
     while (this.length > 0 && !subscriber.closed) {
-      if (this.#mustWait()) return;
+      // This queue has no limit or warning, so any more must go to the consumer's.
+      if (this.length <= HEAD_START_EVENTS + 1 && this.outflow.mustWait()) return;
       subscriber.next(this.#events.shift());
     }
     if (this.#ending?.failed) subscriber.error(this.#ending.reason);

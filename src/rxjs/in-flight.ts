@@ -6,7 +6,7 @@ import { isLeaving, Mark } from "../core/chain/mark.js";
 import type { Waiting } from "../core/chain/waits.js";
 import type { Place } from "../core/place.js";
 import type { Waiter } from "../core/waiters.js";
-import { type Delayer, DueEvents } from "./due-events.js";
+import { DueEvents } from "./due-events.js";
 import { watchForStall } from "./stalls.js";
 
 /** About what the timer and the subscribers of one delayed event take. */
@@ -16,7 +16,7 @@ const BYTES_IN_FLIGHT = 1024;
  * The gate of an operator that holds each event for a while. The next consumer looks idle until the
  * first of them arrives, so this counts those on their way together with those that wait there.
  */
-export class InFlight<T> implements GateKeeper, Delayer, Waiter {
+export class InFlight<T> implements GateKeeper, Waiter {
   readonly gate: Gate = new Gate(this, HEAD_START);
   readonly sourceMark: Mark;
   /** For what ends each event's wait. */
@@ -34,7 +34,7 @@ export class InFlight<T> implements GateKeeper, Delayer, Waiter {
     this.sourceMark.isAwaitable = this.notifierMark.isAwaitable = true;
     this.#subscriber = subscriber;
     this.#place = place;
-    this.due = new DueEvents(subscriber, next, this);
+    this.due = new DueEvents(this.gate, subscriber, next);
     this.#nextGate = nearestConsumer(next)?.gate;
     this.#nextGate?.watch(this);
     subscriber.add(() => this.#end());
@@ -57,8 +57,10 @@ export class InFlight<T> implements GateKeeper, Delayer, Waiter {
   }
 
   waitsFor(): Waiting[] {
-    const consumer = this.#nextGate?.waiting ? this.#nextGate : undefined;
-    return [this.notifierMark, consumer, this.due.waiting].filter((it) => it !== undefined);
+    const waits: Waiting[] = [this.notifierMark];
+    if (this.#nextGate?.waiting) waits.push(this.#nextGate);
+    if (this.due.length > 0) waits.push(this.due.outflow);
+    return waits;
   }
 
   held(): void {
@@ -72,13 +74,8 @@ export class InFlight<T> implements GateKeeper, Delayer, Waiter {
 
   left(): void {
     this.#count--;
-    this.changed();
-  }
-
-  changed(): void {
     // The source now waits for the next consumer too, which may be waiting for it.
-    if (this.gate.isHolding && (this.#nextGate?.waiting || this.due.waiting))
-      this.sourceMark.review();
+    if (this.gate.isHolding && this.#nextGate?.waiting) this.sourceMark.review();
     this.wake();
   }
 

@@ -5,6 +5,7 @@ import { invariant } from "../core/invariant.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol.js";
 import { pausable } from "./inputs.js";
 import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
+import type { Resumable } from "./outflow.js";
 import { type QueuePlan, Slots } from "./slots.js";
 
 /** RxJS starts the next inner Observable inside the end of the last. This deep, a loop takes over. */
@@ -27,10 +28,11 @@ export interface MergePlan<T, R> {
  * One subscription to an operator of the `mergeMap` family. It starts, queues and ends exactly as
  * RxJS's does. With a limit it is also a consumer, whose gate is in its {@link Slots}.
  *
- * - An event waits only while every slot is taken.
+ * - An event waits only while every slot is taken, or a later consumer is past its head start.
+ * - Events start in the order in which they came.
  * - It holds no result back, so its source and its inner inputs also pause for the next consumer.
  */
-export class Merger<T, R> implements Signals<T> {
+export class Merger<T, R> implements Signals<T>, Resumable {
   readonly #subscriber: Subscriber<R>;
   readonly #plan: MergePlan<T, R>;
   readonly #slots: Slots<T> | undefined;
@@ -45,7 +47,7 @@ export class Merger<T, R> implements Signals<T> {
 
   constructor(subscriber: Subscriber<R>, plan: MergePlan<T, R>) {
     const next = findMark(subscriber);
-    const slots = plan.queue && new Slots(subscriber, plan.concurrent, plan.queue, next);
+    const slots = plan.queue && new Slots(subscriber, plan.concurrent, plan.queue, this, next);
     this.#subscriber = subscriber;
     this.#plan = plan;
     this.#slots = slots;
@@ -60,7 +62,7 @@ export class Merger<T, R> implements Signals<T> {
 
   next(value: T): void {
     if (typeof value === "object") this.#slots?.inspect(value);
-    if (this.#active < this.#plan.concurrent) this.#start(value);
+    if (this.#active < this.#plan.concurrent && !this.#slots?.isHeldUp) this.#start(value);
     else this.#enqueue(value);
   }
 
@@ -82,13 +84,17 @@ export class Merger<T, R> implements Signals<T> {
   }
 
   slotFreed(): void {
-    const slots = this.#slots;
     invariant(this.#active > 0, "only a slot that is taken is freed");
     this.#setActive(this.#active - 1);
+    this.resume();
+  }
+
+  resume(): void {
+    const slots = this.#slots;
     if (slots?.waiting) {
       if (this.#nesting >= MAX_NESTING) return;
       this.#nesting++;
-      while (slots.waiting && this.#active < this.#plan.concurrent) this.#start(slots.dequeue());
+      while (slots.hasNext()) this.#start(slots.dequeue());
       this.#nesting--;
     }
     if (this.#ending) this.#sourceEnded(this.#ending);

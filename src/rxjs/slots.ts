@@ -7,6 +7,7 @@ import type { Waiting } from "../core/chain/waits.js";
 import type { Unsubscribable } from "../core/interop.js";
 import type { OverflowRule } from "../core/overflow.js";
 import type { Place } from "../core/place.js";
+import { Outflow, type Resumable } from "./outflow.js";
 import { watchForStall } from "./stalls.js";
 
 export interface QueuePlan<T> {
@@ -28,9 +29,17 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
   #queue: EventBuffer<T> | undefined;
   /** For the windows in the queue, what notices that they get events. */
   #unread: Map<T, Unsubscribable> | undefined;
+  readonly #outflow: Outflow | undefined;
   #closesGate = false;
 
-  constructor(subscriber: Subscriber<never>, count: number, plan: QueuePlan<T>, next?: Mark) {
+  /** @param merger - Is resumed when its queue, having waited for the next consumer, may go on. */
+  constructor(
+    subscriber: Subscriber<never>,
+    count: number,
+    plan: QueuePlan<T>,
+    merger: Resumable,
+    next: Mark | undefined,
+  ) {
     this.#subscriber = subscriber;
     this.#count = count;
     this.#plan = plan;
@@ -39,10 +48,16 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
     this.innerMark = new Mark(next, "inner");
     this.innerMark.isAwaitable = true;
     this.innerMark.isQuiet = false;
+    if (next?.canHold) this.#outflow = new Outflow(this.gate, subscriber, next, merger);
   }
 
   get waiting(): number {
     return this.#queue?.length ?? 0;
+  }
+
+  /** Whether its queue waits for a later consumer. */
+  get isHeldUp(): boolean {
+    return this.#outflow !== undefined && this.#outflow.isWaiting;
   }
 
   get isOpen(): boolean {
@@ -74,11 +89,18 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
   }
 
   room(): number {
-    return this.#subscriber.closed ? Infinity : this.#count - this.taken - this.waiting;
+    if (this.#subscriber.closed) return Infinity;
+    return this.waiting > 0 ? -this.waiting : this.#count - this.taken;
   }
 
   waitsFor(): Iterable<Waiting> {
-    return this.innerMark.waitsFor();
+    const inners = this.innerMark.waitsFor();
+    return this.#outflow && this.waiting > 0 ? [...inners, this.#outflow] : inners;
+  }
+
+  /** Whether an event of the queue may start now. */
+  hasNext(): boolean {
+    return this.waiting > 0 && this.taken < this.#count && !this.#outflow?.mustWait();
   }
 
   held(): void {

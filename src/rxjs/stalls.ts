@@ -2,6 +2,7 @@
 // subscription shows that, but its effects do: the process runs out of work, or nothing moves.
 
 import type { Gate } from "../core/chain/gate.js";
+import { isHeldUp } from "../core/chain/waits.js";
 import { sharedState } from "../core/copies.js";
 import { LONG_STALL_TIME, STALL_TIME } from "../core/limits.js";
 import { afterEventLoopTurn } from "../core/pacer.js";
@@ -68,7 +69,8 @@ export class StallWatch {
   #check(): void {
     const { isHolding, progress } = this.#gate;
     if (!isHolding) return this.stop();
-    this.#idleTime = progress === this.#progress ? this.#idleTime + CHECK_INTERVAL : 0;
+    const isIdle = progress === this.#progress && !isHeldUp(this.#gate);
+    this.#idleTime = isIdle ? this.#idleTime + CHECK_INTERVAL : 0;
     this.#progress = progress;
     if (this.#idleTime === STALL_TIME && this.warnEarly?.()) clearInterval(this.#timer);
     if (this.#idleTime < LONG_STALL_TIME) return;

@@ -438,3 +438,33 @@ test.each([
     seen.leave();
   },
 );
+
+describe.each([
+  ["a generator", () => source(LENGTH).events.pipe(timed)],
+  ["an array", () => rx.from(range(LENGTH)).pipe(timed)],
+  ["a share", () => rx.range(LENGTH).pipe(rx.share())],
+])("the queue that a head start of %s has filled", (_, events) => {
+  function start(result, consumer) {
+    const probe = { started: 0 };
+    const work = (n) => (probe.started++, rx.timer(1).pipe(rx.mapTo(result ?? n)));
+    return Object.assign(probe, { seen: watch(events().pipe(rx.concatMap(work), consumer)) });
+  }
+
+  test.each([
+    ["small", undefined, HEAD_START],
+    ["large", bytes, HEAD_START_OF_LARGE],
+  ])("stops when its %s results have filled the next consumer", async (_, result, started) => {
+    const probe = start(result, stuck());
+    await vi.advanceTimersByTimeAsync(2 * LENGTH);
+    expect(probe.started).toBe(started);
+    probe.seen.leave();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
+  test("goes on in order, and is not called stalled while a slower step works", async () => {
+    const codes = warnings();
+    const { seen } = start(undefined, slow(1000));
+    await vi.advanceTimersByTimeAsync(1001 * LENGTH);
+    expect([seen.values, seen.status, codes]).toEqual([range(LENGTH), "completed", []]);
+  });
+});

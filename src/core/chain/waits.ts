@@ -7,6 +7,8 @@ export interface Waiting {
   waitsFor(): Iterable<Waiting>;
   /** For a consumer: the moment at which it took its latest event. */
   readonly tookEventAt?: number;
+  /** For a source: whether a consumer holds it. */
+  readonly isWaiting?: boolean;
 }
 
 /**
@@ -23,6 +25,16 @@ export function isWaitingFor(start: Waiting, source: Waiting, promisedAt: number
       if (next === source) return true;
       found.add(next);
     }
+  }
+  return false;
+}
+
+/** Whether `start` waits for a source that is held, so that the holder is the one that is slow. */
+export function isHeldUp(start: Waiting): boolean {
+  const found = new Set([start]);
+  for (const waiting of found) {
+    if (waiting.isWaiting) return true;
+    for (const next of waiting.waitsFor()) found.add(next);
   }
   return false;
 }

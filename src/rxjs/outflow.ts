@@ -1,0 +1,55 @@
+import type { Subscriber } from "rxjs";
+import { delivering } from "../core/chain/deliveries.js";
+import type { Gate } from "../core/chain/gate.js";
+import { NO_HEAD_START } from "../core/chain/head-start.js";
+import { Mark } from "../core/chain/mark.js";
+import { type PausableSource, Valve } from "../core/chain/valve.js";
+import type { Waiting } from "../core/chain/waits.js";
+
+/** An operator that goes on with the events that it holds. It does not throw. */
+export interface Resumable {
+  resume(): void;
+}
+
+/**
+ * The events that a head start has let into an operator may grow further down. So they too wait for
+ * a later consumer, once they have used up a head start on that one. The events of a source that
+ * cannot pause go on as in RxJS.
+ */
+export class Outflow implements PausableSource, Waiting {
+  readonly #gate: Gate;
+  readonly #subscriber: Subscriber<never>;
+  readonly #next: Mark;
+  readonly #operator: Resumable;
+  #valve: Valve | undefined;
+
+  /** @param gate - That of the operator itself. */
+  constructor(gate: Gate, subscriber: Subscriber<never>, next: Mark, operator: Resumable) {
+    this.#gate = gate;
+    this.#subscriber = subscriber;
+    this.#next = next;
+    this.#operator = operator;
+  }
+
+  get isWaiting(): boolean {
+    return this.#valve !== undefined && this.#valve.isWaiting;
+  }
+
+  mustWait(): boolean {
+    if (!this.#gate.hasSource) return false;
+    this.#valve ??= new Valve(new Mark(this.#next, "holding"), NO_HEAD_START, this);
+    return this.#valve.mustWait();
+  }
+
+  waitsFor(): Waiting[] {
+    return this.#valve ? [this.#valve] : [];
+  }
+
+  resume(): void {
+    if (!this.#subscriber.closed) delivering(() => this.#operator.resume());
+  }
+
+  closeLater(valve: Valve): void {
+    this.#subscriber.add(() => valve.close());
+  }
+}
