@@ -37,8 +37,7 @@ export class Outflow implements PausableSource, Waiting {
 
   mustWait(): boolean {
     if (!this.#gate.hasSource) return false;
-    this.#valve ??= new Valve(new Mark(this.#next, "holding"), NO_HEAD_START, this);
-    return this.#valve.mustWait();
+    return (this.#valve ??= this.#createValve()).mustWait();
   }
 
   waitsFor(): Waiting[] {
@@ -51,5 +50,12 @@ export class Outflow implements PausableSource, Waiting {
 
   closeLater(valve: Valve): void {
     this.#subscriber.add(() => valve.close());
+  }
+
+  #createValve(): Valve {
+    const mark = new Mark(this.#next, "holding");
+    // The operator's own source waits for it, so it can be part of a deadlock.
+    mark.isAwaitable = true;
+    return new Valve(mark, NO_HEAD_START, this);
   }
 }

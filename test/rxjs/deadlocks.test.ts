@@ -2,7 +2,7 @@
 import * as headgate from "headgate/rxjs";
 import * as stock from "rxjs";
 import { describe, expect, test, vi } from "vitest";
-import { brisk, drain, HEAD_START, source, stuck, watch } from "../support/chains.js";
+import { brisk, drain, HEAD_START, slow, source, stuck, watch } from "../support/chains.js";
 import { warnings } from "../support/large.js";
 
 const LENGTH = 6000;
@@ -109,4 +109,19 @@ test("zip of uneven groups ends", async () => {
     take(1),
   );
   expect(await drain(pairs)).toEqual([[4001, 1]]);
+});
+
+test("a queue does not wait for a later consumer that waits for the queue's source", async () => {
+  vi.useFakeTimers();
+  const shared = headgate.concat(headgate.timer(1), headgate.range(2999)).pipe(headgate.share());
+  const total = shared.pipe(headgate.count(), headgate.shareReplay(1));
+  total.subscribe();
+  const seen = watch(
+    shared.pipe(
+      slow(1),
+      headgate.concatMap(() => total),
+    ),
+  );
+  await vi.advanceTimersByTimeAsync(4000);
+  expect(seen).toMatchObject({ values: Array(3000).fill(3000), status: "completed" });
 });
