@@ -2,6 +2,9 @@ import * as stock from "rxjs";
 import { evaluate } from "./cases.js";
 import { VirtualClock } from "./virtual-clock.js";
 
+/** A graph that hangs may still have a timer that repeats for ever. */
+const TIME_LIMIT = 200_000;
+
 export interface Outcome {
   readonly values: number[];
   ending: string;
@@ -39,7 +42,7 @@ export function runGraph(program: string, library: object): Outcome[] {
     return outcome;
   });
   for (const connectable of connectables) subscriptions.add(connectable.connect());
-  clock.flush();
+  clock.flush(() => clock.now() > TIME_LIMIT);
   // A source that stayed paused would warn in a later test.
   subscriptions.unsubscribe();
   return outcomes;
