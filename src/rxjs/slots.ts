@@ -100,7 +100,9 @@ export class Slots<T> implements GateKeeper, KeptBuffer {
 
   /** Whether an event of the queue may start now. */
   hasNext(): boolean {
-    return this.waiting > 0 && this.taken < this.#count && !this.#outflow?.mustWait();
+    if (this.waiting === 0 || this.taken >= this.#count) return false;
+    // A window that waited any longer would lose more events, or be gone.
+    return Boolean(this.#unread?.size) || !this.#outflow?.mustWait();
   }
 
   held(): void {

@@ -5,7 +5,7 @@ import { beforeEach, describe, expect, test, vi } from "vitest";
 import { brisk, drain, slow, source, stuck, watch } from "../support/chains.js";
 import { HEAD_START, HEAD_START_OF_LARGE } from "../support/chains.js";
 import { range } from "../support/events.js";
-import { bytes } from "../support/large.js";
+import { bytes, warnings } from "../support/large.js";
 
 const require = createRequire(import.meta.url);
 /** RxJS's bundle shares no class with its modules. */
@@ -189,4 +189,29 @@ test("a paused source does not resume into a group that is ending", async () => 
   const seen = watch(rx.range(2000).pipe(groups, rx.mergeMap(slow(2))));
   await vi.runAllTimersAsync();
   expect([sorted(seen.values), seen.status]).toEqual([range(2000), "completed"]);
+});
+
+test("a later window of window that is queued warns when it loses an event", () => {
+  const codes = warnings();
+  const [events, boundaries] = [new rx.Subject(), new rx.Subject()];
+  const seen = watch(events.pipe(rx.window(boundaries), stuck()));
+  boundaries.next(0);
+  expect(codes).toEqual([]);
+  events.next(1);
+  expect(codes).toEqual(["EVENTS_LOST"]);
+  seen.leave();
+});
+
+test("a queued window starts as in RxJS, although the next consumer is past its head start", async () => {
+  warnings();
+  const [ours, theirs] = [rx, stock].map((lib) => {
+    const paired = (all) =>
+      all.pipe(
+        lib.window(all.pipe(lib.filter((n) => n % 1100 === 0))),
+        lib.mergeMap((part) => lib.combineLatest([part, all]), 2),
+      );
+    return watch(lib.from(range(2500)).pipe(lib.connect(paired), slow(1)));
+  });
+  await vi.advanceTimersByTimeAsync(10_000);
+  expect(ours).toMatchObject({ values: theirs.values, status: "completed" });
 });

@@ -1,4 +1,4 @@
-import { from, Observable } from "rxjs";
+import { from, Observable, Subject } from "rxjs";
 import type { ObservableInput, OperatorFunction, Subscribable, Subscriber } from "rxjs";
 import { nextMoment } from "../../core/chain/deliveries.js";
 import { GROUP, type Shape } from "../../core/chain/group-shape.js";
@@ -28,7 +28,9 @@ export function dividing<T>(
   return operate((source, subscriber) => {
     const groups = new Groups<T>(place, subscriber, findMark(subscriber));
     const emit = (stock: Observable<T> & Shape): void => {
-      const group: Observable<T> & Shape = subscribedBy(stock, (to) => groups.join(stock, to));
+      // All but the first of `window`'s are Subjects, which would not be taken for windows.
+      const view = stock instanceof Subject ? stock.asObservable() : stock;
+      const group: Observable<T> & Shape = subscribedBy(view, (to) => groups.join(stock, to));
       group[GROUP] = { stock, replays };
       if ("key" in stock) group.key = stock.key;
       subscriber.next(group);
