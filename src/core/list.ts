@@ -5,6 +5,10 @@ export interface Entry<T> {
   next: Entry<T> | undefined;
 }
 
+export function entryOf<T>(item: T): Entry<T> {
+  return { item, previous: undefined, next: undefined };
+}
+
 /** Items in order. Unlike a `Set`, it finds either end in constant time. */
 export class List<T> {
   #first: Entry<T> | undefined;
@@ -29,8 +33,14 @@ export class List<T> {
 
   /** @param previous - Without one, the item becomes the first. */
   insertAfter(previous: Entry<T> | undefined, item: T): Entry<T> {
+    return this.linkAfter(previous, entryOf(item));
+  }
+
+  /** As {@link insertAfter}, for an item that comes and goes often, and keeps its entry. */
+  linkAfter(previous: Entry<T> | undefined, entry: Entry<T>): Entry<T> {
     const next = previous ? previous.next : this.#first;
-    const entry: Entry<T> = { item, previous, next };
+    entry.previous = previous;
+    entry.next = next;
     if (previous) previous.next = entry;
     else this.#first = entry;
     if (next) next.previous = entry;

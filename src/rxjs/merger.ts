@@ -29,7 +29,6 @@ export interface MergePlan<T, R> {
  * RxJS's does. With a limit it is also a consumer, whose gate is in its {@link Slots}.
  *
  * - An event waits only while every slot is taken, or a later consumer is past its head start.
- * - Events start in the order in which they came.
  * - It holds no result back, so its source and its inner inputs also pause for the next consumer.
  */
 export class Merger<T, R> implements Signals<T>, Resumable {

@@ -157,14 +157,14 @@ export class Gate implements Waiter, Waiting {
     this.wake();
   }
 
-  join(paused: Paused): Entry<Paused> {
+  join(entry: Entry<Paused>): void {
+    const paused = entry.item;
     const line = (this.#line ??= new List());
     const keepsPlace = this.#isResuming && paused.isSynchronous;
-    const entry = keepsPlace ? line.insertAfter(this.#front, paused) : line.add(paused);
+    line.linkAfter(keepsPlace ? this.#front : line.lastEntry, entry);
     if (keepsPlace) this.#front = entry;
     this.#count(paused, 1);
     this.keeper.held?.();
-    return entry;
   }
 
   leave(entry: Entry<Paused>): void {

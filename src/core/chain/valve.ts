@@ -1,5 +1,5 @@
 import { invariant } from "../invariant.js";
-import type { Entry } from "../list.js";
+import { type Entry, entryOf } from "../list.js";
 import { currentMoment, isDeliveringSince } from "./deliveries.js";
 import type { Gate, Paused } from "./gate.js";
 import { type HeadStart, NO_HEAD_START } from "./head-start.js";
@@ -141,7 +141,7 @@ export class Valve implements Asker, Paused, Feeder {
     const gate = holder.gate!;
     this.#pausedAt = currentMoment();
     this.#holder = gate;
-    this.#entry = gate.join(this);
+    gate.join((this.#entry ??= entryOf<Paused>(this)));
     if (this.#hasListener && this.#hold?.holder !== holder) this.#announce(this.#holdBy(holder));
     if (this.isInner) gate.checkInners();
   }
@@ -149,7 +149,7 @@ export class Valve implements Asker, Paused, Feeder {
   #leaveLine(): void {
     invariant(this.#holder !== undefined, "only a source that waits is resumed");
     this.#holder!.leave(this.#entry!);
-    this.#holder = this.#entry = undefined;
+    this.#holder = undefined;
   }
 
   #holdBy(holder: Mark): Hold {

@@ -72,6 +72,8 @@ export default {
       "The same work in RxJS. Stock `mergeMap` queues its whole source and is slowed by that queue, " +
       `so it gets 50,000 numbers, and also all 200,000 in runs of 1000. ${WARMED}`,
     unit: "tasks/s",
+    whyMissed:
+      "`toObservable` has no head start, so it waits at the gate and asks its source for one event after each task.",
     contestants: {
       "Headgate, from toObservable": tasks(rxjsWithDropIn.warmed, "dropIn"),
       "Headgate, from RxJS's from": tasks(rxjsWithDropIn.warmed, "dropInAfterFrom"),

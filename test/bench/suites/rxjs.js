@@ -90,8 +90,9 @@ const contestant =
     return rates;
   };
 
-function againstStock(title, method, atLeast, streams) {
+function againstStock(title, method, atLeast, streams, whyMissed) {
   return {
+    whyMissed,
     title,
     method: `${method} Each chain comes wholly from \`headgate/rxjs\` or wholly from \`rxjs\`. ${WARMED}`,
     unit: "times the speed of RxJS",
@@ -131,6 +132,8 @@ const scaling = {
     `${sizeOf("passing subscribers")} subscribers join a \`share\` that a stuck consumer has paused, and leave again. ` +
     `${sizeOf("waiting requests")} calls of \`firstValueFrom\` start to wait on a shared Subject, whose reply is not timed. ` +
     `Each figure is the time for ten times as many, divided by the time for these, so 10 is linear. ${WARMED}`,
+  whyMissed:
+    "With more groups, fewer events wait in each, so the shared head start has to count a group in and out more often. The groups also hold more memory.",
   unit: "times the cost",
   lowerIsBetter: true,
   chains: Object.keys(CASES),
@@ -151,6 +154,13 @@ const scaling = {
 const IN_RUNS =
   "The last step is a `concatMap` of an async no-op. The source is a generator, unless the chain is named after another. Headgate pauses it. RxJS is slowed by a long queue, so it gets the same events in runs of 1000, each once the one before has been handled.";
 
+const WHY_IDLE =
+  "`concatMap`, `zip` and their kin are consumers themselves, so their source asks for room before each event. Groups, windows, `timeout` and the `publish` family wrap RxJS's own operator. The other drop-ins run RxJS's own code here, so their spread shows the noise of the measurement.";
+const WHY_SHORT =
+  "Each drop-in looks for a consumer when it is subscribed to, and most make a second Observable and subscription. Those that share, group or queue also set up their gates and marks. These callbacks do almost nothing, so any real work narrows the gap.";
+const WHY_SLOW =
+  "The source asks for room before each event, and a drop-in that is not straight adds one or two subscribers. That shows most where a chain subscribes for each event, or passes few events to the faster consumer.";
+
 export const interleaved = true;
 
 export default {
@@ -159,30 +169,35 @@ export default {
     "A stream has 10,000 numbers, and no consumer that could pause it.",
     0.9,
     { kind: IDLE, work: NUMBERS, length: 10_000 },
+    WHY_IDLE,
   ),
   longObjects: againstStock(
     "Drop-ins on long streams of objects",
     "A stream has 10,000 nested objects, and no consumer that could pause it. The store is a Subject of them behind `shareReplay(1)`.",
     0.9,
     { kind: IDLE, work: OBJECTS, length: 10_000 },
+    "The causes are those of the streams of numbers. `zip` also weighs the objects that it queues.",
   ),
   short: againstStock(
     "Drop-ins on streams of 3 events",
     "One stream after another is built on 3 numbers, and run.",
     0.8,
     { kind: SHORT, work: NUMBERS, streams: 1000, length: 3 },
+    WHY_SHORT,
   ),
   slow: againstStock(
     "Drop-ins before a slow consumer",
     `A stream has 10,000 numbers. ${IN_RUNS}`,
     1,
     { kind: SLOW, work: NUMBERS, length: 10_000 },
+    WHY_SLOW,
   ),
   slowObjects: againstStock(
     "Drop-ins before a slow consumer of objects",
     `A stream has 10,000 nested objects. ${IN_RUNS}`,
     1,
     { kind: SLOW, work: OBJECTS, length: 10_000 },
+    "Besides the costs on numbers, a consumer estimates the size of the objects that a head start has queued. RxJS has no limit in bytes, and does no such work.",
   ),
   scaling,
 };
