@@ -41,7 +41,11 @@ function drain(chain) {
   return completed ? outcome : new Promise((settle) => (resolve = settle));
 }
 
-const eventsOf = (chain) => stock.lastValueFrom(stock.from(chain).pipe(stock.toArray()));
+/** It keeps copies. If the events survived, V8 would allocate those of the timed runs in its old space. */
+function eventsOf(chain) {
+  const copies = stock.from(chain).pipe(stock.map((event) => structuredClone(event)));
+  return stock.lastValueFrom(copies.pipe(stock.toArray()));
+}
 
 /** Two sources that pause take turns in another order than two that come in runs. */
 const comparable = (name, events) =>
