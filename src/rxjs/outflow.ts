@@ -3,8 +3,9 @@ import { delivering } from "../core/chain/deliveries.js";
 import type { Gate } from "../core/chain/gate.js";
 import { NO_HEAD_START } from "../core/chain/head-start.js";
 import { Mark } from "../core/chain/mark.js";
-import { type PausableSource, Valve } from "../core/chain/valve.js";
+import type { Valve } from "../core/chain/valve.js";
 import type { Waiting } from "../core/chain/waits.js";
+import { valveBefore } from "./pausing.js";
 
 /** An operator that goes on with the events that it holds. It does not throw. */
 export interface Resumable {
@@ -16,7 +17,7 @@ export interface Resumable {
  * a later consumer, once they have used up a head start on that one. The events of a source that
  * cannot pause go on as in RxJS.
  */
-export class Outflow implements PausableSource, Waiting {
+export class Outflow implements Waiting {
   readonly #gate: Gate;
   readonly #subscriber: Subscriber<never>;
   readonly #next: Mark;
@@ -44,18 +45,12 @@ export class Outflow implements PausableSource, Waiting {
     return this.#valve ? [this.#valve] : [];
   }
 
-  resume(): void {
-    if (!this.#subscriber.closed) delivering(() => this.#operator.resume());
-  }
-
-  closeLater(valve: Valve): void {
-    this.#subscriber.add(() => valve.close());
-  }
-
   #createValve(): Valve {
     const mark = new Mark(this.#next, "holding");
     // The operator's own source waits for it, so it can be part of a deadlock.
     mark.isAwaitable = true;
-    return new Valve(mark, NO_HEAD_START, this);
+    return valveBefore(mark, this.#subscriber, NO_HEAD_START, () => {
+      if (!this.#subscriber.closed) delivering(() => this.#operator.resume());
+    });
   }
 }

@@ -42,20 +42,11 @@ export function notified(stock: OperatorFunction<Overloaded, unknown>): Overload
   return (source: Observable<unknown>) => {
     const result = stock(checkObservable(source));
     if (result === source) return source;
-    return underDemand(result, (subscriber, next) =>
-      subscribeAround(stock, source, subscriber, new Mark(next, "timed")),
-    );
+    return underDemand(result, (subscriber, next) => {
+      const timed = showing(source, new Mark(next, "timed"));
+      stock(timed).subscribe(marked(subscriber, new Mark(next, "closed")));
+    });
   };
-}
-
-/** Runs `stock` so that its source finds `mark`, and whatever else it subscribes to finds no consumer. */
-export function subscribeAround<A, B>(
-  stock: OperatorFunction<A, B>,
-  source: Observable<A>,
-  subscriber: Subscriber<B>,
-  mark: Mark,
-): void {
-  stock(showing(source, mark)).subscribe(marked(subscriber, new Mark(mark.next, "closed")));
 }
 
 /** The source, which finds `mark` in place of whatever its subscriber leads to. */

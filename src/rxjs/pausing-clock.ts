@@ -2,9 +2,7 @@ import { asyncScheduler, type SchedulerAction, type SchedulerLike, Subscription 
 import { delivering } from "../core/chain/deliveries.js";
 import { isHeldAfter } from "../core/chain/holders.js";
 import type { Hold, HoldListener, Mark } from "../core/chain/mark.js";
-import { isScheduler } from "./scheduling.js";
-
-type Work<S> = (this: SchedulerAction<S>, state: S) => void;
+import { isScheduler, type Work } from "./scheduling.js";
 
 /**
  * The scheduler of one operator, whose time stands still while Headgate holds the source back. A

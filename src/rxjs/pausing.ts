@@ -11,7 +11,16 @@ export function valveFor(
   resume: () => void,
 ): Valve | undefined {
   const mark = findMark(subscriber);
-  if (!mark?.canHold) return undefined;
+  return mark?.canHold ? valveBefore(mark, subscriber, headStart, resume) : undefined;
+}
+
+/** A valve that asks from `mark` on, and closes with `subscriber`. */
+export function valveBefore(
+  mark: Mark,
+  subscriber: Subscriber<never>,
+  headStart: HeadStart,
+  resume: () => void,
+): Valve {
   return new Valve(mark, headStart, {
     resume,
     closeLater: (valve) => subscriber.add(() => valve.close()),

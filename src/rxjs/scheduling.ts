@@ -60,7 +60,7 @@ export function pausingOn<I, T>(
   });
 }
 
-type Work<S> = (this: SchedulerAction<S>, state: S) => void;
+export type Work<S> = (this: SchedulerAction<S>, state: S) => void;
 
 /** Gives RxJS a stand-in for a collection, behind which a copy can take its place. */
 function read<I>(input: I): Reading<I> {

@@ -18,22 +18,19 @@ export interface Waiting {
  * shows who awaits a promise, so any consumer that was already handling its event may.
  */
 export function isWaitingFor(start: Waiting, source: Waiting, promisedAt: number): boolean {
-  const found = new Set([start]);
-  for (const waiting of found) {
-    if (waiting.tookEventAt !== undefined && waiting.tookEventAt < promisedAt) return true;
-    for (const next of waiting.waitsFor()) {
-      if (next === source) return true;
-      found.add(next);
-    }
-  }
-  return false;
+  return reaches(start, (next) => next === source || (next.tookEventAt ?? Infinity) < promisedAt);
 }
 
 /** Whether `start` waits for a source that is held, so that the holder is the one that is slow. */
 export function isHeldUp(start: Waiting): boolean {
+  return reaches(start, ({ isWaiting }) => isWaiting === true);
+}
+
+/** Whether `start`, or anything that it waits for however indirectly, passes `test`. */
+function reaches(start: Waiting, test: (waiting: Waiting) => boolean): boolean {
   const found = new Set([start]);
   for (const waiting of found) {
-    if (waiting.isWaiting) return true;
+    if (test(waiting)) return true;
     for (const next of waiting.waitsFor()) found.add(next);
   }
   return false;
