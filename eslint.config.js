@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-const engine = ["core", "sources", "operators", "dispatch", "sinks", "web"];
+const engine = ["core", "sources", "operators", "tasks", "dispatch", "sinks", "web"];
 
 export default defineConfig(
   { ignores: ["dist", ".cache", "docs/api"] },
@@ -32,7 +32,7 @@ export default defineConfig(
     ignores: [
       "src/gorilla/gorilla-stream/header.ts",
       "src/http/reading/ranges.ts",
-      "src/core/retry-rule.ts",
+      "src/core/helpers/retry-rule.ts",
     ],
     rules: {
       "no-restricted-properties": [
@@ -40,7 +40,7 @@ export default defineConfig(
         {
           object: "Date",
           property: "now",
-          message: "The date can step. Measure durations with now() from core/clock.ts.",
+          message: "The date can step. Measure durations with now() from core/helpers/clock.ts.",
         },
       ],
     },

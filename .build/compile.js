@@ -37,7 +37,7 @@ const program = ts.createProgram({
   options: config.options,
   configFileParsingDiagnostics: ts.getConfigFileParsingDiagnostics(config),
 });
-const invariantModule = program.getSourceFile(inProject("src/core/invariant.ts"));
+const invariantModule = program.getSourceFile(inProject("src/core/helpers/invariant.ts"));
 const transformers = { before: [stripInvariants(program, invariantModule)] };
 const emit = (file) => program.emit(file, undefined, undefined, false, transformers).diagnostics;
 

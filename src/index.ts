@@ -4,14 +4,14 @@
  * @module headgate
  */
 
-export type { BackoffOptions } from "./core/backoff.js";
-export type { DemandOptions } from "./core/demand.js";
+export type { BackoffOptions } from "./core/helpers/backoff.js";
+export type { DemandOptions } from "./core/buffers/demand.js";
 export {
   BufferOverflowError,
   HeadgateError,
   HttpStatusError,
   TimeoutError,
-} from "./core/errors.js";
+} from "./core/helpers/errors.js";
 export type {
   EventOf,
   Input,
@@ -19,18 +19,18 @@ export type {
   ReadableStreamLike,
   ResponseLike,
 } from "./core/input.js";
-export { type MeterReading, meters } from "./core/meter.js";
-export type { BufferOptions } from "./core/overflow.js";
+export { type MeterReading, meters } from "./core/diagnostics/meter.js";
+export type { BufferOptions } from "./core/buffers/overflow.js";
+export type { Awaitable } from "./core/helpers/promises.js";
 export type {
-  Awaitable,
   SinkOptions,
   Subscriber,
   Subscription,
   WorkContext,
-} from "./core/protocol.js";
-export type { RetryRuleOptions } from "./core/retry-rule.js";
+} from "./core/protocol/contract.js";
+export type { RetryRuleOptions } from "./core/helpers/retry-rule.js";
 export { type Operator, Source } from "./core/source.js";
-export { onWarning, type Warning } from "./core/warnings.js";
+export { onWarning, type Warning } from "./core/diagnostics/warnings.js";
 
 export { type Channel, channel, type ChannelOptions } from "./sources/channel.js";
 export {
@@ -45,8 +45,8 @@ export { poll, type PollOptions } from "./sources/poll.js";
 export { type Produce, producer, type ProducerOptions } from "./sources/producer.js";
 export { resource, type ResourceOptions } from "./sources/resource.js";
 
-export { asyncMap, asyncStream, type TaskResult } from "./operators/async-map.js";
-export type { AsyncMapOptions, BacklogOptions } from "./operators/task-limits.js";
+export { asyncMap, asyncStream, type TaskResult } from "./tasks/async-map.js";
+export type { AsyncMapOptions, BacklogOptions } from "./tasks/task-limits.js";
 export { batch } from "./operators/batch.js";
 export type { BatchOptions } from "./operators/batcher.js";
 export { concat, merge } from "./operators/combine.js";
@@ -63,7 +63,7 @@ export {
   type RateLimiter,
   type RateLimiterOptions,
   type TaskRateLimit,
-} from "./operators/rate-limiter.js";
+} from "./tasks/rate-limiter.js";
 export { retry, type RetryOptions } from "./operators/retry.js";
 export { stage, type StageOptions, type StageOutput } from "./operators/stage.js";
 export { take, takeWhile } from "./operators/take.js";

@@ -1,4 +1,4 @@
-import type { Observer, Unsubscribable } from "./interop.js";
+import type { Observer, Unsubscribable } from "./helpers/shapes.js";
 import type { Source } from "./source.js";
 
 /** An Observable: from RxJS, another library or the platform. */

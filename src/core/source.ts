@@ -1,14 +1,14 @@
-import { connectBare, connectByHand, type Open } from "./bare.js";
-import { systemClock } from "./clock.js";
-import { shareClass } from "./copies.js";
-import { rxjsOperatorInEngine } from "./errors.js";
-import { observableKey, type Observer, type Unsubscribable } from "./interop.js";
-import { iterate } from "./iterate.js";
-import { observe } from "./observe.js";
-import { checkFunction } from "./options.js";
-import type { Connect } from "./outlet.js";
-import { PLAN, Plan } from "./plan.js";
-import type { Subscriber, Subscription } from "./protocol.js";
+import { systemClock } from "./helpers/clock.js";
+import { shareClass } from "./helpers/copies.js";
+import { rxjsOperatorInEngine } from "./helpers/errors.js";
+import { checkFunction } from "./helpers/options.js";
+import { observableKey, type Observer, type Unsubscribable } from "./helpers/shapes.js";
+import { observe } from "./interop/observe.js";
+import { connectBare, connectByHand, type Open } from "./protocol/bare.js";
+import type { Subscriber, Subscription } from "./protocol/contract.js";
+import { iterate } from "./protocol/iterate.js";
+import type { Connect } from "./protocol/outlet.js";
+import { PLAN, Plan } from "./protocol/plan.js";
 
 /** Turns one source into another. Any function of this shape works in {@link Source.pipe}. */
 export type Operator<A, B> = (source: Source<A>) => Source<B>;

@@ -1,4 +1,4 @@
-import type { Waiter } from "../core/waiters.js";
+import type { Waiter } from "../core/helpers/waiters.js";
 import { movableBuffers, trimViews } from "./buffers.js";
 import type { Batch } from "./messages.js";
 import { notCloneable } from "./packed-error.js";

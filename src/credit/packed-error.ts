@@ -1,5 +1,5 @@
-import { HeadgateError } from "../core/errors.js";
-import { describe } from "../core/options.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { describe } from "../core/helpers/options.js";
 
 /**
  * A thrown value that can be cloned. Cloning an error itself drops its name and its `code`.

@@ -1,6 +1,6 @@
-import { EventBuffer } from "../core/buffer.js";
-import type { Outlet } from "../core/outlet.js";
-import { Queue } from "../core/queue.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { Queue } from "../core/helpers/queue.js";
+import type { Outlet } from "../core/protocol/outlet.js";
 import type { Batch, Credit } from "./messages.js";
 
 /** Emits the batches that come from a distant sender, and grants their sender credit as they are taken. */

@@ -1,13 +1,18 @@
-import { connectBare } from "../core/bare.js";
-import { EventBuffer } from "../core/buffer.js";
-import { now } from "../core/clock.js";
-import type { Link } from "../core/link.js";
-import { afterEventLoopTurn } from "../core/pacer.js";
-import { type Ending, failure, type Subscriber, type Subscription } from "../core/protocol.js";
-import type { ByteLimit } from "../core/size/byte-limit.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import type { ByteLimit } from "../core/buffers/byte-limit.js";
+import { now } from "../core/helpers/clock.js";
+import type { Waiter } from "../core/helpers/waiters.js";
+import { connectBare } from "../core/protocol/bare.js";
+import {
+  type Ending,
+  failure,
+  type Subscriber,
+  type Subscription,
+} from "../core/protocol/contract.js";
+import type { Link } from "../core/protocol/link.js";
+import { afterEventLoopTurn } from "../core/protocol/pacer.js";
+import { Upstream } from "../core/protocol/upstream.js";
 import { Source } from "../core/source.js";
-import { Upstream } from "../core/upstream.js";
-import type { Waiter } from "../core/waiters.js";
 import { toConnect } from "../sources/to-connect.js";
 import type { BatchWriter, Parcel } from "./batch-writer.js";
 import type { Credit } from "./messages.js";

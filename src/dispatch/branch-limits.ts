@@ -1,8 +1,8 @@
-import { type DemandLimits, demandLimits } from "../core/demand.js";
-import { DEFAULT_MAX_BYTES } from "../core/limits.js";
-import { checkOptionalFunction, checkOptions } from "../core/options.js";
-import { OverflowRule } from "../core/overflow.js";
-import { chunksOnly } from "../core/size/byte-limit.js";
+import { chunksOnly } from "../core/buffers/byte-limit.js";
+import { type DemandLimits, demandLimits } from "../core/buffers/demand.js";
+import { OverflowRule } from "../core/buffers/overflow.js";
+import { DEFAULT_MAX_BYTES } from "../core/helpers/limits.js";
+import { checkOptionalFunction, checkOptions } from "../core/helpers/options.js";
 import type { BranchOptions } from "./dispatcher.js";
 
 /** Checked {@link BranchOptions}. */

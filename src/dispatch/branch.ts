@@ -1,13 +1,13 @@
-import { EventBuffer } from "../core/buffer.js";
-import { ReadAhead } from "../core/demand.js";
-import type { Lender } from "../core/lender.js";
-import type { Outlet } from "../core/outlet.js";
-import type { OverflowRule } from "../core/overflow.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
-import type { Run } from "../core/run.js";
-import { type ByteLimit, DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
-import { SoftLimit } from "../core/soft-limit.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { type ByteLimit, DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
+import { ReadAhead } from "../core/buffers/demand.js";
+import type { Lender } from "../core/buffers/lender.js";
+import type { OverflowRule } from "../core/buffers/overflow.js";
+import { SoftLimit } from "../core/buffers/soft-limit.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
+import type { Run } from "../core/protocol/run.js";
 import { branchLimits } from "./branch-limits.js";
 import type { BranchOptions, BranchStats, DispatchTarget } from "./dispatcher.js";
 

@@ -1,5 +1,5 @@
+import { checkBoolean, checkChoice, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import { checkBoolean, checkChoice, checkOptions } from "../core/options.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { toConnect } from "../sources/to-connect.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";

@@ -1,5 +1,5 @@
+import { checkFunction } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import { checkFunction } from "../core/options.js";
 import { createHub } from "./create-hub.js";
 import type { BranchOptions, Dispatcher, Hub, HubOptions } from "./dispatcher.js";
 import type { Router } from "./router.js";

@@ -1,5 +1,5 @@
-import type { DemandOptions } from "../core/demand.js";
-import type { BufferOptions } from "../core/overflow.js";
+import type { DemandOptions } from "../core/buffers/demand.js";
+import type { BufferOptions } from "../core/buffers/overflow.js";
 import type { Source } from "../core/source.js";
 
 /** Options that the branches of every hub take. */

@@ -1,5 +1,5 @@
+import { check } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import { check } from "../core/options.js";
 import { createHub } from "./create-hub.js";
 import type { BranchOptions, Hub, HubOptions, WorkerBranchOptions } from "./dispatcher.js";
 import type { Router } from "./router.js";

@@ -1,5 +1,5 @@
-import { invalidKey } from "../core/array-keys.js";
-import { MAX_KEY_DEPTH } from "../core/limits.js";
+import { invalidKey } from "../core/helpers/array-keys.js";
+import { MAX_KEY_DEPTH } from "../core/helpers/limits.js";
 
 const FNV_PRIME = 0x01000193;
 

@@ -1,6 +1,6 @@
-import type { DemandOptions } from "../core/demand.js";
-import { COMPLETED, type Ending } from "../core/protocol.js";
-import { sharedAmong } from "../core/size/byte-limit.js";
+import { sharedAmong } from "../core/buffers/byte-limit.js";
+import type { DemandOptions } from "../core/buffers/demand.js";
+import { COMPLETED, type Ending } from "../core/protocol/contract.js";
 import { type Operator, Source, sourceOf } from "../core/source.js";
 import { merge } from "../operators/combine.js";
 import { mapEnding } from "../operators/map-ending.js";

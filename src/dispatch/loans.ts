@@ -1,5 +1,5 @@
-import type { Run } from "../core/run.js";
-import { warn } from "../core/warnings.js";
+import { warn } from "../core/diagnostics/warnings.js";
+import type { Run } from "../core/protocol/run.js";
 
 interface Worker {
   readonly run: Run | undefined;

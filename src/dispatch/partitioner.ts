@@ -1,6 +1,7 @@
-import { EventBuffer } from "../core/buffer.js";
-import { HeadgateError } from "../core/errors.js";
-import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND, MAX_PARTITIONS } from "../core/limits.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { chunksOnly } from "../core/buffers/byte-limit.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND, MAX_PARTITIONS } from "../core/helpers/limits.js";
 import {
   check,
   checkChoice,
@@ -10,8 +11,7 @@ import {
   describe,
   invalidOption,
   invalidResult,
-} from "../core/options.js";
-import { chunksOnly } from "../core/size/byte-limit.js";
+} from "../core/helpers/options.js";
 import type { Branch } from "./branch.js";
 import type { PendingEvents } from "./dispatcher.js";
 import { partitionOf } from "./hash.js";

@@ -1,6 +1,6 @@
-import { EventBuffer } from "../core/buffer.js";
-import type { ByteLimit } from "../core/size/byte-limit.js";
-import { SoftLimit } from "../core/soft-limit.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import type { ByteLimit } from "../core/buffers/byte-limit.js";
+import { SoftLimit } from "../core/buffers/soft-limit.js";
 import type { PendingEvents } from "./dispatcher.js";
 
 /** The events that a hub has read and not yet dispatched. A chunk that is taken whole is not copied. */

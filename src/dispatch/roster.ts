@@ -1,5 +1,5 @@
+import { type Entry, List } from "../core/helpers/list.js";
 import type { Branch } from "./branch.js";
-import { type Entry, List } from "../core/list.js";
 import { Tally } from "./tally.js";
 
 /** What the roster last heard of a branch. */

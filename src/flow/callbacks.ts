@@ -1,6 +1,6 @@
-import { KeyMap } from "../core/key-map.js";
-import { checkFunction } from "../core/options.js";
-import type { WorkContext } from "../core/protocol.js";
+import { KeyMap } from "../core/helpers/key-map.js";
+import { checkFunction } from "../core/helpers/options.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Reduction } from "./open-windows.js";
 import { andThen, SKIP, type Step } from "./step.js";
 

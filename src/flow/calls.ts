@@ -1,8 +1,8 @@
-import { Context } from "../core/context.js";
-import { inMicrotask } from "../core/promises.js";
-import { Queue } from "../core/queue.js";
-import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
-import { Scale } from "../core/size/scale.js";
+import { DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
+import { Scale } from "../core/buffers/scale.js";
+import { inMicrotask } from "../core/helpers/promises.js";
+import { Queue } from "../core/helpers/queue.js";
+import { Context } from "../core/protocol/context.js";
 
 /** Who hears of the calls' outcomes, each in its turn. */
 export interface CallOwner {

@@ -1,5 +1,5 @@
-import { checkFunction, checkOptionalFunction, checkOptions } from "../core/options.js";
-import type { Awaitable } from "../core/protocol.js";
+import { checkFunction, checkOptionalFunction, checkOptions } from "../core/helpers/options.js";
+import type { Awaitable } from "../core/helpers/promises.js";
 import { IdHeap } from "./id-heap.js";
 import { Layer } from "./layer.js";
 import type { Reduction } from "./open-windows.js";

@@ -1,12 +1,13 @@
-import type { EventOf, Input } from "../core/input.js";
 import {
   checkChoice,
   checkFunction,
   checkOptionalFunction,
   invalidOption,
-} from "../core/options.js";
-import { Plan } from "../core/plan.js";
-import type { Awaitable, SinkOptions, WorkContext } from "../core/protocol.js";
+} from "../core/helpers/options.js";
+import type { Awaitable } from "../core/helpers/promises.js";
+import type { EventOf, Input } from "../core/input.js";
+import type { SinkOptions, WorkContext } from "../core/protocol/contract.js";
+import { Plan } from "../core/protocol/plan.js";
 import { type Operator, Source } from "../core/source.js";
 import { mergeLanes } from "../dispatch/lanes.js";
 import { defer } from "../operators/defer.js";

@@ -1,10 +1,10 @@
-import { KeyMap } from "../core/key-map.js";
+import { KeyMap } from "../core/helpers/key-map.js";
 import {
   checkChoice,
   checkFunction,
   checkOptionalFunction,
   checkOptions,
-} from "../core/options.js";
+} from "../core/helpers/options.js";
 import { map } from "../operators/map.js";
 import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
 import type { FlowWindow } from "./window.js";

@@ -1,5 +1,5 @@
-import { demandLimits, type DemandOptions } from "../core/demand.js";
-import { checkInteger, checkOptions, invalidOption } from "../core/options.js";
+import { demandLimits, type DemandOptions } from "../core/buffers/demand.js";
+import { checkInteger, checkOptions, invalidOption } from "../core/helpers/options.js";
 import type { Operator, Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
 import { mergeLanes } from "../dispatch/lanes.js";

@@ -1,4 +1,4 @@
-import type { CancelTimer } from "../core/clock.js";
+import type { CancelTimer } from "../core/helpers/clock.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 

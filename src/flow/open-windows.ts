@@ -1,8 +1,8 @@
-import type { Context } from "../core/context.js";
-import { HeadgateError } from "../core/errors.js";
-import { describe } from "../core/options.js";
-import { isPromiseLike } from "../core/promises.js";
-import type { Awaitable, WorkContext } from "../core/protocol.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { describe } from "../core/helpers/options.js";
+import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
+import type { Context } from "../core/protocol/context.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import { IdHeap } from "./id-heap.js";
 import { Marker } from "./marker.js";
 import { andThen, SKIP } from "./step.js";

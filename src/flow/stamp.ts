@@ -1,6 +1,6 @@
-import { invalidResult } from "../core/options.js";
+import { warn } from "../core/diagnostics/warnings.js";
+import { invalidResult } from "../core/helpers/options.js";
 import type { Source } from "../core/source.js";
-import { warn } from "../core/warnings.js";
 import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
 import type { FlowResult } from "./flow-run.js";

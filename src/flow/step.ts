@@ -1,6 +1,5 @@
-import { Context } from "../core/context.js";
-import { isPromiseLike } from "../core/promises.js";
-import type { Awaitable } from "../core/protocol.js";
+import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
+import { Context } from "../core/protocol/context.js";
 
 /** What a step returns for an event that gives nothing. */
 export const SKIP = Symbol("skip");

@@ -1,4 +1,4 @@
-import { checkFunction, checkInteger } from "../core/options.js";
+import { checkFunction, checkInteger } from "../core/helpers/options.js";
 
 export type Compare<T> = (a: T, b: T) => number;
 

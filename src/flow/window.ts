@@ -1,5 +1,10 @@
-import { checkChoice, checkDuration, checkFunction, checkInteger } from "../core/options.js";
-import { checkOptionalFunction, checkOptions, invalidOption } from "../core/options.js";
+import {
+  checkChoice,
+  checkDuration,
+  checkFunction,
+  checkInteger,
+} from "../core/helpers/options.js";
+import { checkOptionalFunction, checkOptions, invalidOption } from "../core/helpers/options.js";
 
 /** When an open window reports early. A trigger leaves the state as it is: `onTrigger` can reset it. */
 export interface TriggerOptions {

@@ -1,4 +1,4 @@
-import { concatBytes } from "../core/bytes.js";
+import { concatBytes } from "../core/helpers/bytes.js";
 import { type CompressOptions, writeSettings } from "./options.js";
 import { SeriesEncoder } from "./series-encoder.js";
 import type { Columns, PointInput } from "./types.js";

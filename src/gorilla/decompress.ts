@@ -1,6 +1,6 @@
-import { checkLimit } from "../core/options.js";
+import { toBytes } from "../core/helpers/bytes.js";
+import { checkLimit } from "../core/helpers/options.js";
 import type { Block } from "./block.js";
-import { toBytes } from "../core/bytes.js";
 import {
   allocateColumns,
   type AnyColumns,

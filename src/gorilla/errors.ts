@@ -1,5 +1,5 @@
-import { shareClass } from "../core/copies.js";
-import { HeadgateError } from "../core/errors.js";
+import { shareClass } from "../core/helpers/copies.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 
 /**
  * A point cannot be stored as it is. Its code is `INVALID_POINT`.

@@ -1,8 +1,8 @@
-import { checkChoice } from "../core/options.js";
+import { toBytes } from "../core/helpers/bytes.js";
+import { checkChoice } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
 import { stage } from "../operators/stage.js";
 import type { Block } from "./block.js";
-import { toBytes } from "../core/bytes.js";
 import { type AnyColumns, decodeBlock, overlaps, pointAt } from "./decode-block.js";
 import { InputReader } from "./input/input-reader.js";
 import { type GorillaDecodeOptions, readSettings } from "./options.js";

@@ -1,7 +1,7 @@
-import type { CancelTimer } from "../core/clock.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { checkTimeout } from "../core/options.js";
-import { type Ending, failure } from "../core/protocol.js";
+import type { CancelTimer } from "../core/helpers/clock.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { checkTimeout } from "../core/helpers/options.js";
+import { type Ending, failure } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 import { type GorillaEncodeOptions, writeSettings } from "./options.js";

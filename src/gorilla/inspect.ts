@@ -1,5 +1,5 @@
+import { toBytes } from "../core/helpers/bytes.js";
 import { type Block, blockInfo, type Wrapper } from "./block.js";
-import { toBytes } from "../core/bytes.js";
 import { timeRange } from "./decode-block.js";
 import { InputReader } from "./input/input-reader.js";
 import { type ReadOptions, readSettings } from "./options.js";

@@ -6,7 +6,7 @@ import {
   checkOptions,
   describe,
   invalidOption,
-} from "../core/options.js";
+} from "../core/helpers/options.js";
 import { chooseContainer, type Container } from "./containers/index.js";
 import { MAX_BLOCK_POINTS } from "./format/constants.js";
 import type { BlockInfo, Format, OutputMode, Timestamp, TimestampMode } from "./types.js";

@@ -1,4 +1,4 @@
-import { describe } from "../core/options.js";
+import { describe } from "../core/helpers/options.js";
 import type { Columns, Timestamp } from "./types.js";
 import { MAX_INT64, MIN_INT64 } from "./words.js";
 

@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 import { blockInfo, type BlockWriter } from "./block.js";
 import { FrameWriter } from "./format/frame-writer.js";
 import { gorillaStreamRule, GorillaStreamWriter } from "./gorilla-stream/block-writer.js";

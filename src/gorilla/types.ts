@@ -16,7 +16,7 @@ export type PointInput = readonly Timestamp[];
 /** What an encoder takes at a time: a point, an array of points, or columns. */
 export type EncoderChunk = PointInput | readonly PointInput[] | Columns;
 
-export type { Bytes } from "../core/bytes.js";
+export type { Bytes } from "../core/helpers/bytes.js";
 
 /** The type that timestamps are read as. */
 export type TimestampMode = "number" | "bigint";

@@ -1,4 +1,4 @@
-import { describe } from "../core/options.js";
+import { describe } from "../core/helpers/options.js";
 import { isColumns, lengthProblem, pairProblem } from "./point-checks.js";
 import { pointProblem, seriesProblem } from "./point-checks.js";
 import type { Timestamp } from "./types.js";

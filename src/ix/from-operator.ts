@@ -1,10 +1,10 @@
 import { AbortError } from "ix/aborterror";
 import type { AsyncIterableX } from "ix/asynciterable";
-import { checkFunction } from "../core/options.js";
-import type { Connect } from "../core/outlet.js";
-import { noop, quietly } from "../core/promises.js";
+import { checkFunction } from "../core/helpers/options.js";
+import { noop, quietly } from "../core/helpers/promises.js";
+import type { Connect } from "../core/protocol/outlet.js";
+import { Upstream } from "../core/protocol/upstream.js";
 import { type Operator, sourceOf } from "../core/source.js";
-import { Upstream } from "../core/upstream.js";
 import { readAsyncIterable } from "../sources/async-iterable.js";
 import { operandPlan } from "../sources/to-connect.js";
 import { type Abort, IxIterable, ixIterator } from "./iterable.js";

@@ -1,9 +1,9 @@
 import { AbortError } from "ix/aborterror";
 import { AsyncIterableX } from "ix/asynciterable";
-import { onAbort } from "../core/abort.js";
-import { iterate } from "../core/iterate.js";
-import type { Connect } from "../core/outlet.js";
-import { noop } from "../core/promises.js";
+import { onAbort } from "../core/helpers/abort.js";
+import { noop } from "../core/helpers/promises.js";
+import { iterate } from "../core/protocol/iterate.js";
+import type { Connect } from "../core/protocol/outlet.js";
 
 /** An Ix iterable that leaves its iterators to `open`. */
 export class IxIterable<T> extends AsyncIterableX<T> {

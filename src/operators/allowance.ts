@@ -1,4 +1,4 @@
-import type { CancelTimer, Clock } from "../core/clock.js";
+import type { CancelTimer, Clock } from "../core/helpers/clock.js";
 
 /** Counts what the latest interval has spent. Each share has a timer that gives it back. */
 export class Allowance {

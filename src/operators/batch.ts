@@ -1,8 +1,8 @@
-import { giveBack, type Lender } from "../core/lender.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { type Ending, failure } from "../core/protocol.js";
-import { Queue } from "../core/queue.js";
-import type { CreateRelay } from "../core/relay.js";
+import { giveBack, type Lender } from "../core/buffers/lender.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { Queue } from "../core/helpers/queue.js";
+import { type Ending, failure } from "../core/protocol/contract.js";
+import type { CreateRelay } from "../core/protocol/relay.js";
 import type { Operator } from "../core/source.js";
 import { Batcher, batchLimits, type BatchOptions } from "./batcher.js";
 import { operate } from "./operate.js";

@@ -1,5 +1,11 @@
-import type { CancelTimer, Clock } from "../core/clock.js";
-import { DEFAULT_BUFFER_SIZE, DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { chunkSize } from "../core/buffers/estimate.js";
+import { Scale } from "../core/buffers/scale.js";
+import type { CancelTimer, Clock } from "../core/helpers/clock.js";
+import {
+  DEFAULT_BUFFER_SIZE,
+  DEFAULT_MAX_BYTES,
+  DEFAULT_MAX_DEMAND,
+} from "../core/helpers/limits.js";
 import {
   check,
   checkLimit,
@@ -7,9 +13,7 @@ import {
   checkOptions,
   checkTimeout,
   invalidResult,
-} from "../core/options.js";
-import { chunkSize } from "../core/size/estimate.js";
-import { Scale } from "../core/size/scale.js";
+} from "../core/helpers/options.js";
 
 /** When a batch closes: at the first of its limits. */
 export interface BatchOptions<T> {

@@ -1,6 +1,6 @@
-import { EventBuffer } from "../core/buffer.js";
-import { Link } from "../core/link.js";
-import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
+import { Link } from "../core/protocol/link.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 

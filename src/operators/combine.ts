@@ -1,5 +1,5 @@
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import type { EventOf, Input } from "../core/input.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
 import type { Source } from "../core/source.js";
 import { from } from "../sources/from.js";
 import { Flattening } from "./flatten.js";

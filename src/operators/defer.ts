@@ -1,7 +1,7 @@
+import { checkFunction } from "../core/helpers/options.js";
+import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import { checkFunction } from "../core/options.js";
-import { isPromiseLike } from "../core/promises.js";
-import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Source } from "../core/source.js";
 import { from } from "../sources/from.js";
 import { flatMap } from "./flat-map.js";

@@ -1,4 +1,4 @@
-import { checkFunction } from "../core/options.js";
+import { checkFunction } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
 import { fuseFilter } from "./fuse.js";
 

@@ -1,6 +1,6 @@
+import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/options.js";
-import type { WorkContext } from "../core/protocol.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { Flattening } from "./flatten.js";
 import { operate } from "./operate.js";

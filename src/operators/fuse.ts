@@ -1,9 +1,9 @@
 import type { Input } from "../core/input.js";
-import type { Connect } from "../core/outlet.js";
-import { type Fused, Plan } from "../core/plan.js";
-import { relay } from "../core/relay.js";
+import type { Connect } from "../core/protocol/outlet.js";
+import { type Fused, Plan } from "../core/protocol/plan.js";
+import { relay } from "../core/protocol/relay.js";
+import { Transformer } from "../core/protocol/transformer.js";
 import { Source } from "../core/source.js";
-import { Transformer } from "../core/transformer.js";
 import { ArrayReader } from "../sources/array.js";
 import { operandPlan } from "../sources/to-connect.js";
 import { Transforming } from "./transforming.js";

@@ -1,12 +1,12 @@
-import { EventBuffer } from "../core/buffer.js";
-import { Context } from "../core/context.js";
-import type { Lender } from "../core/lender.js";
-import { READ_AHEAD } from "../core/limits.js";
-import type { Outlet } from "../core/outlet.js";
-import type { Ending } from "../core/protocol.js";
-import type { Consumer } from "../core/roles.js";
-import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
-import { Upstream } from "../core/upstream.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
+import type { Lender } from "../core/buffers/lender.js";
+import { READ_AHEAD } from "../core/helpers/limits.js";
+import { Context } from "../core/protocol/context.js";
+import type { Ending } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Consumer } from "../core/protocol/roles.js";
+import { Upstream } from "../core/protocol/upstream.js";
 
 /** Who an inner source reports to. */
 export interface InnerOwner<T> {

@@ -1,4 +1,4 @@
-import type { Ending } from "../core/protocol.js";
+import type { Ending } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 

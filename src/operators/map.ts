@@ -1,4 +1,4 @@
-import { checkFunction } from "../core/options.js";
+import { checkFunction } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
 import { fuseMap } from "./fuse.js";
 import { operate } from "./operate.js";

@@ -1,10 +1,10 @@
-import type { Lender } from "../core/lender.js";
-import { checkMeterName, Meter } from "../core/meter.js";
-import type { Connect, Outlet } from "../core/outlet.js";
-import { type Relay, relay } from "../core/relay.js";
+import type { Lender } from "../core/buffers/lender.js";
+import { checkMeterName, Meter } from "../core/diagnostics/meter.js";
+import { Stopwatch } from "../core/diagnostics/stopwatch.js";
+import type { Connect, Outlet } from "../core/protocol/outlet.js";
+import { type Relay, relay } from "../core/protocol/relay.js";
+import type { Upstream } from "../core/protocol/upstream.js";
 import { type Operator, sourceOf } from "../core/source.js";
-import { Stopwatch } from "../core/stopwatch.js";
-import type { Upstream } from "../core/upstream.js";
 import { operandPlan } from "../sources/to-connect.js";
 
 /**

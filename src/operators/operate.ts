@@ -1,4 +1,4 @@
-import { type CreateRelay, relay } from "../core/relay.js";
+import { type CreateRelay, relay } from "../core/protocol/relay.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { operandPlan } from "../sources/to-connect.js";
 

@@ -1,6 +1,6 @@
-import { EventBuffer } from "../core/buffer.js";
-import { demandLimits, type DemandOptions, ReadAhead } from "../core/demand.js";
-import { Link } from "../core/link.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { demandLimits, type DemandOptions, ReadAhead } from "../core/buffers/demand.js";
+import { Link } from "../core/protocol/link.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 

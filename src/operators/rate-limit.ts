@@ -1,5 +1,5 @@
-import { checkDuration, checkInteger, checkOptions } from "../core/options.js";
-import type { CreateRelay } from "../core/relay.js";
+import { checkDuration, checkInteger, checkOptions } from "../core/helpers/options.js";
+import type { CreateRelay } from "../core/protocol/relay.js";
 import type { Operator } from "../core/source.js";
 import { Allowance } from "./allowance.js";
 import { operate } from "./operate.js";

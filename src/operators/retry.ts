@@ -1,6 +1,6 @@
-import type { CancelTimer } from "../core/clock.js";
-import { checkBoolean, checkOptions } from "../core/options.js";
-import { RetryRule, type RetryRuleOptions } from "../core/retry-rule.js";
+import type { CancelTimer } from "../core/helpers/clock.js";
+import { checkBoolean, checkOptions } from "../core/helpers/options.js";
+import { RetryRule, type RetryRuleOptions } from "../core/helpers/retry-rule.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 

@@ -3,9 +3,9 @@ import {
   checkFunction,
   checkOptionalFunction,
   checkOptions,
-} from "../core/options.js";
-import { quietly } from "../core/promises.js";
-import type { Awaitable, WorkContext } from "../core/protocol.js";
+} from "../core/helpers/options.js";
+import { type Awaitable, quietly } from "../core/helpers/promises.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { awaitInput } from "./defer.js";
 import { Flattening } from "./flatten.js";

@@ -1,6 +1,6 @@
-import { giveBack } from "../core/lender.js";
-import { checkFunction, checkLimit } from "../core/options.js";
-import { COMPLETED, failure } from "../core/protocol.js";
+import { giveBack } from "../core/buffers/lender.js";
+import { checkFunction, checkLimit } from "../core/helpers/options.js";
+import { COMPLETED, failure } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 

@@ -1,10 +1,10 @@
-import { EventBuffer } from "../core/buffer.js";
-import { giveBack, type Lender } from "../core/lender.js";
-import type { Outlet } from "../core/outlet.js";
-import type { Relay } from "../core/relay.js";
-import type { Loop } from "../core/roles.js";
-import { type Callbacks, Transformer } from "../core/transformer.js";
-import type { Upstream } from "../core/upstream.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { giveBack, type Lender } from "../core/buffers/lender.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Relay } from "../core/protocol/relay.js";
+import type { Loop } from "../core/protocol/roles.js";
+import { type Callbacks, Transformer } from "../core/protocol/transformer.js";
+import type { Upstream } from "../core/protocol/upstream.js";
 
 /** The relay of `map`, `filter` and `scan`. */
 export class Transforming<A, B> implements Relay<A>, Loop {

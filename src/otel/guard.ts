@@ -1,5 +1,5 @@
-import { describe } from "../core/options.js";
-import { warn } from "../core/warnings.js";
+import { warn } from "../core/diagnostics/warnings.js";
+import { describe } from "../core/helpers/options.js";
 
 /** Runs a step of the instrumentation, and gives `undefined` if it throws. */
 export type Guard = <Result>(step: () => Result) => Result | undefined;

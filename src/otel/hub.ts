@@ -1,6 +1,6 @@
 import type { Attributes } from "@opentelemetry/api";
-import { checkOptions, describe, invalidOption } from "../core/options.js";
-import { noop } from "../core/promises.js";
+import { checkOptions, describe, invalidOption } from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import type { BranchStats, HubControls } from "../dispatch/dispatcher.js";
 import { type HubWatcher, WATCHED, type Watched } from "../dispatch/watcher.js";
 import { createGuard } from "./guard.js";

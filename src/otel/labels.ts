@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 
 /** What the semantic conventions call a value that has no name of its own. */
 export const OTHER = "_OTHER";

@@ -1,7 +1,7 @@
 import { metrics } from "@opentelemetry/api";
-import { sharedState } from "../core/copies.js";
-import { type MeterReading, meters, onMeterEnd } from "../core/meter.js";
-import { checkOptions } from "../core/options.js";
+import { type MeterReading, meters, onMeterEnd } from "../core/diagnostics/meter.js";
+import { sharedState } from "../core/helpers/copies.js";
+import { checkOptions } from "../core/helpers/options.js";
 import { createGuard } from "./guard.js";
 import { boundedLabels } from "./labels.js";
 import { alreadyInstrumented, type InstrumentationOptions, meterOf } from "./options.js";

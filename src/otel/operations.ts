@@ -7,9 +7,9 @@ import {
   SpanStatusCode,
   trace,
 } from "@opentelemetry/api";
-import { onAbort } from "../core/abort.js";
-import { isPromiseLike, noop } from "../core/promises.js";
-import type { WorkContext } from "../core/protocol.js";
+import { onAbort } from "../core/helpers/abort.js";
+import { isPromiseLike, noop } from "../core/helpers/promises.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Guard } from "./guard.js";
 import { boundedLabels, errorTypeOf } from "./labels.js";
 

@@ -1,6 +1,6 @@
 import { type Meter, type MeterProvider, metrics } from "@opentelemetry/api";
-import { HeadgateError } from "../core/errors.js";
-import { check, checkFunction } from "../core/options.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { check, checkFunction } from "../core/helpers/options.js";
 
 /** The instrumentation scope of every span and metric. */
 export const SCOPE = "headgate";

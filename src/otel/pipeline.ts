@@ -1,6 +1,6 @@
 import { type Attributes, trace, type TracerProvider } from "@opentelemetry/api";
-import { checkFunction, checkOptions, describe, invalidOption } from "../core/options.js";
-import { noop } from "../core/promises.js";
+import { checkFunction, checkOptions, describe, invalidOption } from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import type { Message } from "../pipeline/message.js";
 import { OBSERVED, type Observed, type PipelineObserver } from "../pipeline/observer.js";
 import type { Pipeline } from "../pipeline/pipeline.js";

@@ -1,10 +1,10 @@
-import type { Outlet } from "../core/outlet.js";
-import { pushAll, Queue } from "../core/queue.js";
-import type { Relay } from "../core/relay.js";
-import type { Loop } from "../core/roles.js";
-import type { Upstream } from "../core/upstream.js";
+import { pushAll, Queue } from "../core/helpers/queue.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Relay } from "../core/protocol/relay.js";
+import type { Loop } from "../core/protocol/roles.js";
+import type { Upstream } from "../core/protocol/upstream.js";
 import { Allowance } from "../operators/allowance.js";
-import type { Throttle } from "../operators/throttle.js";
+import type { Throttle } from "../tasks/throttle.js";
 
 /** Reads no faster than a throttle's rate, which can be set, changed and lifted while it runs. */
 export class AdjustableRate<T> implements Relay<T>, Loop {

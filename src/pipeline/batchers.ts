@@ -1,8 +1,8 @@
-import { HeadgateError } from "../core/errors.js";
-import { KeyMap } from "../core/key-map.js";
-import { checkFunction, checkOptions, checkTimeout, describe } from "../core/options.js";
-import { noop } from "../core/promises.js";
-import type { WorkContext } from "../core/protocol.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { KeyMap } from "../core/helpers/key-map.js";
+import { checkFunction, checkOptions, checkTimeout, describe } from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { inLanes } from "../dispatch/lanes.js";
 import { batchLimits } from "../operators/batcher.js";

@@ -1,12 +1,12 @@
-import type { WorkContext } from "../core/protocol.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
-import { asyncMap } from "../operators/async-map.js";
 import { operate } from "../operators/operate.js";
-import { type AsyncMapOptions, taskLimits } from "../operators/task-limits.js";
-import { runTasks, type TaskPlan } from "../operators/tasks.js";
-import type { Throttle } from "../operators/throttle.js";
 import { toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
+import { asyncMap } from "../tasks/async-map.js";
+import { runTasks, type TaskPlan } from "../tasks/scheduler.js";
+import { type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
+import type { Throttle } from "../tasks/throttle.js";
 import { Message } from "./message.js";
 import type { HandlerContext, HandlerRetryOptions } from "./options.js";
 

@@ -1,22 +1,22 @@
-import { now, systemClock } from "../core/clock.js";
-import { HeadgateError } from "../core/errors.js";
-import { DEFAULT_BUFFER_SIZE } from "../core/limits.js";
+import { now, systemClock } from "../core/helpers/clock.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { DEFAULT_BUFFER_SIZE } from "../core/helpers/limits.js";
 import {
   checkDuration,
   checkLimit,
   checkOptionalFunction,
   describe,
   invalidOption,
-} from "../core/options.js";
+} from "../core/helpers/options.js";
 import type { Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
 import { merge } from "../operators/combine.js";
 import { operate } from "../operators/operate.js";
-import type { TaskRateLimit } from "../operators/rate-limiter.js";
 import { retry } from "../operators/retry.js";
-import { rateRule, Throttle } from "../operators/throttle.js";
 import { channel } from "../sources/channel.js";
 import { from } from "../sources/from.js";
+import type { TaskRateLimit } from "../tasks/rate-limiter.js";
+import { rateRule, Throttle } from "../tasks/throttle.js";
 import { AdjustableRate } from "./adjustable-rate.js";
 import type { Ledger } from "./ledger.js";
 import { Message } from "./message.js";

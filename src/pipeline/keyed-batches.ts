@@ -1,4 +1,4 @@
-import { KeyMap } from "../core/key-map.js";
+import { KeyMap } from "../core/helpers/key-map.js";
 import type { Operator } from "../core/source.js";
 import { Batcher, type BatchLimits } from "../operators/batcher.js";
 import { operate } from "../operators/operate.js";

@@ -1,4 +1,4 @@
-import { noop } from "../core/promises.js";
+import { noop } from "../core/helpers/promises.js";
 import type { Acknowledger, Message } from "./message.js";
 import type { Receipt, ReceiptHolder } from "./receipt.js";
 import { startTime, type Telemetry } from "./telemetry.js";

@@ -1,14 +1,13 @@
-import { shareClass } from "../core/copies.js";
+import { CONTENT } from "../core/buffers/estimate.js";
+import { shareClass } from "../core/helpers/copies.js";
 import {
   checkChoice,
   checkFunction,
   checkInteger,
   checkOptions,
   invalidOption,
-} from "../core/options.js";
-import { noop } from "../core/promises.js";
-import type { Awaitable } from "../core/protocol.js";
-import { CONTENT } from "../core/size/estimate.js";
+} from "../core/helpers/options.js";
+import { type Awaitable, noop } from "../core/helpers/promises.js";
 import { Receipt } from "./receipt.js";
 
 /** What a source tells about a message, such as its id or headers. */

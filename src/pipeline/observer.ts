@@ -1,4 +1,4 @@
-import type { WorkContext } from "../core/protocol.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Message } from "./message.js";
 import type { BatchInfo } from "./options.js";
 

@@ -1,8 +1,9 @@
+import type { Awaitable } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { BatchOptions } from "../operators/batcher.js";
-import type { TaskRateLimit } from "../operators/rate-limiter.js";
 import type { RetryOptions } from "../operators/retry.js";
+import type { TaskRateLimit } from "../tasks/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";
 
 /** Given to every handler. Its `signal` aborts at a timeout, and when a shutdown runs out of time. */

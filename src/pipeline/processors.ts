@@ -1,17 +1,17 @@
-import { demandLimits } from "../core/demand.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { demandLimits } from "../core/buffers/demand.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import {
   checkInteger,
   checkOptionalFunction,
   checkOptions,
   checkTimeout,
-} from "../core/options.js";
+} from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
 import { chunks } from "../operators/chunks.js";
 import { flatMap } from "../operators/flat-map.js";
 import { prefetch } from "../operators/prefetch.js";
-import type { AsyncMapOptions } from "../operators/task-limits.js";
-import type { Throttle } from "../operators/throttle.js";
+import type { AsyncMapOptions } from "../tasks/task-limits.js";
+import type { Throttle } from "../tasks/throttle.js";
 import { failAll, type Handler, outcomeOf, outcomesOf, tasks, withContext } from "./handlers.js";
 import type { Message } from "./message.js";
 import { observed } from "./observer.js";

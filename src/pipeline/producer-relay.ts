@@ -1,8 +1,8 @@
-import { Link } from "../core/link.js";
-import type { Outlet } from "../core/outlet.js";
-import { COMPLETED, type Ending } from "../core/protocol.js";
-import type { Relay } from "../core/relay.js";
-import type { Upstream } from "../core/upstream.js";
+import { COMPLETED, type Ending } from "../core/protocol/contract.js";
+import { Link } from "../core/protocol/link.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Relay } from "../core/protocol/relay.js";
+import type { Upstream } from "../core/protocol/upstream.js";
 import type { Message } from "./message.js";
 
 /** What a {@link ProducerRelay} answers to. */

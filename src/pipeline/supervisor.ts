@@ -1,8 +1,13 @@
-import { onAbort } from "../core/abort.js";
-import { type CancelTimer, systemClock } from "../core/clock.js";
-import { HeadgateError } from "../core/errors.js";
-import { checkOptionalFunction, checkOptions, checkSignal, checkTimeout } from "../core/options.js";
-import { noop } from "../core/promises.js";
+import { onAbort } from "../core/helpers/abort.js";
+import { type CancelTimer, systemClock } from "../core/helpers/clock.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import {
+  checkOptionalFunction,
+  checkOptions,
+  checkSignal,
+  checkTimeout,
+} from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import { run } from "../sinks/collect.js";
 import { batchers, type Conclude } from "./batchers.js";
 import { outcomesOf, withContext } from "./handlers.js";

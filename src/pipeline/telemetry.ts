@@ -1,5 +1,5 @@
-import { checkChoice, checkFunction } from "../core/options.js";
-import { reportUncaught } from "../core/promises.js";
+import { checkChoice, checkFunction } from "../core/helpers/options.js";
+import { reportUncaught } from "../core/helpers/promises.js";
 import type { Message } from "./message.js";
 import type { Observed, PipelineObserver } from "./observer.js";
 import type { BatchInfo } from "./options.js";

@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 import type { Batch } from "../credit/messages.js";
 import type { Connection, Role } from "./connection.js";
 import { protocolError } from "./errors.js";

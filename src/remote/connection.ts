@@ -1,6 +1,6 @@
-import { HeadgateError } from "../core/errors.js";
-import { check, invalidOption } from "../core/options.js";
-import { noop, quietly } from "../core/promises.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { check, invalidOption } from "../core/helpers/options.js";
+import { noop, quietly } from "../core/helpers/promises.js";
 import { connectionLost, type Fault, faultOf, protocolError } from "./errors.js";
 import { Heartbeat } from "./heartbeat.js";
 import {

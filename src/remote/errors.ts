@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 
 /** An error as it crosses a socket. */
 export interface Fault {

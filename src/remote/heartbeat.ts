@@ -1,4 +1,4 @@
-import { type CancelTimer, systemClock } from "../core/clock.js";
+import { type CancelTimer, systemClock } from "../core/helpers/clock.js";
 
 const SILENT_INTERVALS = 2;
 

@@ -1,5 +1,5 @@
 // The messages of docs/remote-protocol.md.
-import { describe } from "../core/options.js";
+import { describe } from "../core/helpers/options.js";
 import type { Batch, Credit } from "../credit/messages.js";
 import type { PackedError } from "../credit/packed-error.js";
 import { type Fault, protocolError } from "./errors.js";

@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import {
   check,
   checkBoolean,
@@ -7,8 +7,8 @@ import {
   checkOptionalFunction,
   checkOptions,
   checkTimeout,
-} from "../core/options.js";
-import { isFunction } from "../core/promises.js";
+} from "../core/helpers/options.js";
+import { isFunction } from "../core/helpers/promises.js";
 import { MIN_MESSAGE_BYTES } from "./messages.js";
 import type { Codec, RemoteSourceOptions } from "./types.js";
 

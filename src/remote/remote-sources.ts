@@ -1,5 +1,5 @@
-import { check } from "../core/options.js";
-import { refuse } from "../core/outlet.js";
+import { check } from "../core/helpers/options.js";
+import { refuse } from "../core/protocol/outlet.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { Client } from "./client.js";
 import { Connection } from "./connection.js";

@@ -1,7 +1,7 @@
-import { HeadgateError } from "../core/errors.js";
-import type { Outlet } from "../core/outlet.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
 import type { Batch, Credit } from "../credit/messages.js";
 import { packError, unpackError } from "../credit/packed-error.js";
 import { Receiver } from "../credit/receiver.js";

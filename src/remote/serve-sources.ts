@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, describe } from "../core/options.js";
+import { checkFunction, checkOptions, describe } from "../core/helpers/options.js";
 import { Connection } from "./connection.js";
 import { type ServeOptions, serveSettings } from "./options.js";
 import { Server } from "./server.js";

@@ -1,10 +1,10 @@
-import { Context } from "../core/context.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { isPromiseLike } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { Link } from "../core/link.js";
-import { isPromiseLike } from "../core/promises.js";
-import { type Ending, failure } from "../core/protocol.js";
-import { Run } from "../core/run.js";
+import { Context } from "../core/protocol/context.js";
+import { type Ending, failure } from "../core/protocol/contract.js";
+import { Link } from "../core/protocol/link.js";
+import { Run } from "../core/protocol/run.js";
 import type { BatchWriter } from "../credit/batch-writer.js";
 import type { Credit } from "../credit/messages.js";
 import { Sender } from "../credit/sender.js";

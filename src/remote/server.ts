@@ -1,8 +1,8 @@
-import { closedError, HeadgateError } from "../core/errors.js";
-import { describe } from "../core/options.js";
-import { reportUncaught } from "../core/promises.js";
-import type { Ending } from "../core/protocol.js";
-import { warn } from "../core/warnings.js";
+import { warn } from "../core/diagnostics/warnings.js";
+import { closedError, HeadgateError } from "../core/helpers/errors.js";
+import { describe } from "../core/helpers/options.js";
+import { reportUncaught } from "../core/helpers/promises.js";
+import type { Ending } from "../core/protocol/contract.js";
 import { packError, unpackError } from "../credit/packed-error.js";
 import type { Connection, Role } from "./connection.js";
 import { faultOf, HIDDEN_FAULT, protocolError } from "./errors.js";

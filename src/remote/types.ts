@@ -1,6 +1,7 @@
-import type { HeadgateError } from "../core/errors.js";
+import type { HeadgateError } from "../core/helpers/errors.js";
+import type { Awaitable } from "../core/helpers/promises.js";
 import type { EventOf, Input } from "../core/input.js";
-import type { Awaitable, WorkContext } from "../core/protocol.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import type { Source } from "../core/source.js";
 
 /** A `MessagePort`, a Node or Web worker, or a worker's `parentPort` or `self`. */

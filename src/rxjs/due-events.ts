@@ -1,9 +1,9 @@
 import type { Subscriber } from "rxjs";
-import type { Gate } from "../core/chain/gate.js";
-import { HEAD_START_EVENTS } from "../core/chain/head-start.js";
-import type { Mark } from "../core/chain/mark.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { Queue } from "../core/queue.js";
+import { Queue } from "../core/helpers/queue.js";
+import type { Gate } from "../core/interop/gate.js";
+import { HEAD_START_EVENTS } from "../core/interop/head-start.js";
+import type { Mark } from "../core/interop/mark.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Signals } from "./operator-subscriber.js";
 import { Outflow, type Resumable } from "./outflow.js";
 

@@ -1,5 +1,5 @@
 import { Observable, type ObservableInput } from "rxjs";
-import { HEAD_START, type HeadStart, NO_HEAD_START } from "../core/chain/head-start.js";
+import { HEAD_START, type HeadStart, NO_HEAD_START } from "../core/interop/head-start.js";
 import { toInner } from "./inputs.js";
 import { emitPausing } from "./pausing.js";
 

@@ -5,14 +5,15 @@ import {
   type Observable,
   type OperatorFunction,
 } from "rxjs";
-import { checkFunction } from "../core/options.js";
-import type { Awaitable, WorkContext } from "../core/protocol.js";
-import { settleTasks, type TaskResult } from "../operators/async-map.js";
+import { checkFunction } from "../core/helpers/options.js";
+import type { Awaitable } from "../core/helpers/promises.js";
+import type { WorkContext } from "../core/protocol/contract.js";
 import { batching } from "../operators/batch.js";
 import type { BatchOptions } from "../operators/batcher.js";
 import { checkRate, limiting, type RateLimitOptions } from "../operators/rate-limit.js";
-import { type AsyncMapOptions, taskLimits } from "../operators/task-limits.js";
-import { runTasks } from "../operators/tasks.js";
+import { settleTasks, type TaskResult } from "../tasks/async-map.js";
+import { runTasks } from "../tasks/scheduler.js";
+import { type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
 import { type BufferedOptions, lift } from "./lift.js";
 
 /** The value that a task gives: that of its promise, or the last of its Observable. */

@@ -1,9 +1,9 @@
-import type { Gate } from "../core/chain/gate.js";
-import { NO_HEAD_START } from "../core/chain/head-start.js";
-import { isHeldAfter, nearestConsumer } from "../core/chain/holders.js";
-import { type Hold, type HoldListener, Mark } from "../core/chain/mark.js";
-import { Stopwatch } from "../core/stopwatch.js";
-import type { Waiter } from "../core/waiters.js";
+import { Stopwatch } from "../core/diagnostics/stopwatch.js";
+import type { Waiter } from "../core/helpers/waiters.js";
+import type { Gate } from "../core/interop/gate.js";
+import { NO_HEAD_START } from "../core/interop/head-start.js";
+import { isHeldAfter, nearestConsumer } from "../core/interop/holders.js";
+import { type Hold, type HoldListener, Mark } from "../core/interop/mark.js";
 
 /** Times how long the consumer after a meter is full, or one further down holds the source. */
 export class Gauge implements HoldListener, Waiter {

@@ -1,6 +1,6 @@
 import type { Subscriber } from "rxjs";
-import { currentMoment, outermostDelivery } from "../core/chain/deliveries.js";
-import { Mark } from "../core/chain/mark.js";
+import { currentMoment, outermostDelivery } from "../core/interop/deliveries.js";
+import { Mark } from "../core/interop/mark.js";
 import { relaying } from "./operator-subscriber.js";
 
 /**

@@ -1,11 +1,11 @@
 import type { Subscriber } from "rxjs";
-import { Gate, type GateKeeper } from "../core/chain/gate.js";
-import { HEAD_START } from "../core/chain/head-start.js";
-import { hasConsumer, nearestConsumer } from "../core/chain/holders.js";
-import { isLeaving, Mark } from "../core/chain/mark.js";
-import type { Waiting } from "../core/chain/waits.js";
-import type { Place } from "../core/place.js";
-import type { Waiter } from "../core/waiters.js";
+import type { Place } from "../core/diagnostics/place.js";
+import type { Waiter } from "../core/helpers/waiters.js";
+import { Gate, type GateKeeper } from "../core/interop/gate.js";
+import { HEAD_START } from "../core/interop/head-start.js";
+import { hasConsumer, nearestConsumer } from "../core/interop/holders.js";
+import { isLeaving, Mark } from "../core/interop/mark.js";
+import type { Waiting } from "../core/interop/waits.js";
 import { DueEvents } from "./due-events.js";
 import { watchForStall } from "./stalls.js";
 

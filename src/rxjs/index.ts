@@ -138,9 +138,9 @@ export {
   timeoutWith,
 } from "./drop-ins/timing.js";
 
-export { HeadgateError } from "../core/errors.js";
-export { type MeterReading, meters } from "../core/meter.js";
-export { onWarning } from "../core/warnings.js";
+export { HeadgateError } from "../core/helpers/errors.js";
+export { type MeterReading, meters } from "../core/diagnostics/meter.js";
+export { onWarning } from "../core/diagnostics/warnings.js";
 export { broadcast, distribute, type ObservableHub, partition } from "./hubs.js";
 export { type BufferedOptions, fromOperator, toOperator } from "./lift.js";
 export { meter } from "./meter.js";

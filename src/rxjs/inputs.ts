@@ -1,14 +1,14 @@
 import { from, Observable, type ObservableInput, type Subscriber } from "rxjs";
-import { beginDelivery, endDelivery } from "../core/chain/deliveries.js";
+import { isFunction, isPromiseLike, noop } from "../core/helpers/promises.js";
+import { has, observableKey } from "../core/helpers/shapes.js";
+import { beginDelivery, endDelivery } from "../core/interop/deliveries.js";
 import {
   HEAD_START,
   HEAD_START_IN_BYTES,
   type HeadStart,
   NO_HEAD_START,
-} from "../core/chain/head-start.js";
-import type { Valve } from "../core/chain/valve.js";
-import { has, observableKey } from "../core/interop.js";
-import { isFunction, isPromiseLike, noop } from "../core/promises.js";
+} from "../core/interop/head-start.js";
+import type { Valve } from "../core/interop/valve.js";
 import { keepingLines } from "../sources/readline.js";
 import { copyOf, iteratesCollection, restOf } from "./collections.js";
 import { emitPausing, valveFor } from "./pausing.js";

@@ -1,11 +1,11 @@
 import type { OperatorFunction } from "rxjs";
-import { engineOperatorInRxjs } from "../core/errors.js";
-import { has } from "../core/interop.js";
-import { checkFunction, checkOptions } from "../core/options.js";
-import { type BufferOptions, OverflowRule } from "../core/overflow.js";
-import { Place } from "../core/place.js";
-import { PLAN } from "../core/plan.js";
-import { type CreateRelay, relay } from "../core/relay.js";
+import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { Place } from "../core/diagnostics/place.js";
+import { engineOperatorInRxjs } from "../core/helpers/errors.js";
+import { checkFunction, checkOptions } from "../core/helpers/options.js";
+import { has } from "../core/helpers/shapes.js";
+import { PLAN } from "../core/protocol/plan.js";
+import { type CreateRelay, relay } from "../core/protocol/relay.js";
 import { type AnyOperator, compose, type Operator, sourceOf } from "../core/source.js";
 import { from } from "../sources/from.js";
 import { toConnect } from "../sources/to-connect.js";

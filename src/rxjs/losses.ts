@@ -2,8 +2,8 @@
 // These are the places where that can be seen to cost events, beside the source's own unsubscription.
 
 import { BehaviorSubject, Observable, type ObservableInput, Subject, Subscription } from "rxjs";
-import type { Hold, HoldListener, Mark } from "../core/chain/mark.js";
-import { noop } from "../core/promises.js";
+import { noop } from "../core/helpers/promises.js";
+import type { Hold, HoldListener, Mark } from "../core/interop/mark.js";
 import { subscribedBy } from "./operate.js";
 import { relaying } from "./operator-subscriber.js";
 

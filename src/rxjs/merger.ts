@@ -1,8 +1,8 @@
 import { from, Observable, type ObservableInput, type Subscriber, type Subscription } from "rxjs";
-import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
-import { findMark, Mark } from "../core/chain/mark.js";
-import { invariant } from "../core/invariant.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { invariant } from "../core/helpers/invariant.js";
+import { beginDelivery, currentMoment, endDelivery } from "../core/interop/deliveries.js";
+import { findMark, Mark } from "../core/interop/mark.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import { pausable } from "./inputs.js";
 import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
 import type { Resumable } from "./outflow.js";

@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
-import { findMark } from "../core/chain/mark.js";
-import { checkMeterName, Meter } from "../core/meter.js";
-import { Stopwatch } from "../core/stopwatch.js";
+import { checkMeterName, Meter } from "../core/diagnostics/meter.js";
+import { Stopwatch } from "../core/diagnostics/stopwatch.js";
+import { findMark } from "../core/interop/mark.js";
 import { Gauge } from "./gauge.js";
 import { operate } from "./operate.js";
 import { OperatorSubscriber } from "./operator-subscriber.js";

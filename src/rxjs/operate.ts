@@ -1,7 +1,7 @@
 import type { Observable, OperatorFunction, Subscriber, TeardownLogic } from "rxjs";
-import { rxjsOperatorInEngine } from "../core/errors.js";
-import { has } from "../core/interop.js";
-import { PLAN } from "../core/plan.js";
+import { rxjsOperatorInEngine } from "../core/helpers/errors.js";
+import { has } from "../core/helpers/shapes.js";
+import { PLAN } from "../core/protocol/plan.js";
 
 /**
  * An argument or result of a drop-in that has the type of RxJS's own function. One implementation

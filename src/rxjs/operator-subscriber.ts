@@ -1,6 +1,6 @@
 import { Subscriber, throwError } from "rxjs";
-import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
-import type { Mark, Marked } from "../core/chain/mark.js";
+import { beginDelivery, currentMoment, endDelivery } from "../core/interop/deliveries.js";
+import type { Mark, Marked } from "../core/interop/mark.js";
 
 /** What an operator does with the signals of one subscription. */
 export interface Signals<T> {

@@ -1,10 +1,10 @@
 import type { Subscriber } from "rxjs";
-import { delivering } from "../core/chain/deliveries.js";
-import type { Gate } from "../core/chain/gate.js";
-import { NO_HEAD_START } from "../core/chain/head-start.js";
-import { Mark } from "../core/chain/mark.js";
-import type { Valve } from "../core/chain/valve.js";
-import type { Waiting } from "../core/chain/waits.js";
+import { delivering } from "../core/interop/deliveries.js";
+import type { Gate } from "../core/interop/gate.js";
+import { NO_HEAD_START } from "../core/interop/head-start.js";
+import { Mark } from "../core/interop/mark.js";
+import type { Valve } from "../core/interop/valve.js";
+import type { Waiting } from "../core/interop/waits.js";
 import { valveBefore } from "./pausing.js";
 
 /** An operator that goes on with the events that it holds. It does not throw. */

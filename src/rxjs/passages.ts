@@ -2,7 +2,7 @@
 // demand. With no consumer further down, they are the stock function alone.
 
 import { EMPTY, type Observable, type OperatorFunction, type Subscriber } from "rxjs";
-import { findMark, Mark, type Passage } from "../core/chain/mark.js";
+import { findMark, Mark, type Passage } from "../core/interop/mark.js";
 import { checkObservable, type Overloaded, subscribedBy } from "./operate.js";
 import { marked } from "./operator-subscriber.js";
 

@@ -1,7 +1,7 @@
 import { asyncScheduler, type SchedulerAction, type SchedulerLike, Subscription } from "rxjs";
-import { delivering } from "../core/chain/deliveries.js";
-import { isHeldAfter } from "../core/chain/holders.js";
-import type { Hold, HoldListener, Mark } from "../core/chain/mark.js";
+import { delivering } from "../core/interop/deliveries.js";
+import { isHeldAfter } from "../core/interop/holders.js";
+import type { Hold, HoldListener, Mark } from "../core/interop/mark.js";
 import { isScheduler, type Work } from "./scheduling.js";
 
 /**

@@ -1,8 +1,8 @@
 import type { Subscriber } from "rxjs";
-import { delivering, deliveringCollection } from "../core/chain/deliveries.js";
-import { HEAD_START_IN_BYTES, type HeadStart } from "../core/chain/head-start.js";
-import { findMark, type Mark } from "../core/chain/mark.js";
-import { type PausableSource, Valve } from "../core/chain/valve.js";
+import { delivering, deliveringCollection } from "../core/interop/deliveries.js";
+import { HEAD_START_IN_BYTES, type HeadStart } from "../core/interop/head-start.js";
+import { findMark, type Mark } from "../core/interop/mark.js";
+import { type PausableSource, Valve } from "../core/interop/valve.js";
 
 /** A valve that closes with `subscriber`, if a consumer after that may hold its source. */
 export function valveFor(

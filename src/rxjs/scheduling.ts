@@ -1,13 +1,13 @@
 import { Observable, queueScheduler, type SchedulerAction, type SchedulerLike } from "rxjs";
-import { delivering, deliveringCollection } from "../core/chain/deliveries.js";
+import { noop } from "../core/helpers/promises.js";
+import { has } from "../core/helpers/shapes.js";
+import { delivering, deliveringCollection } from "../core/interop/deliveries.js";
 import {
   HEAD_START,
   HEAD_START_IN_BYTES,
   type HeadStart,
   NO_HEAD_START,
-} from "../core/chain/head-start.js";
-import { has } from "../core/interop.js";
-import { noop } from "../core/promises.js";
+} from "../core/interop/head-start.js";
 import { copyOf, iteratesCollection, restOf } from "./collections.js";
 import { isArrayLike } from "./inputs.js";
 import { underDemand } from "./passages.js";

@@ -1,12 +1,12 @@
 import type { Subscriber } from "rxjs";
-import type { EventBuffer } from "../core/buffer.js";
-import { Gate, type GateKeeper, type KeptBuffer } from "../core/chain/gate.js";
-import { isMadeOfStockGroup, isStockGroup, watchUnread } from "../core/chain/group-shape.js";
-import { Mark } from "../core/chain/mark.js";
-import type { Waiting } from "../core/chain/waits.js";
-import type { Unsubscribable } from "../core/interop.js";
-import type { OverflowRule } from "../core/overflow.js";
-import type { Place } from "../core/place.js";
+import type { EventBuffer } from "../core/buffers/buffer.js";
+import type { OverflowRule } from "../core/buffers/overflow.js";
+import type { Place } from "../core/diagnostics/place.js";
+import type { Unsubscribable } from "../core/helpers/shapes.js";
+import { Gate, type GateKeeper, type KeptBuffer } from "../core/interop/gate.js";
+import { isMadeOfStockGroup, isStockGroup, watchUnread } from "../core/interop/group-shape.js";
+import { Mark } from "../core/interop/mark.js";
+import type { Waiting } from "../core/interop/waits.js";
 import { Outflow, type Resumable } from "./outflow.js";
 import { watchForStall } from "./stalls.js";
 

@@ -1,12 +1,12 @@
 // A consumer may wait, through a promise or a Subject, for the very source that it holds. No
 // subscription shows that, but its effects do: the process runs out of work, or nothing moves.
 
-import type { Gate } from "../core/chain/gate.js";
-import { isHeldUp } from "../core/chain/waits.js";
-import { sharedState } from "../core/copies.js";
-import { LONG_STALL_TIME, STALL_TIME } from "../core/limits.js";
-import { afterEventLoopTurn } from "../core/pacer.js";
-import type { Place } from "../core/place.js";
+import type { Place } from "../core/diagnostics/place.js";
+import { sharedState } from "../core/helpers/copies.js";
+import { LONG_STALL_TIME, STALL_TIME } from "../core/helpers/limits.js";
+import type { Gate } from "../core/interop/gate.js";
+import { isHeldUp } from "../core/interop/waits.js";
+import { afterEventLoopTurn } from "../core/protocol/pacer.js";
 
 const CHECK_INTERVAL = 2000;
 

@@ -1,10 +1,10 @@
 import { Observable } from "rxjs";
-import { findMark, type Mark, type Marked } from "../core/chain/mark.js";
-import type { Valve } from "../core/chain/valve.js";
+import type { Place } from "../core/diagnostics/place.js";
 import type { Input } from "../core/input.js";
-import { observe } from "../core/observe.js";
-import type { Connect } from "../core/outlet.js";
-import type { Place } from "../core/place.js";
+import { findMark, type Mark, type Marked } from "../core/interop/mark.js";
+import { observe } from "../core/interop/observe.js";
+import type { Valve } from "../core/interop/valve.js";
+import type { Connect } from "../core/protocol/outlet.js";
 import type { Listener } from "../sources/listener.js";
 import { checkObservable } from "./operate.js";
 import { watchForStall } from "./stalls.js";

@@ -1,7 +1,7 @@
 import { asapScheduler, asyncScheduler, Observable } from "rxjs";
-import type { Clock } from "../core/clock.js";
+import type { Clock } from "../core/helpers/clock.js";
 import type { Input } from "../core/input.js";
-import { observe } from "../core/observe.js";
+import { observe } from "../core/interop/observe.js";
 import { toConnect } from "../sources/to-connect.js";
 
 /** Time by RxJS's schedulers, which `TestScheduler.run` makes virtual. */

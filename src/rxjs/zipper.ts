@@ -1,9 +1,9 @@
 import type { ObservableInput, Subscriber } from "rxjs";
-import { Gate, type GateKeeper } from "../core/chain/gate.js";
-import { HEAD_START } from "../core/chain/head-start.js";
-import { findMark, Mark } from "../core/chain/mark.js";
-import type { Place } from "../core/place.js";
-import { Queue } from "../core/queue.js";
+import type { Place } from "../core/diagnostics/place.js";
+import { Queue } from "../core/helpers/queue.js";
+import { Gate, type GateKeeper } from "../core/interop/gate.js";
+import { HEAD_START } from "../core/interop/head-start.js";
+import { findMark, Mark } from "../core/interop/mark.js";
 import { toInner } from "./inputs.js";
 import { OperatorSubscriber, type Signals } from "./operator-subscriber.js";
 import { watchForStall } from "./stalls.js";

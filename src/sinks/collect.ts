@@ -1,7 +1,7 @@
+import { checkFunction } from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import { checkFunction } from "../core/options.js";
-import { noop } from "../core/promises.js";
-import type { SinkOptions } from "../core/protocol.js";
+import type { SinkOptions } from "../core/protocol/contract.js";
 import { fold } from "./fold.js";
 
 /**

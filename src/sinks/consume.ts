@@ -1,8 +1,8 @@
-import { EventBuffer } from "../core/buffer.js";
-import { demandLimits, type DemandOptions, ReadAhead } from "../core/demand.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { demandLimits, type DemandOptions, ReadAhead } from "../core/buffers/demand.js";
+import { checkFunction } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import { checkFunction } from "../core/options.js";
-import type { SinkOptions, WorkContext } from "../core/protocol.js";
+import type { SinkOptions, WorkContext } from "../core/protocol/contract.js";
 import { toConnect } from "../sources/to-connect.js";
 import { Handling } from "./handling.js";
 import { Sink } from "./sink.js";

@@ -1,10 +1,10 @@
+import { giveBack, type Lender } from "../core/buffers/lender.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import type { Input } from "../core/input.js";
-import { giveBack, type Lender } from "../core/lender.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import type { Connect, Outlet } from "../core/outlet.js";
-import type { Fused } from "../core/plan.js";
-import { COMPLETED, type Ending, type SinkOptions } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import { COMPLETED, type Ending, type SinkOptions } from "../core/protocol/contract.js";
+import type { Connect, Outlet } from "../core/protocol/outlet.js";
+import type { Fused } from "../core/protocol/plan.js";
+import type { Producer } from "../core/protocol/roles.js";
 import { toPlan } from "../sources/to-connect.js";
 import { Sink, type SinkConsumer } from "./sink.js";
 

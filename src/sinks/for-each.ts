@@ -1,10 +1,10 @@
-import { EventBuffer } from "../core/buffer.js";
-import { doubled } from "../core/demand.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import { DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
+import { doubled } from "../core/buffers/demand.js";
+import { checkFunction } from "../core/helpers/options.js";
+import { isPromiseLike } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import { checkFunction } from "../core/options.js";
-import { isPromiseLike } from "../core/promises.js";
-import type { SinkOptions, WorkContext } from "../core/protocol.js";
-import { DEFAULT_BYTE_LIMIT } from "../core/size/byte-limit.js";
+import type { SinkOptions, WorkContext } from "../core/protocol/contract.js";
 import { toConnect } from "../sources/to-connect.js";
 import { type Handler, Handling } from "./handling.js";
 import { Sink } from "./sink.js";

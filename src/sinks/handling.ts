@@ -1,8 +1,8 @@
-import type { EventBuffer } from "../core/buffer.js";
-import { Context } from "../core/context.js";
-import type { Lender } from "../core/lender.js";
-import { isPromiseLike } from "../core/promises.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import type { EventBuffer } from "../core/buffers/buffer.js";
+import type { Lender } from "../core/buffers/lender.js";
+import { isPromiseLike } from "../core/helpers/promises.js";
+import { Context } from "../core/protocol/context.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Sink, SinkConsumer } from "./sink.js";
 
 /** What tells `forEach` and `consume` apart. */

@@ -1,12 +1,12 @@
-import { finishesInGrace, onAbort } from "../core/abort.js";
-import { Link } from "../core/link.js";
-import { checkOptions, checkSignal } from "../core/options.js";
-import type { Connect } from "../core/outlet.js";
-import { inMicrotask, noop } from "../core/promises.js";
-import { type Ending, failure, type SinkOptions } from "../core/protocol.js";
-import type { Consumer } from "../core/roles.js";
-import { Run } from "../core/run.js";
-import { Upstream } from "../core/upstream.js";
+import { finishesInGrace, onAbort } from "../core/helpers/abort.js";
+import { checkOptions, checkSignal } from "../core/helpers/options.js";
+import { inMicrotask, noop } from "../core/helpers/promises.js";
+import { type Ending, failure, type SinkOptions } from "../core/protocol/contract.js";
+import { Link } from "../core/protocol/link.js";
+import type { Connect } from "../core/protocol/outlet.js";
+import type { Consumer } from "../core/protocol/roles.js";
+import { Run } from "../core/protocol/run.js";
+import { Upstream } from "../core/protocol/upstream.js";
 
 /** What a {@link Sink} does with the events. */
 export interface SinkConsumer<T, R> extends Consumer<T> {

@@ -1,10 +1,10 @@
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import type { Connect, Outlet } from "../core/outlet.js";
-import { type Fused, Plan } from "../core/plan.js";
-import { COMPLETED } from "../core/protocol.js";
-import { NOTHING, type Producer } from "../core/roles.js";
-import { Transformer } from "../core/transformer.js";
-import type { Waiter } from "../core/waiters.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import type { Waiter } from "../core/helpers/waiters.js";
+import { COMPLETED } from "../core/protocol/contract.js";
+import type { Connect, Outlet } from "../core/protocol/outlet.js";
+import { type Fused, Plan } from "../core/protocol/plan.js";
+import { NOTHING, type Producer } from "../core/protocol/roles.js";
+import { Transformer } from "../core/protocol/transformer.js";
 
 /** A slice this short is passed on without a look at the size of its events. */
 const SHORT_SLICE = 16;

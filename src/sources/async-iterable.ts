@@ -1,5 +1,5 @@
-import { createCancellation } from "../core/abort.js";
-import type { Outlet } from "../core/outlet.js";
+import { createCancellation } from "../core/helpers/abort.js";
+import type { Outlet } from "../core/protocol/outlet.js";
 import { AsyncReader } from "./async-reader.js";
 import { ownIterator } from "./iterable.js";
 

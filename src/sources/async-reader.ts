@@ -1,7 +1,7 @@
-import type { Outlet } from "../core/outlet.js";
-import { unlessStuck } from "../core/promises.js";
-import { type Awaitable, COMPLETED, type Ending, failure } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import { type Awaitable, unlessStuck } from "../core/helpers/promises.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
 import { checkResult } from "./iterable.js";
 
 type Result<T> = { done?: boolean; value?: T };

@@ -1,10 +1,10 @@
-import { alreadyConnected, closedError } from "../core/errors.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { checkLimit, checkOptions } from "../core/options.js";
-import { type Connect, type Outlet, refuse } from "../core/outlet.js";
-import { type BufferOptions, OverflowRule } from "../core/overflow.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { byteLimit } from "../core/size/byte-limit.js";
+import { byteLimit } from "../core/buffers/byte-limit.js";
+import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { alreadyConnected, closedError } from "../core/helpers/errors.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { checkLimit, checkOptions } from "../core/helpers/options.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
+import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { Senders } from "./senders.js";
 

@@ -1,9 +1,9 @@
-import { has } from "../core/interop.js";
-import { LOST_DEMAND } from "../core/limits.js";
-import { check, checkOptions } from "../core/options.js";
-import { type BufferOptions, OverflowRule } from "../core/overflow.js";
-import { Place } from "../core/place.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { Place } from "../core/diagnostics/place.js";
+import { LOST_DEMAND } from "../core/helpers/limits.js";
+import { check, checkOptions } from "../core/helpers/options.js";
+import { has } from "../core/helpers/shapes.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import { type Source, sourceOf } from "../core/source.js";
 
 /** An `EventEmitter`: Node's own, or another package's. */

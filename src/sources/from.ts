@@ -1,6 +1,6 @@
+import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { checkBoolean, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import { checkBoolean, checkOptions } from "../core/options.js";
-import { type BufferOptions, OverflowRule } from "../core/overflow.js";
 import { Source } from "../core/source.js";
 import { toPlan } from "./to-connect.js";
 

@@ -1,9 +1,9 @@
-import { has } from "../core/interop.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { describe } from "../core/options.js";
-import type { Outlet } from "../core/outlet.js";
-import { COMPLETED } from "../core/protocol.js";
-import { NOTHING, type Producer } from "../core/roles.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { describe } from "../core/helpers/options.js";
+import { has } from "../core/helpers/shapes.js";
+import { COMPLETED } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import { NOTHING, type Producer } from "../core/protocol/roles.js";
 
 /** An iterable that is its own iterator may hold something before its first step. */
 export function ownIterator<T>(iterable: unknown): Iterator<T> | undefined {

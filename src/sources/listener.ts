@@ -1,11 +1,11 @@
-import type { EventBuffer } from "../core/buffer.js";
-import { Gate, type GateKeeper, type KeptBuffer } from "../core/chain/gate.js";
-import { isStockGroup } from "../core/chain/group-shape.js";
-import type { Waiting } from "../core/chain/waits.js";
-import type { Link } from "../core/link.js";
-import type { Outlet } from "../core/outlet.js";
-import type { OverflowRule } from "../core/overflow.js";
-import type { Place } from "../core/place.js";
+import type { EventBuffer } from "../core/buffers/buffer.js";
+import type { OverflowRule } from "../core/buffers/overflow.js";
+import type { Place } from "../core/diagnostics/place.js";
+import { Gate, type GateKeeper, type KeptBuffer } from "../core/interop/gate.js";
+import { isStockGroup } from "../core/interop/group-shape.js";
+import type { Waiting } from "../core/interop/waits.js";
+import type { Link } from "../core/protocol/link.js";
+import type { Outlet } from "../core/protocol/outlet.js";
 
 /** The engine, as the consumer at the end of an RxJS chain. */
 export class Listener<T> implements GateKeeper, KeptBuffer {

@@ -1,7 +1,7 @@
-import { has } from "../core/interop.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import type { Outlet } from "../core/outlet.js";
-import { type Ending, failure } from "../core/protocol.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { has } from "../core/helpers/shapes.js";
+import { type Ending, failure } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
 import { AsyncReader } from "./async-reader.js";
 
 /** A Node `Readable`, or a stream of another package that looks like one. */

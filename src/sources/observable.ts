@@ -1,12 +1,12 @@
-import { beginDelivery, currentMoment, endDelivery } from "../core/chain/deliveries.js";
-import { Mark } from "../core/chain/mark.js";
-import { Context } from "../core/context.js";
-import type { Observer, Unsubscribable } from "../core/interop.js";
-import type { Outlet } from "../core/outlet.js";
-import type { OverflowRule } from "../core/overflow.js";
-import { isFunction, reportUncaught } from "../core/promises.js";
-import { COMPLETED } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import type { OverflowRule } from "../core/buffers/overflow.js";
+import { isFunction, reportUncaught } from "../core/helpers/promises.js";
+import type { Observer, Unsubscribable } from "../core/helpers/shapes.js";
+import { beginDelivery, currentMoment, endDelivery } from "../core/interop/deliveries.js";
+import { Mark } from "../core/interop/mark.js";
+import { Context } from "../core/protocol/context.js";
+import { COMPLETED } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
 import { Listener } from "./listener.js";
 
 export interface Subscribable<T> {

@@ -1,7 +1,8 @@
-import { Context } from "../core/context.js";
-import { HeadgateError } from "../core/errors.js";
-import { checkFunction, checkOptions, describe, invalidResult } from "../core/options.js";
-import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { checkFunction, checkOptions, describe, invalidResult } from "../core/helpers/options.js";
+import type { Awaitable } from "../core/helpers/promises.js";
+import { Context } from "../core/protocol/context.js";
+import { COMPLETED, type WorkContext } from "../core/protocol/contract.js";
 import { type Source, sourceOf } from "../core/source.js";
 
 /** One page of {@link paginate}. */

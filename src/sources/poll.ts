@@ -1,4 +1,4 @@
-import { checkDuration, checkFunction, checkOptions } from "../core/options.js";
+import { checkDuration, checkFunction, checkOptions } from "../core/helpers/options.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { type Produce, type ProducerOptions, producing } from "./producer.js";
 

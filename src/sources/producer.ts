@@ -1,12 +1,18 @@
-import { backoff } from "../core/backoff.js";
-import type { CancelTimer } from "../core/clock.js";
-import { Context } from "../core/context.js";
-import { DEFAULT_MAX_DEMAND } from "../core/limits.js";
-import { checkDuration, checkFunction, checkOptions, invalidResult } from "../core/options.js";
-import type { Outlet } from "../core/outlet.js";
-import { type BufferOptions, OverflowRule } from "../core/overflow.js";
-import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { backoff } from "../core/helpers/backoff.js";
+import type { CancelTimer } from "../core/helpers/clock.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import {
+  checkDuration,
+  checkFunction,
+  checkOptions,
+  invalidResult,
+} from "../core/helpers/options.js";
+import type { Awaitable } from "../core/helpers/promises.js";
+import { Context } from "../core/protocol/context.js";
+import { COMPLETED, type WorkContext } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
 import { type Source, sourceOf } from "../core/source.js";
 
 /** Returns about `demand` events, an empty array when there are none yet, or `null` for the end. */

@@ -1,8 +1,8 @@
-import { HeadgateError, HttpStatusError } from "../core/errors.js";
+import { HeadgateError, HttpStatusError } from "../core/helpers/errors.js";
+import { quietly } from "../core/helpers/promises.js";
+import { has } from "../core/helpers/shapes.js";
 import type { ReadableStreamLike, ResponseLike } from "../core/input.js";
-import { has } from "../core/interop.js";
-import type { Outlet } from "../core/outlet.js";
-import { quietly } from "../core/promises.js";
+import type { Outlet } from "../core/protocol/outlet.js";
 import { AsyncReader } from "./async-reader.js";
 
 type StreamReader<T> = ReturnType<Exclude<ReadableStreamLike<T>, ReadableStream<T>>["getReader"]>;

@@ -1,5 +1,5 @@
-import { HeadgateError } from "../core/errors.js";
-import { has } from "../core/interop.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { has } from "../core/helpers/shapes.js";
 
 interface Readline<T> extends AsyncIterable<T> {
   readonly closed?: boolean;

@@ -1,7 +1,13 @@
-import { Context } from "../core/context.js";
-import { checkFunction, checkOptions } from "../core/options.js";
-import { isPromiseLike, noop, quietly, unlessStuck } from "../core/promises.js";
-import { type Awaitable, COMPLETED, type WorkContext } from "../core/protocol.js";
+import { checkFunction, checkOptions } from "../core/helpers/options.js";
+import {
+  type Awaitable,
+  isPromiseLike,
+  noop,
+  quietly,
+  unlessStuck,
+} from "../core/helpers/promises.js";
+import { Context } from "../core/protocol/context.js";
+import { COMPLETED, type WorkContext } from "../core/protocol/contract.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { type ProducerOptions, producing } from "./producer.js";
 

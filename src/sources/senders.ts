@@ -1,9 +1,9 @@
-import { EventBuffer } from "../core/buffer.js";
-import type { Clock } from "../core/clock.js";
-import { Queue } from "../core/queue.js";
-import type { ByteLimit } from "../core/size/byte-limit.js";
-import { SoftLimit } from "../core/soft-limit.js";
-import { StallTimer } from "../core/stall.js";
+import { EventBuffer } from "../core/buffers/buffer.js";
+import type { ByteLimit } from "../core/buffers/byte-limit.js";
+import { SoftLimit } from "../core/buffers/soft-limit.js";
+import { StallTimer } from "../core/diagnostics/stall.js";
+import type { Clock } from "../core/helpers/clock.js";
+import { Queue } from "../core/helpers/queue.js";
 
 /** The promise of a call of `send`. */
 interface Sender {

@@ -1,11 +1,16 @@
 import type { Observable } from "rxjs";
-import { NO_HEAD_START } from "../core/chain/head-start.js";
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { LOST_DEMAND } from "../core/helpers/limits.js";
+import {
+  checkDuration,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+} from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import { LOST_DEMAND } from "../core/limits.js";
-import { checkDuration, checkFunction, checkInteger, checkOptions } from "../core/options.js";
-import { PLAN } from "../core/plan.js";
-import { noop } from "../core/promises.js";
+import { NO_HEAD_START } from "../core/interop/head-start.js";
+import { PLAN } from "../core/protocol/plan.js";
 import { forEach } from "../sinks/for-each.js";
 import { from } from "../sources/from.js";
 

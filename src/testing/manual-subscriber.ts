@@ -1,5 +1,5 @@
 import type { Input } from "../core/input.js";
-import type { Subscription } from "../core/protocol.js";
+import type { Subscription } from "../core/protocol/contract.js";
 import { from } from "../sources/from.js";
 
 /** A subscription that records what it receives. See {@link manualSubscriber}. */

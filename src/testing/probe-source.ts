@@ -1,6 +1,6 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 import type { Input } from "../core/input.js";
-import type { Subscription } from "../core/protocol.js";
+import type { Subscription } from "../core/protocol/contract.js";
 import { Source } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 import { type Channel, channel } from "../sources/channel.js";

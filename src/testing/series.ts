@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions, invalidOption } from "../core/options.js";
+import { checkChoice, checkInteger, checkOptions, invalidOption } from "../core/helpers/options.js";
 import type { Point } from "../gorilla/types.js";
 import { Random } from "./series-math.js";
 import {

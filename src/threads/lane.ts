@@ -1,7 +1,7 @@
-import { Link } from "../core/link.js";
-import type { Outlet } from "../core/outlet.js";
-import { COMPLETED, type Ending } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import { COMPLETED, type Ending } from "../core/protocol/contract.js";
+import { Link } from "../core/protocol/link.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
 import type { Source } from "../core/source.js";
 import { cloningWriter } from "../credit/batch-writer.js";
 import { packError, unpackError } from "../credit/packed-error.js";

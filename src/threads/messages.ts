@@ -1,4 +1,4 @@
-import type { ByteLimit } from "../core/size/byte-limit.js";
+import type { ByteLimit } from "../core/buffers/byte-limit.js";
 import type { Batch, Credit } from "../credit/messages.js";
 import type { PackedError } from "../credit/packed-error.js";
 

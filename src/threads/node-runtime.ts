@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { parentPort, Worker } from "node:worker_threads";
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 import { notCloneable } from "../credit/packed-error.js";
 import type { Runtime } from "./runtime.js";
 

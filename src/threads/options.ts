@@ -1,13 +1,13 @@
 import { nodeRuntime } from "#node-threads";
-import { type DemandLimits, demandLimits } from "../core/demand.js";
+import { byteLimit } from "../core/buffers/byte-limit.js";
+import { type DemandLimits, demandLimits } from "../core/buffers/demand.js";
 import {
   checkBoolean,
   checkInteger,
   checkOptionalFunction,
   checkOptions,
   invalidOption,
-} from "../core/options.js";
-import { byteLimit } from "../core/size/byte-limit.js";
+} from "../core/helpers/options.js";
 import type { Settings } from "./messages.js";
 import type { WorkerLike } from "./runtime.js";
 import { webRuntime } from "./web-runtime.js";

@@ -1,10 +1,10 @@
 import { nodeRuntime } from "#node-threads";
-import { HeadgateError } from "../core/errors.js";
-import { Link } from "../core/link.js";
-import { checkFunction, describe } from "../core/options.js";
-import { refuse } from "../core/outlet.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
-import { Run } from "../core/run.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { checkFunction, describe } from "../core/helpers/options.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
+import { Link } from "../core/protocol/link.js";
+import { refuse } from "../core/protocol/outlet.js";
+import { Run } from "../core/protocol/run.js";
 import { type Operator, type Source, sourceOf } from "../core/source.js";
 import { cloningWriter } from "../credit/batch-writer.js";
 import { packError, unpackError } from "../credit/packed-error.js";

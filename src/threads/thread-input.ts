@@ -1,6 +1,6 @@
-import type { Outlet } from "../core/outlet.js";
-import type { Ending } from "../core/protocol.js";
-import type { Producer } from "../core/roles.js";
+import type { Ending } from "../core/protocol/contract.js";
+import type { Outlet } from "../core/protocol/outlet.js";
+import type { Producer } from "../core/protocol/roles.js";
 import type { Batch } from "../credit/messages.js";
 import { packError } from "../credit/packed-error.js";
 import { Receiver } from "../credit/receiver.js";

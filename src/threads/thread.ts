@@ -1,6 +1,6 @@
 import { nodeRuntime } from "#node-threads";
-import { invalidOption } from "../core/options.js";
-import { noop } from "../core/promises.js";
+import { invalidOption } from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import { packError } from "../credit/packed-error.js";
 import type { PortMessage, Post } from "./messages.js";
 import type { PoolPlan } from "./options.js";

@@ -1,5 +1,5 @@
-import { HeadgateError } from "../core/errors.js";
-import { reportUncaught } from "../core/promises.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { reportUncaught } from "../core/helpers/promises.js";
 import { notCloneable } from "../credit/packed-error.js";
 import type { Port, Runtime } from "./runtime.js";
 

@@ -1,6 +1,6 @@
-import { DEFAULT_MAX_BYTES } from "../core/limits.js";
-import type { ByteLimit } from "../core/size/byte-limit.js";
-import { Scale } from "../core/size/scale.js";
+import type { ByteLimit } from "../core/buffers/byte-limit.js";
+import { Scale } from "../core/buffers/scale.js";
+import { DEFAULT_MAX_BYTES } from "../core/helpers/limits.js";
 
 /** 1 MiB of any kind of event. */
 export const ALLOWANCE: ByteLimit<unknown> = {

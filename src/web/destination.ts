@@ -1,4 +1,4 @@
-import { closedError, HeadgateError } from "../core/errors.js";
+import { closedError, HeadgateError } from "../core/helpers/errors.js";
 import type { WritableStreamLike } from "./types.js";
 
 /** A stream that is open for writing, whether it is a Web Stream or Node's. */

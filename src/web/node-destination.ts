@@ -1,6 +1,6 @@
-import { closedError } from "../core/errors.js";
-import { has } from "../core/interop.js";
-import { noop } from "../core/promises.js";
+import { closedError } from "../core/helpers/errors.js";
+import { noop } from "../core/helpers/promises.js";
+import { has } from "../core/helpers/shapes.js";
 import type { Destination, WriteListener } from "./destination.js";
 import type { NodeWritableLike } from "./types.js";
 

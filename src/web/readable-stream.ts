@@ -1,12 +1,17 @@
+import {
+  check,
+  checkInteger,
+  checkOptionalFunction,
+  checkOptions,
+} from "../core/helpers/options.js";
+import { noop } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
-import { Link } from "../core/link.js";
-import { check, checkInteger, checkOptionalFunction, checkOptions } from "../core/options.js";
-import type { Connect } from "../core/outlet.js";
-import { noop } from "../core/promises.js";
-import type { Ending } from "../core/protocol.js";
-import type { Consumer } from "../core/roles.js";
-import { Run } from "../core/run.js";
-import { Upstream } from "../core/upstream.js";
+import type { Ending } from "../core/protocol/contract.js";
+import { Link } from "../core/protocol/link.js";
+import type { Connect } from "../core/protocol/outlet.js";
+import type { Consumer } from "../core/protocol/roles.js";
+import { Run } from "../core/protocol/run.js";
+import { Upstream } from "../core/protocol/upstream.js";
 import { toConnect } from "../sources/to-connect.js";
 import { streamClass } from "./runtime.js";
 

@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 
 /** Looks a class up when it is needed, so that a polyfill may load after this module. */
 export function streamClass<Name extends "ReadableStream" | "WritableStream">(

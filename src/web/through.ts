@@ -1,10 +1,10 @@
-import { alreadyConnected } from "../core/errors.js";
-import { has } from "../core/interop.js";
-import { check } from "../core/options.js";
-import { type Connect, type Outlet, refuse } from "../core/outlet.js";
-import { noop, quietly, unlessStuck } from "../core/promises.js";
-import { relay } from "../core/relay.js";
-import type { Producer } from "../core/roles.js";
+import { alreadyConnected } from "../core/helpers/errors.js";
+import { check } from "../core/helpers/options.js";
+import { noop, quietly, unlessStuck } from "../core/helpers/promises.js";
+import { has } from "../core/helpers/shapes.js";
+import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
+import { relay } from "../core/protocol/relay.js";
+import type { Producer } from "../core/protocol/roles.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { isNodeStream, type NodeStream, readNodeStream } from "../sources/node-stream.js";
 import { readStream } from "../sources/readable-stream.js";

@@ -1,6 +1,6 @@
+import { check, checkBoolean, checkOptions, checkSignal } from "../core/helpers/options.js";
+import { has } from "../core/helpers/shapes.js";
 import type { Input } from "../core/input.js";
-import { has } from "../core/interop.js";
-import { check, checkBoolean, checkOptions, checkSignal } from "../core/options.js";
 import { toConnect } from "../sources/to-connect.js";
 import { isNodeWritable } from "./node-destination.js";
 import type { NodeWritableLike, WritableStreamLike } from "./types.js";

@@ -1,8 +1,8 @@
-import { finishesInGrace, onAbort } from "../core/abort.js";
-import { closedError } from "../core/errors.js";
-import type { Connect } from "../core/outlet.js";
-import { both, noop, unlessStuck } from "../core/promises.js";
-import { type Ending, failure, type SinkOptions } from "../core/protocol.js";
+import { finishesInGrace, onAbort } from "../core/helpers/abort.js";
+import { closedError } from "../core/helpers/errors.js";
+import { both, noop, unlessStuck } from "../core/helpers/promises.js";
+import { type Ending, failure, type SinkOptions } from "../core/protocol/contract.js";
+import type { Connect } from "../core/protocol/outlet.js";
 import { oneByOne } from "../sinks/for-each.js";
 import { Handling } from "../sinks/handling.js";
 import { Sink } from "../sinks/sink.js";

@@ -1,7 +1,7 @@
-import { alreadyConnected, closedError } from "../core/errors.js";
-import { type Outlet, refuse } from "../core/outlet.js";
-import { noop } from "../core/promises.js";
-import { COMPLETED, type Ending, failure } from "../core/protocol.js";
+import { alreadyConnected, closedError } from "../core/helpers/errors.js";
+import { noop } from "../core/helpers/promises.js";
+import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
+import { type Outlet, refuse } from "../core/protocol/outlet.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { streamClass } from "./runtime.js";
 

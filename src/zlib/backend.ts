@@ -1,4 +1,4 @@
-import type { Awaitable } from "../core/protocol.js";
+import type { Awaitable } from "../core/helpers/promises.js";
 import type { Settings } from "./options.js";
 
 /** Output of at most 256 KiB a piece, made only as it is read. The pieces are the reader's own. */

@@ -1,5 +1,5 @@
 import { nodeBackend } from "#node-zlib";
-import { invalidOption } from "../core/options.js";
+import { invalidOption } from "../core/helpers/options.js";
 import type { Backend } from "./backend.js";
 import { FflateDeflater } from "./fflate-deflater.js";
 import { FflateInflater } from "./fflate-inflater.js";

@@ -1,7 +1,7 @@
-import { type Bytes, concatBytes, toBytes } from "../core/bytes.js";
-import { HeadgateError } from "../core/errors.js";
-import { CHECK_EVERY } from "../core/limits.js";
-import { Pacer } from "../core/pacer.js";
+import { type Bytes, concatBytes, toBytes } from "../core/helpers/bytes.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { CHECK_EVERY } from "../core/helpers/limits.js";
+import { Pacer } from "../core/protocol/pacer.js";
 import type { Coder, Pieces } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
 import { outputCounter } from "./limit.js";

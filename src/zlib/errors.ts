@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 
 export function corrupt(format: string, problem: string, options?: ErrorOptions): HeadgateError {
   return new HeadgateError("CORRUPT", `The ${format} data is damaged: ${problem}`, options);

@@ -1,5 +1,5 @@
 import { Deflate, type DeflateOptions } from "fflate";
-import { concatBytes } from "../core/bytes.js";
+import { concatBytes } from "../core/helpers/bytes.js";
 import { adler32 } from "./adler32.js";
 import type { Coder } from "./backend.js";
 import { crc32 } from "./crc32.js";

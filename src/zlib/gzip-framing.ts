@@ -1,4 +1,4 @@
-import { viewOf } from "../core/bytes.js";
+import { viewOf } from "../core/helpers/bytes.js";
 import { crc32 } from "./crc32.js";
 import { corrupt } from "./errors.js";
 import type { Cursor, Parser } from "./member-reader.js";

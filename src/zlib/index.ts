@@ -4,7 +4,7 @@
  * @module headgate/zlib
  */
 
-export type { Bytes } from "../core/bytes.js";
+export type { Bytes } from "../core/helpers/bytes.js";
 export { createDeflater, createInflater, type ZlibContext, type ZlibMetrics } from "./context.js";
 export { deflate, inflate } from "./operators.js";
 export type { DeflateOptions, ZlibOptions } from "./options.js";

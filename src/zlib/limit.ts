@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 
 /** Counts output, and throws as soon as it is more than `limit`. */
 export function outputCounter(limit: number): <P extends Uint8Array>(piece: P) => P {

@@ -1,5 +1,5 @@
 import * as zlib from "node:zlib";
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 import type { Backend, Coder, Pieces } from "./backend.js";
 import { corrupt, truncated } from "./errors.js";
 import { deflateInline } from "./node-inline.js";

@@ -1,6 +1,6 @@
 import type { Transform } from "node:stream";
 import type { Zlib } from "node:zlib";
-import { Queue } from "../core/queue.js";
+import { Queue } from "../core/helpers/queue.js";
 
 /** A stream of `node:zlib`, driven one operation at a time and paused while its output waits. */
 export class NodeStream {

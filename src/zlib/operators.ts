@@ -1,4 +1,4 @@
-import { type Bytes, toBytes } from "../core/bytes.js";
+import { type Bytes, toBytes } from "../core/helpers/bytes.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { map } from "../operators/map.js";
 import { stage } from "../operators/stage.js";

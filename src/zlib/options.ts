@@ -1,4 +1,4 @@
-import { type Bytes, toBytes } from "../core/bytes.js";
+import { type Bytes, toBytes } from "../core/helpers/bytes.js";
 import {
   checkBoolean,
   checkChoice,
@@ -6,7 +6,7 @@ import {
   checkLimit,
   checkOptions,
   invalidOption,
-} from "../core/options.js";
+} from "../core/helpers/options.js";
 
 /** Options for both directions, so that one object can serve both ends. */
 export interface ZlibOptions {

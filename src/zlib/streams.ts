@@ -1,4 +1,4 @@
-import type { Bytes } from "../core/bytes.js";
+import type { Bytes } from "../core/helpers/bytes.js";
 import { toTransformStream } from "../web/transform-stream.js";
 import { deflate, inflate } from "./operators.js";
 import type { DeflateOptions, ZlibOptions } from "./options.js";

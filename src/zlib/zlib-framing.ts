@@ -1,4 +1,4 @@
-import { HeadgateError } from "../core/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
 import { adler32 } from "./adler32.js";
 import { corrupt } from "./errors.js";
 import type { Cursor, Parser } from "./member-reader.js";

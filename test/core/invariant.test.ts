@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { invariant } from "../../src/core/invariant.js";
+import { invariant } from "../../src/core/helpers/invariant.js";
 
 afterEach(() => void vi.unstubAllGlobals());
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { KeyMap } from "../../src/core/key-map.js";
+import { KeyMap } from "../../src/core/helpers/key-map.js";
 
 describe("KeyMap", () => {
   const [object, twin, symbol] = [{}, {}, Symbol()];

@@ -7,8 +7,8 @@ const distinct = (codes) => [...new Set(codes)].sort();
 
 const UNION_MEMBER = /^ *\| "([A-Z_]+)"/gm;
 const declared = {
-  "Error codes": captures(read("src/core/error-codes.ts"), UNION_MEMBER),
-  Warnings: captures(read("src/core/warnings.ts"), UNION_MEMBER),
+  "Error codes": captures(read("src/core/helpers/error-codes.ts"), UNION_MEMBER),
+  Warnings: captures(read("src/core/diagnostics/warnings.ts"), UNION_MEMBER),
 };
 
 /** The source without its comments and unions, so that a code in it is one that is used. */

@@ -2,7 +2,7 @@ import { asyncMap, batch, channel, consume, distribute, flatMap, forEach, from }
 import { map, merge, meter, meters, prefetch, producer, retry, run, Source, take } from "headgate";
 import { toArray } from "headgate";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { onMeterEnd } from "../../src/core/meter.js";
+import { onMeterEnd } from "../../src/core/diagnostics/meter.js";
 import { iterable } from "../support/chains.js";
 import { block, blocking, useMeterClock, verdicts } from "../support/meters.js";
 import { sleep } from "../support/time.js";

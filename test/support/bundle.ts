@@ -31,7 +31,7 @@ const steadyPacer: Plugin = {
   name: "steady-pacer",
   setup: (bundler) =>
     bundler.onResolve({ filter: /real-time\.js$/ }, ({ importer }) =>
-      importer === fromRoot("src/core/pacer.ts")
+      importer === fromRoot("src/core/protocol/pacer.ts")
         ? { path: fromRoot("test/support/pacer-clock.ts") }
         : undefined,
     ),

@@ -4,8 +4,8 @@ import { hasAny, peeking } from "../peek.js";
 import type { Selection } from "./columns.js";
 import { csvRows } from "./csv.js";
 import { InputError } from "./dialect.js";
-import { arrayObjects } from "./json-array.js";
 import { jsonRows, type JsonText, looksLikeJson } from "./json.js";
+import { arrayObjects } from "./json-array.js";
 import { findLayout } from "./layout.js";
 import type { Row } from "./row.js";
 

@@ -1,5 +1,5 @@
-import { HeadgateError } from "../../core/errors.js";
-import { Queue } from "../../core/queue.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { Queue } from "../../core/helpers/queue.js";
 import { closedError } from "./errors.js";
 import { FILE_HEADER, RECORD_HEADER } from "./format.js";
 import type { Store } from "./store.js";

@@ -1,7 +1,7 @@
-import { type CancelTimer, systemClock } from "../../core/clock.js";
-import { HeadgateError } from "../../core/errors.js";
-import type { Outlet } from "../../core/outlet.js";
-import { noop } from "../../core/promises.js";
+import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { noop } from "../../core/helpers/promises.js";
+import type { Outlet } from "../../core/protocol/outlet.js";
 import { type Acknowledger, createMessage, type Message } from "../../pipeline/message.js";
 import { closedError } from "./errors.js";
 import type { Settings } from "./options.js";

@@ -1,5 +1,5 @@
-import { shareClass } from "../../core/copies.js";
-import { HeadgateError } from "../../core/errors.js";
+import { shareClass } from "../../core/helpers/copies.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 
 /**
  * Stored bytes are wrong, and no crash explains it. Its code is `CORRUPT`.

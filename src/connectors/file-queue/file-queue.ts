@@ -1,6 +1,11 @@
 import { resolve } from "node:path";
-import { HeadgateError } from "../../core/errors.js";
-import { checkBoolean, checkOptions, invalidOption, invalidResult } from "../../core/options.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import {
+  checkBoolean,
+  checkOptions,
+  invalidOption,
+  invalidResult,
+} from "../../core/helpers/options.js";
 import { type Source, sourceOf } from "../../core/source.js";
 import { Admission } from "./admission.js";
 import { Deliveries, type FileQueueMessage } from "./deliveries.js";

@@ -1,4 +1,4 @@
-import { HeadgateError } from "../../core/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { crc32 } from "../../zlib/crc32.js";
 
 // docs/file-queue.md specifies these bytes.

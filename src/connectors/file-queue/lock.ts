@@ -4,8 +4,8 @@ import { chmod, readdir, realpath, rename, rm, symlink } from "node:fs/promises"
 import { connect, createServer, type Server } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { HeadgateError } from "../../core/errors.js";
-import { noop, quietly } from "../../core/promises.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 
 const TRIES = 6;
 /** The address of a Unix socket holds 103 bytes on macOS, and the file's name needs 22. */

@@ -1,6 +1,6 @@
 import { writeSync } from "node:fs";
 import { type FileHandle, open, rename, rm } from "node:fs/promises";
-import { noop, quietly } from "../../core/promises.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 import {
   isDiskFull,
   type Kind,

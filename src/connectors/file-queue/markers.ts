@@ -1,6 +1,6 @@
 import { readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { noop, quietly } from "../../core/promises.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 import { padded, syncDirectory } from "./files.js";
 import { Ranges, type Run } from "./ranges.js";
 

@@ -1,5 +1,5 @@
-import type { Connect } from "../../core/outlet.js";
-import { COMPLETED } from "../../core/protocol.js";
+import { COMPLETED } from "../../core/protocol/contract.js";
+import type { Connect } from "../../core/protocol/outlet.js";
 import type { Deliveries, FileQueueMessage } from "./deliveries.js";
 
 /** Takes messages only in the step that delivers them, so it never holds any when cancelled. */

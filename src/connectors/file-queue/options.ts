@@ -1,4 +1,4 @@
-import { HeadgateError } from "../../core/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import {
   checkBoolean,
   checkDuration,
@@ -8,7 +8,7 @@ import {
   checkOptionalFunction,
   checkOptions,
   describe,
-} from "../../core/options.js";
+} from "../../core/helpers/options.js";
 
 const MiB = 1024 * 1024;
 /** Room comes back a segment at a time, so `maxBytes` is divided into at least this many. */

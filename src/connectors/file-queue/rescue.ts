@@ -1,5 +1,5 @@
 import { readdir } from "node:fs/promises";
-import { invalidOption } from "../../core/options.js";
+import { invalidOption } from "../../core/helpers/options.js";
 import type { QueueDamageError } from "./errors.js";
 import { checkDirectory, openFileQueue } from "./file-queue.js";
 import { createDirectory } from "./files.js";

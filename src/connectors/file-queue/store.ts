@@ -1,4 +1,4 @@
-import { noop, quietly } from "../../core/promises.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 import { isDiskFull, type Segment } from "./files.js";
 import { Log } from "./log.js";
 import { listMarkers, Markers } from "./markers.js";

@@ -1,4 +1,4 @@
-import { Queue } from "../../core/queue.js";
+import { Queue } from "../../core/helpers/queue.js";
 import { QueueDamageError } from "./errors.js";
 import { type Segment, withFile } from "./files.js";
 import { FILE_HEADER } from "./format.js";

@@ -1,6 +1,6 @@
-import { systemClock } from "../../core/clock.js";
-import { TimeoutError } from "../../core/errors.js";
-import { MAX_DELAY } from "../../core/limits.js";
+import { systemClock } from "../../core/helpers/clock.js";
+import { TimeoutError } from "../../core/helpers/errors.js";
+import { MAX_DELAY } from "../../core/helpers/limits.js";
 
 /**
  * The end of the wait has a timer of its own. After a stall of the event loop, a reply that came

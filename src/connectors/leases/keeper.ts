@@ -1,5 +1,5 @@
-import { now } from "../../core/clock.js";
-import { TimeoutError } from "../../core/errors.js";
+import { now } from "../../core/helpers/clock.js";
+import { TimeoutError } from "../../core/helpers/errors.js";
 import type { Outcome } from "./broker.js";
 import { withDeadline } from "./deadline.js";
 import type { LeaseSettings } from "./options.js";

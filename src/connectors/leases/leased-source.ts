@@ -1,9 +1,9 @@
-import { EventBuffer } from "../../core/buffer.js";
-import type { CancelTimer } from "../../core/clock.js";
-import type { Outlet } from "../../core/outlet.js";
-import { quietly } from "../../core/promises.js";
-import { COMPLETED } from "../../core/protocol.js";
-import type { Producer } from "../../core/roles.js";
+import { EventBuffer } from "../../core/buffers/buffer.js";
+import type { CancelTimer } from "../../core/helpers/clock.js";
+import { quietly } from "../../core/helpers/promises.js";
+import { COMPLETED } from "../../core/protocol/contract.js";
+import type { Outlet } from "../../core/protocol/outlet.js";
+import type { Producer } from "../../core/protocol/roles.js";
 import { type Source, sourceOf } from "../../core/source.js";
 import {
   type Acknowledger,

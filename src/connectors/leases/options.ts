@@ -1,12 +1,12 @@
-import { backoff, type BackoffOptions } from "../../core/backoff.js";
+import { backoff, type BackoffOptions } from "../../core/helpers/backoff.js";
 import {
   checkDuration,
   checkLimit,
   checkOptionalFunction,
   checkOptions,
   checkTimeout,
-} from "../../core/options.js";
-import { quietly } from "../../core/promises.js";
+} from "../../core/helpers/options.js";
+import { quietly } from "../../core/helpers/promises.js";
 
 /** Options that every connector to a queue service takes. */
 export interface ConnectorOptions {

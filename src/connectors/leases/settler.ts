@@ -1,4 +1,4 @@
-import { type CancelTimer, systemClock } from "../../core/clock.js";
+import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
 import type { Metadata } from "../../pipeline/message.js";
 import type { Broker, Outcome, Unsettled } from "./broker.js";
 import { canPass, withDeadline } from "./deadline.js";

@@ -1,4 +1,4 @@
-import { checkDuration, invalidOption } from "../../core/options.js";
+import { checkDuration, invalidOption } from "../../core/helpers/options.js";
 import type { JetStreamDelivery } from "./client.js";
 import { failure } from "./faults.js";
 import { allowAnswer } from "./internals.js";

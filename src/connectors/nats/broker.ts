@@ -1,5 +1,5 @@
-import { noop } from "../../core/promises.js";
-import { warn } from "../../core/warnings.js";
+import { warn } from "../../core/diagnostics/warnings.js";
+import { noop } from "../../core/helpers/promises.js";
 import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
 import { answer, checkAction, type JetStreamAction } from "./actions.js";
 import type { JetStreamConsumer, JetStreamDelivery } from "./client.js";

@@ -1,5 +1,5 @@
-import { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
 
 type Fault = Error & { code?: unknown; status?: number };
 

@@ -1,6 +1,6 @@
 // What the client can do but does not declare. Each use is optional: without it a message comes
 // again, or a fault is retried or reported.
-import { quietly } from "../../core/promises.js";
+import { quietly } from "../../core/helpers/promises.js";
 import type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
 import { failure } from "./faults.js";
 

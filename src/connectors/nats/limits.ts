@@ -1,4 +1,4 @@
-import { invalidOption } from "../../core/options.js";
+import { invalidOption } from "../../core/helpers/options.js";
 import type { JetStreamConsumer } from "./client.js";
 
 export const MIN_FETCH_TIMEOUT = 1000;

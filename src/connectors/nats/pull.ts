@@ -1,5 +1,5 @@
-import { systemClock } from "../../core/clock.js";
-import { noop, quietly } from "../../core/promises.js";
+import { systemClock } from "../../core/helpers/clock.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 import type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
 import { drainFetch, watchRefusals } from "./internals.js";
 

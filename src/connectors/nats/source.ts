@@ -1,4 +1,9 @@
-import { checkDuration, checkFunction, checkInteger, checkOptions } from "../../core/options.js";
+import {
+  checkDuration,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+} from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../leases/leased-source.js";

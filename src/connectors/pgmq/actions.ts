@@ -1,4 +1,4 @@
-import { invalidOption } from "../../core/options.js";
+import { invalidOption } from "../../core/helpers/options.js";
 import { toSeconds } from "./parameters.js";
 
 /**

@@ -1,4 +1,9 @@
-import { checkBoolean, checkInteger, checkOptions, invalidOption } from "../../core/options.js";
+import {
+  checkBoolean,
+  checkInteger,
+  checkOptions,
+  invalidOption,
+} from "../../core/helpers/options.js";
 import { type PgmqDatabase, run } from "./database.js";
 import { checkQueue, MAX_INT } from "./parameters.js";
 

@@ -1,4 +1,4 @@
-import { checkOptions, invalidOption } from "../../core/options.js";
+import { checkOptions, invalidOption } from "../../core/helpers/options.js";
 import { PgmqAdmin } from "./admin.js";
 import { checkDatabase, type PgmqDatabase } from "./database.js";
 import {

@@ -1,4 +1,4 @@
-import { invalidOption } from "../../core/options.js";
+import { invalidOption } from "../../core/helpers/options.js";
 import { explain } from "./faults.js";
 
 /** A `Pool`, `Client` or `PoolClient` of `pg`, or a PGlite or one of its transactions. */

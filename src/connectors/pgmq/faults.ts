@@ -1,4 +1,4 @@
-import { HeadgateError, TimeoutError } from "../../core/errors.js";
+import { HeadgateError, TimeoutError } from "../../core/helpers/errors.js";
 import { versionNeeded } from "./versions.js";
 
 /**

@@ -1,4 +1,4 @@
-import { now } from "../../core/clock.js";
+import { now } from "../../core/helpers/clock.js";
 import type { Row } from "./records.js";
 
 interface Turn {

@@ -1,4 +1,4 @@
-import { quietly } from "../../core/promises.js";
+import { quietly } from "../../core/helpers/promises.js";
 import { withDeadline } from "../leases/deadline.js";
 import type { PgmqDatabase } from "./database.js";
 import { type Connection, isPool } from "./pool.js";

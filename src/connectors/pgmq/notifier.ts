@@ -1,5 +1,5 @@
-import { type CancelTimer, systemClock } from "../../core/clock.js";
-import { noop, quietly } from "../../core/promises.js";
+import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 import { withDeadline } from "../leases/deadline.js";
 import type { LeaseSettings } from "../leases/options.js";
 import { PgmqAdmin } from "./admin.js";

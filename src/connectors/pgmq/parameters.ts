@@ -1,5 +1,5 @@
-import { HeadgateError } from "../../core/errors.js";
-import { checkInteger, describe, invalidOption } from "../../core/options.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { checkInteger, describe, invalidOption } from "../../core/helpers/options.js";
 
 // Values travel as text and are cast in SQL, so no client's own encoding or overload guess applies.
 

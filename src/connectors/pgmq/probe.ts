@@ -1,6 +1,6 @@
-import { systemClock } from "../../core/clock.js";
-import { HeadgateError } from "../../core/errors.js";
-import { noop } from "../../core/promises.js";
+import { systemClock } from "../../core/helpers/clock.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { noop } from "../../core/helpers/promises.js";
 import { withDeadline } from "../leases/deadline.js";
 import type { LeaseSettings } from "../leases/options.js";
 import { type PgmqDatabase, run } from "./database.js";

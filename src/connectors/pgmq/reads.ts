@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, invalidOption } from "../../core/options.js";
+import { checkChoice, checkOptions, invalidOption } from "../../core/helpers/options.js";
 import { type PgmqDatabase, run } from "./database.js";
 import { checkCount, checkQueue, toJson, toSeconds } from "./parameters.js";
 import { GROUP, ROW, type Row } from "./records.js";

@@ -4,7 +4,7 @@ import {
   checkInteger,
   checkOptions,
   invalidOption,
-} from "../../core/options.js";
+} from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../leases/leased-source.js";

@@ -1,5 +1,5 @@
-import { systemClock } from "../../core/clock.js";
-import { quietly } from "../../core/promises.js";
+import { systemClock } from "../../core/helpers/clock.js";
+import { quietly } from "../../core/helpers/promises.js";
 import { withDeadline } from "../leases/deadline.js";
 import type { PubsubClient } from "./client.js";
 

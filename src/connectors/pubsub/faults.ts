@@ -1,4 +1,4 @@
-import { HeadgateError } from "../../core/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { errorInfoOf, faultOf, Status, statusOf } from "./status.js";
 
 const PASSING: readonly unknown[] = [

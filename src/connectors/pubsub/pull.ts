@@ -1,4 +1,4 @@
-import { now } from "../../core/clock.js";
+import { now } from "../../core/helpers/clock.js";
 import { call } from "./call.js";
 import type { PubsubClient, Received } from "./client.js";
 import { explain, isPassing, isTimeout, neverConnected } from "./faults.js";

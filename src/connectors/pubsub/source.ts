@@ -1,4 +1,4 @@
-import { checkDuration, checkInteger, invalidOption } from "../../core/options.js";
+import { checkDuration, checkInteger, invalidOption } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import { leasedSource } from "../leases/leased-source.js";
 import { leaseSettings } from "../leases/options.js";

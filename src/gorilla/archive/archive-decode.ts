@@ -1,5 +1,5 @@
-import { toBytes } from "../../core/bytes.js";
-import { check } from "../../core/options.js";
+import { toBytes } from "../../core/helpers/bytes.js";
+import { check } from "../../core/helpers/options.js";
 import type { Operator } from "../../core/source.js";
 import { stage } from "../../operators/stage.js";
 import { InputReader } from "../input/input-reader.js";

@@ -1,6 +1,6 @@
-import type { CancelTimer } from "../../core/clock.js";
-import { DEFAULT_MAX_DEMAND } from "../../core/limits.js";
-import { checkInteger, checkOptions, checkTimeout } from "../../core/options.js";
+import type { CancelTimer } from "../../core/helpers/clock.js";
+import { DEFAULT_MAX_DEMAND } from "../../core/helpers/limits.js";
+import { checkInteger, checkOptions, checkTimeout } from "../../core/helpers/options.js";
 import type { Operator } from "../../core/source.js";
 import { operate } from "../../operators/operate.js";
 import { stage } from "../../operators/stage.js";

@@ -1,5 +1,5 @@
-import { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import { defer } from "../../operators/defer.js";
 import type { DecodeError } from "../errors.js";

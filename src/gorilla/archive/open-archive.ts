@@ -1,4 +1,4 @@
-import { checkBoolean, checkLimit, checkOptions, checkSignal } from "../../core/options.js";
+import { checkBoolean, checkLimit, checkOptions, checkSignal } from "../../core/helpers/options.js";
 import { DecodeError } from "../errors.js";
 import { type Archive, archiveOf } from "./archive.js";
 import { hasEndFrame, HEAD_BYTES, isArchiveHead, readTail, TAIL_BYTES } from "./format/ends.js";

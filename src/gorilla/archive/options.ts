@@ -1,4 +1,4 @@
-import { check, checkChoice, checkOptions } from "../../core/options.js";
+import { check, checkChoice, checkOptions } from "../../core/helpers/options.js";
 import type { RequestOptions } from "../../http/reading/request.js";
 import { type CompressOptions, type ReadSettings, readSettings } from "../options.js";
 import type { OutputMode, Timestamp, TimestampMode } from "../types.js";

@@ -1,4 +1,4 @@
-import { viewOf } from "../../core/bytes.js";
+import { viewOf } from "../../core/helpers/bytes.js";
 import type { BlockHeader } from "../format/block-header.js";
 import { extent, type Words } from "../words.js";
 import { BitWriter } from "./bit-writer.js";

@@ -1,7 +1,7 @@
-import { HeadgateError } from "../../core/errors.js";
+import { concatBytes, viewOf } from "../../core/helpers/bytes.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { corrupt } from "../../zlib/errors.js";
 import type { Cursor, Parser } from "../../zlib/member-reader.js";
-import { concatBytes, viewOf } from "../../core/bytes.js";
 
 const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 const DICTIONARY_ID_WIDTHS = [0, 1, 2, 4];

@@ -1,5 +1,5 @@
-import { HeadgateError } from "../../core/errors.js";
-import { toBytes } from "../../core/bytes.js";
+import { toBytes } from "../../core/helpers/bytes.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { withContentSize } from "./zstd-header.js";
 
 type Compress = (bytes: Uint8Array) => Uint8Array;

@@ -1,4 +1,4 @@
-import { viewOf } from "../../core/bytes.js";
+import { viewOf } from "../../core/helpers/bytes.js";
 import { crc32 } from "../../zlib/crc32.js";
 import type { Block } from "../block.js";
 import { unpack } from "../containers/index.js";

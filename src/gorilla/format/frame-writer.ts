@@ -1,5 +1,5 @@
+import { concatBytes } from "../../core/helpers/bytes.js";
 import type { BlockWriter, WrittenBlock } from "../block.js";
-import { concatBytes } from "../../core/bytes.js";
 import { encodeBlock } from "../codecs/encode-block.js";
 import { pack } from "../containers/index.js";
 import type { WriteSettings } from "../options.js";

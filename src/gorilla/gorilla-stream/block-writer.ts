@@ -1,5 +1,5 @@
+import { viewOf } from "../../core/helpers/bytes.js";
 import type { BlockWriter, WrittenBlock } from "../block.js";
-import { viewOf } from "../../core/bytes.js";
 import { BitWriter } from "../codecs/bit-writer.js";
 import { pack } from "../containers/index.js";
 import type { WriteSettings } from "../options.js";

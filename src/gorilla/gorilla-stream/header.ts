@@ -1,5 +1,5 @@
+import { concatBytes, viewOf } from "../../core/helpers/bytes.js";
 import { crc32 } from "../../zlib/crc32.js";
-import { concatBytes, viewOf } from "../../core/bytes.js";
 import { DecodeError, pastLimit } from "../errors.js";
 
 /** A zero byte, then "GORILLA". */

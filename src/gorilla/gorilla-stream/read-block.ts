@@ -1,4 +1,4 @@
-import { viewOf } from "../../core/bytes.js";
+import { viewOf } from "../../core/helpers/bytes.js";
 import { BitReader } from "../codecs/bit-reader.js";
 import { DecodeError } from "../errors.js";
 import type { ByteQueue } from "../input/byte-queue.js";

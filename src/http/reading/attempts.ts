@@ -1,6 +1,6 @@
-import { onAbort } from "../../core/abort.js";
-import { HeadgateError, HttpStatusError } from "../../core/errors.js";
-import { RetryRule, type RetryRuleOptions } from "../../core/retry-rule.js";
+import { onAbort } from "../../core/helpers/abort.js";
+import { HeadgateError, HttpStatusError } from "../../core/helpers/errors.js";
+import { RetryRule, type RetryRuleOptions } from "../../core/helpers/retry-rule.js";
 import type { Operator, Source } from "../../core/source.js";
 import { defer } from "../../operators/defer.js";
 import { operate } from "../../operators/operate.js";

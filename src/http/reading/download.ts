@@ -1,9 +1,9 @@
-import { HeadgateError } from "../../core/errors.js";
-import { check, checkOptions } from "../../core/options.js";
-import { COMPLETED, type Ending, failure } from "../../core/protocol.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { check, checkOptions } from "../../core/helpers/options.js";
+import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js";
 import type { Source } from "../../core/source.js";
-import { mapEnding } from "../../operators/map-ending.js";
 import { map } from "../../operators/map.js";
+import { mapEnding } from "../../operators/map-ending.js";
 import { httpRetryRule, inAttempts, isRetriable, type Reading } from "./attempts.js";
 import { askForRange, checkPart, notResumable, obstacleToRanges } from "./ranges.js";
 import { type Version, versionOf } from "./ranges.js";

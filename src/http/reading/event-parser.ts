@@ -1,6 +1,6 @@
 // eventsource-parser 3 cannot stand in for this file. It does not report an `id` that comes without
 // data, holds an event that ends in CR until more arrives, and applies its size limit only at cuts.
-import { HeadgateError } from "../../core/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 
 /** An event of a `text/event-stream`. */
 export interface ServerSentEvent {

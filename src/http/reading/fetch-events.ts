@@ -1,8 +1,8 @@
-import { HeadgateError } from "../../core/errors.js";
-import { has } from "../../core/interop.js";
-import { MAX_DELAY } from "../../core/limits.js";
-import { check, checkOptions, describe } from "../../core/options.js";
-import { COMPLETED, type Ending, failure } from "../../core/protocol.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { MAX_DELAY } from "../../core/helpers/limits.js";
+import { check, checkOptions, describe } from "../../core/helpers/options.js";
+import { has } from "../../core/helpers/shapes.js";
+import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js";
 import type { Source } from "../../core/source.js";
 import { mapEnding } from "../../operators/map-ending.js";
 import { httpRetryRule, inAttempts, type Reading } from "./attempts.js";

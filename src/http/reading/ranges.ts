@@ -1,6 +1,6 @@
 // Range requests, as in RFC 9110: asking for part of one version of a resource, and checking the answer.
-import { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
 import { checkStatus } from "./request.js";
 
 /** What a response tells of the version of the resource that it comes from. */

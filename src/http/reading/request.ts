@@ -1,8 +1,8 @@
-import { HeadgateError, HttpStatusError } from "../../core/errors.js";
-import { check, checkOptionalFunction, checkOptions } from "../../core/options.js";
-import { checkSignal, checkTimeout } from "../../core/options.js";
-import { quietly } from "../../core/promises.js";
-import type { RetryRuleOptions } from "../../core/retry-rule.js";
+import { HeadgateError, HttpStatusError } from "../../core/helpers/errors.js";
+import { check, checkOptionalFunction, checkOptions } from "../../core/helpers/options.js";
+import { checkSignal, checkTimeout } from "../../core/helpers/options.js";
+import { quietly } from "../../core/helpers/promises.js";
+import type { RetryRuleOptions } from "../../core/helpers/retry-rule.js";
 import type { Source } from "../../core/source.js";
 import { defer } from "../../operators/defer.js";
 import { idleTimeout } from "../../operators/idle-timeout.js";

@@ -1,6 +1,6 @@
-import { DEFAULT_MAX_DEMAND, LINE_SLICE } from "../../core/limits.js";
-import { checkLimit, checkOptions } from "../../core/options.js";
-import { type Ending, failure } from "../../core/protocol.js";
+import { DEFAULT_MAX_DEMAND, LINE_SLICE } from "../../core/helpers/limits.js";
+import { checkLimit, checkOptions } from "../../core/helpers/options.js";
+import { type Ending, failure } from "../../core/protocol/contract.js";
 import type { Operator } from "../../core/source.js";
 import { operate } from "../../operators/operate.js";
 import { textOrBytes } from "../../operators/text/text-or-bytes.js";

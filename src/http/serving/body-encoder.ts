@@ -1,14 +1,14 @@
-import { EventBuffer } from "../../core/buffer.js";
-import type { CancelTimer } from "../../core/clock.js";
-import { doubled } from "../../core/demand.js";
-import type { Lender } from "../../core/lender.js";
-import { Link } from "../../core/link.js";
-import type { Outlet } from "../../core/outlet.js";
-import { afterEventLoopTurn } from "../../core/pacer.js";
-import { type Ending, failure } from "../../core/protocol.js";
-import type { Relay } from "../../core/relay.js";
-import type { Loop } from "../../core/roles.js";
-import type { Upstream } from "../../core/upstream.js";
+import { EventBuffer } from "../../core/buffers/buffer.js";
+import { doubled } from "../../core/buffers/demand.js";
+import type { Lender } from "../../core/buffers/lender.js";
+import type { CancelTimer } from "../../core/helpers/clock.js";
+import { type Ending, failure } from "../../core/protocol/contract.js";
+import { Link } from "../../core/protocol/link.js";
+import type { Outlet } from "../../core/protocol/outlet.js";
+import { afterEventLoopTurn } from "../../core/protocol/pacer.js";
+import type { Relay } from "../../core/protocol/relay.js";
+import type { Loop } from "../../core/protocol/roles.js";
+import type { Upstream } from "../../core/protocol/upstream.js";
 import type { Format } from "./formats.js";
 import { NextWrite, WRITE_SIZE } from "./next-write.js";
 

@@ -1,7 +1,7 @@
+import { check, checkChoice, checkOptions, checkTimeout } from "../../core/helpers/options.js";
 import type { Input } from "../../core/input.js";
-import { check, checkChoice, checkOptions, checkTimeout } from "../../core/options.js";
-import type { Connect } from "../../core/outlet.js";
-import { relay } from "../../core/relay.js";
+import type { Connect } from "../../core/protocol/outlet.js";
+import { relay } from "../../core/protocol/relay.js";
 import { toConnect } from "../../sources/to-connect.js";
 import { BodyEncoder } from "./body-encoder.js";
 import { type Format, FORMATS } from "./formats.js";

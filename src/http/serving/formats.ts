@@ -1,7 +1,7 @@
-import { type Bytes, toBytes } from "../../core/bytes.js";
-import { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
-import { isByteChunk } from "../../core/size/estimate.js";
+import { isByteChunk } from "../../core/buffers/estimate.js";
+import { type Bytes, toBytes } from "../../core/helpers/bytes.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
 import type { BodyFormat, OutgoingEvent } from "./options.js";
 
 /** All that tells one format from another. */

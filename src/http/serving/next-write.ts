@@ -1,4 +1,4 @@
-import { concatBytes } from "../../core/bytes.js";
+import { concatBytes } from "../../core/helpers/bytes.js";
 
 /** A write is sent once it holds this many bytes or characters. */
 export const WRITE_SIZE = 65_536;

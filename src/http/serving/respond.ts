@@ -1,7 +1,7 @@
+import { check, checkTimeout } from "../../core/helpers/options.js";
+import { has } from "../../core/helpers/shapes.js";
 import type { Input } from "../../core/input.js";
-import { has } from "../../core/interop.js";
-import { check, checkTimeout } from "../../core/options.js";
-import type { SinkOptions } from "../../core/protocol.js";
+import type { SinkOptions } from "../../core/protocol/contract.js";
 import { toBody } from "./body.js";
 import type { BodyFormat, BodyOptions, EventFor } from "./options.js";
 import { Responder } from "./responder.js";

@@ -1,8 +1,8 @@
-import { onAbort } from "../../core/abort.js";
-import { systemClock } from "../../core/clock.js";
-import { closedError } from "../../core/errors.js";
-import { noop } from "../../core/promises.js";
-import { COMPLETED, type Ending } from "../../core/protocol.js";
+import { onAbort } from "../../core/helpers/abort.js";
+import { systemClock } from "../../core/helpers/clock.js";
+import { closedError } from "../../core/helpers/errors.js";
+import { noop } from "../../core/helpers/promises.js";
+import { COMPLETED, type Ending } from "../../core/protocol/contract.js";
 import { Sink, type SinkConsumer } from "../../sinks/sink.js";
 import type { Body } from "./body.js";
 import { breakOff, hasBody, isOver, type NodeResponse, onOver } from "./server-response.js";

@@ -1,5 +1,5 @@
-import { closedError } from "../../core/errors.js";
-import { quietly } from "../../core/promises.js";
+import { closedError } from "../../core/helpers/errors.js";
+import { quietly } from "../../core/helpers/promises.js";
 
 /** Node's `ServerResponse` or `Http2ServerResponse`, as Express, Fastify, Koa and NestJS also have. */
 export interface ServerResponseLike {

@@ -1,6 +1,6 @@
+import { check } from "../../core/helpers/options.js";
+import { noop } from "../../core/helpers/promises.js";
 import type { Input } from "../../core/input.js";
-import { check } from "../../core/options.js";
-import { noop } from "../../core/promises.js";
 import { openReadable } from "../../web/readable-stream.js";
 import { toBody } from "./body.js";
 import type { BodyFormat, BodyOptions, EventFor } from "./options.js";

@@ -1,5 +1,5 @@
-import { shareClass } from "../../core/copies.js";
-import { HeadgateError } from "../../core/errors.js";
+import { shareClass } from "../../core/helpers/copies.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 
 /**
  * A line that `lines` or `ndjson` could not read. Its code is `INVALID_ENCODING`, `INVALID_JSON` or

@@ -1,11 +1,15 @@
-import { DEFAULT_MAX_DEMAND, DEFAULT_MAX_LINE_LENGTH, LINE_SLICE } from "../../core/limits.js";
+import {
+  DEFAULT_MAX_DEMAND,
+  DEFAULT_MAX_LINE_LENGTH,
+  LINE_SLICE,
+} from "../../core/helpers/limits.js";
 import {
   checkLimit,
   checkOptionalFunction,
   checkOptions,
   invalidOption,
-} from "../../core/options.js";
-import { noop } from "../../core/promises.js";
+} from "../../core/helpers/options.js";
+import { noop } from "../../core/helpers/promises.js";
 import type { Operator } from "../../core/source.js";
 import { operate } from "../operate.js";
 import { createDecoder } from "./byte-decoder.js";

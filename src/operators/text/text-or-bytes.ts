@@ -1,5 +1,5 @@
-import { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
 
 /** A chunk of a text stream, with any kind of bytes as a `Uint8Array`. */
 export function textOrBytes(chunk: unknown): string | Uint8Array {

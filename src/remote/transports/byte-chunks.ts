@@ -1,6 +1,6 @@
-import { toBytes } from "../../core/bytes.js";
-import { HeadgateError } from "../../core/errors.js";
-import { isByteChunk } from "../../core/size/estimate.js";
+import { isByteChunk } from "../../core/buffers/estimate.js";
+import { toBytes } from "../../core/helpers/bytes.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { protocolError } from "../errors.js";
 
 /** Where a chunk goes among a message's values, its built-in type, and its length in bytes. */

@@ -1,6 +1,6 @@
-import { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
-import { isFunction } from "../../core/promises.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
+import { isFunction } from "../../core/helpers/promises.js";
 
 /** A cycle shows as nesting without end. */
 const MAX_DEPTH = 500;

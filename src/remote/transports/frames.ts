@@ -1,8 +1,8 @@
 // A message on a socket is JSON as text, or else bytes: JSON, a line feed and a payload.
-import { concatBytes, toBytes } from "../../core/bytes.js";
-import { HeadgateError } from "../../core/errors.js";
-import { invalidResult } from "../../core/options.js";
-import { isByteChunk } from "../../core/size/estimate.js";
+import { isByteChunk } from "../../core/buffers/estimate.js";
+import { concatBytes, toBytes } from "../../core/helpers/bytes.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { invalidResult } from "../../core/helpers/options.js";
 import { protocolError } from "../errors.js";
 import { type Fields, VERSION } from "../messages.js";
 import type { Codec } from "../types.js";

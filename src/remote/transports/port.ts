@@ -1,4 +1,4 @@
-import { isFunction } from "../../core/promises.js";
+import { isFunction } from "../../core/helpers/promises.js";
 import { type BatchWriter, cloningWriter } from "../../credit/batch-writer.js";
 import { notCloneable } from "../../credit/packed-error.js";
 import { connectionLost } from "../errors.js";

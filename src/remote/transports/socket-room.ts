@@ -1,6 +1,6 @@
-import { type CancelTimer, systemClock } from "../../core/clock.js";
-import { afterEventLoopTurn } from "../../core/pacer.js";
-import { type Waiter, Waiters } from "../../core/waiters.js";
+import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
+import { type Waiter, Waiters } from "../../core/helpers/waiters.js";
+import { afterEventLoopTurn } from "../../core/protocol/pacer.js";
 import type { Room } from "../../credit/batch-writer.js";
 
 /** Streams pause while the socket's own buffer holds this many bytes, whatever their credit. */

@@ -1,4 +1,4 @@
-import { isFunction, noop } from "../../core/promises.js";
+import { isFunction, noop } from "../../core/helpers/promises.js";
 import type { BatchWriter } from "../../credit/batch-writer.js";
 import { connectionLost, messageTooLarge } from "../errors.js";
 import type { Message, Open } from "../messages.js";

@@ -1,4 +1,4 @@
-import type { HeadgateError } from "../../core/errors.js";
+import type { HeadgateError } from "../../core/helpers/errors.js";
 import type { BatchWriter } from "../../credit/batch-writer.js";
 import type { Fields, Message, Open } from "../messages.js";
 

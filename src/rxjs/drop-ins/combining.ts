@@ -1,11 +1,11 @@
 import * as rx from "rxjs";
-import { Mark } from "../../core/chain/mark.js";
-import { Place } from "../../core/place.js";
-import { isFunction } from "../../core/promises.js";
+import { Place } from "../../core/diagnostics/place.js";
+import { isFunction } from "../../core/helpers/promises.js";
+import { Mark } from "../../core/interop/mark.js";
 import { pausable } from "../inputs.js";
 import { ConcatWatch, subjectBehind } from "../losses.js";
-import { marked } from "../operator-subscriber.js";
 import { checkObservable, operate, type Overloaded } from "../operate.js";
+import { marked } from "../operator-subscriber.js";
 import { passing, underDemand, withPassage } from "../passages.js";
 import { isScheduler } from "../scheduling.js";
 import { Zipper } from "../zipper.js";

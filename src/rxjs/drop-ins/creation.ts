@@ -1,7 +1,7 @@
 import * as rx from "rxjs";
-import { HEAD_START } from "../../core/chain/head-start.js";
-import { has, observableKey } from "../../core/interop.js";
-import { isPromiseLike } from "../../core/promises.js";
+import { isPromiseLike } from "../../core/helpers/promises.js";
+import { has, observableKey } from "../../core/helpers/shapes.js";
+import { HEAD_START } from "../../core/interop/head-start.js";
 import { pausable } from "../inputs.js";
 import type { Overloaded } from "../operate.js";
 import { emitPausing } from "../pausing.js";

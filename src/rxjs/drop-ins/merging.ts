@@ -1,10 +1,10 @@
 import * as rx from "rxjs";
 import type { ObservableInput, ObservedValueOf, OperatorFunction } from "rxjs";
-import { findMark, Mark } from "../../core/chain/mark.js";
-import { OverflowRule } from "../../core/overflow.js";
-import { Place } from "../../core/place.js";
-import { isFunction } from "../../core/promises.js";
-import { chunksOnly } from "../../core/size/byte-limit.js";
+import { chunksOnly } from "../../core/buffers/byte-limit.js";
+import { OverflowRule } from "../../core/buffers/overflow.js";
+import { Place } from "../../core/diagnostics/place.js";
+import { isFunction } from "../../core/helpers/promises.js";
+import { findMark, Mark } from "../../core/interop/mark.js";
 import { onceThereIsRoom } from "../expansion.js";
 import { toInner } from "../inputs.js";
 import type { BufferedOptions } from "../lift.js";

@@ -1,6 +1,6 @@
 import * as rx from "rxjs";
-import { Place } from "../../core/place.js";
-import { isFunction } from "../../core/promises.js";
+import { Place } from "../../core/diagnostics/place.js";
+import { isFunction } from "../../core/helpers/promises.js";
 import { toInner } from "../inputs.js";
 import { checkObservable, operate, type Overloaded, subscribedBy } from "../operate.js";
 import { Share, type SharePlan } from "../sharing/share.js";

@@ -1,6 +1,6 @@
 import * as rx from "rxjs";
-import { nextMoment } from "../../core/chain/deliveries.js";
-import { Mark } from "../../core/chain/mark.js";
+import { nextMoment } from "../../core/interop/deliveries.js";
+import { Mark } from "../../core/interop/mark.js";
 import type { Overloaded } from "../operate.js";
 import { OperatorSubscriber, reportUnhandled, type Signals } from "../operator-subscriber.js";
 

@@ -1,5 +1,5 @@
 import * as rx from "rxjs";
-import { Mark } from "../../core/chain/mark.js";
+import { Mark } from "../../core/interop/mark.js";
 import { pausable } from "../inputs.js";
 import { ExhaustWatch } from "../losses.js";
 import { checkObservable, type Overloaded } from "../operate.js";

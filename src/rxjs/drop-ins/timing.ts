@@ -1,6 +1,6 @@
 import * as rx from "rxjs";
-import { findMark, Mark } from "../../core/chain/mark.js";
-import { Place } from "../../core/place.js";
+import { Place } from "../../core/diagnostics/place.js";
+import { findMark, Mark } from "../../core/interop/mark.js";
 import { InFlight } from "../in-flight.js";
 import { toInner } from "../inputs.js";
 import { checkObservable, operate, type Overloaded, subscribedBy } from "../operate.js";

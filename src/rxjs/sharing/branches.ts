@@ -1,13 +1,13 @@
 import type { Subscriber } from "rxjs";
-import { greater, type HeadStart } from "../../core/chain/head-start.js";
-import { announce, findHolder, hasConsumer, hasListener } from "../../core/chain/holders.js";
-import type { Asker, Fork, Hold, HoldListener } from "../../core/chain/mark.js";
-import { countFeeder, isLeaving, leadsTo, Mark, pacerAfter } from "../../core/chain/mark.js";
-import { invariant } from "../../core/invariant.js";
-import { List } from "../../core/list.js";
-import type { Pacer } from "../../core/pacer.js";
-import type { Place } from "../../core/place.js";
-import { inMicrotask, noop } from "../../core/promises.js";
+import type { Place } from "../../core/diagnostics/place.js";
+import { invariant } from "../../core/helpers/invariant.js";
+import { List } from "../../core/helpers/list.js";
+import { inMicrotask, noop } from "../../core/helpers/promises.js";
+import { greater, type HeadStart } from "../../core/interop/head-start.js";
+import { announce, findHolder, hasConsumer, hasListener } from "../../core/interop/holders.js";
+import type { Asker, Fork, Hold, HoldListener } from "../../core/interop/mark.js";
+import { countFeeder, isLeaving, leadsTo, Mark, pacerAfter } from "../../core/interop/mark.js";
+import type { Pacer } from "../../core/protocol/pacer.js";
 import { watchForStall } from "../stalls.js";
 
 /** A subscriber of a Subject, with a mark after it. */

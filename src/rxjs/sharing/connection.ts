@@ -1,5 +1,5 @@
 import type { Observer } from "rxjs";
-import { COMPLETED, type Ending, failure } from "../../core/protocol.js";
+import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js";
 import { reportUnhandled, type Signals } from "../operator-subscriber.js";
 
 /** Passes a source's signals to a Subject. As in RxJS, what that throws does not reach the source. */

@@ -1,8 +1,8 @@
 import type { Subscriber } from "rxjs";
-import { Gate, type GateKeeper } from "../../core/chain/gate.js";
-import { HEAD_START } from "../../core/chain/head-start.js";
-import type { Place } from "../../core/place.js";
-import type { Waiter } from "../../core/waiters.js";
+import type { Place } from "../../core/diagnostics/place.js";
+import type { Waiter } from "../../core/helpers/waiters.js";
+import { Gate, type GateKeeper } from "../../core/interop/gate.js";
+import { HEAD_START } from "../../core/interop/head-start.js";
 import type { Branches } from "./branches.js";
 
 /** Counted for the events that are being handled, so that a few groups read 1000 ahead in all. */

@@ -1,6 +1,6 @@
 import type { Observable, Subscriber } from "rxjs";
-import { delivering, isStillDelivering } from "../../core/chain/deliveries.js";
-import { type Hold, isLeaving } from "../../core/chain/mark.js";
+import { delivering, isStillDelivering } from "../../core/interop/deliveries.js";
+import { type Hold, isLeaving } from "../../core/interop/mark.js";
 import { Sharing } from "./sharing.js";
 
 /**

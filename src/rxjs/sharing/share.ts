@@ -1,7 +1,7 @@
 import { from, type Observable, type ObservableInput, type SubjectLike, take } from "rxjs";
 import type { Subscriber, Subscription } from "rxjs";
-import type { Place } from "../../core/place.js";
-import type { Ending } from "../../core/protocol.js";
+import type { Place } from "../../core/diagnostics/place.js";
+import type { Ending } from "../../core/protocol/contract.js";
 import { SelfStarting } from "./self-starting.js";
 
 /** Whether to forget a run: at once, never, or when the returned input emits. */

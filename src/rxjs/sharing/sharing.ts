@@ -1,11 +1,11 @@
 import type { Observable, Observer, Subscribable, Subscriber } from "rxjs";
-import { beginDelivery, endDelivery } from "../../core/chain/deliveries.js";
-import { HEAD_START } from "../../core/chain/head-start.js";
-import { findMark, isLeaving, type Mark, reasonAfter } from "../../core/chain/mark.js";
-import { invariant } from "../../core/invariant.js";
-import { List } from "../../core/list.js";
-import type { Place } from "../../core/place.js";
-import type { Ending } from "../../core/protocol.js";
+import type { Place } from "../../core/diagnostics/place.js";
+import { invariant } from "../../core/helpers/invariant.js";
+import { List } from "../../core/helpers/list.js";
+import { beginDelivery, endDelivery } from "../../core/interop/deliveries.js";
+import { HEAD_START } from "../../core/interop/head-start.js";
+import { findMark, isLeaving, type Mark, reasonAfter } from "../../core/interop/mark.js";
+import type { Ending } from "../../core/protocol/contract.js";
 import { subscribedBy } from "../operate.js";
 import { marked, OperatorSubscriber, relaying } from "../operator-subscriber.js";
 import { Branches } from "./branches.js";

@@ -1,9 +1,9 @@
 import type { Observable, OperatorFunction, Subscriber } from "rxjs";
-import { isStillDelivering } from "../../core/chain/deliveries.js";
-import { NO_HEAD_START } from "../../core/chain/head-start.js";
-import { findMark, Mark, reasonAfter } from "../../core/chain/mark.js";
-import { checkFunction } from "../../core/options.js";
-import { Place } from "../../core/place.js";
+import { Place } from "../../core/diagnostics/place.js";
+import { checkFunction } from "../../core/helpers/options.js";
+import { isStillDelivering } from "../../core/interop/deliveries.js";
+import { NO_HEAD_START } from "../../core/interop/head-start.js";
+import { findMark, Mark, reasonAfter } from "../../core/interop/mark.js";
 import { checkObservable, subscribedBy } from "../operate.js";
 import { OperatorSubscriber, relaying } from "../operator-subscriber.js";
 import { type Branch, Branches } from "./branches.js";

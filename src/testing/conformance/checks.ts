@@ -1,4 +1,4 @@
-import { describe } from "../../core/options.js";
+import { describe } from "../../core/helpers/options.js";
 import { findUnexpected } from "./compare.js";
 import { type Rule, violation } from "./rules.js";
 import type { Trial } from "./trial.js";

@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_BYTES } from "../../core/limits.js";
+import { DEFAULT_MAX_BYTES } from "../../core/helpers/limits.js";
 import { checkScript } from "./check-script.js";
 import { checkCleanUp } from "./clean-up.js";
 import { checkFairness } from "./fairness.js";

@@ -1,5 +1,5 @@
-import { afterEventLoopTurn } from "../../core/pacer.js";
-import { realNow } from "../../core/real-time.js";
+import { realNow } from "../../core/helpers/real-time.js";
+import { afterEventLoopTurn } from "../../core/protocol/pacer.js";
 import { run } from "../../sinks/collect.js";
 import { from } from "../../sources/from.js";
 import { violation } from "./rules.js";

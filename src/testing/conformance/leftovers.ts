@@ -1,4 +1,4 @@
-import { describe } from "../../core/options.js";
+import { describe } from "../../core/helpers/options.js";
 import { watchRejections } from "./rejections.js";
 import { violation } from "./rules.js";
 import { TimerWatch } from "./timers.js";

@@ -1,4 +1,4 @@
-import { HeadgateError } from "../../core/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 
 /** Numbered rules are those of Reactive Streams 1.0.4. Guarantees are Headgate's own. */
 const RULES = {

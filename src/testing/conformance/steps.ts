@@ -1,5 +1,5 @@
-import { checkChoice, checkInteger, checkLimit, checkOptions } from "../../core/options.js";
-import { invalidOption } from "../../core/options.js";
+import { checkChoice, checkInteger, checkLimit, checkOptions } from "../../core/helpers/options.js";
+import { invalidOption } from "../../core/helpers/options.js";
 
 /** One move of the source or the subscriber in a script. See {@link checkScript}. */
 export type ScriptStep =

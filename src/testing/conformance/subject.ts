@@ -1,5 +1,10 @@
-import { checkBoolean, checkDuration, checkFunction, checkInteger } from "../../core/options.js";
-import { checkLimit, checkOptions } from "../../core/options.js";
+import {
+  checkBoolean,
+  checkDuration,
+  checkFunction,
+  checkInteger,
+} from "../../core/helpers/options.js";
+import { checkLimit, checkOptions } from "../../core/helpers/options.js";
 import type { Operator } from "../../core/source.js";
 
 /** An operator to check, and what it promises. */

@@ -1,5 +1,5 @@
-import type { Ending } from "../../core/protocol.js";
-import { Queue } from "../../core/queue.js";
+import { Queue } from "../../core/helpers/queue.js";
+import type { Ending } from "../../core/protocol/contract.js";
 import { probeSource } from "../probe-source.js";
 import type { ScriptStep } from "./steps.js";
 import type { Subject } from "./subject.js";

@@ -1,5 +1,5 @@
-import { afterEventLoopTurn } from "../../core/pacer.js";
-import { realNow } from "../../core/real-time.js";
+import { realNow } from "../../core/helpers/real-time.js";
+import { afterEventLoopTurn } from "../../core/protocol/pacer.js";
 
 /** A busy machine can use up a timeout in one turn, so a wait also lasts this many. */
 const MIN_TURNS = 50;

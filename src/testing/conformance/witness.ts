@@ -1,12 +1,12 @@
-import type { HeadgateError } from "../../core/errors.js";
-import { describe } from "../../core/options.js";
+import type { HeadgateError } from "../../core/helpers/errors.js";
+import { describe } from "../../core/helpers/options.js";
 import {
   COMPLETED,
   type Ending,
   failure,
   type Subscriber,
   type Subscription,
-} from "../../core/protocol.js";
+} from "../../core/protocol/contract.js";
 import type { Source } from "../../core/source.js";
 import { type Rule, violation } from "./rules.js";
 

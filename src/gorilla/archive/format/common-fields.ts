@@ -1,6 +1,6 @@
 // The fields that several of an archive's frames have.
-import { MAX_PAYLOAD_BYTES } from "../../format/constants.js";
 import { readPacking } from "../../format/block-header.js";
+import { MAX_PAYLOAD_BYTES } from "../../format/constants.js";
 import { FieldReader } from "../../format/fields.js";
 import { type Frame, unpackPayload } from "../../format/frame-reader.js";
 import { MAX_INT64 } from "../../words.js";

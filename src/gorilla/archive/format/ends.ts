@@ -1,5 +1,5 @@
 // The first and last bytes of an archive, which have fixed lengths so that a reader can ask for them.
-import { concatBytes, viewOf } from "../../../core/bytes.js";
+import { concatBytes, viewOf } from "../../../core/helpers/bytes.js";
 import { END_FRAME, MAX_PAYLOAD_BYTES, MIN_HEADER_BYTES } from "../../format/constants.js";
 import { SECTION_FRAME, SIGNATURE, TRAILER_FRAME } from "../../format/constants.js";
 import { uint32 } from "../../format/fields.js";

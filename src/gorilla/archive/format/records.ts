@@ -1,5 +1,5 @@
 // The records of a data frame: clocks, and the columns of values that use them.
-import { viewOf } from "../../../core/bytes.js";
+import { viewOf } from "../../../core/helpers/bytes.js";
 import type { Block } from "../../block.js";
 import type { ColumnCodec } from "../../codecs/column-codec.js";
 import { TIMESTAMP_CODECS, VALUE_CODECS } from "../../codecs/registry.js";

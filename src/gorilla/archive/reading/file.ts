@@ -1,6 +1,6 @@
-import { type Bytes, toBytes } from "../../../core/bytes.js";
-import { HeadgateError } from "../../../core/errors.js";
-import { describe } from "../../../core/options.js";
+import { type Bytes, toBytes } from "../../../core/helpers/bytes.js";
+import { HeadgateError } from "../../../core/helpers/errors.js";
+import { describe } from "../../../core/helpers/options.js";
 import type { ArchiveInput, FileHandleLike } from "../types.js";
 
 /** Bytes that can be read at any place. */

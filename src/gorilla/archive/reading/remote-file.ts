@@ -1,5 +1,5 @@
-import { concatBytes } from "../../../core/bytes.js";
-import { HeadgateError } from "../../../core/errors.js";
+import { concatBytes } from "../../../core/helpers/bytes.js";
+import { HeadgateError } from "../../../core/helpers/errors.js";
 import { askForRange, checkPart, notResumable } from "../../../http/reading/ranges.js";
 import { type Version, versionOf } from "../../../http/reading/ranges.js";
 import { checkStatus, Requester, type RequestOptions } from "../../../http/reading/request.js";

@@ -1,4 +1,4 @@
-import { concatBytes } from "../../../core/bytes.js";
+import { concatBytes } from "../../../core/helpers/bytes.js";
 import { crc32 } from "../../../zlib/crc32.js";
 import { type Container, pack } from "../../containers/index.js";
 import { packingFields } from "../../format/block-header.js";

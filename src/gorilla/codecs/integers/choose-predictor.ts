@@ -1,8 +1,8 @@
 import { log2 } from "../numbers.js";
 import { scratch } from "../scratch.js";
 import { bucketEntropy } from "./buckets.js";
-import { scatter } from "./sample.js";
 import { AVERAGE, EARLIER, NONE, type Predictor, subtractPrediction, TREND } from "./predictors.js";
+import { scatter } from "./sample.js";
 
 export const PLAIN: Predictor = { kind: NONE, parameter: 0 };
 export const DELTA: Predictor = { kind: EARLIER, parameter: 1 };

@@ -1,0 +1,59 @@
+import type { CancelTimer, Clock } from "../helpers/clock.js";
+import { STALL_TIME } from "../helpers/limits.js";
+
+/** Notices a wait that may be a deadlock. Each time it does, it waits twice as long for the next. */
+export class StallTimer {
+  readonly #onStall: (waited: number) => void;
+  #delay = STALL_TIME;
+  #cancel: CancelTimer | undefined;
+
+  constructor(onStall: (waited: number) => void) {
+    this.#onStall = onStall;
+  }
+
+  /** Starts timing, unless it has started already. */
+  start(clock: Clock): void {
+    this.#cancel ??= clock.after(this.#delay, () => {
+      const waited = this.#delay;
+      this.#cancel = undefined;
+      this.#delay *= 2;
+      this.#onStall(waited);
+    });
+  }
+
+  /** The wait has ended, or there was progress. */
+  stop(): void {
+    this.#cancel?.();
+    this.#cancel = undefined;
+  }
+}
+
+/** Reports a wait in which nothing moves. Its timer is real, and does not keep a process alive. */
+export class StallAlarm {
+  readonly #progress: () => number;
+  readonly #onStall: () => void;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** @param progress - Gives a number that changes whenever something moves. */
+  constructor(progress: () => number, onStall: () => void) {
+    this.#progress = progress;
+    this.#onStall = onStall;
+  }
+
+  /** Starts timing, unless it has started already. */
+  start(): void {
+    if (this.#timer !== undefined) return;
+    const before = this.#progress();
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#progress() === before) this.#onStall();
+      else this.start();
+    }, STALL_TIME);
+    this.#timer.unref?.();
+  }
+
+  stop(): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    this.#timer = undefined;
+  }
+}

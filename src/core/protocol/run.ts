@@ -1,0 +1,76 @@
+import { type Clock, systemClock } from "../helpers/clock.js";
+import { quietly } from "../helpers/promises.js";
+import type { Waiter } from "../helpers/waiters.js";
+import { Pacer } from "./pacer.js";
+
+/** What all the stages of one running stream share. Its final consumer creates it. */
+export class Run {
+  #clock: Clock;
+  #pacer: Pacer | undefined;
+  #listeners: Waiter[] | undefined;
+  #cleanUps: Set<Promise<void>> | undefined;
+
+  /** @param pacer - Without one, sources never yield to the event loop. */
+  constructor(clock: Clock, pacer: Pacer | undefined) {
+    this.#clock = clock;
+    this.#pacer = pacer;
+  }
+
+  /** A run on real time that lets timers and I/O through. */
+  static paced(): Run {
+    return new Run(systemClock, new Pacer());
+  }
+
+  get clock(): Clock {
+    return this.#clock;
+  }
+
+  get pacer(): Pacer | undefined {
+    return this.#pacer;
+  }
+
+  /** For a run that turns out to feed another, and should keep that one's time. */
+  scheduleBy(clock: Clock, pacer: Pacer | undefined): void {
+    this.#clock = clock;
+    this.#pacer = pacer;
+  }
+
+  /** Has `listener` woken by {@link startListening}, for a source that cannot wait for demand. */
+  listenLater(listener: Waiter): void {
+    (this.#listeners ??= []).push(listener);
+  }
+
+  /**
+   * Consumers call this after their first request, so that what a source emits while being
+   * subscribed to flows straight through instead of filling its buffer. Returns whether any began.
+   */
+  startListening(): boolean {
+    const listeners = this.#listeners;
+    if (!listeners) return false;
+    this.#listeners = undefined;
+    for (const listener of listeners) listener.wake();
+    this.startListening();
+    return true;
+  }
+
+  /** Has {@link cleanedUp} wait for the result of a clean-up. The promise never rejects. */
+  track(result: unknown): Promise<void> | undefined {
+    const done = result === undefined ? undefined : quietly(() => result);
+    if (!done) return undefined;
+    const cleanUps = (this.#cleanUps ??= new Set());
+    cleanUps.add(done);
+    void done.then(() => cleanUps.delete(done));
+    return done;
+  }
+
+  get isCleaningUp(): boolean {
+    return this.#cleanUps !== undefined && this.#cleanUps.size > 0;
+  }
+
+  /** Resolves once every stage that has ended has also let go of what it held. */
+  async cleanedUp(): Promise<void> {
+    // The caller may be inside a clean-up that has yet to return its promise.
+    await undefined;
+    while (this.isCleaningUp) await Promise.all(this.#cleanUps!);
+  }
+}

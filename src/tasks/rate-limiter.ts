@@ -1,0 +1,68 @@
+import { checkOptionalFunction } from "../core/helpers/options.js";
+import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
+import { StartQueue } from "./start-queue.js";
+
+/** A limit on the starts of tasks, for events of type `T`. */
+export interface RateLimiterOptions<T = unknown> extends RateLimitOptions {
+  /**
+   * How much of the `limit` each attempt at an event uses, such as its tokens. An event that weighs
+   * more than the whole limit fails with `LIMIT_EXCEEDED`.
+   * @defaultValue 1
+   */
+  weight?: (event: T) => number;
+}
+
+/** The `rateLimit` of tasks: their own limit, a shared one, or a shared one with their own weights. */
+export type TaskRateLimit<T = unknown> =
+  | RateLimiterOptions<T>
+  | RateLimiter<T>
+  | { limiter: RateLimiter<T>; weight?: (event: T) => number };
+
+/**
+ * A limit that several streams share. See {@link createRateLimiter}.
+ *
+ * @example
+ * ```ts
+ * import { asyncMap, createRateLimiter, from, type RateLimiter, toArray } from "headgate";
+ *
+ * const limiter: RateLimiter = createRateLimiter({ limit: 1000, interval: 60_000 });
+ * const answers = from(["a prompt"]).pipe(
+ *   asyncMap(async (text) => text.length, { rateLimit: { limiter, weight: (text) => text.length } }),
+ * );
+ * console.log(await toArray(answers)); // => [ 8 ]
+ * ```
+ */
+export class RateLimiter<T = unknown> {
+  /** @internal */
+  readonly queue: StartQueue;
+  /** The `weight` that it was created with. */
+  readonly weight: ((event: T) => number) | undefined;
+  /** Keeps other objects from passing for one. */
+  declare private readonly brand: never;
+
+  /** @internal */
+  constructor(options: RateLimiterOptions<T>) {
+    this.queue = new StartQueue(checkRate(options));
+    this.weight = checkOptionalFunction("weight", options.weight);
+  }
+}
+
+/**
+ * Makes a limit for several streams and pipelines to share, as their `rateLimit`. At most `limit`
+ * attempts start in any `interval`, in the order in which they began to wait. A failure with a
+ * `Retry-After` header pauses them all. It needs no closing.
+ *
+ * @example
+ * ```ts
+ * import { asyncMap, createRateLimiter, from, toArray } from "headgate";
+ *
+ * const rateLimit = createRateLimiter({ limit: 1, interval: 300 });
+ * const start = Date.now();
+ * const call = asyncMap(async () => (Date.now() - start < 250 ? "at once" : "later"), { rateLimit });
+ * console.log(await toArray(from([1]).pipe(call))); // => [ 'at once' ]
+ * console.log(await toArray(from([2]).pipe(call))); // => [ 'later' ]
+ * ```
+ */
+export function createRateLimiter<T = unknown>(options: RateLimiterOptions<T>): RateLimiter<T> {
+  return new RateLimiter(options);
+}
