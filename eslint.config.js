@@ -24,6 +24,13 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-module-boundary-types": "error",
       "@typescript-eslint/no-floating-promises": "error",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "[accessibility='private']:not([kind='constructor'])",
+          message: "Write #name. In an object that users hold and may proxy, mark it @internal.",
+        },
+      ],
     },
   },
   {

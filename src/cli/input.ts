@@ -6,13 +6,13 @@ import { download } from "../http/index.js";
 import { InputError } from "./parse/dialect.js";
 
 /** A file or a URL, which can be read any number of times. */
-export interface Input {
+export interface InputFile {
   /** The last part of its path. */
   fileName: string;
   bytes(): AsyncIterable<Uint8Array>;
 }
 
-export interface LocatedInput extends Input {
+export interface LocatedInput extends InputFile {
   location: string | URL;
 }
 

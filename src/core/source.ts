@@ -30,8 +30,8 @@ export type AnyOperator = Operator<any, any>;
  * ```
  */
 export class Source<T> implements AsyncIterable<T> {
-  // Not a #field, which a proxy could not reach. Nor does it name `T`, since the engine's types
-  // would stop a `Source<number>` from being a `Source<unknown>`.
+  // It does not name `T`, or a `Source<number>` would not be a `Source<unknown>`.
+  // eslint-disable-next-line no-restricted-syntax -- a proxy could not reach a #field
   private readonly origin: unknown;
 
   /**

@@ -1,6 +1,6 @@
 import type { Waiter } from "../core/helpers/waiters.js";
 import { movableBuffers, trimViews } from "./buffers.js";
-import type { Batch } from "./messages.js";
+import type { EventBatch } from "./messages.js";
 import { notCloneable } from "./packed-error.js";
 
 /** Events on their way out, with their estimated size. */
@@ -27,7 +27,7 @@ export interface Room {
 
 /** Writes batches to a port, by structured cloning. */
 export function cloningWriter(
-  post: (batch: Batch, transfer: ArrayBuffer[]) => void,
+  post: (batch: EventBatch, transfer: ArrayBuffer[]) => void,
   transfer: boolean,
 ): BatchWriter {
   return {

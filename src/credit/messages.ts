@@ -7,7 +7,7 @@ export interface Credit {
 }
 
 /** From a sender: events, and what they count for until the receiver has passed them on. */
-export interface Batch {
+export interface EventBatch {
   type: "batch";
   events: readonly unknown[];
   bytes: number;

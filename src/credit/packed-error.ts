@@ -7,12 +7,12 @@ import { describe } from "../core/helpers/options.js";
  * It lists what the value reaches, each once and the value itself first. Parts refer to each other
  * by position, so cycles and sharing survive, and no depth can overflow the stack.
  */
-export type PackedError = Part[];
+export type PackedError = ErrorPart[];
 
 type Position = number;
 type Property = [name: string, value: Position];
 type Leaf = { kind: "leaf"; value: unknown };
-type Part =
+type ErrorPart =
   | Leaf
   | { kind: "error"; base: string; hidden: Property[]; fields: Property[] }
   | { kind: "object"; fields: Property[] }
@@ -37,7 +37,7 @@ function tryClone<T>(value: T): { copy: T } | undefined {
 }
 
 /** What a part holds, unless it is an error: an error can cross without some of its properties. */
-function contentsOf(part: Part): Position[] {
+function contentsOf(part: ErrorPart): Position[] {
   if (part.kind === "leaf" || part.kind === "error") return [];
   if (part.kind === "map") return part.entries.flat();
   if (part.kind === "set") return part.members;
@@ -45,36 +45,36 @@ function contentsOf(part: Part): Position[] {
 }
 
 class Packer {
-  private readonly values: unknown[] = [];
-  private readonly positions = new Map<unknown, Position>();
-  private readonly parts: Part[] = [];
-  private readonly uncloneable = new Set<Position>();
-  private computedObjects = 0;
+  readonly #values: unknown[] = [];
+  readonly #positions = new Map<unknown, Position>();
+  readonly #parts: ErrorPart[] = [];
+  readonly #uncloneable = new Set<Position>();
+  #computedObjects = 0;
 
   pack(reason: unknown): PackedError {
-    this.positionOf(reason);
+    this.#positionOf(reason);
     // Taking a value apart appends its contents, which this loop then reaches.
-    for (const [position, value] of this.values.entries()) {
+    for (const [position, value] of this.#values.entries()) {
       try {
-        this.parts.push(this.takeApart(value));
+        this.#parts.push(this.#takeApart(value));
       } catch {
-        this.parts.push(leaf(undefined));
-        this.uncloneable.add(position);
+        this.#parts.push(leaf(undefined));
+        this.#uncloneable.add(position);
       }
     }
-    this.cloneLeaves();
-    this.describeUncloneable();
-    return this.parts;
+    this.#cloneLeaves();
+    this.#describeUncloneable();
+    return this.#parts;
   }
 
-  private positionOf(value: unknown): Position {
+  #positionOf(value: unknown): Position {
     // A map takes -0 for 0, and sharing a number saves nothing.
-    if (typeof value === "number") return this.values.push(value) - 1;
-    if (!this.positions.has(value)) this.positions.set(value, this.values.push(value) - 1);
-    return this.positions.get(value)!;
+    if (typeof value === "number") return this.#values.push(value) - 1;
+    if (!this.#positions.has(value)) this.#positions.set(value, this.#values.push(value) - 1);
+    return this.#positions.get(value)!;
   }
 
-  private takeApart(value: unknown): Part {
+  #takeApart(value: unknown): ErrorPart {
     if (typeof value === "function" || typeof value === "symbol") throw notCloneable(value);
     if (!isObject(value)) return leaf(value);
     if (value instanceof Error) {
@@ -82,43 +82,46 @@ class Packer {
       return {
         kind: "error",
         base: Object.entries(BASES).find(([, type]) => value instanceof type)?.[0] ?? "Error",
-        hidden: this.read(value, HIDDEN.filter(present)),
-        fields: this.read(value, [...new Set([...Object.keys(value), "code"])].filter(present)),
+        hidden: this.#read(value, HIDDEN.filter(present)),
+        fields: this.#read(value, [...new Set([...Object.keys(value), "code"])].filter(present)),
       };
     }
     if (Array.isArray(value)) {
-      return { kind: "array", length: value.length, fields: this.read(value, Object.keys(value)) };
+      return { kind: "array", length: value.length, fields: this.#read(value, Object.keys(value)) };
     }
     if (value instanceof Map) {
       return {
         kind: "map",
-        entries: Array.from(value, ([key, item]) => [this.positionOf(key), this.positionOf(item)]),
+        entries: Array.from(value, ([key, item]) => [
+          this.#positionOf(key),
+          this.#positionOf(item),
+        ]),
       };
     }
     if (value instanceof Set) {
-      return { kind: "set", members: Array.from(value, (member) => this.positionOf(member)) };
+      return { kind: "set", members: Array.from(value, (member) => this.#positionOf(member)) };
     }
     // Dates, buffers and the like have contents that only the platform can copy.
     if (Object.prototype.toString.call(value) !== "[object Object]") return leaf(value);
-    return { kind: "object", fields: this.read(value, Object.keys(value)) };
+    return { kind: "object", fields: this.#read(value, Object.keys(value)) };
   }
 
-  private read(owner: object, names: string[]): Property[] {
+  #read(owner: object, names: string[]): Property[] {
     return names.map((name) => {
       const value: unknown = Reflect.get(owner, name);
       const isComputed =
         isObject(value) &&
-        !this.positions.has(value) &&
+        !this.#positions.has(value) &&
         Object.getOwnPropertyDescriptor(owner, name)?.value !== value;
-      const isExcess = isComputed && ++this.computedObjects > MAX_COMPUTED_OBJECTS;
-      return [name, this.positionOf(isExcess ? describe(value) : value)];
+      const isExcess = isComputed && ++this.#computedObjects > MAX_COMPUTED_OBJECTS;
+      return [name, this.#positionOf(isExcess ? describe(value) : value)];
     });
   }
 
   /** Clones them in one call, so that views of one buffer do not each copy it. */
-  private cloneLeaves(): void {
+  #cloneLeaves(): void {
     const leaves = new Map<Position, Leaf>();
-    for (const [position, part] of this.parts.entries()) {
+    for (const [position, part] of this.#parts.entries()) {
       if (part.kind === "leaf" && isObject(part.value)) leaves.set(position, part);
     }
     let cloned = tryClone(leaves);
@@ -126,26 +129,26 @@ class Packer {
       for (const [position, part] of leaves) {
         if (tryClone(part)) continue;
         leaves.delete(position);
-        this.uncloneable.add(position);
+        this.#uncloneable.add(position);
       }
       cloned = tryClone(leaves);
     }
     for (const position of leaves.keys()) {
-      if (cloned) this.parts[position] = cloned.copy.get(position)!;
-      else this.uncloneable.add(position);
+      if (cloned) this.#parts[position] = cloned.copy.get(position)!;
+      else this.#uncloneable.add(position);
     }
   }
 
   /** As in `structuredClone`, what holds an uncloneable value is uncloneable too. */
-  private describeUncloneable(): void {
-    if (this.uncloneable.size === 0) return;
-    const holders = this.parts.map((): Position[] => []);
-    for (const [holder, part] of this.parts.entries()) {
+  #describeUncloneable(): void {
+    if (this.#uncloneable.size === 0) return;
+    const holders = this.#parts.map((): Position[] => []);
+    for (const [holder, part] of this.#parts.entries()) {
       for (const position of contentsOf(part)) holders[position].push(holder);
     }
-    for (const position of this.uncloneable) {
-      this.parts[position] = leaf(describe(this.values[position]));
-      for (const holder of holders[position]) this.uncloneable.add(holder);
+    for (const position of this.#uncloneable) {
+      this.#parts[position] = leaf(describe(this.#values[position]));
+      for (const holder of holders[position]) this.#uncloneable.add(holder);
     }
   }
 }
@@ -154,7 +157,7 @@ export function packError(reason: unknown): PackedError {
   return new Packer().pack(reason);
 }
 
-function createEmpty(part: Part): unknown {
+function createEmpty(part: ErrorPart): unknown {
   switch (part.kind) {
     case "leaf":
       return part.value;

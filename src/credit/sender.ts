@@ -28,53 +28,64 @@ export interface SenderLimits<T> {
 
 /** Reads a source as far as a distant receiver's credit allows, and writes its events in batches. */
 export class Sender<T> implements Waiter {
-  private readonly held: EventBuffer<T>;
+  readonly #link: Link;
+  readonly #writer: BatchWriter;
+  readonly #limits: SenderLimits<T>;
+  readonly #onEnd: (ending: Ending, refused: boolean) => void;
+  readonly #held: EventBuffer<T>;
   /** The parts of a batch that could not be written whole. They go before what is held. */
-  private readonly retries: Parcel[] = [];
-  private readonly upstream = new Upstream<T>();
-  private readonly batchBytes: number;
-  private open = true;
+  readonly #retries: Parcel[] = [];
+  readonly #upstream = new Upstream<T>();
+  readonly #batchBytes: number;
+  #open = true;
   /** Events that the receiver has allowed, and that the source has not been asked for. */
-  private credit = 0;
-  private stride = 1;
-  private bytesAway = 0;
-  private postedAt = -Infinity;
-  private scheduled = false;
+  #credit = 0;
+  #stride = 1;
+  #bytesAway = 0;
+  #postedAt = -Infinity;
+  #scheduled = false;
 
   /** @param onEnd - Called after the last batch. `refused` means an event could not be written. */
   constructor(
-    private readonly link: Link,
-    private readonly writer: BatchWriter,
-    private readonly limits: SenderLimits<T>,
-    private readonly onEnd: (ending: Ending, refused: boolean) => void,
+    link: Link,
+    writer: BatchWriter,
+    limits: SenderLimits<T>,
+    onEnd: (ending: Ending, refused: boolean) => void,
   ) {
-    this.held = new EventBuffer(limits.bytes);
-    this.batchBytes = Math.min(Math.ceil(limits.bytes.maxBytes / 2), limits.batchBytes ?? Infinity);
+    this.#link = link;
+    this.#writer = writer;
+    this.#limits = limits;
+    this.#onEnd = onEnd;
+    this.#held = new EventBuffer(limits.bytes);
+    this.#batchBytes = Math.min(
+      Math.ceil(limits.bytes.maxBytes / 2),
+      limits.batchBytes ?? Infinity,
+    );
   }
 
   attach(source: Source<T>): void {
     // A bundled module may have its own copy of the library, which shares only the bare protocol.
     const foreign = (subscriber: Subscriber<T>): Subscription => source.connect(subscriber);
     const connect = source instanceof Source ? toConnect(source) : connectBare(foreign);
-    this.upstream.connect(this.link, connect, {
-      receive: (events) => this.receive(events),
+    this.#upstream.connect(this.#link, connect, {
+      receive: (events) => this.#receive(events),
       ended: () => this.flush(),
     });
   }
 
   grant({ count, stride, freed }: Credit): void {
-    this.credit += count;
-    this.stride = stride;
-    this.bytesAway -= freed;
+    this.#credit += count;
+    this.#stride = stride;
+    this.#bytesAway -= freed;
     this.flush();
   }
 
   cancel(reason: unknown): Promise<void> | undefined {
-    this.open = false;
-    this.held.discard();
-    this.retries.length = 0;
-    this.writer.room?.forget(this);
-    return this.upstream.cancel(reason);
+    this.#open = false;
+    this.#held.discard();
+    this.#retries.length = 0;
+    this.#writer.room?.forget(this);
+    return this.#upstream.cancel(reason);
   }
 
   wake(): void {
@@ -83,68 +94,68 @@ export class Sender<T> implements Waiter {
 
   /** Writes what there is room for, and then reports the end or reads on. */
   flush(): void {
-    while (this.open && this.hasEvents && this.freeBytes() > 0) {
-      this.send(this.retries.shift() ?? this.takeParcel());
+    while (this.#open && this.#hasEvents && this.#freeBytes() > 0) {
+      this.#send(this.#retries.shift() ?? this.#takeParcel());
     }
-    if (!this.open) return;
-    const { ending } = this.upstream;
-    if (ending && !this.hasEvents) return this.end(ending, false);
-    this.link.setFreeBytes(this.freeBytes() / this.limits.bytes.estimateWeight);
-    this.spendCredit();
+    if (!this.#open) return;
+    const { ending } = this.#upstream;
+    if (ending && !this.#hasEvents) return this.#end(ending, false);
+    this.#link.setFreeBytes(this.#freeBytes() / this.#limits.bytes.estimateWeight);
+    this.#spendCredit();
   }
 
   /** Events that come within a millisecond of a message share the next, sent in the same turn. */
-  private receive(events: readonly T[]): void {
-    if (!this.open) return;
-    const { held } = this;
+  #receive(events: readonly T[]): void {
+    if (!this.#open) return;
+    const held = this.#held;
     held.pushAll(events);
-    const isFull = held.length >= this.stride || held.bytes >= this.batchBytes;
-    if (isFull || this.upstream.owed === 0 || now() - this.postedAt >= 1) return this.flush();
-    if (this.scheduled) return;
-    this.scheduled = true;
+    const isFull = held.length >= this.#stride || held.bytes >= this.#batchBytes;
+    if (isFull || this.#upstream.owed === 0 || now() - this.#postedAt >= 1) return this.flush();
+    if (this.#scheduled) return;
+    this.#scheduled = true;
     afterEventLoopTurn(() => {
-      this.scheduled = false;
+      this.#scheduled = false;
       this.flush();
     });
   }
 
-  private get hasEvents(): boolean {
-    return this.held.length > 0 || this.retries.length > 0;
+  get #hasEvents(): boolean {
+    return this.#held.length > 0 || this.#retries.length > 0;
   }
 
-  private freeBytes(): number {
-    const allowed = this.limits.bytes.maxBytes - this.bytesAway;
-    return Math.min(allowed, this.writer.room?.bytesFor(this) ?? Infinity);
+  #freeBytes(): number {
+    const allowed = this.#limits.bytes.maxBytes - this.#bytesAway;
+    return Math.min(allowed, this.#writer.room?.bytesFor(this) ?? Infinity);
   }
 
-  private spendCredit(): void {
-    const { maxDemand = Infinity } = this.limits;
-    const count = Math.min(this.credit, maxDemand - this.upstream.owed - this.held.length);
-    if (count <= 0 || !this.open || !this.upstream.isLive) return;
-    this.credit -= count;
-    this.upstream.ask(count);
+  #spendCredit(): void {
+    const { maxDemand = Infinity } = this.#limits;
+    const count = Math.min(this.#credit, maxDemand - this.#upstream.owed - this.#held.length);
+    if (count <= 0 || !this.#open || !this.#upstream.isLive) return;
+    this.#credit -= count;
+    this.#upstream.ask(count);
   }
 
-  private takeParcel(): Parcel {
-    const before = this.held.bytes;
-    const events = this.held.take(this.stride, this.batchBytes);
-    return { events, bytes: before - this.held.bytes, isRetry: false };
+  #takeParcel(): Parcel {
+    const before = this.#held.bytes;
+    const events = this.#held.take(this.#stride, this.#batchBytes);
+    return { events, bytes: before - this.#held.bytes, isRetry: false };
   }
 
-  private send(parcel: Parcel): void {
-    this.postedAt = now();
+  #send(parcel: Parcel): void {
+    this.#postedAt = now();
     try {
-      const bytes = this.writer.write(parcel);
-      this.bytesAway += bytes;
+      const bytes = this.#writer.write(parcel);
+      this.#bytesAway += bytes;
     } catch (reason) {
-      if (parcel.isRetry && parcel.events.length === 1) this.end(failure(reason), true);
-      else this.retries.unshift(...halve(parcel));
+      if (parcel.isRetry && parcel.events.length === 1) this.#end(failure(reason), true);
+      else this.#retries.unshift(...halve(parcel));
     }
   }
 
-  private end(ending: Ending, refused: boolean): void {
-    this.open = false;
-    this.onEnd(ending, refused);
+  #end(ending: Ending, refused: boolean): void {
+    this.#open = false;
+    this.#onEnd(ending, refused);
   }
 }
 

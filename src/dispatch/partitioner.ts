@@ -23,7 +23,7 @@ import type { Router } from "./router.js";
 export const EVERY_BRANCH = Symbol("every branch");
 
 /** A branch, with its part of the chunk that is being dispatched. */
-interface Share<T, P> {
+interface Portion<T, P> {
   readonly branch: Branch<T, PartitionBranchOptions<T, P>>;
   readonly claimed: readonly Claims<T, P>[];
   /** Counts up in the order of joining. */
@@ -34,7 +34,7 @@ interface Share<T, P> {
 /** A partition, and the branches that take it. */
 interface Claims<T, P> {
   readonly name: unknown;
-  shares: Share<T, P>[];
+  shares: Portion<T, P>[];
 }
 
 /** Routes by hashed key or by name. It keeps nothing per key. */
@@ -43,9 +43,9 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
   readonly #unclaimed: "error" | "drop" | "hold";
   readonly #claims: readonly Claims<T, P>[];
   readonly #claimsByName: ReadonlyMap<unknown, Claims<T, P>>;
-  readonly #shares = new Map<Share<T, P>["branch"], Share<T, P>>();
+  readonly #shares = new Map<Portion<T, P>["branch"], Portion<T, P>>();
   /** The shares that have events. */
-  #filled: Share<T, P>[] = [];
+  #filled: Portion<T, P>[] = [];
   /** Events whose partition has no branch, and beside them their partitions. */
   readonly #held = new EventBuffer<T>(chunksOnly(DEFAULT_MAX_BYTES));
   #heldFor: Claims<T, P>[] = [];
@@ -85,7 +85,7 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
     }
   }
 
-  join(branch: Share<T, P>["branch"]): void {
+  join(branch: Portion<T, P>["branch"]): void {
     const { partition } = branch.options;
     const names = Array.isArray(partition) && partition.length > 0 ? partition : [partition];
     const claimed = [...new Set<unknown>(names)].map((name) => {
@@ -93,14 +93,14 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
       if (!claims) throw invalidOption("partition", this.#range, name);
       return claims;
     });
-    const share: Share<T, P> = { branch, claimed, rank: this.#joined++, events: [] };
+    const share: Portion<T, P> = { branch, claimed, rank: this.#joined++, events: [] };
     for (const claims of claimed) claims.shares.push(share);
     this.#shares.set(branch, share);
     for (const claims of this.#heldFor.splice(0)) this.#place(this.#held.shift(), claims);
     branch.send(share.events.splice(0));
   }
 
-  leave(branch: Share<T, P>["branch"]): void {
+  leave(branch: Portion<T, P>["branch"]): void {
     const share = this.#shares.get(branch)!;
     for (const claims of share.claimed)
       claims.shares = claims.shares.filter((other) => other !== share);
@@ -158,7 +158,7 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
     this.#heldFor.push(claims);
   }
 
-  #add(event: T, share: Share<T, P>): void {
+  #add(event: T, share: Portion<T, P>): void {
     if (share.events.length === 0) this.#filled.push(share);
     share.events.push(event);
   }

@@ -2,16 +2,16 @@ import { KeyMap } from "../core/helpers/key-map.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { WorkContext } from "../core/protocol/contract.js";
 import type { Reduction } from "./open-windows.js";
-import { andThen, SKIP, type Step } from "./step.js";
+import { andThen, SKIP, type FlowStep } from "./step.js";
 
 /** A user's callback, whose event type the layer need not know. */
 export type Callback = (event: never, context: WorkContext) => unknown;
 
-export function stepOf(name: string, callback: Callback): Step {
-  return checkFunction(name, callback) as unknown as Step;
+export function stepOf(name: string, callback: Callback): FlowStep {
+  return checkFunction(name, callback) as unknown as FlowStep;
 }
 
-export function keeping(predicate: Callback, wanted: boolean): Step {
+export function keeping(predicate: Callback, wanted: boolean): FlowStep {
   const test = stepOf("predicate", predicate);
   return (event, context) =>
     andThen(test(event, context), (verdict) => (Boolean(verdict) === wanted ? event : SKIP));

@@ -13,7 +13,7 @@ export interface CallOwner {
   fail(reason: unknown, earlier: unknown[]): void;
 }
 
-interface Call {
+interface StepCall {
   readonly context: Context;
   outcome?: { failed: boolean; value: unknown; bytes: number };
 }
@@ -22,9 +22,9 @@ interface Call {
 export class Calls {
   readonly #owner: CallOwner;
   readonly #ordered: boolean;
-  readonly #running = new Set<Call>();
+  readonly #running = new Set<StepCall>();
   /** In the order of emitting. When unordered, calls join on finishing. */
-  readonly #line = new Queue<Call>();
+  readonly #line = new Queue<StepCall>();
   readonly #scale = new Scale(DEFAULT_BYTE_LIMIT);
   #waitingBytes = 0;
   #isReportDue = false;
@@ -50,7 +50,7 @@ export class Calls {
 
   /** Adds a call, and returns the function that takes its outcome. */
   add(context: Context): (failed: boolean, value: unknown) => void {
-    const call: Call = { context };
+    const call: StepCall = { context };
     this.#running.add(call);
     if (this.#ordered) this.#line.push(call);
     return (failed, value) => this.#settle(call, failed, value);
@@ -65,7 +65,7 @@ export class Calls {
     }
   }
 
-  #settle(call: Call, failed: boolean, value: unknown): void {
+  #settle(call: StepCall, failed: boolean, value: unknown): void {
     if (!this.#running.delete(call)) return;
     if (!this.#ordered) this.#line.push(call);
     const bytes = failed || call === this.#line.peek() ? 0 : this.#scale.weigh(value);

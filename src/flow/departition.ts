@@ -16,38 +16,38 @@ export interface DepartitionOptions<S, A, R = A> {
 }
 
 /** A partition's final state for a window, or word that it has closed those `below` an id. */
-type Report =
+type PartitionReport =
   { partition: number; id: number; state: unknown } | { partition: number; below: number };
 
 /** Holds the states of each window until every partition has closed it. */
 class Gathering {
-  private readonly windows = new Map<number, [partition: number, state: unknown][]>();
-  private readonly ids = new IdHeap();
-  private readonly closedBelow: number[];
+  readonly #windows = new Map<number, [partition: number, state: unknown][]>();
+  readonly #ids = new IdHeap();
+  readonly #closedBelow: number[];
 
   constructor(partitions: number) {
-    this.closedBelow = Array<number>(partitions).fill(-Infinity);
+    this.#closedBelow = Array<number>(partitions).fill(-Infinity);
   }
 
   /** Returns the windows that the report completes. */
-  add(report: Report): unknown[] {
+  add(report: PartitionReport): unknown[] {
     if ("below" in report) {
-      this.closedBelow[report.partition] = report.below;
-      return this.takeBelow(this.closedBelow.reduce((a, b) => Math.min(a, b)));
+      this.#closedBelow[report.partition] = report.below;
+      return this.takeBelow(this.#closedBelow.reduce((a, b) => Math.min(a, b)));
     }
-    if (!this.windows.has(report.id)) {
-      this.windows.set(report.id, []);
-      this.ids.add(report.id);
+    if (!this.#windows.has(report.id)) {
+      this.#windows.set(report.id, []);
+      this.#ids.add(report.id);
     }
-    this.windows.get(report.id)!.push([report.partition, report.state]);
+    this.#windows.get(report.id)!.push([report.partition, report.state]);
     return [];
   }
 
   takeBelow(below: number): unknown[] {
-    const complete = this.ids.takeWhile((id) => id < below);
+    const complete = this.#ids.takeWhile((id) => id < below);
     return complete.map((id) => {
-      const states = this.windows.get(id)!.sort(([a], [b]) => a - b);
-      this.windows.delete(id);
+      const states = this.#windows.get(id)!.sort(([a], [b]) => a - b);
+      this.#windows.delete(id);
       return { id, states };
     });
   }
@@ -72,7 +72,7 @@ export function departition(
     onTrigger: (state, { trigger, window: { id }, partition }) => ({
       events: trigger === "done" ? [{ partition: partition.index, id, state }] : [],
     }),
-    progress: (partition, below): Report => ({ partition, below }),
+    progress: (partition, below): PartitionReport => ({ partition, below }),
   });
 
   return Layer.after(reports.output, {
@@ -85,7 +85,7 @@ export function departition(
     .reduce({
       init: () => new Gathering(partitioned ? stages : 1),
       emits: true,
-      reduce: (state, report) => ({ events: (state as Gathering).add(report as Report) }),
+      reduce: (state, report) => ({ events: (state as Gathering).add(report as PartitionReport) }),
       onTrigger: (state) => ({ events: (state as Gathering).takeBelow(Infinity) }),
     })
     .flatMap(async (event) => {

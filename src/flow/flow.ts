@@ -67,7 +67,7 @@ export class Flow<T> extends Source<T> {
    * ```
    */
   static from<T>(input: Input<T>, options: FlowOptions<NoInfer<T>> = {}): Flow<T> {
-    return new Flow(Layer.after(Flow.lanesOf(input), settingsOf(options, false)));
+    return new Flow(Layer.after(Flow.#lanesOf(input), settingsOf(options, false)));
   }
 
   /**
@@ -85,13 +85,13 @@ export class Flow<T> extends Source<T> {
     options: FlowOptions<EventOf<I[number]>> = {},
   ): Flow<EventOf<I[number]>> {
     if (!Array.isArray(inputs)) throw invalidOption("inputs", "an array", inputs);
-    const each = inputs.map(Flow.lanesOf);
+    const each = inputs.map(Flow.#lanesOf);
     return new Flow(
       Layer.after((need) => each.flatMap((lanes) => lanes(need)), settingsOf(options, false)),
     );
   }
 
-  private static lanesOf(input: Input<unknown>): Lanes {
+  static #lanesOf(input: Input<unknown>): Lanes {
     const source = from(input);
     return source instanceof Flow ? source.layer.output : () => [source];
   }
@@ -365,7 +365,7 @@ export class Flow<T> extends Source<T> {
     right: Input<R>,
     options: JoinOptions<T, NoInfer<R>, Type>,
   ): Flow<Joined<T, R, Type>> {
-    return new Flow(joinLayers(this.layer, Flow.lanesOf(right), options));
+    return new Flow(joinLayers(this.layer, Flow.#lanesOf(right), options));
   }
 
   /**
@@ -412,8 +412,8 @@ export class Flow<T> extends Source<T> {
 export class ReducedFlow<T, S, Early = never> extends Flow<T> {
   /** @internal */
   constructor(
-    private readonly before: Layer,
-    private readonly reduction: Reduction,
+    /** @internal */ readonly before: Layer,
+    /** @internal */ readonly reduction: Reduction,
   ) {
     super(before.reduce(reduction));
   }

@@ -13,7 +13,7 @@ import { cutAtMarkers, Marker, withMarkers } from "./marker.js";
 import { OpenWindows, type Reduction } from "./open-windows.js";
 import { segment } from "./segment.js";
 import { stamp } from "./stamp.js";
-import { fuse, type Step } from "./step.js";
+import { fuse, type FlowStep } from "./step.js";
 import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
 
 /**
@@ -44,7 +44,7 @@ export interface Need {
 
 export type Lanes = (need: Need) => Source<unknown>[];
 
-export interface Settings {
+export interface LayerSettings {
   readonly stages: number;
   readonly demand: DemandOptions & { minDemand: number; maxDemand: number };
   readonly window: FlowWindow<unknown>;
@@ -56,8 +56,8 @@ const MAX_STAGES = 65_536;
 export function settingsOf(
   options: FlowOptions<never>,
   partitioned: boolean,
-  before?: Settings,
-): Settings {
+  before?: LayerSettings,
+): LayerSettings {
   const { stages = before?.stages ?? 8, minDemand, maxDemand, window } = checkOptions(options);
   const inherited = maxDemand === undefined ? before?.demand : undefined;
   const { maxBytes = before?.demand.maxBytes, sizeOf } = options as DemandOptions;
@@ -85,15 +85,25 @@ export function settingsOf(
  * the stages share.
  */
 export class Layer {
+  readonly #lanes: Lanes;
+  readonly #pending: FlowStep | undefined;
+
   /** @param pending - Steps that are fused, and not yet part of `lanes`. */
   private constructor(
-    readonly settings: Settings,
-    private readonly lanes: Lanes,
-    private readonly pending?: Step,
-  ) {}
+    readonly settings: LayerSettings,
+    lanes: Lanes,
+    pending?: FlowStep,
+  ) {
+    this.#lanes = lanes;
+    this.#pending = pending;
+  }
 
   /** A layer that is fed by `inputs`, and partitioned by `key` if its settings say so. */
-  static after(inputs: Lanes, settings: Settings, key = (event: unknown): unknown => event): Layer {
+  static after(
+    inputs: Lanes,
+    settings: LayerSettings,
+    key = (event: unknown): unknown => event,
+  ): Layer {
     const { stages, demand, window, partitioned } = settings;
     const marked = hasMarkers(window);
     return new Layer(settings, (need) => {
@@ -113,7 +123,7 @@ export class Layer {
 
   /** The layer's results. */
   readonly output: Lanes = (need) => {
-    const settled = this.settled(need);
+    const settled = this.#settled(need);
     const lanes = this.settings.partitioned ? need.run.lanes.failLast(settled) : settled;
     return hasMarkers(this.settings.window)
       ? lanes.map(filter((event) => !(event instanceof Marker)))
@@ -121,20 +131,20 @@ export class Layer {
   };
 
   /** Adds a step that gives one event, or `SKIP`. */
-  map(step: Step): Layer {
-    return new Layer(this.settings, this.lanes, fuse(this.pending, step));
+  map(step: FlowStep): Layer {
+    return new Layer(this.settings, this.#lanes, fuse(this.#pending, step));
   }
 
   /** Adds a step that gives an input. */
-  flatMap(step: Step): Layer {
-    return new Layer(this.settings, (need) => this.run(fuse(this.pending, step), true, need));
+  flatMap(step: FlowStep): Layer {
+    return new Layer(this.settings, (need) => this.#run(fuse(this.#pending, step), true, need));
   }
 
   /** Turns the events into arrays, as they are delivered. */
   chunked(): Layer {
     const { minDemand, maxDemand } = this.settings.demand;
     return new Layer(this.settings, (need) =>
-      this.settled(need).map((lane) =>
+      this.#settled(need).map((lane) =>
         lane.pipe(chunks(maxDemand - minDemand), flatMap(cutAtMarkers)),
       ),
     );
@@ -145,7 +155,7 @@ export class Layer {
       const place = "used before a fixed window or custom trigger, or after its reducer";
       throw invalidOption("through", place, operator);
     }
-    return new Layer(this.settings, (need) => this.sequential(need).map((lane) => operator(lane)));
+    return new Layer(this.settings, (need) => this.#sequential(need).map((lane) => operator(lane)));
   }
 
   reduce(reduction: Reduction): Layer {
@@ -156,7 +166,7 @@ export class Layer {
     };
     const after = reduction.forwards ? this.settings : { ...this.settings, window: checkWindow() };
     return new Layer(after, (need) =>
-      this.sequential(need).map((lane, index, { length: total }) => {
+      this.#sequential(need).map((lane, index, { length: total }) => {
         const { step } = new OpenWindows(window, reduction, { index, total });
         return lane.pipe(
           withMarkers(timers),
@@ -167,19 +177,19 @@ export class Layer {
   }
 
   /** The lanes for a step with state: in order, and exactly one for each partition. */
-  private sequential({ run }: Need): Source<unknown>[] {
-    return this.settled({ run, ordered: true, apart: false });
+  #sequential({ run }: Need): Source<unknown>[] {
+    return this.#settled({ run, ordered: true, apart: false });
   }
 
-  private settled(need: Need): Source<unknown>[] {
-    return this.pending ? this.run(this.pending, false, need) : this.lanes(need);
+  #settled(need: Need): Source<unknown>[] {
+    return this.#pending ? this.#run(this.#pending, false, need) : this.#lanes(need);
   }
 
-  private run(given: Step, expands: boolean, need: Need): Source<unknown>[] {
+  #run(given: FlowStep, expands: boolean, need: Need): Source<unknown>[] {
     const { stages, demand, window, partitioned } = this.settings;
-    const lanes = this.lanes(need);
+    const lanes = this.#lanes(need);
     const concurrency = partitioned ? 1 : Math.max(Math.floor(stages / lanes.length), 1);
-    const step: Step = hasMarkers(window)
+    const step: FlowStep = hasMarkers(window)
       ? (event, context) =>
           event instanceof Marker ? (expands ? [event] : event) : given(event, context)
       : given;

@@ -29,124 +29,133 @@ export interface Reduction {
   forwards?: boolean;
 }
 
-interface Open {
+interface OpenWindow {
   readonly id: number;
   state: unknown;
   count: number;
 }
 
-type Due = [window: Open, trigger: string];
-type Outcome = Awaitable<unknown[] | typeof SKIP>;
+type Due = [window: OpenWindow, trigger: string];
+type WindowOutcome = Awaitable<unknown[] | typeof SKIP>;
 
 /** The open windows of one partition. A window exists from its first event until it is done. */
 export class OpenWindows {
-  private readonly open = new Map<number, Open>();
+  readonly #window: FlowWindow<never>;
+  readonly #reduction: Reduction;
+  readonly #partition: TriggerInfo["partition"];
+  readonly #open = new Map<number, OpenWindow>();
   /** Fixed windows whose end is still to come, and those past it that wait for late events. */
-  private readonly running = new IdHeap();
-  private readonly ended = new IdHeap();
-  private current: Open | undefined;
-  private currentId = 0;
-  private watermark = -Infinity;
+  readonly #running = new IdHeap();
+  readonly #ended = new IdHeap();
+  #current: OpenWindow | undefined;
+  #currentId = 0;
+  #watermark = -Infinity;
   /** After how many events a window closes, and fires. */
-  private readonly size: number;
-  private readonly every: number;
+  readonly #size: number;
+  readonly #every: number;
 
   constructor(
-    private readonly window: FlowWindow<never>,
-    private readonly reduction: Reduction,
-    private readonly partition: TriggerInfo["partition"],
+    window: FlowWindow<never>,
+    reduction: Reduction,
+    partition: TriggerInfo["partition"],
   ) {
-    this.size = window.type === "count" ? window.size : 0;
-    this.every = window.trigger?.every ?? 0;
+    this.#window = window;
+    this.#reduction = reduction;
+    this.#partition = partition;
+    this.#size = window.type === "count" ? window.size : 0;
+    this.#every = window.trigger?.every ?? 0;
   }
 
-  readonly step = (event: unknown, context: Context): Outcome => {
-    if (event instanceof Marker) return this.marked(event);
-    const { reduce } = this.reduction;
-    const open = this.current ?? this.enter();
+  readonly step = (event: unknown, context: Context): WindowOutcome => {
+    if (event instanceof Marker) return this.#marked(event);
+    const { reduce } = this.#reduction;
+    const open = this.#current ?? this.#enter();
     const result = reduce(open.state, event, context);
-    return isPromiseLike(result) ? this.reducedLater(open, result) : this.reduced(open, result);
+    return isPromiseLike(result) ? this.#reducedLater(open, result) : this.#reduced(open, result);
   };
 
-  private enter(): Open {
-    const id = this.currentId;
-    const { init } = this.reduction;
-    if (!this.open.has(id)) {
-      this.open.set(id, { id, state: init(), count: 0 });
-      if (this.window.type === "fixed")
-        (id + this.window.size <= this.watermark ? this.ended : this.running).add(id);
+  #enter(): OpenWindow {
+    const id = this.#currentId;
+    const { init } = this.#reduction;
+    if (!this.#open.has(id)) {
+      this.#open.set(id, { id, state: init(), count: 0 });
+      if (this.#window.type === "fixed")
+        (id + this.#window.size <= this.#watermark ? this.#ended : this.#running).add(id);
     }
-    return (this.current = this.open.get(id)!);
+    return (this.#current = this.#open.get(id)!);
   }
 
-  private reducedLater(open: Open, result: PromiseLike<unknown>): Outcome {
-    return andThen(result, (value) => this.reduced(open, value));
+  #reducedLater(open: OpenWindow, result: PromiseLike<unknown>): WindowOutcome {
+    return andThen(result, (value) => this.#reduced(open, value));
   }
 
-  private reduced(open: Open, result: unknown): Outcome {
-    const output = this.reduction.emits ? apply(open, result, []) : undefined;
+  #reduced(open: OpenWindow, result: unknown): WindowOutcome {
+    const output = this.#reduction.emits ? apply(open, result, []) : undefined;
     if (!output) open.state = result;
-    if (++open.count === this.size) return this.nextWindow(output ?? []);
-    if (this.every > 0 && open.count % this.every === 0)
-      return this.fire([[open, "every"]], output ?? []);
+    if (++open.count === this.#size) return this.#nextWindow(output ?? []);
+    if (this.#every > 0 && open.count % this.#every === 0)
+      return this.#fire([[open, "every"]], output ?? []);
     return output?.length ? output : SKIP;
   }
 
-  private marked(marker: Marker): Outcome {
+  #marked(marker: Marker): WindowOutcome {
     const { kind, value, name } = marker;
     const travels = kind === "enter" || kind === "watermark" || kind === "fire";
-    const output: unknown[] = travels && this.reduction.forwards ? [marker] : [];
+    const output: unknown[] = travels && this.#reduction.forwards ? [marker] : [];
     if (kind === "enter") {
-      this.current = this.open.get((this.currentId = value));
+      this.#current = this.#open.get((this.#currentId = value));
       return output;
     }
-    if (kind === "fire") return this.fire(this.current ? [[this.current, name]] : [], output);
-    if (kind === "period") return this.nextWindow(output);
-    if (kind === "watermark") return this.passTime(value, output);
-    if (kind === "end" && this.window.type === "global") this.enter();
+    if (kind === "fire") return this.#fire(this.#current ? [[this.#current, name]] : [], output);
+    if (kind === "period") return this.#nextWindow(output);
+    if (kind === "watermark") return this.#passTime(value, output);
+    if (kind === "end" && this.#window.type === "global") this.#enter();
     const trigger = kind === "end" ? "done" : "interval";
-    const due = [...this.open.values()].map((open): Due => [open, trigger]);
-    return this.fire(
+    const due = [...this.#open.values()].map((open): Due => [open, trigger]);
+    return this.#fire(
       due.sort(([a], [b]) => a.id - b.id),
       output,
     );
   }
 
-  private nextWindow(output: unknown[]): Outcome {
-    return this.fire(this.current ? [[this.current, "done"]] : [], output, ++this.currentId);
+  #nextWindow(output: unknown[]): WindowOutcome {
+    return this.#fire(this.#current ? [[this.#current, "done"]] : [], output, ++this.#currentId);
   }
 
-  private passTime(watermark: number, output: unknown[]): Outcome {
-    const { size, allowedLateness = 0 } = this.window as { size: number; allowedLateness?: number };
+  #passTime(watermark: number, output: unknown[]): WindowOutcome {
+    const { size, allowedLateness = 0 } = this.#window as {
+      size: number;
+      allowedLateness?: number;
+    };
     const isClosed = (id: number): boolean => id + size + allowedLateness <= watermark;
-    const reportsEarly = this.reduction.seesTriggers || hasTrigger(this.window);
+    const reportsEarly = this.#reduction.seesTriggers || hasTrigger(this.#window);
     const due: Due[] = [];
-    this.watermark = watermark;
-    for (const id of this.running.takeWhile((id) => id + size <= watermark)) {
-      this.ended.add(id);
-      if (reportsEarly && !isClosed(id)) due.push([this.open.get(id)!, "watermark"]);
+    this.#watermark = watermark;
+    for (const id of this.#running.takeWhile((id) => id + size <= watermark)) {
+      this.#ended.add(id);
+      if (reportsEarly && !isClosed(id)) due.push([this.#open.get(id)!, "watermark"]);
     }
-    const done = this.ended.takeWhile(isClosed).map((id): Due => [this.open.get(id)!, "done"]);
+    const done = this.#ended.takeWhile(isClosed).map((id): Due => [this.#open.get(id)!, "done"]);
     const closedBelow = Math.floor((watermark - allowedLateness) / size) * size;
-    return this.fire([...done, ...due], output, closedBelow);
+    return this.#fire([...done, ...due], output, closedBelow);
   }
 
   /** Calls the triggers in turn. `closedBelow` is the least id that may still be open after them. */
-  private fire(due: Due[], output: unknown[], closedBelow?: number, from = 0): Outcome {
-    const { onTrigger, progress } = this.reduction;
-    const { partition } = this;
+  #fire(due: Due[], output: unknown[], closedBelow?: number, from = 0): WindowOutcome {
+    const { onTrigger, progress } = this.#reduction;
+    const partition = this.#partition;
     for (let i = from; i < due.length; i++) {
       const [open, trigger] = due[i];
-      if (trigger === "done") this.open.delete(open.id);
-      if (trigger === "done" && open === this.current) this.current = undefined;
+      if (trigger === "done") this.#open.delete(open.id);
+      if (trigger === "done" && open === this.#current) this.#current = undefined;
       const result = onTrigger(open.state, {
         trigger,
-        window: { type: this.window.type, id: open.id },
+        window: { type: this.#window.type, id: open.id },
         partition,
       });
       if (isPromiseLike(result)) {
         return andThen(result, (value) =>
-          this.fire(due, apply(open, value ?? {}, output), closedBelow, i + 1),
+          this.#fire(due, apply(open, value ?? {}, output), closedBelow, i + 1),
         );
       }
       apply(open, result ?? {}, output);
@@ -157,7 +166,7 @@ export class OpenWindows {
 }
 
 /** Copies the events out at once, since they may be a view of a state that goes on changing. */
-function apply(open: Open, emission: unknown, output: unknown[]): unknown[] {
+function apply(open: OpenWindow, emission: unknown, output: unknown[]): unknown[] {
   if (typeof emission !== "object" || emission === null || Symbol.iterator in emission) {
     throw new HeadgateError(
       "INVALID_RESULT",

@@ -13,10 +13,10 @@ import type { Operator } from "../core/source.js";
 import { flatMap } from "../operators/flat-map.js";
 import { operate } from "../operators/operate.js";
 import { type CallOwner, Calls } from "./calls.js";
-import { SKIP, type Step } from "./step.js";
+import { SKIP, type FlowStep } from "./step.js";
 
 export interface SegmentPlan {
-  step: Step;
+  step: FlowStep;
   /** Whether the step returns an input to flatten, rather than one event. */
   expands: boolean;
   concurrency: number;
@@ -27,7 +27,7 @@ export interface SegmentPlan {
 /** Runs a step on every event, up to `concurrency` at a time. */
 export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
   const stepping = operate<unknown, unknown>(
-    (outlet, upstream) => new Segment(outlet, upstream, plan),
+    (outlet, upstream) => new FlowSegment(outlet, upstream, plan),
   );
   if (!plan.expands) return stepping;
   const flatten = flatMap((input: unknown) => input as Input<unknown>, plan);
@@ -38,7 +38,7 @@ export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
  * Works through whole chunks, and keeps a record only of the calls that return a promise. Most steps
  * are synchronous, and a task for each event, as `asyncMap` makes, would cost several times as much.
  */
-class Segment implements Relay<unknown>, Loop, CallOwner {
+class FlowSegment implements Relay<unknown>, Loop, CallOwner {
   /** It asks in bulk, ahead of its consumer, and so pauses whenever it cannot use a delivery. */
   readonly link: Link;
   readonly #outlet: Outlet<unknown>;

@@ -44,73 +44,73 @@ export function stamp(
 
 /** Follows event time on each input. An event is late by its own input's time alone. */
 class EventClock {
-  private readonly newest: number[];
-  private readonly lateness: number;
-  private current = NaN;
+  readonly #window: FixedWindow<unknown>;
+  readonly #result: FlowResult;
+  readonly #newest: number[];
+  readonly #lateness: number;
+  #current = NaN;
   /** The window boundaries that the last watermark had passed, without and with the lateness. */
-  private ended = -Infinity;
-  private closed = -Infinity;
-  private late = 0;
-  private future = 0;
+  #ended = -Infinity;
+  #closed = -Infinity;
+  #late = 0;
+  #future = 0;
 
-  constructor(
-    private readonly window: FixedWindow<unknown>,
-    lanes: number,
-    private readonly result: FlowResult,
-  ) {
-    this.newest = Array<number>(lanes).fill(-Infinity);
-    this.lateness = window.allowedLateness ?? 0;
+  constructor(window: FixedWindow<unknown>, lanes: number, result: FlowResult) {
+    this.#window = window;
+    this.#result = result;
+    this.#newest = Array<number>(lanes).fill(-Infinity);
+    this.#lateness = window.allowedLateness ?? 0;
   }
 
   /** Adds the markers that go before an event. Returns false if it is late, or from the future. */
   admit(lane: number, event: unknown, output: unknown[]): boolean {
-    const { size, time: timeOf, onLate } = this.window;
+    const { size, time: timeOf, onLate } = this.#window;
     const time = timeOf(event);
     if (!Number.isFinite(time)) {
       throw invalidResult("window.time", "a finite number", time);
     }
-    if (time > this.maxTime(lane)) {
-      this.setAside(event);
+    if (time > this.#maxTime(lane)) {
+      this.#setAside(event);
       return false;
     }
     const start = Math.floor(time / size) * size + 0;
-    if (start + size + this.lateness <= this.newest[lane]) {
-      this.result.late++;
-      this.late++;
-      onLate?.(event, this.late);
+    if (start + size + this.#lateness <= this.#newest[lane]) {
+      this.#result.late++;
+      this.#late++;
+      onLate?.(event, this.#late);
       return false;
     }
-    if (time > this.newest[lane]) this.advance(lane, time, output);
-    if (start !== this.current) output.push(new Marker("enter", (this.current = start)));
+    if (time > this.#newest[lane]) this.advance(lane, time, output);
+    if (start !== this.#current) output.push(new Marker("enter", (this.#current = start)));
     return true;
   }
 
   advance(lane: number, time: number, output: unknown[]): unknown[] {
-    this.newest[lane] = time;
-    const watermark = this.newest.reduce((a, b) => Math.min(a, b));
-    const ended = Math.floor(watermark / this.window.size);
-    const closed = Math.floor((watermark - this.lateness) / this.window.size);
-    if (watermark < Infinity && (ended > this.ended || closed > this.closed)) {
-      [this.ended, this.closed] = [ended, closed];
+    this.#newest[lane] = time;
+    const watermark = this.#newest.reduce((a, b) => Math.min(a, b));
+    const ended = Math.floor(watermark / this.#window.size);
+    const closed = Math.floor((watermark - this.#lateness) / this.#window.size);
+    if (watermark < Infinity && (ended > this.#ended || closed > this.#closed)) {
+      [this.#ended, this.#closed] = [ended, closed];
       output.push(new Marker("watermark", watermark));
     }
     return output;
   }
 
-  private maxTime(lane: number): number {
-    const { maxTime } = this.window;
+  #maxTime(lane: number): number {
+    const { maxTime } = this.#window;
     if (!maxTime) return Infinity;
-    const limit = maxTime(this.newest[lane] === -Infinity ? undefined : this.newest[lane]);
+    const limit = maxTime(this.#newest[lane] === -Infinity ? undefined : this.#newest[lane]);
     if (typeof limit === "number" && !Number.isNaN(limit)) return limit;
     throw invalidResult("window.maxTime", "a number", limit);
   }
 
-  private setAside(event: unknown): void {
-    const { onFuture } = this.window;
-    this.result.future = (this.result.future ?? 0) + 1;
-    this.future++;
-    if (onFuture) onFuture(event, this.future);
-    else if (this.future === 1) {
+  #setAside(event: unknown): void {
+    const { onFuture } = this.#window;
+    this.#result.future = (this.#result.future ?? 0) + 1;
+    this.#future++;
+    if (onFuture) onFuture(event, this.#future);
+    else if (this.#future === 1) {
       const remedy = "Set window.onFuture to receive such events.";
       warn("FUTURE_EVENT", `A flow has left out an event past its window.maxTime. ${remedy}`);
     }

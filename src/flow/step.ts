@@ -5,14 +5,14 @@ import { Context } from "../core/protocol/context.js";
 export const SKIP = Symbol("skip");
 
 /** One event's way through a stage. It stays synchronous for as long as the callbacks do. */
-export type Step = (event: unknown, context: Context) => unknown;
+export type FlowStep = (event: unknown, context: Context) => unknown;
 
 /** Continues with `value`, at once unless it is a promise. */
 export function andThen<A, B>(value: Awaitable<A>, next: (value: A) => Awaitable<B>): Awaitable<B> {
   return isPromiseLike<A>(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
-export function fuse(first: Step | undefined, second: Step): Step {
+export function fuse(first: FlowStep | undefined, second: FlowStep): FlowStep {
   if (!first) return second;
   return (event, context) => {
     const result = first(event, context);

@@ -8,7 +8,7 @@ import { type GorillaEncodeOptions, writeSettings } from "./options.js";
 import { isSeries, SeriesEncoder } from "./series-encoder.js";
 import type { EncoderChunk } from "./types.js";
 
-type Frame = Uint8Array<ArrayBuffer>;
+type FrameBytes = Uint8Array<ArrayBuffer>;
 
 /**
  * Encodes a stream as one Gorilla file. Each event is a point, an array of points or columns.
@@ -38,7 +38,7 @@ export function gorillaEncode(
 
   return operate((outlet, upstream) => {
     /** Frames wait here until the encoder has returned, so that no subscriber can re-enter it. */
-    const frames: Frame[] = [];
+    const frames: FrameBytes[] = [];
     const encoder = new SeriesEncoder(settings, (frame) => frames.push(frame));
     let lonePoints = false;
     let cancelTimer: CancelTimer | undefined;

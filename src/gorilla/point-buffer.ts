@@ -14,51 +14,52 @@ let spare: { bigints: BigInt64Array<ArrayBuffer>; values: Float64Array<ArrayBuff
 
 /** Checks points and gathers them as columns of words, until they make a block. */
 export class PointBuffer {
+  readonly #blockSize: number;
+  readonly #rule: PointRule | undefined;
   length = 0;
   /** How many points earlier blocks took. */
-  private taken = 0;
-  private bigints = spare?.bigints ?? new BigInt64Array(0);
-  private timestamps = wordsOf(this.bigints);
-  private values = spare?.values ?? new Float64Array(0);
+  #taken = 0;
+  #bigints = spare?.bigints ?? new BigInt64Array(0);
+  #timestamps = wordsOf(this.#bigints);
+  #values = spare?.values ?? new Float64Array(0);
 
-  constructor(
-    private readonly blockSize: number,
-    private readonly rule?: PointRule,
-  ) {
+  constructor(blockSize: number, rule?: PointRule) {
+    this.#blockSize = blockSize;
+    this.#rule = rule;
     spare = undefined;
   }
 
   /** How many more points fit. */
   get room(): number {
-    return this.blockSize - this.length;
+    return this.#blockSize - this.length;
   }
 
   addPoint(point: unknown): void {
     this.refuse(pairProblem(point));
     const pair = point as [Timestamp, number];
-    this.reserve(1);
-    this.add(pair[0], pair[1]);
+    this.#reserve(1);
+    this.#add(pair[0], pair[1]);
   }
 
   /** Adds rows `start` to `end`. Those before a bad one stay added. */
   addColumns({ timestamps, values }: Columns, start: number, end: number): void {
-    this.reserve(end - start);
-    if (this.rule || !(values instanceof Float64Array)) {
-      for (let i = start; i < end; i++) this.add(timestamps[i], values[i]);
+    this.#reserve(end - start);
+    if (this.#rule || !(values instanceof Float64Array)) {
+      for (let i = start; i < end; i++) this.#add(timestamps[i], values[i]);
       return;
     }
     // Copies between typed arrays of one type keep every bit.
-    this.values.set(values.subarray(start, end), this.length);
+    this.#values.set(values.subarray(start, end), this.length);
     let next = start;
     if (timestamps instanceof BigInt64Array) {
-      this.bigints.set(timestamps.subarray(start, end), this.length);
+      this.#bigints.set(timestamps.subarray(start, end), this.length);
       next = end;
     } else if (timestamps instanceof Float64Array) {
-      next += copySafeIntegers(timestamps.subarray(start, end), this.timestamps, this.length);
+      next += copySafeIntegers(timestamps.subarray(start, end), this.#timestamps, this.length);
     }
     this.length += next - start;
     for (; next < end; next++) {
-      this.setTimestamp(timestamps[next], 0);
+      this.#setTimestamp(timestamps[next], 0);
       this.length++;
     }
   }
@@ -66,49 +67,51 @@ export class PointBuffer {
   /** Empties the buffer. The columns are the caller's until the next point is added. */
   take(): { timestamps: Words; values: Words } {
     const { length } = this;
-    this.taken += length;
+    this.#taken += length;
     this.length = 0;
     return {
-      timestamps: this.timestamps.subarray(0, 2 * length),
-      values: wordsOf(this.values.subarray(0, length)),
+      timestamps: this.#timestamps.subarray(0, 2 * length),
+      values: wordsOf(this.#values.subarray(0, length)),
     };
   }
 
   /** Gives up the memory. No point may be added afterwards. */
   dispose(): void {
-    const { bigints, values } = this;
+    const bigints = this.#bigints;
+    const values = this.#values;
     if (values.length <= MAX_SPARE_POINTS) spare = { bigints, values };
   }
 
   /** Throws any problem, for the point that would come next or `ahead` places after it. */
   refuse(problem: string | undefined, ahead = 0): void {
     if (problem !== undefined)
-      throw new InvalidPointError(this.taken + this.length + ahead, problem);
+      throw new InvalidPointError(this.#taken + this.length + ahead, problem);
   }
 
-  private add(timestamp: Timestamp, value: number): void {
-    this.setTimestamp(timestamp, value);
-    if (this.rule) this.refuse(this.rule(this.timestamps, value, this.length));
-    this.values[this.length++] = value;
+  #add(timestamp: Timestamp, value: number): void {
+    this.#setTimestamp(timestamp, value);
+    if (this.#rule) this.refuse(this.#rule(this.#timestamps, value, this.length));
+    this.#values[this.length++] = value;
   }
 
   /** Checks the next point, and puts its timestamp in place. */
-  private setTimestamp(timestamp: Timestamp, value: number): void {
+  #setTimestamp(timestamp: Timestamp, value: number): void {
     this.refuse(pointProblem(timestamp, value));
-    if (typeof timestamp === "bigint") this.bigints[this.length] = timestamp;
-    else setInteger(this.timestamps, this.length, timestamp);
+    if (typeof timestamp === "bigint") this.#bigints[this.length] = timestamp;
+    else setInteger(this.#timestamps, this.length, timestamp);
   }
 
   /** Grows on need, so that a short series does not pay for a whole block. */
-  private reserve(count: number): void {
-    if (this.length + count <= this.values.length) return;
-    const capacity = Math.min(2 * this.length + count, this.blockSize);
-    const { bigints, values } = this;
-    this.bigints = new BigInt64Array(capacity);
-    this.bigints.set(bigints);
-    this.timestamps = wordsOf(this.bigints);
-    this.values = new Float64Array(capacity);
-    this.values.set(values);
+  #reserve(count: number): void {
+    if (this.length + count <= this.#values.length) return;
+    const capacity = Math.min(2 * this.length + count, this.#blockSize);
+    const bigints = this.#bigints;
+    const values = this.#values;
+    this.#bigints = new BigInt64Array(capacity);
+    this.#bigints.set(bigints);
+    this.#timestamps = wordsOf(this.#bigints);
+    this.#values = new Float64Array(capacity);
+    this.#values.set(values);
   }
 }
 

@@ -7,7 +7,7 @@ import type { Connect } from "../core/protocol/outlet.js";
 
 /** An Ix iterable that leaves its iterators to `open`. */
 export class IxIterable<T> extends AsyncIterableX<T> {
-  constructor(private readonly open: (signal?: AbortSignal) => AsyncIterator<T>) {
+  constructor(readonly open: (signal?: AbortSignal) => AsyncIterator<T>) {
     super();
   }
 

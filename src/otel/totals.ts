@@ -1,7 +1,7 @@
 import type { Attributes, Counter, Meter, UpDownCounter } from "@opentelemetry/api";
 import type { Guard } from "./guard.js";
 
-interface Series {
+interface MetricSeries {
   readonly attributes: Attributes;
   /** The sum of the reading under way. */
   total: number;
@@ -16,7 +16,7 @@ export class Total {
   readonly #instrument: Counter | UpDownCounter;
   /** Whether it says how things stand now, and not how many there have been. */
   readonly #isLevel: boolean;
-  readonly #series = new Map<string, Series>();
+  readonly #series = new Map<string, MetricSeries>();
 
   constructor(instrument: Counter | UpDownCounter, isLevel: boolean) {
     this.#instrument = instrument;
@@ -34,7 +34,7 @@ export class Total {
   }
 
   /** Ends a reading. Counts start from the first, and levels return to zero at the last. */
-  report(reading: Reading): void {
+  report(reading: Collection): void {
     for (const series of this.#series.values()) {
       const total = this.#isLevel && reading === "last" ? 0 : series.total + series.retired;
       const change = total - series.reported;
@@ -45,7 +45,7 @@ export class Total {
     }
   }
 
-  #seriesOf(attributes: Attributes): Series {
+  #seriesOf(attributes: Attributes): MetricSeries {
     const key = JSON.stringify(attributes);
     const series = this.#series.get(key) ?? { attributes, total: 0, reported: 0, retired: 0 };
     this.#series.set(key, series);
@@ -53,7 +53,7 @@ export class Total {
   }
 }
 
-type Reading = "first" | "next" | "last";
+type Collection = "first" | "next" | "last";
 
 /**
  * Metrics that are read when the SDK collects, so that events pay nothing for them.
@@ -82,7 +82,7 @@ export class Totals {
 
   /** Calls `observe` now, at each collection and when stopped. Returns the stop, to be called once. */
   start(observe: () => void): () => void {
-    const read = (reading: Reading): void => {
+    const read = (reading: Collection): void => {
       this.#guard(observe);
       for (const total of this.#totals) this.#guard(() => total.report(reading));
     };

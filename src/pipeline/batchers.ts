@@ -10,7 +10,7 @@ import { chunks } from "../operators/chunks.js";
 import { map } from "../operators/map.js";
 import { prefetch } from "../operators/prefetch.js";
 import { failAll, guarded, outcomesOf, tasks, withContext } from "./handlers.js";
-import { type Batch, keyedBatches, MAX_HELD } from "./keyed-batches.js";
+import { type KeyedBatch, keyedBatches, MAX_HELD } from "./keyed-batches.js";
 import type { Message } from "./message.js";
 import { observed } from "./observer.js";
 import type { AnyOptions, BatcherOptions, BatchInfo } from "./options.js";
@@ -76,7 +76,7 @@ function batcher(
   checkFunction(`${label}.handleBatch`, handleBatch);
   checkConcurrency(`${label}.concurrency`, concurrency);
   const limits = batchLimits({ ...own, size, timeout });
-  const infoOf = ({ messages, batchKey, partition, trigger }: Batch): BatchInfo => ({
+  const infoOf = ({ messages, batchKey, partition, trigger }: KeyedBatch): BatchInfo => ({
     batcher: name,
     batchKey,
     partition,
@@ -84,14 +84,14 @@ function batcher(
     trigger,
   });
   const call = observed(telemetry, "handleBatch", handleBatch);
-  const handle = guarded<Batch>(
+  const handle = guarded<KeyedBatch>(
     (batch, work) =>
       call([...batch.messages], Object.assign(withContext(work, context), infoOf(batch))),
     checkTimeout(`${label}.handlerTimeout`, own.handlerTimeout, 1),
     retry,
   );
 
-  async function run(batch: Batch, work: WorkContext): Promise<unknown> {
+  async function run(batch: KeyedBatch, work: WorkContext): Promise<unknown> {
     let messages: readonly Message[] = batch.messages;
     if (messages[0].status !== "ok") return conclude(messages, work);
     const start = startTime(telemetry.listeners.batch);
@@ -106,7 +106,7 @@ function batcher(
   }
 
   const group = keyedBatches(limits, partitionBy ? concurrency : 0);
-  const each = tasks<Batch, void>(
+  const each = tasks<KeyedBatch, void>(
     { run: partitionBy && concurrency > 1 ? oneForEachBatchKey(run) : run, fulfilled: noop },
     { concurrency, key: concurrency > 1 ? turnOf : undefined, backlog: { size: concurrency } },
   );
@@ -114,13 +114,13 @@ function batcher(
 }
 
 /** What a batch takes turns by. With neither a partition nor a key, it waits for no other. */
-function turnOf(batch: Batch): unknown {
+function turnOf(batch: KeyedBatch): unknown {
   return batch.partition ?? (batch.batchKey === undefined ? batch : batch.batchKey);
 }
 
 /** Keeps apart the batches that have the same key in different partitions. */
 function oneForEachBatchKey(
-  run: (batch: Batch, work: WorkContext) => Promise<unknown>,
+  run: (batch: KeyedBatch, work: WorkContext) => Promise<unknown>,
 ): typeof run {
   const latest = new KeyMap<Promise<unknown>>();
   return (batch, work) => {

@@ -10,7 +10,7 @@ import type { Throttle } from "../tasks/throttle.js";
 import { Message } from "./message.js";
 import type { HandlerContext, HandlerRetryOptions } from "./options.js";
 
-export type Handler<I> = (input: I, context: WorkContext) => unknown;
+export type PipelineHandler<I> = (input: I, context: WorkContext) => unknown;
 
 /** The same context object, with the user's own added. */
 export function withContext(work: WorkContext, context: unknown): HandlerContext<unknown> {
@@ -20,10 +20,10 @@ export function withContext(work: WorkContext, context: unknown): HandlerContext
 
 /** Gives each call of `handler` a timeout and retries, as a stream of one task. */
 export function guarded<I>(
-  handler: Handler<I>,
+  handler: PipelineHandler<I>,
   timeout: number | undefined,
   retry: HandlerRetryOptions | undefined,
-): Handler<I> {
+): PipelineHandler<I> {
   if (timeout === undefined && !retry) return handler;
   const call = asyncMap<[I, number], unknown>(
     ([input, index], work) => handler(input, Object.assign(work, { index })),

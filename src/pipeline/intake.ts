@@ -26,6 +26,10 @@ import type { Telemetry } from "./telemetry.js";
 
 /** The producers of a pipeline as one source: restarted, paused and limited together. */
 export class Intake implements ProducerOwner {
+  readonly #options: AnyOptions;
+  readonly #ledger: Ledger;
+  readonly #telemetry: Telemetry;
+  readonly #onEnd: (failure?: { reason: unknown }) => void;
   readonly messages: Source<Message>;
   /** Limits the calls of `handleMessage`. Intake keeps the same pace, so that few messages wait. */
   readonly throttle = new Throttle<Message>(undefined, systemClock);
@@ -33,27 +37,31 @@ export class Intake implements ProducerOwner {
   stopped = false;
   pausedByUser = false;
   /** Until the caller has had the chance to add listeners. */
-  private starting = true;
-  private readonly relays: ProducerRelay[] = [];
-  private rate: AdjustableRate<Message> | undefined;
-  private producing: number;
+  #starting = true;
+  readonly #relays: ProducerRelay[] = [];
+  #rate: AdjustableRate<Message> | undefined;
+  #producing: number;
 
   /** @param onEnd - Told when every producer has ended, or why intake cannot go on. */
   constructor(
-    private readonly options: AnyOptions,
-    private readonly ledger: Ledger,
-    private readonly telemetry: Telemetry,
-    private readonly onEnd: (failure?: { reason: unknown }) => void,
+    options: AnyOptions,
+    ledger: Ledger,
+    telemetry: Telemetry,
+    onEnd: (failure?: { reason: unknown }) => void,
   ) {
+    this.#options = options;
+    this.#ledger = ledger;
+    this.#telemetry = telemetry;
+    this.#onEnd = onEnd;
     const { source, sources = [], rateLimit } = options;
     if (!Array.isArray(sources)) throw invalidOption("sources", "an array of inputs", sources);
     checkOptionalFunction("transform", options.transform);
     checkOptionalFunction("partitionBy", options.partitionBy);
     this.setRate(rateLimit || undefined);
-    const restarting = this.restartRule();
+    const restarting = this.#restartRule();
     const admitting = operate<unknown, Message>((outlet, upstream) => {
       const relay = new ProducerRelay(outlet, upstream, this);
-      this.relays.push(relay);
+      this.#relays.push(relay);
       return relay;
     });
     const inputs = [...(source === undefined ? [] : [source]), ...sources];
@@ -61,79 +69,79 @@ export class Intake implements ProducerOwner {
     const producers = (inputs.length > 0 ? inputs : [channel()]).map((input, index) =>
       from(input).pipe(restarting(index), admitting),
     );
-    this.producing = producers.length;
+    this.#producing = producers.length;
     const all = producers.length === 1 ? producers[0] : merge(...producers);
     this.messages = all.pipe(
       operate<Message, Message>((outlet, upstream) => {
-        this.rate = new AdjustableRate(outlet, upstream, this.throttle);
-        return this.rate;
+        this.#rate = new AdjustableRate(outlet, upstream, this.throttle);
+        return this.#rate;
       }),
     );
   }
 
   get paused(): boolean {
-    return this.starting || this.pausedByUser;
+    return this.#starting || this.pausedByUser;
   }
 
   start(): void {
-    this.starting = false;
+    this.#starting = false;
     this.setPaused(this.pausedByUser);
   }
 
   setPaused(paused: boolean): void {
     this.pausedByUser = paused;
-    for (const relay of this.relays) relay.update();
+    for (const relay of this.#relays) relay.update();
   }
 
   setRate(rate: AnyOptions["rateLimit"]): void {
     this.throttle.setRule(rate === undefined ? rate : rateRule(rate as TaskRateLimit<Message>));
-    this.rate?.update();
+    this.#rate?.update();
   }
 
   push(messages: readonly Message[]): void {
     if (this.stopped) throw new HeadgateError("CLOSED", "The pipeline has been stopped");
     const stray = messages.findIndex((message) => !(message instanceof Message));
     if (stray >= 0) throw notAMessage(messages[stray]);
-    if (this.ledger.pending + messages.length > DEFAULT_BUFFER_SIZE) {
+    if (this.#ledger.pending + messages.length > DEFAULT_BUFFER_SIZE) {
       throw new HeadgateError(
         "LIMIT_EXCEEDED",
         `push cannot leave more than ${DEFAULT_BUFFER_SIZE} messages pending. Use a channel as a source.`,
       );
     }
-    this.rate!.insert(messages.flatMap((message) => this.take(message) ?? []));
+    this.#rate!.insert(messages.flatMap((message) => this.#take(message) ?? []));
   }
 
   stop(reason: unknown): void {
     this.stopped = true;
-    for (const relay of this.relays) relay.stop(reason);
+    for (const relay of this.#relays) relay.stop(reason);
   }
 
   /** Enters in the ledger whatever the producers had accepted and a stop has not reached. */
   giveUp(): void {
-    for (const relay of this.relays) relay.giveUp();
+    for (const relay of this.#relays) relay.giveUp();
   }
 
   admit(event: unknown): Message | undefined {
-    const { transform } = this.options;
+    const { transform } = this.#options;
     let message = event;
     try {
       if (transform) message = transform(event);
     } catch (reason) {
-      this.telemetry.report({ stage: "transform", reason, messages: [], event });
+      this.#telemetry.report({ stage: "transform", reason, messages: [], event });
       return undefined;
     }
-    if (message instanceof Message) return this.take(message);
-    this.onEnd({ reason: notAMessage(message) });
+    if (message instanceof Message) return this.#take(message);
+    this.#onEnd({ reason: notAMessage(message) });
     return undefined;
   }
 
   producerEnded(failure?: { reason: unknown }): void {
-    if (failure || --this.producing === 0) this.onEnd(failure);
+    if (failure || --this.#producing === 0) this.#onEnd(failure);
   }
 
-  private take(message: Message): Message | undefined {
-    const { partitionBy } = this.options;
-    if (!this.ledger.take(message)) return undefined;
+  #take(message: Message): Message | undefined {
+    const { partitionBy } = this.#options;
+    if (!this.#ledger.take(message)) return undefined;
     try {
       if (partitionBy)
         message.receipt.keyHash = partitionOf(partitionBy(message as never), 2 ** 30);
@@ -144,8 +152,8 @@ export class Intake implements ProducerOwner {
   }
 
   /** All producers draw on one budget of restarts. */
-  private restartRule(): (producer: number) => (source: Source<unknown>) => Source<unknown> {
-    const { maxRestarts = 3, restartPeriod = 5000, restartDelay = 100 } = this.options;
+  #restartRule(): (producer: number) => (source: Source<unknown>) => Source<unknown> {
+    const { maxRestarts = 3, restartPeriod = 5000, restartDelay = 100 } = this.#options;
     checkLimit("maxRestarts", maxRestarts, 0);
     checkDuration("restartPeriod", restartPeriod, 1);
     const delay = checkDuration("restartDelay", restartDelay);
@@ -154,7 +162,7 @@ export class Intake implements ProducerOwner {
       recent = recent.filter((time) => now() - time < restartPeriod);
       if (recent.push(now()) > maxRestarts) return false;
       this.restarts++;
-      this.telemetry.emit("restart", { producer, reason });
+      this.#telemetry.emit("restart", { producer, reason });
       return true;
     };
     return (producer) =>

@@ -8,7 +8,7 @@ import type { BatchInfo } from "./options.js";
 /** Beyond this many messages in open batches, the oldest batch closes early. */
 export const MAX_HELD = 10_000;
 
-export interface Batch extends Omit<BatchInfo, "batcher" | "size"> {
+export interface KeyedBatch extends Omit<BatchInfo, "batcher" | "size"> {
   readonly messages: Message[];
 }
 
@@ -20,10 +20,10 @@ export interface Batch extends Omit<BatchInfo, "batcher" | "size"> {
 export function keyedBatches(
   limits: BatchLimits<Message>,
   partitions: number,
-): Operator<Message, Batch> {
+): Operator<Message, KeyedBatch> {
   return operate((outlet, upstream) => {
     const batchers: KeyMap<Batcher<Message>>[] = [];
-    const closed: Batch[] = [];
+    const closed: KeyedBatch[] = [];
     let held = 0;
     const open = (): [unknown, Batcher<Message>][] => batchers.flatMap((byKey) => [...byKey]);
 

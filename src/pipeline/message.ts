@@ -251,7 +251,8 @@ export class Message<
     return Object.assign(copy, changes) as Copy;
   }
 
-  private settle(): Promise<void> {
+  /** @internal */
+  settle(): Promise<void> {
     const { receipt } = this;
     if (receipt.settled) return Promise.resolve();
     const settling = receipt.ledger?.settleEarly(this) ?? receipt.settleAlone(this);

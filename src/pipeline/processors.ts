@@ -12,7 +12,14 @@ import { flatMap } from "../operators/flat-map.js";
 import { prefetch } from "../operators/prefetch.js";
 import type { AsyncMapOptions } from "../tasks/task-limits.js";
 import type { Throttle } from "../tasks/throttle.js";
-import { failAll, type Handler, outcomeOf, outcomesOf, tasks, withContext } from "./handlers.js";
+import {
+  failAll,
+  type PipelineHandler,
+  outcomeOf,
+  outcomesOf,
+  tasks,
+  withContext,
+} from "./handlers.js";
 import type { Message } from "./message.js";
 import { observed } from "./observer.js";
 import type { AnyOptions } from "./options.js";
@@ -55,7 +62,7 @@ function preparing(
 ): Operator<Message, Message> {
   if (!checkOptionalFunction("prepareMessages", prepareMessages)) return (source) => source;
   const prepare = observed(telemetry, "prepareMessages", prepareMessages!);
-  const run: Handler<readonly Message[]> = (messages, work) => {
+  const run: PipelineHandler<readonly Message[]> = (messages, work) => {
     const sound = messages.filter((message) => message.status === "ok");
     return sound.length > 0 && prepare(sound as never[], withContext(work, context));
   };
@@ -79,7 +86,7 @@ function handling(
   const starts = new WeakMap<Message, number>();
   const handle = handleMessage && observed(telemetry, "handleMessage", handleMessage);
 
-  const run: Handler<Message> = (message, work) => {
+  const run: PipelineHandler<Message> = (message, work) => {
     if (message.status !== "ok" || !handle) return message;
     const start = startTime(listeners.message);
     if (start !== undefined && !starts.has(message)) starts.set(message, start);

@@ -23,43 +23,45 @@ const MAX_RELEASE_TIME = 5000;
 
 /** Puts a pipeline together, and sees it to its end. */
 export class Supervisor {
+  readonly #options: AnyOptions;
   readonly telemetry = new Telemetry();
   readonly ledger = new Ledger(this.telemetry);
   readonly intake: Intake;
   readonly done: Promise<void>;
-  private readonly aborter = new AbortController();
-  private readonly shutdownTimeout: number | undefined;
-  private failure: { reason: unknown } | undefined;
-  private cancelTimer: CancelTimer | undefined;
-  private giveUp = noop;
-  private ended = false;
+  readonly #aborter = new AbortController();
+  readonly #shutdownTimeout: number | undefined;
+  #failure: { reason: unknown } | undefined;
+  #cancelTimer: CancelTimer | undefined;
+  #giveUp = noop;
+  #ended = false;
 
-  constructor(private readonly options: AnyOptions) {
+  constructor(options: AnyOptions) {
+    this.#options = options;
     const { shutdownTimeout = 30_000, signal } = checkOptions(options);
-    this.shutdownTimeout = checkTimeout("shutdownTimeout", shutdownTimeout);
+    this.#shutdownTimeout = checkTimeout("shutdownTimeout", shutdownTimeout);
     checkSignal(signal);
     checkOptionalFunction("handleFailed", options.handleFailed);
     if (options.retry !== undefined) checkOptions(options.retry, "retry");
     this.intake = new Intake(options, this.ledger, this.telemetry, (failure) =>
-      this.producersEnded(failure),
+      this.#producersEnded(failure),
     );
     const { operator, readAhead } = processors(options, this.intake.throttle, this.telemetry);
     const stream = this.intake.messages.pipe(
       operator,
-      batchers(options, readAhead, this.conclude, this.telemetry),
+      batchers(options, readAhead, this.#conclude, this.telemetry),
     );
 
     const stop = (): void => void this.stop();
-    const drained = run(stream, { signal: this.aborter.signal })
-      .catch((reason) => this.abandon(reason))
+    const drained = run(stream, { signal: this.#aborter.signal })
+      .catch((reason) => this.#abandon(reason))
       .then(() => this.ledger.idle());
-    this.done = new Promise<void>((resolve) => void drained.then((this.giveUp = resolve))).then(
+    this.done = new Promise<void>((resolve) => void drained.then((this.#giveUp = resolve))).then(
       () => {
-        this.ended = true;
-        this.cancelTimer?.();
+        this.#ended = true;
+        this.#cancelTimer?.();
         stopWatching();
         this.telemetry.observer?.ended();
-        if (this.failure) throw this.failure.reason;
+        if (this.#failure) throw this.#failure.reason;
       },
     );
     // A failure is reported as an event too, so nobody has to watch `done`.
@@ -69,49 +71,51 @@ export class Supervisor {
   }
 
   get status(): "running" | "paused" | "stopping" | "stopped" {
-    if (this.ended) return "stopped";
+    if (this.#ended) return "stopped";
     if (this.intake.stopped) return "stopping";
     return this.intake.pausedByUser ? "paused" : "running";
   }
 
   stop(): Promise<void> {
-    const { shutdownTimeout } = this;
-    if (!this.ended && shutdownTimeout !== undefined) {
-      this.cancelTimer ??= systemClock.after(shutdownTimeout, () => this.timedOut(shutdownTimeout));
+    const shutdownTimeout = this.#shutdownTimeout;
+    if (!this.#ended && shutdownTimeout !== undefined) {
+      this.#cancelTimer ??= systemClock.after(shutdownTimeout, () =>
+        this.#timedOut(shutdownTimeout),
+      );
     }
-    this.intake.stop(this.failure?.reason);
+    this.intake.stop(this.#failure?.reason);
     return this.done;
   }
 
   /** Producers that just run out set no deadline for the work that is left. */
-  private producersEnded(failure?: { reason: unknown }): void {
+  #producersEnded(failure?: { reason: unknown }): void {
     if (!failure) return this.intake.stop(undefined);
-    if (this.failure) return;
-    this.failure = failure;
+    if (this.#failure) return;
+    this.#failure = failure;
     // It may have failed while being connected, before anyone could listen.
     systemClock.soon(() => this.telemetry.report({ stage: "producer", ...failure, messages: [] }));
     void this.stop();
   }
 
-  private timedOut(timeout: number): void {
+  #timedOut(timeout: number): void {
     const reason = new HeadgateError(
       "SHUTDOWN_TIMEOUT",
       `The pipeline did not drain within its shutdownTimeout of ${timeout} ms`,
     );
     this.intake.giveUp();
-    this.aborter.abort(reason);
+    this.#aborter.abort(reason);
     this.telemetry.report({ stage: "shutdown", reason, messages: this.ledger.release(reason) });
-    this.cancelTimer = systemClock.after(MAX_RELEASE_TIME, this.giveUp);
+    this.#cancelTimer = systemClock.after(MAX_RELEASE_TIME, this.#giveUp);
   }
 
   /** The stream itself fails only when aborted, or by a fault in the engine. */
-  private abandon(reason: unknown): void {
-    if (!this.aborter.signal.aborted) this.failure ??= { reason };
+  #abandon(reason: unknown): void {
+    if (!this.#aborter.signal.aborted) this.#failure ??= { reason };
     this.ledger.release(reason);
   }
 
-  private readonly conclude: Conclude = async (outcomes, work) => {
-    const { handleFailed, context } = this.options;
+  readonly #conclude: Conclude = async (outcomes, work) => {
+    const { handleFailed, context } = this.#options;
     const failed = handleFailed
       ? outcomes.filter((message) => message.status !== "ok" && !message.settled)
       : [];
@@ -124,7 +128,7 @@ export class Supervisor {
         before.status === "ok" ? before : returned[i].ended(before.status, before.reason),
       );
     } catch (reason) {
-      if (!this.aborter.signal.aborted)
+      if (!this.#aborter.signal.aborted)
         this.telemetry.report({ stage: "handleFailed", reason, messages: failed });
     }
     return this.ledger.settle(messages);

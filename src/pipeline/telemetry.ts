@@ -25,15 +25,15 @@ export interface PipelineEvents {
   };
 }
 
-type Name = keyof PipelineEvents;
-type Listeners = { [N in Name]: readonly ((event: PipelineEvents[N]) => void)[] };
+type TelemetryName = keyof PipelineEvents;
+type Listeners = { [N in TelemetryName]: readonly ((event: PipelineEvents[N]) => void)[] };
 
 export class Telemetry implements Observed {
   observer: PipelineObserver | undefined = undefined;
   readonly listeners: Listeners = { message: [], batch: [], ack: [], restart: [], error: [] };
 
-  on<N extends Name>(name: N, listener: (event: PipelineEvents[N]) => void): () => void {
-    const listeners: Record<Name, readonly unknown[]> = this.listeners;
+  on<N extends TelemetryName>(name: N, listener: (event: PipelineEvents[N]) => void): () => void {
+    const listeners: Record<TelemetryName, readonly unknown[]> = this.listeners;
     checkChoice("The event", name as string, Object.keys(listeners));
     checkFunction("listener", listener);
     const entry: typeof listener = (event) => listener(event);
@@ -41,7 +41,7 @@ export class Telemetry implements Observed {
     return () => void (listeners[name] = listeners[name].filter((other) => other !== entry));
   }
 
-  emit<N extends Name>(name: N, event: PipelineEvents[N]): void {
+  emit<N extends TelemetryName>(name: N, event: PipelineEvents[N]): void {
     for (const listener of this.listeners[name]) {
       try {
         listener(event);

@@ -1,14 +1,14 @@
 import { HeadgateError } from "../core/helpers/errors.js";
-import type { Batch } from "../credit/messages.js";
+import type { EventBatch } from "../credit/messages.js";
 import type { Connection, Role } from "./connection.js";
 import { protocolError } from "./errors.js";
-import type { End, Message, ToClient } from "./messages.js";
+import type { EndMessage, WireMessage, ToClient } from "./messages.js";
 
 /** What a client needs of each stream that it reads. */
 export interface ClientStream {
   /** The server is ready. */
   wake(): void;
-  handle(message: Batch | End): void;
+  handle(message: EventBatch | EndMessage): void;
   fail(reason: unknown): void;
 }
 
@@ -71,7 +71,7 @@ export class Client implements Role<ToClient> {
     this.connection.watchPeer();
   }
 
-  send(message: Message): void {
+  send(message: WireMessage): void {
     this.connection.send(message, this.#serverLimit);
   }
 

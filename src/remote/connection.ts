@@ -1,12 +1,12 @@
 import { HeadgateError } from "../core/helpers/errors.js";
 import { check, invalidOption } from "../core/helpers/options.js";
 import { noop, quietly } from "../core/helpers/promises.js";
-import { connectionLost, type Fault, faultOf, protocolError } from "./errors.js";
+import { connectionLost, type WireFault, faultOf, protocolError } from "./errors.js";
 import { Heartbeat } from "./heartbeat.js";
 import {
   checkMessage,
   type Fields,
-  type Message,
+  type WireMessage,
   type ToClient,
   type ToServer,
 } from "./messages.js";
@@ -36,6 +36,7 @@ const connections = new WeakMap<object, Connection>();
 
 /** One end of a port or socket. It checks and routes messages, and finds out when the peer is lost. */
 export class Connection implements TransportListener {
+  readonly #codec: Codec | undefined;
   readonly #heartbeat: Heartbeat;
   readonly #roles: { server?: Role<ToServer>; client?: Role<ToClient> } = {};
   #reason: HeadgateError | undefined;
@@ -53,7 +54,7 @@ export class Connection implements TransportListener {
     const known = connections.get(port as object);
     if (known) {
       const range = "the same in every call for one connection";
-      check("codec", codec, !codec || codec === known.codec, range);
+      check("codec", codec, !codec || codec === known.#codec, range);
       check("heartbeat", heartbeat, !heartbeat || heartbeat === known.#heartbeat.interval, range);
       return known;
     }
@@ -66,9 +67,10 @@ export class Connection implements TransportListener {
 
   private constructor(
     readonly transport: Transport,
-    private readonly codec: Codec | undefined,
+    codec: Codec | undefined,
     heartbeat = DEFAULT_HEARTBEAT,
   ) {
+    this.#codec = codec;
     this.#heartbeat = new Heartbeat(
       heartbeat,
       () => this.reply({ type: "ping" }),
@@ -101,12 +103,12 @@ export class Connection implements TransportListener {
   }
 
   /** Throws if the message holds a value that cannot cross, or is over `maxBytes`. */
-  send(message: Message, maxBytes?: number): void {
+  send(message: WireMessage, maxBytes?: number): void {
     if (!this.#reason) this.transport.send(message, maxBytes);
   }
 
   /** Sends a message that the peer can cause at will. */
-  reply(message: Message, maxBytes?: number): void {
+  reply(message: WireMessage, maxBytes?: number): void {
     this.#unreadReplies = this.transport.isCongested ? this.#unreadReplies + 1 : 0;
     if (this.#unreadReplies <= MAX_UNREAD_REPLIES) return this.send(message, maxBytes);
     const why = `The peer has left over ${MAX_UNREAD_REPLIES} replies unread`;
@@ -145,7 +147,7 @@ export class Connection implements TransportListener {
     this.#close(reason, undefined, true);
   }
 
-  #route(message: Message): void {
+  #route(message: WireMessage): void {
     const { server, client } = this.#roles;
     switch (message.type) {
       case "ping":
@@ -172,7 +174,7 @@ export class Connection implements TransportListener {
   }
 
   /** Closes, and tells the peer, which may only seem to be gone. */
-  #close(reason: HeadgateError, error?: Fault, isPeerGone = false): void {
+  #close(reason: HeadgateError, error?: WireFault, isPeerGone = false): void {
     void quietly(() => this.send({ type: "close", error }));
     this.#end(reason, isPeerGone || (error !== undefined && this.transport.isCongested));
   }
@@ -199,7 +201,7 @@ function isPeerFault(error: unknown): error is HeadgateError {
   return error instanceof HeadgateError && codes.includes(error.code);
 }
 
-function closedByPeer(error: Fault | undefined): HeadgateError {
+function closedByPeer(error: WireFault | undefined): HeadgateError {
   if (!error) return connectionLost("the peer closed it");
   const code = error.code === "LIMIT_EXCEEDED" ? error.code : "PROTOCOL_ERROR";
   return new HeadgateError(code, `The peer closed the connection, and reported: ${error.message}`);

@@ -1,7 +1,7 @@
 import { HeadgateError } from "../core/helpers/errors.js";
 
 /** An error as it crosses a socket. */
-export interface Fault {
+export interface WireFault {
   code: string;
   message: string;
 }
@@ -24,13 +24,13 @@ export function messageTooLarge(bytes: number, limit: number): HeadgateError {
 }
 
 /** All that a socket's client learns of an error that is not exposed. */
-export const HIDDEN_FAULT: Fault = {
+export const HIDDEN_FAULT: WireFault = {
   code: "REMOTE_FAILED",
   message: "The remote source failed. Its server tells why only if exposeErrors is set.",
 };
 
 /** The code and message of a thrown value, and nothing else of it. */
-export function faultOf(reason: unknown): Fault {
+export function faultOf(reason: unknown): WireFault {
   const { code, message } = Object(reason);
   return {
     code: typeof code === "string" ? code : HIDDEN_FAULT.code,

@@ -7,14 +7,19 @@ const SILENT_INTERVALS = 2;
  * so that a pause of this process is not blamed on the peer.
  */
 export class Heartbeat {
+  readonly #ping: () => void;
+  readonly #onSilence: (milliseconds: number) => void;
   #cancelTimer: CancelTimer | undefined;
   #pingsUnanswered = 0;
 
   constructor(
     readonly interval: number,
-    private readonly ping: () => void,
-    private readonly onSilence: (milliseconds: number) => void,
-  ) {}
+    ping: () => void,
+    onSilence: (milliseconds: number) => void,
+  ) {
+    this.#ping = ping;
+    this.#onSilence = onSilence;
+  }
 
   start(): void {
     if (this.#cancelTimer || this.interval === Infinity) return;
@@ -35,10 +40,10 @@ export class Heartbeat {
   #wait(): void {
     this.#cancelTimer = systemClock.after(this.interval, () => {
       if (this.#pingsUnanswered++ === SILENT_INTERVALS) {
-        return this.onSilence(SILENT_INTERVALS * this.interval);
+        return this.#onSilence(SILENT_INTERVALS * this.interval);
       }
       this.#wait();
-      this.ping();
+      this.#ping();
     });
   }
 }

@@ -1,15 +1,15 @@
 // The messages of docs/remote-protocol.md.
 import { describe } from "../core/helpers/options.js";
-import type { Batch, Credit } from "../credit/messages.js";
+import type { EventBatch, Credit } from "../credit/messages.js";
 import type { PackedError } from "../credit/packed-error.js";
-import { type Fault, protocolError } from "./errors.js";
+import { type WireFault, protocolError } from "./errors.js";
 
 export const VERSION = 1;
 
 /** Every end accepts this much, which is enough for any message that holds nothing of a user's. */
 export const MIN_MESSAGE_BYTES = 1024;
 
-export interface Open {
+export interface OpenMessage {
   type: "open";
   id: number;
   name: string;
@@ -21,42 +21,47 @@ export interface Open {
   bytes?: number;
 }
 
-export interface End {
+export interface EndMessage {
   type: "end";
   id: number;
-  error?: Fault;
+  error?: WireFault;
   /** On a port, in place of `error`. */
   thrown?: PackedError;
 }
 
 export type ToServer =
   | { type: "hello" }
-  | Open
+  | OpenMessage
   | (Credit & { id: number })
   | { type: "cancel"; id: number; thrown?: PackedError };
 
 export type ToClient =
-  { type: "ready"; maxMessageBytes: number } | (Batch & { id: number }) | End | { type: "pong" };
+  | { type: "ready"; maxMessageBytes: number }
+  | (EventBatch & { id: number })
+  | EndMessage
+  | { type: "pong" };
 
-export type Message = ToServer | ToClient | { type: "ping" } | { type: "close"; error?: Fault };
+export type WireMessage =
+  ToServer | ToClient | { type: "ping" } | { type: "close"; error?: WireFault };
 
 /** A message as it arrives, before any check. */
 export type Fields = Record<string, unknown>;
 
-type Rule = (value: unknown) => boolean;
+type FieldRule = (value: unknown) => boolean;
 
-const isString: Rule = (value) => typeof value === "string";
-const isFault: Rule = (value) => isString(Object(value).code) && isString(Object(value).message);
+const isString: FieldRule = (value) => typeof value === "string";
+const isFault: FieldRule = (value) =>
+  isString(Object(value).code) && isString(Object(value).message);
 
-function atLeast(min: number): Rule {
+function atLeast(min: number): FieldRule {
   return (value) => Number.isSafeInteger(value) && (value as number) >= min;
 }
 
-function arrayOf(min: number, max: number): Rule {
+function arrayOf(min: number, max: number): FieldRule {
   return (value) => Array.isArray(value) && value.length >= min && value.length <= max;
 }
 
-function optional(rule: Rule): Rule {
+function optional(rule: FieldRule): FieldRule {
   return (value) => value === undefined || rule(value);
 }
 
@@ -65,7 +70,7 @@ const maxMessageBytes = atLeast(MIN_MESSAGE_BYTES);
 const error = optional(isFault);
 const thrown = optional(arrayOf(1, Infinity));
 
-const RULES: Record<Message["type"], Record<string, Rule>> = {
+const RULES: Record<WireMessage["type"], Record<string, FieldRule>> = {
   hello: {},
   ready: { maxMessageBytes },
   open: { id, name: isString, arguments: arrayOf(0, 1), maxBytes: atLeast(1), maxMessageBytes },
@@ -79,7 +84,7 @@ const RULES: Record<Message["type"], Record<string, Rule>> = {
 };
 
 /** Throws a `PROTOCOL_ERROR` unless `fields` is a well-formed message of this version. */
-export function checkMessage(fields: Fields): Message {
+export function checkMessage(fields: Fields): WireMessage {
   const { headgate: version, type } = fields;
   if (version !== VERSION) {
     throw protocolError(`a message of version ${describe(version)}, not ${VERSION}`);
@@ -87,9 +92,9 @@ export function checkMessage(fields: Fields): Message {
   if (typeof type !== "string" || !Object.hasOwn(RULES, type)) {
     throw protocolError(`a message of the unknown type ${describe(type)}`);
   }
-  for (const [name, isValid] of Object.entries(RULES[type as Message["type"]])) {
+  for (const [name, isValid] of Object.entries(RULES[type as WireMessage["type"]])) {
     if (isValid(fields[name])) continue;
     throw protocolError(`a message of type "${type}" whose ${name} is ${describe(fields[name])}`);
   }
-  return fields as Message;
+  return fields as WireMessage;
 }

@@ -9,13 +9,13 @@ import type { BatchWriter } from "../credit/batch-writer.js";
 import type { Credit } from "../credit/messages.js";
 import { Sender } from "../credit/sender.js";
 import { from } from "../sources/from.js";
-import type { Open } from "./messages.js";
+import type { OpenMessage } from "./messages.js";
 import type { SourceFactory } from "./types.js";
 
 /** Batches stay small, so that one stream's does not keep another's waiting on the wire. */
 const BATCH_BYTES = 262_144;
 
-interface Output {
+interface StreamOutput {
   writer: BatchWriter;
   sizeOf: ((event: unknown) => number) | undefined;
   /** `refused` means that an event could not be written. */
@@ -24,6 +24,8 @@ interface Output {
 
 /** One run of an offered source, which starts at its first credit. */
 export class ServedStream {
+  readonly #factory: SourceFactory;
+  readonly #output: StreamOutput;
   readonly #run = Run.paced();
   readonly #context = new Context(0);
   readonly #sender: Sender<unknown>;
@@ -33,10 +35,12 @@ export class ServedStream {
   #stopped: { reason: unknown } | undefined;
 
   constructor(
-    readonly open: Open,
-    private readonly factory: SourceFactory,
-    private readonly output: Output,
+    readonly open: OpenMessage,
+    factory: SourceFactory,
+    output: StreamOutput,
   ) {
+    this.#factory = factory;
+    this.#output = output;
     const { writer, sizeOf } = output;
     const limits = {
       bytes: { maxBytes: open.maxBytes, estimateWeight: 1, isChosen: false, sizeOf },
@@ -54,7 +58,7 @@ export class ServedStream {
     if (this.#isStarted) return;
     this.#isStarted = true;
     try {
-      const input = this.factory(this.open.arguments[0], this.#context);
+      const input = this.#factory(this.open.arguments[0], this.#context);
       if (!isPromiseLike(input)) return this.#read(input);
       const started = Promise.resolve(input).then((made) => this.#read(made as Input<unknown>));
       void this.#run.track(started.catch((reason) => this.#fail(reason)));
@@ -83,7 +87,7 @@ export class ServedStream {
   }
 
   #fail(reason: unknown): void {
-    if (!this.#stopped) this.output.onEnd(failure(reason), false);
+    if (!this.#stopped) this.#output.onEnd(failure(reason), false);
   }
 }
 

@@ -6,7 +6,7 @@ import type { Ending } from "../core/protocol/contract.js";
 import { packError, unpackError } from "../credit/packed-error.js";
 import type { Connection, Role } from "./connection.js";
 import { faultOf, HIDDEN_FAULT, protocolError } from "./errors.js";
-import type { End, Open, ToServer } from "./messages.js";
+import type { EndMessage, OpenMessage, ToServer } from "./messages.js";
 import type { ServeSettings } from "./options.js";
 import { ServedStream } from "./served-stream.js";
 import type { SourceFactory } from "./types.js";
@@ -16,6 +16,9 @@ const MAX_ARGUMENT_BYTES = 16_777_216;
 
 /** The serving side of a connection. It admits streams, and decides what a client learns of errors. */
 export class Server implements Role<ToServer> {
+  readonly #connection: Connection;
+  readonly #factories: ReadonlyMap<string, SourceFactory>;
+  readonly #settings: ServeSettings;
   readonly #streams = new Map<number, ServedStream>();
   /** Streams that have ended, and whose sources are still starting or cleaning up. */
   #lingering = 0;
@@ -23,13 +26,17 @@ export class Server implements Role<ToServer> {
   #latestId = 0;
 
   constructor(
-    private readonly connection: Connection,
-    private readonly factories: ReadonlyMap<string, SourceFactory>,
-    private readonly settings: ServeSettings,
-  ) {}
+    connection: Connection,
+    factories: ReadonlyMap<string, SourceFactory>,
+    settings: ServeSettings,
+  ) {
+    this.#connection = connection;
+    this.#factories = factories;
+    this.#settings = settings;
+  }
 
   get maxMessageBytes(): number {
-    return this.settings.maxMessageBytes;
+    return this.#settings.maxMessageBytes;
   }
 
   get hasStreams(): boolean {
@@ -37,7 +44,7 @@ export class Server implements Role<ToServer> {
   }
 
   opened(): void {
-    this.connection.reply({ type: "ready", maxMessageBytes: this.maxMessageBytes });
+    this.#connection.reply({ type: "ready", maxMessageBytes: this.maxMessageBytes });
   }
 
   handle(message: ToServer): void {
@@ -57,16 +64,16 @@ export class Server implements Role<ToServer> {
   }
 
   get #isPort(): boolean {
-    return this.connection.transport.kind === "port";
+    return this.#connection.transport.kind === "port";
   }
 
-  #open(open: Open): void {
+  #open(open: OpenMessage): void {
     const { id, name } = open;
-    const { maxStreams, transfer, sizeOf } = this.settings;
+    const { maxStreams, transfer, sizeOf } = this.#settings;
     if (id <= this.#latestId) throw protocolError(`stream ${id} after stream ${this.#latestId}`);
     this.#latestId = id;
 
-    const factory = this.factories.get(name);
+    const factory = this.#factories.get(name);
     if (!factory) return this.#refuse(id, "UNKNOWN_SOURCE", `No source is named ${describe(name)}`);
     // Without the second limit, a client could start any amount of work by cancelling each stream.
     if (this.#streams.size >= maxStreams || this.#lingering > maxStreams) {
@@ -78,48 +85,52 @@ export class Server implements Role<ToServer> {
       return this.#refuse(id, "LIMIT_EXCEEDED", message);
     }
     this.#argumentBytes += this.#sizeOf(open);
-    const writer = this.connection.transport.writerFor(open, transfer);
+    const writer = this.#connection.transport.writerFor(open, transfer);
     const onEnd = (ending: Ending, refused: boolean): void => this.#ended(open, ending, refused);
     this.#streams.set(id, new ServedStream(open, factory, { writer, sizeOf, onEnd }));
-    this.connection.watchPeer();
+    this.#connection.watchPeer();
   }
 
-  #sizeOf({ bytes = 0 }: Open): number {
+  #sizeOf({ bytes = 0 }: OpenMessage): number {
     return this.#isPort ? 0 : bytes;
   }
 
   #refuse(id: number, code: string, message: string): void {
-    this.connection.reply({ type: "end", id, error: { code, message } });
+    this.#connection.reply({ type: "end", id, error: { code, message } });
   }
 
-  #ended({ id, name, maxMessageBytes }: Open, { failed, reason }: Ending, refused: boolean): void {
+  #ended(
+    { id, name, maxMessageBytes }: OpenMessage,
+    { failed, reason }: Ending,
+    refused: boolean,
+  ): void {
     this.#stop(id, reason);
-    if (!failed) return this.connection.reply({ type: "end", id });
+    if (!failed) return this.#connection.reply({ type: "end", id });
     try {
       const failure = this.#describeFailure(reason, name, refused);
-      this.connection.reply({ type: "end", id, ...failure }, maxMessageBytes);
+      this.#connection.reply({ type: "end", id, ...failure }, maxMessageBytes);
     } catch {
       // The error is too large or unreadable, or `exposeErrors` threw.
-      this.connection.reply({ type: "end", id, ...this.#hide(name) });
+      this.#connection.reply({ type: "end", id, ...this.#hide(name) });
     }
     try {
-      this.settings.onError?.(reason, name);
+      this.#settings.onError?.(reason, name);
     } catch (error) {
       reportUncaught(error);
     }
   }
 
-  #describeFailure(reason: unknown, name: string, refused: boolean): Partial<End> {
+  #describeFailure(reason: unknown, name: string, refused: boolean): Partial<EndMessage> {
     if (this.#isPort) return { thrown: packError(reason) };
-    const { exposeErrors } = this.settings;
+    const { exposeErrors } = this.#settings;
     // Headgate's own refusal of an event tells nothing of the server. A getter's error might.
     const isOwn = refused && reason instanceof HeadgateError;
     const isExposed = isOwn || exposeErrors === true || (exposeErrors && exposeErrors(reason));
     return isExposed === true ? { error: faultOf(reason) } : this.#hide(name);
   }
 
-  #hide(name: string): Partial<End> {
-    if (!this.settings.onError) {
+  #hide(name: string): Partial<EndMessage> {
+    if (!this.#settings.onError) {
       // The error itself is left out, since a client may be able to vary it without end.
       const advice = "To see its error, pass onError to serveSources.";
       warn("REMOTE_FAILED", `The served source ${describe(name)} failed. ${advice}`);
@@ -131,7 +142,7 @@ export class Server implements Role<ToServer> {
     const stream = this.#streams.get(id);
     if (!stream) return;
     this.#streams.delete(id);
-    this.connection.watchPeer();
+    this.#connection.watchPeer();
     this.#lingering++;
     const release = (): void => {
       this.#lingering--;

@@ -16,7 +16,7 @@ export interface Signals<T> {
  */
 export class OperatorSubscriber<T> extends Subscriber<T> implements Marked {
   declare readonly headgateMark: Mark | undefined;
-  declare private readonly signals: Signals<T>;
+  declare readonly signals: Signals<T>;
 
   constructor(
     downstream: Subscriber<never> | undefined,
@@ -58,7 +58,7 @@ export class OperatorSubscriber<T> extends Subscriber<T> implements Marked {
     }
   }
 
-  private end(depth: number): void {
+  end(depth: number): void {
     try {
       this.unsubscribe();
     } finally {

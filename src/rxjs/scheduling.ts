@@ -18,7 +18,7 @@ export function isScheduler(value: unknown): value is SchedulerLike {
 }
 
 /** What one subscription to a scheduled source reads. */
-interface Reading<I> {
+interface ScheduledInput<I> {
   readonly input: I;
   readonly headStart: HeadStart;
   /** Called when it first has to wait. */
@@ -63,7 +63,7 @@ export function pausingOn<I, T>(
 export type Work<S> = (this: SchedulerAction<S>, state: S) => void;
 
 /** Gives RxJS a stand-in for a collection, behind which a copy can take its place. */
-function read<I>(input: I): Reading<I> {
+function read<I>(input: I): ScheduledInput<I> {
   if (input && isArrayLike(input)) {
     let items: ArrayLike<unknown> = input;
     const standIn = new Proxy({}, { get: (_, key) => items[key as never] });

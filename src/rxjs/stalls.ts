@@ -12,7 +12,7 @@ const CHECK_INTERVAL = 2000;
 
 const REMEDY = "Make sure that its work ends, and does not wait for a later event of that source.";
 
-interface Host {
+interface ProcessHost {
   process?: { on?(event: "beforeExit", listener: () => void): unknown };
 }
 
@@ -44,7 +44,7 @@ export class StallWatch {
     this.#timer = setInterval(() => this.#check(), CHECK_INTERVAL);
     this.#timer.unref?.();
     stalls.watches.add(this);
-    if (!stalls.isListening) (globalThis as Host).process?.on?.("beforeExit", endDeadlocks);
+    if (!stalls.isListening) (globalThis as ProcessHost).process?.on?.("beforeExit", endDeadlocks);
     stalls.isListening = true;
   }
 

@@ -4,13 +4,13 @@ import type { Outlet } from "../core/protocol/outlet.js";
 import type { Producer } from "../core/protocol/roles.js";
 import { checkResult } from "./iterable.js";
 
-type Result<T> = { done?: boolean; value?: T };
+type ReadResult<T> = { done?: boolean; value?: T };
 
 /** An input that gives one event per asynchronous call. */
 export interface AsyncInput<T> {
   /** Takes up to `demand` events that are there already, if the input can. */
   takeReady?(demand: number): readonly T[];
-  next(): Awaitable<Result<T>>;
+  next(): Awaitable<ReadResult<T>>;
   /** Lets go of the input. `hasEnded` says whether it ran out or failed by itself. */
   stop(reason: unknown, hasEnded: boolean): unknown;
 }
@@ -56,7 +56,7 @@ export class AsyncReader<T> implements Producer {
     return this.isReading ? unlessStuck(() => this.isReading, stopped) : stopped;
   }
 
-  readonly #accept = (result: Result<T>): void => {
+  readonly #accept = (result: ReadResult<T>): void => {
     let events: T[] | undefined;
     try {
       events = checkResult(result).done ? undefined : [result.value as T];

@@ -34,9 +34,9 @@ export interface FromEmitterOptions<T> {
   buffer?: BufferOptions<T>;
 }
 
-type Name = string | symbol;
-type Listener = (value: never) => void;
-type Listenable = Record<string, (name: Name, listener: Listener) => unknown>;
+type EventName = string | symbol;
+type EmitterListener = (value: never) => void;
+type Listenable = Record<string, (name: EventName, listener: EmitterListener) => unknown>;
 
 interface Pausable {
   pause(): unknown;
@@ -99,7 +99,7 @@ export function fromEmitter<T = unknown>(
       outlet.end(ending);
     };
     // A later entry wins, so `name` may itself be "error" or "close".
-    const listeners = new Map<Name, Listener>();
+    const listeners = new Map<EventName, EmitterListener>();
     for (const each of endNames) listeners.set(each, () => finish(COMPLETED));
     for (const each of errorNames) listeners.set(each, (reason) => finish(failure(reason)));
     listeners.set(name, (event: T) => {
@@ -137,11 +137,11 @@ export function fromEmitter<T = unknown>(
   });
 }
 
-function isName(value: unknown): value is Name {
+function isName(value: unknown): value is EventName {
   return typeof value === "string" || typeof value === "symbol";
 }
 
-function checkNames(option: string, value: Name | readonly Name[]): readonly Name[] {
+function checkNames(option: string, value: EventName | readonly EventName[]): readonly EventName[] {
   const names = [value].flat();
   check(option, value, names.every(isName), "an event's name, or an array of names");
   return names;

@@ -6,7 +6,7 @@ import type { Clock } from "../core/helpers/clock.js";
 import { Queue } from "../core/helpers/queue.js";
 
 /** The promise of a call of `send`. */
-interface Sender {
+interface PendingSend {
   resolve(): void;
   reject(reason: unknown): void;
 }
@@ -19,7 +19,7 @@ interface Sender {
 export class Senders<T> {
   readonly #capacity: number;
   readonly #admitted: EventBuffer<T>;
-  readonly #waiting = new Queue<{ event: T; sender: Sender | undefined }>();
+  readonly #waiting = new Queue<{ event: T; sender: PendingSend | undefined }>();
   readonly #softLimit: SoftLimit<T> | undefined;
   readonly #stall: StallTimer;
 
@@ -34,7 +34,7 @@ export class Senders<T> {
     });
   }
 
-  add(event: T, sender?: Sender): void {
+  add(event: T, sender?: PendingSend): void {
     this.#waiting.push({ event, sender });
   }
 

@@ -37,7 +37,7 @@ export class RateLimiter<T = unknown> {
   readonly queue: StartQueue;
   /** The `weight` that it was created with. */
   readonly weight: ((event: T) => number) | undefined;
-  /** Keeps other objects from passing for one. */
+  // eslint-disable-next-line no-restricted-syntax -- only a type, so that no other object passes for one
   declare private readonly brand: never;
 
   /** @internal */

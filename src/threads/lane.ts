@@ -7,7 +7,7 @@ import { cloningWriter } from "../credit/batch-writer.js";
 import { packError, unpackError } from "../credit/packed-error.js";
 import { Receiver } from "../credit/receiver.js";
 import { Sender } from "../credit/sender.js";
-import type { End, PortMessage } from "./messages.js";
+import type { ThreadEnd, PortMessage } from "./messages.js";
 import type { PoolPlan } from "./options.js";
 import { Thread } from "./thread.js";
 
@@ -20,77 +20,79 @@ export interface LaneOwner {
 
 /** The parent's side of one thread: it sends a branch of the input there, and emits the results. */
 export class Lane<A, B> implements Producer {
-  private readonly thread = new Thread();
-  private readonly receiver: Receiver<B>;
-  private readonly input: Sender<A>;
-  private inputEnd: { ending: Ending; refused: boolean } | undefined;
-  private started = false;
+  readonly #outlet: Outlet<B>;
+  readonly #plan: PoolPlan<A>;
+  readonly #owner: LaneOwner;
+  readonly #thread = new Thread();
+  readonly #receiver: Receiver<B>;
+  readonly #input: Sender<A>;
+  #inputEnd: { ending: Ending; refused: boolean } | undefined;
+  #started = false;
 
-  constructor(
-    private readonly outlet: Outlet<B>,
-    branch: Source<A>,
-    private readonly plan: PoolPlan<A>,
-    private readonly owner: LaneOwner,
-  ) {
-    this.receiver = new Receiver(this.outlet, this.thread.post, plan.settings.bytes.maxBytes);
-    this.input = new Sender(
+  constructor(outlet: Outlet<B>, branch: Source<A>, plan: PoolPlan<A>, owner: LaneOwner) {
+    this.#outlet = outlet;
+    this.#plan = plan;
+    this.#owner = owner;
+    this.#receiver = new Receiver(this.#outlet, this.#thread.post, plan.settings.bytes.maxBytes);
+    this.#input = new Sender(
       new Link(outlet.link.run),
-      cloningWriter(this.thread.post, plan.settings.transfer),
+      cloningWriter(this.#thread.post, plan.settings.transfer),
       { bytes: plan.input.bytes },
       (ending, refused) => {
-        this.inputEnd = { ending, refused };
-        this.postInputEnd();
+        this.#inputEnd = { ending, refused };
+        this.#postInputEnd();
       },
     );
-    this.input.attach(branch);
+    this.#input.attach(branch);
   }
 
   /** Ends the thread, and fails after the results that have arrived. */
   halt(reason: unknown): void {
-    this.outlet.fail(reason);
+    this.#outlet.fail(reason);
   }
 
   pull(): void {
-    if (this.thread.running) return this.receiver.grant(this.plan.settings.maxDemand);
-    if (this.started || !this.outlet.wasAsked) return;
-    this.started = true;
+    if (this.#thread.running) return this.#receiver.grant(this.#plan.settings.maxDemand);
+    if (this.#started || !this.#outlet.wasAsked) return;
+    this.#started = true;
     const onFailure = (reason: unknown): void => {
-      if (this.outlet.isOpen) this.owner.threadFailed(reason);
+      if (this.#outlet.isOpen) this.#owner.threadFailed(reason);
     };
     try {
-      this.thread.start(this.plan, (message) => this.handle(message), onFailure);
+      this.#thread.start(this.#plan, (message) => this.#handle(message), onFailure);
     } catch (reason) {
       onFailure(reason);
     }
   }
 
   cleanUp(reason: unknown): unknown {
-    return Promise.all([this.input.cancel(reason), this.thread.stop(reason)]);
+    return Promise.all([this.#input.cancel(reason), this.#thread.stop(reason)]);
   }
 
-  private handle(message: PortMessage): void {
-    if (!this.outlet.isOpen) return;
-    if (message.type === "batch") this.receiver.accept(message);
-    else if (message.type === "credit") this.input.grant(message);
-    else if (message.type === "end") this.outputEnded(message);
-    else if (message.type === "cancel") void this.input.cancel(unpackError(message.reason));
+  #handle(message: PortMessage): void {
+    if (!this.#outlet.isOpen) return;
+    if (message.type === "batch") this.#receiver.accept(message);
+    else if (message.type === "credit") this.#input.grant(message);
+    else if (message.type === "end") this.#outputEnded(message);
+    else if (message.type === "cancel") void this.#input.cancel(unpackError(message.reason));
     else if (message.type === "ready") {
-      this.postInputEnd();
-      this.outlet.wake();
+      this.#postInputEnd();
+      this.#outlet.wake();
     }
   }
 
-  private postInputEnd(): void {
-    if (!this.inputEnd || !this.thread.running) return;
-    const { failed, reason } = this.inputEnd.ending;
-    this.thread.post({ type: "end", error: failed ? packError(reason) : undefined });
+  #postInputEnd(): void {
+    if (!this.#inputEnd || !this.#thread.running) return;
+    const { failed, reason } = this.#inputEnd.ending;
+    this.#thread.post({ type: "end", error: failed ? packError(reason) : undefined });
   }
 
-  private outputEnded({ error, echo }: End): void {
-    const { owner, inputEnd } = this;
+  #outputEnded({ error, echo }: ThreadEnd): void {
+    const owner = this.#owner;
+    const inputEnd = this.#inputEnd;
     if (error && !echo) return owner.threadFailed(unpackError(error));
     if (inputEnd?.refused) return owner.threadFailed(inputEnd.ending.reason);
     if (echo) owner.sourceFailed(inputEnd!.ending.reason);
-    this.outlet.end(echo ? inputEnd!.ending : COMPLETED);
+    this.#outlet.end(echo ? inputEnd!.ending : COMPLETED);
   }
 }

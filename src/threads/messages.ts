@@ -1,9 +1,9 @@
 import type { ByteLimit } from "../core/buffers/byte-limit.js";
-import type { Batch, Credit } from "../credit/messages.js";
+import type { EventBatch, Credit } from "../credit/messages.js";
 import type { PackedError } from "../credit/packed-error.js";
 
 /** What both ends of a port agree on. */
-export interface Settings {
+export interface PortSettings {
   maxDemand: number;
   /** Without `sizeOf`, since a function cannot cross. */
   bytes: ByteLimit<unknown>;
@@ -11,7 +11,7 @@ export interface Settings {
 }
 
 /** From a sender. `echo` marks a failure of the input that the operator only passed on. */
-export interface End {
+export interface ThreadEnd {
   type: "end";
   error?: PackedError;
   echo?: boolean;
@@ -19,10 +19,10 @@ export interface End {
 
 export type PortMessage =
   | { type: "ready" }
-  | { type: "start"; url: string | undefined; settings: Settings }
+  | { type: "start"; url: string | undefined; settings: PortSettings }
   | Credit
-  | Batch
-  | End
+  | EventBatch
+  | ThreadEnd
   | { type: "cancel"; reason: PackedError };
 
 export type Post = (message: PortMessage, transfer?: ArrayBuffer[]) => void;

@@ -8,7 +8,7 @@ import {
   checkOptions,
   invalidOption,
 } from "../core/helpers/options.js";
-import type { Settings } from "./messages.js";
+import type { PortSettings } from "./messages.js";
 import type { WorkerLike } from "./runtime.js";
 import { webRuntime } from "./web-runtime.js";
 
@@ -53,7 +53,7 @@ export interface PoolPlan<T> {
   spawn: () => WorkerLike;
   /** The limits on the way to a thread. */
   input: DemandLimits<T>;
-  settings: Settings;
+  settings: PortSettings;
 }
 
 const MAX_THREADS = 1024;

@@ -9,7 +9,7 @@ import { type Operator, type Source, sourceOf } from "../core/source.js";
 import { cloningWriter } from "../credit/batch-writer.js";
 import { packError, unpackError } from "../credit/packed-error.js";
 import { Sender } from "../credit/sender.js";
-import type { PortMessage, Settings } from "./messages.js";
+import type { PortMessage, PortSettings } from "./messages.js";
 import type { ParentPort } from "./runtime.js";
 import { ThreadInput } from "./thread-input.js";
 import { webRuntime } from "./web-runtime.js";
@@ -55,83 +55,84 @@ export function serve(load: (url: string | undefined) => Promise<unknown>): void
 
 /** A thread's side of a stream: port, operator, port. */
 class Service {
-  private readonly link = new Link(Run.paced());
-  private readonly output: Sender<unknown>;
-  private threadInput: ThreadInput<unknown> | undefined;
-  private inputEnding: Ending | undefined;
+  readonly #port: ParentPort;
+  readonly #settings: PortSettings;
+  readonly #link = new Link(Run.paced());
+  readonly #output: Sender<unknown>;
+  #threadInput: ThreadInput<unknown> | undefined;
+  #inputEnding: Ending | undefined;
   /** Messages that came while the module was loading. */
-  private early: PortMessage[] | undefined = [];
-  private stopped = false;
+  #early: PortMessage[] | undefined = [];
+  #stopped = false;
 
-  constructor(
-    private readonly port: ParentPort,
-    private readonly settings: Settings,
-  ) {
+  constructor(port: ParentPort, settings: PortSettings) {
+    this.#port = port;
+    this.#settings = settings;
     const writer = cloningWriter(port.post, settings.transfer);
-    this.output = new Sender(
-      this.link,
+    this.#output = new Sender(
+      this.#link,
       writer,
       { bytes: settings.bytes },
       (ending) => void this.stop(ending),
     );
-    port.beforeExit?.(() => this.output.flush());
+    port.beforeExit?.(() => this.#output.flush());
   }
 
   async start(load: Parameters<typeof serve>[0], url: string | undefined): Promise<void> {
     try {
       const operator = await load(url);
-      if (this.stopped) return;
-      this.output.attach(apply(operator, this.input(), url));
-      for (const message of this.early!.splice(0)) this.dispatch(message);
-      this.early = undefined;
-      this.link.run.startListening();
+      if (this.#stopped) return;
+      this.#output.attach(apply(operator, this.#input(), url));
+      for (const message of this.#early!.splice(0)) this.#dispatch(message);
+      this.#early = undefined;
+      this.#link.run.startListening();
     } catch (reason) {
       await this.stop(failure(reason));
     }
   }
 
   handle(message: PortMessage): void {
-    if (this.early && message.type !== "cancel") this.early.push(message);
-    else this.dispatch(message);
+    if (this.#early && message.type !== "cancel") this.#early.push(message);
+    else this.#dispatch(message);
   }
 
   /** Reports the end only after clean-up, because the parent then ends the thread. */
   async stop({ failed, reason }: Ending): Promise<void> {
-    if (this.stopped) return;
-    this.stopped = true;
-    await this.output.cancel(reason);
-    await this.link.run.cleanedUp();
-    await this.port.printed?.();
-    const echo = failed && this.inputEnding?.failed && Object.is(reason, this.inputEnding.reason);
-    this.port.post({ type: "end", error: failed ? packError(reason) : undefined, echo });
+    if (this.#stopped) return;
+    this.#stopped = true;
+    await this.#output.cancel(reason);
+    await this.#link.run.cleanedUp();
+    await this.#port.printed?.();
+    const echo = failed && this.#inputEnding?.failed && Object.is(reason, this.#inputEnding.reason);
+    this.#port.post({ type: "end", error: failed ? packError(reason) : undefined, echo });
   }
 
-  private dispatch(message: PortMessage): void {
-    if (message.type === "credit") this.output.grant(message);
-    else if (message.type === "batch") this.threadInput?.accept(message);
+  #dispatch(message: PortMessage): void {
+    if (message.type === "credit") this.#output.grant(message);
+    else if (message.type === "batch") this.#threadInput?.accept(message);
     else if (message.type === "cancel") {
       void this.stop({ failed: false, reason: unpackError(message.reason) });
     } else if (message.type === "end") {
       const { error } = message;
-      this.inputEnding = error ? failure(unpackError(error)) : COMPLETED;
-      this.threadInput?.conclude(this.inputEnding);
+      this.#inputEnding = error ? failure(unpackError(error)) : COMPLETED;
+      this.#threadInput?.conclude(this.#inputEnding);
     }
   }
 
-  private input(): Source<unknown> {
+  #input(): Source<unknown> {
     return sourceOf((outlet) => {
-      if (this.threadInput) {
-        const reason = this.inputEnding?.failed
-          ? this.inputEnding.reason
+      if (this.#threadInput) {
+        const reason = this.#inputEnding?.failed
+          ? this.#inputEnding.reason
           : new HeadgateError(
               "INVALID_OPERATOR",
               "An operator in a thread can read its input once",
             );
         return refuse(outlet, reason);
       }
-      this.threadInput = new ThreadInput(outlet, this.port.post, this.settings);
-      if (this.inputEnding) this.threadInput.conclude(this.inputEnding);
-      return this.threadInput;
+      this.#threadInput = new ThreadInput(outlet, this.#port.post, this.#settings);
+      if (this.#inputEnding) this.#threadInput.conclude(this.#inputEnding);
+      return this.#threadInput;
     });
   }
 }

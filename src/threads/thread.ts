@@ -14,13 +14,13 @@ const { setTimeout, clearTimeout } = globalThis;
 
 /** The life of one worker, as its parent sees it. */
 export class Thread {
-  private worker: WorkerLike | undefined;
-  private port: Port | undefined;
+  #worker: WorkerLike | undefined;
+  #port: Port | undefined;
   /** Whether the worker has an operator that may need to clean up. */
   running = false;
-  private onDone = noop;
+  #onDone = noop;
 
-  readonly post: Post = (message, transfer) => this.port?.post(message, transfer);
+  readonly post: Post = (message, transfer) => this.#port?.post(message, transfer);
 
   start<T>(
     { spawn, url, settings }: PoolPlan<T>,
@@ -28,21 +28,21 @@ export class Thread {
     onFailure: (reason: unknown) => void,
   ): void {
     const worker = spawn();
-    this.port = nodeRuntime?.portTo(worker) ?? webRuntime.portTo(worker);
-    if (!this.port) throw invalidOption("The result of the module function", "a Worker", worker);
-    this.worker = worker;
-    this.port.listen(
+    this.#port = nodeRuntime?.portTo(worker) ?? webRuntime.portTo(worker);
+    if (!this.#port) throw invalidOption("The result of the module function", "a Worker", worker);
+    this.#worker = worker;
+    this.#port.listen(
       (message) => {
         if (message?.type === "ready") {
           this.running = true;
           this.post({ type: "start", url, settings });
         } else if (message?.type === "end") {
-          this.done();
+          this.#done();
         }
         if (message) onMessage(message);
       },
       (reason) => {
-        this.done();
+        this.#done();
         onFailure(reason);
       },
     );
@@ -54,18 +54,18 @@ export class Thread {
       this.post({ type: "cancel", reason: packError(reason) });
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, GRACE);
-        this.onDone = () => {
+        this.#onDone = () => {
           clearTimeout(timer);
           resolve();
         };
       });
     }
-    this.port = undefined;
-    await this.worker?.terminate();
+    this.#port = undefined;
+    await this.#worker?.terminate();
   }
 
-  private done(): void {
+  #done(): void {
     this.running = false;
-    this.onDone();
+    this.#onDone();
   }
 }

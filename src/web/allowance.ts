@@ -16,7 +16,7 @@ const ENTRY_BYTES = 64;
  * Limits what goes into another's stream until that is next seen to be empty. Its own limit cannot
  * be trusted: Node's web adapters, for one, take a high-water mark in bytes as a number of chunks.
  */
-export class Allowance<T> {
+export class ReadAllowance<T> {
   readonly #scale = new Scale<T>(ALLOWANCE);
   #spent = 0;
   #resume: (() => void) | undefined;

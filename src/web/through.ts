@@ -9,7 +9,7 @@ import { type Operator, sourceOf } from "../core/source.js";
 import { isNodeStream, type NodeStream, readNodeStream } from "../sources/node-stream.js";
 import { readStream } from "../sources/readable-stream.js";
 import { operandPlan } from "../sources/to-connect.js";
-import { Allowance } from "./allowance.js";
+import { ReadAllowance } from "./allowance.js";
 import { isNodeWritable, whyClosed } from "./node-destination.js";
 import type { NodeDuplexLike, TransformStreamLike } from "./types.js";
 import { startWriting } from "./writing.js";
@@ -88,7 +88,7 @@ function readThrough<A, B>(
     ? [transform, readNodeStream(outlet, transform as unknown as NodeStream<B>)]
     : [transform.writable, readStream<B>(outlet, transform.readable)];
   /** It is renewed when the output is empty, so a transform gets all the input that it needs. */
-  const allowance = new Allowance<A>();
+  const allowance = new ReadAllowance<A>();
   let reads = 0;
   /** The stage between the source and the writable side, once it is connected. */
   let input: Outlet<A> | undefined;

@@ -6,7 +6,7 @@ import type { Connect } from "../core/protocol/outlet.js";
 import { oneByOne } from "../sinks/for-each.js";
 import { Handling } from "../sinks/handling.js";
 import { Sink } from "../sinks/sink.js";
-import { ALLOWANCE, Allowance } from "./allowance.js";
+import { ALLOWANCE, ReadAllowance } from "./allowance.js";
 import { webDestination, type WriteListener } from "./destination.js";
 import { isNodeWritable, nodeDestination } from "./node-destination.js";
 import type { NodeWritableLike, WritableStreamLike } from "./types.js";
@@ -49,7 +49,7 @@ export function startWriting<T>(
 ): Writing {
   const sink = new Sink<T, void>({ signal });
   /** It is renewed whenever no write is pending. */
-  const allowance = new Allowance<T>();
+  const allowance = new ReadAllowance<T>();
   /** Writes, or the close, that have not finished. */
   let pending = 0;
   let stoppedBy: Ending | undefined;

@@ -1,5 +1,5 @@
 import type { Awaitable } from "../core/helpers/promises.js";
-import type { Settings } from "./options.js";
+import type { DeflateSettings } from "./options.js";
 
 /** Output of at most 256 KiB a piece, made only as it is read. The pieces are the reader's own. */
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -17,6 +17,6 @@ export interface Coder {
 }
 
 export interface Backend {
-  deflater(settings: Settings): Coder;
-  inflater(settings: Settings): Coder;
+  deflater(settings: DeflateSettings): Coder;
+  inflater(settings: DeflateSettings): Coder;
 }

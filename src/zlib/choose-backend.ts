@@ -3,7 +3,7 @@ import { invalidOption } from "../core/helpers/options.js";
 import type { Backend } from "./backend.js";
 import { FflateDeflater } from "./fflate-deflater.js";
 import { FflateInflater } from "./fflate-inflater.js";
-import type { Settings } from "./options.js";
+import type { DeflateSettings } from "./options.js";
 
 const fflateBackend: Backend = {
   deflater: (settings) => new FflateDeflater(settings),
@@ -11,7 +11,7 @@ const fflateBackend: Backend = {
 };
 
 /** Throws for an option that the backend would ignore. */
-export function chooseBackend(settings: Settings): Backend {
+export function chooseBackend(settings: DeflateSettings): Backend {
   const { backend } = settings;
   if (nodeBackend && backend !== "fflate") return nodeBackend;
   if (backend === "node")

@@ -1,7 +1,7 @@
 import { viewOf } from "../core/helpers/bytes.js";
 import { crc32 } from "./crc32.js";
 import { corrupt } from "./errors.js";
-import type { Cursor, Parser } from "./member-reader.js";
+import type { ByteCursor, Parser } from "./member-reader.js";
 
 const MAGIC = [0x1f, 0x8b];
 const DEFLATE = 8;
@@ -27,7 +27,7 @@ export function gzipTrailer(checksum: number, length: number): Uint8Array {
  * Reads one gzip member (RFC 1952): its header, the data through `inflate`, and its trailer. Fields
  * are checked in the same steps as zlib's, so that data both damaged and cut gets the same code.
  */
-export function* readGzip(input: Cursor, inflate: (input: Cursor) => Parser): Parser {
+export function* readGzip(input: ByteCursor, inflate: (input: ByteCursor) => Parser): Parser {
   yield* readHeader(input);
   let checksum = 0;
   let length = 0;
@@ -42,7 +42,7 @@ export function* readGzip(input: Cursor, inflate: (input: Cursor) => Parser): Pa
     throw corrupt("gzip", "its length does not match");
 }
 
-function* readHeader(input: Cursor): Parser {
+function* readHeader(input: ByteCursor): Parser {
   let checksum = 0;
   const summed = (bytes: Uint8Array): Uint8Array => {
     checksum = crc32(bytes, checksum);

@@ -9,7 +9,7 @@ import {
   ZStream,
 } from "pako";
 import { corrupt } from "./errors.js";
-import { type Cursor, MAX_PIECE, type Parser } from "./member-reader.js";
+import { type ByteCursor, MAX_PIECE, type Parser } from "./member-reader.js";
 
 /** zlib's way to ask for no framing and a window of 32 KiB. */
 const RAW_WINDOW_BITS = -15;
@@ -22,7 +22,7 @@ let scratch: Uint8Array<ArrayBuffer> | undefined;
  * has no checksum, so only damage that breaks its structure is an error. pako is a port of zlib, and
  * so refuses the same data as `node:zlib`, which fflate's inflater does not.
  */
-export function* inflateRaw(input: Cursor, dictionary?: Uint8Array): Parser {
+export function* inflateRaw(input: ByteCursor, dictionary?: Uint8Array): Parser {
   const stream = new ZStream();
   zlibInflateInit2(stream, RAW_WINDOW_BITS);
   if (dictionary) zlibInflateSetDictionary(stream, dictionary);

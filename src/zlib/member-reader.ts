@@ -10,7 +10,7 @@ export const MAX_PIECE = 128 * 1024;
 export type Parser<Result = void> = Generator<Uint8Array | undefined, Result, void>;
 
 /** The input that a parser has not used yet. */
-export class Cursor {
+export class ByteCursor {
   bytes: Uint8Array = new Uint8Array(0);
 
   /** Takes up to `length` bytes, as a view. */
@@ -35,12 +35,12 @@ export class Cursor {
 /** Decompresses one member (a deflate stream, a zlib stream, a zstd frame) from input cut anywhere. */
 export class MemberReader {
   readonly #format: string;
-  readonly #input = new Cursor();
+  readonly #input = new ByteCursor();
   readonly #parser: Parser;
   #finished = false;
   #failure: { error: unknown } | undefined;
 
-  constructor(format: string, parse: (input: Cursor) => Parser) {
+  constructor(format: string, parse: (input: ByteCursor) => Parser) {
     this.#format = format;
     this.#parser = parse(this.#input);
   }

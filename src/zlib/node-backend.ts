@@ -3,8 +3,8 @@ import { HeadgateError } from "../core/helpers/errors.js";
 import type { Backend, Coder, Pieces } from "./backend.js";
 import { corrupt, truncated } from "./errors.js";
 import { deflateInline } from "./node-inline.js";
-import { NodeStream } from "./node-stream.js";
-import { type Settings, STRATEGIES } from "./options.js";
+import { ZlibStream } from "./node-stream.js";
+import { type DeflateSettings, STRATEGIES } from "./options.js";
 import { nextMember } from "./trailing.js";
 
 export const nodeBackend: Backend | undefined = {
@@ -20,7 +20,7 @@ export const nodeBackend: Backend | undefined = {
       strategy: STRATEGIES.indexOf(strategy),
       flush: settings.flush ? zlib.constants.Z_SYNC_FLUSH : zlib.constants.Z_NO_FLUSH,
     });
-    const stream = new NodeStream(deflater);
+    const stream = new ZlibStream(deflater);
     return {
       push: (bytes) => stream.write(bytes),
       pushWhole: (bytes) => deflateInline(deflater, bytes) ?? stream.writeWhole(bytes),
@@ -36,29 +36,31 @@ export const nodeBackend: Backend | undefined = {
  * Without `windowBits`, Node would inflate with the window that a zlib header declares. zlib notices
  * a match beyond that only if it also crosses a chunk's edge, so the verdict would follow the cuts.
  */
-function sharedOptions({ windowBits = 15, dictionary, flush }: Settings): zlib.ZlibOptions {
+function sharedOptions({ windowBits = 15, dictionary, flush }: DeflateSettings): zlib.ZlibOptions {
   // Each piece is a trip to the thread pool, but messages are small and their contexts many.
   return { windowBits, dictionary, chunkSize: flush ? 16 * 1024 : 256 * 1024 };
 }
 
 /** `node:zlib` checks a member itself, but silently ignores what follows it. */
 class NodeInflater implements Coder {
-  private stream: NodeStream | undefined;
-  private written = 0;
+  readonly #settings: DeflateSettings;
+  #stream: ZlibStream | undefined;
+  #written = 0;
 
-  constructor(private readonly settings: Settings) {
-    this.stream = this.open();
+  constructor(settings: DeflateSettings) {
+    this.#settings = settings;
+    this.#stream = this.#open();
   }
 
   async *push(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
     for (let rest = bytes; rest.length > 0;) {
-      if (!this.stream) rest = nextMember(rest, this.settings.format);
+      if (!this.#stream) rest = nextMember(rest, this.#settings.format);
       if (rest.length === 0) return;
-      const stream = (this.stream ??= this.open());
-      this.written += rest.length;
+      const stream = (this.#stream ??= this.#open());
+      this.#written += rest.length;
       yield* stream.write(rest);
-      rest = rest.subarray(rest.length - (this.written - stream.consumed));
-      if (stream !== this.stream) return;
+      rest = rest.subarray(rest.length - (this.#written - stream.consumed));
+      if (stream !== this.#stream) return;
       if (rest.length > 0) this.close();
     }
   }
@@ -68,24 +70,24 @@ class NodeInflater implements Coder {
   }
 
   end(): Pieces {
-    if (this.written === 0) throw truncated(this.settings.format);
-    return this.stream?.end() ?? [];
+    if (this.#written === 0) throw truncated(this.#settings.format);
+    return this.#stream?.end() ?? [];
   }
 
   close(): void {
-    this.stream?.close();
-    this.stream = undefined;
+    this.#stream?.close();
+    this.#stream = undefined;
   }
 
-  private open(): NodeStream {
-    const { format } = this.settings;
+  #open(): ZlibStream {
+    const { format } = this.#settings;
     const create = {
       zlib: zlib.createInflate,
       gzip: zlib.createGunzip,
       raw: zlib.createInflateRaw,
     }[format];
-    this.written = 0;
-    return new NodeStream(create(sharedOptions(this.settings)), (cause) => {
+    this.#written = 0;
+    return new ZlibStream(create(sharedOptions(this.#settings)), (cause) => {
       if (cause.code === "Z_BUF_ERROR") return truncated(format);
       if (cause.code !== "Z_NEED_DICT") return corrupt(format, cause.message, { cause });
       const message = "The zlib data needs a dictionary, and none or another was given";

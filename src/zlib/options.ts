@@ -62,14 +62,14 @@ export interface DeflateOptions extends ZlibOptions {
 export const STRATEGIES = ["default", "filtered", "huffman-only", "rle", "fixed"] as const;
 
 /** Checked {@link DeflateOptions}. */
-export interface Settings
+export interface DeflateSettings
   extends
     Required<Pick<DeflateOptions, "format" | "backend" | "level" | "memLevel" | "flush">>,
     Pick<ZlibOptions, "windowBits" | "strategy" | "maxOutputBytes"> {
   dictionary: Uint8Array | undefined;
 }
 
-export function checkSettings(options: DeflateOptions): Settings {
+export function checkSettings(options: DeflateOptions): DeflateSettings {
   const {
     format = "zlib",
     backend = "auto",

@@ -1,7 +1,7 @@
 import { HeadgateError } from "../core/helpers/errors.js";
 import { adler32 } from "./adler32.js";
 import { corrupt } from "./errors.js";
-import type { Cursor, Parser } from "./member-reader.js";
+import type { ByteCursor, Parser } from "./member-reader.js";
 
 const DEFLATE = 8;
 const HAS_DICTIONARY = 0x20;
@@ -18,8 +18,8 @@ export function isZlibHeader(bytes: Uint8Array): boolean {
  * @param dictionary - Used only if the stream asks for it.
  */
 export function* readZlib(
-  input: Cursor,
-  inflate: (input: Cursor, dictionary?: Uint8Array) => Parser,
+  input: ByteCursor,
+  inflate: (input: ByteCursor, dictionary?: Uint8Array) => Parser,
   dictionary?: Uint8Array,
 ): Parser {
   const header = yield* input.read(2);
@@ -37,7 +37,7 @@ export function* readZlib(
   }
 }
 
-function* readChecksum(input: Cursor): Parser<number> {
+function* readChecksum(input: ByteCursor): Parser<number> {
   return new DataView((yield* input.read(4)).buffer).getUint32(0);
 }
 

@@ -111,7 +111,7 @@ shows("operators/prefetch.ts", between("prefetch"), async (d) => {
   await ask(1);
 });
 
-shows("operators/async-map.ts", between("asyncMap"), async (d) => {
+shows("tasks/async-map.ts", between("asyncMap"), async (d) => {
   const { task, end } = tasks(d);
   await d.consumer(d.source(LETTERS).pipe(hg.asyncMap(task, { concurrency: 2 })))(10);
   await end("b");

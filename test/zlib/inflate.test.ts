@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { adler32 } from "../../src/zlib/adler32.js";
 import { inflateRaw } from "../../src/zlib/inflate-raw.js";
-import { Cursor, MAX_PIECE, MemberReader } from "../../src/zlib/member-reader.js";
+import { ByteCursor, MAX_PIECE, MemberReader } from "../../src/zlib/member-reader.js";
 import { readZlib } from "../../src/zlib/zlib-framing.js";
 import { cases } from "../support/effort.js";
 import {
@@ -53,7 +53,7 @@ describe("inflateRaw", () => {
   );
 
   it("gives bounded pieces, and works only as they are asked for", () => {
-    const input = new Cursor();
+    const input = new ByteCursor();
     const packed = (input.bytes = deflateRawSync(Buffer.alloc(64 << 20)));
     let length = 0;
     for (const piece of inflateRaw(input)) {

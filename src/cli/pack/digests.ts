@@ -1,15 +1,16 @@
 import { createHash, type Hash } from "node:crypto";
-import type { Reading } from "../parse/pass.js";
+import type { ParsedPoint } from "../parse/pass.js";
 
 /** A SHA-256 of each series' points, in order. How the series are interleaved does not count. */
 export class Digests {
   points = 0;
-  private readonly hashes = new Map<string, Hash>();
+  readonly #hashes = new Map<string, Hash>();
   /** A timestamp, a value, and whether the value is an integer. */
-  private readonly point = Buffer.alloc(17);
+  readonly #point = Buffer.alloc(17);
 
-  add([series, timestamp, value]: Reading): void {
-    const { hashes, point } = this;
+  add([series, timestamp, value]: ParsedPoint): void {
+    const hashes = this.#hashes;
+    const point = this.#point;
     point.writeBigInt64LE(timestamp, 0);
     if (typeof value === "bigint") point.writeBigInt64LE(value, 8);
     else point.writeDoubleLE(value, 8);
@@ -20,11 +21,11 @@ export class Digests {
 
   /** The name of a series that is not the same in both, if there is one. */
   findDifference(other: Digests): string | undefined {
-    const names = new Set([...this.hashes.keys(), ...other.hashes.keys()]);
-    return [...names].find((name) => this.digestOf(name) !== other.digestOf(name));
+    const names = new Set([...this.#hashes.keys(), ...other.#hashes.keys()]);
+    return [...names].find((name) => this.#digestOf(name) !== other.#digestOf(name));
   }
 
-  private digestOf(series: string): string | undefined {
-    return this.hashes.get(series)?.copy().digest("hex");
+  #digestOf(series: string): string | undefined {
+    return this.#hashes.get(series)?.copy().digest("hex");
   }
 }

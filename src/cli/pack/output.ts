@@ -3,20 +3,22 @@ import { join } from "node:path";
 import type { Unit } from "../parse/dialect.js";
 
 /** The output folder. Files are written to a scratch folder inside it, and moved once verified. */
-export class Output {
-  private readonly scratch: string;
-  private readonly taken = new Set<string>();
-  private drafts = 0;
+export class OutputFolder {
+  readonly #folder: string;
+  readonly #scratch: string;
+  readonly #taken = new Set<string>();
+  #drafts = 0;
 
-  constructor(private readonly folder: string) {
+  constructor(folder: string) {
+    this.#folder = folder;
     mkdirSync(folder, { recursive: true });
-    this.scratch = mkdtempSync(join(folder, ".partial-"));
-    process.once("exit", () => rmSync(this.scratch, { recursive: true, force: true }));
+    this.#scratch = mkdtempSync(join(folder, ".partial-"));
+    process.once("exit", () => rmSync(this.#scratch, { recursive: true, force: true }));
   }
 
   /** The path for an archive in the making. */
   draft(): string {
-    return join(this.scratch, `${this.drafts++}.gorilla`);
+    return join(this.#scratch, `${this.#drafts++}.gorilla`);
   }
 
   /** Moves an archive into place, under a name that no other input of this run has. */
@@ -26,10 +28,10 @@ export class Output {
     const ending = isPlain ? ".gorilla" : `.${unit}.gorilla`;
     let file = name + ending;
     // Some file systems ignore letter case.
-    for (let n = 2; this.taken.has(file.toLowerCase()); n++) file = `${name}-${n}${ending}`;
-    this.taken.add(file.toLowerCase());
+    for (let n = 2; this.#taken.has(file.toLowerCase()); n++) file = `${name}-${n}${ending}`;
+    this.#taken.add(file.toLowerCase());
     const bytes = statSync(draft).size;
-    renameSync(draft, join(this.folder, file));
+    renameSync(draft, join(this.#folder, file));
     return { file, bytes };
   }
 

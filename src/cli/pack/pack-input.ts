@@ -1,6 +1,6 @@
 import { parse } from "node:path";
 import { from, tap } from "../../index.js";
-import type { Input } from "../input.js";
+import type { InputFile } from "../input.js";
 import type { Selection } from "../parse/columns.js";
 import { type Conventions, Dialect, type Unit } from "../parse/dialect.js";
 import { Pass } from "../parse/pass.js";
@@ -8,13 +8,13 @@ import type { Progress } from "../progress.js";
 import { Analysis } from "./analysis.js";
 import { Digests } from "./digests.js";
 import { describeLookalikes } from "./lookalikes.js";
-import type { Output } from "./output.js";
+import type { OutputFolder } from "./output.js";
 import { store, verify } from "./storage.js";
 
 export interface Job {
   selection: Selection;
   conventions: Conventions;
-  output: Output;
+  output: OutputFolder;
   progress: Progress;
 }
 
@@ -28,7 +28,7 @@ export interface Packed {
 }
 
 /** Archives one input. Its file appears only once it has been verified. */
-export async function packInput(input: Input, job: Job): Promise<Packed> {
+export async function packInput(input: InputFile, job: Job): Promise<Packed> {
   const { selection, output, progress } = job;
   const name = stemOf(input.fileName);
   const dialect = new Dialect(job.conventions);

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { explain, fail, UsageError, warn } from "../errors.js";
-import { type Input, locate } from "../input.js";
+import { type InputFile, locate } from "../input.js";
 import { Progress } from "../progress.js";
 import { printable } from "../text.js";
 import { optionsHelp, type PackOptions, readPackOptions } from "./options.js";
-import { Output } from "./output.js";
+import { OutputFolder } from "./output.js";
 import { type Packed, packInput } from "./pack-input.js";
 import { resultTable, totals } from "./report.js";
 
@@ -25,10 +25,10 @@ export async function pack(args: string[]): Promise<void> {
 /** Packs each input in turn and prints the results. One that fails does not stop the others. */
 export async function packAll(
   { inputs, out, quiet, selection, conventions }: PackOptions & { out: string },
-  find: (argument: string) => Input | Promise<Input>,
+  find: (argument: string) => InputFile | Promise<InputFile>,
 ): Promise<void> {
   const progress = new Progress({ quiet });
-  const job = { selection, conventions, output: new Output(out), progress };
+  const job = { selection, conventions, output: new OutputFolder(out), progress };
   const results: Packed[] = [];
   for (const argument of inputs) {
     try {

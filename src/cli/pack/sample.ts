@@ -1,5 +1,5 @@
 import { batch, from, map } from "../../index.js";
-import type { Input } from "../input.js";
+import type { InputFile } from "../input.js";
 
 const START = Date.UTC(2025, 0, 1);
 const MINUTES_A_DAY = 1440;
@@ -33,7 +33,7 @@ const SAMPLES: Record<string, () => Iterable<string>> = {
 /** The files of `npm start` without arguments. Their lines are made as they are read. */
 export const SAMPLE_NAMES = Object.keys(SAMPLES);
 
-export function sampleInput(fileName: string): Input {
+export function sampleInput(fileName: string): InputFile {
   const bytes = () =>
     from(SAMPLES[fileName]()).pipe(
       batch({ size: 1000 }),

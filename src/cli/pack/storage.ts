@@ -3,11 +3,11 @@ import { pipeline } from "node:stream/promises";
 import { archiveDecode, archiveEncode, gorillaEncode, type Point } from "../../gorilla/index.js";
 import { from, map, type Source } from "../../index.js";
 import { quote } from "../parse/dialect.js";
-import type { Reading } from "../parse/pass.js";
+import type { ParsedPoint } from "../parse/pass.js";
 import { hasAny, peeking } from "../peek.js";
 import { Digests } from "./digests.js";
 
-type Pages = AsyncIterable<Reading[]>;
+type Pages = AsyncIterable<ParsedPoint[]>;
 
 /** Writes a file. Readings are asked for only as fast as the disk takes them. */
 export async function store(pages: Pages, path: string): Promise<void> {
@@ -20,7 +20,7 @@ export async function store(pages: Pages, path: string): Promise<void> {
 
 /** A series without a name is a plain Gorilla file, which `decompress` reads too. */
 function encodeLoneSeries(pages: Pages): Source<Uint8Array> {
-  const pointOf = ([, timestamp, value]: Reading): Point<bigint> => [timestamp, Number(value)];
+  const pointOf = ([, timestamp, value]: ParsedPoint): Point<bigint> => [timestamp, Number(value)];
   return from(pages).pipe(
     map((page) => page.map(pointOf)),
     gorillaEncode(),

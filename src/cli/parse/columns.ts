@@ -9,7 +9,7 @@ export interface Selection {
 }
 
 /** What each of a header's names, or of an object's keys, is for. */
-export interface Columns {
+export interface ColumnRoles {
   names: readonly string[];
   timestamp: number;
   /** The time of day, where the timestamp is only a date. */
@@ -20,7 +20,7 @@ export interface Columns {
   isWide: boolean;
 }
 
-export type TimeColumns = Pick<Columns, "timestamp" | "clock">;
+export type TimeColumns = Pick<ColumnRoles, "timestamp" | "clock">;
 
 const TIME = /^(time|date|date[ _/]?time|time[ _]?stamp|ts|epoch)( ?[([].*[)\]]|[ _]utc)?$/i;
 const ROW_NUMBER = /^(|#|index|row|unnamed: \d+)$/i;
@@ -55,7 +55,7 @@ export function assignColumns(
   time: TimeColumns,
   selection: Selection,
   line: number,
-): Columns {
+): ColumnRoles {
   const indexOf = (name: string): number => findNamed(names, name, line);
   const series = selection.series === undefined ? undefined : indexOf(selection.series);
   const free = [...names.keys()].filter((i) => ![time.timestamp, time.clock, series].includes(i));
@@ -90,7 +90,7 @@ export function mayBeSensor(name: string): boolean {
 }
 
 /** The names of the columns that are not read. */
-export function leftOut({ names, timestamp, clock, series, values }: Columns): string[] {
+export function leftOut({ names, timestamp, clock, series, values }: ColumnRoles): string[] {
   const used = new Set([timestamp, clock, series, ...values]);
   return names.filter((_, index) => !used.has(index));
 }

@@ -1,4 +1,4 @@
-import { type Dialect, InputError, quote, UNITS, Unsettled } from "./dialect.js";
+import { type Dialect, InputError, quote, UNITS, UndecidedField } from "./dialect.js";
 
 // Date.parse is no help here: it guesses at 03/04, rolls 30 February over and uses the local zone.
 const MONTHS =
@@ -74,7 +74,7 @@ function monthAndDay(parts: Parts, text: string, dialect: Dialect): [number, num
   const [left, right] = [Number(parts.left), Number(parts.right)];
   if (left > 12 !== right > 12) dialect.learn("dates", left > 12 ? "dmy" : "mdy", text);
   if (!dialect.known.dates && left !== right && left <= 12) {
-    throw new Unsettled(
+    throw new UndecidedField(
       `${quote(text)} is ambiguous: the day or the month may come first. ` +
         `Pass --dates dmy or --dates mdy`,
     );

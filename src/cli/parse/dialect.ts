@@ -9,7 +9,7 @@ export class InputError extends Error {
 }
 
 /** A field that cannot be read until more is known about its file. */
-export class Unsettled extends InputError {}
+export class UndecidedField extends InputError {}
 
 /** Each unit of time, in nanoseconds. */
 export const UNITS = { s: 1_000_000_000n, ms: 1_000_000n, us: 1000n, ns: 1n };

@@ -20,61 +20,61 @@ const GRAMMAR: Record<string, Partial<Record<string, string>>> = {
 
 /** Only finds where each object ends. JSON.parse checks what is inside. */
 class ArraySplitter {
-  private place = "start";
-  private line = 1;
-  private depth = 0;
-  private inString = false;
-  private isEscaped = false;
+  #place = "start";
+  #line = 1;
+  #depth = 0;
+  #inString = false;
+  #isEscaped = false;
   /** The object being read, as far as earlier chunks held it. */
-  private object: JsonText = { line: 1, text: "" };
+  #object: JsonText = { line: 1, text: "" };
 
   push(chunk: string): JsonText[] {
     const objects: JsonText[] = [];
     let start = 0;
     for (let index = 0; index < chunk.length; index++) {
       const character = chunk[index];
-      if (character === "\n") this.line++;
-      if (this.place !== "object") {
-        this.stepOutside(character);
+      if (character === "\n") this.#line++;
+      if (this.#place !== "object") {
+        this.#stepOutside(character);
         start = index;
-      } else if (this.closesObject(character)) {
-        this.object.text += chunk.slice(start, index + 1);
-        objects.push(this.object);
-        this.place = "separator";
+      } else if (this.#closesObject(character)) {
+        this.#object.text += chunk.slice(start, index + 1);
+        objects.push(this.#object);
+        this.#place = "separator";
       }
     }
-    if (this.place === "object") this.object.text += chunk.slice(start);
-    if (this.object.text.length > MAX_OBJECT_LENGTH) {
-      throw new InputError("an object is never closed, or is over 1 MiB", this.object.line);
+    if (this.#place === "object") this.#object.text += chunk.slice(start);
+    if (this.#object.text.length > MAX_OBJECT_LENGTH) {
+      throw new InputError("an object is never closed, or is over 1 MiB", this.#object.line);
     }
     return objects;
   }
 
   end(): void {
-    if (this.place !== "end") throw new InputError("the JSON array is never closed", this.line);
+    if (this.#place !== "end") throw new InputError("the JSON array is never closed", this.#line);
   }
 
-  private stepOutside(character: string): void {
+  #stepOutside(character: string): void {
     if (" \t\r\n".includes(character)) return;
-    const next = GRAMMAR[this.place][character];
+    const next = GRAMMAR[this.#place][character];
     if (!next) {
       throw new InputError(
         `expected one JSON array of objects, but found ${quote(character)}`,
-        this.line,
+        this.#line,
       );
     }
-    this.place = next;
+    this.#place = next;
     if (next !== "object") return;
-    this.depth = 1;
-    this.object = { line: this.line, text: "" };
+    this.#depth = 1;
+    this.#object = { line: this.#line, text: "" };
   }
 
-  private closesObject(character: string): boolean {
-    if (this.isEscaped) this.isEscaped = false;
-    else if (character === '"') this.inString = !this.inString;
-    else if (this.inString) this.isEscaped = character === "\\";
-    else if (character === "{") this.depth++;
-    else if (character === "}") this.depth--;
-    return this.depth === 0;
+  #closesObject(character: string): boolean {
+    if (this.#isEscaped) this.#isEscaped = false;
+    else if (character === '"') this.#inString = !this.#inString;
+    else if (this.#inString) this.#isEscaped = character === "\\";
+    else if (character === "{") this.#depth++;
+    else if (character === "}") this.#depth--;
+    return this.#depth === 0;
   }
 }

@@ -1,4 +1,4 @@
-import { assignColumns, type Columns, findTime, mayBeSensor } from "./columns.js";
+import { assignColumns, type ColumnRoles, findTime, mayBeSensor } from "./columns.js";
 import { namesValue, type Selection } from "./columns.js";
 import { InputError } from "./dialect.js";
 import type { Cell, Row } from "./row.js";
@@ -23,56 +23,55 @@ export async function* jsonRows(
   pages: AsyncIterable<JsonText[]>,
   selection: Selection,
 ): AsyncGenerator<Row[]> {
-  let shape: Shape | undefined;
+  let shape: KeyRoles | undefined;
   for await (const page of pages) {
     if (page.length === 0) continue;
     const records = page.map(parseObject);
-    const known = (shape ??= new Shape(records, selection));
+    const known = (shape ??= new KeyRoles(records, selection));
     yield records.map((record, index) => known.rowOf(record, page[index].line));
   }
 }
 
-type Fields = Map<string, Cell>;
+type CellsByKey = Map<string, Cell>;
 
 /** Gives keys their roles. Objects may differ in their keys, but most have those of the last. */
-class Shape {
-  private readonly hasValue: boolean;
-  private readonly firstKeys: string[];
-  private latest: { keys: string[]; columns: Columns } | undefined;
+class KeyRoles {
+  readonly #selection: Selection;
+  readonly #hasValue: boolean;
+  readonly #firstKeys: string[];
+  #latest: { keys: string[]; columns: ColumnRoles } | undefined;
 
-  constructor(
-    first: Fields[],
-    private readonly selection: Selection,
-  ) {
-    this.hasValue = first.some((record) => namesValue([...record.keys()]));
-    this.firstKeys = [...new Set(first.flatMap((record) => [...record.keys()]))];
+  constructor(first: CellsByKey[], selection: Selection) {
+    this.#selection = selection;
+    this.#hasValue = first.some((record) => namesValue([...record.keys()]));
+    this.#firstKeys = [...new Set(first.flatMap((record) => [...record.keys()]))];
   }
 
-  rowOf(record: Fields, line: number): Row {
+  rowOf(record: CellsByKey, line: number): Row {
     const keys = [...record.keys()];
-    const last = this.latest?.keys;
+    const last = this.#latest?.keys;
     if (keys.length !== last?.length || keys.some((key, index) => key !== last[index])) {
-      this.latest = { keys, columns: this.columnsOf(keys, line) };
+      this.#latest = { keys, columns: this.#columnsOf(keys, line) };
     }
-    return { line, cells: [...record.values()], columns: this.latest!.columns };
+    return { line, cells: [...record.values()], columns: this.#latest!.columns };
   }
 
-  private columnsOf(keys: string[], line: number): Columns {
+  #columnsOf(keys: string[], line: number): ColumnRoles {
     const time = findTime(keys, line);
-    if (!time || (this.firstKeys.length === 1 && keys.length === 1)) {
+    if (!time || (this.#firstKeys.length === 1 && keys.length === 1)) {
       throw new InputError('expected an object with "timestamp" and "value"', line);
     }
     // A key that this object lacks is an empty cell.
-    const { series, values } = this.selection;
-    const usual = this.hasValue
+    const { series, values } = this.#selection;
+    const usual = this.#hasValue
       ? ["value"]
-      : this.firstKeys.filter((key) => !findTime([key], line));
+      : this.#firstKeys.filter((key) => !findTime([key], line));
     const wanted = [...(values ?? usual), ...(series === undefined ? [] : [series])];
     const present = new Set(keys.map(fold));
-    const known = new Set(this.firstKeys.map(fold));
+    const known = new Set(this.#firstKeys.map(fold));
     const absent = new Set(wanted.filter((key) => !present.has(fold(key)) && known.has(fold(key))));
-    const columns = assignColumns([...keys, ...absent], time, this.selection, line);
-    if (this.hasValue || values) return columns;
+    const columns = assignColumns([...keys, ...absent], time, this.#selection, line);
+    if (this.#hasValue || values) return columns;
 
     // Another object may bring another sensor, so even a lone one keeps its name.
     const sensors = columns.names.flatMap((name, index) =>
@@ -90,7 +89,7 @@ const fold = (key: string): string => key.trim().toLowerCase();
  * JSON.parse would round a timestamp of 19 digits, and refuses the NaN that Python writes. So each
  * number is first made a string, and each string is marked to tell the two apart.
  */
-function parseObject({ text, line }: JsonText): Fields {
+function parseObject({ text, line }: JsonText): CellsByKey {
   const marked = text.replace(STRING_OR_NUMBER, (token) => {
     if (token[0] === '"') return `"s${token.slice(1)}`;
     return JSON_NUMBER.test(token) ? `"n${token}"` : token;

@@ -1,5 +1,5 @@
 import { parse } from "csv-parse/sync";
-import { assignColumns, type Columns, findTime, namesTime, namesValue } from "./columns.js";
+import { assignColumns, type ColumnRoles, findTime, namesTime, namesValue } from "./columns.js";
 import { type Selection, type TimeColumns, timeOfPair } from "./columns.js";
 import { dateParts, looksLikeClock } from "./date.js";
 import { InputError } from "./dialect.js";
@@ -7,7 +7,7 @@ import { looksLikeTimestamp } from "./timestamp.js";
 
 /** Where a CSV file keeps its data. */
 export interface Layout {
-  columns: Columns;
+  columns: ColumnRoles;
   delimiter: string;
   /** The number of lines down to the end of the header. */
   skip: number;
@@ -21,7 +21,7 @@ interface Split {
 }
 
 /** The column names, where they end, and the time among them. */
-interface Header {
+interface TableHeader {
   names: string[];
   delimiter: string;
   skip: number;
@@ -70,13 +70,13 @@ function linesAboveData(head: readonly string[]): Split[][] {
   return lines;
 }
 
-function usualHeader(top: Split[][]): Header | undefined {
+function usualHeader(top: Split[][]): TableHeader | undefined {
   const found = top.flat().find(({ cells }) => namesTime(cells) && namesValue(cells));
   return found && headerAt(found);
 }
 
 /** A line that names a time is a header if timestamps stand under that name. */
-function headerOverTimes(top: Split[][], head: readonly string[]): Header | undefined {
+function headerOverTimes(top: Split[][], head: readonly string[]): TableHeader | undefined {
   const candidates = top.flat().filter(({ cells }) => cells.length > 1 && namesTime(cells));
   return candidates
     .filter(({ cells }) => !cells.some(dateParts))
@@ -87,7 +87,7 @@ function headerOverTimes(top: Split[][], head: readonly string[]): Header | unde
 }
 
 /** Without a name for the time, only two columns are clear, or one column of dates. */
-function headerByContent(top: Split[][], head: readonly string[]): Header {
+function headerByContent(top: Split[][], head: readonly string[]): TableHeader {
   const lines = top.map(likeliest).filter(({ cells }) => cells.length > 0);
   const start = lines.findIndex(({ cells }) => cells.some(looksLikeTimestamp));
   if (start < 0) {
@@ -128,7 +128,7 @@ function isPairUnderTitle(cells: string[], head: readonly string[], at: number, 
   return cells.length === 2 && head.slice(at).every((line) => line.split(mark).length <= 2);
 }
 
-function headerAt({ index, delimiter, cells }: Split): Header {
+function headerAt({ index, delimiter, cells }: Split): TableHeader {
   return { names: cells, delimiter, skip: index + 1, time: findTime(cells, index + 1)! };
 }
 

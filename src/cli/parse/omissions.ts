@@ -1,20 +1,20 @@
-import { type Columns, leftOut } from "./columns.js";
+import { type ColumnRoles, leftOut } from "./columns.js";
 import { quote } from "./dialect.js";
 
 const MAX_COLUMNS_NAMED = 10;
 
-interface Tally {
+interface OmissionCount {
   count: number;
   first?: string;
 }
 
 /** What an input held that is not stored, so that nothing is lost in silence. */
 export class Omissions {
-  readonly cells: Tally = { count: 0 };
-  readonly rows: Tally = { count: 0 };
-  private readonly roundings: Tally = { count: 0 };
-  private readonly columns = new Set<string>();
-  private latest: Columns | undefined;
+  readonly cells: OmissionCount = { count: 0 };
+  readonly rows: OmissionCount = { count: 0 };
+  readonly #roundings: OmissionCount = { count: 0 };
+  readonly #columns = new Set<string>();
+  #latest: ColumnRoles | undefined;
 
   addCell(line: number, column: string, text: string): void {
     this.cells.count++;
@@ -27,15 +27,15 @@ export class Omissions {
   }
 
   addRounding(line: number): void {
-    this.roundings.count++;
-    this.roundings.first ??= `line ${line}. A lone series holds 64-bit floats`;
+    this.#roundings.count++;
+    this.#roundings.first ??= `line ${line}. A lone series holds 64-bit floats`;
   }
 
-  addColumns(columns: Columns): void {
-    if (columns === this.latest) return;
-    this.latest = columns;
+  addColumns(columns: ColumnRoles): void {
+    if (columns === this.#latest) return;
+    this.#latest = columns;
     for (const name of leftOut(columns)) {
-      if (this.columns.size <= MAX_COLUMNS_NAMED) this.columns.add(name);
+      if (this.#columns.size <= MAX_COLUMNS_NAMED) this.#columns.add(name);
     }
   }
 
@@ -44,17 +44,17 @@ export class Omissions {
     const sentences = [
       ...tell("passed over", this.cells, "cell"),
       ...tell("passed over", this.rows, "row"),
-      ...tell("rounded", this.roundings, "whole number"),
+      ...tell("rounded", this.#roundings, "whole number"),
     ];
-    if (this.columns.size === 0) return sentences;
-    const names = [...this.columns].map((name, i) => (i < MAX_COLUMNS_NAMED ? quote(name) : "…"));
+    if (this.#columns.size === 0) return sentences;
+    const names = [...this.#columns].map((name, i) => (i < MAX_COLUMNS_NAMED ? quote(name) : "…"));
     const noun = names.length > 1 ? "columns" : "column";
     const advice = "Pass --series for a column of sensor names, or --value for each to keep";
     return [...sentences, `left out the ${noun} ${names.join(", ")}. ${advice}`];
   }
 }
 
-function tell(verb: string, { count, first }: Tally, noun: string): string[] {
+function tell(verb: string, { count, first }: OmissionCount, noun: string): string[] {
   if (count === 0) return [];
   const many = `${count.toLocaleString("en")} ${noun}s, the first`;
   return [`${verb} ${count === 1 ? `1 ${noun},` : many} on ${first}`];

@@ -1,5 +1,5 @@
 import type { Selection } from "./columns.js";
-import { type Dialect, InputError, quote, Unsettled } from "./dialect.js";
+import { type Dialect, InputError, quote, UndecidedField } from "./dialect.js";
 import { Omissions } from "./omissions.js";
 import { asideOf, type Row, textAt, textOf, timestampOf } from "./row.js";
 import { readRows } from "./rows.js";
@@ -7,7 +7,7 @@ import { parseTimestamp } from "./timestamp.js";
 import { isGap, largeInteger, looksLikeNumber, parseJsonNumber, parseValue } from "./value.js";
 
 /** One point of one series. The only series of a file with one column of values is named "". */
-export type Reading = [series: string, timestamp: bigint, value: number | bigint];
+export type ParsedPoint = [series: string, timestamp: bigint, value: number | bigint];
 
 /** Data loggers write a row of units under the header, and some a row of methods under that. */
 const MAX_UNITS_ROWS = 2;
@@ -17,14 +17,17 @@ const MAX_UNITS_ROWS = 2;
  * a million rows later, and reading again takes less memory than holding them all.
  */
 export class Pass {
+  readonly #dialect: Dialect;
   readonly omissions = new Omissions();
-  private points = 0;
-  private hasData = false;
-  private doubt: unknown;
+  #points = 0;
+  #hasData = false;
+  #doubt: unknown;
   /** The first row of totals or notes, which no data may follow. */
-  private footer: Row | undefined;
+  #footer: Row | undefined;
 
-  private constructor(private readonly dialect: Dialect) {}
+  private constructor(dialect: Dialect) {
+    this.#dialect = dialect;
+  }
 
   /** Runs `read` until a pass leaves no row in doubt, or until one learns nothing new. */
   static async repeat<T>(dialect: Dialect, read: (pass: Pass) => Promise<T>): Promise<T> {
@@ -33,63 +36,66 @@ export class Pass {
       const pass = new Pass(dialect);
       try {
         const result = await read(pass);
-        pass.conclude();
+        pass.#conclude();
         return result;
       } catch (error) {
         // Excel on Windows saves a unit such as °C this way. Digits are the same in any code page.
         if (Object(error).code === "INVALID_ENCODING") dialect.encoding = "windows-1252";
-        else if (!(error instanceof Unsettled)) throw error;
+        else if (!(error instanceof UndecidedField)) throw error;
         if (JSON.stringify(dialect) === before) throw error;
       }
     }
   }
 
   /** The readings in an input, in pages that are never empty. */
-  async *read(bytes: AsyncIterable<Uint8Array>, selection: Selection): AsyncGenerator<Reading[]> {
-    for await (const rows of readRows(bytes, this.dialect.encoding, selection)) {
-      const readings: Reading[] = [];
-      for (const row of rows) if (!this.passesOver(row)) this.readRow(row, readings);
-      this.points += readings.length;
+  async *read(
+    bytes: AsyncIterable<Uint8Array>,
+    selection: Selection,
+  ): AsyncGenerator<ParsedPoint[]> {
+    for await (const rows of readRows(bytes, this.#dialect.encoding, selection)) {
+      const readings: ParsedPoint[] = [];
+      for (const row of rows) if (!this.#passesOver(row)) this.#readRow(row, readings);
+      this.#points += readings.length;
       if (readings.length > 0) yield readings;
     }
   }
 
-  private conclude(): void {
-    if (this.doubt) throw this.doubt;
-    if (!this.hasData) throw new InputError("no rows of data follow the header", 1);
-    if (this.points === 0) {
+  #conclude(): void {
+    if (this.#doubt) throw this.#doubt;
+    if (!this.#hasData) throw new InputError("no rows of data follow the header", 1);
+    if (this.#points === 0) {
       throw new InputError(`every value is a gap, from ${this.omissions.cells.first} on`);
     }
   }
 
-  private passesOver(row: Row): boolean {
-    const reason = this.reasonToPassOver(row);
-    if (reason === "totals" || reason === "note") this.footer ??= row;
+  #passesOver(row: Row): boolean {
+    const reason = this.#reasonToPassOver(row);
+    if (reason === "totals" || reason === "note") this.#footer ??= row;
     if (reason) this.omissions.addRow(row.line, reason);
     return reason !== undefined;
   }
 
   /** Words above the data are its units. Below it, only totals and notes are believed. */
-  private reasonToPassOver(row: Row): string | undefined {
+  #reasonToPassOver(row: Row): string | undefined {
     const kind = asideOf(row);
     if (kind === "blank") return "no timestamp or value";
     if (kind === undefined || kind === "totals") return kind;
-    if (this.hasData) return kind === "note" ? kind : undefined;
+    if (this.#hasData) return kind === "note" ? kind : undefined;
     return this.omissions.rows.count < MAX_UNITS_ROWS ? "units" : undefined;
   }
 
   /** A cell in doubt has no point, and keeps this pass from being the last. */
-  private readRow(row: Row, readings: Reading[]): void {
+  #readRow(row: Row, readings: ParsedPoint[]): void {
     const { line, columns } = row;
-    if (this.footer) {
-      const label = quote(this.footer.cells.map(textOf).find(Boolean) ?? "");
+    if (this.#footer) {
+      const label = quote(this.#footer.cells.map(textOf).find(Boolean) ?? "");
       const message = `${label} is not a timestamp. Totals and notes may only follow the last row of data`;
-      throw new InputError(message, this.footer.line);
+      throw new InputError(message, this.#footer.line);
     }
-    this.hasData = true;
+    this.#hasData = true;
     this.omissions.addColumns(columns);
     // Each cell is read even if another is in doubt, since it may settle another row.
-    const time = this.attempt(line, () => parseTimestamp(timestampOf(row), this.dialect));
+    const time = this.#attempt(line, () => parseTimestamp(timestampOf(row), this.#dialect));
     for (const index of columns.values) {
       const cell = row.cells[index] ?? "";
       if (typeof cell === "string" && isGap(cell)) {
@@ -101,8 +107,8 @@ export class Pass {
       }
       const value =
         typeof cell === "string"
-          ? this.readValue(row, index, cell)
-          : this.attempt(line, () => parseJsonNumber(cell.number));
+          ? this.#readValue(row, index, cell)
+          : this.#attempt(line, () => parseJsonNumber(cell.number));
       if (time === undefined || value === undefined) continue;
       const name = nameOf(row, index);
       const integer = largeInteger(textOf(cell));
@@ -112,9 +118,9 @@ export class Pass {
     }
   }
 
-  private readValue({ line, columns, delimiter }: Row, index: number, text: string) {
+  #readValue({ line, columns, delimiter }: Row, index: number, text: string) {
     try {
-      return this.attempt(line, () => parseValue(text, this.dialect, delimiter));
+      return this.#attempt(line, () => parseValue(text, this.#dialect, delimiter));
     } catch (error) {
       if (!columns.isWide || looksLikeNumber(text)) throw error;
       const name = quote(columns.names[index]);
@@ -126,13 +132,13 @@ export class Pass {
     }
   }
 
-  private attempt<T>(line: number, parse: () => T): T | undefined {
+  #attempt<T>(line: number, parse: () => T): T | undefined {
     try {
       return parse();
     } catch (error) {
       if (error instanceof InputError) error.line = line;
-      if (!(error instanceof Unsettled)) throw error;
-      this.doubt ??= error;
+      if (!(error instanceof UndecidedField)) throw error;
+      this.#doubt ??= error;
       return undefined;
     }
   }

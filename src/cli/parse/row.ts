@@ -1,4 +1,4 @@
-import type { Columns } from "./columns.js";
+import type { ColumnRoles } from "./columns.js";
 import { looksLikeTimestamp } from "./timestamp.js";
 import { isGap, looksLikeNumber } from "./value.js";
 
@@ -9,7 +9,7 @@ export type Cell = string | { number: string };
 export interface Row {
   line: number;
   cells: readonly Cell[];
-  columns: Columns;
+  columns: ColumnRoles;
   delimiter?: string;
 }
 

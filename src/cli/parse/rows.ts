@@ -9,14 +9,14 @@ import { arrayObjects } from "./json-array.js";
 import { findLayout } from "./layout.js";
 import type { Row } from "./row.js";
 
-type Bytes = AsyncIterable<Uint8Array>;
+type ByteStream = AsyncIterable<Uint8Array>;
 
 const PAGE = { size: 1000, maxBytes: 1 << 20 };
 const SNIFFED_BYTES = 256;
 
 /** Reads pages of rows from CSV, NDJSON or a JSON array, gzipped or not, as the content shows. */
 export function readRows(
-  bytes: Bytes,
+  bytes: ByteStream,
   encoding: string,
   selection: Selection,
 ): AsyncIterable<Row[]> {
@@ -55,7 +55,10 @@ async function* numbered(pages: AsyncIterable<readonly string[]>): AsyncGenerato
   }
 }
 
-function sniffing<T>(bytes: Bytes, use: (start: Buffer, whole: Bytes) => AsyncIterable<T>) {
+function sniffing<T>(
+  bytes: ByteStream,
+  use: (start: Buffer, whole: ByteStream) => AsyncIterable<T>,
+) {
   return peeking(
     bytes,
     (head) => Buffer.concat(head).length >= SNIFFED_BYTES,
@@ -69,7 +72,7 @@ function utf16Of([first, second]: Uint8Array): string | undefined {
 }
 
 /** An array may be one line of any length, which `lines` would refuse. */
-async function* decode(bytes: Bytes, encoding: string): AsyncGenerator<string> {
+async function* decode(bytes: ByteStream, encoding: string): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding, { fatal: true });
   const textOf = (chunk?: Uint8Array): string => {
     try {

@@ -6,7 +6,7 @@ import {
   type Unit,
   UNIT_NAMES,
   UNITS,
-  Unsettled,
+  UndecidedField,
 } from "./dialect.js";
 
 const EPOCH = /^([+-]?\d{1,30})(?:[.,](\d{1,30}))?(?:e([+-]?\d\d?))?$/i;
@@ -22,7 +22,7 @@ export function parseTimestamp(text: string, dialect: Dialect): bigint {
   const nanoseconds = parseEpoch(text, dialect) ?? parseDate(text, dialect);
   if (nanoseconds % UNITS[dialect.unit] !== 0n) {
     dialect.unit = UNIT_NAMES.find((unit) => nanoseconds % UNITS[unit] === 0n) ?? "ns";
-    throw new Unsettled(`${quote(text)} needs the finer unit ${dialect.unit}`);
+    throw new UndecidedField(`${quote(text)} needs the finer unit ${dialect.unit}`);
   }
   const timestamp = nanoseconds / UNITS[dialect.unit];
   if (timestamp !== BigInt.asIntN(64, timestamp)) {
@@ -37,7 +37,7 @@ function parseEpoch(text: string, dialect: Dialect): bigint | undefined {
   const [, whole, fraction = "", exponent = "0"] = match;
   if (!dialect.given.epoch) learnUnit(Number(`${whole}.${fraction}e${exponent}`), text, dialect);
   if (!dialect.known.epoch) {
-    throw new Unsettled(
+    throw new UndecidedField(
       `${quote(text)} is ambiguous: it may be an epoch number, a spreadsheet's day number or a ` +
         `date without separators. Write it as 2015-03-04T10:00:00Z, or pass --epoch s, ms, us or ns`,
     );

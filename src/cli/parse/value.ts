@@ -1,4 +1,4 @@
-import { type Dialect, InputError, quote, Unsettled } from "./dialect.js";
+import { type Dialect, InputError, quote, UndecidedField } from "./dialect.js";
 
 const SPELLINGS = {
   point: /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i,
@@ -70,7 +70,7 @@ function finite(value: number, text: string): number {
 function settleLoneMark(text: string, dialect: Dialect, delimiter?: string): void {
   if (text.includes(".")) return dialect.learn("decimal", "point", text);
   if (delimiter === ";") return dialect.learn("decimal", "comma", text);
-  throw new Unsettled(
+  throw new UndecidedField(
     `the value ${quote(text)} is ambiguous: its comma may mark decimals or thousands. ` +
       `Pass --decimal comma or --decimal point`,
   );

@@ -9,16 +9,16 @@ const FIRST_SECOND = -62_167_219_200n;
 const LAST_SECOND = 253_402_300_799n;
 
 /** Relates an archive's timestamps to dates. The format itself has no unit. */
-export class Clock {
+export class Calendar {
   readonly unit: Unit;
   /** Whether the timestamps are of a size that only dates in this unit have. */
-  private readonly holdsDates: boolean;
+  readonly #holdsDates: boolean;
 
   constructor(given: Unit | undefined, fileName: string, series: readonly SeriesInfo[]) {
     const latest = series.reduce((most, { to }) => Math.max(most, Number(to)), 0);
     const named = UNIT_NAMES.find((unit) => fileName.endsWith(`.${unit}.gorilla`));
     this.unit = given ?? named ?? likelyUnit(latest) ?? "s";
-    this.holdsDates = this.unit === likelyUnit(latest);
+    this.#holdsDates = this.unit === likelyUnit(latest);
   }
 
   /** ISO 8601 in UTC, with every digit of the unit. Outside the years 0 to 9999, the number. */
@@ -34,8 +34,8 @@ export class Clock {
 
   /** Reads `--from` and `--to` as the first and last timestamps that lie between them. */
   range(fromText?: string, toText?: string): { from?: bigint; to?: bigint } {
-    const from = fromText === undefined ? undefined : this.nanoseconds("from", fromText);
-    const to = toText === undefined ? undefined : this.nanoseconds("to", toText);
+    const from = fromText === undefined ? undefined : this.#nanoseconds("from", fromText);
+    const to = toText === undefined ? undefined : this.#nanoseconds("to", toText);
     if (from !== undefined && to !== undefined && from > to) {
       throw new UsageError("--from is later than --to");
     }
@@ -46,9 +46,9 @@ export class Clock {
     };
   }
 
-  private nanoseconds(option: string, text: string): bigint {
+  #nanoseconds(option: string, text: string): bigint {
     if (/^-?\d+$/.test(text)) {
-      return BigInt(text) * UNITS[(this.holdsDates && likelyUnit(Number(text))) || this.unit];
+      return BigInt(text) * UNITS[(this.#holdsDates && likelyUnit(Number(text))) || this.unit];
     }
     try {
       return parseDate(text, new Dialect());

@@ -1,20 +1,20 @@
 import { printable } from "../text.js";
 
 /** How `unpack` spells points. A series of `undefined` has no name, and so no column. */
-export interface Format {
+export interface PointFormat {
   header(hasNames: boolean): string;
   /** What each line of a series begins with. */
   prefix(series: string | undefined): string;
   rest(timestamp: string | bigint, value: number | bigint): string;
 }
 
-const csv: Format = {
+const csv: PointFormat = {
   header: (hasNames) => `${hasNames ? "series," : ""}timestamp,value\n`,
   prefix: (series) => (series === undefined ? "" : `${textCell(series)},`),
   rest: (timestamp, value) => `${timestamp},${digitsOf(value)}\n`,
 };
 
-const ndjson: Format = {
+const ndjson: PointFormat = {
   header: () => "",
   prefix: (series) => (series === undefined ? "{" : `{"series":${toJson(series)},`),
   rest(timestamp, value) {

@@ -1,6 +1,6 @@
 import { FLAG, onlyInput, readArguments } from "../arguments.js";
 import { rounded, table } from "../text.js";
-import type { Clock } from "./clock.js";
+import type { Calendar } from "./clock.js";
 import { toJson } from "./formats.js";
 import { Outline } from "./outline.js";
 import { READ_HELP, READ_OPTIONS, withReader } from "./reader.js";
@@ -34,7 +34,7 @@ export async function inspect(args: string[]): Promise<void> {
   });
 }
 
-function summarize(outline: Outline, clock: Clock) {
+function summarize(outline: Outline, clock: Calendar) {
   const { name, points, from, to, bytes } = outline.series;
   return {
     name,

@@ -1,5 +1,5 @@
 import type { SeriesInfo } from "../../gorilla/index.js";
-import type { Block } from "./reader.js";
+import type { DecodedBlock } from "./reader.js";
 
 const BARS = "▁▂▃▄▅▆▇█";
 const MAX_SLICES = 20;
@@ -8,24 +8,24 @@ const MAX_SLICES = 20;
 export class Outline {
   min: number | undefined;
   max: number | undefined;
-  private readonly slices: { mean: number; count: number }[];
+  readonly #slices: { mean: number; count: number }[];
 
   constructor(readonly series: SeriesInfo) {
     const length = series.from === series.to ? 1 : Math.min(series.points, MAX_SLICES);
-    this.slices = Array.from({ length }, () => ({ mean: 0, count: 0 }));
+    this.#slices = Array.from({ length }, () => ({ mean: 0, count: 0 }));
   }
 
-  add({ timestamps, values }: Block): void {
+  add({ timestamps, values }: DecodedBlock): void {
     const start = BigInt(this.series.from);
     const span = Number(BigInt(this.series.to) - start) || 1;
-    const { length } = this.slices;
+    const { length } = this.#slices;
     for (let i = 0; i < values.length; i++) {
       const value = Number(values[i]);
       if (!Number.isFinite(value)) continue;
       this.min = Math.min(this.min ?? value, value);
       this.max = Math.max(this.max ?? value, value);
       const place = Math.floor((Number(timestamps[i] - start) / span) * length);
-      const slice = this.slices[Math.max(Math.min(place, length - 1), 0)];
+      const slice = this.#slices[Math.max(Math.min(place, length - 1), 0)];
       slice.count++;
       slice.mean += value / slice.count - slice.mean / slice.count;
     }
@@ -34,7 +34,7 @@ export class Outline {
   /** A bar for each slice, or a space where it has no value. */
   sparkline(): string {
     // Halved, so that no difference overflows.
-    const levels = this.slices.map(({ mean, count }) => (count > 0 ? mean / 2 : undefined));
+    const levels = this.#slices.map(({ mean, count }) => (count > 0 ? mean / 2 : undefined));
     const known = levels.filter((level) => level !== undefined);
     const low = Math.min(...known);
     const span = Math.max(...known) - low || 1;

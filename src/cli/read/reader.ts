@@ -7,7 +7,7 @@ import { explain, fail, UsageError } from "../errors.js";
 import { locate } from "../input.js";
 import { InputError, quote, UNIT_NAMES } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
-import { Clock } from "./clock.js";
+import { Calendar } from "./clock.js";
 
 /** The options that `unpack` and `inspect` share. */
 export const READ_OPTIONS = { series: TEXTS, epoch: TEXT, recover: FLAG };
@@ -17,20 +17,20 @@ export const READ_HELP = `  --series NAME           only this series; may be rep
   -q, --quiet             show no progress
   -h, --help              show this text`;
 
-interface ReadOptions {
+interface SelectOptions {
   series?: string[];
   epoch?: string;
   recover?: boolean;
   quiet?: boolean;
 }
 
-export type Block = SeriesColumns<"bigint">;
+export type DecodedBlock = SeriesColumns<"bigint">;
 
 /** The chosen series of an open archive. */
-export interface Reader {
+export interface SeriesReader {
   series: readonly SeriesInfo[];
-  clock: Clock;
-  blocks(range?: { from?: bigint; to?: bigint }): AsyncIterable<Block>;
+  clock: Calendar;
+  blocks(range?: { from?: bigint; to?: bigint }): AsyncIterable<DecodedBlock>;
 }
 
 const AS_COLUMNS = { timestamps: "bigint", output: "columns" } as const;
@@ -38,8 +38,8 @@ const AS_COLUMNS = { timestamps: "bigint", output: "columns" } as const;
 /** Opens an archive for `use`, shows progress, and reports any fault under the archive's name. */
 export async function withReader(
   argument: string,
-  options: ReadOptions,
-  use: (reader: Reader) => Promise<void>,
+  options: SelectOptions,
+  use: (reader: SeriesReader) => Promise<void>,
 ): Promise<void> {
   const epoch = choose("epoch", options.epoch, UNIT_NAMES);
   const progress = new Progress(options);
@@ -51,7 +51,7 @@ export async function withReader(
     const archive = await openArchive(file, { recover: options.recover });
     const series = select(archive.series, options.series);
 
-    async function* bySeries(range: object): AsyncGenerator<Block> {
+    async function* bySeries(range: object): AsyncGenerator<DecodedBlock> {
       for (const { name } of series) {
         for await (const columns of archive.read(name, { ...AS_COLUMNS, ...range })) {
           yield { series: name, ...columns };
@@ -61,7 +61,7 @@ export async function withReader(
 
     await use({
       series,
-      clock: new Clock(epoch, input.fileName, archive.series),
+      clock: new Calendar(epoch, input.fileName, archive.series),
       async *blocks(range = {}) {
         // Series share frames, so one pass over the file is the quickest way to all of them.
         const isWhole = !options.series && range.from === undefined && range.to === undefined;

@@ -1,7 +1,7 @@
 import { writeTo } from "../../index.js";
 import { choose, onlyInput, readArguments, TEXT } from "../arguments.js";
-import { type Format, FORMATS } from "./formats.js";
-import { type Block, READ_HELP, READ_OPTIONS, withReader } from "./reader.js";
+import { type PointFormat, FORMATS } from "./formats.js";
+import { type DecodedBlock, READ_HELP, READ_OPTIONS, withReader } from "./reader.js";
 
 const USAGE = `Usage: headgate unpack [options] FILE|URL
 
@@ -18,7 +18,7 @@ ${READ_HELP}`;
 const CHUNK_LENGTH = 1 << 16;
 
 interface Style {
-  format: Format;
+  format: PointFormat;
   hasNames: boolean;
   timeOf(timestamp: bigint): string | bigint;
 }
@@ -42,7 +42,7 @@ export async function unpack(args: string[]): Promise<void> {
   });
 }
 
-async function* textOf(blocks: AsyncIterable<Block>, style: Style): AsyncGenerator<string> {
+async function* textOf(blocks: AsyncIterable<DecodedBlock>, style: Style): AsyncGenerator<string> {
   const { format, hasNames, timeOf } = style;
   yield format.header(hasNames);
   for await (const { series, timestamps, values } of blocks) {

@@ -4,7 +4,7 @@ import { closedError } from "./errors.js";
 import { FILE_HEADER, RECORD_HEADER } from "./format.js";
 import type { Store } from "./store.js";
 
-interface Waiter {
+interface PendingPush {
   payload: Uint8Array;
   resolve: (committed: Promise<void>) => void;
   reject: (error: unknown) => void;
@@ -17,40 +17,42 @@ function roomFor(payload: Uint8Array): number {
 
 /** Lets writes into the store in order, each once it fits within `maxBytes`. */
 export class Admission {
-  private readonly waiting = new Queue<Waiter>();
+  readonly #store: Store;
+  readonly #maxBytes: number;
+  readonly #waiting = new Queue<PendingPush>();
   /** The room promised to writes that are not committed yet. */
-  private reserved = 0;
+  #reserved = 0;
 
-  constructor(
-    private readonly store: Store,
-    private readonly maxBytes: number,
-  ) {
-    store.onTidied = () => this.admit();
+  constructor(store: Store, maxBytes: number) {
+    this.#store = store;
+    this.#maxBytes = maxBytes;
+    store.onTidied = () => this.#admit();
   }
 
   write(payload: Uint8Array): Promise<void> {
-    if (this.maxBytes === Infinity) return this.store.records.append(payload);
+    if (this.#maxBytes === Infinity) return this.#store.records.append(payload);
     // An empty queue still has the header of one segment.
     const needed = FILE_HEADER + roomFor(payload);
-    if (needed > this.maxBytes) {
-      const message = `The record needs ${needed} bytes, and maxBytes is ${this.maxBytes}`;
+    if (needed > this.#maxBytes) {
+      const message = `The record needs ${needed} bytes, and maxBytes is ${this.#maxBytes}`;
       throw new HeadgateError("LIMIT_EXCEEDED", message);
     }
     return new Promise((resolve, reject) => {
-      this.waiting.push({ payload, resolve, reject });
-      this.admit();
+      this.#waiting.push({ payload, resolve, reject });
+      this.#admit();
     });
   }
 
   close(): void {
-    while (this.waiting.length > 0) this.waiting.shift().reject(closedError());
+    while (this.#waiting.length > 0) this.#waiting.shift().reject(closedError());
   }
 
-  private admit(): void {
-    const { store, waiting } = this;
-    while (waiting.length > 0 && this.fits(waiting.peek()!.payload)) {
+  #admit(): void {
+    const store = this.#store;
+    const waiting = this.#waiting;
+    while (waiting.length > 0 && this.#fits(waiting.peek()!.payload)) {
       const { payload, resolve } = waiting.shift();
-      resolve(this.append(payload));
+      resolve(this.#append(payload));
     }
     const waitedBefore = store.writersWait;
     store.writersWait = waiting.length > 0;
@@ -58,15 +60,15 @@ export class Admission {
     if (store.writersWait && !waitedBefore) void store.tidy();
   }
 
-  private fits(payload: Uint8Array): boolean {
-    return this.store.records.bytes + this.reserved + roomFor(payload) <= this.maxBytes;
+  #fits(payload: Uint8Array): boolean {
+    return this.#store.records.bytes + this.#reserved + roomFor(payload) <= this.#maxBytes;
   }
 
-  private append(payload: Uint8Array): Promise<void> {
-    this.reserved += roomFor(payload);
-    return this.store.records.append(payload).finally(() => {
-      this.reserved -= roomFor(payload);
-      this.admit();
+  #append(payload: Uint8Array): Promise<void> {
+    this.#reserved += roomFor(payload);
+    return this.#store.records.append(payload).finally(() => {
+      this.#reserved -= roomFor(payload);
+      this.#admit();
     });
   }
 }

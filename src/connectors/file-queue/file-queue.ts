@@ -13,7 +13,7 @@ import { closedError } from "./errors.js";
 import { createDirectory } from "./files.js";
 import { lock } from "./lock.js";
 import { messageOutlet } from "./message-outlet.js";
-import { type FileQueueOptions, type Settings, settingsOf } from "./options.js";
+import { type FileQueueOptions, type QueueSettings, settingsOf } from "./options.js";
 import { Store } from "./store.js";
 
 /** What {@link FileQueue.stats} returns. */
@@ -154,7 +154,7 @@ export function openFileQueue<T = unknown>(
   return open(checkDirectory("directory", directory), settingsOf(options));
 }
 
-async function open<T>(directory: string, settings: Settings<T>): Promise<FileQueue<T>> {
+async function open<T>(directory: string, settings: QueueSettings<T>): Promise<FileQueue<T>> {
   await createDirectory(directory);
   const unlock = await lock(directory);
   let store: Store;
@@ -201,7 +201,7 @@ async function open<T>(directory: string, settings: Settings<T>): Promise<FileQu
   };
 }
 
-function encode<T>(value: T, { codec, maxRecordSize }: Settings<T>): Uint8Array {
+function encode<T>(value: T, { codec, maxRecordSize }: QueueSettings<T>): Uint8Array {
   const bytes = codec.encode(value);
   if (!(bytes instanceof Uint8Array)) {
     throw invalidResult("codec.encode", "a Uint8Array", bytes);

@@ -9,7 +9,7 @@ export const RECORD_HEADER = 28;
 /** The length that marks a seal, a bare header which says that all before it was committed. */
 export const SEAL = 0xffffffff;
 
-export interface Header {
+export interface RecordHeader {
   sequence: number;
   /** The first sequence number of its commit. Every lower one was on disk before it was written. */
   commit: number;
@@ -53,7 +53,7 @@ function headerChecksum(bytes: Buffer, at: number, offset: number): number {
 }
 
 /** Writes at `at` the header that will stand at `offset` in its file. */
-export function writeHeader(bytes: Buffer, at: number, offset: number, header: Header): void {
+export function writeHeader(bytes: Buffer, at: number, offset: number, header: RecordHeader): void {
   writeU64(bytes, header.sequence, at);
   writeU64(bytes, header.commit, at + 8);
   bytes.writeUInt32LE(header.length, at + 16);
@@ -61,7 +61,7 @@ export function writeHeader(bytes: Buffer, at: number, offset: number, header: H
   bytes.writeUInt32LE(headerChecksum(bytes, at, offset), at + 24);
 }
 
-export function readHeader(bytes: Buffer, at: number, offset: number): Header | undefined {
+export function readHeader(bytes: Buffer, at: number, offset: number): RecordHeader | undefined {
   if (at + RECORD_HEADER > bytes.length) return undefined;
   const sequence = readU64(bytes, at);
   const commit = readU64(bytes, at + 8);

@@ -53,10 +53,10 @@ export interface FileQueueOptions<T> {
   onUndecodable?: (record: { sequence: number; bytes: Uint8Array; error: unknown }) => unknown;
 }
 
-export type Settings<T> = Required<Omit<FileQueueOptions<T>, "onUndecodable">> &
+export type QueueSettings<T> = Required<Omit<FileQueueOptions<T>, "onUndecodable">> &
   FileQueueOptions<T>;
 
-export function settingsOf<T>(options: FileQueueOptions<T>): Settings<T> {
+export function settingsOf<T>(options: FileQueueOptions<T>): QueueSettings<T> {
   const {
     codec = jsonCodec<T>(),
     fsync = true,

@@ -1,7 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
 import { crc32 } from "../../zlib/crc32.js";
 import { readInto } from "./files.js";
-import { type Header, readHeader, RECORD_HEADER, SEAL } from "./format.js";
+import { type RecordHeader, readHeader, RECORD_HEADER, SEAL } from "./format.js";
 
 const BLOCK = 64 * 1024;
 
@@ -43,8 +43,8 @@ export async function readRecords(
 export async function findHeader(
   handle: FileHandle,
   from: number,
-  matches: (header: Header) => boolean,
-): Promise<(Header & { offset: number }) | undefined> {
+  matches: (header: RecordHeader) => boolean,
+): Promise<(RecordHeader & { offset: number }) | undefined> {
   const buffer = Buffer.allocUnsafe(BLOCK + RECORD_HEADER);
   for (let offset = from; ; offset += BLOCK) {
     const bytes = await readInto(handle, buffer, offset);

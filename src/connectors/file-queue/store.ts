@@ -2,7 +2,7 @@ import { noop, quietly } from "../../core/helpers/promises.js";
 import { isDiskFull, type Segment } from "./files.js";
 import { Log } from "./log.js";
 import { listMarkers, Markers } from "./markers.js";
-import { Ranges, type Run } from "./ranges.js";
+import { Ranges, type SequenceRange } from "./ranges.js";
 import { checkComplete, scan, type Visitor } from "./scan.js";
 
 /** The acknowledgement log is folded into one record once it has grown by this many bytes. */
@@ -12,7 +12,7 @@ const COMPACT_AFTER = 64 * 1024;
 export async function scanAcks(
   directory: string,
   visitor: Visitor,
-): Promise<{ acked: Ranges; segments: Segment[]; markers: Run[] }> {
+): Promise<{ acked: Ranges; segments: Segment[]; markers: SequenceRange[] }> {
   const markers = await listMarkers(directory);
   const acked = Ranges.of(markers);
   const segments = await scan(directory, "ack", {
@@ -24,19 +24,23 @@ export async function scanAcks(
 
 /** What is on disk: a log of records, and a log of the numbers that have been acknowledged. */
 export class Store {
+  readonly #acks: Log;
+  readonly #markers: Markers;
   onTidied: () => void = noop;
   /** Whether writes are waiting for `maxBytes`. */
   writersWait = false;
-  private compactAt = COMPACT_AFTER;
-  private tidying: Promise<unknown> = Promise.resolve();
+  #compactAt = COMPACT_AFTER;
+  #tidying: Promise<unknown> = Promise.resolve();
 
   private constructor(
     readonly records: Log,
-    private readonly acks: Log,
-    private readonly markers: Markers,
+    acks: Log,
+    markers: Markers,
     readonly acked: Ranges,
   ) {
-    records.makeRoom = () => this.removeAllSpent();
+    this.#acks = acks;
+    this.#markers = markers;
+    records.makeRoom = () => this.#removeAllSpent();
   }
 
   /** Checks every file before it changes any. */
@@ -51,14 +55,14 @@ export class Store {
       acked,
     );
     try {
-      await store.acks.open();
+      await store.#acks.open();
       // Without fsync, a power cut can keep an acknowledgement and lose its record.
       const end = segments.at(-1)?.next ?? 1;
       if (!acked.covers(end, acked.next)) await store.acknowledge([[end, acked.next]], noop);
       await store.records.open(acked.next);
       await store.tidy();
       await store.records.prepare();
-      await store.acks.prepare();
+      await store.#acks.prepare();
       return store;
     } catch (error) {
       await quietly(() => store.close());
@@ -72,14 +76,14 @@ export class Store {
   }
 
   /** Makes runs of numbers durable, and calls `applied` in the same step that adds them to `acked`. */
-  async acknowledge(runs: Run[], applied: () => void): Promise<void> {
+  async acknowledge(runs: SequenceRange[], applied: () => void): Promise<void> {
     const ranges = Ranges.of(runs);
     const payload = ranges.encode();
     try {
-      await this.acks.append(payload);
+      await this.#acks.append(payload);
     } catch (error) {
       if (!isDiskFull(error)) throw error;
-      await this.markers.add(ranges.runs());
+      await this.#markers.add(ranges.runs());
     }
     this.acked.addEncoded(payload);
     applied();
@@ -89,61 +93,62 @@ export class Store {
   async purge(applied: () => void): Promise<void> {
     await this.records.run(async () => {
       await this.acknowledge([[1, this.records.active.next]], applied);
-      await this.removeAllSpent();
+      await this.#removeAllSpent();
     });
     await this.tidy();
   }
 
   /** Frees the space of what has been acknowledged. After a failure, the next call tries again. */
   tidy(): Promise<unknown> {
-    return (this.tidying = this.tidying.then(async () => {
-      await quietly(() => this.removeSpent());
+    return (this.#tidying = this.#tidying.then(async () => {
+      await quietly(() => this.#removeSpent());
       // Only a commit, or a deletion, shows that the log may have room again.
-      if (!this.acks.full) await quietly(() => this.tidyAcks());
+      if (!this.#acks.full) await quietly(() => this.#tidyAcks());
       this.onTidied();
     }));
   }
 
   async close(): Promise<void> {
-    await this.tidying;
-    await Promise.all([this.records.close(), this.acks.close()]);
+    await this.#tidying;
+    await Promise.all([this.records.close(), this.#acks.close()]);
   }
 
-  private readonly isSpent = ({ first, next }: Segment): boolean => this.acked.covers(first, next);
+  readonly #isSpent = ({ first, next }: Segment): boolean => this.acked.covers(first, next);
 
   /** The active segment goes only when space is short, or a busy queue would keep making files. */
-  private async removeSpent(): Promise<void> {
+  async #removeSpent(): Promise<void> {
     const { records } = this;
-    const short = this.writersWait || records.full || this.acks.full;
-    if (short && this.isSpent(records.active)) await records.run(() => this.removeAllSpent());
-    else await this.removeFinished();
+    const short = this.writersWait || records.full || this.#acks.full;
+    if (short && this.#isSpent(records.active)) await records.run(() => this.#removeAllSpent());
+    else await this.#removeFinished();
   }
 
   /** Includes the active segment, so call it within `records.run`. */
-  private async removeAllSpent(): Promise<boolean> {
-    if (this.isSpent(this.records.active)) await this.records.roll();
-    const freed = await this.removeFinished();
+  async #removeAllSpent(): Promise<boolean> {
+    if (this.#isSpent(this.records.active)) await this.records.roll();
+    const freed = await this.#removeFinished();
     await this.records.prepare();
     return freed;
   }
 
-  private async removeFinished(): Promise<boolean> {
-    const freed = await this.records.remove(this.isSpent);
-    if (freed) this.acks.full = false;
+  async #removeFinished(): Promise<boolean> {
+    const freed = await this.records.remove(this.#isSpent);
+    if (freed) this.#acks.full = false;
     return freed;
   }
 
-  private async tidyAcks(): Promise<void> {
-    const { acks, markers } = this;
+  async #tidyAcks(): Promise<void> {
+    const acks = this.#acks;
+    const markers = this.#markers;
     if (markers.count > 0) await markers.moveTo((ranges) => acks.append(ranges.encode()));
-    if (acks.active.end >= this.compactAt) await this.compact();
+    if (acks.active.end >= this.#compactAt) await this.#compact();
   }
 
-  private async compact(): Promise<void> {
-    await this.acks.run(() => this.acks.roll());
+  async #compact(): Promise<void> {
+    await this.#acks.run(() => this.#acks.roll());
     const snapshot = this.acked.encode();
-    await this.acks.append(snapshot);
-    this.compactAt = COMPACT_AFTER + 2 * snapshot.length;
-    await this.acks.remove(() => true);
+    await this.#acks.append(snapshot);
+    this.#compactAt = COMPACT_AFTER + 2 * snapshot.length;
+    await this.#acks.remove(() => true);
   }
 }

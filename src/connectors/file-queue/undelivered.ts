@@ -21,42 +21,45 @@ export interface Loaded {
 
 /** Reads committed records a block at a time. Records that came back go ahead of the next block. */
 export class Undelivered {
+  readonly #store: Store;
   /** Shared by all consumers, so one that cancels takes nothing with it. */
   readonly loaded = new Queue<Loaded>();
   readonly returned = new Queue<Ticket>();
-  private sequence = 1;
-  private offset = FILE_HEADER;
+  #sequence = 1;
+  #offset = FILE_HEADER;
 
-  constructor(private readonly store: Store) {}
+  constructor(store: Store) {
+    this.#store = store;
+  }
 
   get hasUnread(): boolean {
-    return !this.store.acked.covers(this.sequence, this.store.records.active.next);
+    return !this.#store.acked.covers(this.#sequence, this.#store.records.active.next);
   }
 
   /** Needs something returned or unread, and must not overlap itself. A failure loses nothing. */
   async load(): Promise<void> {
     if (this.returned.length > 0) {
       const ticket = this.returned.peek()!;
-      const [record] = await this.read(ticket.segment, ticket.offset, ticket.sequence, ticket.end);
+      const [record] = await this.#read(ticket.segment, ticket.offset, ticket.sequence, ticket.end);
       this.returned.shift();
       if (record) this.loaded.push({ ticket, payload: record.payload });
       return;
     }
-    const segment = this.store.records.segments.find(({ next }) => next > this.sequence)!;
-    if (this.sequence <= segment.first) {
-      this.sequence = segment.first;
-      this.offset = FILE_HEADER;
+    const segment = this.#store.records.segments.find(({ next }) => next > this.#sequence)!;
+    if (this.#sequence <= segment.first) {
+      this.#sequence = segment.first;
+      this.#offset = FILE_HEADER;
     }
-    if (this.sequence === segment.next) return;
-    for (const record of await this.read(segment, this.offset, this.sequence, segment.end)) {
+    if (this.#sequence === segment.next) return;
+    for (const record of await this.#read(segment, this.#offset, this.#sequence, segment.end)) {
       const { sequence, offset, end, payload } = record;
       this.loaded.push({ ticket: { segment, sequence, offset, end, attempt: 1 }, payload });
-      this.sequence = sequence + 1;
-      this.offset = end;
+      this.#sequence = sequence + 1;
+      this.#offset = end;
     }
   }
 
-  private async read(
+  async #read(
     segment: Segment,
     offset: number,
     sequence: number,
@@ -70,7 +73,7 @@ export class Undelivered {
       if (records.length === 0) throw new QueueDamageError(file, offset);
       return records;
     } catch (error) {
-      if (this.store.records.segments.includes(segment)) throw error;
+      if (this.#store.records.segments.includes(segment)) throw error;
       return []; // It was acknowledged or purged in the meantime.
     }
   }

@@ -20,31 +20,38 @@ interface Lease {
 
 /** Extends the leases of deliveries from their arrival until they are dropped, or reach the limit. */
 export class LeaseKeeper<D> {
+  readonly #extend: (deliveries: readonly D[], signal: AbortSignal) => Promise<unknown>;
+  readonly #settings: LeaseSettings;
+  readonly #onFault: (reason: unknown) => void;
   /** The extension under way. A settling waits for it, or it could undo a release. */
   extending: Promise<unknown> | undefined;
-  private readonly held = new Map<D, Lease>();
-  private timer: ReturnType<typeof setInterval> | undefined;
-  private period = 0;
+  readonly #held = new Map<D, Lease>();
+  #timer: ReturnType<typeof setInterval> | undefined;
+  #period = 0;
 
   constructor(
-    private readonly extend: (deliveries: readonly D[], signal: AbortSignal) => Promise<unknown>,
-    private readonly settings: LeaseSettings,
-    private readonly onFault: (reason: unknown) => void,
-  ) {}
+    extend: (deliveries: readonly D[], signal: AbortSignal) => Promise<unknown>,
+    settings: LeaseSettings,
+    onFault: (reason: unknown) => void,
+  ) {
+    this.#extend = extend;
+    this.#settings = settings;
+    this.#onFault = onFault;
+  }
 
   hold(deliveries: readonly D[]): void {
     if (deliveries.length === 0) return;
     const since = now();
     for (const delivery of deliveries)
-      this.held.set(delivery, { since, renewed: since, suspendedUntil: 0 });
+      this.#held.set(delivery, { since, renewed: since, suspendedUntil: 0 });
     // The service may have changed the length of a lease.
-    const period = Math.min(this.settings.leaseTime() / CHECKS_PER_LEASE, MAX_CHECK_PERIOD);
-    if (this.timer !== undefined && period >= this.period) return;
-    clearInterval(this.timer);
-    this.period = period;
-    this.timer = setInterval(() => this.check(), period);
+    const period = Math.min(this.#settings.leaseTime() / CHECKS_PER_LEASE, MAX_CHECK_PERIOD);
+    if (this.#timer !== undefined && period >= this.#period) return;
+    clearInterval(this.#timer);
+    this.#period = period;
+    this.#timer = setInterval(() => this.#check(), period);
     // A message that is never settled must not keep the process alive.
-    (this.timer as { unref?(): void }).unref?.();
+    (this.#timer as { unref?(): void }).unref?.();
   }
 
   /**
@@ -52,9 +59,9 @@ export class LeaseKeeper<D> {
    * cannot undo a plain success, so that is renewed again if its request is slow.
    */
   suspend(outcomes: readonly Outcome<D, unknown>[]): void {
-    const slowAt = now() + this.period;
+    const slowAt = now() + this.#period;
     for (const { delivery, status, action } of outcomes) {
-      const lease = this.held.get(delivery);
+      const lease = this.#held.get(delivery);
       if (lease) lease.suspendedUntil = status === "ok" && action === undefined ? slowAt : Infinity;
     }
   }
@@ -62,49 +69,49 @@ export class LeaseKeeper<D> {
   /** Renews what is due at once, since the next retry may suspend it again before a check. */
   resume(outcomes: readonly Outcome<D, unknown>[]): void {
     for (const { delivery } of outcomes) {
-      const lease = this.held.get(delivery);
+      const lease = this.#held.get(delivery);
       if (lease) lease.suspendedUntil = 0;
     }
-    this.check();
+    this.#check();
   }
 
   drop(delivery: D): void {
-    this.held.delete(delivery);
-    if (this.held.size > 0) return;
-    clearInterval(this.timer);
-    this.timer = undefined;
+    this.#held.delete(delivery);
+    if (this.#held.size > 0) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
   }
 
-  private check(): void {
+  #check(): void {
     if (this.extending) return;
-    const { leaseTime, maxLeaseTime, onError } = this.settings;
+    const { leaseTime, maxLeaseTime, onError } = this.#settings;
     const time = now();
     const due: D[] = [];
-    const before = this.held.size;
-    for (const [delivery, { since, renewed, suspendedUntil }] of this.held) {
+    const before = this.#held.size;
+    for (const [delivery, { since, renewed, suspendedUntil }] of this.#held) {
       if (time - since >= maxLeaseTime) this.drop(delivery);
       else if (time - renewed >= leaseTime() / 3 && time >= suspendedUntil) due.push(delivery);
     }
-    const lapsed = before - this.held.size;
+    const lapsed = before - this.#held.size;
     if (lapsed > 0) {
       const message = `Leases are left to lapse at a maxLeaseTime of ${maxLeaseTime} ms: ${lapsed} now`;
       onError(new TimeoutError(maxLeaseTime, message));
     }
     if (due.length === 0) return;
     // After a failure they are still due, so the next check is the retry.
-    this.extending = this.renew(due, time)
-      .catch(this.onFault)
+    this.extending = this.#renew(due, time)
+      .catch(this.#onFault)
       .finally(() => (this.extending = undefined));
   }
 
-  private async renew(deliveries: readonly D[], time: number): Promise<void> {
-    const { leaseTime, timeout } = this.settings;
+  async #renew(deliveries: readonly D[], time: number): Promise<void> {
+    const { leaseTime, timeout } = this.#settings;
     const limit = Math.min(timeout, Math.max(Math.ceil(leaseTime() / 4), MIN_EXTEND_TIMEOUT));
     await withDeadline("An extension of leases", limit, (signal) =>
-      this.extend(deliveries, signal),
+      this.#extend(deliveries, signal),
     );
     for (const delivery of deliveries) {
-      const lease = this.held.get(delivery);
+      const lease = this.#held.get(delivery);
       if (lease) lease.renewed = time;
     }
   }

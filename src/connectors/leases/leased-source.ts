@@ -35,105 +35,114 @@ export function leasedSource<D, T, M extends Metadata, A>(
 }
 
 class Fetcher<D, T, M extends Metadata, A> implements Producer {
-  private readonly broker: Broker<D, T, M, A>;
-  private readonly keeper: LeaseKeeper<D> | undefined;
-  private readonly settler: Settler<D, A>;
-  private readonly undelivered = new EventBuffer<Message<T, M, A, never>>();
-  private readonly aborter = new AbortController();
-  private readonly releases: Promise<void>[] = [];
-  private fetching: Promise<void> | undefined;
-  private cancelRest: CancelTimer | undefined;
-  private woken = false;
-  private isWindingDown = false;
-  private failures = 0;
+  readonly #outlet: Outlet<Message<T, M, A, never>>;
+  readonly #settings: LeaseSettings;
+  readonly #broker: Broker<D, T, M, A>;
+  readonly #keeper: LeaseKeeper<D> | undefined;
+  readonly #settler: Settler<D, A>;
+  readonly #undelivered = new EventBuffer<Message<T, M, A, never>>();
+  readonly #aborter = new AbortController();
+  readonly #releases: Promise<void>[] = [];
+  #fetching: Promise<void> | undefined;
+  #cancelRest: CancelTimer | undefined;
+  #woken = false;
+  #isWindingDown = false;
+  #failures = 0;
 
   constructor(
-    private readonly outlet: Outlet<Message<T, M, A, never>>,
+    outlet: Outlet<Message<T, M, A, never>>,
     open: (wake: () => void) => Broker<D, T, M, A>,
-    private readonly settings: LeaseSettings,
+    settings: LeaseSettings,
   ) {
-    const broker = open(() => this.wake());
-    outlet.keepSurplusIn(this.undelivered);
-    this.broker = broker;
-    this.keeper =
+    this.#outlet = outlet;
+    this.#settings = settings;
+    const broker = open(() => this.#wake());
+    outlet.keepSurplusIn(this.#undelivered);
+    this.#broker = broker;
+    this.#keeper =
       broker.extend &&
       new LeaseKeeper(broker.extend.bind(broker), settings, (reason) =>
-        this.extensionFailed(reason),
+        this.#extensionFailed(reason),
       );
-    this.settler = new Settler(broker, settings, this.keeper);
+    this.#settler = new Settler(broker, settings, this.#keeper);
   }
 
   pull(): void {
-    if (this.isWindingDown) return this.endOnceEmpty();
-    if (this.outlet.wanted() === 0 || this.cancelRest) return;
-    this.fetching ??= this.fetch();
+    if (this.#isWindingDown) return this.#endOnceEmpty();
+    if (this.#outlet.wanted() === 0 || this.#cancelRest) return;
+    this.#fetching ??= this.#fetch();
   }
 
   windDown(): boolean {
-    this.isWindingDown ||= this.outlet.isOpen && !!this.broker.windDown?.();
-    if (this.isWindingDown) this.outlet.clock.soon(() => this.outlet.wake());
-    return this.isWindingDown;
+    this.#isWindingDown ||= this.#outlet.isOpen && !!this.#broker.windDown?.();
+    if (this.#isWindingDown) this.#outlet.clock.soon(() => this.#outlet.wake());
+    return this.#isWindingDown;
   }
 
   async cleanUp(reason: unknown): Promise<void> {
-    this.cancelRest?.();
-    this.giveBack(this.undelivered.take(Infinity).map((message) => message.ackData as D));
-    this.aborter.abort(reason);
-    const closed = quietly(() => this.broker.close?.());
-    await this.atMost(FETCH_GRACE, this.fetching);
-    await this.atMost(RELEASE_GRACE, Promise.all([closed, ...this.releases]));
+    this.#cancelRest?.();
+    this.#giveBack(this.#undelivered.take(Infinity).map((message) => message.ackData as D));
+    this.#aborter.abort(reason);
+    const closed = quietly(() => this.#broker.close?.());
+    await this.#atMost(FETCH_GRACE, this.#fetching);
+    await this.#atMost(RELEASE_GRACE, Promise.all([closed, ...this.#releases]));
   }
 
   /** Ending any sooner would release what is left. */
-  private endOnceEmpty(): void {
-    if (!this.fetching && this.undelivered.length === 0) this.outlet.end(COMPLETED);
+  #endOnceEmpty(): void {
+    if (!this.#fetching && this.#undelivered.length === 0) this.#outlet.end(COMPLETED);
   }
 
-  private async fetch(): Promise<void> {
-    const { maxMessages, timeout, idleDelay, fetchRetries, delayAfter, onError } = this.settings;
+  async #fetch(): Promise<void> {
+    const { maxMessages, timeout, idleDelay, fetchRetries, delayAfter, onError } = this.#settings;
     // Requests of the same tick add up to one fetch.
     await undefined;
-    const count = Math.min(this.outlet.wanted(), maxMessages);
+    const count = Math.min(this.#outlet.wanted(), maxMessages);
     let found = 0;
-    this.woken = false;
+    this.#woken = false;
     const deliver = (deliveries: readonly D[], signal: AbortSignal): void => {
       found += deliveries.length;
-      if (!this.outlet.isOpen || signal.aborted) return this.giveBack(deliveries);
-      this.keeper?.hold(deliveries);
-      this.outlet.emit(deliveries.map((delivery) => this.toMessage(delivery)));
+      if (!this.#outlet.isOpen || signal.aborted) return this.#giveBack(deliveries);
+      this.#keeper?.hold(deliveries);
+      this.#outlet.emit(deliveries.map((delivery) => this.#toMessage(delivery)));
     };
     try {
       if (count > 0) {
         await withDeadline(
           "A fetch",
-          timeout + (this.broker.longPoll ?? 0),
-          (signal) => this.broker.fetch(count, (deliveries) => deliver(deliveries, signal), signal),
-          this.aborter.signal,
+          timeout + (this.#broker.longPoll ?? 0),
+          (signal) =>
+            this.#broker.fetch(count, (deliveries) => deliver(deliveries, signal), signal),
+          this.#aborter.signal,
         );
-        this.failures = 0;
-        if (found === 0 && !this.woken) this.rest(idleDelay);
+        this.#failures = 0;
+        if (found === 0 && !this.#woken) this.#rest(idleDelay);
       }
     } catch (reason) {
-      if (this.outlet.isOpen && canPass(this.broker, reason) && ++this.failures <= fetchRetries) {
-        this.rest(delayAfter(this.failures));
+      if (
+        this.#outlet.isOpen &&
+        canPass(this.#broker, reason) &&
+        ++this.#failures <= fetchRetries
+      ) {
+        this.#rest(delayAfter(this.#failures));
         onError(reason);
       } else {
-        this.outlet.fail(reason);
+        this.#outlet.fail(reason);
       }
     }
-    this.fetching = undefined;
-    this.outlet.wake();
+    this.#fetching = undefined;
+    this.#outlet.wake();
   }
 
-  private extensionFailed(reason: unknown): void {
-    if (this.outlet.isOpen && !canPass(this.broker, reason)) this.outlet.fail(reason);
-    else this.settings.onError(reason);
+  #extensionFailed(reason: unknown): void {
+    if (this.#outlet.isOpen && !canPass(this.#broker, reason)) this.#outlet.fail(reason);
+    else this.#settings.onError(reason);
   }
 
-  private toMessage(delivery: D): Message<T, M, A, never> {
-    const { acknowledger } = this;
+  #toMessage(delivery: D): Message<T, M, A, never> {
+    const acknowledger = this.#acknowledger;
     try {
-      const { data, metadata, attempt } = this.broker.describe(delivery);
+      const { data, metadata, attempt } = this.#broker.describe(delivery);
       return createMessage(data, { acknowledger, ackData: delivery, metadata, attempt });
     } catch (reason) {
       return createMessage<undefined, M, A>(undefined, { acknowledger, ackData: delivery }).failed(
@@ -142,9 +151,9 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
     }
   }
 
-  private readonly acknowledger: Acknowledger<unknown, M, A> = {
+  readonly #acknowledger: Acknowledger<unknown, M, A> = {
     ack: (successful, failed) =>
-      this.settler.settle(
+      this.#settler.settle(
         [...successful, ...failed].map(({ ackData, status, action }) => ({
           delivery: ackData as D,
           status,
@@ -153,35 +162,36 @@ class Fetcher<D, T, M extends Metadata, A> implements Producer {
       ),
   };
 
-  private giveBack(deliveries: readonly D[]): void {
+  #giveBack(deliveries: readonly D[]): void {
     if (deliveries.length === 0) return;
     const outcomes = deliveries.map((delivery): Outcome<D, A> => ({
       delivery,
       status: "released",
       action: undefined,
     }));
-    this.releases.push(this.settler.settle(outcomes).catch(this.settings.onError));
+    this.#releases.push(this.#settler.settle(outcomes).catch(this.#settings.onError));
   }
 
-  private rest(delay: number): void {
-    if (this.outlet.isOpen) this.cancelRest = this.outlet.clock.after(delay, () => this.resume());
+  #rest(delay: number): void {
+    if (this.#outlet.isOpen)
+      this.#cancelRest = this.#outlet.clock.after(delay, () => this.#resume());
   }
 
   /** Leaves the back-off after a fault alone. */
-  private wake(): void {
-    this.woken = true;
-    if (this.failures === 0) this.resume();
+  #wake(): void {
+    this.#woken = true;
+    if (this.#failures === 0) this.#resume();
   }
 
-  private resume(): void {
-    this.cancelRest?.();
-    this.cancelRest = undefined;
-    this.outlet.wake();
+  #resume(): void {
+    this.#cancelRest?.();
+    this.#cancelRest = undefined;
+    this.#outlet.wake();
   }
 
-  private atMost(delay: number, work: Promise<unknown> | undefined): Promise<void> {
+  #atMost(delay: number, work: Promise<unknown> | undefined): Promise<void> {
     return new Promise((resolve) => {
-      const cancel = this.outlet.clock.after(delay, resolve);
+      const cancel = this.#outlet.clock.after(delay, resolve);
       void Promise.resolve(work).then(() => resolve(cancel()));
     });
   }

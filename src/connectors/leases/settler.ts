@@ -7,7 +7,7 @@ import type { LeaseSettings } from "./options.js";
 
 const NONE_UNSETTLED: Unsettled<never, never> = { passing: [], permanent: [], reason: undefined };
 
-interface Call<D, A> {
+interface SettleCall<D, A> {
   /** Those that are neither confirmed nor refused for good. */
   outcomes: readonly Outcome<D, A>[];
   failures: number;
@@ -21,68 +21,75 @@ interface Call<D, A> {
  * Each request carries all that wait, new or retried: a service may refuse one until it has another.
  */
 export class Settler<D, A> {
-  private waiting: Call<D, A>[] = [];
-  private sending = false;
-  private cancelBackoff: CancelTimer | undefined;
+  readonly #broker: Pick<Broker<D, unknown, Metadata, A>, "settle" | "isPassing">;
+  readonly #settings: LeaseSettings;
+  readonly #keeper: LeaseKeeper<D> | undefined;
+  #waiting: SettleCall<D, A>[] = [];
+  #sending = false;
+  #cancelBackoff: CancelTimer | undefined;
   /** New outcomes do not wait out a back-off, unless a request during it has confirmed nothing. */
-  private mayCutIn = true;
+  #mayCutIn = true;
 
   constructor(
-    private readonly broker: Pick<Broker<D, unknown, Metadata, A>, "settle" | "isPassing">,
-    private readonly settings: LeaseSettings,
-    private readonly keeper: LeaseKeeper<D> | undefined,
-  ) {}
+    broker: Pick<Broker<D, unknown, Metadata, A>, "settle" | "isPassing">,
+    settings: LeaseSettings,
+    keeper: LeaseKeeper<D> | undefined,
+  ) {
+    this.#broker = broker;
+    this.#settings = settings;
+    this.#keeper = keeper;
+  }
 
   /** Rejects if any of these could not be settled. */
   settle(outcomes: readonly Outcome<D, A>[]): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ outcomes, failures: 0, refusal: undefined, resolve, reject });
-      void this.sendAll();
+      this.#waiting.push({ outcomes, failures: 0, refusal: undefined, resolve, reject });
+      void this.#sendAll();
     });
   }
 
-  private isDue(): boolean {
-    const newest = this.waiting.at(-1);
-    return !!newest && (!this.cancelBackoff || (this.mayCutIn && newest.failures === 0));
+  #isDue(): boolean {
+    const newest = this.#waiting.at(-1);
+    return !!newest && (!this.#cancelBackoff || (this.#mayCutIn && newest.failures === 0));
   }
 
-  private async sendAll(): Promise<void> {
-    if (this.sending) return;
-    this.sending = true;
-    while (this.isDue()) {
-      await this.keeper?.extending;
-      const calls = this.waiting.splice(0);
+  async #sendAll(): Promise<void> {
+    if (this.#sending) return;
+    this.#sending = true;
+    while (this.#isDue()) {
+      await this.#keeper?.extending;
+      const calls = this.#waiting.splice(0);
       const outcomes = calls.flatMap((call) => call.outcomes);
-      this.keeper?.suspend(outcomes);
-      const unsettled = (await this.attempt(outcomes)) || NONE_UNSETTLED;
-      const retried = this.conclude(calls, unsettled);
-      if (retried.length === 0) this.endBackoff();
-      else this.retryLater(retried, unsettled.reason, unsettled.passing.length < outcomes.length);
+      this.#keeper?.suspend(outcomes);
+      const unsettled = (await this.#attempt(outcomes)) || NONE_UNSETTLED;
+      const retried = this.#conclude(calls, unsettled);
+      if (retried.length === 0) this.#endBackoff();
+      else this.#retryLater(retried, unsettled.reason, unsettled.passing.length < outcomes.length);
     }
-    this.sending = false;
+    this.#sending = false;
   }
 
-  private async attempt(outcomes: readonly Outcome<D, A>[]): Promise<Unsettled<D, A> | void> {
+  async #attempt(outcomes: readonly Outcome<D, A>[]): Promise<Unsettled<D, A> | void> {
     try {
-      return await withDeadline("An acknowledgement", this.settings.timeout, (signal) =>
-        this.broker.settle(outcomes, signal),
+      return await withDeadline("An acknowledgement", this.#settings.timeout, (signal) =>
+        this.#broker.settle(outcomes, signal),
       );
     } catch (reason) {
-      return canPass(this.broker, reason)
+      return canPass(this.#broker, reason)
         ? { passing: outcomes, permanent: [], reason }
         : { passing: [], permanent: outcomes, reason };
     }
   }
 
   /** Answers the calls that a request has finished, and returns the others. */
-  private conclude(calls: readonly Call<D, A>[], unsettled: Unsettled<D, A>): Call<D, A>[] {
+  #conclude(calls: readonly SettleCall<D, A>[], unsettled: Unsettled<D, A>): SettleCall<D, A>[] {
     const passing = new Set(unsettled.passing);
     const permanent = new Set(unsettled.permanent);
-    const retried: Call<D, A>[] = [];
+    const retried: SettleCall<D, A>[] = [];
     for (const call of calls) {
       // Going along with new outcomes during a back-off uses up no retry.
-      if (call.failures === 0 || !this.cancelBackoff) call.failures++;
-      const mayRetry = call.failures <= this.settings.settleRetries;
+      if (call.failures === 0 || !this.#cancelBackoff) call.failures++;
+      const mayRetry = call.failures <= this.#settings.settleRetries;
       const left: Outcome<D, A>[] = [];
       for (const outcome of call.outcomes) {
         if (mayRetry && passing.has(outcome)) {
@@ -90,7 +97,7 @@ export class Settler<D, A> {
           continue;
         }
         if (passing.has(outcome) || permanent.has(outcome)) call.refusal ??= unsettled;
-        this.keeper?.drop(outcome.delivery);
+        this.#keeper?.drop(outcome.delivery);
       }
       call.outcomes = left;
       if (left.length > 0) retried.push(call);
@@ -100,20 +107,20 @@ export class Settler<D, A> {
     return retried;
   }
 
-  private retryLater(calls: Call<D, A>[], reason: unknown, madeProgress: boolean): void {
-    this.waiting = calls.concat(this.waiting);
-    this.mayCutIn = madeProgress || !this.cancelBackoff;
+  #retryLater(calls: SettleCall<D, A>[], reason: unknown, madeProgress: boolean): void {
+    this.#waiting = calls.concat(this.#waiting);
+    this.#mayCutIn = madeProgress || !this.#cancelBackoff;
     // The first call is the oldest, so it has failed most often.
-    this.cancelBackoff ??= systemClock.after(this.settings.delayAfter(calls[0].failures), () => {
-      this.endBackoff();
-      void this.sendAll();
+    this.#cancelBackoff ??= systemClock.after(this.#settings.delayAfter(calls[0].failures), () => {
+      this.#endBackoff();
+      void this.#sendAll();
     });
-    this.settings.onError(reason);
-    this.keeper?.resume(calls.flatMap((call) => call.outcomes));
+    this.#settings.onError(reason);
+    this.#keeper?.resume(calls.flatMap((call) => call.outcomes));
   }
 
-  private endBackoff(): void {
-    this.cancelBackoff?.();
-    this.cancelBackoff = undefined;
+  #endBackoff(): void {
+    this.#cancelBackoff?.();
+    this.#cancelBackoff = undefined;
   }
 }

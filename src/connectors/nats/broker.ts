@@ -19,13 +19,13 @@ export type JetStreamMetadata = {
   readonly sequence: number;
 };
 
-interface Settings extends WatchSettings {
+interface NatsSettings extends WatchSettings {
   readonly onSuccess: JetStreamAction;
   readonly onFailure: JetStreamAction;
   readonly fetchTimeout: number;
 }
 
-type Result = Outcome<JetStreamDelivery, JetStreamAction>;
+type JetStreamOutcome = Outcome<JetStreamDelivery, JetStreamAction>;
 
 export class JetStreamBroker implements Broker<
   JetStreamDelivery,
@@ -33,19 +33,20 @@ export class JetStreamBroker implements Broker<
   JetStreamMetadata,
   JetStreamAction
 > {
+  readonly #consumer: JetStreamConsumer;
+  readonly #settings: NatsSettings;
   readonly isPassing = isPassing;
   readonly longPoll: number;
-  private readonly watch: ConsumerWatch;
-  private pull: Pull | undefined;
-  private isWindingDown = false;
-  private stopping: Promise<void> | undefined;
+  readonly #watch: ConsumerWatch;
+  #pull: Pull | undefined;
+  #isWindingDown = false;
+  #stopping: Promise<void> | undefined;
 
-  constructor(
-    private readonly consumer: JetStreamConsumer,
-    private readonly settings: Settings,
-  ) {
+  constructor(consumer: JetStreamConsumer, settings: NatsSettings) {
+    this.#consumer = consumer;
+    this.#settings = settings;
     this.longPoll = settings.fetchTimeout;
-    this.watch = new ConsumerWatch(consumer, settings);
+    this.#watch = new ConsumerWatch(consumer, settings);
   }
 
   async fetch(
@@ -54,26 +55,26 @@ export class JetStreamBroker implements Broker<
     signal: AbortSignal,
   ): Promise<void> {
     try {
-      const { maxBatch, maxExpires, maxDeliver } = checkLimits(await this.watch.current());
-      if (signal.aborted || this.isWindingDown) return;
+      const { maxBatch, maxExpires, maxDeliver } = checkLimits(await this.#watch.current());
+      if (signal.aborted || this.#isWindingDown) return;
       // A stop waits this fetch out if no message can come again, so it is short.
-      const timeout = maxDeliver === 1 ? MIN_FETCH_TIMEOUT : this.settings.fetchTimeout;
-      const messages = await this.consumer.fetch({
+      const timeout = maxDeliver === 1 ? MIN_FETCH_TIMEOUT : this.#settings.fetchTimeout;
+      const messages = await this.#consumer.fetch({
         max_messages: Math.min(count, maxBatch),
         expires: Math.min(timeout, maxExpires),
       });
-      const pull = (this.pull = new Pull(this.consumer, messages));
-      const stop = (): void => this.stop(pull);
+      const pull = (this.#pull = new Pull(this.#consumer, messages));
+      const stop = (): void => this.#stop(pull);
       if (signal.aborted) stop();
-      else if (this.isWindingDown) void this.finish(pull);
+      else if (this.#isWindingDown) void this.#finish(pull);
       signal.addEventListener("abort", stop);
       await pull.read(deliver).finally(() => {
         signal.removeEventListener("abort", stop);
-        if (this.pull === pull) this.pull = undefined;
+        if (this.#pull === pull) this.#pull = undefined;
       });
     } catch (reason) {
       const fault = explain(reason);
-      throw isPassing(fault) && !signal.aborted ? ((await this.diagnose()) ?? fault) : fault;
+      throw isPassing(fault) && !signal.aborted ? ((await this.#diagnose()) ?? fault) : fault;
     }
   }
 
@@ -96,22 +97,22 @@ export class JetStreamBroker implements Broker<
   }
 
   async settle(
-    outcomes: readonly Result[],
+    outcomes: readonly JetStreamOutcome[],
   ): Promise<Unsettled<JetStreamDelivery, JetStreamAction> | void> {
     // A nak sent earlier would bring the message back to the pull that is being stopped.
-    await this.stopping;
-    this.warnOfLastDeliveries(outcomes);
+    await this.#stopping;
+    this.#warnOfLastDeliveries(outcomes);
     // One round trip, begun after the whole batch is written, confirms every nak and term in it.
     let flushing: Promise<unknown> | undefined;
     const flush = (): Promise<unknown> =>
-      (flushing ??= Promise.resolve().then(() => this.consumer.info()));
-    const passing: Result[] = [];
-    const permanent: Result[] = [];
+      (flushing ??= Promise.resolve().then(() => this.#consumer.info()));
+    const passing: JetStreamOutcome[] = [];
+    const permanent: JetStreamOutcome[] = [];
     let reason: unknown;
     await Promise.all(
       outcomes.map(async (outcome) => {
         try {
-          await answer(outcome.delivery, this.actionFor(outcome), flush);
+          await answer(outcome.delivery, this.#actionFor(outcome), flush);
         } catch (error) {
           allowAnswer(outcome.delivery);
           const fault = explain(error);
@@ -121,7 +122,7 @@ export class JetStreamBroker implements Broker<
       }),
     );
     if (passing.length + permanent.length === 0) return;
-    const fatal = passing.length > 0 && (await this.diagnose());
+    const fatal = passing.length > 0 && (await this.#diagnose());
     return fatal
       ? { passing: [], permanent: [...permanent, ...passing], reason: fatal }
       : { passing, permanent, reason };
@@ -129,37 +130,37 @@ export class JetStreamBroker implements Broker<
 
   /** Under `max_deliver`, releasing a message uses up a delivery, and perhaps its last. */
   windDown(): boolean {
-    if ((this.watch.limits?.maxDeliver ?? Infinity) === Infinity) return false;
-    if (this.pull && !this.isWindingDown) void this.finish(this.pull);
-    this.isWindingDown = true;
+    if ((this.#watch.limits?.maxDeliver ?? Infinity) === Infinity) return false;
+    if (this.#pull && !this.#isWindingDown) void this.#finish(this.#pull);
+    this.#isWindingDown = true;
     return true;
   }
 
   close(): void {
-    this.watch.close();
+    this.#watch.close();
   }
 
   /** A message that is sent as the pull is left uses up a delivery, so an only one is not risked. */
-  private async finish(pull: Pull): Promise<void> {
-    if (this.watch.limits?.maxDeliver === 1) await briefly(pull.ended, 2 * MIN_FETCH_TIMEOUT);
-    if (this.pull === pull) this.stop(pull);
+  async #finish(pull: Pull): Promise<void> {
+    if (this.#watch.limits?.maxDeliver === 1) await briefly(pull.ended, 2 * MIN_FETCH_TIMEOUT);
+    if (this.#pull === pull) this.#stop(pull);
   }
 
-  private stop(pull: Pull): void {
-    this.stopping = pull.stop();
+  #stop(pull: Pull): void {
+    this.#stopping = pull.stop();
   }
 
-  private actionFor({ delivery, status, action: own }: Result): JetStreamAction {
+  #actionFor({ delivery, status, action: own }: JetStreamOutcome): JetStreamAction {
     if (status === "released") return "nak";
-    const { onSuccess, onFailure } = this.settings;
+    const { onSuccess, onFailure } = this.#settings;
     const usual = status === "ok" ? onSuccess : onFailure;
     const action = own === undefined ? usual : checkAction("action", own);
     if (typeof action === "string") return action;
-    return { nak: nakDelay(this.watch.limits!, delivery.info.deliveryCount, action.nak) };
+    return { nak: nakDelay(this.#watch.limits!, delivery.info.deliveryCount, action.nak) };
   }
 
-  private warnOfLastDeliveries(outcomes: readonly Result[]): void {
-    const { maxDeliver } = this.watch.limits!;
+  #warnOfLastDeliveries(outcomes: readonly JetStreamOutcome[]): void {
+    const { maxDeliver } = this.#watch.limits!;
     const lost = outcomes.find(
       ({ status, delivery }) => status === "released" && delivery.info.deliveryCount >= maxDeliver,
     );
@@ -174,8 +175,8 @@ export class JetStreamBroker implements Broker<
    * A deleted consumer is as silent as one without a leader, and a refused fetch can mean that its
    * limits were lowered. Returns the fault if it is permanent.
    */
-  private async diagnose(): Promise<unknown> {
-    const fault = await briefly(this.watch.read().then(noop, explain));
+  async #diagnose(): Promise<unknown> {
+    const fault = await briefly(this.#watch.read().then(noop, explain));
     return isPassing(fault) ? undefined : fault;
   }
 }

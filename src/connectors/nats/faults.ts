@@ -1,7 +1,7 @@
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { describe } from "../../core/helpers/options.js";
 
-type Fault = Error & { code?: unknown; status?: number };
+type NatsFault = Error & { code?: unknown; status?: number };
 
 const PASSING_NAMES = ["TimeoutError", "NoResponders", "RequestError", "JetStreamNotEnabled"];
 const PASSING_TEXT =
@@ -44,7 +44,7 @@ export function failure(problem: string, cause?: unknown): HeadgateError {
   return new HeadgateError("NATS_FAILED", `A JetStream call failed: ${problem}`, { cause });
 }
 
-function mayPass({ name, message, code, status }: Fault): boolean {
+function mayPass({ name, message, code, status }: NatsFault): boolean {
   return (
     PASSING_NAMES.includes(name) ||
     PASSING_TEXT.test(message) ||

@@ -11,29 +11,34 @@ const MAX_LULL_CHECKS = 4;
 
 /** One open fetch. */
 export class Pull {
-  private received = 0;
-  private end = noop;
-  readonly ended = new Promise<void>((resolve) => (this.end = resolve));
+  readonly #consumer: JetStreamConsumer;
+  readonly #messages: Awaited<ReturnType<JetStreamConsumer["fetch"]>>;
+  #received = 0;
+  #end = noop;
+  readonly ended = new Promise<void>((resolve) => (this.#end = resolve));
 
   constructor(
-    private readonly consumer: JetStreamConsumer,
-    private readonly messages: Awaited<ReturnType<JetStreamConsumer["fetch"]>>,
-  ) {}
+    consumer: JetStreamConsumer,
+    messages: Awaited<ReturnType<JetStreamConsumer["fetch"]>>,
+  ) {
+    this.#consumer = consumer;
+    this.#messages = messages;
+  }
 
   async read(deliver: (deliveries: readonly JetStreamDelivery[]) => void): Promise<void> {
     let refusal: unknown;
-    const unwatch = watchRefusals(this.consumer, (error) => {
+    const unwatch = watchRefusals(this.#consumer, (error) => {
       refusal = error;
-      this.close();
+      this.#close();
     });
     try {
-      for await (const delivery of this.messages) {
-        this.received++;
+      for await (const delivery of this.#messages) {
+        this.#received++;
         deliver([delivery]);
       }
     } finally {
       unwatch();
-      this.end();
+      this.#end();
     }
     if (refusal) throw refusal;
   }
@@ -45,24 +50,24 @@ export class Pull {
   async stop(): Promise<void> {
     for (
       let checks = 0, before = -1;
-      checks < MAX_LULL_CHECKS && before < this.received;
+      checks < MAX_LULL_CHECKS && before < this.#received;
       checks++
     ) {
-      before = this.received;
-      await briefly(Promise.race([this.ended, this.roundTrip()]));
+      before = this.#received;
+      await briefly(Promise.race([this.ended, this.#roundTrip()]));
       await briefly(this.ended, LULL);
     }
-    await briefly(quietly(() => drainFetch(this.messages)));
-    this.close();
-    await briefly(this.roundTrip());
+    await briefly(quietly(() => drainFetch(this.#messages)));
+    this.#close();
+    await briefly(this.#roundTrip());
   }
 
-  private roundTrip(): Promise<void> | undefined {
-    return quietly(() => this.consumer.info());
+  #roundTrip(): Promise<void> | undefined {
+    return quietly(() => this.#consumer.info());
   }
 
-  private close(): void {
-    void quietly(() => this.messages.close());
+  #close(): void {
+    void quietly(() => this.#messages.close());
   }
 }
 

@@ -14,71 +14,72 @@ export interface WatchSettings {
 
 /** Follows a consumer's configuration and keeps it from expiring, whether or not there is demand. */
 export class ConsumerWatch {
+  readonly #consumer: JetStreamConsumer;
+  readonly #settings: WatchSettings;
   /** As last read. Every delivery comes after the first reading. */
   limits: Limits | undefined;
-  private reading: Promise<Limits> | undefined;
-  private refreshTimer: ReturnType<typeof setTimeout> | undefined;
-  private activityTimer: ReturnType<typeof setTimeout> | undefined;
+  #reading: Promise<Limits> | undefined;
+  #refreshTimer: ReturnType<typeof setTimeout> | undefined;
+  #activityTimer: ReturnType<typeof setTimeout> | undefined;
   /** It is `"broken"` after a permanent fault, which the next fetch must meet for itself. */
-  private state: "watching" | "broken" | "closed" = "watching";
+  #state: "watching" | "broken" | "closed" = "watching";
 
-  constructor(
-    private readonly consumer: JetStreamConsumer,
-    private readonly settings: WatchSettings,
-  ) {
-    this.refreshAfter(0);
+  constructor(consumer: JetStreamConsumer, settings: WatchSettings) {
+    this.#consumer = consumer;
+    this.#settings = settings;
+    this.#refreshAfter(0);
   }
 
   current(): Limits | Promise<Limits> {
-    return this.limits && this.state !== "broken" ? this.limits : this.read();
+    return this.limits && this.#state !== "broken" ? this.limits : this.read();
   }
 
   /** Rejects with a fault that has been through `explain`. */
   read(): Promise<Limits> {
-    return (this.reading ??= this.ask().finally(() => {
-      this.reading = undefined;
-      this.refreshAfter(REFRESH_INTERVAL);
+    return (this.#reading ??= this.#ask().finally(() => {
+      this.#reading = undefined;
+      this.#refreshAfter(REFRESH_INTERVAL);
     }));
   }
 
   close(): void {
-    this.state = "closed";
-    clearTimeout(this.refreshTimer);
-    clearTimeout(this.activityTimer);
+    this.#state = "closed";
+    clearTimeout(this.#refreshTimer);
+    clearTimeout(this.#activityTimer);
   }
 
-  private async ask(): Promise<Limits> {
+  async #ask(): Promise<Limits> {
     try {
-      const limits = (this.limits = limitsOf(await this.consumer.info()));
-      this.settings.setLeaseTime(leaseTimeOf(limits));
-      if (this.state === "broken") this.state = "watching";
-      this.keepAlive(limits.inactiveThreshold);
+      const limits = (this.limits = limitsOf(await this.#consumer.info()));
+      this.#settings.setLeaseTime(leaseTimeOf(limits));
+      if (this.#state === "broken") this.#state = "watching";
+      this.#keepAlive(limits.inactiveThreshold);
       return limits;
     } catch (reason) {
       const fault = explain(reason);
-      if (!isPassing(fault) && this.state === "watching") this.state = "broken";
+      if (!isPassing(fault) && this.#state === "watching") this.#state = "broken";
       throw fault;
     }
   }
 
-  private refreshAfter(delay: number): void {
-    clearTimeout(this.refreshTimer);
-    if (this.state !== "watching") return;
-    this.refreshTimer = inBackground(delay, () => {
-      if (!this.reading) this.read().catch(this.settings.onError);
+  #refreshAfter(delay: number): void {
+    clearTimeout(this.#refreshTimer);
+    if (this.#state !== "watching") return;
+    this.#refreshTimer = inBackground(delay, () => {
+      if (!this.#reading) this.read().catch(this.#settings.onError);
     });
   }
 
-  private keepAlive(threshold: number): void {
-    clearTimeout(this.activityTimer);
-    if (this.state !== "watching" || threshold === Infinity) return;
+  #keepAlive(threshold: number): void {
+    clearTimeout(this.#activityTimer);
+    if (this.#state !== "watching" || threshold === Infinity) return;
     try {
-      showActivity(this.consumer);
+      showActivity(this.#consumer);
     } catch (reason) {
-      return this.settings.onError(explain(reason));
+      return this.#settings.onError(explain(reason));
     }
     const delay = Math.min(threshold / SIGNS_PER_THRESHOLD, REFRESH_INTERVAL);
-    this.activityTimer = inBackground(delay, () => this.keepAlive(threshold));
+    this.#activityTimer = inBackground(delay, () => this.#keepAlive(threshold));
   }
 }
 

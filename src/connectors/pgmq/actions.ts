@@ -8,9 +8,9 @@ import { toSeconds } from "./parameters.js";
 export type PgmqAction = "delete" | "archive" | "nothing" | { readonly visibilityTimeout: number };
 
 /** A checked action. A number is whole seconds in milliseconds, so that like ones share a call. */
-export type Command = "delete" | "archive" | "nothing" | number;
+export type PgmqCommand = "delete" | "archive" | "nothing" | number;
 
-export function toCommand(name: string, action: PgmqAction): Command {
+export function toCommand(name: string, action: PgmqAction): PgmqCommand {
   if (action === "delete" || action === "archive" || action === "nothing") return action;
   if (typeof action === "object" && action !== null) {
     return toSeconds(`${name}.visibilityTimeout`, action.visibilityTimeout) * 1000;

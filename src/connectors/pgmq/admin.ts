@@ -242,7 +242,8 @@ export class PgmqAdmin {
     await this.call("select pgmq.disable_notify_insert($1::text)", queue);
   }
 
-  private call<Row>(text: string, queue: string, ...values: unknown[]): Promise<Row[]> {
+  /** @internal */
+  call<Row>(text: string, queue: string, ...values: unknown[]): Promise<Row[]> {
     return run(this.database, text, [checkQueue(queue), ...values]);
   }
 }

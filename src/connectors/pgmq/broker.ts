@@ -1,39 +1,39 @@
 import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
 import { withDeadline } from "../leases/deadline.js";
 import type { LeaseSettings } from "../leases/options.js";
-import { type Command, type PgmqAction, toCommand } from "./actions.js";
+import { type PgmqCommand, type PgmqAction, toCommand } from "./actions.js";
 import type { Pgmq } from "./client.js";
 import { type PgmqDatabase, watchErrors } from "./database.js";
 import { isPassing } from "./faults.js";
-import type { Groups } from "./groups.js";
+import type { FifoGroups } from "./groups.js";
 import { Notifier, type NotifySettings } from "./notifier.js";
 import { untilAborted } from "./pool.js";
 import type { Read } from "./reads.js";
-import { dataOf, metadataOf, type PgmqMetadata, type Row } from "./records.js";
+import { dataOf, metadataOf, type PgmqMetadata, type QueueRow } from "./records.js";
 import { sendJson } from "./writes.js";
 
-export interface BrokerSettings {
+export interface PgmqSettings {
   readonly queue: string;
   readonly read: Read;
   /** With `fifo`. All subscriptions to a source share it. */
-  readonly groups: Groups | undefined;
+  readonly groups: FifoGroups | undefined;
   readonly deleteOnRead: boolean;
-  readonly onSuccess: Command;
-  readonly onFailure: Command;
+  readonly onSuccess: PgmqCommand;
+  readonly onFailure: PgmqCommand;
   readonly notify: NotifySettings | undefined;
   readonly leases: LeaseSettings;
 }
 
-type Settled = Outcome<Row, PgmqAction>;
+type Settled = Outcome<QueueRow, PgmqAction>;
 
-const idsOf = (rows: readonly Row[]): string[] => rows.map(({ id }) => id);
+const idsOf = (rows: readonly QueueRow[]): string[] => rows.map(({ id }) => id);
 
 /** Never polls on the server, so no acknowledgement waits behind a read, even on one connection. */
 export function openBroker<T>(
   pgmq: Pgmq,
-  settings: BrokerSettings,
+  settings: PgmqSettings,
   wake: () => void,
-): Broker<Row, T, PgmqMetadata, PgmqAction> {
+): Broker<QueueRow, T, PgmqMetadata, PgmqAction> {
   const { queue, read, groups, deleteOnRead, onSuccess, onFailure, notify, leases } = settings;
   const unwatch = watchErrors(pgmq.database, leases.onError);
   const notifier = notify && new Notifier(pgmq.database, queue, notify, leases, wake);
@@ -42,7 +42,11 @@ export function openBroker<T>(
     return pgmq.changer.apply(database, queue, `{${ids.join()}}`, time, "nothing");
   }
 
-  async function apply(database: PgmqDatabase, command: Command, rows: Row[]): Promise<unknown> {
+  async function apply(
+    database: PgmqDatabase,
+    command: PgmqCommand,
+    rows: QueueRow[],
+  ): Promise<unknown> {
     if (command === "nothing") return;
     if (!deleteOnRead)
       return pgmq.changer.apply(database, queue, `{${idsOf(rows).join()}}`, command, "nothing");
@@ -57,7 +61,7 @@ export function openBroker<T>(
     );
   }
 
-  function commandOf({ status, action }: Settled): Command {
+  function commandOf({ status, action }: Settled): PgmqCommand {
     if (status === "released") return 0;
     if (deleteOnRead) return "nothing";
     if (action !== undefined) return toCommand("action", action);
@@ -67,11 +71,11 @@ export function openBroker<T>(
   async function settle(
     outcomes: readonly Settled[],
     signal: AbortSignal,
-  ): Promise<Unsettled<Row, PgmqAction> | void> {
+  ): Promise<Unsettled<QueueRow, PgmqAction> | void> {
     const database = untilAborted(pgmq.database, signal);
     // First, since a read may bring a group's next message before the server's answer to this comes.
     const heldBack = groups?.finish(outcomes.map(({ delivery }) => delivery)) ?? [];
-    const batches = new Map<Command, Settled[]>();
+    const batches = new Map<PgmqCommand, Settled[]>();
     let passing: Settled[] = [];
     let permanent: Settled[] = [];
     let reason: unknown;
@@ -106,7 +110,7 @@ export function openBroker<T>(
     if (passing.length + permanent.length > 0) return { passing, permanent, reason };
   }
 
-  function extend(rows: readonly Row[], signal: AbortSignal): Promise<unknown> {
+  function extend(rows: readonly QueueRow[], signal: AbortSignal): Promise<unknown> {
     const ids = idsOf(rows).concat(groups?.heldBackBy(rows) ?? []);
     return hide(untilAborted(pgmq.database, signal), ids, leases.leaseTime());
   }

@@ -191,18 +191,13 @@ export class Pgmq extends PgmqAdmin {
     return this.change(queue, ids, timeout);
   }
 
-  private async records<T>(
-    read: Read,
-    { limit = 1 }: { limit?: number },
-  ): Promise<PgmqRecord<T>[]> {
+  /** @internal */
+  async records<T>(read: Read, { limit = 1 }: { limit?: number }): Promise<PgmqRecord<T>[]> {
     return (await read(this.database, checkCount("limit", limit))).map(toRecord<T>);
   }
 
-  private async change(
-    queue: string,
-    ids: string | readonly string[],
-    what: Change,
-  ): Promise<string[]> {
+  /** @internal */
+  async change(queue: string, ids: string | readonly string[], what: Change): Promise<string[]> {
     const rows = await this.changer.apply(
       this.database,
       checkQueue(queue),

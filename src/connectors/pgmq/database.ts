@@ -24,18 +24,18 @@ export async function run<Row>(
   }
 }
 
-type Report = (reason: unknown) => void;
-const watchers = new WeakMap<PgmqDatabase, Set<{ report: Report }>>();
+type ReportFault = (reason: unknown) => void;
+const watchers = new WeakMap<PgmqDatabase, Set<{ report: ReportFault }>>();
 
 /**
  * Reports the "error" events of a pool or client, which would otherwise end the process. The one
  * handler stays for good, because acknowledgements go on after a subscription has ended.
  */
-export function watchErrors(database: PgmqDatabase, report: Report): () => void {
+export function watchErrors(database: PgmqDatabase, report: ReportFault): () => void {
   const all = watchers.get(database) ?? new Set();
   if (!watchers.has(database)) {
     watchers.set(database, all);
-    (database as { on?(event: "error", handler: Report): void }).on?.("error", (reason) => {
+    (database as { on?(event: "error", handler: ReportFault): void }).on?.("error", (reason) => {
       for (const watcher of all) watcher.report(reason);
     });
   }

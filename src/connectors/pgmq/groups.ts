@@ -1,8 +1,8 @@
 import { now } from "../../core/helpers/clock.js";
-import type { Row } from "./records.js";
+import type { QueueRow } from "./records.js";
 
 interface Turn {
-  readonly row: Row;
+  readonly row: QueueRow;
   readonly since: number;
   /** The ids of the group's messages that were read while `row` was out. */
   readonly heldBack: Set<string>;
@@ -12,24 +12,27 @@ interface Turn {
  * Keeps one message of each FIFO group out at a time. The server alone does not: a send that commits
  * late has a lower id than the message that is out, and so becomes the group's head beside it.
  */
-export class Groups {
+export class FifoGroups {
+  readonly #maxLeaseTime: number;
   /** By group, oldest first. */
-  private readonly turns = new Map<string | undefined, Turn>();
+  readonly #turns = new Map<string | undefined, Turn>();
 
-  constructor(private readonly maxLeaseTime: number) {}
+  constructor(maxLeaseTime: number) {
+    this.#maxLeaseTime = maxLeaseTime;
+  }
 
   /** Returns the rows that may be delivered. The others stay leased, so no other worker gets them. */
-  admit(rows: readonly Row[]): Row[] {
+  admit(rows: readonly QueueRow[]): QueueRow[] {
     const since = now();
-    for (const [group, turn] of this.turns) {
-      if (since - turn.since < this.maxLeaseTime) break;
-      this.turns.delete(group);
+    for (const [group, turn] of this.#turns) {
+      if (since - turn.since < this.#maxLeaseTime) break;
+      this.#turns.delete(group);
     }
-    const admitted: Row[] = [];
+    const admitted: QueueRow[] = [];
     for (const row of rows) {
-      const turn = this.turns.get(row.group);
+      const turn = this.#turns.get(row.group);
       if (!turn) {
-        this.turns.set(row.group, { row, since, heldBack: new Set() });
+        this.#turns.set(row.group, { row, since, heldBack: new Set() });
         admitted.push(row);
       } else if (row.id !== turn.row.id) {
         // With the same id, the lease of the one that is out had lapsed, and this read renewed it.
@@ -40,19 +43,19 @@ export class Groups {
   }
 
   /** The ids that wait for these rows, and whose leases go with theirs. */
-  heldBackBy(rows: readonly Row[]): string[] {
-    return rows.flatMap((row) => [...(this.turnOf(row)?.heldBack ?? [])]);
+  heldBackBy(rows: readonly QueueRow[]): string[] {
+    return rows.flatMap((row) => [...(this.#turnOf(row)?.heldBack ?? [])]);
   }
 
   /** Ends the turns of these rows, and returns the ids that waited for them. */
-  finish(rows: readonly Row[]): string[] {
+  finish(rows: readonly QueueRow[]): string[] {
     const heldBack = this.heldBackBy(rows);
-    for (const row of rows) if (this.turnOf(row)) this.turns.delete(row.group);
+    for (const row of rows) if (this.#turnOf(row)) this.#turns.delete(row.group);
     return heldBack;
   }
 
-  private turnOf(row: Row): Turn | undefined {
-    const turn = this.turns.get(row.group);
+  #turnOf(row: QueueRow): Turn | undefined {
+    const turn = this.#turns.get(row.group);
     return turn?.row === row ? turn : undefined;
   }
 }

@@ -1,7 +1,7 @@
 import { quietly } from "../../core/helpers/promises.js";
 import { withDeadline } from "../leases/deadline.js";
 import type { PgmqDatabase } from "./database.js";
-import { type Connection, isPool } from "./pool.js";
+import { type PgConnection, isPool } from "./pool.js";
 
 /** One source's interest in a channel. After `lost`, it must listen anew. */
 export interface Hearer {
@@ -28,7 +28,7 @@ export function canListen(database: PgmqDatabase): boolean {
   return isPglite(database) || "on" in database;
 }
 
-const listeners = new WeakMap<PgmqDatabase, Listener>();
+const listeners = new WeakMap<PgmqDatabase, PgListener>();
 
 /** Listens on the one connection that all hearers of a database share. */
 export async function listen(database: PgmqDatabase, hearer: Hearer): Promise<Listening> {
@@ -36,83 +36,85 @@ export async function listen(database: PgmqDatabase, hearer: Hearer): Promise<Li
     const stop = await database.listen(`"${hearer.channel}"`, () => hearer.notified());
     return { check: async () => {}, stop };
   }
-  if (!listeners.has(database)) listeners.set(database, new Listener(database));
+  if (!listeners.has(database)) listeners.set(database, new PgListener(database));
   return listeners.get(database)!.add(hearer);
 }
 
 /** Lasts until its connection is lost or its last hearer leaves. */
-class Listener {
-  private readonly hearers = new Set<Hearer>();
-  private readonly connection: Promise<Connection>;
+class PgListener {
+  readonly #database: PgmqDatabase;
+  readonly #hearers = new Set<Hearer>();
+  readonly #connection: Promise<PgConnection>;
   /** Statements take turns, since `pg` deprecates overlapping queries on one connection. */
-  private turn: Promise<unknown> | undefined;
-  private closed = false;
+  #turn: Promise<unknown> | undefined;
+  #closed = false;
 
-  constructor(private readonly database: PgmqDatabase) {
-    this.connection = this.connect();
+  constructor(database: PgmqDatabase) {
+    this.#database = database;
+    this.#connection = this.#connect();
   }
 
   async add(hearer: Hearer): Promise<Listening> {
     // To listen a second time changes nothing.
-    const check = (): Promise<unknown> => this.send(`listen "${hearer.channel}"`, hearer.timeout);
-    this.hearers.add(hearer);
+    const check = (): Promise<unknown> => this.#send(`listen "${hearer.channel}"`, hearer.timeout);
+    this.#hearers.add(hearer);
     await check();
-    return { check, stop: () => this.remove(hearer) };
+    return { check, stop: () => this.#remove(hearer) };
   }
 
-  private async connect(): Promise<Connection> {
-    const { database } = this;
-    const connection = isPool(database) ? await database.connect() : (database as Connection);
-    connection.on("notification", this.onNotification);
-    connection.on("error", this.onError);
+  async #connect(): Promise<PgConnection> {
+    const database = this.#database;
+    const connection = isPool(database) ? await database.connect() : (database as PgConnection);
+    connection.on("notification", this.#onNotification);
+    connection.on("error", this.#onError);
     return connection;
   }
 
-  private async send(statement: string, timeout: number): Promise<void> {
-    const sent = Promise.resolve(this.turn).then(async () =>
-      (await this.connection).query(statement),
+  async #send(statement: string, timeout: number): Promise<void> {
+    const sent = Promise.resolve(this.#turn).then(async () =>
+      (await this.#connection).query(statement),
     );
-    this.turn = quietly(() => sent);
+    this.#turn = quietly(() => sent);
     try {
       await withDeadline("The listening connection", timeout, () => sent);
     } catch (reason) {
-      this.onError(reason);
+      this.#onError(reason);
       throw reason;
     }
   }
 
-  private async remove(hearer: Hearer): Promise<void> {
-    if (!this.hearers.delete(hearer)) return;
-    if (this.hearers.size === 0) {
-      this.close();
-      if (isPool(this.database)) return;
+  async #remove(hearer: Hearer): Promise<void> {
+    if (!this.#hearers.delete(hearer)) return;
+    if (this.#hearers.size === 0) {
+      this.#close();
+      if (isPool(this.#database)) return;
     }
-    if ([...this.hearers].some(({ channel }) => channel === hearer.channel)) return;
-    await quietly(() => this.send(`unlisten "${hearer.channel}"`, hearer.timeout));
+    if ([...this.#hearers].some(({ channel }) => channel === hearer.channel)) return;
+    await quietly(() => this.#send(`unlisten "${hearer.channel}"`, hearer.timeout));
   }
 
-  private close(): void {
-    if (this.closed) return;
-    this.closed = true;
-    listeners.delete(this.database);
+  #close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    listeners.delete(this.#database);
     // Nobody waits for this, since the connection may never open.
     void quietly(async () => {
-      const connection = await this.connection;
-      connection.off("notification", this.onNotification);
+      const connection = await this.#connection;
+      connection.off("notification", this.#onNotification);
       // Destroyed, so that it cannot return to the pool still listening.
-      if (isPool(this.database)) connection.release?.(true);
-      else connection.off("error", this.onError);
+      if (isPool(this.#database)) connection.release?.(true);
+      else connection.off("error", this.#onError);
     });
   }
 
-  private readonly onNotification = ({ channel }: { channel: string }): void => {
-    for (const hearer of this.hearers) if (hearer.channel === channel) hearer.notified();
+  readonly #onNotification = ({ channel }: { channel: string }): void => {
+    for (const hearer of this.#hearers) if (hearer.channel === channel) hearer.notified();
   };
 
-  private readonly onError = (reason: unknown): void => {
-    const hearers = [...this.hearers];
-    this.hearers.clear();
-    this.close();
+  readonly #onError = (reason: unknown): void => {
+    const hearers = [...this.#hearers];
+    this.#hearers.clear();
+    this.#close();
     for (const hearer of hearers) hearer.lost(reason);
   };
 }

@@ -22,85 +22,95 @@ const MAX_CHECK_INTERVAL = 30_000;
 
 /** Wakes one subscription when its queue is sent to, and sets that up again after a fault. */
 export class Notifier {
+  readonly #database: PgmqDatabase;
+  readonly #queue: string;
+  readonly #settings: NotifySettings;
+  readonly #leases: LeaseSettings;
+  readonly #wake: () => void;
   /** A permanent fault, for the next fetch to throw. */
   fault: unknown;
-  private readonly unwatch: (() => void) | undefined;
-  private readonly closing = new AbortController();
-  private throttle = 0;
-  private failures = 0;
-  private arming: Promise<void>;
-  private listening: Listening | undefined;
-  private cancelCheck: CancelTimer | undefined;
-  private cancelRetry: CancelTimer | undefined;
-  private cancelTrailing: CancelTimer | undefined;
+  readonly #unwatch: (() => void) | undefined;
+  readonly #closing = new AbortController();
+  #throttle = 0;
+  #failures = 0;
+  #arming: Promise<void>;
+  #listening: Listening | undefined;
+  #cancelCheck: CancelTimer | undefined;
+  #cancelRetry: CancelTimer | undefined;
+  #cancelTrailing: CancelTimer | undefined;
 
   constructor(
-    private readonly database: PgmqDatabase,
-    private readonly queue: string,
-    private readonly settings: NotifySettings,
-    private readonly leases: LeaseSettings,
-    private readonly wake: () => void,
+    database: PgmqDatabase,
+    queue: string,
+    settings: NotifySettings,
+    leases: LeaseSettings,
+    wake: () => void,
   ) {
+    this.#database = database;
+    this.#queue = queue;
+    this.#settings = settings;
+    this.#leases = leases;
+    this.#wake = wake;
     const { listener } = settings;
-    if (listener !== database) this.unwatch = watchErrors(listener, leases.onError);
-    this.arming = this.arm();
+    if (listener !== database) this.#unwatch = watchErrors(listener, leases.onError);
+    this.#arming = this.#arm();
   }
 
   async close(): Promise<void> {
-    this.closing.abort();
-    this.cancelCheck?.();
-    this.cancelRetry?.();
-    this.cancelTrailing?.();
-    this.unwatch?.();
-    await this.arming;
-    await this.listening?.stop();
+    this.#closing.abort();
+    this.#cancelCheck?.();
+    this.#cancelRetry?.();
+    this.#cancelTrailing?.();
+    this.#unwatch?.();
+    await this.#arming;
+    await this.#listening?.stop();
   }
 
-  private get closed(): boolean {
-    return this.closing.signal.aborted;
+  get #closed(): boolean {
+    return this.#closing.signal.aborted;
   }
 
-  private async arm(): Promise<void> {
-    const { timeout } = this.leases;
-    const { listener } = this.settings;
-    this.cancelCheck?.();
-    await quietly(() => this.listening?.stop());
-    this.listening = undefined;
+  async #arm(): Promise<void> {
+    const { timeout } = this.#leases;
+    const { listener } = this.#settings;
+    this.#cancelCheck?.();
+    await quietly(() => this.#listening?.stop());
+    this.#listening = undefined;
     try {
-      this.listening = await listen(listener, {
-        channel: `pgmq.q_${this.queue}.INSERT`,
+      this.#listening = await listen(listener, {
+        channel: `pgmq.q_${this.#queue}.INSERT`,
         timeout,
-        notified: () => this.notified(),
-        lost: (reason) => this.recover(reason),
+        notified: () => this.#notified(),
+        lost: (reason) => this.#recover(reason),
       });
-      if (this.closed) return;
-      this.throttle = await withDeadline("Enabling notifications", timeout, (signal) =>
-        this.enable(untilAborted(this.database, signal)),
+      if (this.#closed) return;
+      this.#throttle = await withDeadline("Enabling notifications", timeout, (signal) =>
+        this.#enable(untilAborted(this.#database, signal)),
       );
-      if (this.closed) return;
+      if (this.#closed) return;
       // Whatever was sent until now went unheard.
-      this.wake();
+      this.#wake();
       if (!isPglite(listener))
-        await probe(this.database, listener, this.leases, this.closing.signal);
-      this.failures = 0;
-      this.checkLater(this.listening);
+        await probe(this.#database, listener, this.#leases, this.#closing.signal);
+      this.#failures = 0;
+      this.#checkLater(this.#listening);
     } catch (reason) {
-      this.recover(reason);
+      this.#recover(reason);
     }
   }
 
   /** Returns the throttle in force. Enabling locks the queue and needs its owner, so it comes last. */
-  private async enable(database: PgmqDatabase): Promise<number> {
+  async #enable(database: PgmqDatabase): Promise<number> {
     // The function that lists this table came three versions after it.
     const [enabled] = await run<{ throttle: number }>(
       database,
       "select throttle_interval_ms as throttle from pgmq.notify_insert_throttle where queue_name = $1::text",
-      [this.queue],
+      [this.#queue],
     );
     if (enabled) return enabled.throttle;
-    const { throttle } = this.settings;
+    const { throttle } = this.#settings;
     try {
-      await new PgmqAdmin(database).enableNotify(this.queue, { throttle });
+      await new PgmqAdmin(database).enableNotify(this.#queue, { throttle });
     } catch (reason) {
       // Another worker enabled them at the same moment.
       if (faultOf((reason as Error).cause).code !== DUPLICATE_OBJECT) throw reason;
@@ -108,36 +118,39 @@ export class Notifier {
     return throttle;
   }
 
-  private checkLater(listening: Listening): void {
-    if (this.closed || this.cancelRetry || listening !== this.listening) return;
-    this.cancelCheck = systemClock.after(Math.min(this.leases.timeout, MAX_CHECK_INTERVAL), () => {
-      // A failure arrives as `lost`.
-      listening.check().then(() => this.checkLater(listening), noop);
-    });
+  #checkLater(listening: Listening): void {
+    if (this.#closed || this.#cancelRetry || listening !== this.#listening) return;
+    this.#cancelCheck = systemClock.after(
+      Math.min(this.#leases.timeout, MAX_CHECK_INTERVAL),
+      () => {
+        // A failure arrives as `lost`.
+        listening.check().then(() => this.#checkLater(listening), noop);
+      },
+    );
   }
 
-  private recover(reason: unknown): void {
+  #recover(reason: unknown): void {
     // A lost connection also fails the statement under way, and is reported once.
-    if (this.closed || this.cancelRetry) return;
-    this.cancelCheck?.();
+    if (this.#closed || this.#cancelRetry) return;
+    this.#cancelCheck?.();
     if (!isPassing(reason)) {
-      this.fault = explain(reason, this.queue);
-      return this.wake();
+      this.fault = explain(reason, this.#queue);
+      return this.#wake();
     }
-    this.cancelRetry = systemClock.after(this.leases.delayAfter(++this.failures), () => {
-      this.cancelRetry = undefined;
-      this.arming = this.arming.then(() => (this.closed ? undefined : this.arm()));
+    this.#cancelRetry = systemClock.after(this.#leases.delayAfter(++this.#failures), () => {
+      this.#cancelRetry = undefined;
+      this.#arming = this.#arming.then(() => (this.#closed ? undefined : this.#arm()));
     });
-    this.leases.onError(reason);
+    this.#leases.onError(reason);
   }
 
   /** The server drops notifications while it throttles and sends no last one, so look again then. */
-  private notified(): void {
-    if (this.closed) return;
-    this.cancelTrailing?.();
-    if (this.throttle > 0) {
-      this.cancelTrailing = systemClock.after(this.throttle + COMMIT_MARGIN, this.wake);
+  #notified(): void {
+    if (this.#closed) return;
+    this.#cancelTrailing?.();
+    if (this.#throttle > 0) {
+      this.#cancelTrailing = systemClock.after(this.#throttle + COMMIT_MARGIN, this.#wake);
     }
-    this.wake();
+    this.#wake();
   }
 }

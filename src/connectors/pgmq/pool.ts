@@ -1,18 +1,18 @@
 import type { PgmqDatabase } from "./database.js";
 
 /** What is used of a client of `pg`. */
-export interface Connection extends PgmqDatabase {
+export interface PgConnection extends PgmqDatabase {
   on(event: string, handler: (value: never) => void): unknown;
   off(event: string, handler: (value: never) => void): unknown;
   release?(destroy: boolean): void;
 }
 
-interface Pool extends PgmqDatabase {
+interface PgPool extends PgmqDatabase {
   readonly options?: { max?: number };
-  connect(): Promise<Connection>;
+  connect(): Promise<PgConnection>;
 }
 
-export const isPool = (database: PgmqDatabase): database is Pool => "totalCount" in database;
+export const isPool = (database: PgmqDatabase): database is PgPool => "totalCount" in database;
 
 /**
  * The database for one call. When `signal` aborts, a pool's connection that has not answered is
@@ -34,7 +34,7 @@ export function untilAborted(database: PgmqDatabase, signal: AbortSignal): PgmqD
 }
 
 async function queryAndRelease(
-  connection: Connection,
+  connection: PgConnection,
   text: string,
   values: unknown[] | undefined,
   signal: AbortSignal,

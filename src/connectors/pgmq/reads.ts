@@ -1,7 +1,7 @@
 import { checkChoice, checkOptions, invalidOption } from "../../core/helpers/options.js";
 import { type PgmqDatabase, run } from "./database.js";
 import { checkCount, checkQueue, toJson, toSeconds } from "./parameters.js";
-import { GROUP, ROW, type Row } from "./records.js";
+import { GROUP, ROW, type QueueRow } from "./records.js";
 
 /** Options for `read`. */
 export interface PgmqReadOptions {
@@ -32,7 +32,7 @@ export interface PgmqGroupedReadOptions extends Omit<PgmqReadOptions, "condition
 }
 
 /** A read whose options have been checked. */
-export type Read = (database: PgmqDatabase, limit: number) => Promise<Row[]>;
+export type Read = (database: PgmqDatabase, limit: number) => Promise<QueueRow[]>;
 
 const GROUPED = {
   oldest: "read_grouped",

@@ -15,7 +15,7 @@ export type PgmqMetadata = {
 /** A message as the client returns it. `T` is taken on trust. */
 export type PgmqRecord<T = unknown> = PgmqMetadata & { readonly data: T };
 
-export interface Row {
+export interface QueueRow {
   readonly id: string;
   readonly reads: number;
   readonly enqueued: number;
@@ -26,7 +26,7 @@ export interface Row {
   readonly group?: string;
 }
 
-/** A {@link Row} from `m`. Text and numbers are cheap to parse, and the same in every client. */
+/** A {@link QueueRow} from `m`. Text and numbers are cheap to parse, and the same in every client. */
 export const ROW =
   "m.msg_id::text as id, m.read_ct as reads," +
   " date_part('epoch', m.enqueued_at) as enqueued, date_part('epoch', m.vt) as visible," +
@@ -37,11 +37,11 @@ export const GROUP = `coalesce(m.headers->>'x-pgmq-group', '_default_fifo_group'
 
 const NO_HEADERS: PgmqHeaders = /* @__PURE__ */ Object.freeze({});
 
-export function dataOf<T>(row: Row): T {
+export function dataOf<T>(row: QueueRow): T {
   return JSON.parse(row.message ?? "null") as T;
 }
 
-export function metadataOf(row: Row): PgmqMetadata {
+export function metadataOf(row: QueueRow): PgmqMetadata {
   return {
     id: row.id,
     readCount: row.reads,
@@ -51,6 +51,6 @@ export function metadataOf(row: Row): PgmqMetadata {
   };
 }
 
-export function toRecord<T>(row: Row): PgmqRecord<T> {
+export function toRecord<T>(row: QueueRow): PgmqRecord<T> {
   return { ...metadataOf(row), data: dataOf(row) };
 }

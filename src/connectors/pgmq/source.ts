@@ -10,10 +10,10 @@ import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../leases/leased-source.js";
 import { type ConnectorOptions, leaseSettings } from "../leases/options.js";
 import { type PgmqAction, toCommand } from "./actions.js";
-import { type BrokerSettings, openBroker } from "./broker.js";
+import { type PgmqSettings, openBroker } from "./broker.js";
 import { Pgmq } from "./client.js";
 import { checkDatabase, type PgmqDatabase } from "./database.js";
-import { Groups } from "./groups.js";
+import { FifoGroups } from "./groups.js";
 import { canListen } from "./listener.js";
 import type { NotifySettings } from "./notifier.js";
 import { checkCount, toSeconds } from "./parameters.js";
@@ -112,9 +112,9 @@ export function pgmqSource<T = unknown>(
     maxMessages: checkCount("maxMessages", maxMessages),
     idleDelay: checkDuration("pollInterval", pollInterval, 1),
   });
-  const settings: BrokerSettings = {
+  const settings: PgmqSettings = {
     queue,
-    groups: checkBoolean("fifo", fifo) ? new Groups(leases.maxLeaseTime) : undefined,
+    groups: checkBoolean("fifo", fifo) ? new FifoGroups(leases.maxLeaseTime) : undefined,
     deleteOnRead: checkBoolean("deleteOnRead", deleteOnRead),
     read: chooseRead(options, leaseTime),
     onSuccess: toCommand("onSuccess", onSuccess),

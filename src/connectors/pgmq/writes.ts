@@ -30,7 +30,7 @@ export type Change = "delete" | "archive" | number | Date;
 
 /** Applies changes to the messages of one server. */
 export class Changer {
-  private hasBulkSetVt: boolean | undefined;
+  #hasBulkSetVt: boolean | undefined;
 
   /** `ids` is an array literal. Only the client asks for the ids that were `found`. */
   async apply(
@@ -47,9 +47,9 @@ export class Changer {
       return run(database, `${select("m")} pgmq.${what}(${target}) m`, [queue, ids]);
     }
     const [when, moment] = toMoment("visibilityTimeout", what);
-    this.hasBulkSetVt ??= await hasBulkSetVt(database);
+    this.#hasBulkSetVt ??= await hasBulkSetVt(database);
     // One call for each id is several times slower. They go in order, which avoids deadlocks.
-    const calls = this.hasBulkSetVt
+    const calls = this.#hasBulkSetVt
       ? `pgmq.set_vt(${target}, ${when})`
       : `(select distinct unnest($2::text::bigint[]) as id order by 1) i, pgmq.set_vt($1::text, i.id, ${when})`;
     return run(database, `${select("m.msg_id")} ${calls} m`, [queue, ids, moment]);

@@ -1,16 +1,16 @@
 import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
 import type { PubsubClient, Received } from "./client.js";
 import { sendCommand } from "./commands.js";
-import { isPassing, type Refusal } from "./faults.js";
+import { isPassing, type AckRefusal } from "./faults.js";
 import { describeReceived, type PubsubMetadata } from "./message.js";
-import { type Command, type PubsubAction, toCommand } from "./options.js";
+import { type PubSubCommand, type PubsubAction, toCommand } from "./options.js";
 import { pull } from "./pull.js";
 import { faultOf } from "./status.js";
 
-export interface BrokerSettings {
+export interface PubSubSettings {
   readonly subscription: string;
-  readonly onSuccess: Command;
-  readonly onFailure: Command;
+  readonly onSuccess: PubSubCommand;
+  readonly onFailure: PubSubCommand;
   readonly leaseSeconds: number;
   readonly fetchTimeout: number;
   readonly onError: (reason: unknown) => void;
@@ -21,15 +21,16 @@ type PubsubOutcome = Outcome<Received, PubsubAction>;
 const idOf = (delivery: Received): string => delivery.ackId ?? "";
 
 export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata, PubsubAction> {
+  readonly #client: PubsubClient;
+  readonly #settings: PubSubSettings;
   readonly describe = describeReceived;
   readonly longPoll: number;
   /** Deliveries whose ack id the service has refused for good. */
-  private readonly lost = new WeakSet<Received>();
+  readonly #lost = new WeakSet<Received>();
 
-  constructor(
-    private readonly client: PubsubClient,
-    private readonly settings: BrokerSettings,
-  ) {
+  constructor(client: PubsubClient, settings: PubSubSettings) {
+    this.#client = client;
+    this.#settings = settings;
     this.longPoll = settings.fetchTimeout;
   }
 
@@ -38,12 +39,12 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     deliver: (deliveries: readonly Received[]) => void,
     signal: AbortSignal,
   ): Promise<void> {
-    const { subscription, fetchTimeout, onError } = this.settings;
+    const { subscription, fetchTimeout, onError } = this.#settings;
     const received = await pull(
-      this.client,
+      this.#client,
       { subscription, maxMessages },
       { timeout: fetchTimeout, signal },
-      (late) => void this.release(late),
+      (late) => void this.#release(late),
     );
     // The subscription's deadline may pass before the first extension, so the lease is set now, with
     // a second try. Delivery waits for that, or the lease could overtake a nack and undo it.
@@ -56,19 +57,19 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
         onError(reason);
       }
     }
-    deliver(received.filter((delivery) => !this.lost.has(delivery)));
+    deliver(received.filter((delivery) => !this.#lost.has(delivery)));
   }
 
   async extend(deliveries: readonly Received[], signal?: AbortSignal): Promise<void> {
-    const held = deliveries.filter((delivery) => !this.lost.has(delivery));
-    const refusals = await this.send(this.settings.leaseSeconds, held, signal);
-    for (const delivery of held) if (refusals.get(idOf(delivery))?.lost) this.lost.add(delivery);
+    const held = deliveries.filter((delivery) => !this.#lost.has(delivery));
+    const refusals = await this.#send(this.#settings.leaseSeconds, held, signal);
+    for (const delivery of held) if (refusals.get(idOf(delivery))?.lost) this.#lost.add(delivery);
     const all = [...refusals.values()];
     const fault =
       all.find(({ passing, lost }) => !passing && !lost) ?? all.find(({ passing }) => passing);
     if (fault) throw fault.reason;
     // A lost id is the end of one lease, and not of the stream.
-    if (all.length > 0) this.settings.onError(all[0].reason);
+    if (all.length > 0) this.#settings.onError(all[0].reason);
   }
 
   /** The only refusal of an id that is ever thrown is a transient one. */
@@ -83,15 +84,15 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     const passing: PubsubOutcome[] = [];
     const permanent: PubsubOutcome[] = [];
     let reason: unknown;
-    const refuse = (outcome: PubsubOutcome, refusal: Refusal): void => {
+    const refuse = (outcome: PubsubOutcome, refusal: AckRefusal): void => {
       // A permanent reason wins, since it is the one that callers are rejected with.
       if (permanent.length === 0) reason = refusal.reason;
       (refusal.passing ? passing : permanent).push(outcome);
     };
-    const groups = new Map<Command, PubsubOutcome[]>();
+    const groups = new Map<PubSubCommand, PubsubOutcome[]>();
     for (const outcome of outcomes) {
       try {
-        const command = this.commandFor(outcome);
+        const command = this.#commandFor(outcome);
         if (!groups.get(command)?.push(outcome)) groups.set(command, [outcome]);
       } catch (invalid) {
         refuse(outcome, { passing: false, reason: invalid });
@@ -100,7 +101,7 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     await Promise.all(
       Array.from(groups, async ([command, group]) => {
         const deliveries = group.map(({ delivery }) => delivery);
-        const refusals = await this.send(command, deliveries, signal);
+        const refusals = await this.#send(command, deliveries, signal);
         for (const outcome of group) {
           const refusal = refusals.get(idOf(outcome.delivery));
           if (refusal) refuse(outcome, refusal);
@@ -110,25 +111,25 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
     if (passing.length + permanent.length > 0) return { passing, permanent, reason };
   }
 
-  private async release(deliveries: readonly Received[]): Promise<void> {
-    const [refusal] = (await this.send(0, deliveries)).values();
-    if (refusal) this.settings.onError(refusal.reason);
+  async #release(deliveries: readonly Received[]): Promise<void> {
+    const [refusal] = (await this.#send(0, deliveries)).values();
+    if (refusal) this.#settings.onError(refusal.reason);
   }
 
-  private commandFor({ status, action }: PubsubOutcome): Command {
+  #commandFor({ status, action }: PubsubOutcome): PubSubCommand {
     if (status === "released") return 0;
     if (action !== undefined) return toCommand("action", action);
-    return status === "ok" ? this.settings.onSuccess : this.settings.onFailure;
+    return status === "ok" ? this.#settings.onSuccess : this.#settings.onFailure;
   }
 
-  private send(
-    command: Command,
+  #send(
+    command: PubSubCommand,
     deliveries: readonly Received[],
     signal?: AbortSignal,
-  ): Promise<Map<string, Refusal>> {
+  ): Promise<Map<string, AckRefusal>> {
     return sendCommand(
-      this.client,
-      this.settings.subscription,
+      this.#client,
+      this.#settings.subscription,
       command,
       deliveries.map(idOf),
       signal,

@@ -1,7 +1,7 @@
 import { call } from "./call.js";
 import type { PubsubClient } from "./client.js";
-import { type Refusal, refusalsOf } from "./faults.js";
-import type { Command } from "./options.js";
+import { type AckRefusal, refusalsOf } from "./faults.js";
+import type { PubSubCommand } from "./options.js";
 
 /** Leaves room for the other fields within the service's 512 KB. */
 const MAX_ID_BYTES = 500_000;
@@ -14,11 +14,11 @@ const CALL_TIMEOUT = 10_000;
 export async function sendCommand(
   client: PubsubClient,
   subscription: string,
-  command: Command,
+  command: PubSubCommand,
   allIds: readonly string[],
   signal?: AbortSignal,
-): Promise<Map<string, Refusal>> {
-  const refusals = new Map<string, Refusal>();
+): Promise<Map<string, AckRefusal>> {
+  const refusals = new Map<string, AckRefusal>();
   if (command === "nothing") return refusals;
   const send = async (ackIds: string[]): Promise<void> => {
     const request = { subscription, ackIds };

@@ -47,7 +47,7 @@ export function explain(reason: unknown, subscription: string): unknown {
 }
 
 /** Why one ack id of a request was not accepted. */
-export interface Refusal {
+export interface AckRefusal {
   readonly passing: boolean;
   /** The id itself is no longer valid. */
   readonly lost?: boolean;
@@ -59,12 +59,12 @@ export function refusalsOf(
   cause: unknown,
   ackIds: readonly string[],
   subscription: string,
-): [ackId: string, Refusal][] {
+): [ackId: string, AckRefusal][] {
   const verdicts = new Map(Object.entries(errorInfoOf(cause)));
   const whole = { passing: isPassing(cause), reason: explain(cause, subscription) };
   // Other errors keep unrelated details in the same place.
   const namesIds = ackIds.some((id) => verdicts.has(id));
-  return ackIds.flatMap((id): [string, Refusal][] => {
+  return ackIds.flatMap((id): [string, AckRefusal][] => {
     if (!verdicts.has(id)) return namesIds && !whole.passing ? [] : [[id, whole]];
     const verdict = String(verdicts.get(id));
     const reason = new HeadgateError(

@@ -40,9 +40,9 @@ export interface PubsubSourceOptions extends ConnectorOptions {
 const MAX_DEADLINE = 600_000;
 
 /** What an action asks of the service: an acknowledgement, no call, or a deadline in seconds. */
-export type Command = "ack" | "nothing" | number;
+export type PubSubCommand = "ack" | "nothing" | number;
 
-export function toCommand(name: string, action: PubsubAction): Command {
+export function toCommand(name: string, action: PubsubAction): PubSubCommand {
   if (action === "ack" || action === "nothing") return action;
   if (action === "nack") return 0;
   if (typeof action === "object" && action !== null) {

@@ -2,7 +2,7 @@ import { checkDuration, checkInteger, invalidOption } from "../../core/helpers/o
 import type { Source } from "../../core/source.js";
 import { leasedSource } from "../leases/leased-source.js";
 import { leaseSettings } from "../leases/options.js";
-import { type BrokerSettings, PubsubBroker } from "./broker.js";
+import { type PubSubSettings, PubsubBroker } from "./broker.js";
 import type { PubsubClient } from "./client.js";
 import type { PubsubMessage } from "./message.js";
 import { checkSubscription, type PubsubSourceOptions, toCommand, toSeconds } from "./options.js";
@@ -57,7 +57,7 @@ export function pubsubSource(
     maxMessages: checkInteger("maxMessages", maxMessages, 1, MAX_MESSAGES),
     idleDelay: checkDuration("pollInterval", pollInterval),
   });
-  const settings: BrokerSettings = {
+  const settings: PubSubSettings = {
     subscription,
     onSuccess: toCommand("onSuccess", onSuccess),
     onFailure: toCommand("onFailure", onFailure),

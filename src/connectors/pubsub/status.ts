@@ -15,7 +15,7 @@ export const Status = {
 } as const;
 
 /** The client's errors: gRPC's, or those of its HTTP library from REST and from token refreshes. */
-export interface Fault {
+export interface PubSubFault {
   code?: unknown;
   status?: unknown;
   message?: unknown;
@@ -41,7 +41,7 @@ const REFUSED_GRANT = /\b(invalid_grant|invalid_client|unauthorized_client|inval
 const FAILED_REFRESH = /Getting metadata from plugin failed|Could not refresh access token/;
 const MAX_CAUSES = 4;
 
-export const faultOf = (reason: unknown): Fault => Object(reason) as Fault;
+export const faultOf = (reason: unknown): PubSubFault => Object(reason) as PubSubFault;
 
 /** The gRPC status that a fault stands for, on either transport. */
 export function statusOf(reason: unknown): number | undefined {

@@ -7,7 +7,7 @@ export interface AsyncScope {
   ): Result;
 }
 
-interface Host {
+interface ScopeHost {
   process?: { getBuiltinModule?(id: string): { AsyncResource?: ScopeClass } | undefined };
 }
 
@@ -29,6 +29,6 @@ let Scope: ScopeClass | undefined;
 /** Captures the caller's context, so that work which someone else sets off can run in it. */
 export function captureScope(): AsyncScope {
   Scope ??=
-    (globalThis as Host).process?.getBuiltinModule?.("async_hooks")?.AsyncResource ?? NoScope;
+    (globalThis as ScopeHost).process?.getBuiltinModule?.("async_hooks")?.AsyncResource ?? NoScope;
   return new Scope("Headgate");
 }

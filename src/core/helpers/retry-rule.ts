@@ -59,9 +59,9 @@ export class RetryRule {
   }
 }
 
-interface Refusal {
+interface HttpRefusal {
   headers?: Headers | Record<string, unknown>;
-  response?: Refusal;
+  response?: HttpRefusal;
 }
 
 /**
@@ -69,7 +69,7 @@ interface Refusal {
  * its `response`, as `Headers` or as a plain object.
  */
 export function retryAfter(reason: unknown): number | undefined {
-  const refusal = reason as Refusal | null | undefined;
+  const refusal = reason as HttpRefusal | null | undefined;
   const headers = refusal?.headers ?? refusal?.response?.headers;
   const value = has<Headers>(headers, "get")
     ? headers.get("retry-after")

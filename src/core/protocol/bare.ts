@@ -47,7 +47,7 @@ export function connectByHand<T>(source: Connect<T>, subscriber: Subscriber<T>):
 }
 
 /** What a source needs of the subscriptions that feed it. */
-interface Feeder {
+interface BareFeeder {
   leave(): void;
   windDown(reason: unknown): boolean;
 }
@@ -55,7 +55,7 @@ interface Feeder {
 /** A source made with `new Source(open)`, behind an outlet. */
 class BareSource<T> implements Producer {
   readonly outlet: Outlet<T>;
-  readonly feeders = new Set<Feeder>();
+  readonly feeders = new Set<BareFeeder>();
   readonly #subscription: Subscription | undefined;
   #hasEnded = false;
 
@@ -105,7 +105,7 @@ class BareSource<T> implements Producer {
 }
 
 /** A subscription made with `connect`. It is a stream of its own until it is seen to feed a source. */
-class BareSubscription<T> implements Consumer<T>, Feeder {
+class BareSubscription<T> implements Consumer<T>, BareFeeder {
   readonly #subscriber: Subscriber<T>;
   readonly #upstream = new Upstream<T>();
   readonly #link: Link;

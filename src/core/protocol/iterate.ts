@@ -6,11 +6,11 @@ import { type Consumer, NOTHING } from "./roles.js";
 import { Run } from "./run.js";
 import { Upstream } from "./upstream.js";
 
-type Result<T> = IteratorResult<T, undefined>;
+type NextResult<T> = IteratorResult<T, undefined>;
 
 /** A call of `next()` that has yet to be answered. */
-interface Call<T> {
-  resolve(result: Result<T>): void;
+interface NextCall<T> {
+  resolve(result: NextResult<T>): void;
   reject(reason: unknown): void;
 }
 
@@ -39,10 +39,10 @@ class Iteration<T> implements Consumer<T> {
   readonly #upstream = new Upstream<T>();
   readonly #source: Connect<T>;
   readonly #signal: AbortSignal | undefined;
-  readonly #calls: Call<T>[] = [];
+  readonly #calls: NextCall<T>[] = [];
   /** True while the oldest call is still asking. An event that comes then needs no pending promise. */
   #isAsking = false;
-  #answer: Result<T> | undefined;
+  #answer: NextResult<T> | undefined;
   #ending: Ending | undefined;
   #cleanedUp: Promise<unknown> | undefined;
 
@@ -51,7 +51,7 @@ class Iteration<T> implements Consumer<T> {
     this.#signal = signal;
   }
 
-  next(): Promise<Result<T>> {
+  next(): Promise<NextResult<T>> {
     if (this.#isAsking || this.#calls.length > 0) {
       return new Promise((resolve, reject) => {
         this.#calls.push({ resolve, reject });
@@ -92,7 +92,7 @@ class Iteration<T> implements Consumer<T> {
   }
 
   #answerWith(value: T): void {
-    const result: Result<T> = { done: false, value };
+    const result: NextResult<T> = { done: false, value };
     if (this.#isAsking && !this.#answer) this.#answer = result;
     else this.#calls.shift()!.resolve(result);
     this.#link.setConsumerBusy(this.#calls.length === 0);

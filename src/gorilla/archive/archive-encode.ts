@@ -10,7 +10,7 @@ import type { ArchiveChunk } from "./types.js";
 import { ArchiveWriter } from "./writing/archive-writer.js";
 
 /** Readings to add, or the word that those added have waited long enough. */
-type Step = readonly unknown[] | "flush";
+type EncodeInput = readonly unknown[] | "flush";
 
 /**
  * Encodes readings of any number of named series, in any interleaving, as one archive. Each event is
@@ -41,14 +41,14 @@ export function archiveEncode(
   const toSteps = stepsOf(checkTimeout("flushInterval", options.flushInterval));
   const write = stage({
     init: () => new ArchiveWriter(settings, maxBytes),
-    handle: (step: Step, writer) => (step === "flush" ? writer.flush() : writer.add(step)),
+    handle: (step: EncodeInput, writer) => (step === "flush" ? writer.flush() : writer.add(step)),
     flush: (writer, { failed }) => (failed ? writer.flush() : writer.end()),
     flushOnError: true,
   });
   return (source) => write(toSteps(source));
 }
 
-function stepsOf(flushInterval: number | undefined): Operator<ArchiveChunk, Step> {
+function stepsOf(flushInterval: number | undefined): Operator<ArchiveChunk, EncodeInput> {
   return operate((outlet, upstream) => {
     let loneReadings = false;
     let cancelTimer: CancelTimer | undefined;

@@ -9,13 +9,13 @@ export class BitReader {
   /** In bits. Hot loops read {@link view} themselves, and then move this on. */
   position = 0;
   readonly view: DataView;
-  private readonly length: number;
+  readonly #length: number;
 
   /** @param allocate - Gives the memory for a padded copy of the input. */
   constructor(input: DataView, allocate = (length: number): Uint8Array => new Uint8Array(length)) {
-    this.length = input.byteLength;
-    const padded = allocate(this.length + PADDING).fill(0, this.length);
-    padded.set(new Uint8Array(input.buffer, input.byteOffset, this.length));
+    this.#length = input.byteLength;
+    const padded = allocate(this.#length + PADDING).fill(0, this.#length);
+    padded.set(new Uint8Array(input.buffer, input.byteOffset, this.#length));
     this.view = new DataView(padded.buffer, padded.byteOffset, padded.length);
   }
 
@@ -39,6 +39,6 @@ export class BitReader {
 
   /** Whether just the zeros that pad the last byte are left. */
   atEnd(): boolean {
-    return (this.position + 7) >> 3 === this.length && this.peek() === 0;
+    return (this.position + 7) >> 3 === this.#length && this.peek() === 0;
   }
 }

@@ -5,7 +5,7 @@ import { type ColumnCodec, columnCodec, readWhole } from "./column-codec.js";
 import type { Sparse } from "./integers/items.js";
 import {
   isSteady,
-  type Plan,
+  type ColumnEncoding,
   planSeries,
   planSteady,
   readSeries,
@@ -30,7 +30,7 @@ export function planDeltas(
   column: Words,
   min: bigint,
   clock: Sparse | undefined,
-): Plan | undefined {
+): ColumnEncoding | undefined {
   const first = Number(joinWords(column[HIGH], column[LOW]) - min);
   const steps = clock ? undefined : stepsOf(column);
   if (first >= SERIES_LIMIT || !(clock || steps)) return undefined;

@@ -64,40 +64,42 @@ export function encodeBlock(
 
 /** Columns end to end, each in the smallest of the encodings offered for it. */
 class Payload {
+  readonly #room: Uint8Array;
   /** The bytes of the finished columns. */
   length = 0;
-  private best: { codec: ColumnCodec; bytes: number } | undefined;
-  private readonly view: DataView;
+  #best: { codec: ColumnCodec; bytes: number } | undefined;
+  readonly #view: DataView;
 
-  constructor(private readonly room: Uint8Array) {
-    this.view = viewOf(room);
+  constructor(room: Uint8Array) {
+    this.#room = room;
+    this.#view = viewOf(room);
   }
 
   get bestBits(): number {
-    return 8 * this.best!.bytes;
+    return 8 * this.#best!.bytes;
   }
 
   offer(codec: ColumnCodec, write: (writer: BitWriter) => void): void {
-    const start = this.length + (this.best?.bytes ?? 0);
-    const writer = new BitWriter(this.view, start);
+    const start = this.length + (this.#best?.bytes ?? 0);
+    const writer = new BitWriter(this.#view, start);
     write(writer);
     const end = writer.finish();
-    if (this.best) {
-      if (end - start > this.best.bytes) return;
-      this.room.copyWithin(this.length, start, end);
+    if (this.#best) {
+      if (end - start > this.#best.bytes) return;
+      this.#room.copyWithin(this.length, start, end);
     }
-    this.best = { codec, bytes: end - start };
+    this.#best = { codec, bytes: end - start };
   }
 
   /** Keeps the best offer, and returns its codec. */
   endColumn(): ColumnCodec {
-    const { codec, bytes } = this.best!;
+    const { codec, bytes } = this.#best!;
     this.length += bytes;
-    this.best = undefined;
+    this.#best = undefined;
     return codec;
   }
 
   bytes(): Uint8Array {
-    return this.room.subarray(0, this.length);
+    return this.#room.subarray(0, this.length);
   }
 }

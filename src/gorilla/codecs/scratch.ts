@@ -9,36 +9,36 @@ const MAX_KEPT_BYTES = 4 * 1024 * 1024;
  * table's address and length into the loop, which frees registers. It does not do so for an import.
  */
 class Scratch {
-  private buffer: ArrayBuffer | undefined;
-  private used = 0;
+  #buffer: ArrayBuffer | undefined;
+  #used = 0;
 
   /** Takes back every array given out so far. */
   reset(): void {
-    this.used = 0;
+    this.#used = 0;
   }
 
   floats(length: number): Float64Array {
-    const [buffer, offset] = this.claim(8 * length);
+    const [buffer, offset] = this.#claim(8 * length);
     return new Float64Array(buffer, offset, length);
   }
 
   ints(length: number): Int32Array {
-    const [buffer, offset] = this.claim(4 * length);
+    const [buffer, offset] = this.#claim(4 * length);
     return new Int32Array(buffer, offset, length);
   }
 
   bytes(length: number): Uint8Array {
-    const [buffer, offset] = this.claim(length);
+    const [buffer, offset] = this.#claim(length);
     return new Uint8Array(buffer, offset, length);
   }
 
-  private claim(bytes: number): [buffer: ArrayBuffer, offset: number] {
+  #claim(bytes: number): [buffer: ArrayBuffer, offset: number] {
     const size = (bytes + 7) & ~7;
-    if (this.used + size > MAX_KEPT_BYTES) return [new ArrayBuffer(size), 0];
+    if (this.#used + size > MAX_KEPT_BYTES) return [new ArrayBuffer(size), 0];
     // Pages that are never touched take no memory.
-    this.buffer ??= new ArrayBuffer(MAX_KEPT_BYTES);
-    this.used += size;
-    return [this.buffer, this.used - size];
+    this.#buffer ??= new ArrayBuffer(MAX_KEPT_BYTES);
+    this.#used += size;
+    return [this.#buffer, this.#used - size];
   }
 }
 

@@ -117,14 +117,17 @@ function limitSequences(state: FrameState, maxBlock: number): void {
 
 /** At least the last `window` bytes of output. It grows with the output, and seldom moves. */
 class History {
+  readonly #window: number;
   bytes = new Uint8Array(0);
   length = 0;
 
-  constructor(private readonly window: number) {}
+  constructor(window: number) {
+    this.#window = window;
+  }
 
   add(block: Uint8Array): void {
     if (this.length + block.length > this.bytes.length) {
-      const kept = this.bytes.subarray(Math.max(0, this.length - this.window), this.length);
+      const kept = this.bytes.subarray(Math.max(0, this.length - this.#window), this.length);
       const capacity = 2 * kept.length + block.length;
       if (capacity > this.bytes.length) this.bytes = new Uint8Array(capacity);
       this.bytes.set(kept);

@@ -1,5 +1,5 @@
 import { corrupt } from "../../zlib/errors.js";
-import type { Cursor, Parser } from "../../zlib/member-reader.js";
+import type { ByteCursor, Parser } from "../../zlib/member-reader.js";
 import { Xxh64 } from "./xxh64.js";
 import { createBlockDecoder } from "./zstd-block-decoder.js";
 import { littleEndian, readZstdHeader } from "./zstd-header.js";
@@ -8,7 +8,7 @@ const MAX_BLOCK = 0x2_0000;
 const RUN_BLOCK = 1;
 const RESERVED_BLOCK = 3;
 
-interface Block {
+interface ZstdBlock {
   header: Uint8Array;
   body: Uint8Array;
   size: number;
@@ -16,7 +16,7 @@ interface Block {
 }
 
 /** Reads one zstd frame (RFC 8878) a block at a time, and leaves `input` at the byte after it. */
-export function* readZstd(input: Cursor): Parser {
+export function* readZstd(input: ByteCursor): Parser {
   const { window, contentSize, hasChecksum } = yield* readZstdHeader(input);
   const maxBlock = Math.min(window, MAX_BLOCK);
   const decode = createBlockDecoder(window, maxBlock);
@@ -46,13 +46,13 @@ export function* readZstd(input: Cursor): Parser {
 }
 
 /** Passes over one frame without decoding it, and checks its structure and its limits. */
-export function* skipZstd(input: Cursor): Parser {
+export function* skipZstd(input: ByteCursor): Parser {
   const { window, hasChecksum } = yield* readZstdHeader(input);
   for (let last = false; !last;) ({ last } = yield* readBlock(input, Math.min(window, MAX_BLOCK)));
   if (hasChecksum) yield* input.read(4);
 }
 
-function* readBlock(input: Cursor, maxBlock: number): Parser<Block> {
+function* readBlock(input: ByteCursor, maxBlock: number): Parser<ZstdBlock> {
   const header = yield* input.read(3);
   const type = (header[0] >> 1) & 3;
   const size = littleEndian(header) >> 3;

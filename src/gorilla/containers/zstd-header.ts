@@ -1,7 +1,7 @@
 import { concatBytes, viewOf } from "../../core/helpers/bytes.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { corrupt } from "../../zlib/errors.js";
-import type { Cursor, Parser } from "../../zlib/member-reader.js";
+import type { ByteCursor, Parser } from "../../zlib/member-reader.js";
 
 const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 const DICTIONARY_ID_WIDTHS = [0, 1, 2, 4];
@@ -27,7 +27,7 @@ export function littleEndian(bytes: Uint8Array): number {
 }
 
 /** Reads a frame's header (RFC 8878, 3.1.1.1), and refuses sizes past the limits. */
-export function* readZstdHeader(input: Cursor): Parser<ZstdHeader> {
+export function* readZstdHeader(input: ByteCursor): Parser<ZstdHeader> {
   if (!isZstdMagic(yield* input.read(4))) {
     throw corrupt("zstd", "it does not start with a zstd frame");
   }

@@ -20,29 +20,34 @@ export function uint32(value: number): number[] {
 
 /** Reads the fields of a frame's header or payload in order. */
 export class FieldReader {
-  private position = 0;
+  readonly #bytes: Uint8Array;
+  readonly #part: "header" | "payload";
+  #position = 0;
 
   /** @param offset - Where the frame starts in the input, for errors. */
   constructor(
-    private readonly bytes: Uint8Array,
+    bytes: Uint8Array,
     readonly offset: number,
-    private readonly part: "header" | "payload" = "header",
-  ) {}
+    part: "header" | "payload" = "header",
+  ) {
+    this.#bytes = bytes;
+    this.#part = part;
+  }
 
   /** How many bytes have not been read. */
   get remaining(): number {
-    return this.bytes.length - this.position;
+    return this.#bytes.length - this.#position;
   }
 
   /** A view of the next `count` bytes. */
   take(count: number): Uint8Array {
     if (count > this.remaining) throw this.malformed();
-    return this.bytes.subarray(this.position, (this.position += count));
+    return this.#bytes.subarray(this.#position, (this.#position += count));
   }
 
   byte(): number {
-    if (this.position === this.bytes.length) throw this.malformed();
-    return this.bytes[this.position++];
+    if (this.#position === this.#bytes.length) throw this.malformed();
+    return this.#bytes[this.#position++];
   }
 
   uint32(): number {
@@ -66,14 +71,14 @@ export class FieldReader {
 
   /** Reads a length or a count, and refuses one above `limit`. */
   size(limit: number, unit: string): number {
-    const size = this.bytes[this.position] < 128 ? this.byte() : this.varint();
+    const size = this.#bytes[this.#position] < 128 ? this.byte() : this.varint();
     if (size <= limit) return Number(size);
-    throw pastLimit(this.offset, size, unit, limit, this.part);
+    throw pastLimit(this.offset, size, unit, limit, this.#part);
   }
 
   /** Checks that no field is left over. */
   end(): void {
-    if (this.position < this.bytes.length) throw this.malformed();
+    if (this.#position < this.#bytes.length) throw this.malformed();
   }
 
   unknown(what: string): DecodeError {
@@ -82,6 +87,6 @@ export class FieldReader {
   }
 
   malformed(): DecodeError {
-    return new DecodeError("CORRUPT", this.offset, `the ${this.part}'s fields are malformed`);
+    return new DecodeError("CORRUPT", this.offset, `the ${this.#part}'s fields are malformed`);
   }
 }

@@ -22,7 +22,7 @@ import {
 } from "./constants.js";
 import { FieldReader } from "./fields.js";
 
-interface Header {
+interface FrameHeader {
   readonly kind: number;
   readonly headerBytes: number;
   readonly payloadBytes: number;
@@ -51,13 +51,16 @@ export type FrameListener = (frame: Frame) => Block[];
 
 /** Reads and checks the parts of Headgate files, one at a time. */
 export class FrameReader {
+  readonly #listener: FrameListener | undefined;
   /** Whether a signature has been read, and its end frame has not. */
   inFile = false;
-  private checksum = 0;
+  #checksum = 0;
   /** The frame whose payload is awaited. */
-  private header: Header | undefined;
+  #header: FrameHeader | undefined;
 
-  constructor(private readonly listener?: FrameListener) {}
+  constructor(listener?: FrameListener) {
+    this.#listener = listener;
+  }
 
   /** @param input - Starts with the magic, as far as it goes. */
   readSignature(input: ByteQueue, offset: number): Part {
@@ -68,21 +71,21 @@ export class FrameReader {
       const problem = `format version ${version} is unknown. A later Headgate may read it.`;
       throw new DecodeError("UNSUPPORTED_FORMAT", offset, problem);
     }
-    this.checksum = crc32(signature);
+    this.#checksum = crc32(signature);
     this.inFile = true;
     return "no points";
   }
 
   readFrame(input: ByteQueue, offset: number): Part {
-    const header = (this.header ??= this.readHeader(input, offset));
+    const header = (this.#header ??= this.#readHeader(input, offset));
     if (!header || input.length < header.headerBytes + header.payloadBytes) return "incomplete";
-    this.header = undefined;
+    this.#header = undefined;
     const frame = frameOf(header, input.take(header.headerBytes + header.payloadBytes), offset);
     if (crc32(frame.payload) !== header.payloadChecksum) {
       throw new DecodeError("CORRUPT", offset, "the payload fails its checksum");
     }
     if (frame.kind === END_FRAME) this.inFile = false;
-    if (this.listener) return this.listener(frame);
+    if (this.#listener) return this.#listener(frame);
     if (frame.kind >= SECTION_FRAME && frame.kind <= DATA_FRAME) {
       const problem =
         "this is an archive of named series. " +
@@ -92,15 +95,15 @@ export class FrameReader {
     return frame.block ?? "no points";
   }
 
-  private readHeader(input: ByteQueue, offset: number): Header | undefined {
+  #readHeader(input: ByteQueue, offset: number): FrameHeader | undefined {
     const size = input.peek(1)[0];
     if (size < MIN_HEADER_BYTES) {
       throw new DecodeError("CORRUPT", offset, `a header cannot be ${size} bytes long`);
     }
     if (input.length < size) return undefined;
     const header = input.peek(size);
-    this.checksum = crc32(header.subarray(0, -4), this.checksum);
-    if (this.checksum !== new FieldReader(header.subarray(-4), offset).uint32()) {
+    this.#checksum = crc32(header.subarray(0, -4), this.#checksum);
+    if (this.#checksum !== new FieldReader(header.subarray(-4), offset).uint32()) {
       const problem = "the header fails its checksum: it is damaged, or a block is out of place";
       throw new DecodeError("CORRUPT", offset, problem);
     }
@@ -118,13 +121,13 @@ export function parseFrame(bytes: Uint8Array, offset: number): Frame {
   return frameOf(header, bytes, offset);
 }
 
-function frameOf(header: Header, bytes: Uint8Array, offset: number): Frame {
+function frameOf(header: FrameHeader, bytes: Uint8Array, offset: number): Frame {
   const payload = bytes.subarray(header.headerBytes);
   const block = header.block && blockOf(header, header.block, payload, offset);
   return { kind: header.kind, offset, bytes, fields: header.fields, payload, block };
 }
 
-function parseHeader(fields: FieldReader, headerBytes: number): Header {
+function parseHeader(fields: FieldReader, headerBytes: number): FrameHeader {
   const kind = fields.byte();
   const isBlock = kind === BLOCK_FRAME || kind === PACKED_BLOCK_FRAME;
   if (kind > DATA_FRAME && kind < FIRST_OPTIONAL_FRAME) {
@@ -141,7 +144,12 @@ function parseHeader(fields: FieldReader, headerBytes: number): Header {
   return { kind, headerBytes, payloadBytes, payloadChecksum, packing, block, fields };
 }
 
-function blockOf(frame: Header, header: BlockHeader, payload: Uint8Array, offset: number): Block {
+function blockOf(
+  frame: FrameHeader,
+  header: BlockHeader,
+  payload: Uint8Array,
+  offset: number,
+): Block {
   const { packing } = frame;
   const { count, min, max, codecs, timestampBytes } = header;
   const { decodeNumbers } = codecs.timestamps;

@@ -10,40 +10,43 @@ import { HeaderChain } from "./header-chain.js";
 
 /** Makes the frames of one file, in order. The first carries the signature before it. */
 export class FrameWriter implements BlockWriter {
+  readonly #settings: WriteSettings;
   /** What goes before the next frame. */
-  private prefix: Uint8Array = SIGNATURE;
-  private readonly chain = new HeaderChain();
+  #prefix: Uint8Array = SIGNATURE;
+  readonly #chain = new HeaderChain();
 
-  constructor(private readonly settings: WriteSettings) {}
+  constructor(settings: WriteSettings) {
+    this.#settings = settings;
+  }
 
   write(timestamps: Words, values: Words): WrittenBlock[] {
-    const { header, payload } = encodeBlock(timestamps, values, this.settings);
-    const packed = this.packed(payload);
+    const { header, payload } = encodeBlock(timestamps, values, this.#settings);
+    const packed = this.#packed(payload);
     const fields = blockFields(header);
-    const prefixBytes = this.prefix.length;
+    const prefixBytes = this.#prefix.length;
     const chunk = packed
-      ? this.frame(PACKED_BLOCK_FRAME, [...packingFields(packed), ...fields], packed.bytes)
-      : this.frame(BLOCK_FRAME, fields, payload);
+      ? this.#frame(PACKED_BLOCK_FRAME, [...packingFields(packed), ...fields], packed.bytes)
+      : this.#frame(BLOCK_FRAME, fields, payload);
     const { count, min, max, codecs } = header;
     const bytes = chunk.length - prefixBytes;
     return [{ chunk, summary: { count, bytes, min, max, codecs, container: packed?.container } }];
   }
 
   end(): Uint8Array<ArrayBuffer> {
-    return this.frame(END_FRAME, [], new Uint8Array(0));
+    return this.#frame(END_FRAME, [], new Uint8Array(0));
   }
 
-  private packed(payload: Uint8Array): (Packing & { bytes: Uint8Array }) | undefined {
-    const { container, packOnlyIfSmaller } = this.settings;
+  #packed(payload: Uint8Array): (Packing & { bytes: Uint8Array }) | undefined {
+    const { container, packOnlyIfSmaller } = this.#settings;
     if (!container) return undefined;
     const packed = { container, length: payload.length, bytes: pack(container, payload) };
     const shrinks = packed.bytes.length + packingFields(packed).length < payload.length;
     return shrinks || !packOnlyIfSmaller ? packed : undefined;
   }
 
-  private frame(kind: number, fields: number[], payload: Uint8Array): Uint8Array<ArrayBuffer> {
-    const { prefix } = this;
-    this.prefix = prefix.subarray(prefix.length);
-    return concatBytes([prefix, this.chain.header(kind, fields, payload), payload]);
+  #frame(kind: number, fields: number[], payload: Uint8Array): Uint8Array<ArrayBuffer> {
+    const prefix = this.#prefix;
+    this.#prefix = prefix.subarray(prefix.length);
+    return concatBytes([prefix, this.#chain.header(kind, fields, payload), payload]);
   }
 }

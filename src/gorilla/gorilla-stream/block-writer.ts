@@ -26,7 +26,11 @@ export function gorillaStreamRule({ oneBlock }: WriteSettings): PointRule {
 
 /** Writes blocks that gorilla_stream reads back exactly, each in a container of its own. */
 export class GorillaStreamWriter implements BlockWriter {
-  constructor(private readonly settings: WriteSettings) {}
+  readonly #settings: WriteSettings;
+
+  constructor(settings: WriteSettings) {
+    this.#settings = settings;
+  }
 
   write(timestamps: Words, values: Words): WrittenBlock[] {
     const blocks: WrittenBlock[] = [];
@@ -34,7 +38,7 @@ export class GorillaStreamWriter implements BlockWriter {
     for (let start = 0, end = 1; start < count; end++) {
       if (end < count && fitsBlock(timestamps, start, end)) continue;
       blocks.push(
-        this.block(timestamps.subarray(2 * start, 2 * end), values.subarray(2 * start, 2 * end)),
+        this.#block(timestamps.subarray(2 * start, 2 * end), values.subarray(2 * start, 2 * end)),
       );
       start = end;
     }
@@ -45,9 +49,9 @@ export class GorillaStreamWriter implements BlockWriter {
     return undefined;
   }
 
-  private block(timestamps: Words, values: Words): WrittenBlock {
+  #block(timestamps: Words, values: Words): WrittenBlock {
     const count = values.length / 2;
-    const { flags, scale, stored } = preprocess(floatsOf(values), this.settings);
+    const { flags, scale, stored } = preprocess(floatsOf(values), this.#settings);
     const room = new Uint8Array(
       20 + Math.ceil((count * (MAX_TIMESTAMP_BITS + MAX_VALUE_BITS)) / 8),
     );
@@ -64,7 +68,7 @@ export class GorillaStreamWriter implements BlockWriter {
     };
     const block = withHeaders(fields, room.subarray(0, writer.finish()));
     // The library's reader is told the container, so a block is packed even if it grows.
-    const { container } = this.settings;
+    const { container } = this.#settings;
     const chunk = container ? new Uint8Array(pack(container, block)) : block;
     const [min, max] = extent(timestamps);
     const codecs = codecNames(flags);

@@ -49,7 +49,7 @@ const REPEATED = [
 export const MAX_TIMESTAMP_BITS = 36;
 export const MAX_VALUE_BITS = 82;
 
-export interface Header {
+export interface GorillaStreamHeader {
   readonly headerBytes: number;
   readonly payloadBytes: number;
   readonly count: number;
@@ -59,7 +59,7 @@ export interface Header {
 }
 
 /** Reads the first 80 bytes. No checksum covers them, so each field is held against the others. */
-export function readHeader(bytes: Uint8Array, offset: number): Header {
+export function readHeader(bytes: Uint8Array, offset: number): GorillaStreamHeader {
   const view = viewOf(bytes);
   const version = view.getUint16(AT.version);
   if (version > 1) {
@@ -106,7 +106,7 @@ export function checkPayload(header: Uint8Array, payload: Uint8Array, offset: nu
   }
 }
 
-export interface HeaderFields extends Omit<Header, "headerBytes" | "payloadBytes"> {
+export interface HeaderFields extends Omit<GorillaStreamHeader, "headerBytes" | "payloadBytes"> {
   readonly firstTimestamp: bigint;
   readonly firstDelta: number;
   readonly firstValue: number;

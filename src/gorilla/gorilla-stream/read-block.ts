@@ -5,7 +5,7 @@ import type { ByteQueue } from "../input/byte-queue.js";
 import type { Part } from "../input/part.js";
 import { MAX_INT64, MIN_INT64, type Words } from "../words.js";
 import { readChimp } from "./chimp.js";
-import { checkPayload, FLAGS, type Header, INNER_HEADER_BYTES } from "./header.js";
+import { checkPayload, FLAGS, type GorillaStreamHeader, INNER_HEADER_BYTES } from "./header.js";
 import { readHeader, readScale, SHORT_HEADER_BYTES } from "./header.js";
 import { codecNames, floatsOf, MAX_SCALE, restore } from "./preprocess.js";
 import { readTimestamps } from "./timestamps.js";
@@ -42,7 +42,12 @@ export function readBlock(input: ByteQueue, offset: number): Part {
   };
 }
 
-function readStreams(reader: BitReader, header: Header, timestamps: Words, values: Words): boolean {
+function readStreams(
+  reader: BitReader,
+  header: GorillaStreamHeader,
+  timestamps: Words,
+  values: Words,
+): boolean {
   const { timestampBits, valueBits, flags } = header;
   try {
     readTimestamps(reader, timestamps);

@@ -1,5 +1,5 @@
 import type { Block, Wrapper } from "../block.js";
-import { createUnpacker, detectContainer } from "../containers/index.js";
+import { createUnpacker, detectContainer, type Unpacker } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
 import type { FrameListener } from "../format/frame-reader.js";
 import type { Format } from "../types.js";
@@ -15,45 +15,48 @@ const SLICE_BYTES = 16_384;
 const FREE_UNPACKED_BYTES = 2 ** 20;
 const UNPACKED_BYTES_PER_POINT = 256;
 
-type Unpacker = ReturnType<typeof createUnpacker>;
+interface OpenContainer {
+  wrapper: Wrapper;
+  unpacker: Unpacker;
+}
 
 /** Finds and checks the blocks of an input as it arrives: either format, bare or in containers. */
 export class InputReader {
-  private readonly input: ByteQueue;
+  readonly #input: ByteQueue;
   /** What has come out of containers. A part may run on from one container into the next. */
-  private readonly unpacked = new ByteQueue();
-  private readonly parts: PartReader;
-  private open: { wrapper: Wrapper; unpacker: Unpacker } | undefined;
-  private unpackedPoints = 0;
+  readonly #unpacked = new ByteQueue();
+  readonly #parts: PartReader;
+  #open: OpenContainer | undefined;
+  #unpackedPoints = 0;
 
   /**
    * @param format - The only one to accept, if given.
    * @param listener - Without one, an archive is refused.
    */
   constructor(format: Format | undefined, bytes?: Uint8Array, listener?: FrameListener) {
-    this.input = new ByteQueue(bytes);
-    this.parts = new PartReader(format, listener);
+    this.#input = new ByteQueue(bytes);
+    this.#parts = new PartReader(format, listener);
   }
 
   /** The formats met so far. */
   get formats(): ReadonlySet<Format> {
-    return this.parts.formats;
+    return this.#parts.formats;
   }
 
   push(bytes: Uint8Array): void {
-    this.input.push(bytes);
+    this.#input.push(bytes);
   }
 
   /** The blocks that the bytes so far complete. */
   *blocks(): Generator<Block> {
-    const { input } = this;
-    while (input.length >= (this.open ? 1 : PREFIX_BYTES)) {
-      this.open ??= this.openContainer();
-      if (this.open) {
-        yield* this.unwrap(this.open.wrapper, this.open.unpacker);
+    const input = this.#input;
+    while (input.length >= (this.#open ? 1 : PREFIX_BYTES)) {
+      this.#open ??= this.#openContainer();
+      if (this.#open) {
+        yield* this.#unwrap(this.#open.wrapper, this.#open.unpacker);
         continue;
       }
-      const part = this.parts.read(input, input.offset);
+      const part = this.#parts.read(input, input.offset);
       if (part === "incomplete") return;
       yield* blocksOf(part);
     }
@@ -61,14 +64,14 @@ export class InputReader {
 
   /** Checks that the input may end here. Call it once `blocks` has run out. */
   end(): void {
-    const { input } = this;
+    const input = this.#input;
     const end = input.offset + input.length;
-    if (this.open) throw new DecodeError("TRUNCATED", end, "the input stops inside a container");
+    if (this.#open) throw new DecodeError("TRUNCATED", end, "the input stops inside a container");
     // A few bytes that start nothing known are stray, not cut short.
     if (input.length > 0 && !mayStartContainer(input.peek(PREFIX_BYTES))) {
-      this.parts.read(input, input.offset);
+      this.#parts.read(input, input.offset);
     }
-    this.parts.end(end, input.length + this.unpacked.length);
+    this.#parts.end(end, input.length + this.#unpacked.length);
   }
 
   /** All the blocks of an input that is complete. */
@@ -77,27 +80,27 @@ export class InputReader {
     this.end();
   }
 
-  private openContainer(): typeof this.open {
-    const { offset } = this.input;
-    const container = detectContainer(this.input.peek(PREFIX_BYTES));
+  #openContainer(): OpenContainer | undefined {
+    const { offset } = this.#input;
+    const container = detectContainer(this.#input.peek(PREFIX_BYTES));
     if (container) {
       const wrapper = { container, offset, bytes: 0, blocks: 0 };
       return { wrapper, unpacker: createUnpacker(container) };
     }
-    if (this.unpacked.length === 0) return undefined;
+    if (this.#unpacked.length === 0) return undefined;
     throw new DecodeError("CORRUPT", offset, "the container before this stops inside a block");
   }
 
-  private *unwrap(wrapper: Wrapper, unpacker: Unpacker): Generator<Block> {
-    const slice = this.input.peek(SLICE_BYTES);
+  *#unwrap(wrapper: Wrapper, unpacker: Unpacker): Generator<Block> {
+    const slice = this.#input.peek(SLICE_BYTES);
     for (const piece of piecesOf(unpacker, slice, wrapper.offset)) {
-      this.unpacked.push(piece);
-      while (this.unpacked.length > 0) {
-        const part = this.parts.read(this.unpacked, wrapper.offset);
+      this.#unpacked.push(piece);
+      while (this.#unpacked.length > 0) {
+        const part = this.#parts.read(this.#unpacked, wrapper.offset);
         if (part === "incomplete") break;
         const blocks = blocksOf(part);
-        for (const { count } of blocks) this.unpackedPoints += count;
-        this.checkExpansion(wrapper);
+        for (const { count } of blocks) this.#unpackedPoints += count;
+        this.#checkExpansion(wrapper);
         for (const block of blocks) {
           block.wrapper = wrapper;
           wrapper.blocks++;
@@ -106,15 +109,15 @@ export class InputReader {
       }
     }
     const used = slice.length - (unpacker.finished ? unpacker.rest.length : 0);
-    this.input.take(used);
+    this.#input.take(used);
     wrapper.bytes += used;
-    if (unpacker.finished) this.open = undefined;
+    if (unpacker.finished) this.#open = undefined;
   }
 
-  private checkExpansion({ offset }: Wrapper): void {
-    const earned = this.input.offset + UNPACKED_BYTES_PER_POINT * this.unpackedPoints;
-    if (this.unpacked.offset <= FREE_UNPACKED_BYTES + earned) return;
-    const problem = `${this.unpacked.offset} unpacked bytes hold only ${this.unpackedPoints} points`;
+  #checkExpansion({ offset }: Wrapper): void {
+    const earned = this.#input.offset + UNPACKED_BYTES_PER_POINT * this.#unpackedPoints;
+    if (this.#unpacked.offset <= FREE_UNPACKED_BYTES + earned) return;
+    const problem = `${this.#unpacked.offset} unpacked bytes hold only ${this.#unpackedPoints} points`;
     throw new DecodeError("LIMIT_EXCEEDED", offset, problem);
   }
 }

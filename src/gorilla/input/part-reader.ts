@@ -9,14 +9,13 @@ import type { Part } from "./part.js";
 
 /** Hands each part of the input to the reader of its format. */
 export class PartReader {
+  readonly #expected: Format | undefined;
   readonly formats = new Set<Format>();
-  private readonly frames: FrameReader;
+  readonly #frames: FrameReader;
 
-  constructor(
-    private readonly expected: Format | undefined,
-    listener?: FrameListener,
-  ) {
-    this.frames = new FrameReader(listener);
+  constructor(expected: Format | undefined, listener?: FrameListener) {
+    this.#expected = expected;
+    this.#frames = new FrameReader(listener);
   }
 
   /**
@@ -24,11 +23,11 @@ export class PartReader {
    * @param offset - Where to say that the part is.
    */
   read(input: ByteQueue, offset: number): Part {
-    if (this.frames.inFile) return this.frames.readFrame(input, offset);
-    const format = this.detect(input, offset);
+    if (this.#frames.inFile) return this.#frames.readFrame(input, offset);
+    const format = this.#detect(input, offset);
     this.formats.add(format);
     return format === "headgate"
-      ? this.frames.readSignature(input, offset)
+      ? this.#frames.readSignature(input, offset)
       : readBlock(input, offset);
   }
 
@@ -36,15 +35,15 @@ export class PartReader {
   end(offset: number, unread: number): void {
     const truncated = (problem: string): DecodeError =>
       new DecodeError("TRUNCATED", offset, `the input ${problem}`);
-    if (this.frames.inFile) throw truncated("stops before its end marker");
+    if (this.#frames.inFile) throw truncated("stops before its end marker");
     if (unread > 0) throw truncated("stops inside a header or a block");
-    if (this.formats.size === 0 && this.expected !== "gorilla_stream") {
+    if (this.formats.size === 0 && this.#expected !== "gorilla_stream") {
       throw truncated(`is empty. Only format: "gorilla_stream" reads that as an empty series.`);
     }
   }
 
-  private detect(input: ByteQueue, offset: number): Format {
-    const { expected } = this;
+  #detect(input: ByteQueue, offset: number): Format {
+    const expected = this.#expected;
     const prefix = input.peek(GORILLA_STREAM_MAGIC.length);
     if (expected !== "gorilla_stream" && agrees(prefix, MAGIC)) return "headgate";
     if (expected !== "headgate" && agrees(prefix, GORILLA_STREAM_MAGIC)) return "gorilla_stream";

@@ -12,7 +12,7 @@ const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 const RETRIABLE_CODES = ["CLOSED", "HTTP_STATUS", "TIMEOUT", "TRUNCATED"];
 
 /** What one consumer has read so far, over any number of requests. */
-export interface Reading<T> {
+export interface ReadProgress<T> {
   /** Failures in a row. The reading sets it to 0 when it makes progress. */
   failures: number;
   /** Makes a request that goes on from where the last one stopped. */
@@ -33,7 +33,7 @@ export function httpRetryRule(
 
 /** Gives each consumer a reading of its own, and makes attempts at it for as long as `rule` allows. */
 export function inAttempts<T>(
-  start: () => Reading<T>,
+  start: () => ReadProgress<T>,
   rule: RetryRule,
   signal: AbortSignal | undefined,
 ): Source<T> {

@@ -4,7 +4,7 @@ import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js
 import type { Source } from "../../core/source.js";
 import { map } from "../../operators/map.js";
 import { mapEnding } from "../../operators/map-ending.js";
-import { httpRetryRule, inAttempts, isRetriable, type Reading } from "./attempts.js";
+import { httpRetryRule, inAttempts, isRetriable, type ReadProgress } from "./attempts.js";
 import { askForRange, checkPart, notResumable, obstacleToRanges } from "./ranges.js";
 import { type Version, versionOf } from "./ranges.js";
 import { checkStatus, Requester, type RequestOptions } from "./request.js";
@@ -44,7 +44,7 @@ export function download(url: string | URL, options: DownloadOptions = {}): Sour
   return inAttempts(() => new BodyReading(requester), rule, requester.signal);
 }
 
-class BodyReading implements Reading<Uint8Array> {
+class BodyReading implements ReadProgress<Uint8Array> {
   failures = 0;
   readonly #requester: Requester;
   #received = 0;

@@ -5,7 +5,7 @@ import { has } from "../../core/helpers/shapes.js";
 import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js";
 import type { Source } from "../../core/source.js";
 import { mapEnding } from "../../operators/map-ending.js";
-import { httpRetryRule, inAttempts, type Reading } from "./attempts.js";
+import { httpRetryRule, inAttempts, type ReadProgress } from "./attempts.js";
 import { EventParser, type ServerSentEvent } from "./event-parser.js";
 import { checkStatus, Requester, type RequestOptions } from "./request.js";
 import { checkMaxEventLength, parseEvents, type SseOptions } from "./sse.js";
@@ -91,7 +91,7 @@ function checkReconnect(
   return check("reconnect", chosen, !(chosen && isStream), "false when the body is a stream");
 }
 
-class EventReading implements Reading<ServerSentEvent> {
+class EventReading implements ReadProgress<ServerSentEvent> {
   failures = 0;
   readonly #requester: Requester;
   readonly #maxLength: number;

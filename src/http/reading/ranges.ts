@@ -16,7 +16,7 @@ export interface Version {
 }
 
 /** The bytes that a response holds, from `start` up to but not including `end`. */
-export interface Part {
+export interface ByteRange {
   start: number;
   end: number;
   /** The bytes in the whole resource, if known. */
@@ -72,7 +72,7 @@ export function askForRange(headers: Headers, version: Version, start: number, e
  * Checks that a response holds bytes of `version` from `start` on, and says which. A server may send
  * fewer than were asked for, and there are none if `start` is the size.
  */
-export function checkPart(response: Response, version: Version, start: number): Part {
+export function checkPart(response: Response, version: Version, start: number): ByteRange {
   const { status, headers } = response;
   if (status === 412) throw resourceChanged();
   if (status !== 416) checkStatus(response);

@@ -9,7 +9,7 @@ import { afterEventLoopTurn } from "../../core/protocol/pacer.js";
 import type { Relay } from "../../core/protocol/relay.js";
 import type { Loop } from "../../core/protocol/roles.js";
 import type { Upstream } from "../../core/protocol/upstream.js";
-import type { Format } from "./formats.js";
+import type { FormatRules } from "./formats.js";
 import { NextWrite, WRITE_SIZE } from "./next-write.js";
 
 /**
@@ -20,7 +20,7 @@ export class BodyEncoder implements Relay<unknown>, Loop {
   readonly link: Link;
   readonly #outlet: Outlet<Uint8Array>;
   readonly #upstream: Upstream<unknown>;
-  readonly #format: Format;
+  readonly #format: FormatRules;
   readonly #heartbeat: number | undefined;
   readonly #write = new NextWrite();
   /** The rest of a delivery that filled the write. As text, it could be far larger. */
@@ -36,7 +36,7 @@ export class BodyEncoder implements Relay<unknown>, Loop {
   constructor(
     outlet: Outlet<Uint8Array>,
     upstream: Upstream<unknown>,
-    format: Format,
+    format: FormatRules,
     heartbeat: number | undefined,
   ) {
     this.link = new Link(outlet.link.run);

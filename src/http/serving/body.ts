@@ -4,12 +4,12 @@ import type { Connect } from "../../core/protocol/outlet.js";
 import { relay } from "../../core/protocol/relay.js";
 import { toConnect } from "../../sources/to-connect.js";
 import { BodyEncoder } from "./body-encoder.js";
-import { type Format, FORMATS } from "./formats.js";
+import { type FormatRules, FORMATS } from "./formats.js";
 import type { BodyFormat, BodyOptions } from "./options.js";
 
 /** An input as a response carries it. */
 export interface Body {
-  readonly headers: Format["headers"];
+  readonly headers: FormatRules["headers"];
   /** Each event is one write. */
   readonly writes: Connect<Uint8Array>;
 }

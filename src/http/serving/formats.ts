@@ -5,7 +5,7 @@ import { describe } from "../../core/helpers/options.js";
 import type { BodyFormat, OutgoingEvent } from "./options.js";
 
 /** All that tells one format from another. */
-export interface Format {
+export interface FormatRules {
   readonly headers: Readonly<Record<string, string>>;
   /** Text that means nothing to a reader, if the format has any. */
   readonly heartbeat?: string;
@@ -19,7 +19,7 @@ const UNCACHED = { "cache-control": "no-store" };
 /** Without `x-accel-buffering`, nginx holds events back until its buffer is full. */
 const LIVE = { ...UNCACHED, "x-accel-buffering": "no" };
 
-export const FORMATS: Readonly<Record<BodyFormat, Format>> = {
+export const FORMATS: Readonly<Record<BodyFormat, FormatRules>> = {
   ndjson: {
     headers: { "content-type": "application/x-ndjson", ...LIVE },
     heartbeat: "\n",

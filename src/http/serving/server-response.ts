@@ -18,7 +18,7 @@ export interface ServerResponseLike {
 /** What only some responses have. */
 export interface NodeResponse extends ServerResponseLike {
   readonly destroyed?: boolean;
-  readonly req?: { method?: string; httpVersion?: string; socket?: Socket };
+  readonly req?: { method?: string; httpVersion?: string; socket?: ResponseSocket };
   /** In HTTP/2. */
   readonly stream?: { destroyed: boolean };
   flushHeaders?(): void;
@@ -26,7 +26,7 @@ export interface NodeResponse extends ServerResponseLike {
   flush?(): void;
 }
 
-interface Socket extends Pick<ServerResponseLike, "on" | "off"> {
+interface ResponseSocket extends Pick<ServerResponseLike, "on" | "off"> {
   readonly destroyed: boolean;
   resetAndDestroy?(): unknown;
 }

@@ -4,7 +4,7 @@ import { HeadgateError } from "../../core/helpers/errors.js";
 import { protocolError } from "../errors.js";
 
 /** Where a chunk goes among a message's values, its built-in type, and its length in bytes. */
-type Entry = [position: number, type: string, length: number];
+type ChunkEntry = [position: number, type: string, length: number];
 
 const VIEWS: Record<string, new (buffer: ArrayBuffer) => ArrayBufferView> = {
   DataView,
@@ -28,10 +28,10 @@ function isKnownType(type: unknown): type is string {
 /** Takes the byte chunks out of `values`, and leaves `null` in their places. */
 export function packChunks(values: readonly unknown[]): {
   others: unknown[];
-  entries: Entry[];
+  entries: ChunkEntry[];
   parts: Uint8Array[];
 } {
-  const entries: Entry[] = [];
+  const entries: ChunkEntry[] = [];
   const parts: Uint8Array[] = [];
   const others = values.map((value, position) => {
     if (!isByteChunk(value)) return value;

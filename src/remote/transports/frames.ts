@@ -9,7 +9,7 @@ import type { Codec } from "../types.js";
 import { packChunks, unpackChunks } from "./byte-chunks.js";
 import { toExactJson } from "./exact-json.js";
 
-export type Frame = string | Uint8Array;
+export type SocketFrame = string | Uint8Array;
 
 const LINE_FEED = 10;
 const encoder = /* @__PURE__ */ new TextEncoder();
@@ -21,7 +21,7 @@ function valuesField({ type }: Fields): string | undefined {
   return type === "open" ? "arguments" : undefined;
 }
 
-export function encodeFrame(message: object, codec: Codec | undefined): Frame {
+export function encodeFrame(message: object, codec: Codec | undefined): SocketFrame {
   const fields: Fields = { headgate: VERSION, ...message };
   const field = valuesField(fields);
   if (!field) return JSON.stringify(fields);
@@ -48,7 +48,7 @@ function binaryFrame(json: string, payload: Uint8Array[]): Uint8Array {
   return concatBytes([encoder.encode(json), [LINE_FEED], ...payload]);
 }
 
-function encodeWith(codec: Codec, values: unknown[]): Frame {
+function encodeWith(codec: Codec, values: unknown[]): SocketFrame {
   try {
     const data = codec.encode(values);
     if (typeof data === "string" || isByteChunk(data)) return data;
@@ -59,12 +59,12 @@ function encodeWith(codec: Codec, values: unknown[]): Frame {
 }
 
 /** The `data` of a socket's message event. */
-export function toFrame(data: string | ArrayBuffer | Uint8Array): Frame {
+export function toFrame(data: string | ArrayBuffer | Uint8Array): SocketFrame {
   return typeof data === "string" ? data : toBytes(data);
 }
 
 /** Its fields are still to be checked. */
-export function decodeFrame(frame: Frame, codec: Codec | undefined): Fields {
+export function decodeFrame(frame: SocketFrame, codec: Codec | undefined): Fields {
   if (typeof frame === "string") return withoutCodec(parseObject(frame), codec);
   const headerEnd = frame.indexOf(LINE_FEED);
   if (headerEnd < 0) throw protocolError("a binary message without a header");
@@ -96,7 +96,7 @@ function parseObject(json: string): Fields {
 }
 
 /** The bytes that a frame takes on the wire, where text is UTF-8. */
-export function sizeOfFrame(frame: Frame): number {
+export function sizeOfFrame(frame: SocketFrame): number {
   if (typeof frame !== "string" || !/[\u0080-\uffff]/.test(frame)) return frame.length;
   let bytes = frame.length;
   for (let i = 0; i < frame.length; i++) {

@@ -2,7 +2,7 @@ import { isFunction } from "../../core/helpers/promises.js";
 import { type BatchWriter, cloningWriter } from "../../credit/batch-writer.js";
 import { notCloneable } from "../../credit/packed-error.js";
 import { connectionLost } from "../errors.js";
-import { type Fields, type Message, type Open, VERSION } from "../messages.js";
+import { type Fields, type WireMessage, type OpenMessage, VERSION } from "../messages.js";
 import type { Transport, TransportListener } from "./transport.js";
 
 type WebPort = MessagePort | Worker;
@@ -23,21 +23,24 @@ export function isPort(value: unknown): value is WebPort | NodeWorker {
 
 /** Messages by structured cloning. The port may carry other messages too, which are left alone. */
 export class PortTransport implements Transport {
+  readonly #port: WebPort | NodeWorker;
   readonly kind = "port";
   readonly isOpen = true;
   readonly isCongested = false;
   readonly #removers: (() => void)[] = [];
   #hasHeard = false;
 
-  constructor(private readonly port: WebPort | NodeWorker) {}
+  constructor(port: WebPort | NodeWorker) {
+    this.#port = port;
+  }
 
   listen(listener: TransportListener): void {
-    const { port } = this;
+    const port = this.#port;
     if ("addEventListener" in port) this.#listenToWebPort(port, listener);
     else this.#listenToNodeWorker(port, listener);
   }
 
-  send(message: Message): void {
+  send(message: WireMessage): void {
     try {
       this.#post(message, []);
     } catch (cause) {
@@ -45,18 +48,18 @@ export class PortTransport implements Transport {
     }
   }
 
-  writerFor({ id }: Open, transfer: boolean): BatchWriter {
+  writerFor({ id }: OpenMessage, transfer: boolean): BatchWriter {
     return cloningWriter((batch, buffers) => this.#post({ ...batch, id }, buffers), transfer);
   }
 
   close(): void {
     for (const remove of this.#removers) remove();
     // A Web Worker's `self` has a `close` too, which would end the worker.
-    if ("start" in this.port) this.port.close();
+    if ("start" in this.#port) this.#port.close();
   }
 
-  #post(message: Message, transfer: ArrayBuffer[]): void {
-    this.port.postMessage({ headgate: VERSION, ...message }, transfer);
+  #post(message: WireMessage, transfer: ArrayBuffer[]): void {
+    this.#port.postMessage({ headgate: VERSION, ...message }, transfer);
   }
 
   #receive(data: unknown, listener: TransportListener): void {

@@ -14,16 +14,19 @@ const MAX_POLL_DELAY = 128;
 
 /** Shares out the room in a socket's send buffer among its streams, in the order that they wait. */
 export class SocketRoom implements Room {
+  readonly #socket: { readonly bufferedAmount: number };
   readonly #waiters = new Waiters();
   #bytesThisTurn = 0;
   #cancelPoll: CancelTimer | undefined;
   #pollDelay = 1;
   #isClosed = false;
 
-  constructor(private readonly socket: { readonly bufferedAmount: number }) {}
+  constructor(socket: { readonly bufferedAmount: number }) {
+    this.#socket = socket;
+  }
 
   get isCongested(): boolean {
-    return this.socket.bufferedAmount >= HIGH_WATER_MARK;
+    return this.#socket.bufferedAmount >= HIGH_WATER_MARK;
   }
 
   bytesFor(waiter: Waiter): number {
@@ -62,7 +65,7 @@ export class SocketRoom implements Room {
   }
 
   #freeBytes(): number {
-    const inBuffer = HIGH_WATER_MARK - (this.socket.bufferedAmount || 0);
+    const inBuffer = HIGH_WATER_MARK - (this.#socket.bufferedAmount || 0);
     return Math.min(inBuffer, BYTES_PER_TURN - this.#bytesThisTurn);
   }
 

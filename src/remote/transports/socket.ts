@@ -1,18 +1,18 @@
 import { isFunction, noop } from "../../core/helpers/promises.js";
 import type { BatchWriter } from "../../credit/batch-writer.js";
 import { connectionLost, messageTooLarge } from "../errors.js";
-import type { Message, Open } from "../messages.js";
+import type { WireMessage, OpenMessage } from "../messages.js";
 import type { Codec } from "../types.js";
-import { decodeFrame, encodeFrame, type Frame, sizeOfFrame, toFrame } from "./frames.js";
+import { decodeFrame, encodeFrame, type SocketFrame, sizeOfFrame, toFrame } from "./frames.js";
 import { SocketRoom } from "./socket-room.js";
 import type { Transport, TransportListener } from "./transport.js";
 
 /** The platform's `WebSocket`, with what `ws` adds to it. */
-interface Socket extends EventTarget {
+interface FullWebSocket extends EventTarget {
   readonly readyState: number;
   readonly bufferedAmount: number;
   binaryType: string;
-  send(data: Frame, onWritten: () => void): void;
+  send(data: SocketFrame, onWritten: () => void): void;
   close(code: number): void;
   terminate?(): void;
 }
@@ -20,26 +20,27 @@ interface Socket extends EventTarget {
 const OPEN = 1;
 const NORMAL_CLOSURE = 1000;
 
-export function isSocket(value: unknown): value is Socket {
+export function isSocket(value: unknown): value is FullWebSocket {
   const { send, close, addEventListener, readyState } = Object(value);
   return [send, close, addEventListener].every(isFunction) && typeof readyState === "number";
 }
 
 /** Messages as WebSocket frames. Every message on the socket must be one of the protocol's. */
 export class SocketTransport implements Transport {
+  readonly #socket: FullWebSocket;
+  readonly #codec: Codec | undefined;
   readonly kind = "socket";
   readonly #room: SocketRoom;
   readonly #removers: (() => void)[] = [];
 
-  constructor(
-    private readonly socket: Socket,
-    private readonly codec: Codec | undefined,
-  ) {
+  constructor(socket: FullWebSocket, codec: Codec | undefined) {
+    this.#socket = socket;
+    this.#codec = codec;
     this.#room = new SocketRoom(socket);
   }
 
   get isOpen(): boolean {
-    return this.socket.readyState === OPEN;
+    return this.#socket.readyState === OPEN;
   }
 
   get isCongested(): boolean {
@@ -47,7 +48,7 @@ export class SocketTransport implements Transport {
   }
 
   listen(listener: TransportListener): void {
-    const { socket } = this;
+    const socket = this.#socket;
     // A Blob could only be read later, and so out of order.
     if (socket.binaryType !== "nodebuffer") socket.binaryType = "arraybuffer";
     // `ws` throws an error that has no listener, and may still emit one after closing.
@@ -59,7 +60,7 @@ export class SocketTransport implements Transport {
         const bytes = sizeOfFrame(frame);
         const limit = listener.maxMessageBytes;
         if (bytes > limit) throw messageTooLarge(bytes, limit);
-        return Object.assign(decodeFrame(frame, this.codec), { bytes });
+        return Object.assign(decodeFrame(frame, this.#codec), { bytes });
       });
     });
     this.#on<ErrorEvent>("error", ({ message, error }) => {
@@ -72,11 +73,11 @@ export class SocketTransport implements Transport {
     if (socket.readyState > OPEN) listener.lost(connectionLost("the socket was already closed"));
   }
 
-  send(message: Message, maxBytes = Infinity): void {
+  send(message: WireMessage, maxBytes = Infinity): void {
     this.#write(message, maxBytes);
   }
 
-  writerFor({ id, maxMessageBytes }: Open): BatchWriter {
+  writerFor({ id, maxMessageBytes }: OpenMessage): BatchWriter {
     return {
       write: ({ events }) => this.#write({ type: "batch", id, events }, maxMessageBytes),
       room: this.#room,
@@ -87,21 +88,21 @@ export class SocketTransport implements Transport {
     for (const remove of this.#removers) remove();
     this.#room.close();
     // A closing handshake would keep the socket and its buffer until `ws` gives up on it.
-    if (isPeerGone && this.socket.terminate) this.socket.terminate();
-    else this.socket.close(NORMAL_CLOSURE);
+    if (isPeerGone && this.#socket.terminate) this.#socket.terminate();
+    else this.#socket.close(NORMAL_CLOSURE);
   }
 
   #write(message: object, maxBytes: number): number {
-    const frame = encodeFrame(message, this.codec);
+    const frame = encodeFrame(message, this.#codec);
     const bytes = sizeOfFrame(frame);
     if (bytes > maxBytes) throw messageTooLarge(bytes, maxBytes);
-    if (this.isOpen) this.socket.send(frame, this.#room.check);
+    if (this.isOpen) this.#socket.send(frame, this.#room.check);
     this.#room.count(bytes);
     return bytes;
   }
 
   #on<E extends Event>(name: string, handle: (event: E) => void): void {
-    this.socket.addEventListener(name, handle as EventListener);
-    this.#removers.push(() => this.socket.removeEventListener(name, handle as EventListener));
+    this.#socket.addEventListener(name, handle as EventListener);
+    this.#removers.push(() => this.#socket.removeEventListener(name, handle as EventListener));
   }
 }

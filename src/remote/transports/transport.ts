@@ -1,6 +1,6 @@
 import type { HeadgateError } from "../../core/helpers/errors.js";
 import type { BatchWriter } from "../../credit/batch-writer.js";
-import type { Fields, Message, Open } from "../messages.js";
+import type { Fields, WireMessage, OpenMessage } from "../messages.js";
 
 /** What a transport tells its connection. */
 export interface TransportListener {
@@ -21,9 +21,9 @@ export interface Transport {
   readonly isCongested: boolean;
   listen(listener: TransportListener): void;
   /** Throws if a value cannot cross, or if a socket's message would be over `maxBytes`. */
-  send(message: Message, maxBytes?: number): void;
+  send(message: WireMessage, maxBytes?: number): void;
   /** The writer for the stream that `open` asked for. */
-  writerFor(open: Open, transfer: boolean): BatchWriter;
+  writerFor(open: OpenMessage, transfer: boolean): BatchWriter;
   /** @param isPeerGone - Whether to give up at once on what is still to be sent. */
   close(isPeerGone: boolean): void;
 }

@@ -134,15 +134,15 @@ export const connectable: typeof rx.connectable = (
 
 /** The deprecated operators promise this class, which `refCount` depends on. */
 class PacedConnectable<T> extends rx.ConnectableObservable<T> {
-  private readonly joining: rx.Observable<T>;
+  readonly #joining: rx.Observable<T>;
 
   constructor(source: rx.Observable<T>, createSubject: () => rx.Subject<T>, sharing: Sharing<T>) {
     super(sharing.feed(checkObservable(source)), createSubject);
-    this.joining = subscribedBy(source, (to) => sharing.join(this.getSubject(), to));
+    this.#joining = subscribedBy(source, (to) => sharing.join(this.getSubject(), to));
   }
 
   override subscribe(...args: Overloaded[]): rx.Subscription {
-    return this.joining.subscribe(...args);
+    return this.#joining.subscribe(...args);
   }
 }
 

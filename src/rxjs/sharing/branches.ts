@@ -11,7 +11,7 @@ import type { Pacer } from "../../core/protocol/pacer.js";
 import { watchForStall } from "../stalls.js";
 
 /** A subscriber of a Subject, with a mark after it. */
-export class Branch {
+export class ForkBranch {
   readonly subscriber: Subscriber<never>;
   readonly mark: Mark;
   /** Whether it has had an event since its consumers were last found to have room. */
@@ -41,9 +41,9 @@ export class Branches implements Fork, HoldListener {
   /** The pauses of the sources before it. */
   protected holds: Set<Hold> | undefined;
   readonly #headStart: HeadStart;
-  #all: Set<Branch> | undefined;
-  #listening: Set<Branch> | undefined;
-  readonly #unchecked: Branch[] = [];
+  #all: Set<ForkBranch> | undefined;
+  #listening: Set<ForkBranch> | undefined;
+  readonly #unchecked: ForkBranch[] = [];
   /** When the open promises of its events were made, the oldest first. */
   #promises: List<number> | undefined;
   /** Guards against a chain that leads back here. */
@@ -108,8 +108,8 @@ export class Branches implements Fork, HoldListener {
   }
 
   /** Until {@link settle}, the branch is known, but makes no paused source ask again. */
-  add(subscriber: Subscriber<never>, mark: Mark): Branch {
-    const branch = new Branch(subscriber, mark);
+  add(subscriber: Subscriber<never>, mark: Mark): ForkBranch {
+    const branch = new ForkBranch(subscriber, mark);
     (this.#all ??= new Set()).add(branch);
     if (mark.canHold) this.mark.isQuiet = false;
     countFeeder(mark, this.mark, 1);
@@ -121,14 +121,14 @@ export class Branches implements Fork, HoldListener {
   }
 
   /** The branch has been subscribed. A consumer may now be waiting for it. */
-  settle(branch: Branch): void {
+  settle(branch: ForkBranch): void {
     let last = branch.mark;
     while (last.next) last = last.next;
     if (last.promisedAt > 0) branch.endPromise = this.addPromise(last.promisedAt);
     this.mark.review();
   }
 
-  remove(branch: Branch): void {
+  remove(branch: ForkBranch): void {
     const { mark } = branch;
     invariant(branch.isOpen && this.#all!.has(branch), "a branch leaves once");
     branch.isOpen = false;
@@ -145,7 +145,7 @@ export class Branches implements Fork, HoldListener {
   }
 
   /** The branch is about to get an event. */
-  touch(branch: Branch): void {
+  touch(branch: ForkBranch): void {
     if (branch.isUnchecked) return;
     branch.isUnchecked = true;
     this.#unchecked.push(branch);
@@ -174,13 +174,13 @@ export class Branches implements Fork, HoldListener {
     return this.some(({ mark }) => !hasFullConsumer(mark));
   }
 
-  protected some(test: (branch: Branch) => boolean): boolean {
+  protected some(test: (branch: ForkBranch) => boolean): boolean {
     for (const branch of this.#all ?? []) if (test(branch)) return true;
     return false;
   }
 
   /** Called for a branch that has had an event, and does not hold the source. */
-  protected checked(_branch: Branch): void {}
+  protected checked(_branch: ForkBranch): void {}
 
   protected heldBy(holder: Mark): Mark {
     watchForStall(holder.gate!, this.place).warnEarly ??= () => this.#warnOfStall();

@@ -3,7 +3,7 @@ import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js
 import { reportUnhandled, type Signals } from "../operator-subscriber.js";
 
 /** Passes a source's signals to a Subject. As in RxJS, what that throws does not reach the source. */
-export class Connection<T> implements Signals<T> {
+export class SubjectFeed<T> implements Signals<T> {
   readonly #subject: Observer<T>;
   readonly #beforeEnd: ((ending: Ending) => void) | undefined;
 

@@ -9,7 +9,7 @@ import type { Asker, Hold, HoldListener } from "../../core/interop/mark.js";
 import { findMark, leadsTo, Mark } from "../../core/interop/mark.js";
 import { operate, subscribedBy } from "../operate.js";
 import { marked, relaying } from "../operator-subscriber.js";
-import type { Branch } from "./branches.js";
+import type { ForkBranch } from "./branches.js";
 import { Pool } from "./pool.js";
 import { Sharing } from "./sharing.js";
 
@@ -89,7 +89,7 @@ export class Groups<T> extends Sharing<T> {
   }
 
   /** The events of its source do not pass its mark, which is on the subscriber of the groups. */
-  override touch(branch: Branch): void {
+  override touch(branch: ForkBranch): void {
     this.mark.reachedAt = nextMoment();
     super.touch(branch);
   }
@@ -104,7 +104,7 @@ export class Groups<T> extends Sharing<T> {
     super.join(group, subscriber);
   }
 
-  protected override checked(branch: Branch): void {
+  protected override checked(branch: ForkBranch): void {
     const { next } = this.mark;
     for (let mark: Mark | undefined = branch.mark; mark?.canHold; mark = mark.next) {
       if (!mark.gate?.waiting) continue;

@@ -14,7 +14,7 @@ export class Pool implements GateKeeper {
   events = 0;
   bytes = 0;
   /** Only the gates at which events wait. */
-  readonly #shares = new Map<Gate, Share>();
+  readonly #shares = new Map<Gate, PoolMember>();
   readonly #owner: Subscriber<never>;
   readonly #groups: Branches;
 
@@ -44,14 +44,14 @@ export class Pool implements GateKeeper {
     let share = this.#shares.get(gate);
     if (!share) {
       if (gate.waiting === 0) return;
-      this.#shares.set(gate, (share = new Share(this, gate)));
+      this.#shares.set(gate, (share = new PoolMember(this, gate)));
       gate.watch(share);
     }
     this.#update(share);
   }
 
   /** Its gate has got something done, or has closed. */
-  changed(share: Share): void {
+  changed(share: PoolMember): void {
     this.#update(share);
     if (share.gate.keeper.isOpen) this.gate.advanced();
     else if (this.gate.isHolding) this.#groups.wake();
@@ -59,7 +59,7 @@ export class Pool implements GateKeeper {
     if (this.#shares.size === 0) this.gate.close();
   }
 
-  #update(share: Share): void {
+  #update(share: PoolMember): void {
     const { gate } = share;
     const { waiting } = gate;
     const bytes = waiting > 0 ? gate.bytes : 0;
@@ -74,7 +74,7 @@ export class Pool implements GateKeeper {
 }
 
 /** What one gate adds to the pool. */
-class Share implements Waiter {
+class PoolMember implements Waiter {
   readonly gate: Gate;
   events = 0;
   bytes = 0;

@@ -9,7 +9,7 @@ import type { Ending } from "../../core/protocol/contract.js";
 import { subscribedBy } from "../operate.js";
 import { marked, OperatorSubscriber, relaying } from "../operator-subscriber.js";
 import { Branches } from "./branches.js";
-import { Connection } from "./connection.js";
+import { SubjectFeed } from "./connection.js";
 
 /**
  * Stands on both sides of the Subjects through which an operator shares, groups or windows. Every
@@ -33,7 +33,7 @@ export class Sharing<T> extends Branches {
   /** A subscriber for the source, which passes its signals to `subject`. */
   connection(subject: Observer<T>, beforeEnd?: (ending: Ending) => void): Subscriber<T> {
     this.mark.reason = undefined;
-    return new OperatorSubscriber(undefined, new Connection(subject, beforeEnd), this.mark);
+    return new OperatorSubscriber(undefined, new SubjectFeed(subject, beforeEnd), this.mark);
   }
 
   /** The source, for a stock operator that makes the connection itself. */

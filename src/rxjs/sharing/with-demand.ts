@@ -6,7 +6,7 @@ import { NO_HEAD_START } from "../../core/interop/head-start.js";
 import { findMark, Mark, reasonAfter } from "../../core/interop/mark.js";
 import { checkObservable, subscribedBy } from "../operate.js";
 import { OperatorSubscriber, relaying } from "../operator-subscriber.js";
-import { type Branch, Branches } from "./branches.js";
+import { type ForkBranch, Branches } from "./branches.js";
 
 /**
  * Carries demand around an operator that hides its consumer from its source, as one does that
@@ -47,10 +47,10 @@ export function withDemand<A, B>(operator: OperatorFunction<A, B>): OperatorFunc
 }
 
 /** One subscriber of the operator, and a branch of each subscription to the source that feeds it. */
-interface Reader {
+interface OperatorReader {
   readonly subscriber: Subscriber<never>;
   readonly mark: Mark;
-  readonly branches: Map<Branches, Branch>;
+  readonly branches: Map<Branches, ForkBranch>;
 }
 
 /**
@@ -61,8 +61,8 @@ interface Reader {
 class Bridge {
   readonly #place: Place;
   /** The open subscriptions to the source, each with the readers that it feeds. */
-  readonly #connections = new Map<Branches, Set<Reader>>();
-  #joining: Reader | undefined;
+  readonly #connections = new Map<Branches, Set<OperatorReader>>();
+  #joining: OperatorReader | undefined;
   #delivering: Branches | undefined;
 
   constructor(place: Place) {
@@ -73,7 +73,7 @@ class Bridge {
     const connection = new Branches(this.#place, NO_HEAD_START);
     // Its deliveries show which readers it feeds.
     connection.mark.isQuiet = false;
-    const readers = new Set<Reader>();
+    const readers = new Set<OperatorReader>();
     this.#connections.set(connection, readers);
     if (this.#joining) this.#link(this.#joining, connection);
     const deliver = (value: T): void => {
@@ -93,7 +93,7 @@ class Bridge {
 
   join<T>(result: Observable<T>, subscriber: Subscriber<T>): void {
     const mark = findMark(subscriber);
-    const reader = mark && { subscriber, mark, branches: new Map<Branches, Branch>() };
+    const reader = mark && { subscriber, mark, branches: new Map<Branches, ForkBranch>() };
     const outer = this.#joining;
     this.#joining = reader;
     try {
@@ -110,7 +110,7 @@ class Bridge {
     }
   }
 
-  #touch(reader: Reader): void {
+  #touch(reader: OperatorReader): void {
     const latest = this.#delivering;
     if (latest && !reader.branches.has(latest) && isStillDelivering(latest.mark.reachedAt)) {
       if (this.#connections.has(latest)) this.#link(reader, latest);
@@ -120,7 +120,7 @@ class Bridge {
     for (const [connection, branch] of reader.branches) connection.touch(branch);
   }
 
-  #link(reader: Reader, connection: Branches): void {
+  #link(reader: OperatorReader, connection: Branches): void {
     const branch = connection.add(reader.subscriber, reader.mark);
     reader.branches.set(connection, branch);
     this.#connections.get(connection)!.add(reader);
@@ -129,7 +129,7 @@ class Bridge {
     connection.settle(branch);
   }
 
-  #unlink(reader: Reader, connection: Branches): void {
+  #unlink(reader: OperatorReader, connection: Branches): void {
     const branch = reader.branches.get(connection)!;
     reader.branches.delete(connection);
     this.#connections.get(connection)?.delete(reader);

@@ -1,10 +1,10 @@
 type Listen = (name: "unhandledRejection", listener: (reason: unknown) => void) => unknown;
 
-interface Runtime extends Partial<EventTarget> {
+interface RejectionHost extends Partial<EventTarget> {
   process?: { on?: Listen; off?: Listen };
 }
 
-const runtime = globalThis as Runtime;
+const runtime = globalThis as RejectionHost;
 
 /** Cases that run at once share one listener, as Node warns of a leak from the eleventh. */
 const reporters = new Set<(reason: unknown) => void>();

@@ -14,63 +14,63 @@ const globals = globalThis as unknown as Record<string, TimerFunction>;
  * functions, so a timer counts only if it is started inside `during`, or by a timer that counts.
  */
 export class TimerWatch {
-  private static readonly watches = new Set<TimerWatch>();
-  private static current: TimerWatch | undefined;
-  private static restorers: (() => void)[] = [];
+  static readonly #watches = new Set<TimerWatch>();
+  static #current: TimerWatch | undefined;
+  static #restorers: (() => void)[] = [];
 
   /** The delay of each running timer, by its handle. */
-  private readonly delays = new Map<unknown, number>();
+  readonly #delays = new Map<unknown, number>();
 
   /** The global timer functions are wrapped until every watch has been stopped. */
   constructor() {
-    if (TimerWatch.watches.size === 0) TimerWatch.wrapGlobals();
-    TimerWatch.watches.add(this);
+    if (TimerWatch.#watches.size === 0) TimerWatch.#wrapGlobals();
+    TimerWatch.#watches.add(this);
   }
 
   during<Result>(work: () => Result): Result {
-    const outer = TimerWatch.current;
-    TimerWatch.current = this;
+    const outer = TimerWatch.#current;
+    TimerWatch.#current = this;
     try {
       return work();
     } finally {
-      TimerWatch.current = outer;
+      TimerWatch.#current = outer;
     }
   }
 
   /** The delays of the timers that would keep a process alive. */
   running(): number[] {
-    return [...this.delays].filter(([handle]) => isAlive(handle)).map(([, delay]) => delay);
+    return [...this.#delays].filter(([handle]) => isAlive(handle)).map(([, delay]) => delay);
   }
 
   stop(): void {
-    TimerWatch.watches.delete(this);
-    if (TimerWatch.watches.size > 0) return;
-    for (const restore of TimerWatch.restorers) restore();
+    TimerWatch.#watches.delete(this);
+    if (TimerWatch.#watches.size > 0) return;
+    for (const restore of TimerWatch.#restorers) restore();
   }
 
-  private start(startTimer: TimerFunction, repeats: boolean, args: unknown[]): unknown {
+  #start(startTimer: TimerFunction, repeats: boolean, args: unknown[]): unknown {
     const [task, delay = 0, ...rest] = args;
     if (typeof task !== "function") return startTimer(...args);
     const fire = (self: unknown, values: unknown[]): void => {
-      if (!repeats) this.delays.delete(handle);
+      if (!repeats) this.#delays.delete(handle);
       this.during(() => task.apply(self, values));
     };
     const followed = function (this: unknown, ...values: unknown[]): void {
       fire(this, values);
     };
     const handle = startTimer(followed, delay, ...rest);
-    this.delays.set(handle, Number(delay));
+    this.#delays.set(handle, Number(delay));
     return handle;
   }
 
-  private static wrapGlobals(): void {
+  static #wrapGlobals(): void {
     const starting = (repeats: boolean) => (start: TimerFunction, args: unknown[]) =>
-      TimerWatch.current ? TimerWatch.current.start(start, repeats, args) : start(...args);
+      TimerWatch.#current ? TimerWatch.#current.#start(start, repeats, args) : start(...args);
     const clearing = (clear: TimerFunction, args: unknown[]): unknown => {
-      for (const watch of TimerWatch.watches) watch.delays.delete(args[0]);
+      for (const watch of TimerWatch.#watches) watch.#delays.delete(args[0]);
       return clear(...args);
     };
-    TimerWatch.restorers = [
+    TimerWatch.#restorers = [
       wrapGlobal("setTimeout", starting(false)),
       wrapGlobal("setInterval", starting(true)),
       wrapGlobal("clearTimeout", clearing),

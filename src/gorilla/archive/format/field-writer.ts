@@ -3,16 +3,16 @@ import { signedVarint, uint32, varint } from "../../format/fields.js";
 /** Gathers the fields of a payload. */
 export class FieldWriter {
   length = 0;
-  private buffer = new Uint8Array(64);
+  #buffer = new Uint8Array(64);
 
   byte(value: number): void {
-    this.reserve(1);
-    this.buffer[this.length++] = value;
+    this.#reserve(1);
+    this.#buffer[this.length++] = value;
   }
 
   bytes(values: ArrayLike<number>): void {
-    this.reserve(values.length);
-    this.buffer.set(values, this.length);
+    this.#reserve(values.length);
+    this.#buffer.set(values, this.length);
     this.length += values.length;
   }
 
@@ -38,15 +38,15 @@ export class FieldWriter {
 
   /** Empties the writer. The result is valid until the next field is written. */
   take(): Uint8Array {
-    const bytes = this.buffer.subarray(0, this.length);
+    const bytes = this.#buffer.subarray(0, this.length);
     this.length = 0;
     return bytes;
   }
 
-  private reserve(count: number): void {
-    if (this.length + count <= this.buffer.length) return;
-    const { buffer } = this;
-    this.buffer = new Uint8Array(2 * this.length + count);
-    this.buffer.set(buffer.subarray(0, this.length));
+  #reserve(count: number): void {
+    if (this.length + count <= this.#buffer.length) return;
+    const buffer = this.#buffer;
+    this.#buffer = new Uint8Array(2 * this.length + count);
+    this.#buffer.set(buffer.subarray(0, this.length));
   }
 }

@@ -17,7 +17,7 @@ const FLOATS_RECORD = 1;
 const INTEGERS_RECORD = 2;
 
 /** The encoded timestamps of one or more blocks. */
-export interface Clock extends TimeRange {
+export interface TimeColumn extends TimeRange {
   readonly codec: ColumnCodec;
   readonly count: number;
   readonly bytes: Uint8Array;
@@ -35,7 +35,7 @@ export interface ColumnRecord extends Column {
   /** The number of its series within the section. */
   readonly id: number;
   /** Its clock, unless that is in an earlier frame. */
-  readonly clock: Clock | undefined;
+  readonly clock: TimeColumn | undefined;
   /** The bytes of this record, and of a clock just before it. */
   readonly size: number;
 }
@@ -46,7 +46,7 @@ export interface SeriesBlock extends Block {
   readonly holdsIntegers?: boolean;
 }
 
-export function writeClock(fields: FieldWriter, clock: Clock): void {
+export function writeClock(fields: FieldWriter, clock: TimeColumn): void {
   fields.byte(CLOCK_RECORD);
   fields.byte(clock.codec.id);
   fields.varint(clock.count);
@@ -66,7 +66,7 @@ export function writeColumn(fields: FieldWriter, id: number, column: Column): vo
 export function readColumns(frame: Frame): ColumnRecord[] {
   const fields = payloadFields(frame);
   const columns: ColumnRecord[] = [];
-  let clock: Clock | undefined;
+  let clock: TimeColumn | undefined;
   do {
     if (columns.length === MAX_FRAME_COLUMNS) {
       throw pastLimit(frame.offset, columns.length + 1, "columns", MAX_FRAME_COLUMNS, "payload");
@@ -89,7 +89,7 @@ export function readColumns(frame: Frame): ColumnRecord[] {
   return columns;
 }
 
-function readClock(fields: FieldReader): Clock {
+function readClock(fields: FieldReader): TimeColumn {
   const codec = readCodec(fields, TIMESTAMP_CODECS, "timestamp");
   const count = fields.size(MAX_BLOCK_POINTS, "points");
   if (count === 0) throw fields.malformed();
@@ -104,7 +104,7 @@ function readSized(fields: FieldReader): Uint8Array {
 /** Joins a column to its clock. */
 export function seriesBlock(
   series: string,
-  clock: Clock,
+  clock: TimeColumn,
   column: ColumnRecord,
   offset: number,
 ): SeriesBlock {

@@ -4,20 +4,23 @@ import { DATA_FRAME } from "../../format/constants.js";
 import { type Frame, parseFrame } from "../../format/frame-reader.js";
 import type { Pointer } from "../format/common-fields.js";
 import type { Location } from "../format/page.js";
-import { type Clock, readColumns, type SeriesBlock, seriesBlock } from "../format/records.js";
+import { type TimeColumn, readColumns, type SeriesBlock, seriesBlock } from "../format/records.js";
 import type { RandomAccess } from "./file.js";
 
 /** Fetches and verifies the frames that one reading of a file needs. */
 export class FrameFetcher {
-  constructor(
-    private readonly file: RandomAccess,
-    private readonly signal: AbortSignal | undefined,
-  ) {}
+  readonly #file: RandomAccess;
+  readonly #signal: AbortSignal | undefined;
+
+  constructor(file: RandomAccess, signal: AbortSignal | undefined) {
+    this.#file = file;
+    this.#signal = signal;
+  }
 
   /** @param kind - The kind that it must have, if that is known. */
   async frame({ offset, length, checksum }: Pointer, kind?: number): Promise<Frame> {
-    this.signal?.throwIfAborted();
-    const bytes = await this.file.read(offset, offset + length, this.signal);
+    this.#signal?.throwIfAborted();
+    const bytes = await this.#file.read(offset, offset + length, this.#signal);
     if (crc32(bytes) !== checksum) {
       const problem = "the frame fails its checksum: it is damaged, or the file has changed";
       throw new DecodeError("CORRUPT", offset, problem);
@@ -33,17 +36,17 @@ export class FrameFetcher {
     if (frame.block) return [frame.block];
     if (frame.kind !== DATA_FRAME) throw misled(frame.offset);
     const blocks: SeriesBlock[] = [];
-    let earlierClock: Clock | undefined;
+    let earlierClock: TimeColumn | undefined;
     for (const column of readColumns(frame)) {
       if (column.id !== id) continue;
-      const clock = column.clock ?? (earlierClock ??= await this.earlierClock(location));
+      const clock = column.clock ?? (earlierClock ??= await this.#earlierClock(location));
       blocks.push(seriesBlock(name, clock, column, frame.offset));
     }
     if (blocks.length === 0) throw misled(frame.offset);
     return blocks;
   }
 
-  private async earlierClock({ frame, clockFrame }: Location): Promise<Clock> {
+  async #earlierClock({ frame, clockFrame }: Location): Promise<TimeColumn> {
     const clock = clockFrame && readColumns(await this.frame(clockFrame, DATA_FRAME)).at(-1)?.clock;
     if (!clock) throw misled(frame.offset);
     return clock;

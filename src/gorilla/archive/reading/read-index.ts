@@ -33,17 +33,26 @@ export async function readIndex(
 
 /** The part of a series that is in one section. */
 class IndexedStretch implements Stretch {
+  readonly #name: string;
+  readonly #id: number;
+  readonly #pages: readonly PageEntry[];
+
   constructor(
-    private readonly name: string,
-    private readonly id: number,
+    name: string,
+    id: number,
     readonly min: bigint,
     readonly max: bigint,
-    private readonly pages: readonly PageEntry[],
-  ) {}
+    pages: readonly PageEntry[],
+  ) {
+    this.#name = name;
+    this.#id = id;
+    this.#pages = pages;
+  }
 
   async *blocks(fetcher: FrameFetcher, settings: ReadSettings): AsyncGenerator<SeriesBlock> {
-    const { name, id } = this;
-    for (const entry of this.pages) {
+    const name = this.#name;
+    const id = this.#id;
+    for (const entry of this.#pages) {
       if (id < entry.firstId || id > entry.lastId || !isWanted(entry, settings)) continue;
       const page = payloadFields(await fetcher.frame(entry.page, PAGE_FRAME));
       for (const location of readLocations(page, id)) {

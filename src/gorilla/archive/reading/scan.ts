@@ -53,26 +53,29 @@ export function isDamage(error: unknown): error is DecodeError {
 }
 
 class Scanner {
+  readonly #budget: Budget;
   readonly contents = new Contents();
-  private readonly sections = new SectionReader();
-  private lastClockFrame: Pointer | undefined;
+  readonly #sections = new SectionReader();
+  #lastClockFrame: Pointer | undefined;
   /** Where the blocks of the last frame are. */
-  private readonly places = new Map<SeriesBlock, { location: Location; id: number }>();
+  readonly #places = new Map<SeriesBlock, { location: Location; id: number }>();
 
-  constructor(private readonly budget: Budget) {}
+  constructor(budget: Budget) {
+    this.#budget = budget;
+  }
 
   readFrame(frame: Frame): SeriesBlock[] {
-    const blocks = this.sections.read(frame);
-    this.places.clear();
+    const blocks = this.#sections.read(frame);
+    this.#places.clear();
     if (blocks.length === 0) return blocks;
-    const { columns } = this.sections;
+    const { columns } = this.#sections;
     const { offset, bytes } = frame;
     const pointer = { offset, length: bytes.length, checksum: crc32(bytes) };
-    const location = { frame: pointer, clockFrame: this.lastClockFrame, ...emptyRange() };
-    if (columns.at(-1)?.clock) this.lastClockFrame = pointer;
+    const location = { frame: pointer, clockFrame: this.#lastClockFrame, ...emptyRange() };
+    if (columns.at(-1)?.clock) this.#lastClockFrame = pointer;
     blocks.forEach((block, i) => {
       widen(location, block);
-      this.places.set(block, { location, id: columns.at(i)?.id ?? 0 });
+      this.#places.set(block, { location, id: columns.at(i)?.id ?? 0 });
     });
     return blocks;
   }
@@ -81,12 +84,12 @@ class Scanner {
     const { series: name = "", count, bytes, offset } = block;
     const [min, max] = timeRange(block);
     const isNew = !this.contents.series.has(name);
-    const place = block.wrapper ? undefined : this.places.get(block);
-    if (isNew) this.budget.spend(ENTRY_BYTES + 2 * name.length, offset);
+    const place = block.wrapper ? undefined : this.#places.get(block);
+    if (isNew) this.#budget.spend(ENTRY_BYTES + 2 * name.length, offset);
     const { stretches } = this.contents.add({ name, points: count, bytes, min, max });
     if (!place) {
       // What is in a container or in gorilla_stream's format is no frame to fetch again, so it is kept.
-      this.budget.spend(ENTRY_BYTES + Math.max(bytes, count * UNPACKED_POINT_BYTES), offset);
+      this.#budget.spend(ENTRY_BYTES + Math.max(bytes, count * UNPACKED_POINT_BYTES), offset);
       stretches.push({ min, max, blocks: () => [block] });
       return;
     }
@@ -94,26 +97,28 @@ class Scanner {
     // One fetch gives all the blocks that a series has in a frame.
     if (last instanceof FrameStretch && last.location === place.location && last.id === place.id)
       return;
-    this.budget.spend(ENTRY_BYTES, offset);
+    this.#budget.spend(ENTRY_BYTES, offset);
     stretches.push(new FrameStretch(place.location, name, place.id));
   }
 }
 
 /** The part of a series that is in one frame. */
 class FrameStretch implements Stretch {
+  readonly #name: string;
   readonly min: bigint;
   readonly max: bigint;
 
   constructor(
     readonly location: Location,
-    private readonly name: string,
+    name: string,
     readonly id: number,
   ) {
+    this.#name = name;
     this.min = location.min;
     this.max = location.max;
   }
 
   async *blocks(fetcher: FrameFetcher): AsyncGenerator<SeriesBlock> {
-    yield* await fetcher.blocks(this.location, this.name, this.id);
+    yield* await fetcher.blocks(this.location, this.#name, this.id);
   }
 }

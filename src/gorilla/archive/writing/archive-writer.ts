@@ -15,90 +15,91 @@ type CheckedReading = readonly [string, Timestamp | Date, number | bigint];
  * section's names and index. Each method encodes as its result is read, which must be to the end.
  */
 export class ArchiveWriter {
-  private readonly output = new FrameOutput();
-  private readonly points: WaitingPoints;
-  private section: Section;
-  private data: DataWriter;
+  readonly #settings: WriteSettings;
+  readonly #maxBytes: number;
+  readonly #output = new FrameOutput();
+  readonly #points: WaitingPoints;
+  #section: Section;
+  #data: DataWriter;
   /** The series that have waiting points. */
-  private waiting: Series[] = [];
-  private count = 0;
+  #waiting: Series[] = [];
+  #count = 0;
 
-  constructor(
-    private readonly settings: WriteSettings,
-    private readonly maxBytes: number,
-  ) {
-    this.points = new WaitingPoints(Math.floor(maxBytes / 2 / POINT_BYTES), settings.blockSize);
-    this.section = new Section(this.output, maxBytes / 2);
-    this.data = new DataWriter(this.output, this.section, settings);
+  constructor(settings: WriteSettings, maxBytes: number) {
+    this.#settings = settings;
+    this.#maxBytes = maxBytes;
+    this.#points = new WaitingPoints(Math.floor(maxBytes / 2 / POINT_BYTES), settings.blockSize);
+    this.#section = new Section(this.#output, maxBytes / 2);
+    this.#data = new DataWriter(this.#output, this.#section, settings);
   }
 
   /** Takes readings, and writes what waits whenever the budget is spent or one is invalid. */
   *add(readings: readonly unknown[]): Generator<Chunk> {
     for (let i = 0; i < readings.length; i++) {
       const problem = readingProblem(readings[i]);
-      if (problem) yield* this.refuse(problem);
+      if (problem) yield* this.#refuse(problem);
       const reading = readings[i] as CheckedReading;
-      const series = this.section.find(reading[0]) ?? (yield* this.addSeries(reading[0]));
+      const series = this.#section.find(reading[0]) ?? (yield* this.#addSeries(reading[0]));
       const time = reading[1];
-      if (series.first === NONE) this.waiting.push(series);
-      this.points.add(series, typeof time === "object" ? time.getTime() : time, reading[2]);
-      this.count++;
-      if (this.points.isFull) yield* this.flush();
+      if (series.first === NONE) this.#waiting.push(series);
+      this.#points.add(series, typeof time === "object" ? time.getTime() : time, reading[2]);
+      this.#count++;
+      if (this.#points.isFull) yield* this.flush();
     }
   }
 
   /** Writes every waiting point. */
   *flush(): Generator<Chunk> {
-    yield* this.writePoints();
-    if (this.section.isOverfull) this.nextSection();
-    yield* this.output.take();
+    yield* this.#writePoints();
+    if (this.#section.isOverfull) this.#nextSection();
+    yield* this.#output.take();
   }
 
   /** Writes every waiting point, the index and the end marker. */
   *end(): Generator<Chunk> {
-    yield* this.writePoints();
-    this.output.end(this.section.close());
-    yield* this.output.take();
+    yield* this.#writePoints();
+    this.#output.end(this.#section.close());
+    yield* this.#output.take();
   }
 
-  private *addSeries(name: string): Generator<Chunk, Series> {
+  *#addSeries(name: string): Generator<Chunk, Series> {
     const problem = nameProblem(name);
-    if (problem) yield* this.refuse(problem);
+    if (problem) yield* this.#refuse(problem);
     const encoded = encodeName(name);
-    if (!this.section.hasRoomFor(encoded)) {
-      yield* this.writePoints();
-      this.nextSection();
-      yield* this.output.take();
+    if (!this.#section.hasRoomFor(encoded)) {
+      yield* this.#writePoints();
+      this.#nextSection();
+      yield* this.#output.take();
     }
-    return this.section.add(encoded);
+    return this.#section.add(encoded);
   }
 
-  private *refuse(problem: string): Generator<Chunk, never> {
+  *#refuse(problem: string): Generator<Chunk, never> {
     yield* this.flush();
-    throw new InvalidPointError(this.count, problem);
+    throw new InvalidPointError(this.#count, problem);
   }
 
   /** Each round writes one block of every series, which keeps a series' blocks in order. */
-  private *writePoints(): Generator<Chunk> {
-    this.section.writeNames();
-    while (this.waiting.length > 0) {
-      for (const group of this.groupByClock()) {
+  *#writePoints(): Generator<Chunk> {
+    this.#section.writeNames();
+    while (this.#waiting.length > 0) {
+      for (const group of this.#groupByClock()) {
         for (const series of group) {
-          this.data.write(series, this.points.take(series), group.length);
-          yield* this.output.take();
+          this.#data.write(series, this.#points.take(series), group.length);
+          yield* this.#output.take();
         }
       }
-      this.waiting = this.waiting.filter((series) => series.first !== NONE);
+      this.#waiting = this.#waiting.filter((series) => series.first !== NONE);
     }
-    this.data.closeFrame();
-    this.points.clear();
+    this.#data.closeFrame();
+    this.#points.clear();
   }
 
   /** Equal hashes only bring series together. The data writer compares their timestamps. */
-  private groupByClock(): Iterable<Series[]> {
+  #groupByClock(): Iterable<Series[]> {
     const groups = new Map<number, Series[]>();
-    for (const series of this.waiting) {
-      const hash = this.points.clockHash(series);
+    for (const series of this.#waiting) {
+      const hash = this.#points.clockHash(series);
       const group = groups.get(hash);
       if (group) group.push(series);
       else groups.set(hash, [series]);
@@ -106,8 +107,8 @@ export class ArchiveWriter {
     return groups.values();
   }
 
-  private nextSection(): void {
-    this.section = new Section(this.output, this.maxBytes / 2, this.section.close());
-    this.data = new DataWriter(this.output, this.section, this.settings);
+  #nextSection(): void {
+    this.#section = new Section(this.#output, this.#maxBytes / 2, this.#section.close());
+    this.#data = new DataWriter(this.#output, this.#section, this.#settings);
   }
 }

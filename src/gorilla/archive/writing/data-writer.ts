@@ -14,54 +14,58 @@ const FRAME_BYTES = 4096;
 
 /** Writes the blocks of one section as data frames. Consecutive blocks on one clock share it. */
 export class DataWriter {
-  private readonly encoder: ColumnEncoder;
-  private readonly records = new FieldWriter();
+  readonly #output: FrameOutput;
+  readonly #section: Section;
+  readonly #settings: WriteSettings;
+  readonly #encoder: ColumnEncoder;
+  readonly #records = new FieldWriter();
   /** The last clock written. */
-  private clock = { timestamps: new Int32Array(0), ...emptyRange() };
-  private lastClockFrame: Pointer | undefined;
+  #clock = { timestamps: new Int32Array(0), ...emptyRange() };
+  #lastClockFrame: Pointer | undefined;
   /** What each of the series that share the clock is charged for it. */
-  private clockShare = 0;
-  private frame = emptyFrame();
+  #clockShare = 0;
+  #frame = emptyFrame();
 
-  constructor(
-    private readonly output: FrameOutput,
-    private readonly section: Section,
-    private readonly settings: WriteSettings,
-  ) {
-    this.encoder = new ColumnEncoder(settings);
+  constructor(output: FrameOutput, section: Section, settings: WriteSettings) {
+    this.#output = output;
+    this.#section = section;
+    this.#settings = settings;
+    this.#encoder = new ColumnEncoder(settings);
   }
 
   /** @param sharers - How many series are expected to use the block's clock. */
   write(series: Series, block: RawBlock, sharers: number): void {
-    const { records, frame } = this;
-    if (!equal(block.timestamps, this.clock.timestamps)) this.startClock(block.timestamps, sharers);
-    if (!frame.hasClock) frame.clockFrame = this.lastClockFrame;
+    const records = this.#records;
+    const frame = this.#frame;
+    if (!equal(block.timestamps, this.#clock.timestamps))
+      this.#startClock(block.timestamps, sharers);
+    if (!frame.hasClock) frame.clockFrame = this.#lastClockFrame;
     const start = records.length;
-    writeColumn(records, series.id, this.encoder.column(block));
+    writeColumn(records, series.id, this.#encoder.column(block));
     series.points += block.timestamps.length / 2;
-    series.bytes += records.length - start + this.clockShare;
-    widen(series, this.clock);
-    widen(frame, this.clock);
+    series.bytes += records.length - start + this.#clockShare;
+    widen(series, this.#clock);
+    widen(frame, this.#clock);
     frame.ids.add(series.id);
     if (records.length >= FRAME_BYTES) this.closeFrame();
   }
 
   closeFrame(): void {
-    if (this.records.length === 0) return;
-    const { ids, hasClock, clockFrame, min, max } = this.frame;
-    const frame = this.output.write(DATA_FRAME, this.records.take(), this.settings.container);
-    this.section.index({ frame, clockFrame, min, max }, ids);
-    if (hasClock) this.lastClockFrame = frame;
-    this.frame = emptyFrame();
+    if (this.#records.length === 0) return;
+    const { ids, hasClock, clockFrame, min, max } = this.#frame;
+    const frame = this.#output.write(DATA_FRAME, this.#records.take(), this.#settings.container);
+    this.#section.index({ frame, clockFrame, min, max }, ids);
+    if (hasClock) this.#lastClockFrame = frame;
+    this.#frame = emptyFrame();
   }
 
-  private startClock(timestamps: Words, sharers: number): void {
-    const clock = this.encoder.clock(timestamps);
-    const start = this.records.length;
-    writeClock(this.records, clock);
-    this.clockShare = (this.records.length - start) / sharers;
-    this.clock = { timestamps: timestamps.slice(), min: clock.min, max: clock.max };
-    this.frame.hasClock = true;
+  #startClock(timestamps: Words, sharers: number): void {
+    const clock = this.#encoder.clock(timestamps);
+    const start = this.#records.length;
+    writeClock(this.#records, clock);
+    this.#clockShare = (this.#records.length - start) / sharers;
+    this.#clock = { timestamps: timestamps.slice(), min: clock.min, max: clock.max };
+    this.#frame.hasClock = true;
   }
 }
 

@@ -1,6 +1,6 @@
 import { type CodecSettings, encodeBlock } from "../../codecs/encode-block.js";
 import type { Words } from "../../words.js";
-import type { Clock, Column } from "../format/records.js";
+import type { TimeColumn, Column } from "../format/records.js";
 import type { RawBlock } from "./waiting-points.js";
 
 /**
@@ -8,12 +8,19 @@ import type { RawBlock } from "./waiting-points.js";
  * result is valid until a codec is next used.
  */
 export class ColumnEncoder {
-  private zeros = new Int32Array(0);
+  readonly #settings: CodecSettings;
+  #zeros = new Int32Array(0);
 
-  constructor(private readonly settings: CodecSettings) {}
+  constructor(settings: CodecSettings) {
+    this.#settings = settings;
+  }
 
-  clock(timestamps: Words): Clock {
-    const { header, payload } = encodeBlock(timestamps, this.zerosLike(timestamps), this.settings);
+  clock(timestamps: Words): TimeColumn {
+    const { header, payload } = encodeBlock(
+      timestamps,
+      this.#zerosLike(timestamps),
+      this.#settings,
+    );
     const { codecs, count, min, max, timestampBytes } = header;
     return {
       codec: codecs.timestamps,
@@ -29,13 +36,13 @@ export class ColumnEncoder {
       const { codec, min, bytes } = this.clock(values);
       return { codec, origin: min, bytes };
     }
-    const { header, payload } = encodeBlock(this.zerosLike(values), values, this.settings);
+    const { header, payload } = encodeBlock(this.#zerosLike(values), values, this.#settings);
     const bytes = payload.subarray(header.timestampBytes);
     return { codec: header.codecs.values, origin: undefined, bytes };
   }
 
-  private zerosLike({ length }: Words): Words {
-    if (this.zeros.length < length) this.zeros = new Int32Array(length);
-    return this.zeros.subarray(0, length);
+  #zerosLike({ length }: Words): Words {
+    if (this.#zeros.length < length) this.#zeros = new Int32Array(length);
+    return this.#zeros.subarray(0, length);
   }
 }

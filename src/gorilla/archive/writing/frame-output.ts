@@ -14,9 +14,9 @@ export type Chunk = Uint8Array<ArrayBuffer>;
 
 /** Makes the frames of one archive in order, and keeps them until they are taken. */
 export class FrameOutput {
-  private readonly chain = new HeaderChain();
-  private readonly parts: Uint8Array[] = [SIGNATURE];
-  private offset = SIGNATURE.length;
+  readonly #chain = new HeaderChain();
+  readonly #parts: Uint8Array[] = [SIGNATURE];
+  #offset = SIGNATURE.length;
 
   /** @param container - What to pack the payload in, if that makes it smaller. */
   write(kind: number, payload: Uint8Array, container?: Container): Pointer {
@@ -26,20 +26,20 @@ export class FrameOutput {
       const packing = packingFields({ container, length: payload.length });
       if (packed.length + packing.length < payload.length) [fields, payload] = [packing, packed];
     }
-    const frame = concatBytes([this.chain.header(kind, fields, payload), payload]);
-    const pointer = { offset: this.offset, length: frame.length, checksum: crc32(frame) };
-    this.parts.push(frame);
-    this.offset += frame.length;
+    const frame = concatBytes([this.#chain.header(kind, fields, payload), payload]);
+    const pointer = { offset: this.#offset, length: frame.length, checksum: crc32(frame) };
+    this.#parts.push(frame);
+    this.#offset += frame.length;
     return pointer;
   }
 
   /** @param catalog - The frame written last. */
   end(catalog: Pointer): void {
-    this.parts.push(writeTail(this.chain, catalog));
+    this.#parts.push(writeTail(this.#chain, catalog));
   }
 
   /** The frames written since the last call as one chunk, if there are any. */
   take(): Chunk[] {
-    return this.parts.length > 0 ? [concatBytes(this.parts.splice(0))] : [];
+    return this.#parts.length > 0 ? [concatBytes(this.#parts.splice(0))] : [];
   }
 }

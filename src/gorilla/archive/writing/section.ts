@@ -5,7 +5,7 @@ import { FieldWriter } from "../format/field-writer.js";
 import { MAX_SECTION_NAME_BYTES, MAX_SECTION_PAGES, MAX_SECTION_SERIES } from "../format/limits.js";
 import { type Location, writeLocation } from "../format/page.js";
 import type { FrameOutput } from "./frame-output.js";
-import { NONE, type Waiting } from "./waiting-points.js";
+import { NONE, type WaitingRows } from "./waiting-points.js";
 
 /** What V8 takes for a series or a page, with its bigints and its place in a map. */
 const ENTRY_BYTES = 256;
@@ -13,47 +13,49 @@ const ENTRY_BYTES = 256;
 const PAGE_BYTES = 4096;
 const NAMES_FRAME_BYTES = 65_536;
 
-export interface Series extends SeriesEntry, Waiting {
+export interface Series extends SeriesEntry, WaitingRows {
   readonly id: number;
 }
 
 /** The names and the index of one section. Starting another section frees their memory. */
 export class Section {
-  private readonly byName = new Map<string, Series>();
-  private readonly pages: PageEntry[] = [];
+  readonly #output: FrameOutput;
+  readonly #maxBytes: number;
+  readonly #previous: Pointer | undefined;
+  readonly #byName = new Map<string, Series>();
+  readonly #pages: PageEntry[] = [];
   /** The names that are not yet written. */
-  private readonly names = new FieldWriter();
-  private nameBytes = 0;
-  private page = emptyPage();
+  readonly #names = new FieldWriter();
+  #nameBytes = 0;
+  #page = emptyPage();
 
-  constructor(
-    private readonly output: FrameOutput,
-    private readonly maxBytes: number,
-    private readonly previous?: Pointer,
-  ) {
+  constructor(output: FrameOutput, maxBytes: number, previous?: Pointer) {
+    this.#output = output;
+    this.#maxBytes = maxBytes;
+    this.#previous = previous;
     output.write(SECTION_FRAME, new Uint8Array(0));
   }
 
   /** Whether the index has outgrown the budget. The margin in pages is for one more flush. */
   get isOverfull(): boolean {
-    return this.bytes > this.maxBytes || this.pages.length > MAX_SECTION_PAGES / 2;
+    return this.#bytes > this.#maxBytes || this.#pages.length > MAX_SECTION_PAGES / 2;
   }
 
   /** A string takes at most two bytes for each of its UTF-8. */
-  private get bytes(): number {
-    return (this.byName.size + this.pages.length) * ENTRY_BYTES + 2 * this.nameBytes;
+  get #bytes(): number {
+    return (this.#byName.size + this.#pages.length) * ENTRY_BYTES + 2 * this.#nameBytes;
   }
 
   find(name: string): Series | undefined {
-    return this.byName.get(name);
+    return this.#byName.get(name);
   }
 
   hasRoomFor(name: Uint8Array): boolean {
-    if (this.byName.size === 0) return true;
+    if (this.#byName.size === 0) return true;
     return (
-      this.byName.size < MAX_SECTION_SERIES &&
-      this.nameBytes + name.length <= MAX_SECTION_NAME_BYTES &&
-      this.bytes + ENTRY_BYTES + 2 * name.length <= this.maxBytes
+      this.#byName.size < MAX_SECTION_SERIES &&
+      this.#nameBytes + name.length <= MAX_SECTION_NAME_BYTES &&
+      this.#bytes + ENTRY_BYTES + 2 * name.length <= this.#maxBytes
     );
   }
 
@@ -61,44 +63,45 @@ export class Section {
     // The caller's string may be a slice, which would keep alive the whole text that it was cut from.
     const name = decodeName(encodedName);
     const { min, max } = emptyRange();
-    const id = this.byName.size;
+    const id = this.#byName.size;
     const series = { id, name, points: 0, bytes: 0, min, max, first: NONE, last: NONE };
-    this.byName.set(name, series);
-    this.nameBytes += encodedName.length;
-    this.names.sized(encodedName);
-    if (this.names.length >= NAMES_FRAME_BYTES) this.writeNames();
+    this.#byName.set(name, series);
+    this.#nameBytes += encodedName.length;
+    this.#names.sized(encodedName);
+    if (this.#names.length >= NAMES_FRAME_BYTES) this.writeNames();
     return series;
   }
 
   /** Writes the new names, which must come before the columns that use them. */
   writeNames(): void {
-    if (this.names.length > 0) this.output.write(NAMES_FRAME, this.names.take(), "zlib");
+    if (this.#names.length > 0) this.#output.write(NAMES_FRAME, this.#names.take(), "zlib");
   }
 
   /** Enters a data frame in the index. */
   index(location: Location, ids: ReadonlySet<number>): void {
-    const { page } = this;
+    const page = this.#page;
     const sorted = [...ids].sort((a, b) => a - b);
     writeLocation(page.fields, location, sorted);
     widen(page, location);
     page.firstId = Math.min(page.firstId, sorted[0]);
     page.lastId = Math.max(page.lastId, sorted[sorted.length - 1]);
-    if (page.fields.length >= PAGE_BYTES) this.writePage();
+    if (page.fields.length >= PAGE_BYTES) this.#writePage();
   }
 
   /** Writes the rest of the index, and says where the catalog is. */
   close(): Pointer {
-    this.writePage();
-    const { previous, pages } = this;
-    const catalog = writeCatalog({ previous, pages, series: [...this.byName.values()] });
-    return this.output.write(CATALOG_FRAME, catalog, "zlib");
+    this.#writePage();
+    const previous = this.#previous;
+    const pages = this.#pages;
+    const catalog = writeCatalog({ previous, pages, series: [...this.#byName.values()] });
+    return this.#output.write(CATALOG_FRAME, catalog, "zlib");
   }
 
-  private writePage(): void {
-    const { fields, ...summary } = this.page;
+  #writePage(): void {
+    const { fields, ...summary } = this.#page;
     if (fields.length === 0) return;
-    this.pages.push({ page: this.output.write(PAGE_FRAME, fields.take(), "zlib"), ...summary });
-    this.page = emptyPage();
+    this.#pages.push({ page: this.#output.write(PAGE_FRAME, fields.take(), "zlib"), ...summary });
+    this.#page = emptyPage();
   }
 }
 

@@ -1,7 +1,7 @@
 // For values on no grid: the top of each bit pattern is a series, and the rest follows as it is.
 import { LAYOUT, type Words } from "../../words.js";
 import type { BitReader } from "../bit-reader.js";
-import { type Plan, planSeries, readSeries } from "../integers/series.js";
+import { type ColumnEncoding, planSeries, readSeries } from "../integers/series.js";
 import { ensure, powerOfTwo } from "../numbers.js";
 import { scratch } from "../scratch.js";
 
@@ -12,7 +12,7 @@ const WORD = 2 ** 32;
 const TAIL_BITS = 14;
 const MAX_ZEROS = 52;
 
-export function planBinary(column: Words): Plan {
+export function planBinary(column: Words): ColumnEncoding {
   const zeros = sharedTrailingZeros(column);
   const unit = 1 / powerOfTwo(Math.max(zeros, TAIL_BITS));
   const tailBits = Math.max(TAIL_BITS - zeros, 0);

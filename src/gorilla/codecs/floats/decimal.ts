@@ -4,7 +4,7 @@ import type { BitReader } from "../bit-reader.js";
 import type { BitWriter } from "../bit-writer.js";
 import { DELTA } from "../integers/choose-predictor.js";
 import { readItems, writeItems } from "../integers/items.js";
-import { type Plan, planSeries, readSeries, SERIES_LIMIT } from "../integers/series.js";
+import { type ColumnEncoding, planSeries, readSeries, SERIES_LIMIT } from "../integers/series.js";
 import { ensure, log2, readNumber, writeNumber } from "../numbers.js";
 import { scratch } from "../scratch.js";
 import { floatsOf, type Nested, type NestedReader, type ValueHints } from "./nested.js";
@@ -14,7 +14,7 @@ import {
   factorOf,
   MAX_CORRECTION,
   POWERS_OF_TEN,
-  type Scale,
+  type DecimalScale,
 } from "./scale.js";
 import { scaleDown, scaleUp, STEP, unitsApart } from "./scale.js";
 
@@ -23,7 +23,7 @@ const { HIGH, LOW } = LAYOUT;
 /** Corrections are zigzagged, which leaves this free to mark an exception. */
 const EXCEPTION = -1;
 
-export interface DecimalPlan extends Plan {
+export interface DecimalPlan extends ColumnEncoding {
   /** Whether every value is a scaled integer and no more. */
   readonly exact: boolean;
   /** Whether the scale suits so well that coding the bits instead cannot be smaller. */
@@ -65,7 +65,7 @@ export function planDecimal(
   };
 }
 
-function applyScale(column: Words, scale: Scale): Scaled {
+function applyScale(column: Words, scale: DecimalScale): Scaled {
   const values = floatsOf(column);
   const { kind } = scale;
   const factor = factorOf(scale);
@@ -128,7 +128,7 @@ function estimateCorrections(corrections: Float64Array, inexact: number): number
   return whichBits + (inexact * sizes) / seen;
 }
 
-function writeScale(writer: BitWriter, { kind, parameter }: Scale): void {
+function writeScale(writer: BitWriter, { kind, parameter }: DecimalScale): void {
   writer.write(kind, 2);
   if (kind !== STEP) return writer.write(parameter, 5);
   const step = wordsOf(Float64Array.of(parameter));
@@ -136,7 +136,7 @@ function writeScale(writer: BitWriter, { kind, parameter }: Scale): void {
   writer.write(step[LOW], 32);
 }
 
-function readScale(reader: BitReader): Scale {
+function readScale(reader: BitReader): DecimalScale {
   const kind = reader.read(2);
   if (kind !== STEP) {
     const parameter = reader.read(5);

@@ -1,7 +1,7 @@
 // The distinct values in ascending order, and each value's place among them.
 import { LAYOUT, type Words } from "../../words.js";
 import type { BitReader } from "../bit-reader.js";
-import { type Plan, planSeries, readSeries } from "../integers/series.js";
+import { type ColumnEncoding, planSeries, readSeries } from "../integers/series.js";
 import { ensure, readNumber, writeNumber } from "../numbers.js";
 import { scratch } from "../scratch.js";
 import type { Nested, NestedReader } from "./nested.js";
@@ -15,19 +15,20 @@ const TRIAL_LENGTH = 512;
 class PatternTable {
   size = 0;
   readonly patterns: Words;
-  private readonly slots: Int32Array;
-  private readonly shift: number;
+  readonly #slots: Int32Array;
+  readonly #shift: number;
 
   constructor(capacity: number) {
-    this.shift = Math.clz32(capacity) - 1;
-    this.slots = scratch.ints(1 << (32 - this.shift)).fill(-1);
+    this.#shift = Math.clz32(capacity) - 1;
+    this.#slots = scratch.ints(1 << (32 - this.#shift)).fill(-1);
     this.patterns = scratch.ints(2 * capacity);
   }
 
   numberOf(high: number, low: number): number {
-    const { slots, patterns } = this;
+    const { patterns } = this;
+    const slots = this.#slots;
     let slot =
-      Math.imul(high ^ Math.imul(low ^ (high >>> 15), 0x85ebca6b), 0x9e3779b1) >>> this.shift;
+      Math.imul(high ^ Math.imul(low ^ (high >>> 15), 0x85ebca6b), 0x9e3779b1) >>> this.#shift;
     for (let found; (found = slots[slot]) >= 0; slot = (slot + 1) & (slots.length - 1)) {
       if (patterns[2 * found + HIGH] === high && patterns[2 * found + LOW] === low) return found;
     }
@@ -38,7 +39,11 @@ class PatternTable {
 }
 
 /** Gives no plan for more than `limit` distinct values. */
-export function planDictionary(column: Words, limit: number, nested: Nested): Plan | undefined {
+export function planDictionary(
+  column: Words,
+  limit: number,
+  nested: Nested,
+): ColumnEncoding | undefined {
   const table = new PatternTable(limit + 1);
   const numbers = scratch.ints(column.length / 2);
   for (let i = 0; i < numbers.length; i++) {

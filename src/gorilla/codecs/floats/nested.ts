@@ -1,6 +1,6 @@
 import type { Words } from "../../words.js";
 import type { BitReader } from "../bit-reader.js";
-import type { Plan } from "../integers/series.js";
+import type { ColumnEncoding } from "../integers/series.js";
 
 /** What the caller knows about the values. It narrows the search, and never changes a value. */
 export interface ValueHints {
@@ -9,7 +9,7 @@ export interface ValueHints {
 }
 
 /** Plans a column of values inside another: its exceptions, or its dictionary. */
-export type Nested = (column: Words) => Plan;
+export type Nested = (column: Words) => ColumnEncoding;
 export type NestedReader = (reader: BitReader, column: Words) => void;
 
 export function floatsOf(column: Words): Float64Array {

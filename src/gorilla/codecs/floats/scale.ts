@@ -6,7 +6,7 @@ import { scratch } from "../scratch.js";
 const { HIGH, LOW } = LAYOUT;
 
 /** How an integer `k` stands for a value. */
-export interface Scale {
+export interface DecimalScale {
   readonly kind: number;
   /** The decimal places, or for `STEP` the step. */
   readonly parameter: number;
@@ -36,7 +36,7 @@ const SUSPECT_BITS = 30;
 /** The search for a step ends once this many more values have missed it than shared it. */
 const MAX_MISSES = 6;
 
-export function factorOf({ kind, parameter }: Scale): number {
+export function factorOf({ kind, parameter }: DecimalScale): number {
   return kind === STEP ? parameter : POWERS_OF_TEN[parameter];
 }
 
@@ -61,14 +61,14 @@ export function unitsApart(value: number, near: number): number {
 }
 
 interface Fit {
-  scale: Scale;
+  scale: DecimalScale;
   bits: number;
   /** The share of the sample that needs a correction, or is an exception. */
   inexact: number;
 }
 
 /** The scale that suits a sample of the values best. `decimals` is tried first. */
-export function chooseScale(values: Float64Array, decimals: number | undefined): Scale {
+export function chooseScale(values: Float64Array, decimals: number | undefined): DecimalScale {
   const sample = sampleOf(values);
   const hinted = decimals === undefined ? undefined : fit(sample, DECIMAL, decimals);
   if (hinted?.inexact === 0) return hinted.scale;

@@ -1,7 +1,7 @@
 // The value codecs of `auto`, and the choice among them.
 import type { Words } from "../../words.js";
 import { type ColumnCodec, columnCodec } from "../column-codec.js";
-import type { Plan } from "../integers/series.js";
+import type { ColumnEncoding } from "../integers/series.js";
 import { ensure } from "../numbers.js";
 import { planBinary, readBinary } from "./binary.js";
 import { planDecimal, readDecimal } from "./decimal.js";
@@ -39,7 +39,7 @@ export function planValues(
   hints: ValueHints,
   depth = 0,
   distinct = false,
-): { id: number; plan: Plan } {
+): { id: number; plan: ColumnEncoding } {
   if (depth === MAX_DEPTH) return { id: BINARY, plan: planBinary(column) };
   const nested =
     (isDictionary: boolean): Nested =>
@@ -64,7 +64,10 @@ export function planValues(
   const settled = decimal?.exact && (hints.counter || decimal.bits < FEW_BITS * count);
   const dictionary =
     settled || distinct ? undefined : planDictionary(column, Math.floor(count / 3), nested(true));
-  let best: { id: number; plan: Plan } | undefined = decimal && { id: DECIMAL, plan: decimal };
+  let best: { id: number; plan: ColumnEncoding } | undefined = decimal && {
+    id: DECIMAL,
+    plan: decimal,
+  };
   if (dictionary && !(best && best.plan.bits <= dictionary.bits))
     best = { id: DICTIONARY, plan: dictionary };
   if (best && decimal?.snug) return best;

@@ -114,14 +114,14 @@ export function readBinned(reader: BitReader, items: Float64Array): void {
 }
 
 /** How far reading has come: the state of the bins' entropy code, and two positions in bits. */
-interface Cursor {
+interface BinCursor {
   state: number;
   codeAt: number;
   headAt: number;
 }
 
 /** Also fills the decoding table. */
-function readCode(reader: BitReader, symbols: number): Cursor {
+function readCode(reader: BitReader, symbols: number): BinCursor {
   if (symbols === 1) {
     // One state, which takes no bits and leads to itself.
     decodingTable[0] = 0;
@@ -175,7 +175,7 @@ const readHead = (
 
 function readBins(
   view: DataView,
-  cursor: Cursor,
+  cursor: BinCursor,
   items: Float64Array,
   start: number,
   end: number,
@@ -198,7 +198,7 @@ function readBins(
  */
 function readHeads(
   view: DataView,
-  cursor: Cursor,
+  cursor: BinCursor,
   items: Float64Array,
   start: number,
   end: number,

@@ -63,25 +63,27 @@ function sortIntegers(sample: Float64Array): void {
 
 /** Groups ascending values into bins of about equal count, and smaller ones toward the tails. */
 export class Grouping {
+  readonly #total: number;
+  readonly #quantiles: number;
   readonly bins: Bin[] = [];
-  private open: Bin | undefined;
-  private seen = 0;
+  #open: Bin | undefined;
+  #seen = 0;
 
-  constructor(
-    private readonly total: number,
-    private readonly quantiles: number,
-  ) {}
+  constructor(total: number, quantiles: number) {
+    this.#total = total;
+    this.#quantiles = quantiles;
+  }
 
   add(value: number, count: number): void {
-    const fromEnd = Math.min(this.seen, this.total - this.seen);
-    const quota = Math.min(this.total / this.quantiles, Math.max(fromEnd / 2, 2));
-    this.seen += count;
-    if (!this.open || 2 * count >= quota) {
-      this.bins.push((this.open = { lower: value, upper: value, count }));
+    const fromEnd = Math.min(this.#seen, this.#total - this.#seen);
+    const quota = Math.min(this.#total / this.#quantiles, Math.max(fromEnd / 2, 2));
+    this.#seen += count;
+    if (!this.#open || 2 * count >= quota) {
+      this.bins.push((this.#open = { lower: value, upper: value, count }));
     } else {
-      this.open.upper = value;
-      this.open.count += count;
+      this.#open.upper = value;
+      this.#open.count += count;
     }
-    if (this.open.count >= quota || 2 * count >= quota) this.open = undefined;
+    if (this.#open.count >= quota || 2 * count >= quota) this.#open = undefined;
   }
 }

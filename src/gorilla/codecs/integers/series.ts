@@ -22,13 +22,13 @@ const STEADY_HEAD = 0b1_1_00_0;
 const STEADY_HEAD_BITS = 5;
 
 /** A way to write a column, with its likely size. The last steps are left until it is chosen. */
-export interface Plan {
+export interface ColumnEncoding {
   readonly bits: number;
   write(writer: BitWriter): void;
 }
 
 /** Plans a series that is not empty. It takes the items over as working memory. */
-export function planSeries(items: Float64Array, hint?: Predictor): Plan {
+export function planSeries(items: Float64Array, hint?: Predictor): ColumnEncoding {
   const steady = asSparse(items);
   if (steady && isSteady(steady.others.length, items.length)) return planSteady(steady);
   const first = items[0];
@@ -55,7 +55,7 @@ export function isSteady(departures: number, length: number): boolean {
   return departures <= length >> 6;
 }
 
-export function planSteady(items: Sparse): Plan {
+export function planSteady(items: Sparse): ColumnEncoding {
   return {
     bits: 24 * items.others.length,
     write(writer) {
