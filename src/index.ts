@@ -45,28 +45,36 @@ export { poll, type PollOptions } from "./sources/poll.js";
 export { type Produce, producer, type ProducerOptions } from "./sources/producer.js";
 export { resource, type ResourceOptions } from "./sources/resource.js";
 
-export { asyncMap, asyncStream, type TaskResult } from "./tasks/async-map.js";
-export type { AsyncMapOptions, BacklogOptions } from "./tasks/task-limits.js";
 export { batch } from "./operators/batch.js";
 export type { BatchOptions } from "./operators/batcher.js";
+export { catchError } from "./operators/catch-error.js";
 export { concat, merge } from "./operators/combine.js";
 export { defer } from "./operators/defer.js";
+export { distinctUntilChanged } from "./operators/distinct-until-changed.js";
 export { filter } from "./operators/filter.js";
+export { finalize } from "./operators/finalize.js";
 export { flatMap, type FlatMapOptions } from "./operators/flat-map.js";
 export { idleTimeout } from "./operators/idle-timeout.js";
 export { map, scan, tap } from "./operators/map.js";
+export { mergeSorted } from "./operators/merge-sorted.js";
 export { meter } from "./operators/meter.js";
 export { prefetch } from "./operators/prefetch.js";
 export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";
+export { retry, type RetryOptions } from "./operators/retry.js";
+export { skip, skipWhile } from "./operators/skip.js";
+export { stage, type StageOptions, type StageOutput } from "./operators/stage.js";
+export { take, takeWhile } from "./operators/take.js";
+export { takeUntil } from "./operators/take-until.js";
+export { zip } from "./operators/zip.js";
+
+export { asyncMap, asyncStream, type TaskResult } from "./tasks/async-map.js";
+export type { AsyncMapOptions, BacklogOptions } from "./tasks/task-limits.js";
 export {
   createRateLimiter,
   type RateLimiter,
   type RateLimiterOptions,
   type TaskRateLimit,
 } from "./tasks/rate-limiter.js";
-export { retry, type RetryOptions } from "./operators/retry.js";
-export { stage, type StageOptions, type StageOutput } from "./operators/stage.js";
-export { take, takeWhile } from "./operators/take.js";
 
 export { reduce, run, toArray } from "./sinks/collect.js";
 export {

@@ -8,7 +8,7 @@ import { connectBare, connectByHand, type Open } from "./protocol/bare.js";
 import type { Subscriber, Subscription } from "./protocol/contract.js";
 import { iterate } from "./protocol/iterate.js";
 import type { Connect } from "./protocol/outlet.js";
-import { PLAN, Plan } from "./protocol/plan.js";
+import { type Claim, PLAN, Plan } from "./protocol/plan.js";
 
 /** Turns one source into another. Any function of this shape works in {@link Source.pipe}. */
 export type Operator<A, B> = (source: Source<A>) => Source<B>;
@@ -190,9 +190,9 @@ export class Source<T> implements AsyncIterable<T> {
   }
 }
 
-/** A source that the engine connects directly. */
-export function sourceOf<T>(connect: Connect<T>): Source<T> {
-  return new Source(new Plan(connect));
+/** A source that the engine connects directly. One that reads others passes on their `claim`. */
+export function sourceOf<T>(connect: Connect<T>, claim?: Claim): Source<T> {
+  return new Source(new Plan(connect, claim));
 }
 
 /** One operator that applies `operators` from left to right. */

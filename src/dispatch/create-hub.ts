@@ -1,5 +1,8 @@
 import { checkBoolean, checkChoice, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
+import type { Connect } from "../core/protocol/outlet.js";
+import type { Claim } from "../core/protocol/plan.js";
+import { abandon } from "../core/protocol/upstream.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { toConnect } from "../sources/to-connect.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
@@ -19,12 +22,26 @@ export function createHub<T, Options extends BranchOptions<T>>(
   const hub = new RunningHub(toConnect(input), router, { demand, keepAlive });
   return {
     [WATCHED]: hub,
-    branch(branchOptions: Options = {} as Options): Source<T> {
-      const reserved = [hub.join(branchOptions)];
-      return sourceOf((outlet) => (reserved.pop() ?? hub.join(branchOptions)).connect(outlet));
-    },
+    branch: (branchOptions: Options = {} as Options) => branchOf(hub, branchOptions),
     release: () => hub.release(),
     close: () => hub.close(),
     stats: () => hub.stats(),
   } as Hub<T, Options>;
+}
+
+/** The first consumer takes a place that is reserved now, and each later one joins as it connects. */
+function branchOf<T, Options extends BranchOptions<T>>(
+  hub: RunningHub<T, Options>,
+  options: Options,
+): Source<T> {
+  const reserved = [hub.join(options)];
+  const connect: Connect<T> = (outlet) => (reserved.pop() ?? hub.join(options)).connect(outlet);
+  let claims = 0;
+  const claim: Claim = () => {
+    claims++;
+    return (link, reason) => {
+      if (--claims === 0 && reserved.length > 0) abandon(link, connect, reason);
+    };
+  };
+  return sourceOf(connect, claim);
 }

@@ -75,13 +75,14 @@ export function inLanes<A, B>(
   operatorsOf: (group: LaneGroup) => Operator<A, B>[],
 ): Operator<A, B> {
   return (input) => {
-    const source = new Source(operandPlan(input));
+    const operand = operandPlan(input);
+    const source = new Source(operand);
     return sourceOf((outlet) => {
       const group = new LaneGroup();
       const operators = operatorsOf(group);
       const lanes = group.split(source, operators.length, plan);
       const results = lanes.map((lane, index) => operators[index](lane));
       return toConnect(mergeLanes(group.failLast(results)))(outlet);
-    });
+    }, operand.claim);
   };
 }

@@ -26,7 +26,10 @@ export function fromOperator<A, B>(
   operator: (source: AsyncIterableX<A>) => AsyncIterable<B>,
 ): Operator<A, B> {
   checkFunction("operator", operator);
-  return (input) => sourceOf(readOperator(operandPlan(input).connect, operator));
+  return (input) => {
+    const { connect, claim } = operandPlan(input);
+    return sourceOf(readOperator(connect, operator), claim);
+  };
 }
 
 /** Keeps hold of the operator's input, which not every Ix operator would close. */

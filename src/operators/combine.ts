@@ -1,9 +1,12 @@
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import type { EventOf, Input } from "../core/input.js";
-import type { Source } from "../core/source.js";
+import { claimAll } from "../core/protocol/plan.js";
+import { type CreateRelay, relay } from "../core/protocol/relay.js";
+import { abandon } from "../core/protocol/upstream.js";
+import { type Source, sourceOf } from "../core/source.js";
 import { from } from "../sources/from.js";
+import { toConnect, toPlan } from "../sources/to-connect.js";
 import { Flattening } from "./flatten.js";
-import { operate } from "./operate.js";
 
 /**
  * Emits the events of all inputs as they come. The inputs share the demand and take turns, so an
@@ -35,7 +38,8 @@ export function merge<I extends readonly Input<unknown>[]>(
 
 /**
  * Emits the events of each input in turn. An input is not touched until the one before has ended,
- * so one that is never reached is not cancelled either.
+ * so one that is never reached is not cancelled either. Only a hub's branch is then released, since
+ * it would hold up the other branches.
  *
  * @example
  * ```ts
@@ -52,11 +56,25 @@ export function concat<I extends readonly Input<unknown>[]>(
 
 function combine<T>(inputs: readonly Input<unknown>[], concurrency: number): Source<T> {
   const sources = inputs.map((input) => from(input as Input<T>));
-  const plan = { project: (source: Source<T>) => source, concurrency, ordered: concurrency === 1 };
-  return operate<Source<T>, T>((outlet, upstream) => {
+  const claim = claimAll(sources.map((source) => toPlan(source)));
+  const create: CreateRelay<Source<T>, T> = (outlet, upstream) => {
+    let opened = 0;
     // The first inputs are connected without waiting for demand, in case they cannot pause.
     const wake = (): void => upstream.askUpTo(Math.min(concurrency, DEFAULT_MAX_DEMAND));
     outlet.link.run.listenLater({ wake });
-    return new Flattening(outlet, upstream, plan);
-  })(from(sources));
+    return new Flattening(outlet, upstream, {
+      project(source) {
+        opened++;
+        return source;
+      },
+      concurrency,
+      ordered: concurrency === 1,
+      // An early cancellation reaches the inputs that a later one would have found open.
+      cleanUp(reason) {
+        for (const source of sources.slice(opened, concurrency))
+          abandon(outlet.link, toConnect(source), reason);
+      },
+    });
+  };
+  return sourceOf(relay(toConnect(sources), create, claim), claim);
 }

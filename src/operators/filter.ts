@@ -1,10 +1,11 @@
 import { checkFunction } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
-import { fuseFilter } from "./fuse.js";
+import { stepwise } from "./stepwise.js";
 
 /**
  * Keeps the events that a synchronous `predicate` accepts. For each event that it drops, it
- * requests another from the source. A type guard narrows the result.
+ * requests another from the source. A type guard narrows the result. A promise from `predicate` fails
+ * the stream, so compute an async answer with `asyncMap` first.
  *
  * Here the predicate keeps odd numbers:
  *
@@ -29,5 +30,5 @@ export function filter<T, S extends T>(
 export function filter<T>(predicate: (event: T, index: number) => unknown): Operator<T, T>;
 export function filter<T>(predicate: (event: T, index: number) => unknown): Operator<T, T> {
   checkFunction("predicate", predicate);
-  return (source) => fuseFilter(source, predicate);
+  return stepwise(() => ({ kind: "filter", call: predicate }));
 }

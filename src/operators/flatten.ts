@@ -10,7 +10,7 @@ import type { Connect, Outlet } from "../core/protocol/outlet.js";
 import type { Plan } from "../core/protocol/plan.js";
 import type { Relay } from "../core/protocol/relay.js";
 import { NOTHING, type Loop } from "../core/protocol/roles.js";
-import { Transformer } from "../core/protocol/transformer.js";
+import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Upstream } from "../core/protocol/upstream.js";
 import { ArrayReader, isPlainArray } from "../sources/array.js";
 import { toPlan } from "../sources/to-connect.js";
@@ -38,6 +38,8 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   #unordered: Set<Inner<B>> | undefined;
   /** Inner sources that owe nothing, which get demand in turn. */
   readonly #line = new Queue<Inner<B>>();
+  /** The clean-ups of inner sources that have ended, which are part of its own. */
+  #cleanUps: Set<Promise<void>> | undefined;
   /** The context of the callback that is running. */
   #calling: Context | undefined;
   #calls = 0;
@@ -103,6 +105,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
     Context.abort(this.#calling, reason);
     this.#stopReceiving(reason);
     const cleanUps = this.#inners().flatMap((inner) => inner.cancel(reason) ?? []);
+    this.#cleanUps?.forEach((cleanUp) => cleanUps.push(cleanUp));
     return both(
       cleanUps.length > 0 ? Promise.all(cleanUps) : undefined,
       this.#plan.cleanUp?.(reason),
@@ -118,6 +121,9 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   }
 
   innerEnded(inner: Inner<B>, { failed, reason }: Ending): void {
+    const cleanUp = inner.upstream.cancel(reason);
+    if (cleanUp) (this.#cleanUps ??= new Set()).add(cleanUp);
+    void cleanUp?.then(() => this.#cleanUps!.delete(cleanUp));
     this.#unordered?.delete(inner);
     if (failed) this.#failInTurn(reason);
     this.#outlet.wake();
@@ -175,17 +181,19 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   }
 
   /** Nor does a source on an array that demand covers, unless its events are large or it grows. */
-  #openSource({ connect, fused }: Plan<B>, context: Context): void {
+  #openSource({ connect, fusion }: Plan<B>, context: Context): void {
     const outlet = this.#outlet;
-    const array = fused?.array;
+    const array = fusion?.array;
     const isAlone = this.#openCount === 0 && (this.#plan.ordered || this.#plan.concurrency === 1);
     const room = isAlone ? Math.min(outlet.wanted(), DEFAULT_MAX_DEMAND) : 0;
     if (!array || array.length >= room) return this.#connect(connect, context);
-    const transformer = new Transformer(fused);
-    outlet.emit(transformer.run(array, 0, array.length, outlet.startChunk()));
-    if (transformer.failure) this.#failInTurn(transformer.failure.reason);
-    else if (transformer.seen < array.length) {
-      this.#connect((rest) => new ArrayReader(rest, array, transformer), context);
+    const loop = new StepLoop<unknown, B>(fusion.steps);
+    const results: B[] = [];
+    const used = loop.run(array, 0, array.length, results, outlet);
+    outlet.emit(results);
+    if (loop.ending?.failed) this.#failInTurn(loop.ending.reason);
+    else if (!loop.ending && used < array.length) {
+      this.#connect((rest) => new ArrayReader(rest, array, loop, used), context);
     }
   }
 

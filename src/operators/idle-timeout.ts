@@ -32,16 +32,12 @@ export function idleTimeout<T>(timeout: number): Operator<T, T> {
       if (outlet.wanted() > 0) outlet.fail(new TimeoutError(timeout, message));
     };
     return {
-      receive(events, lender) {
-        stopTimer();
-        outlet.emit(events, lender);
-      },
+      passing: stopTimer,
       pull() {
         upstream.askUpTo(outlet.wanted());
         if (outlet.wanted() === 0) stopTimer();
         else cancelTimer ??= outlet.clock.after(timeout, expire);
       },
-      maxEvents: () => outlet.maxEvents,
       cleanUp: stopTimer,
     };
   });

@@ -1,8 +1,6 @@
 import { checkFunction } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
-import { fuseMap } from "./fuse.js";
-import { operate } from "./operate.js";
-import { Transforming } from "./transforming.js";
+import { stepwise } from "./stepwise.js";
 
 /**
  * Replaces each event by the result of a synchronous function. For an async one, use `asyncMap`.
@@ -26,11 +24,14 @@ import { Transforming } from "./transforming.js";
  */
 export function map<A, B>(project: (event: A, index: number) => B): Operator<A, B> {
   checkFunction("project", project);
-  return (source) => fuseMap(source, project);
+  return stepwise<A, B>(() => ({ kind: "map", call: project }));
 }
 
 /**
- * Calls a synchronous function for each event, and passes the event on. A throw fails the stream.
+ * Calls `action` for each event, and passes the event on. A throw fails the stream.
+ *
+ * Nothing waits for an async `action`, so use `asyncMap` for work that must finish. A rejection fails
+ * the stream, or gives a `CALLBACK_FAILED` warning if the last event has passed by then.
  *
  * @example
  * ```ts
@@ -41,10 +42,7 @@ export function map<A, B>(project: (event: A, index: number) => B): Operator<A, 
  */
 export function tap<T>(action: (event: T, index: number) => void): Operator<T, T> {
   checkFunction("action", action);
-  return map((event, index) => {
-    action(event, index);
-    return event;
-  });
+  return stepwise(() => ({ kind: "tap", call: action }));
 }
 
 /**
@@ -62,12 +60,5 @@ export function scan<T, R>(
   seed: R,
 ): Operator<T, R> {
   checkFunction("reducer", reducer);
-  return operate((outlet, upstream) => {
-    let result = seed;
-    const project = (event: T, index: number): R => {
-      result = reducer(result, event, index);
-      return result;
-    };
-    return new Transforming(outlet, upstream, { project, predicate: undefined });
-  });
+  return stepwise(() => ({ kind: "scan", call: reducer, seed }));
 }

@@ -28,7 +28,10 @@ import { operandPlan } from "../sources/to-connect.js";
  */
 export function meter<T>(name: string): Operator<T, T> {
   checkMeterName(name);
-  return (input) => sourceOf(metered(operandPlan(input).connect, name));
+  return (input) => {
+    const { connect, claim } = operandPlan(input);
+    return sourceOf(metered(connect, name), claim);
+  };
 }
 
 function metered<T>(source: Connect<T>, name: string): Connect<T> {

@@ -4,5 +4,8 @@ import { operandPlan } from "../sources/to-connect.js";
 
 /** An operator that puts a fresh relay between its input and each consumer. */
 export function operate<A, B>(create: CreateRelay<A, B>): Operator<A, B> {
-  return (input) => sourceOf(relay(operandPlan(input).connect, create));
+  return (input) => {
+    const { connect, claim } = operandPlan(input);
+    return sourceOf(relay(connect, create, claim), claim);
+  };
 }

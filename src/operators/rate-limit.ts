@@ -55,12 +55,8 @@ export function limiting<T>({ limit, interval }: RateLimitOptions): CreateRelay<
   return (outlet, upstream) => {
     const allowance = new Allowance(() => outlet.wake());
     return {
-      receive(events, lender) {
-        allowance.spend(events.length, interval, outlet.clock);
-        outlet.emit(events, lender);
-      },
+      passing: (count) => allowance.spend(count, interval, outlet.clock),
       pull: () => upstream.askUpTo(Math.min(outlet.wanted(), limit - allowance.spent)),
-      maxEvents: () => outlet.maxEvents,
       cleanUp: () => allowance.stop(),
     };
   };

@@ -47,14 +47,11 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
     const tryAgain = (): void => {
       cancelTimer = undefined;
       reconnect();
-      outlet.wake();
-      outlet.link.run.startListening();
     };
 
     return {
-      receive(events, lender) {
+      passing() {
         if (resetOnSuccess) failures = 0;
-        outlet.emit(events, lender);
       },
       ended(ending) {
         if (!ending.failed || isWindingDown) return outlet.end(ending);
@@ -64,7 +61,6 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
           else cancelTimer = outlet.clock.after(wait, () => outlet.attempt(tryAgain));
         });
       },
-      maxEvents: () => outlet.maxEvents,
       windDown(reason) {
         isWindingDown = true;
         return !cancelTimer && upstream.windDown(reason);

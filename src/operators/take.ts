@@ -1,8 +1,6 @@
-import { giveBack } from "../core/buffers/lender.js";
 import { checkFunction, checkLimit } from "../core/helpers/options.js";
-import { COMPLETED, failure } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
-import { operate } from "./operate.js";
+import { stepwise } from "./stepwise.js";
 
 /**
  * Emits the first `count` events, then cancels the source and completes. It never requests more
@@ -28,26 +26,12 @@ import { operate } from "./operate.js";
  */
 export function take<T>(count: number): Operator<T, T> {
   checkLimit("count", count, 0);
-  return operate((outlet, upstream) => {
-    let remaining = count;
-    return {
-      receive(events, lender) {
-        remaining -= events.length;
-        if (remaining > 0) outlet.emit(events, lender);
-        else outlet.end(COMPLETED, events, lender);
-      },
-      maxEvents: () => Math.min(count, outlet.maxEvents),
-      pull() {
-        if (remaining > 0) upstream.askUpTo(Math.min(outlet.wanted(), remaining));
-        else outlet.end(COMPLETED);
-      },
-    };
-  });
+  return stepwise(() => ({ kind: "slice", start: 0, end: count }));
 }
 
 /**
- * Emits events until `predicate` rejects one, then cancels the source. A type guard narrows the
- * result.
+ * Emits events until a synchronous `predicate` rejects one, then cancels the source. A type guard
+ * narrows the result.
  *
  * @example
  * ```ts
@@ -62,21 +46,5 @@ export function takeWhile<T, S extends T>(
 export function takeWhile<T>(predicate: (event: T, index: number) => unknown): Operator<T, T>;
 export function takeWhile<T>(predicate: (event: T, index: number) => unknown): Operator<T, T> {
   checkFunction("predicate", predicate);
-  return operate((outlet) => {
-    let index = 0;
-    return {
-      receive(events, lender) {
-        let count = 0;
-        let ending = COMPLETED;
-        try {
-          while (count < events.length && predicate(events[count], index++)) count++;
-        } catch (reason) {
-          ending = failure(reason);
-        }
-        if (count === events.length) return outlet.emit(events);
-        outlet.end(ending, events.slice(0, count));
-        giveBack(lender, events, count + 1);
-      },
-    };
-  });
+  return stepwise(() => ({ kind: "while", call: predicate }));
 }

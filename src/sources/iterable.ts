@@ -1,9 +1,10 @@
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { describe } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
-import { COMPLETED } from "../core/protocol/contract.js";
+import { COMPLETED, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
 import { NOTHING, type Producer } from "../core/protocol/roles.js";
+import type { StepLoop } from "../core/protocol/step-loop.js";
 
 /** An iterable that is its own iterator may hold something before its first step. */
 export function ownIterator<T>(iterable: unknown): Iterator<T> | undefined {
@@ -16,48 +17,52 @@ export function checkResult<R>(result: R): R {
   throw new TypeError(`An iterator's result must be an object, got ${describe(result)}`);
 }
 
-/** Steps an iterator exactly as often as there is demand. */
-export class IterableReader<T> implements Producer {
-  readonly #outlet: Outlet<T>;
-  readonly #iterable: Iterable<T>;
-  #iterator: Iterator<T> | undefined;
+/** Advances an iterator exactly as often as there is demand, through any steps after it. */
+export class IterableReader<A, B> implements Producer {
+  readonly #outlet: Outlet<B>;
+  readonly #iterable: Iterable<A>;
+  readonly #loop: StepLoop<A, B>;
+  #iterator: Iterator<A> | undefined;
   /** False while the iterator is running, and once it has ended or thrown. */
   #mayReturn = true;
 
-  constructor(outlet: Outlet<T>, iterable: Iterable<T>) {
+  constructor(outlet: Outlet<B>, iterable: Iterable<A>, loop: StepLoop<A, B>) {
     this.#outlet = outlet;
     this.#iterable = iterable;
+    this.#loop = loop;
   }
 
   read(demand: number): void {
     const outlet = this.#outlet;
+    const loop = this.#loop;
+    if (loop.ending) return loop.end(outlet, loop.ending);
     const iterator = (this.#iterator ??= this.#iterable[Symbol.iterator]());
     const limit = Math.min(demand, DEFAULT_MAX_DEMAND);
     const budget = outlet.startChunk();
-    const events: T[] = [];
+    const results: B[] = [];
+    let count = 0;
     let isDone = false;
     this.#mayReturn = false;
     try {
-      while (events.length < limit && outlet.isOpen) {
+      while (count < limit && outlet.isOpen && loop.ending === undefined) {
         const result = checkResult(iterator.next());
         isDone = Boolean(result.done);
-        if (isDone) break;
-        const event: T = result.value;
-        events.push(event);
-        if (budget.isSpentBy(event)) break;
+        if (isDone || !outlet.isOpen) break;
+        count++;
+        if (loop.feed(result.value, results, budget, outlet)) break;
       }
     } catch (reason) {
-      return outlet.fail(reason, events);
+      return loop.end(outlet, failure(reason), results);
     }
     this.#mayReturn = !isDone;
-    // The iterator itself may have cancelled the stream.
-    if (!outlet.isOpen) return void this.cleanUp(outlet.reason);
-    outlet.emit(events);
-    if (isDone) outlet.end(COMPLETED);
+    // The iterator or a step may have cancelled the stream.
+    if (!outlet.isOpen) return void outlet.link.run.track(this.cleanUp(outlet.reason));
+    loop.emitRead(outlet, count, results);
+    if (isDone) loop.end(outlet, COMPLETED);
   }
 
   readOne(): unknown {
-    if (!this.#iterator || !this.#mayReturn) return NOTHING;
+    if (!this.#iterator || !this.#mayReturn || !this.#loop.isEmpty) return NOTHING;
     this.#mayReturn = false;
     try {
       const result = checkResult(this.#iterator.next());
@@ -65,7 +70,7 @@ export class IterableReader<T> implements Producer {
         this.#outlet.end(COMPLETED);
         return NOTHING;
       }
-      const event: T = result.value;
+      const event: A = result.value;
       this.#mayReturn = true;
       if (this.#outlet.isOpen) return event;
       this.cleanUp(this.#outlet.reason);
@@ -73,6 +78,10 @@ export class IterableReader<T> implements Producer {
       this.#outlet.fail(reason);
     }
     return NOTHING;
+  }
+
+  windDown(reason: unknown): boolean {
+    return this.#loop.windDown(this.#outlet, reason);
   }
 
   cleanUp(reason: unknown): unknown {

@@ -2,12 +2,15 @@ import { OverflowRule } from "../core/buffers/overflow.js";
 import { Place } from "../core/diagnostics/place.js";
 import { engineOperatorInRxjs, HeadgateError } from "../core/helpers/errors.js";
 import { describe } from "../core/helpers/options.js";
-import { isPromiseLike, noop } from "../core/helpers/promises.js";
+import { ignoreRejection, isPromiseLike, noop } from "../core/helpers/promises.js";
 import { has, observableKey } from "../core/helpers/shapes.js";
 import type { Input, ReadableStreamLike } from "../core/input.js";
 import { COMPLETED } from "../core/protocol/contract.js";
 import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { PLAN, Plan } from "../core/protocol/plan.js";
+import type { Producer } from "../core/protocol/roles.js";
+import type { Steps } from "../core/protocol/step.js";
+import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Source } from "../core/source.js";
 import { isPlainArray, planArray } from "./array.js";
 import { readAsyncIterable } from "./async-iterable.js";
@@ -22,7 +25,7 @@ export function toConnect<T>(input: Input<T>, overflow?: OverflowRule<NoInfer<T>
   return toPlan(input, overflow).connect;
 }
 
-/** As {@link toConnect}, for a stage that can take a `map` or `filter` into its own loop. */
+/** As {@link toConnect}, for a stage that needs to know more of its input. */
 export function toPlan<T>(
   input: Input<T>,
   overflow?: OverflowRule<NoInfer<T>>,
@@ -30,7 +33,7 @@ export function toPlan<T>(
 ): Plan<T> {
   if (isPlainArray<T>(input)) return planArray(input);
   if (has<Source<T>>(input, PLAN)) return input[PLAN]<T>();
-  return new Plan(connectOther(input, overflow, checkStatus));
+  return planOther(input, overflow, checkStatus);
 }
 
 /** The input of an operator. In an RxJS `pipe` it is an Observable, and the result would be no use. */
@@ -40,42 +43,50 @@ export function operandPlan<T>(input: Input<T>): Plan<T> {
   return toPlan(input);
 }
 
-function connectOther<T>(
+function planOther<T>(
   input: Input<T>,
   overflow: OverflowRule<T> | undefined,
   checkStatus = true,
-): Connect<T> {
+): Plan<T> {
   if (has<ReadableStreamLike<T>>(input, "getReader")) {
-    return oneShot((outlet) => readStream<T>(outlet, input));
+    return new Plan(oneShot((outlet) => readStream<T>(outlet, input)));
   }
-  if (isResponse<T>(input)) return oneShot((outlet) => readResponse(outlet, input, checkStatus));
-  if (isPromiseLike<T>(input)) return connectPromise(input);
-  return connectIterable(input) ?? connectObservable(input, overflow);
+  if (isResponse<T>(input))
+    return new Plan(oneShot((outlet) => readResponse(outlet, input, checkStatus)));
+  if (isPromiseLike<T>(input)) return new Plan(connectPromise(input));
+  // As with a promise, a Node stream's error must not crash the process while it waits.
+  if (isNodeStream(input)) input.on("error", noop);
+  if (has<AsyncIterable<T>>(input, Symbol.asyncIterator))
+    return new Plan(connectAsyncIterable(input));
+  if (has<Iterable<T>>(input, Symbol.iterator)) return planIterable(input);
+  return new Plan(connectObservable(input, overflow));
 }
 
 function connectPromise<T>(promise: PromiseLike<T>): Connect<T> {
-  // A rejection must not count as unhandled while it waits for demand. Lazy thenables stay lazy.
-  if (promise instanceof Promise) promise.catch(noop);
+  // A rejection must not count as unhandled while it waits for demand.
+  ignoreRejection(promise);
   return (outlet) => ({
     read: () => outlet.waitFor(promise, (value) => outlet.end(COMPLETED, [value])),
   });
 }
 
-function connectIterable<T>(input: unknown): Connect<T> | undefined {
-  // As with a promise, a Node stream's error must not crash the process while it waits.
-  if (isNodeStream(input)) input.on("error", noop);
-  let connect: Connect<T>;
-  if (has<AsyncIterable<T>>(input, Symbol.asyncIterator)) {
-    const iterable = keepingLines(input);
-    connect = isNodeStream<T>(input)
-      ? (outlet) => readNodeStream(outlet, input)
-      : (outlet) => readAsyncIterable(outlet, iterable);
-  } else if (has<Iterable<T>>(input, Symbol.iterator)) {
-    connect = (outlet) => new IterableReader(outlet, input);
-  } else {
-    return undefined;
-  }
-  return has(input, "next") || has(input, "destroy") ? oneShot(connect) : connect;
+function connectAsyncIterable<T>(input: AsyncIterable<T>): Connect<T> {
+  const iterable = keepingLines(input);
+  const connect: Connect<T> = isNodeStream<T>(input)
+    ? (outlet) => readNodeStream(outlet, input)
+    : (outlet) => readAsyncIterable(outlet, iterable);
+  return isReadOnce(input) ? oneShot(connect) : connect;
+}
+
+function planIterable<T>(iterable: Iterable<T>): Plan<T> {
+  const open = <R>(outlet: Outlet<R>, steps?: Steps): Producer =>
+    new IterableReader(outlet, iterable, new StepLoop<T, R>(steps));
+  const read = isReadOnce(iterable) ? (oneShot(open) as typeof open) : open;
+  return new Plan<T>(read, undefined, { source: read, steps: undefined, read, array: undefined });
+}
+
+function isReadOnce(iterable: unknown): boolean {
+  return has(iterable, "next") || has(iterable, "destroy");
 }
 
 function connectObservable<T>(input: unknown, overflow: OverflowRule<T> | undefined): Connect<T> {
@@ -94,11 +105,11 @@ function connectObservable<T>(input: unknown, overflow: OverflowRule<T> | undefi
 }
 
 /** An input that a failure has closed would look empty to `retry`, so it repeats that failure. */
-function oneShot<T>(connect: Connect<T>): Connect<T> {
+function oneShot<T>(connect: (outlet: Outlet<T>, steps?: Steps) => Producer): typeof connect {
   let latest: Outlet<T> | undefined;
-  return (outlet) => {
+  return (outlet, steps) => {
     if (latest?.reason !== undefined) return refuse(outlet, latest.reason);
     latest = outlet;
-    return connect(outlet);
+    return connect(outlet, steps);
   };
 }

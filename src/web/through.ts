@@ -48,14 +48,14 @@ export function through<A, B>(
   };
   if (typeof transform !== "function") checkTransform(transform);
   return (input) => {
-    const source = operandPlan(input).connect;
+    const { connect, claim } = operandPlan(input);
     return sourceOf((outlet) => {
       try {
-        return readThrough(outlet, source, create());
+        return readThrough(outlet, connect, create());
       } catch (reason) {
         return refuse(outlet, reason);
       }
-    });
+    }, claim);
   };
 }
 

@@ -8,6 +8,7 @@ export interface Warning {
   readonly code:
     | "BUFFER_GROWN"
     | "BUFFER_OVERFLOW"
+    | "CALLBACK_FAILED"
     | "DEMAND_LOST"
     | "EVENTS_LOST"
     | "FUTURE_EVENT"

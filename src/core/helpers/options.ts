@@ -13,6 +13,11 @@ export function describe(value: unknown): string {
   return typeof value === "object" && value ? "an object" : String(value);
 }
 
+/** What went wrong, for a warning that cannot pass the reason itself on. */
+export function describeFailure(reason: unknown): string {
+  return reason instanceof Error ? `${reason.name}: ${reason.message}` : describe(reason);
+}
+
 /** The error for a bad option: its name, its range and the value received. */
 export function invalidOption(name: string, range: string, value: unknown): HeadgateError {
   return new HeadgateError("INVALID_OPTION", `${name} must be ${range}, got ${describe(value)}`);

@@ -15,6 +15,16 @@ export function isPromiseLike<T = unknown>(value: unknown): value is PromiseLike
   return isFunction((value as PromiseLike<T> | null)?.then);
 }
 
+/** Whether it is a real promise, of any realm. Another thenable may start work when `then` is called. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return isPromiseLike(value) && (value as Promise<unknown>)[Symbol.toStringTag] === "Promise";
+}
+
+/** Keeps a rejection from counting as unhandled. */
+export function ignoreRejection(value: unknown): void {
+  if (isPromise(value)) value.then(noop, noop);
+}
+
 /** Unlike `queueMicrotask`, fake timers leave this alone. */
 export function inMicrotask(task: () => void): void {
   void Promise.resolve().then(task);

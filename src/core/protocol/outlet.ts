@@ -5,7 +5,7 @@ import type { OverflowRule } from "../buffers/overflow.js";
 import { type AsyncScope, captureScope } from "../helpers/async-scope.js";
 import type { Clock } from "../helpers/clock.js";
 import { invariant } from "../helpers/invariant.js";
-import { type Awaitable, isPromiseLike, noop, reportUncaught } from "../helpers/promises.js";
+import { type Awaitable, isPromiseLike, reportUncaught } from "../helpers/promises.js";
 import type { Waiter } from "../helpers/waiters.js";
 import { type Ending, failure } from "./contract.js";
 import type { Link } from "./link.js";
@@ -100,6 +100,11 @@ export class Outlet<T> implements Waiter {
   /** Why it closed: the error, the reason for cancelling, or `undefined`. */
   get reason(): unknown {
     return this.#ending?.reason;
+  }
+
+  /** Whether the producer's `read` is in the middle of making a chunk. */
+  get isReading(): boolean {
+    return this.#producer.read !== undefined && this.#work !== "idle" && !this.#mustNotSignal;
   }
 
   /** Whether the consumer has ever asked for anything. */
@@ -243,8 +248,7 @@ export class Outlet<T> implements Waiter {
       while (this.#suspensions === 0) {
         const demand = this.wanted();
         if (demand === 0) break;
-        const turn = this.link.run.pacer?.pace(1);
-        if (turn) this.waitFor(turn, noop);
+        if (this.link.run.pacer?.pauses(this)) this.suspend();
         else this.#producer.read!(demand);
       }
     } catch (reason) {

@@ -28,6 +28,7 @@ export class Pacer {
   #turn: Promise<void> | undefined;
   #busySince = 0;
   #mayPause = false;
+  #pausedReaders = 0;
 
   /**
    * @param keepSynchronous - Pause only work that is already spread over microtasks, for consumers
@@ -45,6 +46,22 @@ export class Pacer {
   pace(events: number): Promise<void> | undefined {
     this.#credit -= events;
     return this.#credit > 0 ? undefined : this.#checkClock();
+  }
+
+  /**
+   * Counts a read. Returns whether `reader` must wait, and if so resumes it later. It also gives way
+   * to readers that wait already, or the first to resume would use up every slice of time.
+   */
+  pauses(reader: { resume(): void }): boolean {
+    if (--this.#credit > 0) return false;
+    const turn = this.#checkClock() ?? (this.#pausedReaders > 0 && Promise.resolve());
+    if (!turn) return false;
+    this.#pausedReaders++;
+    void turn.then(() => {
+      this.#pausedReaders--;
+      reader.resume();
+    });
+    return true;
   }
 
   #checkClock(): Promise<void> | undefined {

@@ -1,5 +1,6 @@
 import type { Lender } from "../buffers/lender.js";
 import { invariant } from "../helpers/invariant.js";
+import { noop } from "../helpers/promises.js";
 import type { Ending } from "./contract.js";
 import type { Link } from "./link.js";
 import { type Connect, Outlet } from "./outlet.js";
@@ -21,6 +22,11 @@ export class Upstream<T> implements Consumer<T> {
   /** True from {@link connect} until the source ends or is cancelled. */
   get isLive(): boolean {
     return this.#isLive;
+  }
+
+  /** See `Outlet.isReading`. */
+  get isReading(): boolean {
+    return this.#isLive && this.#outlet!.isReading;
   }
 
   /** How the source ended by itself, once it has. */
@@ -85,5 +91,14 @@ export class Upstream<T> implements Consumer<T> {
 
   maxEvents(): number {
     return this.#consumer!.maxEvents?.() ?? Infinity;
+  }
+}
+
+/** Has a source that nobody will read let go of what it holds. The run waits for that. */
+export function abandon<T>(link: Link, source: Connect<T>, reason: unknown): void {
+  try {
+    void new Outlet(link, source, { receive: noop, ended: noop }).cancel(reason);
+  } catch {
+    // The stream has its outcome, so a second failure has nowhere to go.
   }
 }

@@ -13,6 +13,8 @@ export const TIMED = {
   task: async (n) => n,
   expand: (n) => [n, n, n],
   key: (n) => n,
+  carry: (last, n) => (last + n) % 1000,
+  more: (n) => n >= 0,
 };
 
 /** Makes contestants that load a library, then time one of its shapes on `length` numbers. */

@@ -1,5 +1,6 @@
 import hubCost from "../engine/hub-cost.js";
 import keyedTasks from "../engine/keyed-tasks.js";
+import operators from "../engine/operators.js";
 import readAhead from "../engine/read-ahead.js";
 import shortStreams from "../engine/short-streams.js";
 import throughput from "../engine/throughput.js";
@@ -16,6 +17,7 @@ export const interleaved = true;
 
 export default {
   ...throughput,
+  ...operators,
   keyedTasks,
   shortStreams,
   hubCost,

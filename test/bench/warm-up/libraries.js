@@ -12,14 +12,27 @@ async function* generate(input) {
   for (let i = 0; i < input.length; i++) yield input[i];
 }
 
-async function foldAsync(iterable, fold) {
+export function* iterate(input) {
+  for (let i = 0; i < input.length; i++) yield input[i];
+}
+
+/** The same five operators of either library. */
+const fiveSteps = (lib, { keep, carry, project, key, more }) => [
+  lib.filter(keep),
+  lib.scan(carry, 0),
+  lib.map(project),
+  lib.tap(key),
+  lib.takeWhile(more),
+];
+
+export async function foldAsync(iterable, fold) {
   let result = 0;
   for await (const event of iterable) result = fold(result, event);
   return result;
 }
 
 /** `load` gives the shapes. `fresh` hands them over untouched, and `warmed` after the warm-up. */
-function library(load, events) {
+export function library(load, events) {
   return {
     fresh: load,
     async warmed() {
@@ -30,12 +43,14 @@ function library(load, events) {
   };
 }
 
-async function headgateShapes() {
+export async function headgateShapes() {
   const hg = await import("headgate");
   const through = (input, operator, fold) => hg.reduce(hg.from(input).pipe(operator), fold, 0);
   return {
     chain: (input, { project, keep, fold }) =>
       hg.reduce(hg.from(input).pipe(hg.map(project), hg.filter(keep)), fold, 0),
+    longChain: (input, workload) =>
+      hg.reduce(hg.from(iterate(input)).pipe(...fiveSteps(hg, workload)), workload.fold, 0),
     collect: (input) => hg.toArray(hg.from(input)),
     collectMapped: (input, { project }) => hg.toArray(hg.from(input).pipe(hg.map(project))),
     tasks: (input, { task, fold }) =>
@@ -67,13 +82,17 @@ async function headgateShapes() {
   };
 }
 
-async function rxjsShapes() {
+export async function rxjsShapes() {
   const rx = await import("rxjs");
   const through = (input, operator, fold) =>
     rx.lastValueFrom(rx.from(input).pipe(operator, rx.reduce(fold, 0)));
   return {
     chain: (input, { project, keep, fold }) =>
       rx.lastValueFrom(rx.from(input).pipe(rx.map(project), rx.filter(keep), rx.reduce(fold, 0))),
+    longChain: (input, workload) =>
+      rx.lastValueFrom(
+        rx.from(iterate(input)).pipe(...fiveSteps(rx, workload), rx.reduce(workload.fold, 0)),
+      ),
     collect: (input) => rx.lastValueFrom(rx.from(input).pipe(rx.toArray())),
     collectMapped: (input, { project }) =>
       rx.lastValueFrom(rx.from(input).pipe(rx.map(project), rx.toArray())),

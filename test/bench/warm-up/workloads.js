@@ -8,6 +8,7 @@ const words = (n) => `word${n % 100}`;
  *
  * `event` makes the input. `project`, `task`, `expand` and `key` take an event, and give results
  * of the same kind where they give events. `keep` and `fold`, which starts from 0, take either.
+ * `carry` is a reducer that starts from 0 and gives events, and `more` accepts every event.
  */
 export const WORKLOADS = [
   {
@@ -18,6 +19,8 @@ export const WORKLOADS = [
     task: async (n) => n + 2,
     expand: (n) => [n, n + 1],
     key: (n) => n % 7,
+    carry: (last, n) => (last + n) % 97,
+    more: (n) => n >= 0,
   },
   {
     event: words,
@@ -27,6 +30,8 @@ export const WORKLOADS = [
     task: async (word) => word.trim(),
     expand: (word) => [word, "and"],
     key: (word) => word,
+    carry: (last, word) => (last > word ? last : word),
+    more: (word) => word !== "",
   },
   {
     event: (n) => ({ id: n, price: n % 50 }),
@@ -36,6 +41,8 @@ export const WORKLOADS = [
     task: async (order) => order,
     expand: (order) => [order],
     key: (order) => order.price,
+    carry: (_, order) => order,
+    more: (order) => order.id >= 0,
   },
   {
     event: fractions,
@@ -45,6 +52,8 @@ export const WORKLOADS = [
     task: async (x) => x / 2,
     expand: (x) => [x, -x],
     key: (x) => Math.floor(x) % 11,
+    carry: (mean, x) => (mean + x) / 2,
+    more: (x) => x < 1e9,
   },
   {
     event: (n) => `/users/${n}`,
@@ -54,6 +63,8 @@ export const WORKLOADS = [
     task: async (path) => `${path}/`,
     expand: (path) => [path, path, "/"],
     key: (path) => path.at(-1),
+    carry: (_, path) => path,
+    more: (path) => path.length < 99,
   },
   {
     event: (n) => ({ name: words(n), active: n % 3 > 0 }),
@@ -63,6 +74,8 @@ export const WORKLOADS = [
     task: async (user) => ({ name: user.name, active: true }),
     expand: (user) => (user.active ? [user] : []),
     key: (user) => user.name,
+    carry: (first, user) => first || user,
+    more: (user) => user.name !== "",
   },
   {
     event: (n) => -n,
@@ -72,6 +85,8 @@ export const WORKLOADS = [
     task: async (n) => n >> 1,
     expand: (n) => [n, 0, n],
     key: (n) => n & 15,
+    carry: (bits, n) => bits ^ n,
+    more: (n) => n !== 0.5,
   },
   {
     event: (n) => String(n),
@@ -81,6 +96,8 @@ export const WORKLOADS = [
     task: async (digits) => digits + "0",
     expand: (digits) => [digits[0], digits],
     key: (digits) => digits.length,
+    carry: (last, digits) => digits || last,
+    more: (digits) => digits !== "end",
   },
   {
     event: (n) => [n, fractions(n)],
@@ -90,6 +107,8 @@ export const WORKLOADS = [
     task: async (point) => [point[0], 0],
     expand: (point) => [point, point],
     key: (point) => point[0] % 13,
+    carry: (_, point) => point,
+    more: (point) => point.length === 2,
   },
   {
     event: (n) => 1.7e12 + n * 1000,
@@ -99,6 +118,8 @@ export const WORKLOADS = [
     task: async (time) => time + 1,
     expand: (time) => [time],
     key: (time) => time % 9000,
+    carry: (latest, time) => Math.max(latest, time),
+    more: (time) => time > 0,
   },
   {
     event: (n) => `${n % 4 ? "info" : "warn"} request ${n}`,
@@ -108,6 +129,8 @@ export const WORKLOADS = [
     task: async (line) => line,
     expand: (line) => [line.slice(0, 4), line],
     key: (line) => line[0],
+    carry: (_, line) => line,
+    more: (line) => line[0] !== "#",
   },
   {
     event: (n) => ({ sensor: n % 20, reading: { value: fractions(n) } }),
@@ -117,5 +140,7 @@ export const WORKLOADS = [
     task: async ({ reading }) => ({ sensor: 0, reading }),
     expand: (sample) => [sample, sample, sample],
     key: (sample) => sample.sensor,
+    carry: (_, sample) => sample,
+    more: ({ sensor }) => sensor < 99,
   },
 ];

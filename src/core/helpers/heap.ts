@@ -1,0 +1,54 @@
+/** Items that come in any order, and leave least first. It is a binary heap. */
+export class Heap<T> {
+  readonly #items: T[] = [];
+  readonly #isLess: (a: T, b: T) => boolean;
+
+  constructor(isLess: (a: T, b: T) => boolean) {
+    this.#isLess = isLess;
+  }
+
+  get size(): number {
+    return this.#items.length;
+  }
+
+  /** The heap must not be empty. */
+  get least(): T {
+    return this.#items[0];
+  }
+
+  add(item: T): void {
+    const items = this.#items;
+    let at = items.length;
+    for (; at > 0 && this.#isLess(item, items[(at - 1) >> 1]); at = (at - 1) >> 1) {
+      items[at] = items[(at - 1) >> 1];
+    }
+    items[at] = item;
+  }
+
+  removeLeast(): T {
+    const { least } = this;
+    const last = this.#items.pop()!;
+    if (this.size > 0) this.replaceLeast(last);
+    return least;
+  }
+
+  /** Removes the least item and adds `item`, in half the time of doing each. */
+  replaceLeast(item: T): void {
+    const items = this.#items;
+    let at = 0;
+    for (let child = 1; child < items.length; child = 2 * at + 1) {
+      if (child + 1 < items.length && this.#isLess(items[child + 1], items[child])) child++;
+      if (!this.#isLess(items[child], item)) break;
+      items[at] = items[child];
+      at = child;
+    }
+    items[at] = item;
+  }
+
+  /** Removes the least item for as long as it is due, and returns those in order. */
+  takeWhile(isDue: (item: T) => boolean): T[] {
+    const taken: T[] = [];
+    while (this.size > 0 && isDue(this.least)) taken.push(this.removeLeast());
+    return taken;
+  }
+}
