@@ -14,7 +14,7 @@ import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Upstream } from "../core/protocol/upstream.js";
 import { ArrayReader, isPlainArray } from "../sources/array.js";
 import { toPlan } from "../sources/to-connect.js";
-import { Inner, type InnerOwner } from "./inner.js";
+import { Inner, type InnerOwner, type Round } from "./inner.js";
 
 /** What to flatten, and how. */
 export interface FlattenPlan<A, B> {
@@ -38,6 +38,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   #unordered: Set<Inner<B>> | undefined;
   /** Inner sources that owe nothing, which get demand in turn. */
   readonly #line = new Queue<Inner<B>>();
+  #round: Round | undefined;
   /** The clean-ups of inner sources that have ended, which are part of its own. */
   #cleanUps: Set<Promise<void>> | undefined;
   /** The context of the callback that is running. */
@@ -209,8 +210,13 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
 
   #serve(inner: Inner<B>): void {
     const wanted = Math.min(this.#outlet.wanted(), DEFAULT_MAX_DEMAND);
-    const share = this.#plan.ordered ? wanted : Math.ceil(wanted / Math.max(this.#openCount, 1));
-    inner.serve(this.#hasTurn(inner) ? share : 1);
+    if (this.#plan.ordered) return inner.serve(this.#hasTurn(inner) ? wanted : 1);
+    // Demand falls as each delivers, so a share that followed it would favour the same ones each time.
+    if (!inner.round || inner.round === this.#round) {
+      this.#round = { share: Math.ceil(wanted / Math.max(this.#openCount, 1)) };
+    }
+    inner.round = this.#round;
+    inner.serve(this.#round!.share);
   }
 
   #passEarlyEvents(first: Inner<B>): void {
