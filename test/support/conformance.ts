@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { checkScript, conformance } from "headgate/testing";
 import type { ConformanceSubject, ScriptStep } from "headgate/testing";
-import { describe, test } from "vitest";
+import { beforeEach, describe, test, vi } from "vitest";
 import { cases, load } from "./effort.js";
 
 const count = fc.integer({ min: 1, max: 12 });
@@ -33,18 +33,32 @@ const step = fc.oneof(
   ),
 );
 
+const timedStep = (timeout: number) =>
+  fc.oneof(
+    weighted(4, step),
+    weighted(
+      1,
+      fc.integer({ min: 0, max: 8 }).map((n) => ({ type: "advance", ms: timeout >> n })),
+    ),
+  );
+
+/** The `advanceTime` of a subject that runs on fake time. */
+export const advanceTime = (ms: number) => vi.advanceTimersByTimeAsync(ms);
+
 /** Registers the conformance suite for an operator, and a property over random scripts. */
 export function describeConformance<A = number, B = A>(
   name: string,
   subject: ConformanceSubject<A, B>,
 ) {
   describe(`${name} conforms`, () => {
-    const volume = load(subject.volume ?? 10_000);
+    if (subject.advanceTime) beforeEach(() => void vi.useFakeTimers());
+    const anyStep = subject.advanceTime ? timedStep(subject.timeout ?? 2000) : step;
+    const volume = subject.advanceTime ? subject.volume : load(subject.volume ?? 10_000);
     for (const { name, run } of conformance({ ...subject, volume })) test(name, run);
 
     test("keeps every rule under random scripts", () =>
       fc.assert(
-        fc.asyncProperty(fc.array(step, { maxLength: 16, size: "max" }), (steps) =>
+        fc.asyncProperty(fc.array(anyStep, { maxLength: 16, size: "max" }), (steps) =>
           checkScript(subject, steps),
         ),
         {

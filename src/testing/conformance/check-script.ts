@@ -3,6 +3,7 @@ import { checkTimersEnd, withoutLeftovers } from "./leftovers.js";
 import { checkSteps, type ScriptStep } from "./steps.js";
 import { checkSubject, type ConformanceSubject } from "./subject.js";
 import { Trial } from "./trial.js";
+import { passTime } from "./waiting.js";
 
 /** Every script is played to the end, and then pokes the finished subscription. */
 const EPILOGUE: readonly ScriptStep[] = [
@@ -37,17 +38,20 @@ export async function checkScript<A = number, B = A>(
 ): Promise<void> {
   const trial = new Trial(checkSubject(subject));
   checkSteps(steps);
-  const { timeout } = trial.subject;
-  await withoutLeftovers(timeout, async (timers) => {
+  const { timeout, advanceTime } = trial.subject;
+  await withoutLeftovers(trial.subject, async (timers) => {
     try {
       for (const step of [...steps, ...EPILOGUE]) {
         timers.during(() => trial.play(step));
+        if (step.type === "advance") await passTime(step.ms, trial.subject);
+        // Fake time costs nothing, so timers that nobody waits for get to fire too.
+        if (step.type === "wait" && advanceTime) await advanceTime(timeout);
         if (step.type === "wait") await checkProgress(trial);
         else checkSafety(trial);
       }
       // A timer that outlives the stream may yet signal, or connect to the source.
       if (timers.running().length === 0) return;
-      await checkTimersEnd(timers, timeout);
+      await checkTimersEnd(timers, trial.subject);
       await checkProgress(trial);
     } finally {
       if (trial.isOpen) void trial.witness.cancel(trial.cancelReason);

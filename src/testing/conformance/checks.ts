@@ -14,13 +14,9 @@ export function checkSafety<A, B>(trial: Trial<A, B>): void {
   if (probe.cancellations.length > probe.connections + witness.spareCancels) {
     throw violation("cancellation", `it was cancelled ${probe.cancellations.length} times`);
   }
-  const { requested } = witness;
-  const needed = probe.delivered - subject.readAhead;
-  if (needed > requested && trial.expected(needed - 1).length >= requested) {
-    const detail = `${probe.delivered} events were read for ${requested} requested`;
-    throw violation("bounded", `${detail}, with a readAhead of ${subject.readAhead}`);
-  }
+  checkBound(trial);
   if (witness.ending && !witness.cancellation) checkEnding(trial);
+  if (subject.accepts) return;
   if (!subject.holdsEvents || (witness.ending && !witness.cancellation && !trial.offence)) {
     const index = findUnexpected(witness.events, trial.expected(), subject.ordered);
     if (index >= 0) {
@@ -28,6 +24,19 @@ export function checkSafety<A, B>(trial: Trial<A, B>): void {
       throw violation("lossless", detail);
     }
   }
+}
+
+function checkBound<A, B>(trial: Trial<A, B>): void {
+  const { witness, probe, subject } = trial;
+  const { requested } = witness;
+  const needed = probe.delivered - subject.readAhead;
+  // Without `expected`, nothing says how much input an output takes. Only reads without demand count.
+  const isBeyond = subject.accepts
+    ? witness.events.length >= requested && needed > trial.readAtDelivery
+    : needed > requested && trial.expected(needed - 1).length >= requested;
+  if (!isBeyond) return;
+  const detail = `${probe.delivered} events were read for ${requested} requested`;
+  throw violation("bounded", `${detail}, with a readAhead of ${subject.readAhead}`);
 }
 
 function checkEnding<A, B>(trial: Trial<A, B>): void {
@@ -48,26 +57,35 @@ function checkEnding<A, B>(trial: Trial<A, B>): void {
     if (!sourceEnding) throw violation("completion", "it completed before its source");
     if (sourceEnding.failed) throw violation("failure", "it completed though its source failed");
   }
+  if (failed && subject.dropsOnError) return;
+  if (subject.accepts) {
+    if (trial.isAccepted) return;
+    throw violation("lossless", `it ended, and ${refusal(trial)}`);
+  }
   const { length } = trial.expected();
-  if (witness.events.length < length && !(failed && subject.dropsOnError)) {
+  if (witness.events.length < length) {
     throw violation("lossless", `it ended after ${witness.events.length} of ${length} events`);
   }
+}
+
+function refusal<A, B>({ witness, inputs }: Trial<A, B>): string {
+  return `accepts refuses its ${witness.events.length} events for ${inputs.length} inputs`;
 }
 
 /** Waits for everything that is due, and checks that it came. */
 export async function checkProgress<A, B>(trial: Trial<A, B>): Promise<void> {
   const { witness, subject, sourceEnding } = trial;
   await turns(QUIET_TURNS);
-  const { length } = trial.expected();
+  const length = subject.accepts ? Infinity : trial.expected().length;
   if (sourceEnding || !subject.holdsEvents) {
     const due = (): number => Math.min(witness.requested, length);
     const isServed = (): boolean =>
-      !trial.isOpen || !!trial.offence || witness.events.length >= due();
-    await until(
-      trial,
-      isServed,
-      "prompt",
-      () => `${witness.events.length} of ${due()} events came`,
+      !trial.isOpen ||
+      !!trial.offence ||
+      witness.events.length >= due() ||
+      (!!subject.accepts && trial.isAccepted);
+    await until(trial, isServed, "prompt", () =>
+      subject.accepts ? refusal(trial) : `${witness.events.length} of ${due()} events came`,
     );
   }
   if (trial.offence) {
@@ -77,11 +95,14 @@ export async function checkProgress<A, B>(trial: Trial<A, B>): Promise<void> {
       trial.offence,
       () => "no error came",
     );
-  } else if (sourceEnding && witness.requested > length) {
+  } else if (sourceEnding) {
+    // The end may wait for demand.
+    const hasDemand = (): boolean =>
+      witness.requested > (subject.accepts ? witness.events.length : length);
     const rule = sourceEnding.failed ? "failure" : "completion";
     await until(
       trial,
-      () => !trial.isOpen,
+      () => !trial.isOpen || !hasDemand(),
       rule,
       () => "the source's end was not passed on",
     );
@@ -120,7 +141,7 @@ async function until<A, B>(
   const happened = await eventually(
     () => !!witness.violation || isDone(),
     () => witness.events.length + probe.delivered,
-    subject.timeout,
+    subject,
   );
   if (happened && !witness.violation) return;
   checkSafety(trial);

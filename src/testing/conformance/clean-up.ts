@@ -23,7 +23,7 @@ function abortSink<A, B>(subject: Subject<A, B>, action: () => unknown): Promise
     close: () => open--,
   });
 
-  return withoutLeftovers(subject.timeout, async (timers) => {
+  return withoutLeftovers(subject, async (timers) => {
     const controller = new AbortController();
     const { signal } = controller;
     let isSettled = false;
@@ -34,7 +34,7 @@ function abortSink<A, B>(subject: Subject<A, B>, action: () => unknown): Promise
     timers.during(() => controller.abort(new Error("The sink was aborted")));
 
     const isOver = (): boolean => isSettled && open === 0;
-    if (await eventually(isOver, () => index, subject.timeout)) return;
+    if (await eventually(isOver, () => index, subject)) return;
     const detail = open > 0 ? "the source is still open" : "the sink has not settled";
     throw violation("cleanUp", `${subject.timeout} ms after an abort, ${detail}`);
   });

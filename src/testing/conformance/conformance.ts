@@ -2,7 +2,9 @@ import { DEFAULT_MAX_BYTES } from "../../core/helpers/limits.js";
 import { checkScript } from "./check-script.js";
 import { checkCleanUp } from "./clean-up.js";
 import { checkFairness } from "./fairness.js";
+import { checkLimitsJobs, checkReturnsJobs } from "./jobs.js";
 import { checkEstimatedBytes, checkLargeEvents, LARGE_KINDS } from "./large-events.js";
+import { checkMidChunk } from "./mid-chunk.js";
 import type { ScriptStep } from "./steps.js";
 import { checkSubject, type ConformanceSubject, type Subject } from "./subject.js";
 
@@ -15,7 +17,8 @@ export interface ConformanceCase {
 
 /**
  * The tests of the Reactive Streams rules and Headgate's guarantees for one operator. Give them to
- * any test runner, on real timers: `for (const { name, run } of conformance(subject)) test(name, run)`.
+ * any test runner: `for (const { name, run } of conformance(subject)) test(name, run)`. They need
+ * real timers, unless the subject has `advanceTime`.
  *
  * @example
  * ```ts
@@ -34,16 +37,23 @@ export function conformance<A = number, B = A>(
   subject: ConformanceSubject<A, B>,
 ): ConformanceCase[] {
   const checked = checkSubject(subject);
-  const cases = Object.entries(scripts(checked)).map(([name, steps]) => ({
-    name,
-    run: () => checkScript(checked, steps),
-  }));
+  const cases = Object.entries({ ...scripts(checked), ...timedScripts(checked) }).map(
+    ([name, steps]) => ({
+      name,
+      run: () => checkScript(checked, steps),
+    }),
+  );
   if (checked.maxBytes < Infinity) {
     cases.push({ name: "guarantee 1: limits the bytes it holds", run: () => checkBytes(checked) });
   }
   if (checked.maxBytes < Infinity && checked.anyValue) {
     const name = "guarantee 1: limits the large strings and objects it holds";
     cases.push({ name, run: () => checkEstimatedBytes(checked) });
+  }
+  // Without an order, no event comes before the error.
+  if (checked.ordered && !checked.dropsOnError) {
+    const name = "guarantee 2: keeps earlier events when a callback throws in mid-chunk";
+    cases.push({ name, run: () => checkMidChunk(checked) });
   }
   for (const kind of LARGE_KINDS) {
     const name = `guarantee 3: resumes after a pause for large ${kind}`;
@@ -54,6 +64,12 @@ export function conformance<A = number, B = A>(
     cases.push({ name: "guarantee 6: takes any value", run: () => checkAnyValue(checked) });
   }
   cases.push({ name: "guarantee 7: lets the event loop turn", run: () => checkFairness(checked) });
+  if (checked.returnsJobs) {
+    cases.push({ name: "workers: returns unseen jobs", run: () => checkReturnsJobs(checked) });
+  }
+  if (checked.limitsJobs) {
+    cases.push({ name: "workers: passes a take's limit on", run: () => checkLimitsJobs(checked) });
+  }
   return cases;
 }
 
@@ -69,8 +85,10 @@ const fail: ScriptStep = { type: "fail" };
 const cancel: ScriptStep = { type: "cancel" };
 const wait: ScriptStep = { type: "wait" };
 
+const beyond = (readAhead: number): ScriptStep => emit(readAhead < Infinity ? readAhead + 50 : 50);
+
 function scripts<A, B>({ readAhead, volume }: Subject<A, B>): Record<string, ScriptStep[]> {
-  const plenty = emit(readAhead < Infinity ? readAhead + 50 : 50);
+  const plenty = beyond(readAhead);
   const endlessly = onNext("request", Infinity);
   return {
     "1.1: delivers no more than was requested": [emit(20), wait, request(1), wait, request(3)],
@@ -96,6 +114,26 @@ function scripts<A, B>({ readAhead, volume }: Subject<A, B>): Record<string, Scr
     "guarantee 4: cancels an idle source": [request(5), wait, cancel],
     "guarantee 4: cancels from inside next": [emit(20), onNext("cancel"), request(5)],
     "guarantee 7, 3.3: keeps the stack flat": [emit(volume), complete, endlessly, request(1)],
+  };
+}
+
+function timedScripts<A, B>(subject: Subject<A, B>): Record<string, ScriptStep[]> {
+  const { accepts, advanceTime, readAhead, timeout } = subject;
+  if (!accepts && !advanceTime) return {};
+  const pauses = {
+    "time: stops reading once demand is met": [request(1), emit(1), wait, beyond(readAhead), wait],
+    "time: keeps what falls due without demand": [request(1), emit(1), wait, emit(1), wait],
+  };
+  if (!advanceTime) return pauses;
+  // The gaps double up to `timeout`, so that some are shorter than the operator's wait and some longer.
+  const trickle = Array.from({ length: 12 }, (_, i): ScriptStep[] => [
+    emit(1),
+    { type: "advance", ms: Math.ceil(timeout / 2 ** (11 - i)) },
+  ]).flat();
+  return {
+    ...pauses,
+    "time: takes events at any pace": [request(100), ...trickle],
+    "time: runs out of demand between events": [request(2), ...trickle, request(1), ...trickle],
   };
 }
 

@@ -58,7 +58,7 @@ function drainSlowly<A, B>(
   // Whatever the operator takes and gives, what reaches the buffer behind it is large.
   const enlarge = map((output: B) => (outputs.push(output) <= EVENT_COUNT ? ballast : 0));
 
-  return withoutLeftovers(subject.timeout, async (timers) => {
+  return withoutLeftovers(subject, async (timers) => {
     const controller = new AbortController();
     let handled = 0;
     let isSettled = false;
@@ -78,13 +78,17 @@ function drainSlowly<A, B>(
       .finally(() => (isSettled = true));
 
     const progress = (): number => outputs.length + handled;
-    if (!(await eventually(() => isSettled, progress, subject.timeout))) {
+    if (!(await eventually(() => isSettled, progress, subject))) {
       controller.abort();
-      const detail = `it stalled after ${handled} of ${expected.length} events`;
+      const detail = `it stalled after ${handled} events`;
       throw violation("prompt", `with large ${kind} and a slow consumer, ${detail}`);
     }
     const error = await failure;
     if (error) throw error;
+    if (subject.accepts) {
+      if (subject.accepts(outputs, inputs)) return;
+      throw violation("lossless", `with large ${kind}, accepts refuses the output`);
+    }
     const index = findUnexpected(outputs, expected, subject.ordered);
     if (index >= 0) throw violation("lossless", `event ${index} is not the expected one`);
     if (outputs.length < expected.length) {

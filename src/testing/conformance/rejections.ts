@@ -9,7 +9,11 @@ const runtime = globalThis as RejectionHost;
 /** Cases that run at once share one listener, as Node warns of a leak from the eleventh. */
 const reporters = new Set<(reason: unknown) => void>();
 
+/** Thrown by an event that the operator never agreed to take, so its rejections are not faults. */
+export class PlantedError extends Error {}
+
 function onRejection(reason: unknown): void {
+  if (reason instanceof PlantedError) return;
   for (const report of reporters) report(reason);
 }
 

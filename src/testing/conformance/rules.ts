@@ -22,6 +22,8 @@ const RULES = {
   unhandled: "Guarantee 5 (no unhandled rejection)",
   oneError: "Guarantee 5 (one error, unwrapped)",
   fair: "Guarantee 7 (stack-safe and fair)",
+  jobs: "The rule for workers (a worker keeps only the jobs that it uses)",
+  callback: "The promise of withCallback (the operator's callback calls the suite's)",
 };
 
 export type Rule = keyof typeof RULES;

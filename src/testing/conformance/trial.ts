@@ -2,7 +2,7 @@ import { Queue } from "../../core/helpers/queue.js";
 import type { Ending } from "../../core/protocol/contract.js";
 import { probeSource } from "../probe-source.js";
 import type { ScriptStep } from "./steps.js";
-import type { Subject } from "./subject.js";
+import { isWholeOutput, type Subject } from "./subject.js";
 import { isValidCount, Witness } from "./witness.js";
 
 /** One run of an operator between a probe and a witness, and what the script has done to it. */
@@ -15,6 +15,8 @@ export class Trial<A, B> {
   sourceEnding: Ending | undefined;
   /** How the subscriber broke the protocol on purpose. */
   offence: "badRequest" | "handlerThrew" | undefined;
+  /** How many events had been read at the latest delivery. */
+  readAtDelivery = 0;
   readonly #reactions = new Queue<{ action: string; times: number }>();
   #connected = false;
 
@@ -27,6 +29,11 @@ export class Trial<A, B> {
   /** The output for the first `count` inputs. */
   expected(count = this.inputs.length): readonly B[] {
     return this.subject.expected(this.inputs.slice(0, count));
+  }
+
+  /** Whether the subject's `accepts` takes the output so far for all that the inputs call for. */
+  get isAccepted(): boolean {
+    return isWholeOutput(this.subject, this.witness.events, this.inputs);
   }
 
   play(step: ScriptStep): void {
@@ -66,6 +73,7 @@ export class Trial<A, B> {
   }
 
   #react(): void {
+    this.readAtDelivery = this.probe.delivered;
     if (this.#reactions.length === 0 || !this.isOpen || this.offence) return;
     const reaction = this.#reactions.peek()!;
     if (--reaction.times === 0) this.#reactions.shift();
