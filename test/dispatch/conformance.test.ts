@@ -11,6 +11,8 @@ describeConformance("broadcast", {
 
 describeConformance("broadcast with a selector", {
   operator: () => (source) => broadcast(source).branch({ ...small, selector: (n) => n % 3 === 0 }),
+  withCallback: (see) => (source) =>
+    broadcast(source).branch({ ...small, selector: (n) => (see(n), n % 3 === 0) }),
   expected: (inputs) => inputs.filter((n) => n % 3 === 0),
   readAhead: 15,
 });
@@ -18,6 +20,11 @@ describeConformance("broadcast with a selector", {
 describeConformance("partition", {
   operator: () => (source) =>
     partition(source, { partitions: 2, key: () => 0 }).branch({ ...small, partition: [0, 1] }),
+  withCallback: (see) => (source) =>
+    partition(source, { partitions: 2, key: (event) => (see(event), 0) }).branch({
+      ...small,
+      partition: [0, 1],
+    }),
   readAhead: 4,
 });
 

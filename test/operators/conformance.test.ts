@@ -1,7 +1,18 @@
 import { asyncMap, asyncStream, batch, concat, defer, filter, flatMap } from "headgate";
 import { map, merge, prefetch, producer, rateLimit, retry, scan, stage } from "headgate";
 import { idleTimeout, meter, take, takeWhile, tap } from "headgate";
-import { describeConformance } from "../support/conformance.js";
+import { advanceTime, describeConformance as describeSubject } from "../support/conformance.js";
+import { sleep } from "../support/time.js";
+
+/** The engine's own operators must be good workers, unless they say why not. */
+const describeConformance = (name, subject) =>
+  describeSubject(name, { returnsJobs: true, limitsJobs: true, ...subject });
+
+/** For an operator that cannot tell how many events it needs for a number of outputs. */
+const unpredictable = { limitsJobs: false };
+
+/** For one that could tell, and does not. */
+const hidesLimit = { limitsJobs: false };
 
 const twice = (n) => [n, -n - 1];
 const running = (inputs) => inputs.map((n) => (n * (n + 1)) / 2);
@@ -15,11 +26,20 @@ async function uneven(value, index) {
   return value;
 }
 
-describeConformance("map", { operator: () => map((event) => event) });
-describeConformance("tap", { operator: () => tap(() => {}) });
-describeConformance("scan", { operator: () => scan((sum, n) => sum + n, 0), expected: running });
+describeConformance("map", {
+  operator: () => map((event) => event),
+  withCallback: (see) => map((event) => (see(event), event)),
+});
+describeConformance("tap", { operator: () => tap(() => {}), withCallback: tap });
+describeConformance("scan", {
+  operator: () => scan((sum, n) => sum + n, 0),
+  withCallback: (see) => scan((sum, n) => (see(n), sum + n), 0),
+  expected: running,
+});
 describeConformance("filter", {
   operator: () => filter((_, index) => index % 3 === 2),
+  withCallback: (see) => filter((event, index) => (see(event), index % 3 === 2)),
+  ...unpredictable,
   expected: (inputs) => inputs.filter((_, index) => index % 3 === 2),
   anyValue: true,
 });
@@ -33,6 +53,8 @@ for (const count of [0, 1, 7]) {
 }
 describeConformance("takeWhile", {
   operator: () => takeWhile((n) => n < 7),
+  withCallback: (see) => takeWhile((n) => (see(n), n < 7)),
+  ...hidesLimit,
   expected: (inputs) => inputs.slice(0, 7),
   endsEarly: true,
 });
@@ -49,6 +71,8 @@ for (const [kind, project] of Object.entries(inners)) {
     for (const ordered of [true, false]) {
       describeConformance(`flatMap of ${kind}, ${concurrency} at once, ordered: ${ordered}`, {
         operator: () => flatMap(project, { concurrency, ordered }),
+        withCallback: (see) => flatMap((n) => (see(n), project(n)), { concurrency, ordered }),
+        ...unpredictable,
         expected: (inputs) => inputs.flatMap(twice),
         ordered: ordered || concurrency === 1,
         readAhead: concurrency - 1,
@@ -59,13 +83,20 @@ for (const [kind, project] of Object.entries(inners)) {
 }
 describeConformance("flatMap without a limit", {
   operator: () => flatMap((event) => [event].values(), { concurrency: Infinity, ordered: false }),
+  withCallback: (see) =>
+    flatMap((event) => (see(event), [event].values()), { concurrency: Infinity, ordered: false }),
+  ...unpredictable,
   ordered: false,
   readAhead: Infinity,
 });
 
-describeConformance("merge", { operator: () => (source) => merge([], source, new Set()) });
+describeConformance("merge", {
+  operator: () => (source) => merge([], source, new Set()),
+  ...hidesLimit,
+});
 describeConformance("merge of two", {
   operator: () => (source) => merge(source, [-1, -2]),
+  ...hidesLimit,
   expected: (inputs) => [...inputs, -1, -2],
   ordered: false,
   // The first failure cancels the other input.
@@ -75,10 +106,12 @@ describeConformance("merge of two", {
 describeConformance("concat", {
   operator: () => (source) => concat([-1, -2], source, []),
   expected: (inputs) => [-1, -2, ...inputs],
+  ...hidesLimit,
 });
-describeConformance("defer", { operator: () => (source) => defer(() => source) });
+describeConformance("defer", { operator: () => (source) => defer(() => source), ...hidesLimit });
 describeConformance("defer of a promise", {
   operator: () => (source) => defer(async () => source),
+  ...hidesLimit,
 });
 
 for (const options of [
@@ -87,7 +120,10 @@ for (const options of [
 ]) {
   describeConformance(`batch by ${Object.keys(options)[0]}`, {
     operator: () => batch(options),
+    withCallback:
+      options.weight && ((see) => batch({ ...options, weight: (event) => (see(event), 2) })),
     expected: threes,
+    ...(options.weight ? unpredictable : hidesLimit),
     holdsEvents: true,
     readAhead: 3,
     anyValue: true,
@@ -99,17 +135,47 @@ describeConformance("batch by time", {
       batch({ size: 4, timeout: 1 }),
       flatMap((events) => events),
     ),
+  // The callback sees batches, which the suite cannot trace to their events.
+  returnsJobs: false,
+  ...unpredictable,
   readAhead: 4,
 });
+describeConformance("batch by size or a second", {
+  operator: () => batch({ size: 4, timeout: 1000 }),
+  ...hidesLimit,
+  accepts: (batches, inputs) =>
+    batches.every(({ length }) => length >= 1 && length <= 4) &&
+    `${batches.flat()}` === `${inputs}`,
+  readAhead: 4,
+  advanceTime,
+});
 
-describeConformance("prefetch", { operator: () => prefetch(), readAhead: 1000, maxBytes: 2 ** 20 });
-describeConformance("prefetch of 4", { operator: () => prefetch({ maxDemand: 4 }), readAhead: 4 });
+describeConformance("prefetch", {
+  operator: () => prefetch(),
+  readAhead: 1000,
+  maxBytes: 2 ** 20,
+  ...hidesLimit,
+});
+describeConformance("prefetch of 4", {
+  operator: () => prefetch({ maxDemand: 4 }),
+  readAhead: 4,
+  ...hidesLimit,
+});
 describeConformance("rateLimit", {
   operator: () => rateLimit({ limit: 10, interval: 1 }),
   volume: 300,
 });
+describeConformance("rateLimit by the minute", {
+  operator: () => rateLimit({ limit: 3, interval: 60_000 }),
+  timeout: 100_000,
+  advanceTime,
+});
 
 describeConformance("idleTimeout", { operator: () => idleTimeout(60_000) });
+describeConformance("idleTimeout on fake time", {
+  operator: () => idleTimeout(3_600_000),
+  advanceTime,
+});
 describeConformance("meter", { operator: () => meter("conformance") });
 
 describeConformance("retry that gives up", { operator: () => retry({ count: 0 }) });
@@ -119,24 +185,49 @@ describeConformance("retry after a failed attempt", {
     const attempts = [broken, source];
     return defer(() => attempts.shift()).pipe(retry({ delay: 0, when: (e) => e === "again" }));
   },
+  ...hidesLimit,
+});
+
+describeConformance("retry after a second", {
+  operator: () => (source) => {
+    const attempts = [producer(() => Promise.reject("again")), source];
+    return defer(() => attempts.shift()).pipe(retry({ delay: 1000, when: (e) => e === "again" }));
+  },
+  ...hidesLimit,
+  advanceTime,
 });
 
 describeConformance("stage", {
   operator: () => stage({ init: () => ({ sum: 0 }), handle: (n, state) => [(state.sum += n)] }),
+  withCallback: (see) =>
+    stage({ init: () => ({ sum: 0 }), handle: (n, state) => (see(n), [(state.sum += n)]) }),
+  ...unpredictable,
   expected: running,
 });
+const inThrees = (see?) =>
+  stage({
+    init: () => [],
+    handle: async (n, held) => (see?.(n), held.push(n) === 3 ? [held.splice(0)] : []),
+    flush: async (held) => (held.length > 0 ? [held] : []),
+    flushOnError: true,
+  });
 describeConformance("async stage with a flush", {
-  operator: () =>
-    stage({
-      init: () => [],
-      handle: async (n, held) => (held.push(n) === 3 ? [held.splice(0)] : []),
-      flush: async (held) => (held.length > 0 ? [held] : []),
-      flushOnError: true,
-    }),
+  operator: inThrees,
+  withCallback: inThrees,
+  ...unpredictable,
   expected: threes,
   holdsEvents: true,
   readAhead: 2,
   volume: 2000,
+});
+
+describeConformance("asyncMap of slow tasks", {
+  operator: () => asyncMap((n) => sleep(500, n), { concurrency: 3, window: 0, timeout: 1000 }),
+  readAhead: 3,
+  withCallback: (see) =>
+    asyncMap((n) => (see(n), sleep(500, n)), { concurrency: 3, window: 0, timeout: 1000 }),
+  event: (index) => index,
+  advanceTime,
 });
 
 const tasks = { sync: (event) => event, async: (event, { index }) => uneven(event, index) };
@@ -156,14 +247,16 @@ for (const [kind, task] of Object.entries(tasks)) {
       const options = { ...limits, ordered };
       const mode = `of ${kind} tasks with ${JSON.stringify(options)}`;
       const readAhead = limits.concurrency + limits.window + (limits.backlog?.size ?? 0);
-      const promises = { ordered, readAhead, volume: 3000 };
+      const promises = { ordered, readAhead, volume: 3000, limitsJobs: ordered };
+      const orReject = (n, work) => (n % 4 === 3 ? Promise.reject(n) : task(n, work));
       describeConformance(`asyncMap ${mode}`, {
         operator: () => asyncMap(task, options),
+        withCallback: (see) => asyncMap((n, work) => (see(n), task(n, work)), options),
         ...promises,
       });
       describeConformance(`asyncStream ${mode}`, {
-        operator: () =>
-          asyncStream((n, work) => (n % 4 === 3 ? Promise.reject(n) : task(n, work)), options),
+        operator: () => asyncStream(orReject, options),
+        withCallback: (see) => asyncStream((n, work) => (see(n), orReject(n, work)), options),
         expected: (inputs) =>
           inputs.map((input) =>
             input % 4 === 3

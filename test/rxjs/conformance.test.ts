@@ -1,7 +1,7 @@
 import { from, map } from "headgate";
 import * as headgate from "headgate/rxjs";
 import * as rx from "rxjs";
-import { describeConformance } from "../support/conformance.js";
+import { advanceTime, describeConformance } from "../support/conformance.js";
 
 const { fromOperator, toObservable } = headgate;
 
@@ -9,20 +9,26 @@ describeConformance("toObservable", { operator: () => (source) => from(toObserva
 
 describeConformance("fromOperator", {
   operator: () => fromOperator(rx.filter((n) => n % 2 === 0)),
+  withCallback: (see) => fromOperator(rx.filter((n) => (see(n), n % 2 === 0))),
   expected: (inputs) => inputs.filter((n) => n % 2 === 0),
 });
 
 describeConformance("toOperator", {
   operator: () => fromOperator(headgate.toOperator(map((event) => event))),
+  withCallback: (see) => fromOperator(headgate.toOperator(map((event) => (see(event), event)))),
 });
 
 describeConformance("RxJS asyncMap", {
   operator: () => fromOperator(headgate.asyncMap((event) => rx.of(event), { concurrency: 2 })),
+  withCallback: (see) =>
+    fromOperator(headgate.asyncMap((event) => (see(event), rx.of(event)), { concurrency: 2 })),
   readAhead: 12,
 });
 
 describeConformance("RxJS asyncStream", {
   operator: () => fromOperator(headgate.asyncStream(async (n) => n, { concurrency: 2 })),
+  withCallback: (see) =>
+    fromOperator(headgate.asyncStream(async (n) => (see(n), n), { concurrency: 2 })),
   expected: (inputs) => inputs.map((n) => ({ status: "fulfilled", value: n, input: n })),
   readAhead: 12,
 });
@@ -37,10 +43,16 @@ describeConformance("RxJS rateLimit", {
   operator: () => fromOperator(headgate.rateLimit({ limit: 1_000_000, interval: 1 })),
 });
 
+describeConformance("RxJS rateLimit by the second", {
+  operator: () => fromOperator(headgate.rateLimit({ limit: 3, interval: 1000 })),
+  advanceTime,
+});
+
 describeConformance("RxJS meter", { operator: () => fromOperator(headgate.meter("conformance")) });
 
 describeConformance("RxJS concatMap", {
   operator: () => fromOperator(headgate.concatMap((event) => rx.of(event))),
+  withCallback: (see) => fromOperator(headgate.concatMap((event) => (see(event), rx.of(event)))),
 });
 
 describeConformance("RxJS mergeMap", {
@@ -104,6 +116,16 @@ const dropIns = {
   zip: [() => withTicks],
   observeOn: [() => headgate.observeOn(rx.queueScheduler), headStart],
   delayWhen: [() => headgate.delayWhen(async () => {}), { ...headStart, dropsOnError: true }],
+  delay: [() => headgate.delay(500), { ...headStart, dropsOnError: true, advanceTime }],
+  debounceTime: [
+    () => headgate.debounceTime(500),
+    {
+      accepts: (outputs, inputs) => outputs.at(-1) === inputs.at(-1),
+      readAhead: Infinity,
+      dropsOnError: true,
+      advanceTime,
+    },
+  ],
   share: [() => headgate.share(), headStart],
   connect: [() => headgate.connect(rx.identity), headStart],
   groupBy: [() => flattened(headgate.groupBy((event) => typeof event)), headStart],

@@ -32,7 +32,16 @@ describeGlobals(() => {
 });
 
 describeRuntimes(({ TransformStream }) => {
-  describeConformance("through", { operator: () => through(new TransformStream()), readAhead: 1 });
+  describeConformance("through", {
+    operator: () => through(new TransformStream()),
+    withCallback: (see) =>
+      through(
+        new TransformStream({
+          transform: (event, controller) => (see(event), controller.enqueue(event)),
+        }),
+      ),
+    readAhead: 1,
+  });
   describeConformance("through, with several outputs per input", {
     operator: () =>
       through(
