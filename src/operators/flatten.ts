@@ -14,7 +14,8 @@ import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Upstream } from "../core/protocol/upstream.js";
 import { ArrayReader, isPlainArray } from "../sources/array.js";
 import { toPlan } from "../sources/to-connect.js";
-import { Inner, type InnerOwner, type Round } from "./inner.js";
+import { Inner, type InnerOwner } from "./inner.js";
+import { Rounds } from "./rounds.js";
 
 /** What to flatten, and how. */
 export interface FlattenPlan<A, B> {
@@ -38,7 +39,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   #unordered: Set<Inner<B>> | undefined;
   /** Inner sources that owe nothing, which get demand in turn. */
   readonly #line = new Queue<Inner<B>>();
-  #round: Round | undefined;
+  readonly #rounds: Rounds<B>;
   /** The clean-ups of inner sources that have ended, which are part of its own. */
   #cleanUps: Set<Promise<void>> | undefined;
   /** The context of the callback that is running. */
@@ -52,6 +53,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
     this.#outlet = outlet;
     this.#upstream = upstream;
     this.#plan = plan;
+    this.#rounds = new Rounds(outlet);
   }
 
   receive(events: readonly A[], lender: Lender<A> | undefined): void {
@@ -81,7 +83,7 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
     else if (first && !first.upstream.isLive) this.#passTurn(first);
     else if (this.#backlog.length > 0 && this.#openCount < this.#plan.concurrency) this.#openNext();
     else if (this.#flush === "due" && this.#openCount === 0) this.#openLast();
-    else if (this.#line.length > 0 && this.#outlet.wanted() > 0) this.#serve(this.#line.shift());
+    else if (this.#line.length > 0 && this.#outlet.wanted() > 0) this.#serveNext();
     else return this.#outlet.link.run.startListening() || this.#openReady();
     return true;
   }
@@ -208,15 +210,12 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
     if (inner.joinLine()) this.#line.push(inner);
   }
 
-  #serve(inner: Inner<B>): void {
+  #serveNext(): void {
+    const inner = this.#line.peek()!;
     const wanted = Math.min(this.#outlet.wanted(), DEFAULT_MAX_DEMAND);
-    if (this.#plan.ordered) return inner.serve(this.#hasTurn(inner) ? wanted : 1);
-    // Demand falls as each delivers, so a share that followed it would favour the same ones each time.
-    if (!inner.round || inner.round === this.#round) {
-      this.#round = { share: Math.ceil(wanted / Math.max(this.#openCount, 1)) };
-    }
-    inner.round = this.#round;
-    inner.serve(this.#round!.share);
+    if (this.#plan.ordered) return this.#line.shift().serve(this.#hasTurn(inner) ? wanted : 1);
+    const share = this.#rounds.shareOf(inner, wanted, this.#openCount);
+    if (share > 0) this.#line.shift().serve(share);
   }
 
   #passEarlyEvents(first: Inner<B>): void {

@@ -14,16 +14,11 @@ export interface InnerOwner<T> {
   innerEnded(inner: Inner<T>, ending: Ending): void;
 }
 
-/** A turn for each unordered inner source, in which all are asked for the same number of events. */
-export interface Round {
-  readonly share: number;
-}
-
 /** One of the sources that an operator flattens, with the events that came before its turn. */
 export class Inner<T> implements Consumer<T> {
   readonly upstream = new Upstream<T>();
-  /** The last round in which it was asked. */
-  round: Round | undefined;
+  /** The last round in which it was asked, which `Rounds` alone uses. */
+  round = 0;
   readonly #owner: InnerOwner<T>;
   readonly #context: Context;
   #early: EventBuffer<T> | undefined;

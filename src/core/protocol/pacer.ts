@@ -19,6 +19,10 @@ function afterMessage(task: () => void): void {
   port2.postMessage(0);
 }
 
+interface PacedReader {
+  resume(): void;
+}
+
 /** Keeps a stream that always has events ready from starving timers and I/O. */
 export class Pacer {
   readonly #keepSynchronous: boolean;
@@ -28,7 +32,9 @@ export class Pacer {
   #turn: Promise<void> | undefined;
   #busySince = 0;
   #mayPause = false;
-  #pausedReaders = 0;
+  /** How many readers wait, and the last promise that one was given. */
+  #queued = 0;
+  #awaited: Promise<void> | undefined;
 
   /**
    * @param keepSynchronous - Pause only work that is already spread over microtasks, for consumers
@@ -48,17 +54,28 @@ export class Pacer {
     return this.#credit > 0 ? undefined : this.#checkClock();
   }
 
-  /**
-   * Counts a read. Returns whether `reader` must wait, and if so resumes it later. It also gives way
-   * to readers that wait already, or the first to resume would use up every slice of time.
-   */
-  pauses(reader: { resume(): void }): boolean {
+  /** Counts a read, and returns whether `reader` must wait. If so, it is resumed later. */
+  pauses(reader: PacedReader): boolean {
     if (--this.#credit > 0) return false;
-    const turn = this.#checkClock() ?? (this.#pausedReaders > 0 && Promise.resolve());
-    if (!turn) return false;
-    this.#pausedReaders++;
+    const turn = this.#checkClock();
+    return turn ? this.#enqueue(reader, turn) : this.queues(reader);
+  }
+
+  /**
+   * The same, for a reader that only goes behind those that wait already. The first to resume would
+   * otherwise use up every slice of time.
+   */
+  queues(reader: PacedReader): boolean {
+    return this.#queued > 0 && this.#enqueue(reader, this.#awaited!);
+  }
+
+  #enqueue(reader: PacedReader, turn: Promise<void>): true {
+    this.#queued++;
+    this.#awaited = turn;
     void turn.then(() => {
-      this.#pausedReaders--;
+      this.#queued--;
+      // Each gets at least one read out of its turn.
+      this.#credit = Math.max(this.#credit, 2);
       reader.resume();
     });
     return true;
