@@ -81,6 +81,7 @@ export function departition(
     stages: 1,
     partitioned: false,
     window: checkWindow(),
+    warnings: undefined,
   })
     .reduce({
       init: () => new Gathering(partitioned ? stages : 1),

@@ -7,6 +7,7 @@ import {
 } from "../core/helpers/options.js";
 import { map } from "../operators/map.js";
 import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
+import type { Reduction } from "./open-windows.js";
 import type { FlowWindow } from "./window.js";
 
 /** Which events without a match are kept: none, the left ones, the right ones, or both. */
@@ -46,11 +47,16 @@ export function joinLayers(left: Layer, right: Lanes, options: JoinOptions<never
     map((event: unknown): Sided => ({ side, key: keys[side](event as never), event }));
   const sides: Lanes = (need) => [...left.output(need).map(tag(0)), ...right(need).map(tag(1))];
 
-  return Layer.after(
+  const layer = Layer.after(
     sides,
     { ...settings, window: onSided(settings.window) },
     (sided) => (sided as Sided).key,
-  ).reduce({
+  );
+  return layer.reduce(pairing(type), "join");
+}
+
+function pairing(type: JoinType): Reduction {
+  return {
     init: (): Held => new KeyMap(),
     emits: true,
     reduce(state, sided) {
@@ -65,7 +71,7 @@ export function joinLayers(left: Layer, right: Lanes, options: JoinOptions<never
     onTrigger: (state, { trigger }) => ({
       events: trigger === "done" ? unmatched(state as Held, type) : [],
     }),
-  });
+  };
 }
 
 function* unmatched(held: Held, type: JoinType): Generator<unknown[]> {
@@ -80,12 +86,12 @@ function* unmatched(held: Held, type: JoinType): Generator<unknown[]> {
 /** The same window for events that are tagged with their side. Early triggers mean nothing here. */
 function onSided(window: FlowWindow<unknown>): FlowWindow<unknown> {
   if (window.type !== "fixed") return { ...window, trigger: {} };
-  const { onFuture } = window;
+  const { onLate, onFuture } = window;
   return {
     ...window,
     trigger: {},
     time: (sided) => window.time((sided as Sided).event),
-    onLate: (sided, count) => window.onLate?.((sided as Sided).event, count),
+    onLate: onLate && ((sided, count) => onLate.call(window, (sided as Sided).event, count)),
     onFuture: onFuture && ((sided, count) => onFuture((sided as Sided).event, count)),
   };
 }

@@ -15,6 +15,7 @@ import { segment } from "./segment.js";
 import { stamp } from "./stamp.js";
 import { fuse, type FlowStep } from "./step.js";
 import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
+import { WindowWarnings } from "./window-warnings.js";
 
 /**
  * Options for a layer of stages. Those left out carry over from the layer before, except `window` and
@@ -27,7 +28,7 @@ export interface FlowOptions<T> extends DemandOptions<T> {
    */
   stages?: number;
   /**
-   * How the events are grouped for the layer's reducer.
+   * How the events are grouped for the layer's reducer. A layer without one warns of its window.
    * @defaultValue one global window
    */
   window?: FlowWindow<T>;
@@ -48,6 +49,8 @@ export interface LayerSettings {
   readonly stages: number;
   readonly demand: DemandOptions & { minDemand: number; maxDemand: number };
   readonly window: FlowWindow<unknown>;
+  /** Set from where a user gives a window until a reducer or a join takes it. */
+  readonly warnings: WindowWarnings | undefined;
   readonly partitioned: boolean;
 }
 
@@ -67,15 +70,18 @@ export function settingsOf(
     maxBytes,
     sizeOf,
   });
+  checkInteger("stages", stages, 1, MAX_STAGES);
+  const checked = checkWindow(window as FlowWindow<unknown>);
   return {
-    stages: checkInteger("stages", stages, 1, MAX_STAGES),
+    stages,
     demand: {
       minDemand: limits.minDemand,
       maxDemand: limits.maxDemand,
       maxBytes,
       sizeOf: sizeOf && ((event) => (event instanceof Marker ? 0 : sizeOf(event))),
     },
-    window: checkWindow(window as FlowWindow<unknown>),
+    window: checked,
+    warnings: window && new WindowWarnings(checked),
     partitioned,
   };
 }
@@ -104,14 +110,14 @@ export class Layer {
     settings: LayerSettings,
     key = (event: unknown): unknown => event,
   ): Layer {
-    const { stages, demand, window, partitioned } = settings;
+    const { stages, demand, window, warnings, partitioned } = settings;
     const marked = hasMarkers(window);
     return new Layer(settings, (need) => {
       const keepsOrder = need.ordered || partitioned || window.type !== "global";
       const apart = marked || (need.apart && !partitioned);
       const lanes = inputs({ run: need.run, ordered: keepsOrder || marked, apart });
       const joined = marked
-        ? [stamp(lanes, window, need.run.result, demand.maxDemand)]
+        ? [stamp(lanes, window, need.run.result, demand.maxDemand, warnings)]
         : apart
           ? lanes
           : [mergeLanes(lanes)];
@@ -123,6 +129,8 @@ export class Layer {
 
   /** The layer's results. */
   readonly output: Lanes = (need) => {
+    // Only a run shows that no reducer follows, since any flow may yet be extended.
+    this.settings.warnings?.reachedNoReducer();
     const settled = this.#settled(need);
     const lanes = this.settings.partitioned ? need.run.lanes.failLast(settled) : settled;
     return hasMarkers(this.settings.window)
@@ -158,22 +166,23 @@ export class Layer {
     return new Layer(this.settings, (need) => this.#sequential(need).map((lane) => operator(lane)));
   }
 
-  reduce(reduction: Reduction): Layer {
-    const { window, demand } = this.settings;
+  reduce(reduction: Reduction, by: "reducer" | "join" = "reducer"): Layer {
+    const { window, warnings, demand } = this.settings;
     const timers = {
       period: window.type === "periodic" ? window.interval : undefined,
       interval: window.trigger?.interval,
     };
-    const after = reduction.forwards ? this.settings : { ...this.settings, window: checkWindow() };
-    return new Layer(after, (need) =>
-      this.#sequential(need).map((lane, index, { length: total }) => {
+    const windowAfter = reduction.forwards ? window : checkWindow();
+    return new Layer({ ...this.settings, window: windowAfter, warnings: undefined }, (need) => {
+      warnings?.reached(by);
+      return this.#sequential(need).map((lane, index, { length: total }) => {
         const { step } = new OpenWindows(window, reduction, { index, total });
         return lane.pipe(
           withMarkers(timers),
           segment({ step, expands: true, concurrency: 1, ordered: true, ...demand }),
         );
-      }),
-    );
+      });
+    });
   }
 
   /** The lanes for a step with state: in order, and exactly one for each partition. */

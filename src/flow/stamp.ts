@@ -8,6 +8,7 @@ import { Marker, withMarkers } from "./marker.js";
 import { segment } from "./segment.js";
 import { SKIP } from "./step.js";
 import type { FixedWindow, FlowWindow } from "./window.js";
+import type { WindowWarnings } from "./window-warnings.js";
 
 /**
  * Joins a layer's inputs into one stream, with the markers of its window among the events. Deciding
@@ -18,8 +19,10 @@ export function stamp(
   window: FlowWindow<unknown>,
   result: FlowResult,
   maxDemand: number,
+  warnings: WindowWarnings | undefined,
 ): Source<unknown> {
-  const clock = window.type === "fixed" ? new EventClock(window, lanes.length, result) : undefined;
+  const clock =
+    window.type === "fixed" ? new EventClock(window, lanes.length, result, warnings) : undefined;
   const when = window.trigger?.when;
   const step = (tagged: unknown): unknown => {
     const [lane, event] = tagged as [number, unknown];
@@ -46,6 +49,7 @@ export function stamp(
 class EventClock {
   readonly #window: FixedWindow<unknown>;
   readonly #result: FlowResult;
+  readonly #warnings: WindowWarnings | undefined;
   readonly #newest: number[];
   readonly #lateness: number;
   #current = NaN;
@@ -55,9 +59,15 @@ class EventClock {
   #late = 0;
   #future = 0;
 
-  constructor(window: FixedWindow<unknown>, lanes: number, result: FlowResult) {
+  constructor(
+    window: FixedWindow<unknown>,
+    lanes: number,
+    result: FlowResult,
+    warnings: WindowWarnings | undefined,
+  ) {
     this.#window = window;
     this.#result = result;
+    this.#warnings = warnings;
     this.#newest = Array<number>(lanes).fill(-Infinity);
     this.#lateness = window.allowedLateness ?? 0;
   }
@@ -77,7 +87,8 @@ class EventClock {
     if (start + size + this.#lateness <= this.#newest[lane]) {
       this.#result.late++;
       this.#late++;
-      onLate?.(event, this.#late);
+      if (onLate) onLate(event, this.#late);
+      else this.#warnings?.droppedLateEvent();
       return false;
     }
     if (time > this.#newest[lane]) this.advance(lane, time, output);

@@ -33,7 +33,10 @@ export interface FixedWindow<T> extends WindowOptions<T> {
    * @defaultValue 0
    */
   allowedLateness?: number;
-  /** Receives each event that comes later than that, and how many have so far. */
+  /**
+   * Receives each event that comes later than that, and how many have so far.
+   * @defaultValue an `EVENTS_LOST` warning
+   */
   onLate?: (event: T, count: number) => void;
   /**
    * The latest time to believe, such as `() => Date.now() + 60_000`. An event past it is set aside, and

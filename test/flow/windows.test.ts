@@ -3,6 +3,7 @@ import { Flow } from "headgate/flow";
 import { manualSubscriber, probeSource } from "headgate/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { range } from "../support/events.js";
+import { warnings } from "../support/large.js";
 import { settle } from "../support/time.js";
 
 const reports = (flow) =>
@@ -213,7 +214,9 @@ test("maxTime must be a function that gives a number", async () => {
 const tens = { type: "fixed", size: 10, time: (n) => n };
 
 test("a fixed window without a reducer passes on the events and nothing else", async () => {
+  const codes = warnings();
   expect(await Flow.from([1, 11, 21], { window: tens }).toArray()).toEqual([1, 11, 21]);
+  expect(codes).toEqual(["OPTION_IGNORED"]);
 });
 
 test("mapBatch sees only events, and its results stay in their windows", async () => {

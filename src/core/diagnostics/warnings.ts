@@ -12,6 +12,7 @@ export interface Warning {
     | "DEMAND_LOST"
     | "EVENTS_LOST"
     | "FUTURE_EVENT"
+    | "OPTION_IGNORED"
     | "REMOTE_FAILED"
     | "STALLED"
     | "TELEMETRY_FAILED"
