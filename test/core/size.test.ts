@@ -29,7 +29,7 @@ function cyclic() {
 const large = {
   strings: () => text,
   objects: (id) => ({ id, text }),
-  "nested objects": () => ({ a: { b: [{ c: { d: { bytes } } }] } }),
+  "nested objects": () => ({ a: { b: [{ c: { d: { bytes: bytes.subarray() } } }] } }),
   "long arrays": () => Array(1024).fill({ line: text.slice(0, 1024) }),
   maps: () => new Map([["body", text]]),
   "cyclic objects": cyclic,

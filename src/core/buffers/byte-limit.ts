@@ -14,6 +14,8 @@ export interface ByteLimit<T> {
   readonly estimateWeight: number;
   /** Whether the user chose it. Every event is then measured, where a default takes samples. */
   readonly isChosen: boolean;
+  /** Whether the events are about to be copied, so that what they share counts for each of them. */
+  readonly isCopied?: boolean;
   readonly sizeOf?: (event: T) => number;
 }
 

@@ -1,6 +1,7 @@
 import { DEFAULT_MAX_BYTES } from "../helpers/limits.js";
 import { isByteChunk } from "./estimate.js";
 import { Sampler } from "./sampler.js";
+import { SharedParts } from "./shared-parts.js";
 
 /**
  * Ends a chunk once its events are large in all. A buffer learns that it is full from a delivery, so
@@ -37,6 +38,6 @@ export class ChunkBudget {
   #estimate(event: unknown): number {
     if (typeof event === "string") return event.length;
     if (typeof event !== "object" || event === null) return 0;
-    return (this.#sampler ??= new Sampler()).sizeOf(event);
+    return (this.#sampler ??= new Sampler(new SharedParts())).sizeOf(event);
   }
 }

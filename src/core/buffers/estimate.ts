@@ -25,12 +25,25 @@ export function chunkSize(event: unknown): number {
   return isByteChunk(event) ? event.byteLength : 0;
 }
 
+/** Estimates the objects of one stream, in the order in which they pass. */
+export interface Estimator {
+  sizeOf(event: object): number;
+}
+
+/** Follows an estimate through the objects inside an event, and can keep it out of some. */
+export interface SurveyGuide {
+  /** Whether to count `part`, which was found in `holder` and stands for `copies` objects. */
+  admits(part: object, copies: number, holder: object): boolean;
+  /** The values directly in `part` have added `bytes` to the estimate. */
+  opened(part: object, copies: number, bytes: number): void;
+}
+
 /**
  * About how many bytes an object holds, counting a character as one. It visits the object level by
  * level, samples long collections, and reads only own data properties, so it calls no getter.
  */
-export function estimateSize(event: object): number {
-  const survey = new Survey();
+export function estimateSize(event: object, guide?: SurveyGuide): number {
+  const survey = new Survey(guide);
   try {
     survey.visit(event);
   } catch {
@@ -45,11 +58,21 @@ class Survey {
   /** How many objects each of those stands for, as a sample. */
   readonly #copies: number[] = [];
   #valuesLeft = MAX_VALUES;
+  readonly #guide: SurveyGuide | undefined;
+  /** The object that is being opened. */
+  #holder: object | undefined;
+
+  constructor(guide: SurveyGuide | undefined) {
+    this.#guide = guide;
+  }
 
   visit(event: object): void {
     this.#add(event, 1);
     for (let i = 0; i < this.#objects.length && this.#valuesLeft > 0; i++) {
-      this.#open(this.#objects[i], this.#copies[i]);
+      const before = this.bytes;
+      const copies = this.#copies[i];
+      this.#open((this.#holder = this.#objects[i]), copies);
+      this.#guide?.opened(this.#holder, copies, this.bytes - before);
     }
   }
 
@@ -57,6 +80,7 @@ class Survey {
     this.#valuesLeft--;
     this.bytes += copies * (typeof value === "string" ? SLOT_BYTES + value.length : SLOT_BYTES);
     if (typeof value !== "object" || value === null) return;
+    if (this.#guide && this.#holder && !this.#guide.admits(value, copies, this.#holder)) return;
     this.bytes += copies * (OBJECT_BYTES + chunkSize(value));
     if (isByteChunk(value)) return;
     // An object is opened once, which ends cycles. Met again before that, it counts for more.

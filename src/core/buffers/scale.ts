@@ -1,12 +1,13 @@
 import { invalidResult } from "../helpers/options.js";
 import type { ByteLimit } from "./byte-limit.js";
-import { estimateSize, isByteChunk } from "./estimate.js";
+import { estimateSize, type Estimator, isByteChunk } from "./estimate.js";
 import { Sampler } from "./sampler.js";
+import { SharedParts } from "./shared-parts.js";
 
 /** Tells what the events of one stream count for toward a limit, in whole bytes. */
 export class Scale<T> {
   readonly limit: ByteLimit<T>;
-  #sampler: Sampler | undefined;
+  #estimator: Estimator | undefined;
 
   constructor(limit: ByteLimit<T>) {
     this.limit = limit;
@@ -14,15 +15,20 @@ export class Scale<T> {
 
   /** Throws if the user's `sizeOf` does, or gives no size. */
   weigh(event: T): number {
-    const { sizeOf, estimateWeight, isChosen } = this.limit;
+    const { sizeOf, estimateWeight } = this.limit;
     if (sizeOf) return wholeBytes(sizeOf(event));
     if (typeof event === "string") return Math.ceil(event.length * estimateWeight);
     if (typeof event !== "object" || event === null) return 0;
     if (isByteChunk(event)) return event.byteLength;
     if (estimateWeight === 0 || this.limit.maxBytes === Infinity) return 0;
-    const size = isChosen ? estimateSize(event) : (this.#sampler ??= new Sampler()).sizeOf(event);
-    return Math.ceil(size * estimateWeight);
+    this.#estimator ??= estimatorFor(this.limit);
+    return Math.ceil(this.#estimator.sizeOf(event) * estimateWeight);
   }
+}
+
+function estimatorFor({ isChosen, isCopied }: ByteLimit<never>): Estimator {
+  const each = isCopied ? { sizeOf: estimateSize } : new SharedParts();
+  return isChosen ? each : new Sampler(each);
 }
 
 function wholeBytes(size: number): number {
