@@ -154,7 +154,7 @@ test("joins give what nested loops give, bounded or windowed", () =>
     fc.boolean(),
     async (left, right, given, type, windowed) => {
       const window = windowed
-        ? { type: "fixed", size: 10, allowedLateness: 25, time: (event) => event.time }
+        ? { type: "fixed", size: 10, allowedLateness: 25, time: (event) => event.time, onLate() {} }
         : undefined;
       const pairs = await start(left, given)
         .join(chunked(right, given), {

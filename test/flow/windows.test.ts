@@ -89,6 +89,7 @@ test("a jump of years opens no windows between", async () => {
 });
 
 test("an event without a time is an error", async () => {
+  warnings();
   const flow = Flow.from(["soon"], { window: { type: "fixed", size: 1, time: Number } });
   await expect(flow.run()).rejects.toThrow("window.time must return a finite number, got NaN");
 });
@@ -205,6 +206,7 @@ test("a join gives onFuture the event itself, and without it warns once", async 
 });
 
 test("maxTime must be a function that gives a number", async () => {
+  warnings();
   const flow = (maxTime) =>
     Flow.from([1], { window: { type: "fixed", size: 1, time: Number, maxTime } });
   expect(() => flow(5)).toThrow("window.maxTime");
