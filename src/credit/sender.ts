@@ -56,7 +56,7 @@ export class Sender<T> implements Waiter {
     this.#writer = writer;
     this.#limits = limits;
     this.#onEnd = onEnd;
-    this.#held = new EventBuffer(limits.bytes);
+    this.#held = new EventBuffer({ ...limits.bytes, isCopied: true });
     this.#batchBytes = Math.min(
       Math.ceil(limits.bytes.maxBytes / 2),
       limits.batchBytes ?? Infinity,

@@ -1,6 +1,6 @@
+import { Heap } from "../core/helpers/heap.js";
 import { checkFunction, checkOptionalFunction, checkOptions } from "../core/helpers/options.js";
 import type { Awaitable } from "../core/helpers/promises.js";
-import { IdHeap } from "./id-heap.js";
 import { Layer } from "./layer.js";
 import type { Reduction } from "./open-windows.js";
 import { andThen } from "./step.js";
@@ -22,7 +22,7 @@ type PartitionReport =
 /** Holds the states of each window until every partition has closed it. */
 class Gathering {
   readonly #windows = new Map<number, [partition: number, state: unknown][]>();
-  readonly #ids = new IdHeap();
+  readonly #ids = new Heap<number>((a, b) => a < b);
   readonly #closedBelow: number[];
 
   constructor(partitions: number) {

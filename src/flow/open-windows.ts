@@ -1,9 +1,9 @@
 import { HeadgateError } from "../core/helpers/errors.js";
+import { Heap } from "../core/helpers/heap.js";
 import { describe } from "../core/helpers/options.js";
 import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
 import type { Context } from "../core/protocol/context.js";
 import type { WorkContext } from "../core/protocol/contract.js";
-import { IdHeap } from "./id-heap.js";
 import { Marker } from "./marker.js";
 import { andThen, SKIP } from "./step.js";
 import { type FlowWindow, hasTrigger, type TriggerInfo } from "./window.js";
@@ -45,8 +45,8 @@ export class OpenWindows {
   readonly #partition: TriggerInfo["partition"];
   readonly #open = new Map<number, OpenWindow>();
   /** Fixed windows whose end is still to come, and those past it that wait for late events. */
-  readonly #running = new IdHeap();
-  readonly #ended = new IdHeap();
+  readonly #running = new Heap<number>((a, b) => a < b);
+  readonly #ended = new Heap<number>((a, b) => a < b);
   #current: OpenWindow | undefined;
   #currentId = 0;
   #watermark = -Infinity;

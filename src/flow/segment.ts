@@ -2,18 +2,19 @@ import { EventBuffer } from "../core/buffers/buffer.js";
 import { doubled } from "../core/buffers/demand.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { isPromiseLike } from "../core/helpers/promises.js";
-import type { Input } from "../core/input.js";
 import { Context } from "../core/protocol/context.js";
 import { Link } from "../core/protocol/link.js";
-import type { Outlet } from "../core/protocol/outlet.js";
-import type { Relay } from "../core/protocol/relay.js";
-import type { Loop } from "../core/protocol/roles.js";
+import type { Connect, Outlet } from "../core/protocol/outlet.js";
+import { type Relay, relay } from "../core/protocol/relay.js";
+import type { Loop, Producer } from "../core/protocol/roles.js";
 import type { Upstream } from "../core/protocol/upstream.js";
-import type { Operator } from "../core/source.js";
-import { flatMap } from "../operators/flat-map.js";
+import { type Operator, sourceOf } from "../core/source.js";
+import { Flattening, type FlattenPlan } from "../operators/flatten.js";
 import { operate } from "../operators/operate.js";
+import { operandPlan } from "../sources/to-connect.js";
 import { type CallOwner, Calls } from "./calls.js";
 import { SKIP, type FlowStep } from "./step.js";
+import { UnreadInputs } from "./unread-inputs.js";
 
 export interface SegmentPlan {
   step: FlowStep;
@@ -26,12 +27,23 @@ export interface SegmentPlan {
 
 /** Runs a step on every event, up to `concurrency` at a time. */
 export function segment(plan: SegmentPlan): Operator<unknown, unknown> {
-  const stepping = operate<unknown, unknown>(
-    (outlet, upstream) => new FlowSegment(outlet, upstream, plan),
-  );
-  if (!plan.expands) return stepping;
-  const flatten = flatMap((input: unknown) => input as Input<unknown>, plan);
-  return (source) => flatten(stepping(source));
+  if (!plan.expands) return operate((outlet, upstream) => new FlowSegment(outlet, upstream, plan));
+  return (source) => {
+    const { connect, claim } = operandPlan(source);
+    return sourceOf((outlet) => expand(outlet, connect, plan), claim);
+  };
+}
+
+function expand(outlet: Outlet<unknown>, source: Connect<unknown>, plan: SegmentPlan): Producer {
+  const unread = new UnreadInputs(outlet);
+  const inputs = relay(source, (own, upstream) => new FlowSegment(own, upstream, plan, unread));
+  const flattening: FlattenPlan<unknown, unknown> = {
+    concurrency: plan.concurrency,
+    ordered: plan.ordered,
+    project: (input) => unread.take(input),
+    cleanUp: () => unread.close(),
+  };
+  return relay(inputs, (_, upstream) => new Flattening(outlet, upstream, flattening))(outlet);
 }
 
 /**
@@ -45,12 +57,19 @@ class FlowSegment implements Relay<unknown>, Loop, CallOwner {
   readonly #upstream: Upstream<unknown>;
   readonly #plan: SegmentPlan;
   readonly #calls: Calls;
+  readonly #unread: UnreadInputs | undefined;
   /** The rest of a chunk, after a promise or large results. */
   readonly #deferred = new EventBuffer<unknown>();
   #started = 0;
   #stride = 1;
 
-  constructor(outlet: Outlet<unknown>, upstream: Upstream<unknown>, plan: SegmentPlan) {
+  constructor(
+    outlet: Outlet<unknown>,
+    upstream: Upstream<unknown>,
+    plan: SegmentPlan,
+    unread?: UnreadInputs,
+  ) {
+    this.#unread = unread;
     this.link = new Link(outlet.link.run);
     this.#outlet = outlet;
     this.#upstream = upstream;
@@ -127,6 +146,7 @@ class FlowSegment implements Relay<unknown>, Loop, CallOwner {
           this.#await(result, context);
           break;
         }
+        this.#unread?.add(result);
         results.push(result);
         if (budget.isSpentBy(result)) break;
       }
@@ -142,7 +162,10 @@ class FlowSegment implements Relay<unknown>, Loop, CallOwner {
     const settle = this.#calls.add(context);
     this.#stride = 1;
     Promise.resolve(result).then(
-      (value) => settle(false, value),
+      (value) => {
+        this.#unread?.add(value);
+        settle(false, value);
+      },
       (reason) => settle(true, reason),
     );
     // The step itself may have cancelled the stream.

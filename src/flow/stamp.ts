@@ -1,5 +1,6 @@
 import { warn } from "../core/diagnostics/warnings.js";
 import { invalidResult } from "../core/helpers/options.js";
+import { refusePromise } from "../core/helpers/verdict.js";
 import type { Source } from "../core/source.js";
 import { merge } from "../operators/combine.js";
 import { map } from "../operators/map.js";
@@ -30,7 +31,7 @@ export function stamp(
     if (event instanceof Marker) return clock?.advance(lane, Infinity, output) ?? SKIP;
     if (clock && !clock.admit(lane, event, output)) return SKIP;
     output.push(event);
-    const name = when?.(event);
+    const name = refusePromise("window.trigger.when", when?.(event));
     if (name) output.push(new Marker("fire", 0, name));
     return output;
   };

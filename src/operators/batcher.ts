@@ -66,7 +66,8 @@ export function batchLimits<T>(options: BatchOptions<T>): BatchLimits<T> {
 }
 
 function sizeInBytes(maxBytes: number): (event: unknown) => number {
-  const scale = new Scale({ maxBytes, estimateWeight: 1, isChosen: true });
+  // A batch is often serialized, which repeats what its events share.
+  const scale = new Scale({ maxBytes, estimateWeight: 1, isChosen: true, isCopied: true });
   return (event) => scale.weigh(event);
 }
 

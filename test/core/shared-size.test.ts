@@ -40,11 +40,6 @@ describe.each(Object.entries(shared))("events that share %s", (_, contexts) => {
       expect(calls).toBeLessThan(30);
     }
   });
-
-  test("fill a batch", async () => {
-    const batches = await toArray(from(counted(make, 500)).pipe(batch({ maxWeight: MIB })));
-    expect(batches.length).toBeLessThanOrEqual(contexts.length + 2);
-  });
 });
 
 const buffers = {
@@ -135,16 +130,23 @@ test("a buffer that can overflow counts shared data once", () => {
   expect([kept(() => ({ bytes })), kept(() => ({ own: fresh() }))]).toEqual([100, 3]);
 });
 
+test("a batch, which may be serialized, counts shared data for each event", async () => {
+  const batches = await toArray(
+    from(counted(() => ({ bytes }), 4)).pipe(batch({ maxWeight: 2.5 * MIB })),
+  );
+  expect(batches.map(({ length }) => length)).toEqual([2, 2]);
+});
+
 test("an event weighs the same when it is measured again", async () => {
   const events = range(4).map(() => ({ own: fresh() }));
-  const batches = await toArray(from([...events, ...events]).pipe(batch({ maxWeight: 2.5 * MIB })));
-  expect(batches.map(({ length }) => length)).toEqual([2, 2, 2, 2]);
+  const held = channel({ buffer: { maxBytes: 6.5 * MIB, overflow: "keep-first" } });
+  expect([...events, ...events].filter((event) => held.push(event))).toHaveLength(7);
 });
 
 test("looking at shared data calls no getter", async () => {
   const get = vi.fn();
   const part = Object.defineProperty({ bytes }, "body", { get, enumerable: true });
-  await toArray(from(counted(() => ({ part }), 9)).pipe(batch({ maxWeight: MIB })));
+  await toArray(from(counted(() => ({ part }), 9)).pipe(prefetch({ maxBytes: MIB })));
   expect(get).not.toHaveBeenCalled();
 });
 

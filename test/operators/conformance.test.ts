@@ -1,6 +1,7 @@
 import { asyncMap, asyncStream, batch, concat, defer, filter, flatMap } from "headgate";
 import { map, merge, prefetch, producer, rateLimit, retry, scan, stage } from "headgate";
-import { idleTimeout, meter, take, takeWhile, tap } from "headgate";
+import { catchError, distinctUntilChanged, finalize, mergeSorted, zip } from "headgate";
+import { idleTimeout, meter, skip, skipWhile, take, takeUntil, takeWhile, tap } from "headgate";
 import { advanceTime, describeConformance as describeSubject } from "../support/conformance.js";
 import { sleep } from "../support/time.js";
 
@@ -54,9 +55,75 @@ for (const count of [0, 1, 7]) {
 describeConformance("takeWhile", {
   operator: () => takeWhile((n) => n < 7),
   withCallback: (see) => takeWhile((n) => (see(n), n < 7)),
-  ...hidesLimit,
   expected: (inputs) => inputs.slice(0, 7),
   endsEarly: true,
+});
+describeConformance("skip", {
+  operator: () => skip(2),
+  expected: (inputs) => inputs.slice(2),
+  anyValue: true,
+});
+describeConformance("skipWhile", {
+  operator: () => skipWhile((n) => n < 4),
+  // Its predicate sees only the first events, and the rest count as seen too.
+  withCallback: (see) => (source) =>
+    source.pipe(
+      tap(see),
+      skipWhile((n) => n < 4),
+    ),
+  expected: (inputs) => inputs.slice(4),
+  ...unpredictable,
+});
+const isSamePair = (a, b) => a >> 1 === b >> 1;
+describeConformance("distinctUntilChanged", {
+  operator: () => distinctUntilChanged(isSamePair),
+  withCallback: (see) => (source) => source.pipe(tap(see), distinctUntilChanged(isSamePair)),
+  expected: (inputs) => inputs.filter((n) => n % 2 === 0),
+  ...unpredictable,
+});
+const inOneLoop = (see) => (source) =>
+  source.pipe(
+    skip(1),
+    take(9),
+    tap(see),
+    map((n) => -n),
+    skip(2),
+  );
+describeConformance("steps in one loop", {
+  operator: () => inOneLoop(() => {}),
+  withCallback: inOneLoop,
+  expected: (inputs) => inputs.slice(3, 10).map((n) => -n),
+  endsEarly: true,
+  returnsJobs: false,
+});
+
+describeConformance("takeUntil", { operator: () => takeUntil(new AbortController().signal) });
+describeConformance("takeUntil a promise", { operator: () => takeUntil(new Promise(() => {})) });
+describeConformance("finalize", { operator: () => finalize(() => {}) });
+describeConformance("async finalize", { operator: () => finalize(() => uneven(0, 1)) });
+describeConformance("catchError that throws again", {
+  operator: () =>
+    catchError((reason) => {
+      throw reason;
+    }),
+});
+describeConformance("what catchError returns", {
+  operator: () => (source) =>
+    producer(() => Promise.reject("first")).pipe(catchError(() => source)),
+});
+
+function* negatives() {
+  for (let n = -1; ; n--) yield n;
+}
+describeConformance("zip", {
+  operator: () => (source) => zip(source, negatives()),
+  expected: (inputs) => inputs.map((n, index) => [n, -index - 1]),
+  anyValue: true,
+  // The suite cannot trace a tuple to its events.
+  returnsJobs: false,
+});
+describeConformance("mergeSorted", {
+  operator: () => (source) => mergeSorted([[], source], (a, b) => a - b),
 });
 
 const inners = {
