@@ -1,5 +1,3 @@
-import { Place } from "../core/diagnostics/place.js";
-import { StallAlarm, StallTimer } from "../core/diagnostics/stall.js";
 import { type Clock, systemClock } from "../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
@@ -15,6 +13,7 @@ import { Loans } from "./loans.js";
 import { Pending } from "./pending.js";
 import { Roster } from "./roster.js";
 import type { Router } from "./router.js";
+import { StallWatch } from "./stall-watch.js";
 import type { HubWatcher, Watched } from "./watcher.js";
 
 /** The inside of a hub: the one consumer of the source, and the owner of the branches. */
@@ -31,12 +30,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   readonly #roster = new Roster<T, Options>();
   readonly #pending = new Pending<T>();
   readonly #loans = new Loans();
-  readonly #stall = new StallTimer((waited) => this.#stalled(waited));
-  readonly #place = new Place("a hub");
-  readonly #alarm = new StallAlarm(
-    () => this.#roster.firstFull?.delivered ?? NaN,
-    () => this.#warnOfStall(),
-  );
+  readonly #stalls = new StallWatch(this.#roster, this.#pending, () => this.#stalled());
   /** The hub waits out the tick of the first request, so every branch of it sees the first event. */
   #phase: "unconnected" | "connected" | "starting" | "reading" = "unconnected";
   #isAccumulating: boolean;
@@ -147,7 +141,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#loans.change(run, change, flush);
     // Not at once: the events may only be on their way from one buffer to the next.
     if (this.#ending && change < 0) {
-      this.#stall.stop();
+      this.#stalls.progressed();
       this.#advanceSoon();
     }
   }
@@ -171,8 +165,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     if (this.#roster.size > 0) this.#advanceSoon();
     else if (this.#keepAlive && !this.#isClosed) this.#awaitNextBranch();
     else this.#stop({ failed: false, reason });
-    if (this.#roster.size === 0) this.#stall.stop();
-    this.#alarm.stop();
+    this.#stalls.branchLeft();
     this.watcher?.left(branch.stats(false));
     if (this.watcher && this.isOver) this.watcher.ended();
     return this.#ending && this.#link.run.isCleaningUp ? this.#link.run.cleanedUp() : undefined;
@@ -244,10 +237,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
       this.#stop(failure(reason));
     }
     if (this.#hasRunOut) this.#endBranches(this.#loans.dismiss(this.#roster));
-    if (this.#isStalling()) this.#stall.start(this.#clock);
-    else this.#stall.stop();
-    if (this.#isHeldByBranch()) this.#alarm.start();
-    else this.#alarm.stop();
+    if (this.#hasRunOut) this.#stalls.watchEnding(this.#clock, this.#loans.keepsWorkers);
+    else this.#stalls.watchFlow(this.#clock);
     if (this.watcher && this.isOver) this.watcher.ended();
   }
 
@@ -257,7 +248,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
       const before = pending.length;
       this.#work = "dispatching";
       this.#router.dispatch(pending, this.#roster);
-      if (pending.length < before) this.#stall.stop();
+      if (pending.length < before) this.#stalls.progressed();
       more = pending.length < before || this.#work !== "dispatching";
     }
     this.#work = "idle";
@@ -284,40 +275,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     for (const branch of branches) branch.end(this.#ending!);
   }
 
-  /** Whether one branch waits for another, which may in turn be waiting for it. */
-  #isStalling(): boolean {
-    if (this.#hasRunOut) return this.#loans.keepsWorkers && this.#roster.size > 0;
-    return this.#isHeldByEstimate() && this.#roster.firstWaiting() !== undefined;
-  }
-
-  #isHeldByEstimate(): boolean {
-    if (this.#pending.softLimit?.isReached) return true;
-    // Any other full branch would hold the hub regardless, so one speaks for all.
-    return this.#roster.firstFull?.softLimit?.isReached ?? false;
-  }
-
-  #isHeldByBranch(): boolean {
-    return (
-      this.#roster.full.size > 0 && !this.#hasRunOut && this.#roster.firstWaiting() !== undefined
-    );
-  }
-
-  #warnOfStall(): void {
-    if (!this.#isHeldByBranch()) return;
-    this.#place.warnOfStall(
-      `its "${this.#roster.firstFull!.name}"`,
-      "Read that branch or cancel it, or give it a buffer with an overflow so that it drops events.",
-    );
-  }
-
-  #stalled(waited: number): void {
-    if (this.#hasRunOut) return this.#endBranches(this.#loans.dismissAll(this.#roster.all));
-    if (this.#pending.softLimit?.isReached) this.#pending.softLimit.double("A hub", waited);
-    for (const branch of [...this.#roster.full]) {
-      if (branch.softLimit?.isReached)
-        branch.softLimit.double(`The hub's "${branch.name}"`, waited);
-      this.#roster.update(branch);
-    }
-    this.#advance();
+  #stalled(): void {
+    if (this.#hasRunOut) this.#endBranches(this.#loans.dismissAll(this.#roster.all));
+    else this.#advance();
   }
 }
