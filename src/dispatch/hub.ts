@@ -1,5 +1,6 @@
 import { type Clock, systemClock } from "../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { quietly } from "../core/helpers/promises.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import { Link } from "../core/protocol/link.js";
 import type { Connect } from "../core/protocol/outlet.js";
@@ -67,11 +68,9 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   close(): Promise<void> {
-    // A source that was never read, such as a response, may still hold something.
-    if (this.#phase === "unconnected") this.#connect();
     this.#isClosed = true;
     this.#ending ??= COMPLETED;
-    void this.#upstream.cancel(undefined);
+    this.#cancel(undefined);
     if (this.#roster.size === 0) this.#pending.discard();
     this.#advance();
     return this.#link.run.cleanedUp();
@@ -160,7 +159,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined {
     this.#roster.remove(branch);
-    this.#router.leave?.(branch);
+    // The branch has its outcome, and a dispatcher's throw must not leave the source running.
+    void quietly(() => this.#router.leave?.(branch));
     // Not at once, as the other branches may be about to leave too.
     if (this.#roster.size > 0) this.#advanceSoon();
     else if (this.#keepAlive && !this.#isClosed) this.#awaitNextBranch();
@@ -211,7 +211,13 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   #stop(ending: Ending): void {
     if (ending.failed || !this.#ending) this.#ending = ending.failed ? ending : COMPLETED;
     this.#pending.discard();
-    void this.#upstream.cancel(ending.reason);
+    this.#cancel(ending.reason);
+  }
+
+  #cancel(reason: unknown): void {
+    // A source that was never read, such as a response, may still hold something.
+    if (this.#phase === "unconnected") this.#connect();
+    void this.#upstream.cancel(reason);
   }
 
   #advanceSoon(): void {

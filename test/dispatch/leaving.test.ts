@@ -1,6 +1,6 @@
 import { asyncMap, batch, broadcast, consume, defer, distribute, forEach } from "headgate";
 import { idleTimeout, map, meter, partition, prefetch, reduce, scan, take } from "headgate";
-import { takeWhile, toArray } from "headgate";
+import { dispatch, takeWhile, toArray } from "headgate";
 import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
@@ -116,6 +116,54 @@ test("branches that join a waiting hub in one tick all see its next event", asyn
     [2, 3],
     [2, 3],
   ]);
+});
+
+describe("the last branch cancels a source that the hub has not connected, when", () => {
+  const reason = new Error("gone");
+  const abortedSink = (branch) => toArray(branch, { signal: AbortSignal.abort(reason) });
+
+  test.each([
+    ["its sink is aborted already", (body) => broadcast(body).branch()],
+    ["the source is a response", (body) => distribute(new Response(body)).branch()],
+    ["the source is another hub", (body) => distribute(broadcast(body).branch()).branch()],
+  ])("%s", async (_, branchOf) => {
+    const cancelled = [];
+    const body = new ReadableStream({ cancel: async (why) => cancelled.push(await sleep(5, why)) });
+    // The sink waits for the clean-up too.
+    const seenOnSettling = () => abortedSink(branchOf(body)).catch(() => [...cancelled]);
+    expect((await onFakeTime(seenOnSettling)).value).toEqual([reason]);
+  });
+
+  test("it is the last of several, and closing does not cancel again", async () => {
+    const probe = probeSource();
+    const hub = broadcast(probe);
+    const [first, last] = [hub.branch(), hub.branch()];
+    await abortedSink(first).catch(() => {});
+    expect(probe.cancellations).toEqual([]);
+    await abortedSink(last).catch(() => {});
+    expect(probe.cancellations).toEqual([reason]);
+    await hub.close();
+    expect([probe.cancellations, probe.delivered]).toEqual([[reason], 0]);
+  });
+
+  test("it is not a hub with keepAlive", async () => {
+    const hub = broadcast(new Response("a"), { keepAlive: true });
+    await abortedSink(hub.branch()).catch(() => {});
+    expect(await toArray(hub.branch())).toHaveLength(1);
+  });
+});
+
+test("the last branch cancels the source although the dispatcher's leave throws", async () => {
+  const probe = probeSource(count());
+  const hub = dispatch(probe, {
+    capacity: () => 1,
+    dispatch: (pending, [branch]) => branch.demand > 0 && branch.send(pending.take(1)),
+    leave() {
+      throw new Error("broken");
+    },
+  });
+  expect(await toArray(hub.branch().pipe(take(1)))).toEqual([0]);
+  expect(probe.cancellations).toHaveLength(1);
 });
 
 test("close completes the branches, and reaches a source that was never read", async () => {
