@@ -4,6 +4,7 @@ import { ReadAhead } from "../core/buffers/demand.js";
 import type { Lender } from "../core/buffers/lender.js";
 import type { OverflowRule } from "../core/buffers/overflow.js";
 import { SoftLimit } from "../core/buffers/soft-limit.js";
+import { type AsyncScope, captureScope } from "../core/helpers/async-scope.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
 import type { Producer } from "../core/protocol/roles.js";
@@ -15,13 +16,13 @@ import type { BranchOptions, BranchStats, DispatchTarget } from "./dispatcher.js
 export interface BranchOwner<T, Options> {
   /** Whether the hub wants back the events that a consumer leaves unseen. */
   readonly lends: boolean;
-  connected(run: Run): void;
+  connected(branch: Branch<T, Options>, run: Run): void;
   /** Its room may have changed, by the hub's own doing. */
   filled(branch: Branch<T, Options>): void;
   /** The consumer has asked for events, or taken some. */
   pulled(branch: Branch<T, Options>, run: Run): void;
   /** The consumer's run now holds `change` more lent events, or fewer. */
-  loansChanged(run: Run, change: number, flush?: () => void): void;
+  loansChanged(branch: Branch<T, Options>, change: number, flush?: () => void): void;
   reclaim(events: readonly T[]): void;
   left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined;
   windDown(run: Run, reason: unknown): boolean;
@@ -42,6 +43,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   readonly #held: EventBuffer<T>;
   /** Set if the user measures the events, and so sources cannot. */
   readonly #readAhead: ReadAhead<T> | undefined;
+  #scope = captureScope();
   #outlet: Outlet<T> | undefined;
   #ending: Ending | undefined;
   /** Once full it stays so down to `minDemand`, which lets the source work in bulk. */
@@ -96,17 +98,15 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     return this.#outlet?.link.run;
   }
 
+  /** The context of whoever started it, and until then of whoever made it. */
+  get scope(): AsyncScope {
+    return this.#scope;
+  }
+
   send(events: readonly T[]): void {
-    const selector = this.#selector;
-    if (!selector) return this.#accept(events);
-    const selected: T[] = [];
-    try {
-      for (const event of events) if (!this.#ending && selector(event)) selected.push(event);
-    } catch (reason) {
-      this.#accept(selected);
-      return this.end(failure(reason));
-    }
-    this.#accept(selected);
+    // Without callbacks of its own, it leaves the scope to the outlet.
+    if (this.#selector || this.#overflow) this.#scope.runInAsyncScope(this.#select, this, events);
+    else this.#accept(events);
   }
 
   /** Ends the branch, after the events that it holds. */
@@ -131,10 +131,11 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   connect(outlet: Outlet<T>): Producer {
     const { run } = outlet.link;
     this.#outlet = outlet;
+    this.#scope = outlet.keepScope();
     outlet.keepSurplusIn(this.#held, this.#overflow);
-    if (this.#hub.lends) this.#hub.loansChanged(run, this.#held.length);
+    if (this.#hub.lends) this.#hub.loansChanged(this, this.#held.length);
     if (this.#ending) outlet.end(this.#ending);
-    else run.listenLater({ wake: () => this.#hub.connected(run) });
+    else run.listenLater({ wake: () => this.#hub.connected(this, run) });
     return this;
   }
 
@@ -160,11 +161,24 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   }
 
   countHeld(change: number, flush?: () => void): void {
-    if (this.run) this.#hub.loansChanged(this.run, change, flush);
+    if (this.run) this.#hub.loansChanged(this, change, flush);
   }
 
   takeBack(events: readonly T[]): void {
     this.#hub.reclaim(events);
+  }
+
+  #select(events: readonly T[]): void {
+    const selector = this.#selector;
+    if (!selector) return this.#accept(events);
+    const selected: T[] = [];
+    try {
+      for (const event of events) if (!this.#ending && selector(event)) selected.push(event);
+    } catch (reason) {
+      this.#accept(selected);
+      return this.end(failure(reason));
+    }
+    this.#accept(selected);
   }
 
   #accept(events: readonly T[]): void {

@@ -72,7 +72,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#ending ??= COMPLETED;
     this.#cancel(undefined);
     if (this.#roster.size === 0) this.#pending.discard();
-    this.#advance();
+    this.#enter(this.#advance);
     return this.#link.run.cleanedUp();
   }
 
@@ -111,11 +111,14 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   // What the branches call.
 
   /** Connects the source without asking, so that one that cannot pause is heard from now on. */
-  connected(run: Run): void {
+  connected(branch: Branch<T, Options>, run: Run): void {
     if (this.#phase !== "unconnected" || this.#ending) return;
+    this.#link.scope = branch.scope;
     this.#scheduleLike(run);
-    this.#connect();
-    this.#link.run.startListening();
+    this.#enter(() => {
+      this.#connect();
+      this.#link.run.startListening();
+    });
   }
 
   filled(branch: Branch<T, Options>): void {
@@ -123,21 +126,22 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   pulled(branch: Branch<T, Options>, run: Run): void {
+    this.#link.scope = branch.scope;
     this.#roster.update(branch);
     if (this.#phase === "reading") return this.#advance();
     if (this.#phase === "starting") return;
-    this.connected(run);
+    this.connected(branch, run);
     this.#scheduleLike(run);
     this.#phase = "starting";
     this.#clock.soon(() => {
       this.#phase = "reading";
-      this.#advance();
+      this.#enter(this.#advance);
     });
   }
 
-  loansChanged(run: Run, change: number, flush?: () => void): void {
+  loansChanged(branch: Branch<T, Options>, change: number, flush?: () => void): void {
     if (!this.#router.sharesWork) return;
-    this.#loans.change(run, change, flush);
+    this.#loans.change(branch, change, flush);
     // Not at once: the events may only be on their way from one buffer to the next.
     if (this.#ending && change < 0) {
       this.#stalls.progressed();
@@ -146,7 +150,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   reclaim(events: readonly T[]): void {
-    if (this.#router.reclaim?.(events)) return;
+    if (this.#router.reclaim && this.#enter(() => this.#router.reclaim!(events))) return;
     const isAlone = this.#roster.size === 0;
     if (isAlone ? this.#keepAlive && !this.#isClosed : this.#router.sharesWork) {
       this.#pending.putBack(events);
@@ -158,6 +162,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined {
+    this.#link.scope ??= branch.scope;
     this.#roster.remove(branch);
     // The branch has its outcome, and a dispatcher's throw must not leave the source running.
     void quietly(() => this.#router.leave?.(branch));
@@ -175,7 +180,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   windDown(run: Run, reason: unknown): boolean {
     if (this.#isWindingDown) return true;
     if (this.#keepAlive || this.#roster.all.some((branch) => branch.run !== run)) return false;
-    this.#isWindingDown = this.#upstream.windDown(reason);
+    this.#isWindingDown = this.#enter(() => this.#upstream.windDown(reason));
     return this.#isWindingDown;
   }
 
@@ -185,6 +190,12 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   get #clock(): Clock {
     return this.#link.run.clock;
+  }
+
+  /** Anyone may set a hub off, and it works in the context of the branch that it last heard from. */
+  #enter<R>(work: (this: this) => R): R {
+    const { scope } = this.#link;
+    return scope ? scope.runInAsyncScope(work, this) : work.call(this);
   }
 
   #scheduleLike({ clock, pacer }: Run): void {
@@ -215,9 +226,11 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   #cancel(reason: unknown): void {
-    // A source that was never read, such as a response, may still hold something.
-    if (this.#phase === "unconnected") this.#connect();
-    void this.#upstream.cancel(reason);
+    this.#enter(() => {
+      // A source that was never read, such as a response, may still hold something.
+      if (this.#phase === "unconnected") this.#connect();
+      void this.#upstream.cancel(reason);
+    });
   }
 
   #advanceSoon(): void {
@@ -225,7 +238,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#isAdvanceDue = true;
     this.#clock.soon(() => {
       this.#isAdvanceDue = false;
-      this.#advance();
+      this.#enter(this.#advance);
     });
   }
 
@@ -274,7 +287,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     const total = Math.floor(limit - this.#pending.length);
     const { owed } = this.#upstream;
     const isStarved = owed === 0 && this.#pending.length === 0 && this.#roster.firstWaiting();
-    if (total - owed >= leastStride || isStarved) this.#upstream.askUpTo(total);
+    if (total - owed >= leastStride || (isStarved && total > 0))
+      this.#link.scope!.runInAsyncScope(this.#upstream.askUpTo, this.#upstream, total);
   }
 
   #endBranches(branches: readonly Branch<T, Options>[]): void {
@@ -283,6 +297,6 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   #stalled(): void {
     if (this.#hasRunOut) this.#endBranches(this.#loans.dismissAll(this.#roster.all));
-    else this.#advance();
+    else this.#enter(this.#advance);
   }
 }

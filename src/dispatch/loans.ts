@@ -1,8 +1,10 @@
 import { warn } from "../core/diagnostics/warnings.js";
+import type { AsyncScope } from "../core/helpers/async-scope.js";
 import type { Run } from "../core/protocol/run.js";
 
 interface Worker {
   readonly run: Run | undefined;
+  readonly scope: AsyncScope;
 }
 
 /** The lent events that one run holds. */
@@ -10,7 +12,7 @@ interface Holding {
   count: number;
   /** How many of them wait for later events, which will not come, and what passes those on. */
   batched: number;
-  flushes: Set<() => void> | undefined;
+  flushes: Map<() => void, AsyncScope> | undefined;
 }
 
 /**
@@ -31,12 +33,13 @@ export class Loans {
     return this.#dismissed !== "all";
   }
 
-  change(run: Run, by: number, flush: (() => void) | undefined): void {
+  change(worker: Worker, by: number, flush: (() => void) | undefined): void {
+    const run = worker.run!;
     const holding = this.#holdings.get(run) ?? { count: 0, batched: 0, flushes: undefined };
     holding.count += by;
     if (flush) {
       holding.batched += by;
-      (holding.flushes ??= new Set()).add(flush);
+      (holding.flushes ??= new Map()).set(flush, worker.scope);
     }
     if (holding.count === 0) this.#holdings.delete(run);
     else this.#holdings.set(run, holding);
@@ -53,7 +56,8 @@ export class Loans {
   dismiss<W extends Worker>(roster: { readonly all: readonly W[] }): readonly W[] {
     // Workers with open batches would otherwise wait for each other.
     if (this.#holdings.size > 1) {
-      for (const { flushes } of [...this.#batching]) flushes?.forEach((flush) => flush());
+      for (const { flushes } of [...this.#batching])
+        flushes?.forEach((scope, flush) => scope.runInAsyncScope(flush));
     }
     const holders = this.#holdings.size;
     if (this.#dismissed === "all" || holders > 1) return [];

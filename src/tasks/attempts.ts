@@ -13,7 +13,6 @@ export interface AttemptSetting<A, B> {
   readonly retry: RetryRule | undefined;
   readonly throttle: Throttle<A> | undefined;
   readonly outlet: { readonly clock: Clock };
-  readonly scope: AsyncScope;
   readonly owner: TaskOwner<A, B>;
 }
 
@@ -33,6 +32,10 @@ export class Attempts<A, B> implements TaskOwner<A, B> {
   constructor(task: Task<A, B>, setting: AttemptSetting<A, B>) {
     this.#task = task;
     this.#setting = setting;
+  }
+
+  get scope(): AsyncScope {
+    return this.#setting.owner.scope;
   }
 
   begin(input: A, context: Context): void {
@@ -102,7 +105,7 @@ export class Attempts<A, B> implements TaskOwner<A, B> {
   /** Goes on after a wait, which another stream may have ended in its own context. */
   #resume(step: () => void): void {
     if (!this.#task.isRunning) return;
-    this.#setting.scope.runInAsyncScope(() => {
+    this.scope.runInAsyncScope(() => {
       step();
       if (!this.#isBeginning && !this.#task.isRunning) this.taskSettledLater(false);
     });

@@ -1,7 +1,7 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
 import { giveBack, type Lender } from "../core/buffers/lender.js";
 import { Scale } from "../core/buffers/scale.js";
-import { captureScope } from "../core/helpers/async-scope.js";
+import { type AsyncScope, captureScope } from "../core/helpers/async-scope.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { type Awaitable, inMicrotask } from "../core/helpers/promises.js";
 import { Context } from "../core/protocol/context.js";
@@ -37,12 +37,11 @@ export function runTasks<A, B, R = B>(plan: TaskPlan<A, B, R>): CreateRelay<A, R
 
 /** The scheduler. It runs a task per event, and asks for an event only when a slot is free. */
 export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
+  readonly scope: AsyncScope = captureScope();
   readonly #outlet: Outlet<R>;
   readonly #upstream: Upstream<A>;
   readonly #plan: TaskPlan<A, B, R>;
   readonly #scale: Scale<B>;
-  /** Tasks run in the context of whoever started the stream, whoever sets them off. */
-  readonly #scope = captureScope();
   readonly #keys: KeyTurns<A, B> | undefined;
   readonly #attempts: AttemptSetting<A, B>;
   /** Events that wait for a slot. */
@@ -76,7 +75,6 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
       retry,
       throttle: throttle?.(outlet.clock),
       outlet,
-      scope: this.#scope,
       owner: this,
     };
   }
@@ -84,7 +82,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   receive(events: readonly A[], lender: Lender<A> | undefined): void {
     if (lender && this.#plan.limits.ordered) this.#maxTasks = this.#outlet.maxEvents;
     const canStart = !this.#isStarting && this.#backlog.length === 0 && !this.#keys;
-    const started = canStart ? this.#scope.runInAsyncScope(this.#startDelivered, this, events) : 0;
+    const started = canStart ? this.scope.runInAsyncScope(this.#startDelivered, this, events) : 0;
     if (this.#mayStart) this.#backlog.pushAll(events, lender, started);
     else giveBack(lender, events, started);
     this.#outlet.wake();
@@ -107,7 +105,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     if (first && first === this.#fatal) this.#outlet.fail(first.result);
     else if (first?.hasResult && this.#outlet.wanted() > 0) this.#emitResults();
     else if (this.#running >= this.#plan.limits.concurrency) return false;
-    else return this.#scope.runInAsyncScope(this.#fillSlots, this);
+    else return this.scope.runInAsyncScope(this.#fillSlots, this);
     return true;
   }
 
@@ -138,7 +136,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   /** Promises that settle in the same round of microtasks are emitted together. */
   taskSettledLater(isPromise: boolean): void {
-    if (!isPromise) return this.#scope.runInAsyncScope(this.#outlet.wake, this.#outlet);
+    if (!isPromise) return this.#outlet.wake();
     if (this.#isWakeDue) return;
     this.#isWakeDue = true;
     inMicrotask(this.#wakeNow);

@@ -1,3 +1,4 @@
+import type { AsyncScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer, Clock } from "../core/helpers/clock.js";
 import { TimeoutError } from "../core/helpers/errors.js";
 import { invariant } from "../core/helpers/invariant.js";
@@ -6,6 +7,8 @@ import { Context } from "../core/protocol/context.js";
 
 /** Who a task reports to. */
 export interface TaskOwner<A, B> {
+  /** Tasks run in the context of whoever started the stream, whoever sets them off. */
+  readonly scope: AsyncScope;
   /** Called once for a call, unless it was aborted first. */
   taskSettled(task: Task<A, B>, failed: boolean, outcome: unknown): void;
   /** Follows {@link taskSettled} for a call that settled after it had returned. */
@@ -98,13 +101,14 @@ export class Task<A, B> {
   }
 
   limitTo(timeout: number, clock: Clock): void {
-    this.#cancelTimer = clock.after(timeout, () => {
+    const expire = (): void => {
       const error = new TimeoutError(timeout);
       const { context } = this;
       this.settle(true, error);
       Context.abort(context, error);
       this.#owner.taskSettledLater(false);
-    });
+    };
+    this.#cancelTimer = clock.after(timeout, () => this.#owner.scope.runInAsyncScope(expire));
   }
 
   abort(reason: unknown): void {
@@ -138,9 +142,11 @@ export class Task<A, B> {
       this.#owner.taskSettledLater(false);
     };
     this.#mayReport = true;
+    // Unlike a promise, it calls back in the context of whoever settles it.
+    const { scope } = this.#owner;
     thenable.then(
-      (value) => report(false, value),
-      (reason) => report(true, reason),
+      (value) => scope.runInAsyncScope(report, undefined, false, value),
+      (reason) => scope.runInAsyncScope(report, undefined, true, reason),
     );
   }
 

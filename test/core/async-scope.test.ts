@@ -1,12 +1,14 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { EventEmitter } from "node:events";
 import { asyncMap, broadcast, channel, createRateLimiter, forEach, from } from "headgate";
-import { fromEmitter, run } from "headgate";
+import { batch, distribute, fromEmitter, map, partition, prefetch, resource } from "headgate";
+import { consume, run, Source, tap } from "headgate";
 import { createMessage, startPipeline } from "headgate/pipeline";
 import { asyncMap as rxAsyncMap } from "headgate/rxjs";
 import { lastValueFrom, Subject } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { range } from "../support/events.js";
+import { onFakeTime, settle, sleep } from "../support/time.js";
 
 const user = new AsyncLocalStorage();
 const SIX_TIMES = Array(6).fill("starter");
@@ -29,6 +31,15 @@ const inputs = {
   },
   Subject(source = new Subject()) {
     return [from(source), (n) => source.next(n), () => source.complete()];
+  },
+  "hand-written source"(events = [], demand = 0, hasEnded = false, subscriber?) {
+    const serve = () => {
+      for (; demand > 0 && events.length > 0; demand--) subscriber.next([events.shift()]);
+      if (hasEnded && events.length === 0) subscriber.complete();
+    };
+    const request = (count) => ((demand += count), user.run("sender", queueMicrotask, serve));
+    const source = new Source((given) => ((subscriber = given), { request, async cancel() {} }));
+    return [source, (n) => (events.push(n), serve()), () => (hasEnded = true)];
   },
   emitter(source = new EventEmitter()) {
     const events = fromEmitter(source, "n", { end: "end" });
@@ -81,4 +92,131 @@ test("streams that share a limiter keep their own contexts", async () => {
   const stream = from([1, 2]).pipe(asyncMap(note, { rateLimit }));
   await Promise.all(["a", "b"].map((name) => user.run(name, run, stream)));
   expect(seen).toEqual(["a", "a", "b", "b"]);
+});
+
+/** Notes the contexts that each named callback is called in. */
+function witness() {
+  const seen = {};
+  const note = (name) => (event?) => {
+    seen[name] = [...new Set([...(seen[name] ?? []), user.getStore()])];
+    return event;
+  };
+  return { seen, note };
+}
+
+const ignoring = { next() {}, error() {}, complete() {} };
+
+describe("each worker's last, partial batch is handled in its own context", () => {
+  test.each([
+    ["directly", (branch) => branch],
+    ["after prefetch", (branch) => branch.pipe(prefetch({ maxDemand: 1 }))],
+  ])("%s", async (_, prepare) => {
+    const { seen, note } = witness();
+    const hub = distribute(from(range(3)).pipe(asyncMap(async (n) => n, { concurrency: 1 })));
+    const work = (name) => forEach(prepare(hub.branch()).pipe(batch({ size: 3 })), note(name));
+    await Promise.all(["a", "b", "c"].map((name) => user.run(name, work, name)));
+    expect(seen).toEqual({ a: ["a"], b: ["b"], c: ["c"] });
+  });
+});
+
+test("a branch's selector and onDiscard run in its own context", async () => {
+  const { seen, note } = witness();
+  const hub = broadcast(range(9));
+  const buffer = (name) => ({ size: 1, overflow: "keep-last", onDiscard: note(name) });
+  user.run("maker", () => hub.branch({ selector: note("unread"), buffer: buffer("unread") }));
+  const branches = {
+    a: hub.branch({ selector: note("a") }),
+    b: hub.branch({ buffer: buffer("b") }),
+    c: hub.branch({ selector: note("c") }),
+  };
+  await Promise.all(
+    Object.entries(branches).map(([name, it]) => user.run(name, forEach, it, async () => {})),
+  );
+  expect(seen).toEqual({ unread: ["maker"], a: ["a"], b: ["b"], c: ["c"] });
+});
+
+describe("a hub's source works in the context of a branch when an outsider", () => {
+  function watchedSource() {
+    const { seen, note } = witness();
+    const read = note("source");
+    const source = resource({ open: read, next: () => [read(1)], close: read });
+    return { seen, note, source };
+  }
+
+  test("releases and closes the hub", async () => {
+    const { seen, source } = watchedSource();
+    const hub = broadcast(source, { demand: "accumulate" });
+    user.run("branch", () => hub.branch({ maxDemand: 2 }).connect(ignoring).request(1));
+    await settle();
+    user.run("outsider", () => hub.release());
+    await settle();
+    await user.run("outsider", () => hub.close());
+    expect(seen).toEqual({ source: ["branch"] });
+  });
+
+  test("asks a branch for events, and cancels it", async () => {
+    const { seen, source } = watchedSource();
+    const branch = broadcast(source).branch({ maxDemand: 2 });
+    const subscription = user.run("branch", () => branch.connect(ignoring));
+    for (let round = 0; round < 3; round++) {
+      user.run("outsider", () => subscription.request(5));
+      await settle();
+    }
+    await user.run("outsider", () => subscription.cancel());
+    expect(seen).toEqual({ source: ["branch"] });
+  });
+
+  test("aborts a branch whose events are routed again", async () => {
+    const { seen, note, source } = watchedSource();
+    const hub = partition(source, { partitions: 1, key: note("key"), keepAlive: true });
+    const controller = new AbortController();
+    const branch = hub.branch({ partition: 0, maxDemand: 4 });
+    const { signal } = controller;
+    const done = user.run("branch", forEach, branch, () => new Promise(() => {}), { signal });
+    await settle();
+    user.run("outsider", () => controller.abort());
+    await done.catch(() => hub.close());
+    expect(seen).toEqual({ source: ["branch"], key: ["branch"] });
+  });
+});
+
+test("a stream that feeds another by hand is resumed in its own context", async () => {
+  const { seen, note } = witness();
+  const chunks = from(range(6).map(() => new Uint8Array(8))).pipe(map((chunk) => chunk));
+  await onFakeTime(() => {
+    let inlet;
+    const fed = new Source((subscriber) => {
+      inlet = subscriber;
+      return { request() {}, async cancel() {} };
+    });
+    const handle = (events) => sleep(1, note("fed")(events));
+    const done = user.run("fed", consume, fed, handle, { maxBytes: 8 });
+    const feeding = chunks.pipe(
+      asyncMap((chunk) => sleep(0, chunk), { concurrency: 1 }),
+      tap(note("feeding")),
+    );
+    user.run("feeding", () => feeding.connect({ ...inlet }).request(7));
+    return done;
+  });
+  expect(seen).toEqual({ fed: ["fed"], feeding: ["feeding"] });
+});
+
+test("retry.when runs in the starter's context when another fails the task's Observable", async () => {
+  const { seen, note } = witness();
+  const [events, reply] = [new Subject(), new Subject()];
+  const retry = { when: () => note("when")(false) };
+  const done = user.run("starter", lastValueFrom, events.pipe(rxAsyncMap(() => reply, { retry })));
+  events.next(1);
+  user.run("outsider", () => reply.error("refused"));
+  await expect(done).rejects.toBe("refused");
+  expect(seen).toEqual({ when: ["starter"] });
+});
+
+test("onDiscard runs in the starter's context when a sender overfills the buffer", () => {
+  const { seen, note } = witness();
+  const subject = new Subject();
+  const buffer = { size: 1, overflow: "keep-last", onDiscard: note("onDiscard") };
+  user.run("starter", () => from(subject, { buffer }).connect(ignoring));
+  sendSix((n) => subject.next(n));
+  expect(seen).toEqual({ onDiscard: ["starter"] });
 });

@@ -1,3 +1,7 @@
+// A stream works in the context of whoever started it. Its own promises and timers keep that context,
+// so only a way in for others needs a scope: it captures one when the stream connects to it, and
+// enters that before it calls into the stream.
+
 /** The asynchronous context, as `AsyncLocalStorage` sees it, of the code that captured it. */
 export interface AsyncScope {
   runInAsyncScope<This, Args extends unknown[], Result>(

@@ -4,6 +4,7 @@
 // source's own subscriber, it gets demand from it, or it passes events to it.
 
 import type { Lender } from "../buffers/lender.js";
+import { type AsyncScope, captureScope } from "../helpers/async-scope.js";
 import { systemClock } from "../helpers/clock.js";
 import { shareClass, sharedState } from "../helpers/copies.js";
 import { checkLimit } from "../helpers/options.js";
@@ -20,7 +21,10 @@ export type Open<T> = (subscriber: Subscriber<T>) => Subscription;
 const bare = /* @__PURE__ */ sharedState("bare", {
   /** The sources by the subscribers that their `open` was given. */
   sources: new WeakMap<object, unknown>(),
-  /** Who has called the user's code that is running now. Calling into the engine clears it. */
+  /**
+   * Who has called the user's code that is running now, which for `open` is the subscriber that it
+   * was given. Calling into the engine clears it.
+   */
   caller: undefined as object | undefined,
 });
 
@@ -39,7 +43,8 @@ export function connectBare<T>(open: Open<T>): Connect<T> {
 }
 
 export function connectByHand<T>(source: Connect<T>, subscriber: Subscriber<T>): Subscription {
-  const subscription = callAs(undefined, () => new BareSubscription(source, subscriber));
+  const { caller } = bare;
+  const subscription = callAs(undefined, () => new BareSubscription(source, subscriber, caller));
   return {
     request: (count) => subscription.request(count),
     cancel: (reason) => subscription.cancel(reason),
@@ -57,20 +62,26 @@ class BareSource<T> implements Producer {
   readonly outlet: Outlet<T>;
   readonly feeders = new Set<BareFeeder>();
   readonly #subscription: Subscription | undefined;
+  /** Anyone may call its subscriber. */
+  readonly #scope: AsyncScope = captureScope();
   #hasEnded = false;
 
   constructor(outlet: Outlet<T>, open: Open<T>) {
     this.outlet = outlet;
     const subscriber: Subscriber<T> = {
       next: (events) => {
-        if (bare.caller instanceof BareSubscription) bare.caller.feed(this);
-        callAs(undefined, () => outlet.emit(events));
+        const feeder = bare.caller instanceof BareSubscription ? bare.caller : undefined;
+        feeder?.feed(this);
+        const emit = (): void => outlet.emit(events);
+        // The stream's own calls are in its context already.
+        if (bare.caller === this || feeder?.isOnlyFor(subscriber)) callAs(undefined, emit);
+        else this.#enter(emit);
       },
       error: (reason) => this.#end(failure(reason)),
       complete: () => this.#end(COMPLETED),
     };
     bare.sources.set(subscriber, this);
-    const subscription = callAs(undefined, () => open(subscriber));
+    const subscription = callAs(subscriber, () => open(subscriber));
     this.#subscription = subscription;
     outlet.forwardRequestsTo((count) => callAs(this, () => subscription.request(count)));
   }
@@ -96,7 +107,11 @@ class BareSource<T> implements Producer {
   #end(ending: Ending): void {
     this.#hasEnded = true;
     if (bare.caller instanceof BareSubscription) bare.caller.beAwaitedBy(this);
-    callAs(undefined, () => this.outlet.end(ending));
+    this.#enter(() => this.outlet.end(ending));
+  }
+
+  #enter(work: () => void): void {
+    this.#scope.runInAsyncScope(callAs, undefined, undefined, work);
   }
 
   static {
@@ -111,6 +126,7 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
   readonly #link: Link;
   /** Set if the subscriber is a source's own, which makes this simply a part of its stream. */
   readonly #passesTo: BareSource<T> | undefined;
+  readonly #connectedBy: object | undefined;
   #feeds: BareSource<T> | undefined;
   /** Once it has fed two sources at once, neither may pause it. */
   #isShared = false;
@@ -118,11 +134,13 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
   /** An end that came while connecting. */
   #earlyEnding: Ending | undefined;
 
-  constructor(source: Connect<T>, subscriber: Subscriber<T>) {
+  constructor(source: Connect<T>, subscriber: Subscriber<T>, connectedBy: object | undefined) {
     const passesTo = bare.sources.get(subscriber) as BareSource<T> | undefined;
     this.#subscriber = subscriber;
     this.#passesTo = passesTo;
+    this.#connectedBy = connectedBy;
     this.#link = passesTo?.outlet.link ?? new Link(new Run(systemClock, undefined));
+    if (!passesTo) this.#link.scope = captureScope();
     this.#upstream.connect(this.#link, source, this);
     passesTo?.feeders.add(this);
     if (!passesTo?.isOpening) this.#link.run.startListening();
@@ -167,6 +185,11 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
     this.#link.run.scheduleBy(link.run.clock, link.run.pacer);
     source.feeders.add(this);
     if (!this.#isShared && this.#upstream.owed + asking < Infinity) this.#link.follow(link);
+  }
+
+  /** Whether it was connected in the `open` that got `subscriber`, and has served no other. */
+  isOnlyFor(subscriber: object): boolean {
+    return this.#connectedBy === subscriber && !this.#isShared;
   }
 
   /** Stops feeding a source. */

@@ -1,3 +1,4 @@
+import type { AsyncScope } from "../helpers/async-scope.js";
 import { DEFAULT_MAX_ESTIMATE } from "../helpers/limits.js";
 import { type Waiter, Waiters } from "../helpers/waiters.js";
 import type { Run } from "./run.js";
@@ -8,6 +9,8 @@ import type { Run } from "./run.js";
  */
 export class Link implements Waiter {
   readonly run: Run;
+  /** For a link that another stream resumes: the context in which its waiters are woken. */
+  scope: AsyncScope | undefined = undefined;
   #freeBytes = DEFAULT_MAX_ESTIMATE;
   #awaitingRoom: Waiters | undefined;
   /** A link whose pauses hold for this one too. */
@@ -46,7 +49,9 @@ export class Link implements Waiter {
   }
 
   wake(): void {
-    this.#awaitingRoom?.wakeWhile(() => this.#hasRoom());
+    if (!this.#awaitingRoom && !this.#awaitingConsumer) return;
+    if (!this.scope) this.#wakeWaiters();
+    else if (this.#freeBytes > 0) this.scope.runInAsyncScope(this.#wakeWaiters, this);
   }
 
   forget(waiter: Waiter): void {
@@ -55,7 +60,7 @@ export class Link implements Waiter {
 
   /** Whether the consumer is still handling an event. If so, `waiter` is woken when it has. */
   isConsumerBusyFor(waiter: Waiter): boolean {
-    if (!this.#isConsumerBusy) return this.#leader?.isConsumerBusyFor(waiter) ?? false;
+    if (!this.#isConsumerBusy && !this.#leader?.isConsumerBusyFor(this)) return false;
     (this.#awaitingConsumer ??= new Waiters()).add(waiter);
     return true;
   }
@@ -63,6 +68,12 @@ export class Link implements Waiter {
   setConsumerBusy(isBusy: boolean): void {
     this.#isConsumerBusy = isBusy;
     if (!isBusy) this.#awaitingConsumer?.wakeWhile(() => !this.#isConsumerBusy);
+  }
+
+  #wakeWaiters(): void {
+    this.#awaitingRoom?.wakeWhile(() => this.#hasRoom());
+    // A leader wakes its follower for either reason.
+    if (this.scope) this.#awaitingConsumer?.wakeWhile(() => !this.#leader?.isConsumerBusyFor(this));
   }
 
   #hasRoom(): boolean {

@@ -36,7 +36,7 @@ export class Outlet<T> implements Waiter {
   #suspensions = 0;
   #surplus: EventBuffer<T> | undefined;
   #overflow: OverflowRule<T> | undefined;
-  /** The context of whoever connected it, if it has a buffer. */
+  /** The context of whoever connected it, if others drive its producer. */
   #scope: AsyncScope | undefined;
   #budget: ChunkBudget | undefined;
   #onRequest: ((count: number) => void) | undefined;
@@ -127,15 +127,20 @@ export class Outlet<T> implements Waiter {
     return this.#surplus ? Math.max(this.#demand - this.#surplus.length, 0) : this.#demand;
   }
 
+  /** For a producer that others drive: has signals go out in the context of this call. */
+  keepScope(): AsyncScope {
+    return (this.#scope ??= captureScope());
+  }
+
   /**
    * Has the events that wait for demand kept in `buffer`, as far as `overflow` lets them. One sender
-   * can then set off the delivery of another's events, so signals go out in the caller's context.
+   * can then set off the delivery of another's events, so this also keeps the scope.
    */
   keepSurplusIn(buffer: EventBuffer<T>, overflow?: OverflowRule<T>): void {
     invariant(!this.#surplus, "the surplus has one buffer");
     this.#surplus = buffer;
     this.#overflow = overflow;
-    this.#scope = captureScope();
+    this.keepScope();
   }
 
   /** Reports each request as it is made, where `pull` would see only their sum. */
@@ -262,8 +267,11 @@ export class Outlet<T> implements Waiter {
     let refusal: Ending | undefined;
     // The surplus goes in first, ahead of anything that is emitted during the delivery.
     try {
-      if (this.#overflow) this.#overflow.admit(surplus, events.slice(room), lender);
-      else surplus.pushAll(events, lender, room);
+      const rule = this.#overflow;
+      if (!rule) surplus.pushAll(events, lender, room);
+      // Only a `buffer` that the user gave can have callbacks.
+      else if (!rule.isExpected) rule.admit(surplus, events.slice(room), lender);
+      else this.#scope!.runInAsyncScope(rule.admit, rule, surplus, events.slice(room), lender);
     } catch (reason) {
       refusal = failure(reason);
     }
