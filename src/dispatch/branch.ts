@@ -5,6 +5,7 @@ import type { Lender } from "../core/buffers/lender.js";
 import type { OverflowRule } from "../core/buffers/overflow.js";
 import { SoftLimit } from "../core/buffers/soft-limit.js";
 import { type AsyncScope, captureScope } from "../core/helpers/async-scope.js";
+import { invariant } from "../core/helpers/invariant.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
 import type { Producer } from "../core/protocol/roles.js";
@@ -129,6 +130,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   }
 
   connect(outlet: Outlet<T>): Producer {
+    invariant(!this.#outlet, "a branch has one outlet");
     const { run } = outlet.link;
     this.#outlet = outlet;
     this.#scope = outlet.keepScope();
@@ -161,6 +163,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   }
 
   countHeld(change: number, flush?: () => void): void {
+    invariant(this.#hub.lends, "only lent events are counted");
     if (this.run) this.#hub.loansChanged(this, change, flush);
   }
 

@@ -1,4 +1,5 @@
 import { type Clock, systemClock } from "../core/helpers/clock.js";
+import { invariant } from "../core/helpers/invariant.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { quietly } from "../core/helpers/promises.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
@@ -95,6 +96,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   // What the source calls.
 
   receive(events: readonly T[]): void {
+    invariant(!this.#ending, "no event follows a hub's ending");
     try {
       this.#pending.add(events);
     } catch (reason) {
@@ -112,12 +114,14 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   /** Connects the source without asking, so that one that cannot pause is heard from now on. */
   connected(branch: Branch<T, Options>, run: Run): void {
-    if (this.#phase !== "unconnected" || this.#ending) return;
+    if (this.#phase !== "unconnected") return;
     this.#link.scope = branch.scope;
     this.#scheduleLike(run);
     this.#enter(() => {
       this.#connect();
-      this.#link.run.startListening();
+      // Code that ran while it was connecting may have stopped the hub.
+      if (this.#ending) this.#cancel(this.#ending.reason);
+      else this.#link.run.startListening();
     });
   }
 
@@ -134,6 +138,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#scheduleLike(run);
     this.#phase = "starting";
     this.#clock.soon(() => {
+      invariant(this.#phase === "starting", "a hub starts once at a time");
       this.#phase = "reading";
       this.#enter(this.#advance);
     });
@@ -150,6 +155,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   reclaim(events: readonly T[]): void {
+    invariant(this.lends, "only a hub that lends gets events back");
     if (this.#router.reclaim && this.#enter(() => this.#router.reclaim!(events))) return;
     const isAlone = this.#roster.size === 0;
     if (isAlone ? this.#keepAlive && !this.#isClosed : this.#router.sharesWork) {
@@ -205,6 +211,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   #connect(): void {
+    invariant(this.#phase === "unconnected", "a hub connects its source once");
     this.#phase = "connected";
     try {
       this.#upstream.connect(this.#link, this.#source, this);
@@ -248,6 +255,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
       this.#work = "again";
       return;
     }
+    invariant(!this.#ending || !this.#upstream.isLive, "a hub that is ending has no source");
     try {
       if (this.#phase === "reading") this.#dispatch();
       if (this.#upstream.isLive && this.#phase === "reading" && !this.#isAccumulating) this.#ask();
@@ -292,6 +300,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   #endBranches(branches: readonly Branch<T, Options>[]): void {
+    invariant(this.#ending !== undefined, "branches end only after the source");
     for (const branch of branches) branch.end(this.#ending!);
   }
 

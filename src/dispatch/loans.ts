@@ -1,5 +1,6 @@
 import { warn } from "../core/diagnostics/warnings.js";
 import type { AsyncScope } from "../core/helpers/async-scope.js";
+import { invariant } from "../core/helpers/invariant.js";
 import type { Run } from "../core/protocol/run.js";
 
 interface Worker {
@@ -41,6 +42,8 @@ export class Loans {
       holding.batched += by;
       (holding.flushes ??= new Map()).set(flush, worker.scope);
     }
+    invariant(holding.count >= 0, "a run returns no more than it was lent");
+    invariant(holding.batched >= 0 && holding.batched <= holding.count, "batched loans are held");
     if (holding.count === 0) this.#holdings.delete(run);
     else this.#holdings.set(run, holding);
     if (holding.count > 0 && holding.count === holding.batched) this.#batching.add(holding);
@@ -60,6 +63,7 @@ export class Loans {
         flushes?.forEach((scope, flush) => scope.runInAsyncScope(flush));
     }
     const holders = this.#holdings.size;
+    invariant(this.#batching.size <= holders, "only holders are batching");
     if (this.#dismissed === "all" || holders > 1) return [];
     if (holders === 0) return this.dismissAll(roster.all);
     if (this.#dismissed === "holder") return [];

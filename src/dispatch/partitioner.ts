@@ -1,6 +1,7 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
 import { chunksOnly } from "../core/buffers/byte-limit.js";
 import { HeadgateError } from "../core/helpers/errors.js";
+import { invariant } from "../core/helpers/invariant.js";
 import { DEFAULT_MAX_BYTES, DEFAULT_MAX_DEMAND, MAX_PARTITIONS } from "../core/helpers/limits.js";
 import {
   check,
@@ -101,6 +102,7 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
   }
 
   leave(branch: Portion<T, P>["branch"]): void {
+    invariant(this.#shares.has(branch), "only a branch that has joined leaves");
     const share = this.#shares.get(branch)!;
     for (const claims of share.claimed)
       claims.shares = claims.shares.filter((other) => other !== share);
@@ -156,6 +158,7 @@ export class Partitioner<T, P> implements Router<T, PartitionBranchOptions<T, P>
     }
     this.#held.push(event);
     this.#heldFor.push(claims);
+    invariant(this.#held.length === this.#heldFor.length, "each held event has its partition");
   }
 
   #add(event: T, share: Portion<T, P>): void {

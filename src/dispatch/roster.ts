@@ -1,6 +1,10 @@
+import { invariant } from "../core/helpers/invariant.js";
 import { type Entry, List } from "../core/helpers/list.js";
 import type { Branch } from "./branch.js";
 import { Tally } from "./tally.js";
+
+/** The most that one branch adds to the total room, which would otherwise be rounded and drift. */
+const MAX_COUNTED_ROOM = 2 ** 32;
 
 /** What the roster last heard of a branch. */
 interface Listing<B> {
@@ -60,6 +64,7 @@ export class Roster<T, Options> {
   }
 
   add(branch: Branch<T, Options>): void {
+    invariant(!this.#listings.has(branch), "a branch joins once");
     this.#listings.set(branch, { room: branch.room, waiting: undefined });
     this.#all = undefined;
     this.#strides.add(branch.stride);
@@ -67,11 +72,14 @@ export class Roster<T, Options> {
   }
 
   remove(branch: Branch<T, Options>): void {
+    invariant(this.#listings.has(branch), "a branch leaves once");
     const listing = this.#listings.get(branch)!;
     this.#stopWaiting(listing);
     this.#uncountRoom(branch, listing.room);
     this.#strides.remove(branch.stride);
     this.#listings.delete(branch);
+    invariant(Math.max(this.#full.size, this.#waiting.size) <= this.size, "it lists only members");
+    invariant(this.size > 0 || this.#finiteRoom === 0, "an empty roster has no room");
     this.#all = undefined;
   }
 
@@ -85,6 +93,8 @@ export class Roster<T, Options> {
     this.#countRoom(branch, room);
     this.#uncountRoom(branch, listing.room);
     listing.room = room;
+    invariant(this.#finiteRoom >= 0, "the total room is never negative");
+    invariant(this.#full.has(branch) === (room === 0), "a branch is full when it has no room");
   }
 
   /** The branch with demand that has waited longest. Those without report again when they have some. */
@@ -104,14 +114,15 @@ export class Roster<T, Options> {
   }
 
   #countRoom(branch: Branch<T, Options>, room: number): void {
+    invariant(room >= 0 && room === Math.floor(room), "room is a count");
     this.#rooms.add(room);
-    if (room < Infinity) this.#finiteRoom += room;
+    if (room < Infinity) this.#finiteRoom += Math.min(room, MAX_COUNTED_ROOM);
     if (room === 0) this.#full.add(branch);
   }
 
   #uncountRoom(branch: Branch<T, Options>, room: number): void {
     this.#rooms.remove(room);
-    if (room < Infinity) this.#finiteRoom -= room;
+    if (room < Infinity) this.#finiteRoom -= Math.min(room, MAX_COUNTED_ROOM);
     if (room === 0) this.#full.delete(branch);
   }
 }

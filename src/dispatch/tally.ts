@@ -1,3 +1,5 @@
+import { invariant } from "../core/helpers/invariant.js";
+
 /** Numbers that come and go, of which the least is wanted often. Few of them are distinct. */
 export class Tally {
   readonly #counts = new Map<number, number>();
@@ -19,6 +21,7 @@ export class Tally {
   }
 
   remove(value: number): void {
+    invariant(this.#counts.has(value), "a tally gives up only what it has");
     const count = this.#counts.get(value)! - 1;
     if (count > 0) return void this.#counts.set(value, count);
     this.#counts.delete(value);

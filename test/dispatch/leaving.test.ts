@@ -1,6 +1,6 @@
 import { asyncMap, batch, broadcast, consume, defer, distribute, forEach } from "headgate";
 import { idleTimeout, map, meter, partition, prefetch, reduce, scan, take } from "headgate";
-import { dispatch, takeWhile, toArray } from "headgate";
+import { dispatch, Source, takeWhile, toArray } from "headgate";
 import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
@@ -164,6 +164,21 @@ test("the last branch cancels the source although the dispatcher's leave throws"
   });
   expect(await toArray(hub.branch().pipe(take(1)))).toEqual([0]);
   expect(probe.cancellations).toHaveLength(1);
+});
+
+test("a source is cancelled if the last branch leaves while it is being connected", async () => {
+  const [controller, cancel] = [new AbortController(), vi.fn()];
+  const source = new Source(() => (controller.abort(), { request() {}, cancel }));
+  await toArray(broadcast(source).branch(), { signal: controller.signal }).catch(() => {});
+  expect(cancel).toHaveBeenCalledOnce();
+});
+
+test("workers with the largest maxDemand leave the others their room", async () => {
+  const hub = distribute(range(9));
+  const greedy = range(3).map(() => hub.branch({ maxDemand: Number.MAX_SAFE_INTEGER }));
+  const modest = hub.branch({ maxDemand: 1 });
+  for (const branch of greedy) await toArray(branch.pipe(take(0)));
+  expect(await toArray(modest)).toEqual(range(9));
 });
 
 test("close completes the branches, and reaches a source that was never read", async () => {

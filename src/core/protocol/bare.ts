@@ -7,6 +7,7 @@ import type { Lender } from "../buffers/lender.js";
 import { type AsyncScope, captureScope } from "../helpers/async-scope.js";
 import { systemClock } from "../helpers/clock.js";
 import { shareClass, sharedState } from "../helpers/copies.js";
+import { invariant } from "../helpers/invariant.js";
 import { checkLimit } from "../helpers/options.js";
 import { reportUncaught } from "../helpers/promises.js";
 import { COMPLETED, type Ending, failure, type Subscriber, type Subscription } from "./contract.js";
@@ -181,6 +182,7 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
       return this.#link.follow(undefined);
     }
     const { link } = source.outlet;
+    invariant(!source.feeders.has(this), "a source lists only those that feed it");
     this.#feeds = source;
     this.#link.run.scheduleBy(link.run.clock, link.run.pacer);
     source.feeders.add(this);
@@ -196,6 +198,8 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
   leave(): void {
     const source = this.#feeds;
     if (!source) return;
+    invariant(source.feeders.has(this), "a source lists all that feed it");
+    invariant(!this.#passesTo, "a part of a stream never reschedules its run");
     this.#feeds = undefined;
     source.feeders.delete(this);
     this.beAwaitedBy(source);
@@ -214,11 +218,13 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
   }
 
   receive(events: readonly T[], lender: Lender<T> | undefined): void {
+    invariant(!this.#isConnecting, "no event comes before connect returns");
     if (this.#passesTo) this.#passesTo.outlet.emit(events, lender);
     else callAs(this, () => this.#subscriber.next(events));
   }
 
   ended(ending: Ending): void {
+    invariant(!this.#upstream.isLive && !this.#earlyEnding, "a subscription ends once");
     if (this.#isConnecting) {
       this.#earlyEnding = ending;
       return this.#link.run.clock.soon(() => this.#signalEarlyEnding());
