@@ -46,7 +46,7 @@ export function batchOptions(world) {
   return world.note({
     size: world.pick(1, 2, 5, 100),
     timeout: world.pick(undefined, 2, 25),
-    weight: isWeighed ? (event) => idOf(event) % 5 : undefined,
+    weight: isWeighed ? world.checked((event) => idOf(event) % 5) : undefined,
     maxWeight: isWeighed ? 6 : undefined,
   });
 }
@@ -57,7 +57,7 @@ export const rateOptions = (world) =>
 /** Perhaps chooses an event to fail on. `check(event)` throws for it, and returns any other. */
 export function planFailure(world, expected) {
   if (expected.events.length === 0 || !world.chance(world.failureRate)) {
-    return { expected, check: (event) => event };
+    return { expected, check: world.checked((event) => event) };
   }
   const index = world.int(0, expected.events.length - 1);
   const { id } = expected.events[index];
@@ -65,10 +65,10 @@ export function planFailure(world, expected) {
   world.note({ failsOnId: id, with: error.message });
   return {
     expected: failedAt(expected, index, error),
-    check(event) {
+    check: world.checked((event) => {
       if (idOf(event) === id) throw error;
       return event;
-    },
+    }),
   };
 }
 
@@ -88,5 +88,5 @@ export const planExpansion = (world, input) =>
 export function planPredicate(world) {
   const { dropEvery } = world.note({ dropEvery: world.pick(1, 2, 2, 3, 3, 10, 10) });
   const acceptsId = (id) => id % dropEvery !== 0;
-  return { acceptsId, accepts: (event) => acceptsId(idOf(event)) };
+  return { acceptsId, accepts: world.checked((event) => acceptsId(idOf(event))) };
 }

@@ -2,7 +2,7 @@
  * Fake time. Unlike Vitest's, it tells the model's own sleeps from the timers of the code under
  * test, and is cheap enough to install for each chain.
  */
-export function createClock() {
+export function createClock(bindContext) {
   let now = 0;
   let lastId = 0;
   /** The latest first, so that the next is popped. */
@@ -18,7 +18,12 @@ export function createClock() {
   const starter =
     (repeats: boolean) =>
     (task, delay = 0, ...args) =>
-      schedule({ id: ++lastId, task: () => task(...args), delay: Math.max(delay, 1), repeats });
+      schedule({
+        id: ++lastId,
+        task: bindContext(() => task(...args)),
+        delay: Math.max(delay, 1),
+        repeats,
+      });
   const clear = (id) => {
     const index = timers.findIndex((timer) => timer.id === id && !timer.isSleep);
     if (index >= 0) timers.splice(index, 1);

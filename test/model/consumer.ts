@@ -17,7 +17,7 @@ export function planConsumer(world, parts, expected, exitChance: number) {
     const at = exit === "abortLater" ? world.pick(0, 1, 4, 15, 60, 200) : undefined;
     const after = exit && at === undefined ? world.int(1, expected.events.length || 1) : undefined;
     world.note({ exit, atMs: at, afterEvents: after });
-    return { ...sink, exit, at, after };
+    return { ...sink, exit, at, after, checkContext: world.checked(() => {}) };
   };
   const choices = world.isCrowded && world.chance(0.7) ? { slowConsume: parts.slowConsume } : parts;
   const sink = world.plan(
@@ -26,13 +26,14 @@ export function planConsumer(world, parts, expected, exitChance: number) {
   return { start: (source) => start(world, sink, source), keepsOrder: sink.keepsOrder ?? true };
 }
 
-async function start(world, { drain, exit, at, after }, source) {
+async function start(world, { drain, exit, at, after, checkContext }, source) {
   const controller = exit?.startsWith("abort") ? new AbortController() : undefined;
   const ownReason = { message: `the consumer's ${exit}` };
   const seen: number[] = [];
   let hasLeft = false;
 
   const see = (events) => {
+    checkContext();
     // A worker may get batches.
     for (const event of events.flat()) seen.push(idOf(event));
     if (hasLeft || !(seen.length >= after)) return false;
@@ -41,7 +42,8 @@ async function start(world, { drain, exit, at, after }, source) {
     controller?.abort(ownReason);
     return exit === "cancel";
   };
-  if (exit === "abortLater") world.sleep(at).then(() => controller.abort(ownReason));
+  if (exit === "abortLater")
+    world.runAs("outsider", () => world.sleep(at).then(() => controller.abort(ownReason)));
 
   let outcome: Outcome;
   try {

@@ -37,7 +37,7 @@ function planHub(world, create, ownOptions, { canBeRx = true } = {}) {
     open(source) {
       const hub = create(isRx ? hgRx : hg, source, demand ? { demand } : {});
       const branches = branchOptions.map((options) => hg.from(hub.branch(options)));
-      if (demand) world.sleep(5).then(() => hub.release());
+      if (demand) world.runAs("outsider", () => world.sleep(5).then(() => hub.release()));
       return { hub, branches };
     },
   };
@@ -48,7 +48,9 @@ const someBranches = (world, plan = () => ({})) =>
 
 export const routingHubs = {
   broadcast(world) {
-    const selections = someBranches(world, () => (world.chance(0.3) ? planPredicate(world) : {}));
+    // A selector runs as whoever made its branch until that is started, so anyone will do here.
+    const planSelection = () => (world.chance(0.3) ? planPredicate(world) : {});
+    const selections = world.planFor("", () => someBranches(world, planSelection));
     const create = (api, source, options) => api.broadcast(source, options);
     const selectors = selections.map(({ accepts }) => ({ selector: accepts }));
     const shares = selections.map(({ acceptsId }) => acceptsId ?? (() => true));

@@ -78,6 +78,14 @@ describe("the model notices", () => {
     ["hang", () => hg.run(hg.poll(() => [], { interval: 1 }))],
     ["unhandled rejection", async () => void Promise.reject(new Error("unheard"))],
     ["leftover timer", async () => void setTimeout(() => {}, 5)],
+    [
+      "wrong context",
+      async (world) =>
+        world.runAs(
+          "sender",
+          world.checked(() => {}),
+        ),
+    ],
     ["missed clean-up", async (world) => void world.acquire("file")],
     ["doubled clean-up", async (world) => [world.acquire("file")].map((end) => [end(), end()])],
   ])("this fault: %s", async (kind, run) => {

@@ -55,10 +55,10 @@ export const transparentOperators = {
 
   batch(world, expected) {
     const options = batchOptions(world);
-    const handle = (events) => {
+    const handle = world.checked((events) => {
       if (!events.length || events.length > options.size) world.fault("wrong size of batch");
       return events;
-    };
+    });
     return { expected, apply: piped(hg.batch(options), hg.stage({ handle })) };
   },
 };
@@ -101,7 +101,7 @@ export const syncOperators = {
     if (!isOrdered(input)) return;
     const count = world.int(0, input.events.length + 1);
     const { untilId } = world.note({ untilId: input.events[count]?.id });
-    const accepts = (event) => idOf(event) !== untilId;
+    const accepts = world.checked((event) => idOf(event) !== untilId);
     return {
       expected: untilId === undefined ? input : cut(input, count),
       apply: (source) => source.pipe(hg.takeWhile(counting(world, accepts))),
@@ -142,7 +142,7 @@ export const operators = {
     let calls = 0;
     const apply = hg.asyncMap((event) => pace(() => one(event)), {
       ...options,
-      key: () => calls++ % keys,
+      key: world.checked(() => calls++ % keys),
       backlog: { size },
       retry: { count: 0 },
       rateLimit,

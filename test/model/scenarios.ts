@@ -23,16 +23,24 @@ function drainOnce(world, { expected, open }) {
  * Runs a consumer on a branch. One that stops before it has connected leaves its reserved place
  * behind, which would hold the hub for ever, so that place is then given up.
  */
-async function consumeBranch(hub, branch, name, start) {
-  const result = await start(branch);
+async function consumeBranch(world, hub, branch, name, start) {
+  const result = await world.runAs(name, () => start(branch));
   const isAbandoned = hub.stats().branches.some((it) => it.name === name && !it.connected);
-  if (isAbandoned) branch.connect({ next() {}, error() {}, complete() {} }).cancel();
+  if (isAbandoned)
+    world.runAs(name, () => branch.connect({ next() {}, error() {}, complete() {} }).cancel());
   return result;
 }
 
-const consumeAll = ({ hub, branches }, consumers) =>
+/** A hub's source works for any of its branches, each of which has a starter of its own. */
+const planSharedStream = (world) => world.planFor("branch", () => planStream(world, 2));
+const planBranch = (world, index, ...plan) =>
+  world.planFor(`branch${index}`, () => world.plan(...plan));
+
+const consumeAll = (world, { hub, branches }, consumers) =>
   Promise.all(
-    branches.map((branch, i) => consumeBranch(hub, branch, `branch${i}`, consumers[i].start)),
+    branches.map((branch, i) =>
+      consumeBranch(world, hub, branch, `branch${i}`, consumers[i].start),
+    ),
   );
 
 /** Judges what several consumers saw between them, by the outcome of the one that stayed. */
@@ -71,18 +79,18 @@ export const scenarios = {
 
   sinkPerBranch(world) {
     if (!world.chance(0.6)) return;
-    const stream = planStream(world, 2);
+    const stream = planSharedStream(world);
     const hub = world.plan(routingHubs);
-    const consumers = hub.shares.map((share) => {
+    const consumers = hub.shares.map((share, index) => {
       const branch = () => {
         const { expected, apply } = planRow(world, steps, filtered(stream.expected, share), 0, 2);
         const { start, keepsOrder } = planConsumer(world, sinks, expected, 0.3);
         return { expected, keepsOrder, start: (source) => start(apply(source)) };
       };
-      return world.plan({ branch });
+      return planBranch(world, index, { branch });
     });
     return async () => {
-      const results = await consumeAll(hub.open(stream.open()), consumers);
+      const results = await consumeAll(world, hub.open(stream.open()), consumers);
       for (const [i, { expected, keepsOrder }] of consumers.entries()) {
         judge(world, expected, results[i], keepsOrder, `branch${i}`);
       }
@@ -91,11 +99,13 @@ export const scenarios = {
 
   workersThatStay(world) {
     if (!world.chance(0.6)) return;
-    const { expected, open } = planStream(world, 2);
+    const { expected, open } = planSharedStream(world);
     const hub = world.plan(sharingHubs);
-    const workers = Array.from({ length: hub.count }, () => world.plan({ stayer }, expected));
+    const workers = Array.from({ length: hub.count }, (_, i) =>
+      planBranch(world, i, { stayer }, expected),
+    );
     return async () => {
-      const results = await consumeAll(hub.open(open()), workers);
+      const results = await consumeAll(world, hub.open(open()), workers);
       for (const { outcome } of results) judgeTogether(world, expected, results, outcome);
       for (const [i, { seen }] of results.entries()) {
         const ids = new Set(seen);
@@ -108,9 +118,10 @@ export const scenarios = {
 
   workersThatLeave(world) {
     if (!world.chance(0.4)) return;
-    const { expected, open } = planStream(world, 2);
-    const workers = [world.plan({ stayer }, expected)];
-    for (let left = world.int(1, 2); left > 0; left--) workers.push(world.plan(leavers, expected));
+    const { expected, open } = planSharedStream(world);
+    const workers = [planBranch(world, 0, { stayer }, expected)];
+    for (let left = world.int(1, 2); left > 0; left--)
+      workers.push(planBranch(world, workers.length, leavers, expected));
     const options = workers.map((_, i) => ({
       ...world.note({ name: `branch${i}` }),
       ...demandOptions(world),
@@ -118,7 +129,7 @@ export const scenarios = {
     return async () => {
       const hub = hg.distribute(open());
       const branches = options.map((own) => hub.branch(own));
-      const results = await consumeAll({ hub, branches }, workers);
+      const results = await consumeAll(world, { hub, branches }, workers);
       judgeTogether(world, expected, results, results[0].outcome);
     };
   },
@@ -131,7 +142,7 @@ export const scenarios = {
       closes: world.chance(0.3),
     });
     const options = demandOptions(world);
-    const { expected, open } = planStream(world, 2);
+    const { expected, open } = planSharedStream(world);
     // Only `distribute` takes back what has left the branch, so others are asked for no surplus.
     const takesSome = () => {
       const { count } = world.note({ count: world.int(1, 6) });
@@ -139,18 +150,22 @@ export const scenarios = {
       return { start: (branch) => start(branch.pipe(hg.take(count))) };
     };
     const visitors = kind === "distribute" ? { takesSome, ...leavers } : { takesSome };
-    const consumers = Array.from({ length: world.int(1, 3) }, () => world.plan(visitors, expected));
-    if (!closes) consumers.push(world.plan({ stayer }, expected));
+    const consumers = Array.from({ length: world.int(1, 3) }, (_, i) =>
+      planBranch(world, i, visitors, expected),
+    );
+    if (!closes) consumers.push(planBranch(world, consumers.length, { stayer }, expected));
     const gap = world.planPace("gap");
     return async () => {
       const hub = hg[kind](open(), { keepAlive: true });
       const results = [];
       for (const [i, { start }] of consumers.entries()) {
         const name = `branch${i}`;
-        results.push(await consumeBranch(hub, hub.branch({ ...options, name }), name, start));
+        results.push(
+          await consumeBranch(world, hub, hub.branch({ ...options, name }), name, start),
+        );
         await gap();
       }
-      if (closes) await hub.close();
+      if (closes) await world.runAs("outsider", () => hub.close());
       const outcome = closes ? { status: "left" } : results.at(-1).outcome;
       judgeTogether(world, expected, results, outcome, consumers.at(-1).keepsOrder);
     };

@@ -83,7 +83,9 @@ function planReadableStream(world, script) {
 }
 
 /** Sends a script to a push source until `isClosed()`. */
-async function feed(script, pace, { isClosed, next, complete, error }) {
+const feed = (world, ...args) => world.runAs("sender", () => send(...args));
+
+async function send(script, pace, { isClosed, next, complete, error }) {
   const read = script.reader();
   try {
     for (let events; !isClosed() && (events = read());) {
@@ -182,10 +184,10 @@ export const sources = {
 
   observable(world) {
     const script = planScript(world);
-    const pace = world.planPace();
+    const pace = world.planOutsidePace();
     const observable = new Observable((subscriber) => {
       subscriber.add(world.acquire("Observable"));
-      feed(script, pace, {
+      feed(world, script, pace, {
         isClosed: () => subscriber.closed,
         next: (event) => subscriber.next(event),
         complete: () => subscriber.complete(),
@@ -197,7 +199,7 @@ export const sources = {
 
   emitter(world) {
     const script = planScript(world);
-    const pace = world.planPace();
+    const pace = world.planOutsidePace();
     const open = () => {
       const emitter = new EventEmitter();
       let release;
@@ -207,7 +209,7 @@ export const sources = {
         emitter.addListener(name, listener);
         if (name !== "event") return;
         release = world.acquire("a listener");
-        feed(script, pace, {
+        feed(world, script, pace, {
           isClosed: () => emitter.listenerCount("event") === 0,
           next: (event) => emitter.emit("event", event),
           complete: () => emitter.emit("end"),
@@ -221,12 +223,12 @@ export const sources = {
 
   channel(world) {
     const script = planScript(world);
-    const pace = world.planPace();
+    const pace = world.planOutsidePace();
     const { method } = world.note({ method: world.pick("send", "send", "push") });
     const options = world.note({ capacity: world.pick(undefined, 1, 4), ...byteLimit(world) });
     const start = () => {
       const channel = hg.channel({ ...options, buffer: UNLIMITED });
-      feed(script, pace, {
+      feed(world, script, pace, {
         isClosed: () => channel.signal.aborted,
         next: (event) => channel[method](event),
         complete: () => channel.close(),

@@ -33,7 +33,8 @@ async function advanceUntil(clock, isDone: () => boolean) {
 async function watch(world, run) {
   const { clock, held } = world;
   let isSettled = false;
-  run()
+  world
+    .runAs("starter", run)
     .catch((error) => world.fault(`throw: ${error?.stack ?? error}`))
     .then(() => (isSettled = true));
   if (!(await advanceUntil(clock, () => isSettled)))
@@ -65,6 +66,7 @@ export async function runWatched(world, run) {
     onException(error);
   } finally {
     restoreTime();
+    world.stopTracking();
     process.off("unhandledRejection", onRejection).off("uncaughtException", onException);
   }
 }

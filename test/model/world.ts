@@ -1,4 +1,5 @@
 import { createClock } from "./clock.js";
+import { createContexts } from "./contexts.js";
 import { ID_LIMIT } from "./events.js";
 import { createRandom } from "./random.js";
 
@@ -13,7 +14,10 @@ const show = (value) =>
 /** What the parts of one chain share: chance, time, its description and what went wrong. */
 export function createWorld(seed: number, chain: number) {
   const random = createRandom(seed, chain);
-  const clock = createClock();
+  // By number and not by chance, so that a chain is the same with and without.
+  const isTracked = chain % 3 === 0 && !skipped.has("contexts");
+  const contexts = createContexts(isTracked, (text) => world.fault(text));
+  const clock = createClock(contexts.bindContext);
   const lines: string[] = [];
   const openLines: number[] = [];
   let nextId = 0;
@@ -21,6 +25,7 @@ export function createWorld(seed: number, chain: number) {
 
   const world = {
     ...random,
+    ...contexts,
     clock,
     sleep: clock.sleep,
     faults: [] as string[],
@@ -60,6 +65,9 @@ export function createWorld(seed: number, chain: number) {
       }
     },
 
+    /** The name of the part being planned. */
+    part: () => lines[openLines.at(-1)]?.trim().split(" ")[0],
+
     /** Adds choices to the description of the part being planned. Unset ones are removed. */
     note(choices) {
       for (const key in choices) if (choices[key] === undefined) delete choices[key];
@@ -77,8 +85,23 @@ export function createWorld(seed: number, chain: number) {
       return { message: `planned failure ${++failures}` };
     },
 
-    /** Chooses how slow a callback is. The result runs `work` at that pace. */
-    planPace(label = "pace", pace = random.pick("sync", "microtask", "fast", "slow", "erratic")) {
+    /** Wraps a callback of the part being planned, to check that it runs as its stream's starter. */
+    checked: (callback) => contexts.checked(callback, world.part()),
+
+    /** Chooses how slow a callback is. The result runs `work` at that pace, and is `checked`. */
+    planPace(label?, pace?) {
+      const unchecked = world.planOutsidePace(label, pace);
+      return Object.assign(
+        world.checked((work) => unchecked(work)),
+        { unchecked },
+      );
+    },
+
+    /** As `planPace`, for code that is no callback of the stream, such as a sender. */
+    planOutsidePace(
+      label = "pace",
+      pace = random.pick("sync", "microtask", "fast", "slow", "erratic"),
+    ) {
       world.note({ [label]: pace });
       return (work = () => undefined) => {
         const now = pace === "erratic" ? random.pick("sync", "microtask", "fast", "slow") : pace;
@@ -99,7 +122,7 @@ export function createWorld(seed: number, chain: number) {
 
     /** Runs a clean-up at a pace, or never answers if this chain's clean-ups stick. */
     cleanUp(release, pace) {
-      if (!world.cleanUpsStick) return pace(release);
+      if (!world.cleanUpsStick) return pace.unchecked(release);
       release();
       return new Promise(() => {});
     },
