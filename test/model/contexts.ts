@@ -4,10 +4,13 @@ import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 
 const storage = new AsyncLocalStorage<string>();
 
-/** @param isTracked - Otherwise nothing is checked, as a storage in use slows every promise. */
-export function createContexts(isTracked: boolean, fault: (text: string) => void) {
+export function createContexts(fault: (text: string) => void) {
+  let isTracked = false;
   let owner = "starter";
   return {
+    /** Call this before planning. Without it nothing is checked, as tracking slows every promise. */
+    trackContexts: () => void (isTracked = true),
+
     /** Calls `work` in the context of `who`. */
     runAs: (who: string, work) => (isTracked ? storage.run(who, work) : work()),
 

@@ -7,7 +7,7 @@ import { filtered } from "./expectation.js";
 import { routingHubs, sharingHubs } from "./hubs.js";
 import { directSinks, sinks } from "./sinks.js";
 import { planCrowdedStream, planStream, steps } from "./streams.js";
-import { leavers, stayer } from "./workers.js";
+import { batcher, leavers, stayer } from "./workers.js";
 
 function drainOnce(world, { expected, open }) {
   const { start, keepsOrder } = planConsumer(world, sinks, expected, 0.3);
@@ -32,7 +32,11 @@ async function consumeBranch(world, hub, branch, name, start) {
 }
 
 /** A hub's source works for any of its branches, each of which has a starter of its own. */
-const planSharedStream = (world) => world.planFor("branch", () => planStream(world, 2));
+function planSharedStream(world, mostSteps = 2) {
+  world.trackContexts();
+  return world.planFor("branch", () => planStream(world, mostSteps));
+}
+
 const planBranch = (world, index, ...plan) =>
   world.planFor(`branch${index}`, () => world.plan(...plan));
 
@@ -113,6 +117,19 @@ export const scenarios = {
         const result = { seen, outcome: { status: "left" } };
         judge(world, share, result, workers[i].keepsOrder, `branch${i}`);
       }
+    };
+  },
+
+  /** Workers that hold open batches when the source ends, which chance alone builds too rarely. */
+  workersThatBatch(world) {
+    if (!world.chance(0.3)) return;
+    const { expected, open } = planSharedStream(world, 0);
+    const workers = [0, 1, 2].map((i) => planBranch(world, i, { batcher }, expected));
+    return async () => {
+      const hub = hg.distribute(open());
+      const branches = workers.map((_, i) => hub.branch({ name: `branch${i}` }));
+      const results = await consumeAll(world, { hub, branches }, workers);
+      for (const { outcome } of results) judgeTogether(world, expected, results, outcome);
     };
   },
 

@@ -24,6 +24,13 @@ export function stayer(world, expected) {
   return { keepsOrder, start: (branch) => start(apply(branch)) };
 }
 
+export function batcher(world, expected) {
+  const { apply } = planRow(world, returningOperators, expected, 0, 1);
+  const options = world.note({ size: world.pick(2, 5, 100) });
+  const { start } = planConsumer(world, directSinks, expected, 0);
+  return { start: (branch) => start(apply(branch).pipe(hg.batch(options))) };
+}
+
 export const leavers = {
   leavesBySink(world, expected) {
     const { apply } = planRow(world, returningOperators, expected, 0, 2);

@@ -14,9 +14,9 @@ const show = (value) =>
 /** What the parts of one chain share: chance, time, its description and what went wrong. */
 export function createWorld(seed: number, chain: number) {
   const random = createRandom(seed, chain);
-  // By number and not by chance, so that a chain is the same with and without.
-  const isTracked = chain % 3 === 0 && !skipped.has("contexts");
-  const contexts = createContexts(isTracked, (text) => world.fault(text));
+  const contexts = createContexts((text) => world.fault(text));
+  // Chains with several consumers always do, since they have the most to get wrong.
+  if (chain % 5 === 0) contexts.trackContexts();
   const clock = createClock(contexts.bindContext);
   const lines: string[] = [];
   const openLines: number[] = [];
