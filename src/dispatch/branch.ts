@@ -4,7 +4,7 @@ import { ReadAhead } from "../core/buffers/demand.js";
 import type { Lender } from "../core/buffers/lender.js";
 import type { OverflowRule } from "../core/buffers/overflow.js";
 import { SoftLimit } from "../core/buffers/soft-limit.js";
-import { type AsyncScope, captureScope } from "../core/helpers/async-scope.js";
+import { type AsyncScope, ReentrantScope } from "../core/helpers/async-scope.js";
 import { invariant } from "../core/helpers/invariant.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
@@ -44,7 +44,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   readonly #held: EventBuffer<T>;
   /** Set if the user measures the events, and so sources cannot. */
   readonly #readAhead: ReadAhead<T> | undefined;
-  #scope = captureScope();
+  #scope = new ReentrantScope();
   #outlet: Outlet<T> | undefined;
   #ending: Ending | undefined;
   /** Once full it stays so down to `minDemand`, which lets the source work in bulk. */
@@ -133,7 +133,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     invariant(!this.#outlet, "a branch has one outlet");
     const { run } = outlet.link;
     this.#outlet = outlet;
-    this.#scope = outlet.keepScope();
+    this.#scope = new ReentrantScope();
     outlet.keepSurplusIn(this.#held, this.#overflow);
     if (this.#hub.lends) this.#hub.loansChanged(this, this.#held.length);
     if (this.#ending) outlet.end(this.#ending);

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { EventEmitter } from "node:events";
 import { asyncMap, broadcast, channel, createRateLimiter, forEach, from } from "headgate";
 import { batch, distribute, fromEmitter, map, partition, prefetch, resource } from "headgate";
-import { consume, run, Source, tap } from "headgate";
+import { consume, merge, producer, run, Source, tap } from "headgate";
 import { createMessage, startPipeline } from "headgate/pipeline";
 import { asyncMap as rxAsyncMap } from "headgate/rxjs";
 import { lastValueFrom, Subject } from "rxjs";
@@ -133,6 +133,15 @@ test("a branch's selector and onDiscard run in its own context", async () => {
     Object.entries(branches).map(([name, it]) => user.run(name, forEach, it, async () => {})),
   );
   expect(seen).toEqual({ unread: ["maker"], a: ["a"], b: ["b"], c: ["c"] });
+});
+
+test("a context that a hub's source sets while it is read stops at the hub", async () => {
+  const { seen, note } = witness();
+  const events = channel();
+  const read = () => user.run("source", () => (events.push(1), events.close(), null));
+  const hub = broadcast(merge(events, producer(read)));
+  await user.run("branch", forEach, hub.branch({ selector: note("selector") }), note("sink"));
+  expect(seen).toEqual({ selector: ["branch"], sink: ["branch"] });
 });
 
 describe("a hub's source works in the context of a branch when an outsider", () => {

@@ -36,3 +36,25 @@ export function captureScope(): AsyncScope {
     (globalThis as ScopeHost).process?.getBuiltinModule?.("async_hooks")?.AsyncResource ?? NoScope;
   return new Scope("Headgate");
 }
+
+/**
+ * A scope that may be entered from inside itself. Before Node 24, a storage's `run` changes the scope
+ * that it is called in until it returns, so each level needs a copy of its own.
+ */
+export class ReentrantScope implements AsyncScope {
+  readonly #original = captureScope();
+  readonly #idle: AsyncScope[] = [];
+
+  runInAsyncScope<This, Args extends unknown[], Result>(
+    work: (this: This, ...args: Args) => Result,
+    self?: This,
+    ...args: Args
+  ): Result {
+    const copy = this.#idle.pop() ?? this.#original.runInAsyncScope(captureScope);
+    try {
+      return copy.runInAsyncScope(work, self, ...args);
+    } finally {
+      this.#idle.push(copy);
+    }
+  }
+}

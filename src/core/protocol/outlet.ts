@@ -128,8 +128,8 @@ export class Outlet<T> implements Waiter {
   }
 
   /** For a producer that others drive: has signals go out in the context of this call. */
-  keepScope(): AsyncScope {
-    return (this.#scope ??= captureScope());
+  keepScope(): void {
+    this.#scope ??= captureScope();
   }
 
   /**
