@@ -17,11 +17,11 @@ const seed = Number(HEADGATE_SEED);
 const first = Number(HEADGATE_CHAIN ?? 0);
 const count = HEADGATE_CHAIN ? 1 : Number(HEADGATE_CHAINS);
 
-async function runChain(seed: number, chain: number) {
+async function runChain(seed: number, chain: number, choices = scenarios) {
   const world = createWorld(seed, chain);
   const countMeters = () => Math.max(hg.meters().length, hgRx.meters().length);
   const before = countMeters();
-  await runWatched(world, world.plan(scenarios));
+  await runWatched(world, world.plan(choices));
   if (countMeters() > before) world.faults.push("leftover meter: it outlived its stream");
   return world;
 }
@@ -64,10 +64,12 @@ test("every public function is in some part", async () => {
   for (let chain = 0; chain < 3000 && uncalled.size > 0; chain++) {
     // Planning is cheap, so past the first chains only those that name a missing function are run.
     const world = createWorld(1, chain);
-    world.plan(scenarios);
+    // Drop-ins are many, and rare in any other scenario.
+    const choices = chain % 2 === 0 ? scenarios : { rxChain: scenarios.rxChain };
+    world.plan(choices);
     const words = new Set(world.describe().split(/\W+/));
     const isNew = [...uncalled].some((name) => words.has(name.split(": ")[1]));
-    if (chain < 100 || isNew) await runChain(1, chain);
+    if (chain < 100 || isNew) await runChain(1, chain, choices);
   }
   expect([...uncalled]).toEqual([]);
 });

@@ -62,7 +62,8 @@ function planReadableStream(world, script) {
     let isCancelled = false;
     const pull = (controller) => {
       release ??= world.acquire("ReadableStream");
-      return pace(() => {
+      // The platform makes the first call in the context of whoever created the stream.
+      return pace.unchecked(() => {
         if (isCancelled) return;
         try {
           const events = read();
