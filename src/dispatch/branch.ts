@@ -6,6 +6,7 @@ import type { OverflowRule } from "../core/buffers/overflow.js";
 import { SoftLimit } from "../core/buffers/soft-limit.js";
 import { type AsyncScope, ReentrantScope } from "../core/helpers/async-scope.js";
 import { invariant } from "../core/helpers/invariant.js";
+import { isAccepted } from "../core/helpers/verdict.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
 import type { Producer } from "../core/protocol/roles.js";
@@ -176,7 +177,9 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
     if (!selector) return this.#accept(events);
     const selected: T[] = [];
     try {
-      for (const event of events) if (!this.#ending && selector(event)) selected.push(event);
+      for (const event of events) {
+        if (!this.#ending && isAccepted(selector(event))) selected.push(event);
+      }
     } catch (reason) {
       this.#accept(selected);
       return this.end(failure(reason));

@@ -11,11 +11,11 @@ import { Run } from "../core/protocol/run.js";
 import { Upstream } from "../core/protocol/upstream.js";
 import { Branch, type BranchOwner } from "./branch.js";
 import type { BranchOptions, HubOptions, HubStats } from "./dispatcher.js";
+import { HubStalls } from "./hub-stalls.js";
 import { Loans } from "./loans.js";
 import { Pending } from "./pending.js";
 import { Roster } from "./roster.js";
 import type { Router } from "./router.js";
-import { StallWatch } from "./stall-watch.js";
 import type { HubWatcher, Watched } from "./watcher.js";
 
 /** The inside of a hub: the one consumer of the source, and the owner of the branches. */
@@ -32,7 +32,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   readonly #roster = new Roster<T, Options>();
   readonly #pending = new Pending<T>();
   readonly #loans = new Loans();
-  readonly #stalls = new StallWatch(this.#roster, this.#pending, () => this.#stalled());
+  readonly #stalls = new HubStalls(this.#roster, this.#pending, () => this.#stalled());
   /** The hub waits out the tick of the first request, so every branch of it sees the first event. */
   #phase: "unconnected" | "connected" | "starting" | "reading" = "unconnected";
   #isAccumulating: boolean;

@@ -99,6 +99,7 @@ export function batching<T>(options: BatchOptions<T>): CreateRelay<T, T[]> {
         outlet.wake();
       },
       ended,
+      maxEvents: () => Math.max(outlet.maxEvents, 1) * limits.size,
       pull() {
         if (closed.length > 0 || outlet.wanted() === 0) return;
         upstream.askUpTo(Math.min(batcher.room, DEFAULT_MAX_DEMAND));

@@ -1,3 +1,4 @@
+import { captureScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer } from "../core/helpers/clock.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
@@ -28,6 +29,7 @@ export function catchError<T, R = never>(
   checkFunction("handler", handler);
   return (source) => {
     const caught: Source<T | R> = operate<T | R, T | R>((outlet, upstream, reconnect) => {
+      const scope = captureScope();
       let catches = true;
       let cancelTimer: CancelTimer | undefined;
       let isWindingDown = false;
@@ -36,10 +38,12 @@ export function catchError<T, R = never>(
           if (!ending.failed || !catches) return outlet.end(ending);
           const input: Input<T | R> = handler(ending.reason, caught as Source<T>);
           catches = input === caught;
-          if (!catches) return reconnect(toConnect(input));
+          if (!catches) return scope.runInAsyncScope(reconnect, undefined, toConnect(input));
           if (isWindingDown) return outlet.end(ending);
           // Not at once, or a source that always fails would fill the stack and stop all timers.
-          cancelTimer = outlet.clock.after(0, () => outlet.attempt(reconnect));
+          cancelTimer = outlet.clock.after(0, () =>
+            outlet.attempt(() => scope.runInAsyncScope(reconnect)),
+          );
         },
         windDown(reason) {
           isWindingDown = true;

@@ -1,5 +1,6 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
 import type { Lender } from "../core/buffers/lender.js";
+import { captureScope } from "../core/helpers/async-scope.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { both } from "../core/helpers/promises.js";
 import { Queue } from "../core/helpers/queue.js";
@@ -32,6 +33,8 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
   readonly #outlet: Outlet<B>;
   readonly #upstream: Upstream<A>;
   readonly #plan: FlattenPlan<A, B>;
+  /** Whoever asks may set a connection off, and what is connected takes on that context. */
+  readonly #scope = captureScope();
   /** Events that wait for a slot. */
   readonly #backlog = new EventBuffer<A>();
   /** The open inner sources. When ordered, only the events of the first may pass. */
@@ -113,6 +116,10 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
       cleanUps.length > 0 ? Promise.all(cleanUps) : undefined,
       this.#plan.cleanUp?.(reason),
     );
+  }
+
+  get maxInnerEvents(): number {
+    return this.#outlet.maxEvents;
   }
 
   innerReceived(inner: Inner<B>, events: readonly B[], lender: Lender<B> | undefined): void {
@@ -202,7 +209,8 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
 
   #connect(source: Connect<B>, context: Context): void {
     const inner = new Inner(this, context);
-    inner.upstream.connect(this.#outlet.link, source, inner);
+    const { upstream } = inner;
+    this.#scope.runInAsyncScope(upstream.connect, upstream, this.#outlet.link, source, inner);
     // The callback may have cancelled the stream.
     if (!this.#outlet.isOpen) return void inner.cancel(this.#outlet.reason);
     if (this.#plan.ordered) this.#inOrder.push(inner);

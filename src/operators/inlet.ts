@@ -16,7 +16,7 @@ export interface InletGroup {
   /** How many of them hold no event, and have not ended. */
   awaited: number;
   /** Is woken when none is awaited any more, or one has ended. */
-  readonly owner: Waiter;
+  readonly owner: Waiter & { readonly maxEvents: number };
 }
 
 /**
@@ -92,6 +92,10 @@ export class Inlet<T> implements Consumer<T> {
   ended(ending: Ending): void {
     this.#noteEnd(ending);
     this.#group.owner.wake();
+  }
+
+  maxEvents(): number {
+    return this.#group.owner.maxEvents;
   }
 
   #noteEnd(ending: Ending): void {

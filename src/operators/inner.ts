@@ -10,6 +10,8 @@ import { Upstream } from "../core/protocol/upstream.js";
 
 /** Who an inner source reports to. */
 export interface InnerOwner<T> {
+  /** The most events that it will take of any one. */
+  readonly maxInnerEvents: number;
   innerReceived(inner: Inner<T>, events: readonly T[], lender: Lender<T> | undefined): void;
   innerEnded(inner: Inner<T>, ending: Ending): void;
 }
@@ -35,6 +37,10 @@ export class Inner<T> implements Consumer<T> {
 
   ended(ending: Ending): void {
     this.#owner.innerEnded(this, ending);
+  }
+
+  maxEvents(): number {
+    return this.#owner.maxInnerEvents;
   }
 
   get hasEarlyEvents(): boolean {

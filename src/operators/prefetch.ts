@@ -47,6 +47,7 @@ export function prefetch<T>(options: DemandOptions<NoInfer<T>> = {}): Operator<T
         outlet.emit(events, lender);
         readAhead.note(events);
       },
+      maxEvents: () => outlet.maxEvents,
       pull() {
         link.setFreeBytes(buffer.freeBytes);
         if (outlet.wasAsked) upstream.askUpTo(readAhead.order(upstream.owed));

@@ -1,3 +1,4 @@
+import { captureScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer } from "../core/helpers/clock.js";
 import { checkBoolean, checkOptions } from "../core/helpers/options.js";
 import { RetryRule, type RetryRuleOptions } from "../core/helpers/retry-rule.js";
@@ -39,6 +40,7 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
   checkBoolean("resetOnSuccess", resetOnSuccess);
 
   return operate((outlet, upstream, reconnect) => {
+    const scope = captureScope();
     let failures = 0;
     let isWindingDown = false;
     /** Set while it waits to retry. */
@@ -46,7 +48,7 @@ export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
 
     const tryAgain = (): void => {
       cancelTimer = undefined;
-      reconnect();
+      scope.runInAsyncScope(reconnect);
     };
 
     return {

@@ -30,6 +30,7 @@ export class WrittenChunks<T> {
         return refuse(outlet, this.#ending?.reason ?? alreadyConnected("A WritableStream"));
       }
       this.#outlet = outlet;
+      outlet.keepScope();
       this.#pull();
       const cleanUp = shutsWithReader ? (reason: unknown) => this.shut(reason) : noop;
       return { pull: () => this.#pull(), cleanUp };

@@ -3,10 +3,11 @@ import { EventEmitter } from "node:events";
 import { asyncMap, broadcast, channel, createRateLimiter, forEach, from } from "headgate";
 import { batch, distribute, fromEmitter, map, partition, prefetch, resource } from "headgate";
 import { consume, merge, producer, run, Source, tap } from "headgate";
+import { defer, retry, toWritableStream } from "headgate";
 import { createMessage, startPipeline } from "headgate/pipeline";
 import { asyncMap as rxAsyncMap } from "headgate/rxjs";
 import { lastValueFrom, Subject } from "rxjs";
-import { describe, expect, test } from "vitest";
+import { assert, describe, expect, test } from "vitest";
 import { range } from "../support/events.js";
 import { onFakeTime, settle, sleep } from "../support/time.js";
 
@@ -228,4 +229,41 @@ test("onDiscard runs in the starter's context when a sender overfills the buffer
   user.run("starter", () => from(subject, { buffer }).connect(ignoring));
   sendSix((n) => subject.next(n));
   expect(seen).toEqual({ onDiscard: ["starter"] });
+});
+
+test("a sink behind toWritableStream does not run in the writer's context", async () => {
+  const { seen, note } = witness();
+  const writable = user.run("starter", toWritableStream, (input) => forEach(input, note("sink")));
+  await settle();
+  const writer = writable.getWriter();
+  await user.run("writer", () => writer.write(1));
+  await writer.close();
+  expect(seen).toEqual({ sink: ["starter"] });
+});
+
+test("a clean-up does not run in the context of whoever aborts", async () => {
+  const { seen, note } = witness();
+  const controller = new AbortController();
+  const source = resource({ open() {}, next: () => [1], close: note("close") });
+  const { signal } = controller;
+  const done = user.run("starter", forEach, source, () => new Promise(() => {}), { signal });
+  user.run("outsider", () => controller.abort());
+  await done.catch(() => {});
+  expect(seen).toEqual({ close: ["starter"] });
+});
+
+test.each([
+  ["defer", (tasks) => defer(() => tasks)],
+  ["retry", (tasks) => tasks.pipe(retry({ count: 1, delay: 1 }))],
+])("tasks that %s connects late do not run in the asker's context", async (_, connectLate) => {
+  const { seen, note } = witness();
+  const tasks = from([1]).pipe(
+    asyncMap((n) => note("task")(n)),
+    map(() => assert.fail()),
+  );
+  await onFakeTime(async () => {
+    const subscription = user.run("starter", () => connectLate(tasks).connect(ignoring));
+    user.run("asker", () => subscription.request(1));
+  });
+  expect(seen).toEqual({ task: ["starter"] });
 });

@@ -97,6 +97,34 @@ export const syncOperators = {
     return { expected, apply };
   },
 
+  skip(world, input) {
+    if (!isOrdered(input)) return;
+    const { count } = world.note({ count: world.int(0, input.events.length + 1) });
+    return { expected: { ...input, events: input.events.slice(count) }, apply: hg.skip(count) };
+  },
+
+  skipWhile(world, input) {
+    if (!isOrdered(input)) return;
+    const count = world.int(0, input.events.length + 1);
+    const { untilId } = world.note({ untilId: input.events[count]?.id });
+    const skips = world.checked((event) => idOf(event) !== untilId);
+    return {
+      expected: { ...input, events: input.events.slice(count) },
+      apply: (source) => source.pipe(hg.skipWhile(counting(world, skips))),
+    };
+  },
+
+  distinctUntilChanged(world, input) {
+    if (!isOrdered(input)) return;
+    const { run } = world.note({ run: world.pick(1, 2, 5) });
+    const isSameRun = (a, b) => Math.floor(a / run) === Math.floor(b / run);
+    const events = input.events.filter(
+      ({ id }, i, all) => i === 0 || !isSameRun(all[i - 1].id, id),
+    );
+    const equal = world.checked((a, b) => isSameRun(idOf(a), idOf(b)));
+    return { expected: { ...input, events }, apply: hg.distinctUntilChanged(equal) };
+  },
+
   takeWhile(world, input) {
     if (!isOrdered(input)) return;
     const count = world.int(0, input.events.length + 1);

@@ -3,8 +3,9 @@ import { adapters, planRow } from "./adapters.js";
 import { hg, hgRx } from "./api.js";
 import { bareOperators } from "./bare-protocol.js";
 import { demandOptions } from "./choices.js";
+import { endingOperators } from "./endings.js";
 import { idOf } from "./events.js";
-import { concatenated, lossy, mayFail, merged } from "./expectation.js";
+import { concatenated, isOrdered, lossy, mayFail, merged, sequence } from "./expectation.js";
 import { httpOperators } from "./http.js";
 import { hubOperators } from "./hubs.js";
 import { operators, piped, syncOperators, transparentOperators } from "./operators.js";
@@ -16,6 +17,7 @@ const MAX_DEPTH = 3;
 
 export const steps = {
   ...operators,
+  ...endingOperators,
   ...bareOperators,
   ...adapters,
   ...hubOperators,
@@ -25,21 +27,66 @@ export const steps = {
   syncRow: (world, expected) => planRow(world, syncOperators, expected, 2, 4),
 };
 
-function planCombination(world, name, combineModels) {
+function planCombination(world, combine, combineModels, fits = (_expected) => true) {
   if (world.depth() > MAX_DEPTH) return;
   const inputs = Array.from({ length: world.int(1, 3) }, () => world.plan({ input }));
+  const models = inputs.map(({ expected }) => expected);
+  if (!models.every(fits)) return;
   return {
-    expected: combineModels(inputs.map(({ expected }) => expected)),
-    open: () => hg[name](...inputs.map(({ open }) => open())),
+    expected: combineModels(models),
+    open: () => combine(inputs.map(({ open }) => open())),
   };
+}
+
+const idsOf = ({ events }) => events.map(({ id }) => id);
+
+/** Gives the events of the inputs in turn, from each tuple. */
+function planZip(world) {
+  const combine = (inputs) => hg.zip(...inputs).pipe(hg.flatMap((tuple) => tuple));
+  const combineModels = (all) => {
+    const length = Math.min(...all.map(({ events }) => events.length));
+    const ids = Array.from({ length }, (_, i) => all.map(({ events }) => events[i].id)).flat();
+    const deciding = all.filter(({ events, lossy }) => events.length === length || lossy);
+    return {
+      ...sequence(ids),
+      completes: all.some(({ events, completes }) => events.length === length && completes),
+      errors: deciding.flatMap(({ errors }) => errors),
+      lossy: all.some(({ lossy }) => lossy),
+    };
+  };
+  return planCombination(world, combine, combineModels, isOrdered);
+}
+
+/** Sorts the events by their positions in their own inputs, which makes many ties. */
+function planMergeSorted(world) {
+  const positions = new Map();
+  const byPosition = (a, b) => positions.get(a) - positions.get(b);
+  const compare = world.checked((a, b) => byPosition(idOf(a), idOf(b)));
+  const combineModels = (all) => {
+    for (const model of all) idsOf(model).forEach((id, position) => positions.set(id, position));
+    return { ...merged(all), events: sequence(all.flatMap(idsOf).sort(byPosition)).events };
+  };
+  return planCombination(
+    world,
+    (inputs) => hg.mergeSorted(inputs, compare),
+    combineModels,
+    isOrdered,
+  );
 }
 
 const input = (world) => planStream(world, 2);
 
 const origins = {
   ...sources,
-  merge: (world) => planCombination(world, "merge", merged),
-  concat: (world) => planCombination(world, "concat", (all) => all.reduce(concatenated)),
+  merge: (world) => planCombination(world, (inputs) => hg.merge(...inputs), merged),
+  concat: (world) =>
+    planCombination(
+      world,
+      (inputs) => hg.concat(...inputs),
+      (all) => all.reduce(concatenated),
+    ),
+  zip: planZip,
+  mergeSorted: planMergeSorted,
 
   /** Runs a whole stream again when it fails, and drops the events that then repeat. */
   retry(world) {

@@ -13,6 +13,10 @@ const { prefetch, rateLimit } = transparentOperators;
 const returningOperators = {
   prefetch,
   rateLimit,
+  takeAll: (_, expected) => ({ expected, apply: hg.take(Infinity) }),
+  skipNone: (_, expected) => ({ expected, apply: hg.skip(0) }),
+  finalize: (_, expected) => ({ expected, apply: hg.finalize(() => {}) }),
+  neverStopped: (_, expected) => ({ expected, apply: hg.takeUntil(new AbortController().signal) }),
   mergeAlone: (_, expected) => ({ expected, apply: (source) => hg.merge(source, []) }),
   concatAlone: (_, expected) => ({ expected, apply: (source) => hg.concat([], source) }),
   deferAlone: (_, expected) => ({ expected, apply: (source) => hg.defer(() => source) }),

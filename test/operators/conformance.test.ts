@@ -12,9 +12,6 @@ const describeConformance = (name, subject) =>
 /** For an operator that cannot tell how many events it needs for a number of outputs. */
 const unpredictable = { limitsJobs: false };
 
-/** For one that could tell, and does not. */
-const hidesLimit = { limitsJobs: false };
-
 const twice = (n) => [n, -n - 1];
 const running = (inputs) => inputs.map((n) => (n * (n + 1)) / 2);
 const threes = (inputs) =>
@@ -124,6 +121,8 @@ describeConformance("zip", {
 });
 describeConformance("mergeSorted", {
   operator: () => (source) => mergeSorted([[], source], (a, b) => a - b),
+  // Every event counts as seen, though with one input `compare` is never called.
+  returnsJobs: false,
 });
 
 const inners = {
@@ -159,11 +158,10 @@ describeConformance("flatMap without a limit", {
 
 describeConformance("merge", {
   operator: () => (source) => merge([], source, new Set()),
-  ...hidesLimit,
 });
 describeConformance("merge of two", {
   operator: () => (source) => merge(source, [-1, -2]),
-  ...hidesLimit,
+  ...unpredictable,
   expected: (inputs) => [...inputs, -1, -2],
   ordered: false,
   // The first failure cancels the other input.
@@ -173,12 +171,11 @@ describeConformance("merge of two", {
 describeConformance("concat", {
   operator: () => (source) => concat([-1, -2], source, []),
   expected: (inputs) => [-1, -2, ...inputs],
-  ...hidesLimit,
+  ...unpredictable,
 });
-describeConformance("defer", { operator: () => (source) => defer(() => source), ...hidesLimit });
+describeConformance("defer", { operator: () => (source) => defer(() => source) });
 describeConformance("defer of a promise", {
   operator: () => (source) => defer(async () => source),
-  ...hidesLimit,
 });
 
 for (const options of [
@@ -190,7 +187,7 @@ for (const options of [
     withCallback:
       options.weight && ((see) => batch({ ...options, weight: (event) => (see(event), 2) })),
     expected: threes,
-    ...(options.weight ? unpredictable : hidesLimit),
+    ...(options.weight && unpredictable),
     holdsEvents: true,
     readAhead: 3,
     anyValue: true,
@@ -209,7 +206,6 @@ describeConformance("batch by time", {
 });
 describeConformance("batch by size or a second", {
   operator: () => batch({ size: 4, timeout: 1000 }),
-  ...hidesLimit,
   accepts: (batches, inputs) =>
     batches.every(({ length }) => length >= 1 && length <= 4) &&
     `${batches.flat()}` === `${inputs}`,
@@ -221,12 +217,10 @@ describeConformance("prefetch", {
   operator: () => prefetch(),
   readAhead: 1000,
   maxBytes: 2 ** 20,
-  ...hidesLimit,
 });
 describeConformance("prefetch of 4", {
   operator: () => prefetch({ maxDemand: 4 }),
   readAhead: 4,
-  ...hidesLimit,
 });
 describeConformance("rateLimit", {
   operator: () => rateLimit({ limit: 10, interval: 1 }),
@@ -252,7 +246,6 @@ describeConformance("retry after a failed attempt", {
     const attempts = [broken, source];
     return defer(() => attempts.shift()).pipe(retry({ delay: 0, when: (e) => e === "again" }));
   },
-  ...hidesLimit,
 });
 
 describeConformance("retry after a second", {
@@ -260,7 +253,6 @@ describeConformance("retry after a second", {
     const attempts = [producer(() => Promise.reject("again")), source];
     return defer(() => attempts.shift()).pipe(retry({ delay: 1000, when: (e) => e === "again" }));
   },
-  ...hidesLimit,
   advanceTime,
 });
 

@@ -14,7 +14,7 @@ import { prefetch, retry, run, stage, take, through, toArray, zip } from "headga
 import { Flow } from "headgate/flow";
 import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
-import { onFakeTime, settle } from "../support/time.js";
+import { settle } from "../support/time.js";
 import { boom, count, raise, range, read, thenFail } from "./support.js";
 
 /** Each calls `create` once, and reads the input that it gives. */
@@ -126,20 +126,18 @@ describe("a branch that concat never reaches", () => {
     const attempt = (failures) => {
       const hub = broadcast(range(5000));
       const history = defer(() => (failures-- > 0 ? raise() : ["old"]));
-      const client = toArray(concat(history, hub.branch()).pipe(retry({ count: 1 }))).catch(
-        () => [],
-      );
-      return onFakeTime(() => Promise.all([client, toArray(hub.branch())]));
+      const client = concat(history, hub.branch()).pipe(retry({ count: 1, delay: 1 }));
+      return Promise.all([toArray(client).catch(() => []), toArray(hub.branch())]);
     };
-    vi.useFakeTimers();
-    expect((await attempt(1)).value).toEqual([["old", ...range(5000)], range(5000)]);
-    expect((await attempt(2)).value).toEqual([[], range(5000)]);
+    expect(await attempt(1)).toEqual([["old", ...range(5000)], range(5000)]);
+    expect(await attempt(2)).toEqual([[], range(5000)]);
   });
 
   test("leaves once catchError has gone on to another input", async () => {
     const hub = broadcast(range(5000));
+    const all = toArray(hub.branch());
     read(concat(thenFail(), hub.branch()).pipe(catchError(() => channel())));
-    expect(await toArray(hub.branch())).toHaveLength(5000);
+    expect(await all).toHaveLength(5000);
   });
 
   test("is the only kind of input that is touched", async () => {

@@ -24,6 +24,7 @@ export function messageOutlet<T>(
       },
     };
 
+    outlet.keepScope();
     deliveries.consumers.add(outlet);
     return {
       pull() {

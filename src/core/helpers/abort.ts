@@ -1,3 +1,4 @@
+import { captureScope } from "./async-scope.js";
 import { systemClock } from "./clock.js";
 import { sharedState } from "./copies.js";
 import { ABORT_GRACE } from "./limits.js";
@@ -14,9 +15,11 @@ export function onAbort(signal: AbortSignal | undefined, react: Reaction): () =>
   if (!signal || signal.aborted) return noop;
 
   const { reactions, listener } = watchers.get(signal) ?? watch(signal);
-  reactions.add(react);
+  const scope = captureScope();
+  const reactInScope: Reaction = (reason) => scope.runInAsyncScope(react, undefined, reason);
+  reactions.add(reactInScope);
   return () => {
-    if (!reactions.delete(react) || reactions.size > 0) return;
+    if (!reactions.delete(reactInScope) || reactions.size > 0) return;
     watchers.delete(signal);
     signal.removeEventListener("abort", listener);
   };

@@ -217,6 +217,10 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
     return !this.#isShared && this.#upstream.windDown(reason);
   }
 
+  maxEvents(): number {
+    return this.#passesTo?.outlet.maxEvents ?? Infinity;
+  }
+
   receive(events: readonly T[], lender: Lender<T> | undefined): void {
     invariant(!this.#isConnecting, "no event comes before connect returns");
     if (this.#passesTo) this.#passesTo.outlet.emit(events, lender);

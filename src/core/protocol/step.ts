@@ -1,4 +1,4 @@
-type Callback<A, R> = (event: A, index: number) => R;
+type StepCallback<A, R> = (event: A, index: number) => R;
 
 /**
  * A simple operator, written for one event at a time. Its kind says what becomes of the event. The
@@ -6,7 +6,7 @@ type Callback<A, R> = (event: A, index: number) => R;
  */
 export type Step<A, B> =
   /** Replaces it by the result. */
-  | { readonly kind: "map"; readonly call: Callback<A, B> }
+  | { readonly kind: "map"; readonly call: StepCallback<A, B> }
   /** The same, and `call` also gets its own last result. */
   | {
       readonly kind: "scan";
@@ -14,11 +14,11 @@ export type Step<A, B> =
       readonly seed: B;
     }
   /** Passes it on, whatever the result. */
-  | { readonly kind: "tap"; readonly call: Callback<A, unknown> }
+  | { readonly kind: "tap"; readonly call: StepCallback<A, unknown> }
   /** Drops it unless the result is truthy. */
-  | { readonly kind: "filter"; readonly call: Callback<A, unknown> }
+  | { readonly kind: "filter"; readonly call: StepCallback<A, unknown> }
   /** Completes the stream without it, unless the result is truthy. */
-  | { readonly kind: "while"; readonly call: Callback<A, unknown> }
+  | { readonly kind: "while"; readonly call: StepCallback<A, unknown> }
   /** Drops the events before `start`, and completes at `end`, without a look at any. */
   | { readonly kind: "slice"; readonly start: number; readonly end: number };
 

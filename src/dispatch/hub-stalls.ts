@@ -8,7 +8,7 @@ import type { Roster } from "./roster.js";
  * Notices when one branch of a hub has long waited for another, which may in turn be waiting for it.
  * It raises the limits that are only estimates, and warns of a branch that nobody reads.
  */
-export class StallWatch<T, Options> {
+export class HubStalls<T, Options> {
   readonly #roster: Roster<T, Options>;
   readonly #pending: Pending<T>;
   readonly #timer: StallTimer;
