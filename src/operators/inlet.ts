@@ -1,13 +1,11 @@
-import { EventBuffer } from "../core/buffers/buffer.js";
-import type { Lender } from "../core/buffers/lender.js";
+import { giveBack, type Lender } from "../core/buffers/lender.js";
 import { invariant } from "../core/helpers/invariant.js";
-import { DEFAULT_MAX_DEMAND, DEFAULT_MAX_ESTIMATE } from "../core/helpers/limits.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import type { Waiter } from "../core/helpers/waiters.js";
 import { COMPLETED, type Ending } from "../core/protocol/contract.js";
 import { Link } from "../core/protocol/link.js";
 import type { Connect } from "../core/protocol/outlet.js";
 import type { Consumer } from "../core/protocol/roles.js";
-import type { Run } from "../core/protocol/run.js";
 import { Upstream } from "../core/protocol/upstream.js";
 
 /** What the inputs of one stream share. */
@@ -16,7 +14,7 @@ export interface InletGroup {
   /** How many of them hold no event, and have not ended. */
   awaited: number;
   /** Is woken when none is awaited any more, or one has ended. */
-  readonly owner: Waiter & { readonly maxEvents: number };
+  readonly owner: Waiter & { readonly link: Link; readonly maxEvents: number };
 }
 
 /**
@@ -25,26 +23,30 @@ export interface InletGroup {
  */
 export class Inlet<T> implements Consumer<T> {
   readonly index: number;
-  readonly #held = new EventBuffer<T>();
   readonly #upstream = new Upstream<T>();
   readonly #link: Link;
   readonly #group: InletGroup;
+  #chunk: readonly T[] = [];
+  #position = 0;
+  /** Chunks are arrays of many kinds, which makes reading one slow, and this is read often. */
+  #first: T | undefined;
+  #lender: Lender<T> | undefined;
   #ending: Ending | undefined;
 
-  constructor(run: Run, group: InletGroup, index: number) {
+  constructor(group: InletGroup, index: number) {
     this.index = index;
-    this.#link = new Link(run);
+    this.#link = new Link(group.owner.link.run);
     this.#group = group;
-    this.#makeRoom();
+    this.#link.setFreeBytes(0);
   }
 
   /** How many events it holds. */
   get length(): number {
-    return this.#held.length;
+    return this.#chunk.length - this.#position;
   }
 
   get first(): T {
-    return this.#held.first;
+    return this.#first as T;
   }
 
   /** How the input has ended, once all its events have been taken. */
@@ -53,8 +55,15 @@ export class Inlet<T> implements Consumer<T> {
   }
 
   shift(): T {
-    if (this.length === 1 && !this.#ending) this.#group.awaited++;
-    return this.#held.shift();
+    const event = this.first;
+    this.#lender?.countHeld(-1);
+    if (++this.#position < this.#chunk.length) {
+      this.#first = this.#chunk[this.#position];
+    } else {
+      this.#hold([], undefined);
+      if (!this.#ending) this.#group.awaited++;
+    }
+    return event;
   }
 
   connect(source: Connect<T>): void {
@@ -64,8 +73,9 @@ export class Inlet<T> implements Consumer<T> {
   /** If it holds nothing, asks for up to `wanted` events. They may arrive before this returns. */
   refill(wanted: number): void {
     if (this.length > 0) return;
-    this.#upstream.askUpTo(Math.min(wanted, Math.ceil(DEFAULT_MAX_DEMAND / this.#group.size)));
-    if (this.length === 0) this.#makeRoom();
+    const { size, owner } = this.#group;
+    this.#upstream.askUpTo(Math.min(wanted, Math.ceil(DEFAULT_MAX_DEMAND / size)));
+    if (this.length === 0) this.#link.setFreeBytes(owner.link.chunkBytes / size);
   }
 
   /** See `Producer.windDown`. An input that returns false ends here. */
@@ -78,13 +88,16 @@ export class Inlet<T> implements Consumer<T> {
 
   cancel(reason: unknown): Promise<void> | undefined {
     const cleanUp = this.#upstream.cancel(reason);
-    this.#held.discard();
+    this.#lender?.countHeld(-this.length);
+    giveBack(this.#lender, this.#chunk, this.#position);
+    this.#hold([], undefined);
     return cleanUp;
   }
 
   receive(events: readonly T[], lender: Lender<T> | undefined): void {
     invariant(this.length === 0, "an inlet that holds events has paused its source");
-    this.#held.pushAll(events, lender);
+    this.#hold(events, lender);
+    lender?.countHeld(events.length);
     this.#link.setFreeBytes(0);
     if (--this.#group.awaited === 0) this.#group.owner.wake();
   }
@@ -103,7 +116,10 @@ export class Inlet<T> implements Consumer<T> {
     this.#ending ??= ending;
   }
 
-  #makeRoom(): void {
-    this.#link.setFreeBytes(DEFAULT_MAX_ESTIMATE / this.#group.size);
+  #hold(chunk: readonly T[], lender: Lender<T> | undefined): void {
+    this.#chunk = chunk;
+    this.#position = 0;
+    this.#first = chunk.at(0);
+    this.#lender = lender;
   }
 }

@@ -45,7 +45,9 @@ class SortedMerging<T> implements Loop {
     this.#outlet = outlet;
     this.#awaited = inlets;
     this.#candidates = new Heap((a, b) => {
-      const order = checkOrder(compare(a.first, b.first));
+      const order = compare(a.first, b.first);
+      if (typeof order !== "number" || Number.isNaN(order))
+        throw invalidResult("compare", "a number", refusePromise("compare", order));
       return order < 0 || (order === 0 && a.index < b.index);
     });
   }
@@ -74,17 +76,14 @@ class SortedMerging<T> implements Loop {
     const candidates = this.#candidates;
     if (candidates.size === 0) return COMPLETED;
     const wanted = this.#outlet.wanted();
-    const budget = this.#outlet.startChunk();
     while (events.length < wanted && this.#outlet.isOpen) {
       const inlet = candidates.least;
-      const event = inlet.shift();
-      events.push(event);
+      events.push(inlet.shift());
       if (inlet.length === 0) {
         this.#awaited = [candidates.removeLeast()];
         break;
       }
       candidates.replaceLeast(inlet);
-      if (budget.isSpentBy(event)) break;
     }
     return undefined;
   }
@@ -95,9 +94,4 @@ class SortedMerging<T> implements Loop {
     this.#candidates.add(inlet);
     return true;
   }
-}
-
-function checkOrder(order: number): number {
-  if (typeof order === "number" && !Number.isNaN(order)) return order;
-  throw invalidResult("compare", "a number", refusePromise("compare", order));
 }

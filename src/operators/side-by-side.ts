@@ -17,7 +17,7 @@ export function sideBySide<A, B>(
   const plans = inputs.map((input) => toPlan<A>(input));
   const connect: Connect<B> = (outlet) => {
     const group = { size: plans.length, awaited: plans.length, owner: outlet };
-    const inlets = plans.map((_, index) => new Inlet<A>(outlet.link.run, group, index));
+    const inlets = plans.map((_, index) => new Inlet<A>(group, index));
     const loop = create(outlet, inlets);
     for (const inlet of inlets) {
       try {

@@ -55,13 +55,8 @@ class Zipping<T> implements Loop {
   }
 
   #emit(count: number): void {
-    const budget = this.#outlet.startChunk();
     const tuples: T[][] = [];
-    while (tuples.length < count) {
-      const tuple = this.#inlets.map(takeEvent);
-      tuples.push(tuple);
-      if (budget.isSpentBy(tuple)) break;
-    }
+    while (tuples.length < count) tuples.push(this.#inlets.map(takeEvent));
     this.#outlet.emit(tuples);
   }
 }

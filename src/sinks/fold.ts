@@ -5,7 +5,7 @@ import type { Input } from "../core/input.js";
 import { COMPLETED, type Ending, type SinkOptions } from "../core/protocol/contract.js";
 import type { Connect, Outlet } from "../core/protocol/outlet.js";
 import type { Producer } from "../core/protocol/roles.js";
-import type { Steps } from "../core/protocol/step.js";
+import type { Step, Steps } from "../core/protocol/step.js";
 import { toPlan } from "../sources/to-connect.js";
 import { Sink, type SinkConsumer } from "./sink.js";
 
@@ -20,9 +20,11 @@ interface FoldSteps {
 const NO_STEPS: FoldSteps = { project: undefined, predicate: undefined };
 
 /**
- * A sink whose callback is synchronous, so that it never holds events. A `map` and a `filter` just
- * before it run in its own loop, which also reads an array in place. There each callback has a call
- * site to itself, which V8 can inline, where the steps of a `StepLoop` share theirs.
+ * A sink whose callback is synchronous, so that it never holds events. After a synchronous source,
+ * it is the last step of that source's loop.
+ *
+ * A `map` and a `filter` just before it run in a loop of its own instead, which also reads an array
+ * in place. There each callback has a call site to itself, which V8 can inline.
  */
 export function fold<T, R>(
   input: Input<T>,
@@ -32,12 +34,12 @@ export function fold<T, R>(
 ): Promise<R> {
   const { connect, fusion } = toPlan(input);
   const sink = new Sink<unknown, R>(options);
-  // An iterator runs the steps itself, and so is never read ahead of them.
-  const steps = fusion && (fusion.array || !fusion.read) && foldSteps(fusion.steps);
-  const folding = new Fold(sink, steps || NO_STEPS, reducer, seed);
-  if (!steps) return sink.start(connect as Connect<unknown>, folding);
-  const { array, source } = fusion;
-  return sink.start(array ? (outlet) => folding.readInPlace(outlet, array) : source, folding);
+  const { read, array, source, steps } = fusion ?? {};
+  const ownSteps = fusion && (array || !read) ? foldSteps(steps) : undefined;
+  const folding = new Fold(sink, ownSteps ?? NO_STEPS, reducer, seed);
+  if (ownSteps && array) return sink.start((outlet) => folding.readInPlace(outlet, array), folding);
+  if (read) return sink.start((outlet) => read(outlet, folding.after(steps)), folding);
+  return sink.start(ownSteps ? source! : (connect as Connect<unknown>), folding);
 }
 
 function foldSteps(steps: Steps | undefined): FoldSteps | undefined {
@@ -54,7 +56,7 @@ class Fold<A, T, R> implements SinkConsumer<A, R> {
   readonly #sink: Sink<A, R>;
   readonly #steps: FoldSteps;
   readonly #reducer: Reducer<T, R>;
-  #result: R;
+  readonly #total: { value: R };
   #seen = 0;
   #folded = 0;
 
@@ -62,7 +64,7 @@ class Fold<A, T, R> implements SinkConsumer<A, R> {
     this.#sink = sink;
     this.#steps = steps;
     this.#reducer = reducer;
-    this.#result = seed;
+    this.#total = { value: seed };
   }
 
   begin(): void {
@@ -74,6 +76,12 @@ class Fold<A, T, R> implements SinkConsumer<A, R> {
     const { upstream } = this.#sink;
     if (used < events.length) giveBack(lender, events, used);
     if (upstream.owed <= DEFAULT_MAX_DEMAND / 2) upstream.askUpTo(DEFAULT_MAX_DEMAND);
+  }
+
+  /** The steps with this fold as their last. Nothing comes out, so the first demand lasts. */
+  after(steps: Steps | undefined): Steps {
+    const step: Step<T, R> = { kind: "fold", call: this.#reducer, total: this.#total };
+    return { create: () => step, before: steps } as Steps;
   }
 
   /** A producer that folds the array itself. It emits nothing, and so keeps its first demand. */
@@ -93,7 +101,7 @@ class Fold<A, T, R> implements SinkConsumer<A, R> {
   }
 
   result(): R {
-    return this.#result;
+    return this.#total.value;
   }
 
   /** Returns the position after the last event that a callback has seen. A throw stops the sink. */
@@ -101,7 +109,7 @@ class Fold<A, T, R> implements SinkConsumer<A, R> {
     const { project, predicate } = this.#steps;
     const reducer = this.#reducer;
     const offset = this.#seen - start;
-    let result = this.#result;
+    let result = this.#total.value;
     let folded = this.#folded;
     let i = start;
     try {
@@ -109,15 +117,17 @@ class Fold<A, T, R> implements SinkConsumer<A, R> {
       for (; i < end && i < events.length; i++) {
         let event = events[i] as unknown;
         if (project !== undefined) event = project(event, offset + i);
-        if (predicate === undefined || isAccepted(predicate(event, offset + i))) {
-          result = reducer(result, event as T, folded++);
+        if (predicate !== undefined) {
+          const verdict = predicate(event, offset + i);
+          if (verdict === false || (verdict !== true && !isAccepted(verdict))) continue;
         }
+        result = reducer(result, event as T, folded++);
       }
     } catch (reason) {
       this.#sink.stop(reason);
       return i + 1;
     }
-    this.#result = result;
+    this.#total.value = result;
     this.#folded = folded;
     this.#seen = offset + i;
     return i;

@@ -37,6 +37,8 @@ export class IterableReader<A, B> implements Producer {
     const loop = this.#loop;
     if (loop.ending) return loop.end(outlet, loop.ending);
     const iterator = (this.#iterator ??= this.#iterable[Symbol.iterator]());
+    // Looked up once, as in `for…of`: every kind of iterator has a shape of its own.
+    const { next } = iterator;
     const limit = Math.min(demand, DEFAULT_MAX_DEMAND);
     const budget = outlet.startChunk();
     const results: B[] = [];
@@ -45,8 +47,8 @@ export class IterableReader<A, B> implements Producer {
     this.#mayReturn = false;
     try {
       while (count < limit && outlet.isOpen && loop.ending === undefined) {
-        const result = checkResult(iterator.next());
-        isDone = Boolean(result.done);
+        const result = next.call(iterator);
+        isDone = result?.done !== false && Boolean(checkResult(result).done);
         if (isDone || !outlet.isOpen) break;
         count++;
         if (loop.feed(result.value, results, budget, outlet)) break;

@@ -51,11 +51,6 @@ export class EventBuffer<T> {
     return limit ? (limit.maxBytes - this.#bytes) / limit.estimateWeight : Infinity;
   }
 
-  /** The oldest event. The buffer must not be empty. */
-  get first(): T {
-    return this.#events.peek() as T;
-  }
-
   /** Who has lent the oldest event. */
   get lender(): Lender<T> | undefined {
     return this.#lenders?.peek();

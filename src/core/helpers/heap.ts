@@ -17,12 +17,7 @@ export class Heap<T> {
   }
 
   add(item: T): void {
-    const items = this.#items;
-    let at = items.length;
-    for (; at > 0 && this.#isLess(item, items[(at - 1) >> 1]); at = (at - 1) >> 1) {
-      items[at] = items[(at - 1) >> 1];
-    }
-    items[at] = item;
+    this.#placeFrom(this.size, item);
   }
 
   removeLeast(): T {
@@ -36,13 +31,13 @@ export class Heap<T> {
   replaceLeast(item: T): void {
     const items = this.#items;
     let at = 0;
+    // Most items belong near the bottom, so going there first saves a comparison on each level.
     for (let child = 1; child < items.length; child = 2 * at + 1) {
       if (child + 1 < items.length && this.#isLess(items[child + 1], items[child])) child++;
-      if (!this.#isLess(items[child], item)) break;
       items[at] = items[child];
       at = child;
     }
-    items[at] = item;
+    this.#placeFrom(at, item);
   }
 
   /** Removes the least item for as long as it is due, and returns those in order. */
@@ -50,5 +45,14 @@ export class Heap<T> {
     const taken: T[] = [];
     while (this.size > 0 && isDue(this.least)) taken.push(this.removeLeast());
     return taken;
+  }
+
+  /** Puts `item` in the free place `at`, or as far above it as it belongs. */
+  #placeFrom(at: number, item: T): void {
+    const items = this.#items;
+    for (; at > 0 && this.#isLess(item, items[(at - 1) >> 1]); at = (at - 1) >> 1) {
+      items[at] = items[(at - 1) >> 1];
+    }
+    items[at] = item;
   }
 }

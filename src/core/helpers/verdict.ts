@@ -3,9 +3,7 @@ import { ignoreRejection, isPromiseLike } from "./promises.js";
 
 /** Whether a synchronous predicate has said yes. A promise is truthy, but is no answer. */
 export function isAccepted(verdict: unknown): boolean {
-  return typeof verdict === "boolean"
-    ? verdict
-    : Boolean(refusePromise("A predicate or selector", verdict));
+  return Boolean(refusePromise("A predicate or selector", verdict));
 }
 
 /** Returns the result of a callback that must be synchronous. */

@@ -13,7 +13,7 @@ class RunningStep {
   readonly start: number;
   readonly end: number;
   readonly next: RunningStep | undefined;
-  last: unknown;
+  readonly total: { value: unknown };
   index = 0;
 
   constructor(step: Step<unknown, unknown>, next: RunningStep | undefined) {
@@ -21,7 +21,7 @@ class RunningStep {
     this.call = step.kind === "slice" ? undefined : step.call;
     this.start = step.kind === "slice" ? step.start : 0;
     this.end = step.kind === "slice" ? step.end : Infinity;
-    this.last = step.kind === "scan" ? step.seed : undefined;
+    this.total = step.kind === "fold" ? step.total : { value: step.kind === "scan" && step.seed };
     this.next = next;
   }
 }
@@ -112,22 +112,30 @@ export class StepLoop<A, B> {
           case "map":
             event = call(event, index);
             break;
-          case "filter":
-            if (!isAccepted(call(event, index))) return false;
-            break;
+          case "filter": {
+            // A boolean, which is the usual answer, is not worth a call.
+            const verdict = call(event, index);
+            if (verdict === true || (verdict !== false && isAccepted(verdict))) break;
+            return false;
+          }
           case "scan":
-            event = step.last = call(step.last, event, index);
+            event = step.total.value = call(step.total.value, event, index);
             break;
+          case "fold":
+            step.total.value = call(step.total.value, event, index);
+            return false;
           case "tap": {
             const result = call(event, index);
             if (typeof result === "object")
               (this.#effects ??= new SideEffects()).watch(result, outlet);
             break;
           }
-          case "while":
-            if (isAccepted(call(event, index))) break;
+          case "while": {
+            const verdict = call(event, index);
+            if (verdict === true || isAccepted(verdict)) break;
             this.#ending ??= COMPLETED;
             return false;
+          }
           case "slice":
             if (index + 1 === step.end) this.#ending ??= COMPLETED;
             if (index < step.start) return false;

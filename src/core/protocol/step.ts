@@ -13,6 +13,12 @@ export type Step<A, B> =
       readonly call: (last: B, event: A, index: number) => B;
       readonly seed: B;
     }
+  /** Adds it to a sink's `total`, and passes nothing on. */
+  | {
+      readonly kind: "fold";
+      readonly call: (last: B, event: A, index: number) => B;
+      readonly total: { value: B };
+    }
   /** Passes it on, whatever the result. */
   | { readonly kind: "tap"; readonly call: StepCallback<A, unknown> }
   /** Drops it unless the result is truthy. */
