@@ -1,7 +1,7 @@
 import type { BranchStats } from "./dispatcher.js";
 
 /** The key under which a hub offers its {@link Watched} side to `headgate/otel`. */
-export const WATCHED: unique symbol = /* @__PURE__ */ Symbol.for("headgate.1.hub");
+export const WATCHED: unique symbol = /* @__PURE__ */ Symbol.for("headgate.2.hub");
 
 /** Hears what a hub's `stats()` will no longer show. It must not throw. */
 export interface HubWatcher {

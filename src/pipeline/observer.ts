@@ -3,7 +3,7 @@ import type { Message } from "./message.js";
 import type { BatchInfo } from "./options.js";
 
 /** The key under which a pipeline offers its {@link Observed} side to `headgate/otel`. */
-export const OBSERVED: unique symbol = /* @__PURE__ */ Symbol.for("headgate.1.pipeline");
+export const OBSERVED: unique symbol = /* @__PURE__ */ Symbol.for("headgate.2.pipeline");
 
 export type HandlerName = "prepareMessages" | "handleMessage" | "handleBatch" | "handleFailed";
 

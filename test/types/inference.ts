@@ -17,6 +17,8 @@ import {
 import { ndjson, partition, type Source, type TaskResult, toTransformStream } from "headgate";
 import { consume, distribute, type HeadgateError, prefetch } from "headgate";
 import { fromEmitter, through, writeTo } from "headgate";
+import { catchError, distinctUntilChanged, finalize, mergeSorted, zip } from "headgate";
+import { scan, skip, skipWhile, takeUntil, tap } from "headgate";
 import { Flow } from "headgate/flow";
 import { decompress, type Point } from "headgate/gorilla";
 import { createMessage, type Message, startPipeline } from "headgate/pipeline";
@@ -34,6 +36,36 @@ expectTypeOf(from(new ReadableStream<string>())).toEqualTypeOf<Source<string>>()
 expectTypeOf(from<Buffer>(Readable.from([]))).toEqualTypeOf<Source<Buffer>>();
 expectTypeOf(from(new Response()).pipe(ndjson<Date>())).toEqualTypeOf<Source<Date>>();
 expectTypeOf(merge([1], of("a"))).toEqualTypeOf<Source<number | string>>();
+expectTypeOf(zip([1], of("a"), from([true]))).toEqualTypeOf<Source<[number, string, boolean]>>();
+expectTypeOf(mergeSorted([[1], from([2]), new Set([3])], (a, b) => a - b)).toEqualTypeOf<
+  Source<number>
+>();
+declare const logs: AsyncGenerator<Date>[];
+expectTypeOf(mergeSorted(logs, (a, b) => a.getTime() - b.getTime())).toEqualTypeOf<Source<Date>>();
+
+// Everyday operators
+expectTypeOf(
+  from(["a"]).pipe(
+    takeUntil(AbortSignal.abort()),
+    skip(1),
+    skipWhile((text) => text.length === 0),
+    distinctUntilChanged((a, b) => a.length === b.length),
+    distinctUntilChanged(),
+    tap(async (text) => text.length),
+    scan((sum, text) => sum + text.length, 0),
+    finalize(async () => {}),
+  ),
+).toEqualTypeOf<Source<number>>();
+expectTypeOf(from([1]).pipe(catchError(() => []))).toEqualTypeOf<Source<number>>();
+expectTypeOf(from([1]).pipe(catchError(() => ["a"]))).toEqualTypeOf<Source<number | string>>();
+expectTypeOf(from([1]).pipe(catchError((_, caught) => caught))).toEqualTypeOf<Source<number>>();
+expectTypeOf(
+  from([1]).pipe(
+    catchError((error) => {
+      throw error;
+    }),
+  ),
+).toEqualTypeOf<Source<number>>();
 
 // Node streams and emitters
 declare const writables: [Writable, ServerResponse, ClientRequest, NodeJS.WritableStream];

@@ -1,5 +1,5 @@
 /** A method by which one of Headgate's own objects names the parts of it that count. */
-export const CONTENT: unique symbol = Symbol.for("headgate.1.content");
+export const CONTENT: unique symbol = Symbol.for("headgate.2.content");
 
 /** What V8 needs, roughly, for an object itself and for each value that it refers to. */
 const OBJECT_BYTES = 24;

@@ -7,7 +7,7 @@ import { deliveryDepth } from "./deliveries.js";
 import type { Gate } from "./gate.js";
 
 /** Marks a group or a window of a drop-in. */
-export const GROUP: unique symbol = Symbol.for("headgate.1.group");
+export const GROUP: unique symbol = Symbol.for("headgate.2.group");
 
 /** What can be told of an Observable by its shape, whichever copy of RxJS made it. */
 export interface Shape {

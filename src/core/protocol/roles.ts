@@ -2,7 +2,7 @@ import type { Lender } from "../buffers/lender.js";
 import type { Ending } from "./contract.js";
 
 /** What `readOne` gives when the event has to be asked for in the usual way. */
-export const NOTHING: unique symbol = Symbol.for("headgate.1.nothing");
+export const NOTHING: unique symbol = Symbol.for("headgate.2.nothing");
 
 /** What makes the events of an outlet. It has `pull` or `read`, or is driven from outside. */
 export interface Producer {

@@ -2,7 +2,7 @@ import { faster, rate } from "../measure.js";
 import * as joining from "../warm-up/joining.js";
 import { headgate, rxjs } from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
-import { contest, MILLION, numbers, sumBelow, TIMED } from "./work.js";
+import { contest, numbers, sumBelow, TIMED } from "./work.js";
 
 const ROWS = {
   keep: (row) => row.id % 2 === 0,
@@ -23,9 +23,9 @@ function longResult(input, { keep, carry, project, fold }) {
 
 const longChain = (library, toEvent, callbacks) => async () => {
   const { longChain } = await library.warmed();
-  const input = numbers(MILLION).map(toEvent);
+  const input = numbers(200_000).map(toEvent);
   const expected = longResult(input, callbacks);
-  return rate(MILLION, () => longChain(input, callbacks), expected);
+  return rate(input.length, () => longChain(input, callbacks), expected);
 };
 
 const onNumbers = (library) => longChain(library, (n) => n, TIMED);
@@ -47,7 +47,7 @@ export default {
   longChain: {
     title: "A generator through five operators",
     method:
-      "A generator of 1M numbers, or of 1M small objects, through `filter`, which keeps half, `scan`, " +
+      "A generator of 200,000 numbers, or of as many small objects, through `filter`, which keeps half, `scan`, " +
       `\`map\`, \`tap\`, \`takeWhile\` and \`reduce\`. ${WARMED}`,
     unit: "events/s",
     contestants: {
