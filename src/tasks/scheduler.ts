@@ -127,7 +127,10 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     try {
       const report = failed ? rejected : fulfilled;
       const bytes = failed ? 0 : this.#scale.weigh(outcome as B);
-      task.keep(report ? report(outcome as B, task.input, task.context) : outcome, bytes);
+      task.keep(
+        report === undefined ? outcome : report(outcome as B, task.input, task.context),
+        bytes,
+      );
       this.#waitingBytes += bytes;
     } catch (reason) {
       this.#failAt(task, reason);
@@ -193,9 +196,10 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     let taken = 0;
     while (taken < wanted) {
       const event = this.#upstream.readOne();
-      if (event === NOTHING) break;
+      // Comparing any value with an imported one is a call, which the type spares.
+      if (typeof event === "symbol" && event === NOTHING) break;
       taken++;
-      this.#accept(event, undefined);
+      this.#accept(event as A, undefined);
       if (this.#keys?.room === 0) break;
     }
     return taken > 0;
@@ -216,7 +220,8 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   #accept(input: A, lender: Lender<A> | undefined): void {
     const index = this.#started++;
     const task = this.#addTask();
-    if (!this.#keys || this.#takesTurn(task, input, index, lender)) this.#start(task, input, index);
+    if (this.#keys === undefined || this.#takesTurn(task, input, index, lender))
+      this.#start(task, input, index);
   }
 
   /** Whether a task can start now. If not, it waits for its key, or its key has failed it. */
@@ -236,7 +241,8 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
     const { run, timeout, retry, throttle } = this.#attempts;
     const context = new Context(index);
     this.#occupySlot();
-    if (retry || throttle?.queue) return new Attempts(task, this.#attempts).begin(input, context);
+    if (retry !== undefined || throttle?.queue !== undefined)
+      return new Attempts(task, this.#attempts).begin(input, context);
     task.run(run, input, context);
     if (timeout !== undefined && task.isRunning) task.limitTo(timeout, this.#outlet.clock);
   }

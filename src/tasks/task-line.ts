@@ -24,8 +24,8 @@ export class TaskLine<A, B> {
   }
 
   add(task: Task<A, B>): void {
-    if (this.#first) this.#last!.next = task;
-    else this.#first = task;
+    if (this.#first === undefined) this.#first = task;
+    else this.#last!.next = task;
     this.#last = task;
   }
 

@@ -15,6 +15,10 @@ export class Scale<T> {
 
   /** Throws if the user's `sizeOf` does, or gives no size. */
   weigh(event: T): number {
+    return typeof event === "number" && this.limit.sizeOf === undefined ? 0 : this.#measure(event);
+  }
+
+  #measure(event: T): number {
     const { sizeOf, estimateWeight } = this.limit;
     if (sizeOf) return wholeBytes(sizeOf(event));
     if (typeof event === "string") return Math.ceil(event.length * estimateWeight);
