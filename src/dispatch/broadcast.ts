@@ -1,6 +1,8 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import type { Input } from "../core/input.js";
 import { createHub } from "./create-hub.js";
 import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
+import { BRANCH_OPTIONS, HUB_OPTIONS } from "./option-names.js";
 
 /**
  * Makes a hub whose branches each receive every event, or those that their `selector` accepts.
@@ -33,6 +35,7 @@ import type { BranchOptions, Hub, HubOptions } from "./dispatcher.js";
  * ```
  */
 export function broadcast<T>(input: Input<T>, options?: HubOptions): Hub<T> {
+  warnOfUnknownOptions("broadcast", options, HUB_OPTIONS);
   return createHub<T, BranchOptions<T>>(
     input,
     {
@@ -44,5 +47,6 @@ export function broadcast<T>(input: Input<T>, options?: HubOptions): Hub<T> {
       },
     },
     options,
+    (branch) => warnOfUnknownOptions("hub.branch", branch, BRANCH_OPTIONS),
   );
 }

@@ -15,6 +15,7 @@ export function createHub<T, Options extends BranchOptions<T>>(
   input: Input<T>,
   router: Router<T, Options>,
   options: HubOptions = {},
+  warnOfBranch: (options: Options) => void,
 ): Hub<T, Options> {
   const { demand = "forward", keepAlive = false } = checkOptions(options);
   checkChoice("demand", demand, ["forward", "accumulate"]);
@@ -22,7 +23,10 @@ export function createHub<T, Options extends BranchOptions<T>>(
   const hub = new RunningHub(toConnect(input), router, { demand, keepAlive });
   return {
     [WATCHED]: hub,
-    branch: (branchOptions: Options = {} as Options) => branchOf(hub, branchOptions),
+    branch(branchOptions: Options = {} as Options) {
+      warnOfBranch(branchOptions);
+      return branchOf(hub, branchOptions);
+    },
     release: () => hub.release(),
     close: () => hub.close(),
     stats: () => hub.stats(),

@@ -1,7 +1,10 @@
+import { BUFFER_OPTIONS } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
 import { createHub } from "./create-hub.js";
 import type { BranchOptions, Dispatcher, Hub, HubOptions } from "./dispatcher.js";
+import { HUB_OPTIONS } from "./option-names.js";
 import type { Router } from "./router.js";
 
 /**
@@ -37,6 +40,7 @@ export function dispatch<T, Options extends BranchOptions<T> = BranchOptions<T>>
   dispatcher: Dispatcher<T, Options>,
   options: HubOptions = {},
 ): Hub<T, Options> {
+  warnOfUnknownOptions("dispatch", options, HUB_OPTIONS);
   checkFunction("dispatcher.capacity", dispatcher?.capacity);
   checkFunction("dispatcher.dispatch", dispatcher.dispatch);
   const router: Router<T, Options> = {
@@ -45,5 +49,8 @@ export function dispatch<T, Options extends BranchOptions<T> = BranchOptions<T>>
     join: (branch) => dispatcher.join?.(branch),
     leave: (branch) => dispatcher.leave?.(branch),
   };
-  return createHub(input, router, options);
+  // Any other option of a branch may be meant for the dispatcher.
+  return createHub(input, router, options, (branch: BranchOptions<T>) =>
+    warnOfUnknownOptions("hub.branch", branch?.buffer, BUFFER_OPTIONS, "buffer."),
+  );
 }

@@ -1,7 +1,9 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { check } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
 import { createHub } from "./create-hub.js";
 import type { BranchOptions, Hub, HubOptions, WorkerBranchOptions } from "./dispatcher.js";
+import { HUB_OPTIONS, warnOfWorkerOptions } from "./option-names.js";
 import type { Router } from "./router.js";
 
 /**
@@ -45,7 +47,8 @@ export function distribute<T>(
   input: Input<T>,
   options?: HubOptions,
 ): Hub<T, WorkerBranchOptions<T>> {
-  return createHub(input, takingTurns<T>(Infinity), options);
+  warnOfUnknownOptions("distribute", options, HUB_OPTIONS);
+  return createHub(input, takingTurns<T>(Infinity), options, warnOfWorkerOptions);
 }
 
 /** Serves waiting workers in turn, with at most `maxShare` events each. */

@@ -1,6 +1,8 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import type { Input } from "../core/input.js";
 import { createHub } from "./create-hub.js";
 import type { Hub } from "./dispatcher.js";
+import { BRANCH_OPTIONS, HUB_OPTIONS } from "./option-names.js";
 import type { Partition, PartitionBranchOptions, PartitionOptions } from "./partition-options.js";
 import { Partitioner } from "./partitioner.js";
 
@@ -44,6 +46,15 @@ export function partition<T, const Names extends string | number = never>(
   input: Input<T>,
   options: PartitionOptions<T, Names>,
 ): Hub<T, PartitionBranchOptions<T, Partition<Names>>> {
+  warnOfUnknownOptions("partition", options, {
+    ...HUB_OPTIONS,
+    partitions: true,
+    key: true,
+    route: true,
+    unclaimed: true,
+  });
   const router = new Partitioner<T, Partition<Names>>(options as PartitionOptions<T, unknown>);
-  return createHub(input, router, options);
+  return createHub(input, router, options, (branch) =>
+    warnOfUnknownOptions("hub.branch", branch, { ...BRANCH_OPTIONS, partition: true }),
+  );
 }

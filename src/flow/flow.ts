@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import {
   checkChoice,
   checkFunction,
@@ -11,14 +12,14 @@ import { Plan } from "../core/protocol/plan.js";
 import { type Operator, Source } from "../core/source.js";
 import { mergeLanes } from "../dispatch/lanes.js";
 import { defer } from "../operators/defer.js";
-import { run, toArray } from "../sinks/collect.js";
+import { runAs, toArrayAs } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
 import { toConnect } from "../sources/to-connect.js";
 import { deduplicating, elementsOf, grouping, keeping, reducing, stepOf } from "./callbacks.js";
 import { departition, type DepartitionOptions } from "./departition.js";
 import { type FlowResult, FlowRun } from "./flow-run.js";
 import { type Joined, joinLayers, type JoinOptions, type JoinType } from "./join.js";
-import { type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
+import { FLOW_OPTIONS, type FlowOptions, type Lanes, Layer, settingsOf } from "./layer.js";
 import type { Emission, Reduction } from "./open-windows.js";
 import { andThen } from "./step.js";
 import { ascending, top } from "./top.js";
@@ -67,6 +68,7 @@ export class Flow<T> extends Source<T> {
    * ```
    */
   static from<T>(input: Input<T>, options: FlowOptions<NoInfer<T>> = {}): Flow<T> {
+    warnOfUnknownOptions("Flow.from", options, FLOW_OPTIONS);
     return new Flow(Layer.after(Flow.#lanesOf(input), settingsOf(options, false)));
   }
 
@@ -84,6 +86,7 @@ export class Flow<T> extends Source<T> {
     inputs: [...I],
     options: FlowOptions<EventOf<I[number]>> = {},
   ): Flow<EventOf<I[number]>> {
+    warnOfUnknownOptions("Flow.merge", options, FLOW_OPTIONS);
     if (!Array.isArray(inputs)) throw invalidOption("inputs", "an array", inputs);
     const each = inputs.map(Flow.#lanesOf);
     return new Flow(
@@ -228,6 +231,7 @@ export class Flow<T> extends Source<T> {
    * ```
    */
   partition(options: FlowOptions<T> & { key?: (event: T) => unknown } = {}): Flow<T> {
+    warnOfUnknownOptions("flow.partition", options, { ...FLOW_OPTIONS, key: true });
     const settings = settingsOf(options, true, this.layer.settings);
     const key = checkOptionalFunction("key", options.key) as (event: unknown) => unknown;
     return new Flow(Layer.after(this.layer.output, settings, key));
@@ -244,6 +248,7 @@ export class Flow<T> extends Source<T> {
    * ```
    */
   shuffle(options: FlowOptions<T> = {}): Flow<T> {
+    warnOfUnknownOptions("flow.shuffle", options, FLOW_OPTIONS);
     return new Flow(
       Layer.after(this.layer.output, settingsOf(options, false, this.layer.settings)),
     );
@@ -365,6 +370,12 @@ export class Flow<T> extends Source<T> {
     right: Input<R>,
     options: JoinOptions<T, NoInfer<R>, Type>,
   ): Flow<Joined<T, R, Type>> {
+    warnOfUnknownOptions("flow.join", options, {
+      ...FLOW_OPTIONS,
+      type: true,
+      leftKey: true,
+      rightKey: true,
+    });
     return new Flow(joinLayers(this.layer, Flow.#lanesOf(right), options));
   }
 
@@ -380,7 +391,7 @@ export class Flow<T> extends Source<T> {
    */
   run(options?: SinkOptions): Promise<FlowResult> {
     const flowRun = new FlowRun();
-    return run(startFlow(this.layer, flowRun), options).then(() => flowRun.result);
+    return runAs("flow.run", startFlow(this.layer, flowRun), options).then(() => flowRun.result);
   }
 
   /**
@@ -394,7 +405,7 @@ export class Flow<T> extends Source<T> {
    * ```
    */
   toArray(options?: SinkOptions): Promise<T[]> {
-    return toArray<T>(this, options);
+    return toArrayAs<T>("flow.toArray", this, options);
   }
 }
 
@@ -474,6 +485,7 @@ export class ReducedFlow<T, S, Early = never> extends Flow<T> {
    * ```
    */
   departition<A, R = A>(options: DepartitionOptions<S, A, R>): Flow<R> {
+    warnOfUnknownOptions("flow.departition", options, { init: true, merge: true, done: true });
     const merged = departition(
       this.before,
       this.reduction,

@@ -1,4 +1,5 @@
 import { demandLimits, type DemandOptions } from "../core/buffers/demand.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import { checkInteger, checkOptions, invalidOption } from "../core/helpers/options.js";
 import type { Operator, Source } from "../core/source.js";
 import { partitionOf } from "../dispatch/hash.js";
@@ -14,7 +15,7 @@ import { OpenWindows, type Reduction } from "./open-windows.js";
 import { segment } from "./segment.js";
 import { stamp } from "./stamp.js";
 import { fuse, type FlowStep } from "./step.js";
-import { checkWindow, type FlowWindow, hasMarkers } from "./window.js";
+import { checkWindow, type FlowWindow, hasMarkers, WINDOW_OPTIONS } from "./window.js";
 import { WindowWarnings } from "./window-warnings.js";
 
 /**
@@ -33,6 +34,16 @@ export interface FlowOptions<T> extends DemandOptions<T> {
    */
   window?: FlowWindow<T>;
 }
+
+export const FLOW_OPTIONS = {
+  stages: true,
+  window: WINDOW_OPTIONS,
+  maxDemand: true,
+  minDemand: true,
+  maxBytes: true,
+  sizeOf: true,
+  defaultBytes: false,
+} satisfies OptionNames<FlowOptions<unknown>>;
 
 /** What the next layer needs of this one, in one run. */
 export interface Need {

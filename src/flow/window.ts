@@ -1,3 +1,4 @@
+import type { OptionNames } from "../core/helpers/option-names.js";
 import {
   checkChoice,
   checkDuration,
@@ -60,6 +61,19 @@ export type FlowWindow<T> =
   | (WindowOptions<T> & { type: "count"; size: number })
   | (WindowOptions<T> & { type: "periodic"; interval: number })
   | FixedWindow<T>;
+
+/** Those of every type, since `WindowWarnings` reports a setting that belongs to another. */
+export const WINDOW_OPTIONS = {
+  type: true,
+  size: true,
+  interval: true,
+  time: true,
+  allowedLateness: true,
+  onLate: true,
+  maxTime: true,
+  onFuture: true,
+  trigger: { every: true, interval: true, when: true },
+} satisfies OptionNames<FlowWindow<unknown>>;
 
 /** Which state is being reported, and why. */
 export interface TriggerInfo {

@@ -1,5 +1,6 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { concatBytes } from "../core/helpers/bytes.js";
-import { type CompressOptions, writeSettings } from "./options.js";
+import { COMPRESS_OPTIONS, type CompressOptions, writeSettings } from "./options.js";
 import { SeriesEncoder } from "./series-encoder.js";
 import type { Columns, PointInput } from "./types.js";
 
@@ -23,6 +24,7 @@ export function compress(
   series: Iterable<PointInput> | Columns,
   options: CompressOptions = {},
 ): Uint8Array<ArrayBuffer> {
+  warnOfUnknownOptions("compress", options, COMPRESS_OPTIONS);
   const frames: Uint8Array[] = [];
   const settings = writeSettings(options);
   // gorilla_stream reads the first block of its input, and silently ignores any more.

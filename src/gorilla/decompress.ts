@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { toBytes } from "../core/helpers/bytes.js";
 import { checkLimit } from "../core/helpers/options.js";
 import type { Block } from "./block.js";
@@ -36,7 +37,7 @@ export function decompress<M extends TimestampMode = "number">(
   bytes: Bytes,
   options: DecompressOptions<M> = {},
 ): DecodedPoint<NoInfer<M>>[] {
-  const columns = decompressColumns<TimestampMode>(bytes, options);
+  const columns = decompressColumnsAs<TimestampMode>("decompress", bytes, options);
   const points = new Array<DecodedPoint<TimestampMode>>(columns.values.length);
   for (let i = 0; i < points.length; i++) points[i] = pointAt(columns, i);
   return points as DecodedPoint<M>[];
@@ -59,6 +60,22 @@ export function decompressColumns<M extends TimestampMode = "number">(
   bytes: Bytes,
   options: DecompressOptions<M> = {},
 ): DecodedColumns<NoInfer<M>> {
+  return decompressColumnsAs("decompressColumns", bytes, options);
+}
+
+/** {@link decompressColumns}, under the name that its warnings give. */
+function decompressColumnsAs<M extends TimestampMode>(
+  caller: string,
+  bytes: Bytes,
+  options: DecompressOptions<M>,
+): DecodedColumns<NoInfer<M>> {
+  warnOfUnknownOptions(caller, options, {
+    timestamps: true,
+    from: true,
+    to: true,
+    format: true,
+    maxPoints: true,
+  });
   const settings = readSettings(options);
   const { maxPoints = 10_000_000 } = options;
   const { parts, count } = survey(toBytes(bytes), settings, checkLimit("maxPoints", maxPoints, 0));

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { toBytes } from "../core/helpers/bytes.js";
 import { checkChoice } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
@@ -32,6 +33,21 @@ import type { Bytes, Decoded, DecodedPoint, Format, OutputMode, TimestampMode } 
 export function gorillaDecode<M extends TimestampMode = "number", O extends OutputMode = "points">(
   options: GorillaDecodeOptions<M, O> = {},
 ): Operator<Bytes, Decoded<NoInfer<M>, NoInfer<O>>> {
+  return gorillaDecodeAs("gorillaDecode", options);
+}
+
+/** {@link gorillaDecode}, under the name that its warnings give. */
+export function gorillaDecodeAs<M extends TimestampMode, O extends OutputMode>(
+  caller: string,
+  options: GorillaDecodeOptions<M, O>,
+): Operator<Bytes, Decoded<NoInfer<M>, NoInfer<O>>> {
+  warnOfUnknownOptions(caller, options, {
+    timestamps: true,
+    from: true,
+    to: true,
+    format: true,
+    output: true,
+  });
   const settings = readSettings(options);
   const { output = "points" } = options;
   checkChoice("output", output, ["points", "columns"]);

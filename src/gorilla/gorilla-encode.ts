@@ -1,10 +1,11 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import type { CancelTimer } from "../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { checkTimeout } from "../core/helpers/options.js";
 import { type Ending, failure } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
-import { type GorillaEncodeOptions, writeSettings } from "./options.js";
+import { COMPRESS_OPTIONS, type GorillaEncodeOptions, writeSettings } from "./options.js";
 import { isSeries, SeriesEncoder } from "./series-encoder.js";
 import type { EncoderChunk } from "./types.js";
 
@@ -33,6 +34,15 @@ type FrameBytes = Uint8Array<ArrayBuffer>;
 export function gorillaEncode(
   options: GorillaEncodeOptions = {},
 ): Operator<EncoderChunk, Uint8Array<ArrayBuffer>> {
+  return gorillaEncodeAs("gorillaEncode", options);
+}
+
+/** {@link gorillaEncode}, under the name that its warnings give. */
+export function gorillaEncodeAs(
+  caller: string,
+  options: GorillaEncodeOptions,
+): Operator<EncoderChunk, Uint8Array<ArrayBuffer>> {
+  warnOfUnknownOptions(caller, options, { ...COMPRESS_OPTIONS, flushInterval: true });
   const settings = writeSettings(options);
   const flushInterval = checkTimeout("flushInterval", options.flushInterval);
 

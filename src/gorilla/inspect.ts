@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { toBytes } from "../core/helpers/bytes.js";
 import { type Block, blockInfo, type Wrapper } from "./block.js";
 import { timeRange } from "./decode-block.js";
@@ -41,6 +42,7 @@ export interface FileInfo {
  * ```
  */
 export function inspect(bytes: Bytes, options: Pick<ReadOptions, "format"> = {}): FileInfo {
+  warnOfUnknownOptions("inspect", options, { format: true });
   const input = toBytes(bytes);
   const reader = new InputReader(readSettings(options).format, input);
   const listed: { info: BlockInfo; wrapper: Wrapper | undefined }[] = [];

@@ -1,3 +1,4 @@
+import type { OptionNames } from "../core/helpers/option-names.js";
 import {
   checkBoolean,
   checkChoice,
@@ -53,6 +54,16 @@ export interface CompressOptions {
   /** Called with the figures of each block as it is written. A throw fails the encoding. */
   onBlock?: (block: BlockInfo) => void;
 }
+
+export const COMPRESS_OPTIONS = {
+  codec: true,
+  blockSize: true,
+  decimals: true,
+  counter: true,
+  compression: true,
+  format: true,
+  onBlock: true,
+} satisfies OptionNames<CompressOptions>;
 
 /** Options for `gorillaEncode` and `GorillaEncoderStream`. */
 export interface GorillaEncodeOptions extends CompressOptions {

@@ -1,6 +1,6 @@
 import { toTransformStream } from "../web/transform-stream.js";
-import { gorillaDecode } from "./gorilla-decode.js";
-import { gorillaEncode } from "./gorilla-encode.js";
+import { gorillaDecodeAs } from "./gorilla-decode.js";
+import { gorillaEncodeAs } from "./gorilla-encode.js";
 import type { GorillaDecodeOptions, GorillaEncodeOptions } from "./options.js";
 import type { Bytes, Decoded, EncoderChunk, OutputMode, TimestampMode } from "./types.js";
 
@@ -23,7 +23,9 @@ export class GorillaEncoderStream {
   readonly writable: WritableStream<EncoderChunk>;
 
   constructor(options: GorillaEncodeOptions = {}) {
-    const { readable, writable } = toTransformStream(gorillaEncode(options));
+    const { readable, writable } = toTransformStream(
+      gorillaEncodeAs("GorillaEncoderStream", options),
+    );
     this.readable = readable;
     this.writable = writable;
   }
@@ -51,7 +53,9 @@ export class GorillaDecoderStream<
   readonly writable: WritableStream<Bytes>;
 
   constructor(options: GorillaDecodeOptions<M, O> = {}) {
-    const { readable, writable } = toTransformStream(gorillaDecode(options));
+    const { readable, writable } = toTransformStream(
+      gorillaDecodeAs("GorillaDecoderStream", options),
+    );
     this.readable = readable;
     this.writable = writable;
   }

@@ -1,10 +1,11 @@
 import { giveBack, type Lender } from "../core/buffers/lender.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { Queue } from "../core/helpers/queue.js";
 import { type Ending, failure } from "../core/protocol/contract.js";
 import type { CreateRelay } from "../core/protocol/relay.js";
 import type { Operator } from "../core/source.js";
-import { Batcher, batchLimits, type BatchOptions } from "./batcher.js";
+import { BATCH_OPTIONS, Batcher, batchLimits, type BatchOptions } from "./batcher.js";
 import { operate } from "./operate.js";
 
 /**
@@ -35,6 +36,7 @@ import { operate } from "./operate.js";
  * ```
  */
 export function batch<T>(options: BatchOptions<T>): Operator<T, T[]> {
+  warnOfUnknownOptions("batch", options, BATCH_OPTIONS);
   return operate(batching(options));
 }
 

@@ -6,6 +6,7 @@ import {
   DEFAULT_MAX_BYTES,
   DEFAULT_MAX_DEMAND,
 } from "../core/helpers/limits.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import {
   check,
   checkLimit,
@@ -35,6 +36,13 @@ export interface BatchOptions<T> {
    */
   maxWeight?: number;
 }
+
+export const BATCH_OPTIONS = {
+  size: true,
+  timeout: true,
+  weight: true,
+  maxWeight: true,
+} satisfies OptionNames<BatchOptions<unknown>>;
 
 /** Why a batch closed. Weight counts as size. */
 export type BatchTrigger = "size" | "timeout" | "flush";

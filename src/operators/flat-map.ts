@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
 import type { WorkContext } from "../core/protocol/contract.js";
@@ -53,6 +54,7 @@ export function flatMap<A, B>(
   project: (event: A, context: WorkContext) => Input<B>,
   options: FlatMapOptions = {},
 ): Operator<A, B> {
+  warnOfUnknownOptions("flatMap", options, { concurrency: true, ordered: true });
   const { concurrency = 1, ordered = true } = checkOptions(options);
   checkFunction("project", project);
   checkLimit("concurrency", concurrency);

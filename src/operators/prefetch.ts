@@ -1,5 +1,11 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
-import { demandLimits, type DemandOptions, ReadAhead } from "../core/buffers/demand.js";
+import {
+  DEMAND_OPTIONS,
+  demandLimits,
+  type DemandOptions,
+  ReadAhead,
+} from "../core/buffers/demand.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { Link } from "../core/protocol/link.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
@@ -35,6 +41,7 @@ import { operate } from "./operate.js";
  * ```
  */
 export function prefetch<T>(options: DemandOptions<NoInfer<T>> = {}): Operator<T, T> {
+  warnOfUnknownOptions("prefetch", options, DEMAND_OPTIONS);
   const limits = demandLimits(options);
   return operate((outlet, upstream) => {
     const link = new Link(outlet.link.run);

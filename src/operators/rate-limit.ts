@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkDuration, checkInteger, checkOptions } from "../core/helpers/options.js";
 import type { CreateRelay } from "../core/protocol/relay.js";
 import type { Operator } from "../core/source.js";
@@ -41,6 +42,7 @@ export interface RateLimitOptions {
  * ```
  */
 export function rateLimit<T>(options: RateLimitOptions): Operator<T, T> {
+  warnOfUnknownOptions("rateLimit", options, { limit: true, interval: true });
   return operate(limiting(checkRate(options)));
 }
 

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { captureScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer } from "../core/helpers/clock.js";
 import { checkBoolean, checkOptions } from "../core/helpers/options.js";
@@ -35,6 +36,14 @@ export interface RetryOptions extends RetryRuleOptions {
  * ```
  */
 export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
+  warnOfUnknownOptions("retry", options, {
+    count: true,
+    when: true,
+    delay: true,
+    maxDelay: true,
+    jitter: true,
+    resetOnSuccess: true,
+  });
   const { resetOnSuccess = false } = checkOptions(options);
   const rule = new RetryRule(options);
   checkBoolean("resetOnSuccess", resetOnSuccess);

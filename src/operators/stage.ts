@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import {
   checkBoolean,
   checkFunction,
@@ -57,6 +58,13 @@ export interface StageOptions<A, B, S> {
  * ```
  */
 export function stage<A, B, S = undefined>(options: StageOptions<A, B, S>): Operator<A, B> {
+  warnOfUnknownOptions("stage", options, {
+    init: true,
+    handle: true,
+    flush: true,
+    flushOnError: true,
+    close: true,
+  });
   checkFunction("handle", checkOptions(options).handle);
   for (const name of ["init", "flush", "close"] as const)
     checkOptionalFunction(name, options[name]);

@@ -1,4 +1,5 @@
 import type { Attributes } from "@opentelemetry/api";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkOptions, describe, invalidOption } from "../core/helpers/options.js";
 import { noop } from "../core/helpers/promises.js";
 import type { BranchStats, HubControls } from "../dispatch/dispatcher.js";
@@ -40,6 +41,7 @@ export interface HubInstrumentationOptions extends InstrumentationOptions {
  * ```
  */
 export function instrumentHub(hub: HubControls, options: HubInstrumentationOptions): () => void {
+  warnOfUnknownOptions("instrumentHub", options, { name: true, meterProvider: true });
   const watched = (hub as { [WATCHED]?: Watched } | undefined)?.[WATCHED];
   if (!watched) throw invalidOption("The hub", "a hub, such as the result of broadcast", hub);
   const name = checkName("name", checkOptions(options).name);

@@ -1,5 +1,6 @@
 import { metrics } from "@opentelemetry/api";
 import { type MeterReading, meters, onMeterEnd } from "../core/diagnostics/meter.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { sharedState } from "../core/helpers/copies.js";
 import { checkOptions } from "../core/helpers/options.js";
 import { createGuard } from "./guard.js";
@@ -34,6 +35,7 @@ const served = /* @__PURE__ */ sharedState("meterProviders", new WeakSet<object>
  * ```
  */
 export function instrumentMeters(options: InstrumentationOptions = {}): () => void {
+  warnOfUnknownOptions("instrumentMeters", options, { meterProvider: true });
   const { meterProvider = metrics.getMeterProvider() } = checkOptions(options);
   const totals = new Totals(meterOf({ meterProvider }), createGuard("meters"));
   if (served.has(meterProvider)) throw alreadyInstrumented("Every meter");

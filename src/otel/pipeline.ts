@@ -1,4 +1,5 @@
 import { type Attributes, trace, type TracerProvider } from "@opentelemetry/api";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction, checkOptions, describe, invalidOption } from "../core/helpers/options.js";
 import { noop } from "../core/helpers/promises.js";
 import type { Message } from "../pipeline/message.js";
@@ -66,6 +67,14 @@ export function instrumentPipeline<T>(
   pipeline: Pipeline<T>,
   options: PipelineInstrumentationOptions<T>,
 ): () => void {
+  warnOfUnknownOptions("instrumentPipeline", options, {
+    name: true,
+    system: true,
+    destination: true,
+    headers: true,
+    tracerProvider: true,
+    meterProvider: true,
+  });
   const observed = (pipeline as { [OBSERVED]?: Observed } | undefined)?.[OBSERVED];
   if (!observed) throw invalidOption("The pipeline", "the result of startPipeline", pipeline);
   const {

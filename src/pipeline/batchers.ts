@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../core/helpers/errors.js";
 import { KeyMap } from "../core/helpers/key-map.js";
 import { checkFunction, checkOptions, checkTimeout, describe } from "../core/helpers/options.js";
@@ -5,7 +6,7 @@ import { noop } from "../core/helpers/promises.js";
 import type { WorkContext } from "../core/protocol/contract.js";
 import type { Operator } from "../core/source.js";
 import { inLanes } from "../dispatch/lanes.js";
-import { batchLimits } from "../operators/batcher.js";
+import { BATCH_OPTIONS, batchLimits } from "../operators/batcher.js";
 import { chunks } from "../operators/chunks.js";
 import { map } from "../operators/map.js";
 import { prefetch } from "../operators/prefetch.js";
@@ -67,6 +68,12 @@ function batcher(
   telemetry: Telemetry,
 ): Operator<Message, unknown> {
   const label = `batchers.${name}`;
+  warnOfUnknownOptions(
+    "startPipeline",
+    own,
+    { ...BATCH_OPTIONS, concurrency: true, handlerTimeout: true, handleBatch: true },
+    `${label}.`,
+  );
   const {
     handleBatch,
     concurrency = 1,

@@ -3,7 +3,6 @@ import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 import { toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
-import { asyncMap } from "../tasks/async-map.js";
 import { runTasks, type TaskPlan } from "../tasks/scheduler.js";
 import { type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
 import type { Throttle } from "../tasks/throttle.js";
@@ -25,9 +24,12 @@ export function guarded<I>(
   retry: HandlerRetryOptions | undefined,
 ): PipelineHandler<I> {
   if (timeout === undefined && !retry) return handler;
-  const call = asyncMap<[I, number], unknown>(
-    ([input, index], work) => handler(input, Object.assign(work, { index })),
-    { timeout, retry },
+  // Not `asyncMap`, which would warn of `retry` under its own name.
+  const call = operate(
+    runTasks<[I, number], unknown, unknown>({
+      run: ([input, index], work) => handler(input, Object.assign(work, { index })),
+      limits: taskLimits({ timeout, retry }),
+    }),
   );
   return async (input, { index, signal }) =>
     (await toArray(call(from<[I, number]>([[input, index]])), { signal }))[0];

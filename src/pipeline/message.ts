@@ -1,5 +1,7 @@
 import { CONTENT } from "../core/buffers/estimate.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { shareClass } from "../core/helpers/copies.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import {
   checkChoice,
   checkFunction,
@@ -31,6 +33,13 @@ export interface MessageOptions<M extends Metadata = Metadata, A = unknown> {
    */
   attempt?: number;
 }
+
+const MESSAGE_OPTIONS = {
+  acknowledger: true,
+  ackData: true,
+  metadata: true,
+  attempt: true,
+} satisfies OptionNames<MessageOptions>;
 
 const NO_METADATA: Metadata = /* @__PURE__ */ Object.freeze({});
 
@@ -283,6 +292,7 @@ export function createMessage<T, M extends Metadata = Metadata, A = unknown>(
   data: T,
   options: MessageOptions<M, A> = {},
 ): Message<T, M, A, never> {
+  warnOfUnknownOptions("createMessage", options, MESSAGE_OPTIONS);
   const { acknowledger, ackData, metadata = NO_METADATA as M, attempt = 1 } = checkOptions(options);
   if (acknowledger !== undefined) checkFunction("acknowledger.ack", acknowledger?.ack);
   return new Message(

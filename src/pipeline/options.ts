@@ -1,9 +1,11 @@
+import type { OptionNames } from "../core/helpers/option-names.js";
 import type { Awaitable } from "../core/helpers/promises.js";
+import { RETRY_RULE_OPTIONS } from "../core/helpers/retry-rule.js";
 import type { Input } from "../core/input.js";
 import type { WorkContext } from "../core/protocol/contract.js";
 import type { BatchOptions } from "../operators/batcher.js";
 import type { RetryOptions } from "../operators/retry.js";
-import type { TaskRateLimit } from "../tasks/rate-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimit } from "../tasks/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";
 
 /** Given to every handler. Its `signal` aborts at a timeout, and when a shutdown runs out of time. */
@@ -152,3 +154,23 @@ export type AnyOptions = PipelineOptions<
   unknown
 > &
   Producers<unknown> & { transform?: (event: unknown) => unknown };
+
+export const PIPELINE_OPTIONS = {
+  source: true,
+  sources: true,
+  transform: true,
+  context: true,
+  processors: { concurrency: true, maxDemand: true, minDemand: true, timeout: true },
+  partitionBy: true,
+  prepareMessages: true,
+  handleMessage: true,
+  batchers: true,
+  handleFailed: true,
+  retry: RETRY_RULE_OPTIONS,
+  rateLimit: TASK_RATE_OPTIONS,
+  maxRestarts: true,
+  restartPeriod: true,
+  restartDelay: true,
+  shutdownTimeout: true,
+  signal: true,
+} satisfies OptionNames<AnyOptions>;

@@ -1,7 +1,14 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import type { RateLimitOptions } from "../operators/rate-limit.js";
+import { TASK_RATE_OPTIONS } from "../tasks/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";
 import { OBSERVED } from "./observer.js";
-import type { AnyOptions, PipelineOptions, Producers } from "./options.js";
+import {
+  type AnyOptions,
+  PIPELINE_OPTIONS,
+  type PipelineOptions,
+  type Producers,
+} from "./options.js";
 import { Supervisor } from "./supervisor.js";
 import type { PipelineEvents } from "./telemetry.js";
 
@@ -182,6 +189,7 @@ export function startPipeline<
   C = undefined,
 >(options: Producers<Message<T, M, A>> & PipelineOptions<T, P, U, M, A, Names, C>): Pipeline<T>;
 export function startPipeline(options: object): Pipeline {
+  warnOfUnknownOptions("startPipeline", options as AnyOptions, PIPELINE_OPTIONS);
   const supervisor = new Supervisor(options as AnyOptions);
   const { intake, ledger, telemetry, done } = supervisor;
   const stop = (): Promise<void> => supervisor.stop();
@@ -194,7 +202,10 @@ export function startPipeline(options: object): Pipeline {
       stop,
     pause: () => intake.setPaused(true),
     resume: () => intake.setPaused(false),
-    setRateLimit: (rate) => intake.setRate(rate),
+    setRateLimit(rate: AnyOptions["rateLimit"]) {
+      warnOfUnknownOptions("pipeline.setRateLimit", rate, TASK_RATE_OPTIONS);
+      intake.setRate(rate);
+    },
     push: (messages) => intake.push(messages),
     on: (name, listener) => telemetry.on(name, listener),
     stats: () => ({

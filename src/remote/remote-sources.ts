@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { check } from "../core/helpers/options.js";
 import { refuse } from "../core/protocol/outlet.js";
 import { type Source, sourceOf } from "../core/source.js";
@@ -51,12 +52,21 @@ export function remoteSources(
   port: PortLike | SocketLike | null,
   options: RemoteOptions = {},
 ): RemoteSources {
+  warnOfUnknownOptions("remoteSources", options, {
+    codec: true,
+    heartbeat: true,
+    maxMessageBytes: true,
+    maxDemand: true,
+    maxBytes: true,
+    autoClose: true,
+  });
   const settings = remoteSettings(options);
   const connection = Connection.on(port, settings);
   const client = Client.on(connection, settings.maxMessageBytes);
   return {
     ...connection.handle,
     source<T>(name: string, argument?: unknown, limits: RemoteSourceOptions = {}): Source<T> {
+      warnOfUnknownOptions("remote.source", limits, { maxDemand: true, maxBytes: true });
       check("name", name, typeof name === "string", "a string");
       const own = { ...settings, ...creditLimits(limits, settings) };
       return sourceOf((outlet) =>

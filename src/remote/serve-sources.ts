@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction, checkOptions, describe } from "../core/helpers/options.js";
 import { Connection } from "./connection.js";
 import { type ServeOptions, serveSettings } from "./options.js";
@@ -36,6 +37,16 @@ export function serveSources(
   sources: Record<string, SourceFactory>,
   options: ServeOptions = {},
 ): RemoteConnection {
+  warnOfUnknownOptions("serveSources", options, {
+    codec: true,
+    heartbeat: true,
+    maxMessageBytes: true,
+    maxStreams: true,
+    exposeErrors: true,
+    onError: true,
+    transfer: true,
+    sizeOf: true,
+  });
   const factories = new Map<string, SourceFactory>();
   for (const [name, factory] of Object.entries(checkOptions(sources, "sources"))) {
     factories.set(name, checkFunction(`The source ${describe(name)}`, factory).bind(sources));

@@ -5,15 +5,17 @@ import {
   type Observable,
   type OperatorFunction,
 } from "rxjs";
+import { BUFFER_OPTIONS } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { Awaitable } from "../core/helpers/promises.js";
 import type { WorkContext } from "../core/protocol/contract.js";
 import { batching } from "../operators/batch.js";
-import type { BatchOptions } from "../operators/batcher.js";
+import { BATCH_OPTIONS, type BatchOptions } from "../operators/batcher.js";
 import { checkRate, limiting, type RateLimitOptions } from "../operators/rate-limit.js";
 import { settleTasks, type TaskResult } from "../tasks/async-map.js";
 import { runTasks } from "../tasks/scheduler.js";
-import { type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
+import { ASYNC_MAP_OPTIONS, type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
 import { type BufferedOptions, lift } from "./lift.js";
 
 /** The value that a task gives: that of its promise, or the last of its Observable. */
@@ -39,6 +41,7 @@ export function asyncMap<A, R>(
   task: (event: A, context: WorkContext) => R,
   options: AsyncMapOptions<NoInfer<TaskValue<R>>, NoInfer<A>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskValue<R>> {
+  warnOfUnknownOptions("asyncMap", options, { ...ASYNC_MAP_OPTIONS, buffer: BUFFER_OPTIONS });
   return lift(
     runTasks({ run: acceptingObservables(task), limits: taskLimits(options) }),
     options,
@@ -65,6 +68,7 @@ export function asyncStream<A, R>(
   task: (event: A, context: WorkContext) => R,
   options: AsyncMapOptions<NoInfer<TaskValue<R>>, NoInfer<A>> & BufferedOptions<NoInfer<A>> = {},
 ): OperatorFunction<A, TaskResult<A, TaskValue<R>>> {
+  warnOfUnknownOptions("asyncStream", options, { ...ASYNC_MAP_OPTIONS, buffer: BUFFER_OPTIONS });
   return lift(settleTasks(acceptingObservables(task), options), options, "asyncStream");
 }
 
@@ -83,6 +87,7 @@ export function asyncStream<A, R>(
  * ```
  */
 export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): OperatorFunction<T, T[]> {
+  warnOfUnknownOptions("batch", options, { ...BATCH_OPTIONS, buffer: BUFFER_OPTIONS });
   return lift(batching(options), options, "batch");
 }
 
@@ -102,6 +107,11 @@ export function batch<T>(options: BatchOptions<T> & BufferedOptions<T>): Operato
 export function rateLimit<T>(
   options: RateLimitOptions & BufferedOptions<T>,
 ): MonoTypeOperatorFunction<T> {
+  warnOfUnknownOptions("rateLimit", options, {
+    limit: true,
+    interval: true,
+    buffer: BUFFER_OPTIONS,
+  });
   return lift(limiting<T>(checkRate(options)), options, "rateLimit");
 }
 

@@ -1,4 +1,5 @@
 import { type Observable, type ObservableInput, partition as partitionInTwo } from "rxjs";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import type { Input } from "../core/input.js";
 import { broadcast as broadcastEvents } from "../dispatch/broadcast.js";
 import { createHub } from "../dispatch/create-hub.js";
@@ -9,6 +10,7 @@ import type {
   HubOptions,
   WorkerBranchOptions,
 } from "../dispatch/dispatcher.js";
+import { HUB_OPTIONS, warnOfWorkerOptions } from "../dispatch/option-names.js";
 import { takingTurns } from "../dispatch/distribute.js";
 import { partition as partitionEvents } from "../dispatch/partition.js";
 import type {
@@ -114,8 +116,9 @@ export function distribute<T>(
   input: Input<T>,
   options?: HubOptions,
 ): ObservableHub<T, WorkerBranchOptions<T>> {
+  warnOfUnknownOptions("distribute", options, HUB_OPTIONS);
   // One event at a time, because events that have entered an RxJS chain cannot be given back.
-  return withObservables(createHub(input, takingTurns<T>(1), options));
+  return withObservables(createHub(input, takingTurns<T>(1), options, warnOfWorkerOptions));
 }
 
 function withObservables<T, Options>(hub: Hub<T, Options>): ObservableHub<T, Options> {

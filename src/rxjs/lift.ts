@@ -1,13 +1,14 @@
 import type { OperatorFunction } from "rxjs";
-import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { BUFFER_OPTIONS, type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
 import { Place } from "../core/diagnostics/place.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { engineOperatorInRxjs } from "../core/helpers/errors.js";
 import { checkFunction, checkOptions } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
 import { PLAN } from "../core/protocol/plan.js";
 import { type CreateRelay, relay } from "../core/protocol/relay.js";
 import { type AnyOperator, compose, type Operator, sourceOf } from "../core/source.js";
-import { from } from "../sources/from.js";
+import { fromAs } from "../sources/from.js";
 import { toConnect } from "../sources/to-connect.js";
 import { throughEngine } from "./through-engine.js";
 import { toObservable } from "./to-observable.js";
@@ -137,13 +138,14 @@ export function fromOperator<A, B>(
   operator: OperatorFunction<A, B>,
   options: BufferedOptions<NoInfer<B>> = {},
 ): Operator<A, B> {
+  warnOfUnknownOptions("fromOperator", options, { buffer: BUFFER_OPTIONS });
   checkFunction("operator", operator);
   const { buffer } = checkOptions(options);
   // A bad buffer throws here, not later in `pipe`.
   new OverflowRule(buffer);
   return (source) => {
     if (has(source, "lift") && !has(source, PLAN)) throw engineOperatorInRxjs();
-    return from<B>(operator(toObservable(source)), { buffer });
+    return fromAs<B>("fromOperator", operator(toObservable(source)), { buffer });
   };
 }
 

@@ -1,8 +1,10 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import { noop } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
 import type { SinkOptions } from "../core/protocol/contract.js";
 import { fold } from "./fold.js";
+import { SINK_OPTIONS } from "./sink.js";
 
 /**
  * Folds the events into one value with a synchronous `reducer`. It asks for 1000 events at a time.
@@ -20,6 +22,7 @@ export function reduce<T, R>(
   seed: R,
   options: SinkOptions = {},
 ): Promise<R> {
+  warnOfUnknownOptions("reduce", options, SINK_OPTIONS);
   return fold(input, checkFunction("reducer", reducer), seed, options);
 }
 
@@ -34,6 +37,16 @@ export function reduce<T, R>(
  * ```
  */
 export function toArray<T>(input: Input<T>, options: SinkOptions = {}): Promise<T[]> {
+  return toArrayAs("toArray", input, options);
+}
+
+/** {@link toArray}, under the name that its warnings give. */
+export function toArrayAs<T>(
+  caller: string,
+  input: Input<T>,
+  options: SinkOptions = {},
+): Promise<T[]> {
+  warnOfUnknownOptions(caller, options, SINK_OPTIONS);
   return fold<T, T[]>(input, append, [], options);
 }
 
@@ -53,5 +66,15 @@ function append<T>(all: T[], event: T): T[] {
  * ```
  */
 export function run(input: Input<unknown>, options: SinkOptions = {}): Promise<void> {
+  return runAs("run", input, options);
+}
+
+/** {@link run}, under the name that its warnings give. */
+export function runAs(
+  caller: string,
+  input: Input<unknown>,
+  options: SinkOptions = {},
+): Promise<void> {
+  warnOfUnknownOptions(caller, options, SINK_OPTIONS);
   return fold(input, noop, undefined as void, options);
 }

@@ -1,5 +1,6 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
 import { demandLimits, type DemandOptions, ReadAhead } from "../core/buffers/demand.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
 import type { SinkOptions, WorkContext } from "../core/protocol/contract.js";
@@ -63,6 +64,14 @@ export function consume<T>(
   handleEvents: (events: readonly T[], context: ConsumeContext) => unknown,
   options: ConsumeOptions<NoInfer<T>> = {},
 ): Promise<ConsumeResult> {
+  warnOfUnknownOptions("consume", options, {
+    maxDemand: true,
+    minDemand: true,
+    maxBytes: true,
+    sizeOf: true,
+    defaultBytes: false,
+    signal: true,
+  });
   checkFunction("handleEvents", handleEvents);
   const limits = demandLimits(options);
   const source = toConnect(input);

@@ -1,13 +1,14 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
 import { DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
 import { doubled } from "../core/buffers/demand.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import { isPromiseLike } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
 import type { SinkOptions, WorkContext } from "../core/protocol/contract.js";
 import { toConnect } from "../sources/to-connect.js";
 import { type Handler, Handling } from "./handling.js";
-import { Sink } from "./sink.js";
+import { Sink, SINK_OPTIONS } from "./sink.js";
 
 /**
  * Calls `action` for each event in turn, and waits for it if it returns a promise.
@@ -40,6 +41,7 @@ export function forEach<T>(
   action: (event: T, context: WorkContext) => unknown,
   options: SinkOptions = {},
 ): Promise<void> {
+  warnOfUnknownOptions("forEach", options, SINK_OPTIONS);
   const handler = oneByOne(checkFunction("action", action));
   const source = toConnect(input);
   const sink = new Sink<T, void>(options);

@@ -1,4 +1,5 @@
 import { finishesInGrace, onAbort } from "../core/helpers/abort.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import { checkOptions, checkSignal } from "../core/helpers/options.js";
 import { inMicrotask, noop } from "../core/helpers/promises.js";
 import { type Ending, failure, type SinkOptions } from "../core/protocol/contract.js";
@@ -7,6 +8,8 @@ import type { Connect } from "../core/protocol/outlet.js";
 import type { Consumer } from "../core/protocol/roles.js";
 import { Run } from "../core/protocol/run.js";
 import { Upstream } from "../core/protocol/upstream.js";
+
+export const SINK_OPTIONS = { signal: true } satisfies OptionNames<SinkOptions>;
 
 /** What a {@link Sink} does with the events. */
 export interface SinkConsumer<T, R> extends Consumer<T> {

@@ -1,5 +1,6 @@
 import { byteLimit } from "../core/buffers/byte-limit.js";
-import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { BUFFER_OPTIONS, type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { alreadyConnected, closedError } from "../core/helpers/errors.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { checkLimit, checkOptions } from "../core/helpers/options.js";
@@ -119,6 +120,12 @@ export interface Channel<T> extends Source<T> {
  * ```
  */
 export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
+  warnOfUnknownOptions("channel", options, {
+    capacity: true,
+    maxBytes: true,
+    sizeOf: true,
+    buffer: BUFFER_OPTIONS,
+  });
   const { buffer } = checkOptions(options);
   const overflow = new OverflowRule(buffer);
   const { capacity = Math.min(DEFAULT_MAX_DEMAND, buffer?.size ?? Infinity) } = options;

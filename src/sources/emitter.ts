@@ -1,5 +1,6 @@
-import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { BUFFER_OPTIONS, type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
 import { Place } from "../core/diagnostics/place.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { LOST_DEMAND } from "../core/helpers/limits.js";
 import { check, checkOptions } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
@@ -70,6 +71,7 @@ export function fromEmitter<T = unknown>(
   name: string | symbol,
   options: FromEmitterOptions<T> = {},
 ): Source<T> {
+  warnOfUnknownOptions("fromEmitter", options, { end: true, error: true, buffer: BUFFER_OPTIONS });
   const { end = ["end", "close"], error = "error", buffer } = checkOptions(options);
   const [add, remove] = has(target, "removeListener")
     ? ["on", "removeListener"]

@@ -1,4 +1,6 @@
-import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { BUFFER_OPTIONS, type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import { checkBoolean, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
 import { Source } from "../core/source.js";
@@ -14,6 +16,10 @@ export interface FromOptions<T> {
    */
   checkStatus?: boolean;
 }
+
+const FROM_OPTIONS = { buffer: BUFFER_OPTIONS, checkStatus: true } satisfies OptionNames<
+  FromOptions<unknown>
+>;
 
 /**
  * Makes a {@link Source} of an iterable, async iterable, promise, `ReadableStream`, Node stream,
@@ -45,6 +51,16 @@ export interface FromOptions<T> {
  * ```
  */
 export function from<T>(input: Input<T>, options?: FromOptions<NoInfer<T>>): Source<T> {
+  return fromAs("from", input, options);
+}
+
+/** {@link from}, under the name that its warnings give. */
+export function fromAs<T>(
+  caller: string,
+  input: Input<T>,
+  options?: FromOptions<NoInfer<T>>,
+): Source<T> {
+  warnOfUnknownOptions(caller, options, FROM_OPTIONS);
   const { buffer, checkStatus = true } = checkOptions(options ?? {});
   const overflow = buffer === undefined ? undefined : new OverflowRule(buffer);
   checkBoolean("checkStatus", checkStatus);

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../core/helpers/errors.js";
 import { checkFunction, checkOptions, describe, invalidResult } from "../core/helpers/options.js";
 import type { Awaitable } from "../core/helpers/promises.js";
@@ -64,6 +65,7 @@ export function paginate<T, C>(
   fetchPage: (cursor: C, context: WorkContext) => Awaitable<Page<T, C>>,
   options: Partial<PaginateOptions<C>> = {},
 ): Source<T> {
+  warnOfUnknownOptions("paginate", options, { start: true });
   checkFunction("fetchPage", fetchPage);
   const { start } = checkOptions(options);
   return sourceOf((outlet) => {

@@ -1,3 +1,5 @@
+import { BUFFER_OPTIONS } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkDuration, checkFunction, checkOptions } from "../core/helpers/options.js";
 import { type Source, sourceOf } from "../core/source.js";
 import { type Produce, type ProducerOptions, producing } from "./producer.js";
@@ -37,6 +39,7 @@ export interface PollOptions<T> extends Pick<ProducerOptions<T>, "buffer"> {
  * ```
  */
 export function poll<T>(fetch: Produce<T>, options: PollOptions<T>): Source<T> {
+  warnOfUnknownOptions("poll", options, { interval: true, buffer: BUFFER_OPTIONS });
   checkFunction("fetch", fetch);
   const interval = checkDuration("interval", checkOptions(options).interval, 1);
   const readCalls = producing(options, interval);

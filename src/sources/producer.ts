@@ -1,4 +1,5 @@
-import { type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { BUFFER_OPTIONS, type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { backoff } from "../core/helpers/backoff.js";
 import type { CancelTimer } from "../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
@@ -59,6 +60,7 @@ export interface ProducerOptions<T> {
  * ```
  */
 export function producer<T>(produce: Produce<T>, options: ProducerOptions<T> = {}): Source<T> {
+  warnOfUnknownOptions("producer", options, { maxIdleDelay: true, buffer: BUFFER_OPTIONS });
   checkFunction("produce", produce);
   const readCalls = producing(options);
   return sourceOf((outlet) => readCalls(outlet, produce));

@@ -1,3 +1,5 @@
+import { BUFFER_OPTIONS } from "../core/buffers/overflow.js";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction, checkOptions } from "../core/helpers/options.js";
 import {
   type Awaitable,
@@ -41,6 +43,13 @@ export interface ResourceOptions<R, T> extends ProducerOptions<T> {
  * ```
  */
 export function resource<R, T>(options: ResourceOptions<R, T>): Source<T> {
+  warnOfUnknownOptions("resource", options, {
+    open: true,
+    next: true,
+    close: true,
+    maxIdleDelay: true,
+    buffer: BUFFER_OPTIONS,
+  });
   for (const name of ["open", "next", "close"] as const)
     checkFunction(name, checkOptions(options)[name]);
   const readCalls = producing(options);

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { Awaitable } from "../core/helpers/promises.js";
 import type { WorkContext } from "../core/protocol/contract.js";
@@ -5,7 +6,7 @@ import type { CreateRelay } from "../core/protocol/relay.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 import { runTasks } from "./scheduler.js";
-import { type AsyncMapOptions, taskLimits } from "./task-limits.js";
+import { ASYNC_MAP_OPTIONS, type AsyncMapOptions, taskLimits } from "./task-limits.js";
 
 /** The outcome of one task of {@link asyncStream}, paired with its input. */
 export type TaskResult<A, B> =
@@ -57,6 +58,7 @@ export function asyncMap<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
   options: AsyncMapOptions<NoInfer<B>, NoInfer<A>> = {},
 ): Operator<A, B> {
+  warnOfUnknownOptions("asyncMap", options, ASYNC_MAP_OPTIONS);
   return operate(runTasks({ run: checkFunction("task", task), limits: taskLimits(options) }));
 }
 
@@ -78,6 +80,7 @@ export function asyncStream<A, B>(
   task: (event: A, context: WorkContext) => Awaitable<B>,
   options: AsyncMapOptions<NoInfer<B>, NoInfer<A>> = {},
 ): Operator<A, TaskResult<A, B>> {
+  warnOfUnknownOptions("asyncStream", options, ASYNC_MAP_OPTIONS);
   return operate(settleTasks(checkFunction("task", task), options));
 }
 

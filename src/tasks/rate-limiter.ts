@@ -1,3 +1,5 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import { checkOptionalFunction } from "../core/helpers/options.js";
 import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
 import { StartQueue } from "./start-queue.js";
@@ -17,6 +19,14 @@ export type TaskRateLimit<T = unknown> =
   | RateLimiterOptions<T>
   | RateLimiter<T>
   | { limiter: RateLimiter<T>; weight?: (event: T) => number };
+
+export const TASK_RATE_OPTIONS = {
+  limit: true,
+  interval: true,
+  weight: true,
+  limiter: true,
+  queue: false,
+} satisfies OptionNames<TaskRateLimit>;
 
 /**
  * A limit that several streams share. See {@link createRateLimiter}.
@@ -64,5 +74,6 @@ export class RateLimiter<T = unknown> {
  * ```
  */
 export function createRateLimiter<T = unknown>(options: RateLimiterOptions<T>): RateLimiter<T> {
+  warnOfUnknownOptions("createRateLimiter", options, { limit: true, interval: true, weight: true });
   return new RateLimiter(options);
 }

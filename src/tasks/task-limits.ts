@@ -1,6 +1,7 @@
 import { type ByteLimit, byteLimit, DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
 import type { Clock } from "../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import {
   checkBoolean,
   checkLimit,
@@ -8,9 +9,13 @@ import {
   checkOptions,
   checkTimeout,
 } from "../core/helpers/options.js";
-import { RetryRule, type RetryRuleOptions } from "../core/helpers/retry-rule.js";
+import {
+  RETRY_RULE_OPTIONS,
+  RetryRule,
+  type RetryRuleOptions,
+} from "../core/helpers/retry-rule.js";
 import type { KeyRule } from "./key-turns.js";
-import type { TaskRateLimit } from "./rate-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimit } from "./rate-limiter.js";
 import { rateRule, Throttle } from "./throttle.js";
 
 /** How many events may wait for busy keys, before the source pauses. */
@@ -80,6 +85,20 @@ export interface AsyncMapOptions<Result = unknown, Event = unknown> {
    */
   rateLimit?: TaskRateLimit<Event>;
 }
+
+export const ASYNC_MAP_OPTIONS = {
+  concurrency: true,
+  ordered: true,
+  window: true,
+  maxBytes: true,
+  sizeOf: true,
+  timeout: true,
+  key: true,
+  perKey: true,
+  backlog: { size: true, maxBytes: true, sizeOf: true },
+  retry: RETRY_RULE_OPTIONS,
+  rateLimit: TASK_RATE_OPTIONS,
+} satisfies OptionNames<AsyncMapOptions>;
 
 /** Checked {@link AsyncMapOptions}. */
 export interface TaskLimits<Result, Event = unknown> {

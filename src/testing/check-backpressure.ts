@@ -1,4 +1,5 @@
 import type { Observable } from "rxjs";
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../core/helpers/errors.js";
 import { LOST_DEMAND } from "../core/helpers/limits.js";
 import {
@@ -57,6 +58,11 @@ export async function checkBackpressure<T = number>(
   build: (source: Observable<T>) => Input<unknown>,
   options: BackpressureOptions<T> = {},
 ): Promise<void> {
+  warnOfUnknownOptions("checkBackpressure", options, {
+    event: true,
+    readAhead: true,
+    quietTime: true,
+  });
   const {
     event = (index: number) => index as T,
     readAhead = LOST_DEMAND,

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkChoice, checkInteger, checkOptions, invalidOption } from "../core/helpers/options.js";
 import type { Point } from "../gorilla/types.js";
 import { Random } from "./series-math.js";
@@ -53,6 +54,12 @@ const KINDS: Record<SeriesKind, { model: Model; interval: number }> = {
  * ```
  */
 export function generateSeries(kind: SeriesKind, options: SeriesOptions = {}): Point[] {
+  warnOfUnknownOptions("generateSeries", options, {
+    count: true,
+    seed: true,
+    start: true,
+    interval: true,
+  });
   const preset = KINDS[checkChoice("kind", kind, Object.keys(KINDS) as SeriesKind[])];
   const {
     count = 1000,

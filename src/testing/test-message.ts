@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { createMessage, type Message, type MessageOptions } from "../pipeline/message.js";
 import type { Pipeline } from "../pipeline/pipeline.js";
 
@@ -23,7 +24,8 @@ export async function testMessage<T>(
   data: T,
   options: TestMessageOptions = {},
 ): Promise<Message> {
-  const { successful, failed } = await testBatch(pipeline, [data], {
+  warnOfUnknownOptions("testMessage", options, { metadata: true, attempt: true });
+  const { successful, failed } = await pushAndSettle(pipeline, [data], {
     ...options,
     batchMode: "flush",
   });
@@ -49,7 +51,21 @@ export async function testMessage<T>(
 export function testBatch<T>(
   pipeline: Pipeline<T>,
   data: readonly T[],
-  { batchMode = "bulk", ...options }: TestMessageOptions & { batchMode?: "bulk" | "flush" } = {},
+  options: TestMessageOptions & { batchMode?: "bulk" | "flush" } = {},
+): Promise<{ successful: Message[]; failed: Message[] }> {
+  warnOfUnknownOptions("testBatch", options, { metadata: true, attempt: true, batchMode: true });
+  return pushAndSettle(pipeline, data, options);
+}
+
+function pushAndSettle<T>(
+  pipeline: Pipeline<T>,
+  data: readonly T[],
+  {
+    batchMode = "bulk",
+    ackData,
+    metadata,
+    attempt,
+  }: MessageOptions & { batchMode?: "bulk" | "flush" },
 ): Promise<{ successful: Message[]; failed: Message[] }> {
   return new Promise((resolve) => {
     const outcome = { successful: [] as Message[], failed: [] as Message[] };
@@ -60,7 +76,7 @@ export function testBatch<T>(
     }
     const acknowledger = { ack };
     const messages = data.map((item) =>
-      createMessage(item, { ...options, acknowledger }).withBatchMode(batchMode),
+      createMessage(item, { acknowledger, ackData, metadata, attempt }).withBatchMode(batchMode),
     );
     pipeline.push(messages);
     if (messages.length === 0) resolve(outcome);

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { inLanes } from "../dispatch/lanes.js";
 import { Lane, type LaneOwner } from "./lane.js";
@@ -28,6 +29,14 @@ export function inThreads<A, B = unknown>(
   module: URL | string | (() => WorkerLike),
   options: ThreadOptions<A> = {},
 ): Operator<A, B> {
+  warnOfUnknownOptions("inThreads", options, {
+    threads: true,
+    key: true,
+    transfer: true,
+    maxDemand: true,
+    maxBytes: true,
+    sizeOf: true,
+  });
   const plan = makePlan(module, options);
   const demand = { maxDemand: plan.input.maxDemand, defaultBytes: plan.input.bytes };
   return inLanes({ key: plan.key, demand }, (group) => {

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import {
   check,
   checkInteger,
@@ -34,6 +35,7 @@ export function toReadableStream<T>(
   input: Input<T>,
   strategy: QueuingStrategy<NoInfer<T>> = {},
 ): ReadableStream<T> {
+  warnOfUnknownOptions("toReadableStream", strategy, { highWaterMark: true, size: true });
   const { highWaterMark = 0, size } = checkOptions(strategy, "strategy");
   checkInteger("highWaterMark", highWaterMark, 0);
   return openReadable(toConnect(input), highWaterMark, noop, checkOptionalFunction("size", size));

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { check, checkBoolean, checkOptions, checkSignal } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
 import type { Input } from "../core/input.js";
@@ -28,6 +29,11 @@ export function writeTo<T>(
   writable: WritableStreamLike<NoInfer<T>> | NodeWritableLike<NoInfer<T>>,
   options: WriteToOptions = {},
 ): Promise<void> {
+  warnOfUnknownOptions("writeTo", options, {
+    signal: true,
+    preventClose: true,
+    preventAbort: true,
+  });
   const { signal, preventClose = false, preventAbort = false } = checkOptions(options);
   const isStream = has(writable, "getWriter") || isNodeWritable(writable);
   check("writable", writable, isStream, "a WritableStream or a Node Writable");

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { type Bytes, concatBytes, toBytes } from "../core/helpers/bytes.js";
 import { HeadgateError } from "../core/helpers/errors.js";
 import { CHECK_EVERY } from "../core/helpers/limits.js";
@@ -5,7 +6,7 @@ import { Pacer } from "../core/protocol/pacer.js";
 import type { Coder, Pieces } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
 import { outputCounter } from "./limit.js";
-import { checkSettings, type ZlibOptions } from "./options.js";
+import { checkSettings, ZLIB_OPTIONS, type ZlibOptions } from "./options.js";
 
 const DEFAULT_MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
 const END = Symbol();
@@ -98,6 +99,7 @@ export interface ZlibContext {
  * ```
  */
 export function createDeflater(options: ZlibOptions = {}): ZlibContext {
+  warnOfUnknownOptions("createDeflater", options, ZLIB_OPTIONS);
   const settings = { ...checkSettings(options), flush: true };
   return createContext(chooseBackend(settings).deflater(settings), Infinity);
 }
@@ -117,6 +119,7 @@ export function createDeflater(options: ZlibOptions = {}): ZlibContext {
  * ```
  */
 export function createInflater(options: ZlibOptions = {}): ZlibContext {
+  warnOfUnknownOptions("createInflater", options, ZLIB_OPTIONS);
   const settings = { ...checkSettings(options), flush: true };
   const limit = settings.maxOutputBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
   return createContext(chooseBackend(settings).inflater(settings), limit);

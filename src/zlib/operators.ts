@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { type Bytes, toBytes } from "../core/helpers/bytes.js";
 import { type Operator, sourceOf } from "../core/source.js";
 import { map } from "../operators/map.js";
@@ -6,7 +7,7 @@ import { toConnect } from "../sources/to-connect.js";
 import type { Coder } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
 import { outputCounter } from "./limit.js";
-import { checkSettings, type DeflateOptions, type ZlibOptions } from "./options.js";
+import { checkSettings, type DeflateOptions, ZLIB_OPTIONS, type ZlibOptions } from "./options.js";
 
 /**
  * Compresses a stream of bytes. It takes a chunk only when there is demand. If the source fails,
@@ -23,6 +24,15 @@ import { checkSettings, type DeflateOptions, type ZlibOptions } from "./options.
  * ```
  */
 export function deflate(options: DeflateOptions = {}): Operator<Bytes, Uint8Array<ArrayBuffer>> {
+  return deflateAs("deflate", options);
+}
+
+/** {@link deflate}, under the name that its warnings give. */
+export function deflateAs(
+  caller: string,
+  options: DeflateOptions,
+): Operator<Bytes, Uint8Array<ArrayBuffer>> {
+  warnOfUnknownOptions(caller, options, { ...ZLIB_OPTIONS, flush: true });
   const settings = checkSettings(options);
   const backend = chooseBackend(settings);
   return coding(() => backend.deflater(settings));
@@ -46,6 +56,15 @@ export function deflate(options: DeflateOptions = {}): Operator<Bytes, Uint8Arra
  * ```
  */
 export function inflate(options: ZlibOptions = {}): Operator<Bytes, Uint8Array<ArrayBuffer>> {
+  return inflateAs("inflate", options);
+}
+
+/** {@link inflate}, under the name that its warnings give. */
+export function inflateAs(
+  caller: string,
+  options: ZlibOptions,
+): Operator<Bytes, Uint8Array<ArrayBuffer>> {
+  warnOfUnknownOptions(caller, options, ZLIB_OPTIONS);
   const settings = checkSettings(options);
   const backend = chooseBackend(settings);
   const inflating = coding(() => backend.inflater(settings));

@@ -1,4 +1,5 @@
 import { type Bytes, toBytes } from "../core/helpers/bytes.js";
+import type { OptionNames } from "../core/helpers/option-names.js";
 import {
   checkBoolean,
   checkChoice,
@@ -49,6 +50,17 @@ export interface ZlibOptions {
    */
   maxOutputBytes?: number;
 }
+
+export const ZLIB_OPTIONS = {
+  format: true,
+  backend: true,
+  level: true,
+  memLevel: true,
+  windowBits: true,
+  strategy: true,
+  dictionary: true,
+  maxOutputBytes: true,
+} satisfies OptionNames<ZlibOptions>;
 
 /** Options for `deflate` and `DeflateStream`. */
 export interface DeflateOptions extends ZlibOptions {

@@ -1,6 +1,6 @@
 import type { Bytes } from "../core/helpers/bytes.js";
 import { toTransformStream } from "../web/transform-stream.js";
-import { deflate, inflate } from "./operators.js";
+import { deflateAs, inflateAs } from "./operators.js";
 import type { DeflateOptions, ZlibOptions } from "./options.js";
 
 /**
@@ -20,7 +20,9 @@ export class DeflateStream {
   readonly writable: WritableStream<Bytes>;
 
   constructor(options: DeflateOptions = {}) {
-    ({ readable: this.readable, writable: this.writable } = toTransformStream(deflate(options)));
+    ({ readable: this.readable, writable: this.writable } = toTransformStream(
+      deflateAs("DeflateStream", options),
+    ));
   }
 }
 
@@ -41,6 +43,8 @@ export class InflateStream {
   readonly writable: WritableStream<Bytes>;
 
   constructor(options: ZlibOptions = {}) {
-    ({ readable: this.readable, writable: this.writable } = toTransformStream(inflate(options)));
+    ({ readable: this.readable, writable: this.writable } = toTransformStream(
+      inflateAs("InflateStream", options),
+    ));
   }
 }

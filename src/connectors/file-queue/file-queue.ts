@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import {
   checkBoolean,
@@ -151,6 +152,15 @@ export function openFileQueue<T = unknown>(
   directory: string,
   options: FileQueueOptions<T> = {},
 ): Promise<FileQueue<T>> {
+  warnOfUnknownOptions("openFileQueue", options, {
+    codec: true,
+    fsync: true,
+    segmentSize: true,
+    maxBytes: true,
+    maxRecordSize: true,
+    redeliveryDelay: true,
+    onUndecodable: true,
+  });
   return open(checkDirectory("directory", directory), settingsOf(options));
 }
 
@@ -185,6 +195,7 @@ async function open<T>(directory: string, settings: QueueSettings<T>): Promise<F
       }
     },
     messages(options = {}) {
+      warnOfUnknownOptions("queue.messages", options, { follow: true });
       const follow = checkBoolean("follow", checkOptions(options).follow ?? true);
       if (closing) throw closedError();
       return sourceOf(messageOutlet(deliveries, follow));

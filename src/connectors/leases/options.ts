@@ -1,4 +1,5 @@
 import { backoff, type BackoffOptions } from "../../core/helpers/backoff.js";
+import type { OptionNames } from "../../core/helpers/option-names.js";
 import {
   checkDuration,
   checkLimit,
@@ -33,6 +34,13 @@ export interface ConnectorOptions {
    */
   onError?: (reason: unknown) => void;
 }
+
+export const CONNECTOR_OPTIONS = {
+  maxLeaseTime: true,
+  retry: { count: true, delay: true, maxDelay: true, jitter: true },
+  timeout: true,
+  onError: true,
+} satisfies OptionNames<ConnectorOptions>;
 
 /** Checked {@link ConnectorOptions}, and what the connector itself knows. */
 export interface LeaseSettings {

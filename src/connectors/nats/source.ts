@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import {
   checkDuration,
   checkFunction,
@@ -7,7 +8,7 @@ import {
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../leases/leased-source.js";
-import { type ConnectorOptions, leaseSettings } from "../leases/options.js";
+import { CONNECTOR_OPTIONS, type ConnectorOptions, leaseSettings } from "../leases/options.js";
 import { checkAction, type JetStreamAction } from "./actions.js";
 import { JetStreamBroker, type JetStreamMetadata } from "./broker.js";
 import type { JetStreamConsumer } from "./client.js";
@@ -74,6 +75,13 @@ export function jetStreamSource(
   consumer: JetStreamConsumer,
   options: JetStreamSourceOptions = {},
 ): Source<Message<Uint8Array, JetStreamMetadata, JetStreamAction, never>> {
+  warnOfUnknownOptions("jetStreamSource", options, {
+    ...CONNECTOR_OPTIONS,
+    maxMessages: true,
+    fetchTimeout: true,
+    onSuccess: { nak: true },
+    onFailure: { nak: true },
+  });
   checkFunction("consumer.fetch", consumer?.fetch);
   checkFunction("consumer.info", consumer.info);
   const {

@@ -1,3 +1,5 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
+import type { OptionNames } from "../../core/helpers/option-names.js";
 import {
   checkBoolean,
   checkInteger,
@@ -17,6 +19,11 @@ export interface PgmqPartitionOptions {
    */
   retentionInterval?: number | string;
 }
+
+const PARTITION_OPTIONS = {
+  partitionInterval: true,
+  retentionInterval: true,
+} satisfies OptionNames<PgmqPartitionOptions>;
 
 /** A queue, as `list` returns it. */
 export interface PgmqQueueInfo {
@@ -75,6 +82,7 @@ export class PgmqAdmin {
    * ```
    */
   async create(queue: string, options: { unlogged?: boolean } = {}): Promise<void> {
+    warnOfUnknownOptions("pgmq.create", options, { unlogged: true });
     const { unlogged = false } = checkOptions(options);
     const name = checkBoolean("unlogged", unlogged) ? "create_unlogged" : "create";
     await this.call(`select pgmq.${name}($1::text)`, queue);
@@ -92,6 +100,7 @@ export class PgmqAdmin {
    * ```
    */
   async createPartitioned(queue: string, options: PgmqPartitionOptions = {}): Promise<void> {
+    warnOfUnknownOptions("pgmq.createPartitioned", options, PARTITION_OPTIONS);
     const text = "select pgmq.create_partitioned($1::text, $2::text, $3::text)";
     await this.call(text, queue, ...toIntervals(options));
   }
@@ -111,6 +120,7 @@ export class PgmqAdmin {
     queue: string,
     options: PgmqPartitionOptions = {},
   ): Promise<void> {
+    warnOfUnknownOptions("pgmq.convertArchivePartitioned", options, PARTITION_OPTIONS);
     const text = "select pgmq.convert_archive_partitioned($1::text, $2::text, $3::text)";
     await this.call(text, checkQueue(queue, MAX_CONVERTIBLE_NAME), ...toIntervals(options));
   }
@@ -222,6 +232,7 @@ export class PgmqAdmin {
    * ```
    */
   async enableNotify(queue: string, options: { throttle?: number } = {}): Promise<void> {
+    warnOfUnknownOptions("pgmq.enableNotify", options, { throttle: true });
     const { throttle = 250 } = checkOptions(options);
     checkInteger("throttle", throttle, 0, MAX_INT);
     await this.call("select pgmq.enable_notify_insert($1::text, $2::int)", queue, throttle);

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { checkOptions, invalidOption } from "../../core/helpers/options.js";
 import { PgmqAdmin } from "./admin.js";
 import { checkDatabase, type PgmqDatabase } from "./database.js";
@@ -51,7 +52,9 @@ export class Pgmq extends PgmqAdmin {
     value: unknown,
     options: { headers?: PgmqHeaders; delay?: number | Date } = {},
   ): Promise<string> {
-    return (await this.sendBatch(queue, [value], options))[0]!;
+    warnOfUnknownOptions("pgmq.send", options, { headers: true, delay: true });
+    const { headers, delay } = checkOptions(options);
+    return (await this.sendBatch(queue, [value], { headers, delay }))[0]!;
   }
 
   /**
@@ -73,6 +76,7 @@ export class Pgmq extends PgmqAdmin {
       delay?: number | Date;
     } = {},
   ): Promise<string[]> {
+    warnOfUnknownOptions("pgmq.sendBatch", options, { headers: true, delay: true });
     const { headers, delay = 0 } = checkOptions(options);
     if (!Array.isArray(values)) throw invalidOption("The values", "an array", values);
     let each: string[] | undefined;
@@ -100,6 +104,12 @@ export class Pgmq extends PgmqAdmin {
    * ```
    */
   async read<T = unknown>(queue: string, options: PgmqReadOptions = {}): Promise<PgmqRecord<T>[]> {
+    warnOfUnknownOptions("pgmq.read", options, {
+      visibilityTimeout: true,
+      limit: true,
+      condition: true,
+      poll: { timeout: true, interval: true },
+    });
     return this.records(plainRead(queue, options), options);
   }
 
@@ -119,6 +129,12 @@ export class Pgmq extends PgmqAdmin {
     queue: string,
     options: PgmqGroupedReadOptions = {},
   ): Promise<PgmqRecord<T>[]> {
+    warnOfUnknownOptions("pgmq.readGrouped", options, {
+      visibilityTimeout: true,
+      limit: true,
+      strategy: true,
+      poll: { timeout: true, interval: true },
+    });
     return this.records(groupedRead(queue, options), options);
   }
 
@@ -137,6 +153,7 @@ export class Pgmq extends PgmqAdmin {
     queue: string,
     options: { limit?: number } = {},
   ): Promise<PgmqRecord<T>[]> {
+    warnOfUnknownOptions("pgmq.pop", options, { limit: true });
     return this.records(poppingRead(queue), checkOptions(options));
   }
 

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import {
   checkBoolean,
   checkDuration,
@@ -8,7 +9,7 @@ import {
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../leases/leased-source.js";
-import { type ConnectorOptions, leaseSettings } from "../leases/options.js";
+import { CONNECTOR_OPTIONS, type ConnectorOptions, leaseSettings } from "../leases/options.js";
 import { type PgmqAction, toCommand } from "./actions.js";
 import { type PgmqSettings, openBroker } from "./broker.js";
 import { Pgmq } from "./client.js";
@@ -93,6 +94,19 @@ export function pgmqSource<T = unknown>(
   pgmq: Pgmq,
   options: PgmqSourceOptions,
 ): Source<PgmqMessage<T>> {
+  warnOfUnknownOptions("pgmqSource", options, {
+    ...CONNECTOR_OPTIONS,
+    queue: true,
+    visibilityTimeout: true,
+    pollInterval: true,
+    notify: { throttle: true, listener: true },
+    maxMessages: true,
+    condition: true,
+    fifo: true,
+    deleteOnRead: true,
+    onSuccess: { visibilityTimeout: true },
+    onFailure: { visibilityTimeout: true },
+  });
   if (!(pgmq instanceof Pgmq)) throw invalidOption("The client", "from createPgmq()", pgmq);
   const {
     queue,

@@ -1,7 +1,8 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { checkDuration, checkInteger, invalidOption } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import { leasedSource } from "../leases/leased-source.js";
-import { leaseSettings } from "../leases/options.js";
+import { CONNECTOR_OPTIONS, leaseSettings } from "../leases/options.js";
 import { type PubSubSettings, PubsubBroker } from "./broker.js";
 import type { PubsubClient } from "./client.js";
 import type { PubsubMessage } from "./message.js";
@@ -39,6 +40,16 @@ export function pubsubSource(
   client: PubsubClient,
   options: PubsubSourceOptions,
 ): Source<PubsubMessage> {
+  warnOfUnknownOptions("pubsubSource", options, {
+    ...CONNECTOR_OPTIONS,
+    subscription: true,
+    leaseTime: true,
+    maxMessages: true,
+    fetchTimeout: true,
+    pollInterval: true,
+    onSuccess: { deadline: true },
+    onFailure: { deadline: true },
+  });
   if (CLIENT_METHODS.some((method) => typeof client?.[method] !== "function")) {
     throw invalidOption("The client", "a v1.SubscriberClient from @google-cloud/pubsub", client);
   }

@@ -1,4 +1,5 @@
 import { DEFAULT_MAX_DEMAND } from "../helpers/limits.js";
+import type { OptionNames } from "../helpers/option-names.js";
 import { checkInteger, checkOptions } from "../helpers/options.js";
 import type { EventBuffer } from "./buffer.js";
 import { type ByteLimit, byteLimit } from "./byte-limit.js";
@@ -29,6 +30,14 @@ export interface DemandOptions<T = unknown> {
    */
   defaultBytes?: ByteLimit<T>;
 }
+
+export const DEMAND_OPTIONS = {
+  maxDemand: true,
+  minDemand: true,
+  maxBytes: true,
+  sizeOf: true,
+  defaultBytes: false,
+} satisfies OptionNames<DemandOptions>;
 
 /** Checked {@link DemandOptions}. */
 export interface DemandLimits<T> {

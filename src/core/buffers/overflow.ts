@@ -1,6 +1,7 @@
 import type { Place } from "../diagnostics/place.js";
 import { BufferOverflowError } from "../helpers/errors.js";
 import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE } from "../helpers/limits.js";
+import type { OptionNames } from "../helpers/option-names.js";
 import { checkChoice, checkFunction, checkLimit, checkOptions } from "../helpers/options.js";
 import { noop } from "../helpers/promises.js";
 import { EventBuffer } from "./buffer.js";
@@ -31,6 +32,14 @@ export interface BufferOptions<T> {
   /** Receives the events that were dropped. */
   onDiscard?: (events: readonly T[]) => void;
 }
+
+export const BUFFER_OPTIONS = {
+  size: true,
+  maxBytes: true,
+  sizeOf: true,
+  overflow: true,
+  onDiscard: true,
+} satisfies OptionNames<BufferOptions<unknown>>;
 
 /** What an {@link OverflowRule} has where the user's options are silent. */
 export interface OverflowDefaults<T> {

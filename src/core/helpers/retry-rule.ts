@@ -1,5 +1,6 @@
 import { backoff, type BackoffOptions } from "./backoff.js";
 import { MAX_DELAY } from "./limits.js";
+import type { OptionNames } from "./option-names.js";
 import { checkFunction, checkLimit, invalidResult } from "./options.js";
 import { type Awaitable, isFunction, isPromiseLike } from "./promises.js";
 import { has } from "./shapes.js";
@@ -24,6 +25,14 @@ export interface RetryRuleOptions extends Omit<BackoffOptions, "delay"> {
    */
   delay?: number | ((reason: unknown, failures: number) => number);
 }
+
+export const RETRY_RULE_OPTIONS = {
+  count: true,
+  when: true,
+  delay: true,
+  maxDelay: true,
+  jitter: true,
+} satisfies OptionNames<RetryRuleOptions>;
 
 /** Checked {@link RetryRuleOptions}. */
 export class RetryRule {

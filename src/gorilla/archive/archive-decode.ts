@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { toBytes } from "../../core/helpers/bytes.js";
 import { check } from "../../core/helpers/options.js";
 import type { Operator } from "../../core/source.js";
@@ -5,7 +6,7 @@ import { stage } from "../../operators/stage.js";
 import { InputReader } from "../input/input-reader.js";
 import type { Bytes, OutputMode, Timestamp, TimestampMode } from "../types.js";
 import type { SeriesBlock } from "./format/records.js";
-import { type ArchiveDecodeOptions, archiveReadSettings } from "./options.js";
+import { ARCHIVE_READ_OPTIONS, type ArchiveDecodeOptions, archiveReadSettings } from "./options.js";
 import { decodeBlocks } from "./reading/decode-blocks.js";
 import { SectionReader } from "./reading/section-reader.js";
 import type { DecodedReading, Reading, SeriesColumns } from "./types.js";
@@ -34,6 +35,15 @@ import type { DecodedReading, Reading, SeriesColumns } from "./types.js";
 export function archiveDecode<M extends TimestampMode = "number", O extends OutputMode = "points">(
   options: ArchiveDecodeOptions<M, O> = {},
 ): Operator<Bytes, DecodedReading<NoInfer<M>, NoInfer<O>>> {
+  return archiveDecodeAs("archiveDecode", options);
+}
+
+/** {@link archiveDecode}, under the name that its warnings give. */
+export function archiveDecodeAs<M extends TimestampMode, O extends OutputMode>(
+  caller: string,
+  options: ArchiveDecodeOptions<M, O>,
+): Operator<Bytes, DecodedReading<NoInfer<M>, NoInfer<O>>> {
+  warnOfUnknownOptions(caller, options, { ...ARCHIVE_READ_OPTIONS, series: true });
   const settings = archiveReadSettings(options);
   const split = splitIntoBlocks(checkNames(options.series));
   const decode = decodeBlocks<unknown>(settings, (columns) =>

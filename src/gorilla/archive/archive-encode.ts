@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import type { CancelTimer } from "../../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../../core/helpers/limits.js";
 import { checkInteger, checkOptions, checkTimeout } from "../../core/helpers/options.js";
@@ -34,6 +35,23 @@ type EncodeInput = readonly unknown[] | "flush";
 export function archiveEncode(
   options: ArchiveEncodeOptions = {},
 ): Operator<ArchiveChunk, Uint8Array<ArrayBuffer>> {
+  return archiveEncodeAs("archiveEncode", options);
+}
+
+/** {@link archiveEncode}, under the name that its warnings give. */
+export function archiveEncodeAs(
+  caller: string,
+  options: ArchiveEncodeOptions,
+): Operator<ArchiveChunk, Uint8Array<ArrayBuffer>> {
+  warnOfUnknownOptions(caller, options, {
+    codec: true,
+    blockSize: true,
+    decimals: true,
+    counter: true,
+    compression: true,
+    maxBytes: true,
+    flushInterval: true,
+  });
   const { codec, blockSize, decimals, counter, compression } = checkOptions(options);
   const settings = writeSettings({ codec, blockSize, decimals, counter, compression });
   const { maxBytes = 2 ** 26 } = options;

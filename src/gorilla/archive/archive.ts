@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { describe } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
@@ -5,7 +6,7 @@ import { defer } from "../../operators/defer.js";
 import type { DecodeError } from "../errors.js";
 import type { OutputMode, Timestamp, TimestampMode } from "../types.js";
 import type { SeriesBlock } from "./format/records.js";
-import { type ArchiveReadOptions, archiveReadSettings } from "./options.js";
+import { ARCHIVE_READ_OPTIONS, type ArchiveReadOptions, archiveReadSettings } from "./options.js";
 import { type Contents, isWanted } from "./reading/contents.js";
 import { decodeBlocks } from "./reading/decode-blocks.js";
 import type { RandomAccess } from "./reading/file.js";
@@ -57,6 +58,7 @@ export function archiveOf(file: RandomAccess, contents: Contents): Archive {
       name: string,
       options: ArchiveReadOptions<M, O> = {},
     ) {
+      warnOfUnknownOptions("archive.read", options, ARCHIVE_READ_OPTIONS);
       const settings = archiveReadSettings(options);
       const series = contents.series.get(name);
       if (!series) {

@@ -1,8 +1,9 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { checkBoolean, checkLimit, checkOptions, checkSignal } from "../../core/helpers/options.js";
 import { DecodeError } from "../errors.js";
 import { type Archive, archiveOf } from "./archive.js";
 import { hasEndFrame, HEAD_BYTES, isArchiveHead, readTail, TAIL_BYTES } from "./format/ends.js";
-import type { OpenArchiveOptions } from "./options.js";
+import { OPEN_ARCHIVE_OPTIONS, type OpenArchiveOptions } from "./options.js";
 import { Budget } from "./reading/budget.js";
 import type { Contents } from "./reading/contents.js";
 import { openLocal, type RandomAccess } from "./reading/file.js";
@@ -45,6 +46,8 @@ export async function openArchive(
   const signal = checkSignal(request.signal ?? undefined);
   signal?.throwIfAborted();
   const isRemote = typeof input === "string" || input instanceof URL;
+  // With a URL, any other option may be meant for `fetch`.
+  if (!isRemote) warnOfUnknownOptions("openArchive", options, OPEN_ARCHIVE_OPTIONS);
   const file = await (isRemote ? openRemote(input, request, budget) : openLocal(input));
   let contents: Contents | undefined;
   try {

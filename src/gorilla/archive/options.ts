@@ -1,3 +1,4 @@
+import type { OptionNames } from "../../core/helpers/option-names.js";
 import { check, checkChoice, checkOptions } from "../../core/helpers/options.js";
 import type { RequestOptions } from "../../http/reading/request.js";
 import { type CompressOptions, type ReadSettings, readSettings } from "../options.js";
@@ -54,6 +55,13 @@ export interface ArchiveReadOptions<
   output?: O;
 }
 
+export const ARCHIVE_READ_OPTIONS = {
+  timestamps: true,
+  from: true,
+  to: true,
+  output: true,
+} satisfies OptionNames<ArchiveReadOptions>;
+
 /** Options for `archiveDecode` and `ArchiveDecoderStream`. */
 export interface ArchiveDecodeOptions<
   M extends TimestampMode = TimestampMode,
@@ -80,6 +88,25 @@ export interface OpenArchiveOptions extends Omit<RequestOptions, "retry"> {
    */
   maxBytes?: number;
 }
+
+export const OPEN_ARCHIVE_OPTIONS = {
+  recover: true,
+  maxBytes: true,
+  signal: true,
+  fetch: true,
+  idleTimeout: true,
+  headers: true,
+  cache: true,
+  credentials: true,
+  integrity: true,
+  keepalive: true,
+  mode: true,
+  priority: true,
+  redirect: true,
+  referrer: true,
+  referrerPolicy: true,
+  window: true,
+} satisfies OptionNames<OpenArchiveOptions>;
 
 export interface ArchiveReadSettings extends ReadSettings {
   readonly output: OutputMode;

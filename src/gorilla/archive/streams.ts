@@ -1,7 +1,7 @@
 import { toTransformStream } from "../../web/transform-stream.js";
 import type { Bytes, OutputMode, TimestampMode } from "../types.js";
-import { archiveDecode } from "./archive-decode.js";
-import { archiveEncode } from "./archive-encode.js";
+import { archiveDecodeAs } from "./archive-decode.js";
+import { archiveEncodeAs } from "./archive-encode.js";
 import type { ArchiveDecodeOptions, ArchiveEncodeOptions } from "./options.js";
 import type { ArchiveChunk, DecodedReading } from "./types.js";
 
@@ -25,7 +25,9 @@ export class ArchiveEncoderStream {
   readonly writable: WritableStream<ArchiveChunk>;
 
   constructor(options: ArchiveEncodeOptions = {}) {
-    const { readable, writable } = toTransformStream(archiveEncode(options));
+    const { readable, writable } = toTransformStream(
+      archiveEncodeAs("ArchiveEncoderStream", options),
+    );
     this.readable = readable;
     this.writable = writable;
   }
@@ -54,7 +56,9 @@ export class ArchiveDecoderStream<
   readonly writable: WritableStream<Bytes>;
 
   constructor(options: ArchiveDecodeOptions<M, O> = {}) {
-    const { readable, writable } = toTransformStream(archiveDecode(options));
+    const { readable, writable } = toTransformStream(
+      archiveDecodeAs("ArchiveDecoderStream", options),
+    );
     this.readable = readable;
     this.writable = writable;
   }

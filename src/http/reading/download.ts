@@ -1,5 +1,7 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { check, checkOptions } from "../../core/helpers/options.js";
+import { RETRY_RULE_OPTIONS } from "../../core/helpers/retry-rule.js";
 import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js";
 import type { Source } from "../../core/source.js";
 import { map } from "../../operators/map.js";
@@ -30,6 +32,8 @@ export type DownloadOptions = RequestOptions;
  * ```
  */
 export function download(url: string | URL, options: DownloadOptions = {}): Source<Uint8Array> {
+  // Any other option may be meant for `fetch`.
+  warnOfUnknownOptions("download", options?.retry, RETRY_RULE_OPTIONS, "retry.");
   const requester = new Requester(url, checkOptions(options));
   const { method = "GET" } = options as RequestInit;
   check(

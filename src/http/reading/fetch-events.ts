@@ -1,6 +1,8 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { MAX_DELAY } from "../../core/helpers/limits.js";
 import { check, checkOptions, describe } from "../../core/helpers/options.js";
+import { RETRY_RULE_OPTIONS } from "../../core/helpers/retry-rule.js";
 import { has } from "../../core/helpers/shapes.js";
 import { COMPLETED, type Ending, failure } from "../../core/protocol/contract.js";
 import type { Source } from "../../core/source.js";
@@ -56,6 +58,8 @@ export function fetchEvents(
   url: string | URL,
   options: FetchEventsOptions = {},
 ): Source<ServerSentEvent> {
+  // Any other option may be meant for `fetch`.
+  warnOfUnknownOptions("fetchEvents", options?.retry, RETRY_RULE_OPTIONS, "retry.");
   const { reconnect: chosen, lastEventId, maxEventLength, ...request } = checkOptions(options);
   const requester = new Requester(url, request);
   const reconnect = checkReconnect(chosen, request);

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { DEFAULT_MAX_DEMAND, LINE_SLICE } from "../../core/helpers/limits.js";
 import { checkLimit, checkOptions } from "../../core/helpers/options.js";
 import { type Ending, failure } from "../../core/protocol/contract.js";
@@ -39,6 +40,7 @@ export interface SseOptions {
 export function sse(
   options: SseOptions = {},
 ): Operator<string | ArrayBufferView | ArrayBuffer, ServerSentEvent> {
+  warnOfUnknownOptions("sse", options, { maxEventLength: true });
   const maxLength = checkMaxEventLength(checkOptions(options));
   return parseEvents(() => new EventParser(maxLength));
 }

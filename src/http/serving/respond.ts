@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { check, checkTimeout } from "../../core/helpers/options.js";
 import { has } from "../../core/helpers/shapes.js";
 import type { Input } from "../../core/input.js";
@@ -51,6 +52,12 @@ export function respond<Format extends BodyFormat>(
   response: ServerResponseLike,
   options: RespondOptions<Format>,
 ): Promise<void> {
+  warnOfUnknownOptions("respond", options, {
+    format: true,
+    heartbeat: true,
+    headersDelay: true,
+    signal: true,
+  });
   const isResponse = has(response, "setHeader") && has(response, "write");
   check("response", response, isResponse, "a Node ServerResponse, such as Fastify's reply.raw");
   const body = toBody(input, options);

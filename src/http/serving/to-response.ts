@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { check } from "../../core/helpers/options.js";
 import { noop } from "../../core/helpers/promises.js";
 import type { Input } from "../../core/input.js";
@@ -38,6 +39,12 @@ export function toResponse<Format extends BodyFormat>(
   input: Input<EventFor<NoInfer<Format>>>,
   options: ToResponseOptions<Format>,
 ): Response {
+  warnOfUnknownOptions("toResponse", options, {
+    format: true,
+    heartbeat: true,
+    status: true,
+    headers: true,
+  });
   const body = toBody(input, options);
   const { status = 200 } = options;
   // `Response` would refuse it too, but only once the input is connected.

@@ -3,6 +3,7 @@ import {
   DEFAULT_MAX_LINE_LENGTH,
   LINE_SLICE,
 } from "../../core/helpers/limits.js";
+import type { OptionNames } from "../../core/helpers/option-names.js";
 import {
   checkLimit,
   checkOptionalFunction,
@@ -35,6 +36,12 @@ export interface LinesOptions {
    */
   onInvalid?: (error: LineError) => unknown;
 }
+
+export const LINES_OPTIONS = {
+  encoding: true,
+  maxLineLength: true,
+  onInvalid: true,
+} satisfies OptionNames<LinesOptions>;
 
 /** Adds the event of a line to `events`, if it has one, or returns what is wrong with the line. */
 export type ReadLine<T> = (text: string, line: number, events: T[]) => LineError | void;

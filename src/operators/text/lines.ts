@@ -1,6 +1,7 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import type { Operator } from "../../core/source.js";
 import { LineError } from "./line-error.js";
-import { byLine, type LinesOptions } from "./line-relay.js";
+import { byLine, LINES_OPTIONS, type LinesOptions } from "./line-relay.js";
 
 /**
  * Turns chunks of bytes or text, cut anywhere, into lines without their line breaks.
@@ -20,6 +21,7 @@ import { byLine, type LinesOptions } from "./line-relay.js";
 export function lines(
   options: LinesOptions = {},
 ): Operator<string | ArrayBufferView | ArrayBuffer, string> {
+  warnOfUnknownOptions("lines", options, LINES_OPTIONS);
   return byLine(options, (text, _, events) => void events.push(text));
 }
 
@@ -42,6 +44,7 @@ export function lines(
 export function ndjson<T = unknown>(
   options: LinesOptions = {},
 ): Operator<string | ArrayBufferView | ArrayBuffer, T> {
+  warnOfUnknownOptions("ndjson", options, LINES_OPTIONS);
   return byLine<T>(options, readJson);
 }
 

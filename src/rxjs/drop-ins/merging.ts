@@ -1,8 +1,9 @@
 import * as rx from "rxjs";
 import type { ObservableInput, ObservedValueOf, OperatorFunction } from "rxjs";
 import { chunksOnly } from "../../core/buffers/byte-limit.js";
-import { OverflowRule } from "../../core/buffers/overflow.js";
+import { BUFFER_OPTIONS, OverflowRule } from "../../core/buffers/overflow.js";
 import { Place } from "../../core/diagnostics/place.js";
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { isFunction } from "../../core/helpers/promises.js";
 import { findMark, Mark } from "../../core/interop/mark.js";
 import { onceThereIsRoom } from "../expansion.js";
@@ -143,8 +144,10 @@ function merging<T, R>(
   name: string,
   project: MergePlan<T, R>["project"],
   limit: unknown,
-  { buffer }: BufferedOptions<T> = {},
+  options: BufferedOptions<T> = {},
 ): OperatorFunction<T, R> {
+  warnOfUnknownOptions(name, options, { buffer: BUFFER_OPTIONS });
+  const { buffer } = options;
   const concurrent = slotsFor(limit);
   const createRule = (place: Place): OverflowRule<T> =>
     new OverflowRule(buffer, { bytes: NO_BYTE_LIMIT, place });

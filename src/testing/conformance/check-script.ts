@@ -1,7 +1,8 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { checkProgress, checkSafety } from "./checks.js";
 import { checkTimersEnd, withoutLeftovers } from "./leftovers.js";
 import { checkSteps, type ScriptStep } from "./steps.js";
-import { checkSubject, type ConformanceSubject } from "./subject.js";
+import { checkSubject, type ConformanceSubject, SUBJECT_OPTIONS } from "./subject.js";
 import { Trial } from "./trial.js";
 import { passTime } from "./waiting.js";
 
@@ -36,6 +37,7 @@ export async function checkScript<A = number, B = A>(
   subject: ConformanceSubject<A, B>,
   steps: readonly ScriptStep[],
 ): Promise<void> {
+  warnOfUnknownOptions("checkScript", subject, SUBJECT_OPTIONS);
   const trial = new Trial(checkSubject(subject));
   checkSteps(steps);
   const { timeout, advanceTime } = trial.subject;

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { DEFAULT_MAX_BYTES } from "../../core/helpers/limits.js";
 import { checkScript } from "./check-script.js";
 import { checkCleanUp } from "./clean-up.js";
@@ -6,7 +7,7 @@ import { checkLimitsJobs, checkReturnsJobs } from "./jobs.js";
 import { checkEstimatedBytes, checkLargeEvents, LARGE_KINDS } from "./large-events.js";
 import { checkMidChunk } from "./mid-chunk.js";
 import type { ScriptStep } from "./steps.js";
-import { checkSubject, type ConformanceSubject, type Subject } from "./subject.js";
+import { checkSubject, type ConformanceSubject, type Subject, SUBJECT_OPTIONS } from "./subject.js";
 
 /** One test of the suite. See {@link conformance}. */
 export interface ConformanceCase {
@@ -36,6 +37,7 @@ export interface ConformanceCase {
 export function conformance<A = number, B = A>(
   subject: ConformanceSubject<A, B>,
 ): ConformanceCase[] {
+  warnOfUnknownOptions("conformance", subject, SUBJECT_OPTIONS);
   const checked = checkSubject(subject);
   const cases = Object.entries({ ...scripts(checked), ...timedScripts(checked) }).map(
     ([name, steps]) => ({

@@ -1,3 +1,4 @@
+import type { OptionNames } from "../../core/helpers/option-names.js";
 import {
   checkBoolean,
   checkDuration,
@@ -105,6 +106,27 @@ export interface ConformanceSubject<A = number, B = A> {
    */
   advanceTime?: (ms: number) => unknown;
 }
+
+export const SUBJECT_OPTIONS = {
+  operator: true,
+  withCallback: true,
+  event: true,
+  expected: true,
+  accepts: true,
+  ordered: true,
+  readAhead: true,
+  maxBytes: true,
+  holdsEvents: true,
+  endsEarly: true,
+  dropsOnError: true,
+  cancelReason: true,
+  returnsJobs: true,
+  limitsJobs: true,
+  anyValue: true,
+  volume: true,
+  timeout: true,
+  advanceTime: true,
+} satisfies OptionNames<ConformanceSubject>;
 
 type FieldWithoutDefault = "withCallback" | "accepts" | "advanceTime";
 
