@@ -87,8 +87,8 @@ describe.each([
   ["broadcast", (input) => broadcast(input, { keepAlive: true })],
   ["distribute", (input) => distribute(input, { keepAlive: true })],
   ["partition", (input) => partition(input, { partitions: 1, keepAlive: true })],
-])("%s with keepAlive", (_, create) => {
-  const next = (hub) => hub.branch({ partition: 0 });
+])("%s with keepAlive", (kind, create) => {
+  const next = (hub) => hub.branch(kind === "partition" ? { partition: 0 } : {});
 
   test("gives the next consumer what the last left unseen, in order", async () => {
     const hub = create(range(3000));

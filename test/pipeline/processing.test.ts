@@ -28,7 +28,7 @@ test("blocked processors stop the source at concurrency × (maxDemand + 1)", asy
   const handleMessage = vi.fn(never);
   startPipeline({
     source: probe,
-    ...recorder(),
+    transform: recorder().transform,
     processors: { concurrency: 2, maxDemand: 4 },
     handleMessage,
   });
@@ -139,7 +139,7 @@ test("telemetry gives durations, and reads no clock without a listener", async (
   const start = () =>
     startPipeline({
       source: [1],
-      ...recorder(),
+      transform: recorder().transform,
       handleMessage: () => sleep(30),
       batchers: { default: { handleBatch: () => sleep(20) } },
     });

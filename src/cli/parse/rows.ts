@@ -11,7 +11,7 @@ import type { Row } from "./row.js";
 
 type ByteStream = AsyncIterable<Uint8Array>;
 
-const PAGE = { size: 1000, maxBytes: 1 << 20 };
+const PAGE = { size: 1000 };
 const SNIFFED_BYTES = 256;
 
 /** Reads pages of rows from CSV, NDJSON or a JSON array, gzipped or not, as the content shows. */

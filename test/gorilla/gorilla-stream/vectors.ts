@@ -24,7 +24,7 @@ export function testVectors(folder, count) {
     const options = { timestamps: "bigint", format: "gorilla_stream" };
     expect(decompress(bytes, options)).toEqual(points);
     expect(await decodeStream(bytewise(bytes), options)).toEqual(points);
-    expect(inspect(bytes, options)).toMatchObject({
+    expect(inspect(bytes, { format: options.format })).toMatchObject({
       format: "gorilla_stream",
       points: points.length,
     });
