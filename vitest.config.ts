@@ -17,6 +17,8 @@ const NEED_ISOLATION = [
   "test/gorilla/containers/zstd*.test.ts",
   "test/polyfill/polyfill.test.ts",
   "test/rxjs/warnings.test.ts",
+  // A process reports each unknown option once, and this uses up all that it remembers.
+  "test/core/unknown-options.test.ts",
   // Its "beforeExit" would reach the sources that other files have left paused.
   "test/rxjs/stalls.test.ts",
 ];
