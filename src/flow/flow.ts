@@ -53,7 +53,7 @@ function startFlow<T>(layer: Layer, flowRun: FlowRun): Source<T> {
  */
 export class Flow<T> extends Source<T> {
   /** @internal */
-  constructor(/** @internal */ protected readonly layer: Layer) {
+  constructor(/** @internal */ readonly layer: Layer) {
     super(new Plan<T>((outlet) => toConnect(startFlow<T>(layer, new FlowRun()))(outlet)));
   }
 
@@ -69,7 +69,7 @@ export class Flow<T> extends Source<T> {
    */
   static from<T>(input: Input<T>, options: FlowOptions<NoInfer<T>> = {}): Flow<T> {
     warnOfUnknownOptions("Flow.from", options, FLOW_OPTIONS);
-    return new Flow(Layer.after(Flow.#lanesOf(input), settingsOf(options, false)));
+    return new Flow(Layer.after(lanesOf(input), settingsOf(options, false)));
   }
 
   /**
@@ -88,15 +88,10 @@ export class Flow<T> extends Source<T> {
   ): Flow<EventOf<I[number]>> {
     warnOfUnknownOptions("Flow.merge", options, FLOW_OPTIONS);
     if (!Array.isArray(inputs)) throw invalidOption("inputs", "an array", inputs);
-    const each = inputs.map(Flow.#lanesOf);
+    const each = inputs.map(lanesOf);
     return new Flow(
       Layer.after((need) => each.flatMap((lanes) => lanes(need)), settingsOf(options, false)),
     );
-  }
-
-  static #lanesOf(input: Input<unknown>): Lanes {
-    const source = from(input);
-    return source instanceof Flow ? source.layer.output : () => [source];
   }
 
   /**
@@ -376,7 +371,7 @@ export class Flow<T> extends Source<T> {
       leftKey: true,
       rightKey: true,
     });
-    return new Flow(joinLayers(this.layer, Flow.#lanesOf(right), options));
+    return new Flow(joinLayers(this.layer, lanesOf(right), options));
   }
 
   /**
@@ -503,4 +498,9 @@ export class ReducedFlow<T, S, Early = never> extends Flow<T> {
       done: trim,
     });
   }
+}
+
+function lanesOf(input: Input<unknown>): Lanes {
+  const source = from(input);
+  return source instanceof Flow ? source.layer.output : () => [source];
 }
