@@ -53,8 +53,12 @@ function startFlow<T>(layer: Layer, flowRun: FlowRun): Source<T> {
  */
 export class Flow<T> extends Source<T> {
   /** @internal */
-  constructor(/** @internal */ readonly layer: Layer) {
+  readonly layer: Layer;
+
+  /** @internal */
+  constructor(layer: Layer) {
     super(new Plan<T>((outlet) => toConnect(startFlow<T>(layer, new FlowRun()))(outlet)));
+    this.layer = layer;
   }
 
   /**

@@ -1,4 +1,3 @@
-import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import type { EventOf, Input } from "../core/input.js";
 import { claimAll } from "../core/protocol/plan.js";
 import { type CreateRelay, relay } from "../core/protocol/relay.js";
@@ -60,7 +59,7 @@ function combine<T>(inputs: readonly Input<unknown>[], concurrency: number): Sou
   const create: CreateRelay<Source<T>, T> = (outlet, upstream) => {
     let opened = 0;
     // The first inputs are connected without waiting for demand, in case they cannot pause.
-    const wake = (): void => upstream.askUpTo(Math.min(concurrency, DEFAULT_MAX_DEMAND));
+    const wake = (): void => upstream.askUpTo(Math.min(concurrency, sources.length));
     outlet.link.run.listenLater({ wake });
     return new Flattening(outlet, upstream, {
       project(source) {

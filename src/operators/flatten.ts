@@ -72,12 +72,8 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
 
   pull(): void {
     if (!this.#outlet.runLoop(this)) return;
-    if (this.#ending) {
-      if (this.#openCount === 0) this.#outlet.end(this.#ending);
-    } else if (this.#outlet.wanted() > 0) {
-      const freeSlots = Math.min(this.#plan.concurrency - this.#openCount, DEFAULT_MAX_DEMAND);
-      this.#upstream.askUpTo(freeSlots - this.#backlog.length);
-    }
+    if (!this.#ending) this.#askForFreeSlots();
+    else if (this.#openCount === 0) this.#outlet.end(this.#ending);
   }
 
   advance(): boolean {
@@ -224,6 +220,13 @@ export class Flattening<A, B> implements Relay<A>, InnerOwner<B>, Loop {
     if (this.#plan.ordered) return this.#line.shift().serve(this.#hasTurn(inner) ? wanted : 1);
     const share = this.#rounds.shareOf(inner, wanted, this.#openCount);
     if (share > 0) this.#line.shift().serve(share);
+    else this.#askForFreeSlots();
+  }
+
+  #askForFreeSlots(): void {
+    if (this.#outlet.wanted() === 0) return;
+    const freeSlots = Math.min(this.#plan.concurrency - this.#openCount, DEFAULT_MAX_DEMAND);
+    this.#upstream.askUpTo(freeSlots - this.#backlog.length);
   }
 
   #passEarlyEvents(first: Inner<B>): void {

@@ -1,9 +1,8 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { type Bytes, toBytes } from "../core/helpers/bytes.js";
-import { type Operator, sourceOf } from "../core/source.js";
-import { map } from "../operators/map.js";
+import type { Operator } from "../core/source.js";
 import { stage } from "../operators/stage.js";
-import { toConnect } from "../sources/to-connect.js";
+import { stepwise } from "../operators/stepwise.js";
 import type { Coder } from "./backend.js";
 import { chooseBackend } from "./choose-backend.js";
 import { outputCounter } from "./limit.js";
@@ -69,10 +68,11 @@ export function inflateAs(
   const backend = chooseBackend(settings);
   const inflating = coding(() => backend.inflater(settings));
   const { maxOutputBytes = Infinity } = settings;
-  return (source) => {
-    const output = inflating(source);
-    return sourceOf((outlet) => toConnect(output.pipe(map(outputCounter(maxOutputBytes))))(outlet));
-  };
+  const counting = stepwise<Uint8Array<ArrayBuffer>, Uint8Array<ArrayBuffer>>(() => ({
+    kind: "map",
+    call: outputCounter(maxOutputBytes),
+  }));
+  return (source) => counting(inflating(source));
 }
 
 function coding(init: () => Coder): Operator<Bytes, Uint8Array<ArrayBuffer>> {

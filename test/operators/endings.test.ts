@@ -1,16 +1,6 @@
-import {
-  catchError,
-  concat,
-  defer,
-  finalize,
-  from,
-  producer,
-  resource,
-  run,
-  take,
-  toArray,
-} from "headgate";
+import { catchError, concat, defer, finalize, from, resource, run, take, toArray } from "headgate";
 import { probeSource } from "headgate/testing";
+import { throwError } from "rxjs";
 import { describe, expect, test, vi } from "vitest";
 import { fullWarnings } from "../support/large.js";
 import { onFakeTime, sleep } from "../support/time.js";
@@ -40,19 +30,33 @@ describe("catchError", () => {
     expect(handler).not.toHaveBeenCalled();
   });
 
-  test("reads the source again for `caught`, however often", async () => {
+  const FAILURES = {
+    "a throw": () => defer(() => raise()),
+    "an Observable": () => from(throwError(() => boom)),
+    "a rejection": () => from(Promise.reject(boom)),
+  };
+
+  test.each(Object.entries(FAILURES))("starts over after %s, however often", async (_, fail) => {
     let attempts = 0;
-    const flaky = defer(() => (++attempts < 5000 ? raise() : ["done"]));
-    const { value } = await onFakeTime(() =>
-      toArray(flaky.pipe(catchError((_, caught) => caught))),
-    );
-    expect([value, attempts]).toEqual([["done"], 5000]);
+    const attempt = () => (++attempts % 5000 === 0 ? from([attempts]) : fail());
+    const again = () => attempt().pipe(catchError(again));
+    expect(await toArray(again())).toEqual([5000]);
+    expect(await toArray(defer(attempt).pipe(catchError((_, caught) => caught)))).toEqual([10_000]);
   });
 
-  test("leaves no timer when it is cancelled between attempts", () => {
-    vi.useFakeTimers();
-    read(producer(() => raise()).pipe(catchError((_, caught) => caught))).cancel();
-    expect(vi.getTimerCount()).toBe(0);
+  test("lets timers run while it starts over for ever", async () => {
+    const endless = from(thenFail()).pipe(catchError((_, caught) => caught));
+    await expect(run(endless, { signal: AbortSignal.timeout(1) })).rejects.toMatchObject({
+      name: "TimeoutError",
+    });
+  });
+
+  test("an input with a handler of its own uses that one", () => {
+    const second = from(thenFail("b")).pipe(catchError(() => ["c"]));
+    expect(read(from(thenFail("a")).pipe(catchError(() => second)))).toMatchObject({
+      events: [..."abc"],
+      status: "completed",
+    });
   });
 });
 

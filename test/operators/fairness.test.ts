@@ -1,4 +1,15 @@
-import { consume, flatMap, forEach, from, merge, prefetch, run, take } from "headgate";
+import {
+  consume,
+  flatMap,
+  forEach,
+  from,
+  merge,
+  prefetch,
+  producer,
+  run,
+  take,
+  toArray,
+} from "headgate";
 import { Flow } from "headgate/flow";
 import { expect, test } from "vitest";
 import { range } from "./support.js";
@@ -49,4 +60,9 @@ test("a windowed join does not hold one side whole", async () => {
     .join(race.inputs[1], { leftKey, rightKey, window: { type: "fixed", size: 10, time } })
     .run();
   expect(race.gap).toBeLessThan(5000);
+});
+
+test("merge reads every one of many endless inputs", async () => {
+  const sides = range(1500).map((side) => producer((demand) => Array(demand).fill(side)));
+  expect(new Set(await toArray(merge(...sides).pipe(take(6000)))).size).toBe(1500);
 });
