@@ -30,7 +30,10 @@ export type ElementOf<S> = S extends string ? S : S extends Iterable<infer E> ? 
 
 function startFlow<T>(layer: Layer, flowRun: FlowRun): Source<T> {
   return defer(
-    () => mergeLanes(layer.output({ run: flowRun, ordered: false, apart: false })) as Source<T>,
+    () =>
+      mergeLanes(
+        layer.output({ run: flowRun, ordered: false, apart: false, isLast: true }),
+      ) as Source<T>,
   );
 }
 

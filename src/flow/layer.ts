@@ -52,6 +52,8 @@ export interface Need {
   readonly ordered: boolean;
   /** Several inputs kept apart, because each has its own event time. */
   readonly apart: boolean;
+  /** Set if there is no next layer. */
+  readonly isLast?: boolean;
 }
 
 export type Lanes = (need: Need) => Source<unknown>[];
@@ -141,7 +143,7 @@ export class Layer {
   /** The layer's results. */
   readonly output: Lanes = (need) => {
     // Only a run shows that no reducer follows, since any flow may yet be extended.
-    this.settings.warnings?.reachedNoReducer();
+    this.settings.warnings?.reachedNoReducer(need.isLast ?? false);
     const settled = this.#settled(need);
     const lanes = this.settings.partitioned ? need.run.lanes.failLast(settled) : settled;
     return hasMarkers(this.settings.window)

@@ -31,7 +31,9 @@ export class WindowWarnings {
   }
 
   /** The layer has ended with no reducer. */
-  reachedNoReducer(): void {
+  reachedNoReducer(isLastLayer: boolean): void {
+    // With no later reducer to be meant for, it is there to set aside events from the future.
+    if (isLastLayer && this.#window.type === "fixed" && this.#window.maxTime) return;
     // This is the default, so nothing that was asked for is missing.
     if (this.#window.type === "global" && !hasTrigger(this.#window)) return;
     this.#place.warn(

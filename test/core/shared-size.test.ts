@@ -1,12 +1,13 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { asyncMap, batch, broadcast, channel, consume, distribute, forEach } from "headgate";
-import { from, map, partition, prefetch, toArray } from "headgate";
+import { asyncMap, batch, broadcast, channel, consume, forEach } from "headgate";
+import { from, map, prefetch, toArray } from "headgate";
 import { manualSubscriber } from "headgate/testing";
 import { Subject } from "rxjs";
 import { describe, expect, test, vi } from "vitest";
 import { never, range } from "../support/events.js";
 import { bytes, counted, MIB, readAhead, text } from "../support/large.js";
+import { stuckBuffers } from "../support/stuck-consumers.js";
 import { settle } from "../support/time.js";
 
 const table = new Uint8Array(20 * MIB);
@@ -43,15 +44,7 @@ describe.each(Object.entries(shared))("events that share %s", (_, contexts) => {
 });
 
 const buffers = {
-  prefetch: (input, options?) => forEach(from(input).pipe(prefetch(options)), never),
-  consume: (input, options?) => consume(input, never, options),
-  broadcast: (input, options?) => forEach(broadcast(input).branch(options), never),
-  distribute: (input, options?) => forEach(distribute(input).branch(options), never),
-  partition: (input, options?) =>
-    forEach(
-      partition(input, { partitions: 1, route: () => 0 }).branch({ partition: 0, ...options }),
-      never,
-    ),
+  ...stuckBuffers,
   "two buffers": (input, options?) => consume(from(input).pipe(prefetch(options)), never, options),
   asyncMap: (input, options?) =>
     toArray(

@@ -1,5 +1,5 @@
-import { asyncMap, batch, broadcast, channel, consume, distribute, flatMap } from "headgate";
-import { forEach, from, map, partition, prefetch, toArray } from "headgate";
+import { asyncMap, batch, broadcast, channel, consume, flatMap } from "headgate";
+import { forEach, from, map, prefetch, toArray } from "headgate";
 import { Flow } from "headgate/flow";
 import { createMessage, startPipeline } from "headgate/pipeline";
 import { manualSubscriber } from "headgate/testing";
@@ -7,19 +7,8 @@ import { Subject } from "rxjs";
 import { describe, expect, test, vi } from "vitest";
 import { never, range } from "../support/events.js";
 import { bytes, counted, MIB, readAhead, text, warnings } from "../support/large.js";
+import { stuckBuffers as buffers } from "../support/stuck-consumers.js";
 import { onFakeTime, settle } from "../support/time.js";
-
-const buffers = {
-  prefetch: (input, options?) => forEach(from(input).pipe(prefetch(options)), never),
-  consume: (input, options?) => consume(input, never, options),
-  broadcast: (input, options?) => forEach(broadcast(input).branch(options), never),
-  distribute: (input, options?) => forEach(distribute(input).branch(options), never),
-  partition: (input, options?) =>
-    forEach(
-      partition(input, { partitions: 1, route: () => 0 }).branch({ partition: 0, ...options }),
-      never,
-    ),
-};
 
 function cyclic() {
   const event = { text };

@@ -140,3 +140,11 @@ test("a setting that a window or a join does not take is named", async () => {
     "OPTION_IGNORED: A flow ignores window.trigger",
   ]);
 });
+
+test("a window may serve only to filter by maxTime, unless another layer follows", async () => {
+  const codes = warnings();
+  const flow = Flow.from([1, 99, 2], { window: { ...tens, maxTime: () => 50, onFuture() {} } });
+  expect([await flow.toArray(), codes]).toEqual([[1, 2], []]);
+  await counting(flow.partition()).run();
+  expect(codes).toEqual(["OPTION_IGNORED"]);
+});
