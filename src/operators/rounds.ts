@@ -23,7 +23,7 @@ export class Rounds<T> {
       this.#share = Math.ceil(wanted / Math.max(openCount, 1));
     }
     inner.round = this.#round;
-    return this.#share;
+    return openCount > 1 ? Math.min(this.#share, wanted) : wanted;
   }
 
   /** One that is only letting the event loop turn must not miss a round to one that has a buffer. */

@@ -220,7 +220,10 @@ test("a paused share does not keep a latecomer that has left", async () => {
   }
   const visitors = range(20).map(visit);
   await settle();
-  collectGarbage();
-  expect(visitors.filter((visitor) => visitor.deref())).toEqual([]);
+  // V8's compiler may hold one for a moment, on its own thread.
+  await vi.waitFor(() => {
+    collectGarbage();
+    expect(visitors.filter((visitor) => visitor.deref())).toEqual([]);
+  });
   holder.leave();
 });
