@@ -1,11 +1,10 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { asyncMap, batch, broadcast, channel, consume, forEach } from "headgate";
 import { from, map, prefetch, toArray } from "headgate";
 import { manualSubscriber } from "headgate/testing";
 import { Subject } from "rxjs";
 import { describe, expect, test, vi } from "vitest";
 import { never, range } from "../support/events.js";
+import { expectCollected } from "../support/garbage.js";
 import { bytes, counted, MIB, readAhead, text } from "../support/large.js";
 import { stuckBuffers } from "../support/stuck-consumers.js";
 import { settle } from "../support/time.js";
@@ -144,8 +143,6 @@ test("looking at shared data calls no getter", async () => {
 });
 
 test("what has been measured is not kept alive, even beside shared data", async () => {
-  setFlagsFromString("--expose-gc");
-  const collectGarbage = runInNewContext("gc");
   const refs = [];
   const jobs = channel();
   const done = consume(jobs.pipe(prefetch()), async () => {});
@@ -155,8 +152,7 @@ test("what has been measured is not kept alive, even beside shared data", async 
     jobs.push(event);
   });
   await settle();
-  collectGarbage();
-  expect(refs.filter((ref) => ref.deref())).toEqual([]);
+  await expectCollected(refs);
   jobs.close();
   await done;
 });

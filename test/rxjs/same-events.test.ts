@@ -1,11 +1,10 @@
 // Small programs whose last step is slow. Each runs on RxJS too, which shows the right result.
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import * as headgate from "headgate/rxjs";
 import * as stock from "rxjs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { drain, stuck, watch } from "../support/chains.js";
 import { count, range } from "../support/events.js";
+import { expectCollected } from "../support/garbage.js";
 import { warnings } from "../support/large.js";
 import { settle } from "../support/time.js";
 
@@ -209,8 +208,6 @@ describe.each([
 });
 
 test("a paused share does not keep a latecomer that has left", async () => {
-  setFlagsFromString("--expose-gc");
-  const collectGarbage = runInNewContext("gc");
   const shared = headgate.range(5000).pipe(headgate.share());
   const holder = watch(shared.pipe(stuck()));
   function visit() {
@@ -220,10 +217,6 @@ test("a paused share does not keep a latecomer that has left", async () => {
   }
   const visitors = range(20).map(visit);
   await settle();
-  // V8's compiler may hold one for a moment, on its own thread.
-  await vi.waitFor(() => {
-    collectGarbage();
-    expect(visitors.filter((visitor) => visitor.deref())).toEqual([]);
-  });
+  await expectCollected(visitors);
   holder.leave();
 });
