@@ -56,7 +56,9 @@ export function describeConformance<A = number, B = A>(
     const volume = subject.advanceTime ? subject.volume : load(subject.volume ?? 10_000);
     for (const { name, run } of conformance({ ...subject, volume })) test(name, run);
 
-    test("keeps every rule under random scripts", () =>
+    // A subject that needs longer for one step, as threads do, needs longer for all the scripts.
+    const timeLimit = 10 * Math.max(subject.advanceTime ? 0 : (subject.timeout ?? 0), 2000);
+    test("keeps every rule under random scripts", { timeout: timeLimit + 10_000 }, () =>
       fc.assert(
         fc.asyncProperty(fc.array(anyStep, { maxLength: 16, size: "max" }), (steps) =>
           checkScript(subject, steps),
@@ -64,9 +66,10 @@ export function describeConformance<A = number, B = A>(
         {
           numRuns: cases(50),
           // Shrinking a stall costs a timeout per attempt.
-          interruptAfterTimeLimit: 20_000,
+          interruptAfterTimeLimit: timeLimit,
           markInterruptAsFailure: true,
         },
-      ));
+      ),
+    );
   });
 }
