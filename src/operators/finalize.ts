@@ -1,6 +1,6 @@
 import { warn } from "../core/diagnostics/warnings.js";
 import { checkFunction, describeFailure } from "../core/helpers/options.js";
-import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
+import { type Awaitable, isPromiseLike, noop } from "../core/helpers/promises.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -36,7 +36,7 @@ export function finalize<T>(callback: () => unknown): Operator<T, T> {
     const run = (): Awaitable<void> => {
       try {
         const result = callback();
-        if (isPromiseLike(result)) return Promise.resolve(result).then(() => {}, failed);
+        if (isPromiseLike(result)) return Promise.resolve(result).then(noop, failed);
       } catch (reason) {
         failed(reason);
       }

@@ -2,7 +2,11 @@ import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { captureScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer } from "../core/helpers/clock.js";
 import { checkBoolean, checkOptions } from "../core/helpers/options.js";
-import { RetryRule, type RetryRuleOptions } from "../core/helpers/retry-rule.js";
+import {
+  RETRY_RULE_OPTIONS,
+  RetryRule,
+  type RetryRuleOptions,
+} from "../core/helpers/retry-rule.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 
@@ -36,14 +40,7 @@ export interface RetryOptions extends RetryRuleOptions {
  * ```
  */
 export function retry<T>(options: RetryOptions = {}): Operator<T, T> {
-  warnOfUnknownOptions("retry", options, {
-    count: true,
-    when: true,
-    delay: true,
-    maxDelay: true,
-    jitter: true,
-    resetOnSuccess: true,
-  });
+  warnOfUnknownOptions("retry", options, { ...RETRY_RULE_OPTIONS, resetOnSuccess: true });
   const { resetOnSuccess = false } = checkOptions(options);
   const rule = new RetryRule(options);
   checkBoolean("resetOnSuccess", resetOnSuccess);

@@ -1,12 +1,17 @@
 import { EventBuffer } from "../core/buffers/buffer.js";
-import { demandLimits, type DemandOptions, ReadAhead } from "../core/buffers/demand.js";
+import {
+  DEMAND_OPTIONS,
+  demandLimits,
+  type DemandOptions,
+  ReadAhead,
+} from "../core/buffers/demand.js";
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkFunction } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
 import type { SinkOptions, WorkContext } from "../core/protocol/contract.js";
 import { toConnect } from "../sources/to-connect.js";
 import { Handling } from "./handling.js";
-import { Sink } from "./sink.js";
+import { Sink, SINK_OPTIONS } from "./sink.js";
 
 /** Options for {@link consume}. */
 export interface ConsumeOptions<T = unknown> extends DemandOptions<T>, SinkOptions {}
@@ -64,14 +69,7 @@ export function consume<T>(
   handleEvents: (events: readonly T[], context: ConsumeContext) => unknown,
   options: ConsumeOptions<NoInfer<T>> = {},
 ): Promise<ConsumeResult> {
-  warnOfUnknownOptions("consume", options, {
-    maxDemand: true,
-    minDemand: true,
-    maxBytes: true,
-    sizeOf: true,
-    defaultBytes: false,
-    signal: true,
-  });
+  warnOfUnknownOptions("consume", options, { ...DEMAND_OPTIONS, ...SINK_OPTIONS });
   checkFunction("handleEvents", handleEvents);
   const limits = demandLimits(options);
   const source = toConnect(input);

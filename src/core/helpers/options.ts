@@ -13,9 +13,9 @@ export function describe(value: unknown): string {
   return typeof value === "object" && value ? "an object" : String(value);
 }
 
-/** What went wrong, for a warning that cannot pass the reason itself on. */
+/** What went wrong, for a message that cannot pass the reason itself on. */
 export function describeFailure(reason: unknown): string {
-  return reason instanceof Error ? `${reason.name}: ${reason.message}` : describe(reason);
+  return reason instanceof Error ? String(reason) : describe(reason);
 }
 
 /** The error for a bad option: its name, its range and the value received. */

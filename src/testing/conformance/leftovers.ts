@@ -1,4 +1,4 @@
-import { describe } from "../../core/helpers/options.js";
+import { describeFailure } from "../../core/helpers/options.js";
 import { watchRejections } from "./rejections.js";
 import { violation } from "./rules.js";
 import { TimerWatch } from "./timers.js";
@@ -26,7 +26,7 @@ export async function withoutLeftovers(
   }
   if (rejections.length > 0) {
     const [reason] = rejections;
-    const text = reason instanceof Error ? String(reason) : describe(reason);
+    const text = describeFailure(reason);
     throw violation("unhandled", `nothing handled a promise that rejected with ${text}`, reason);
   }
 }
