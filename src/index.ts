@@ -74,7 +74,13 @@ export {
   type RateLimiter,
   type RateLimiterOptions,
   type TaskRateLimit,
-} from "./tasks/rate-limiter.js";
+} from "./tasks/limits/rate-limiter.js";
+export {
+  type ConcurrencyLimiter,
+  createConcurrencyLimiter,
+} from "./tasks/limits/concurrency-limiter.js";
+export { asyncExpand, type AsyncExpandOptions } from "./tasks/async-expand.js";
+export type { ExpandContext } from "./tasks/expansion.js";
 
 export { reduce, run, toArray } from "./sinks/collect.js";
 export {

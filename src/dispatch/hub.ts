@@ -179,7 +179,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     this.#stalls.branchLeft();
     this.watcher?.left(branch.stats(false));
     if (this.watcher && this.isOver) this.watcher.ended();
-    return this.#ending && this.#link.run.isCleaningUp ? this.#link.run.cleanedUp() : undefined;
+    return this.#ending && this.#link.run.cleanedUpFor(branch.run);
   }
 
   /** The source winds down only if no other stream, now or later, will read what it has accepted. */

@@ -2,7 +2,7 @@ import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { checkDuration, checkInteger, checkOptions } from "../core/helpers/options.js";
 import type { CreateRelay } from "../core/protocol/relay.js";
 import type { Operator } from "../core/source.js";
-import { Allowance } from "./allowance.js";
+import { Allowance, Refunds } from "./allowance.js";
 import { operate } from "./operate.js";
 
 /** Options for {@link rateLimit}. */
@@ -55,11 +55,12 @@ export function checkRate(options: RateLimitOptions): RateLimitOptions {
 
 export function limiting<T>({ limit, interval }: RateLimitOptions): CreateRelay<T, T> {
   return (outlet, upstream) => {
-    const allowance = new Allowance(() => outlet.wake());
+    const refunds = new Refunds(outlet);
+    const allowance = new Allowance(refunds, () => outlet.wake());
     return {
-      passing: (count) => allowance.spend(count, interval, outlet.clock),
+      passing: (count) => allowance.spend(count, interval),
       pull: () => upstream.askUpTo(Math.min(outlet.wanted(), limit - allowance.spent)),
-      cleanUp: () => allowance.stop(),
+      cleanUp: () => refunds.stop(),
     };
   };
 }

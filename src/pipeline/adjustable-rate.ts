@@ -3,26 +3,29 @@ import type { Outlet } from "../core/protocol/outlet.js";
 import type { Relay } from "../core/protocol/relay.js";
 import type { Loop } from "../core/protocol/roles.js";
 import type { Upstream } from "../core/protocol/upstream.js";
-import { Allowance } from "../operators/allowance.js";
-import type { Throttle } from "../tasks/throttle.js";
+import { Allowance, Refunds } from "../operators/allowance.js";
+import type { RateLimitOptions } from "../operators/rate-limit.js";
 
-/** Reads no faster than a throttle's rate, which can be set, changed and lifted while it runs. */
+/** Reads no faster than a rate, which can be set, changed and lifted while it runs. */
 export class AdjustableRate<T> implements Relay<T>, Loop {
   readonly #outlet: Outlet<T>;
   readonly #upstream: Upstream<T>;
+  readonly #refunds: Refunds;
   readonly #allowance: Allowance;
   /** Events that were inserted, or asked for under a more generous limit. */
   readonly #held = new Queue<T>();
-  readonly #throttle: Throttle<T>;
+  #rate: RateLimitOptions | undefined;
 
-  constructor(outlet: Outlet<T>, upstream: Upstream<T>, throttle: Throttle<T>) {
+  constructor(outlet: Outlet<T>, upstream: Upstream<T>, rate: RateLimitOptions | undefined) {
     this.#outlet = outlet;
     this.#upstream = upstream;
-    this.#allowance = new Allowance(() => outlet.wake());
-    this.#throttle = throttle;
+    this.#refunds = new Refunds(outlet);
+    this.#allowance = new Allowance(this.#refunds, () => outlet.wake());
+    this.#rate = rate;
   }
 
-  update(): void {
+  setRate(rate: RateLimitOptions | undefined): void {
+    this.#rate = rate;
     this.#outlet.wake();
   }
 
@@ -33,7 +36,7 @@ export class AdjustableRate<T> implements Relay<T>, Loop {
   }
 
   receive(events: readonly T[]): void {
-    if (this.#throttle.eventRate || this.#held.length > 0) this.insert(events);
+    if (this.#rate || this.#held.length > 0) this.insert(events);
     else this.#outlet.emit(events);
   }
 
@@ -51,18 +54,17 @@ export class AdjustableRate<T> implements Relay<T>, Loop {
   advance(): boolean {
     if (this.#held.length === 0 || this.#room() <= 0) return false;
     const events = this.#held.take(this.#room());
-    const rate = this.#throttle.eventRate;
-    if (rate) this.#allowance.spend(events.length, rate.interval, this.#outlet.clock);
+    if (this.#rate) this.#allowance.spend(events.length, this.#rate.interval);
     this.#outlet.emit(events);
     return true;
   }
 
   cleanUp(): void {
-    this.#allowance.stop();
+    this.#refunds.stop();
   }
 
   #room(): number {
-    const limit = this.#throttle.eventRate?.limit ?? Infinity;
+    const limit = this.#rate?.limit ?? Infinity;
     return Math.min(this.#outlet.wanted(), limit - this.#allowance.spent);
   }
 }

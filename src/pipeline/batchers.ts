@@ -15,7 +15,7 @@ import { type KeyedBatch, keyedBatches, MAX_HELD } from "./keyed-batches.js";
 import type { Message } from "./message.js";
 import { observed } from "./observer.js";
 import type { AnyOptions, BatcherOptions, BatchInfo } from "./options.js";
-import { checkConcurrency } from "./processors.js";
+import { plannedConcurrency } from "./processors.js";
 import { startTime, type Telemetry } from "./telemetry.js";
 
 /** Passes failures to `handleFailed`, and acknowledges. It never rejects. */
@@ -81,7 +81,7 @@ function batcher(
     size = own.weight ? MAX_HELD : 100,
   } = checkOptions(own, label);
   checkFunction(`${label}.handleBatch`, handleBatch);
-  checkConcurrency(`${label}.concurrency`, concurrency);
+  const planned = plannedConcurrency(`${label}.concurrency`, concurrency);
   const limits = batchLimits({ ...own, size, timeout });
   const infoOf = ({ messages, batchKey, partition, trigger }: KeyedBatch): BatchInfo => ({
     batcher: name,
@@ -112,10 +112,11 @@ function batcher(
     return conclude(messages, work);
   }
 
-  const group = keyedBatches(limits, partitionBy ? concurrency : 0);
+  const group = keyedBatches(limits, partitionBy ? planned : 0);
+  const mayOverlap = concurrency !== 1;
   const each = tasks<KeyedBatch, void>(
-    { run: partitionBy && concurrency > 1 ? oneForEachBatchKey(run) : run, fulfilled: noop },
-    { concurrency, key: concurrency > 1 ? turnOf : undefined, backlog: { size: concurrency } },
+    { run: partitionBy && mayOverlap ? oneForEachBatchKey(run) : run, fulfilled: noop },
+    { concurrency, key: mayOverlap ? turnOf : undefined, backlog: { size: planned } },
   );
   return (source) => source.pipe(group, each);
 }

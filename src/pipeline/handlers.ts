@@ -3,13 +3,18 @@ import type { Operator } from "../core/source.js";
 import { operate } from "../operators/operate.js";
 import { toArray } from "../sinks/collect.js";
 import { from } from "../sources/from.js";
-import { runTasks, type TaskPlan } from "../tasks/scheduler.js";
+import type { RateRule } from "../tasks/limits/rate-rules.js";
+import { runTasks, type TaskPlan, Tasks } from "../tasks/scheduler.js";
 import { type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
-import type { Throttle } from "../tasks/throttle.js";
 import { Message } from "./message.js";
 import type { HandlerContext, HandlerRetryOptions } from "./options.js";
 
 export type PipelineHandler<I> = (input: I, context: WorkContext) => unknown;
+
+/** Running tasks whose rate limits can be replaced. */
+export interface RateLimited<I> {
+  setRates(rates: readonly RateRule<I>[]): void;
+}
 
 /** The same context object, with the user's own added. */
 export function withContext(work: WorkContext, context: unknown): HandlerContext<unknown> {
@@ -39,12 +44,14 @@ export function guarded<I>(
 export function tasks<I, O>(
   plan: Omit<TaskPlan<I, unknown, O>, "limits">,
   options: AsyncMapOptions<unknown, I>,
-  throttle?: Throttle<I>,
+  onStart?: (running: RateLimited<I>) => void,
 ): Operator<I, O> {
-  const limits = taskLimits({ ...options, ordered: options.concurrency === 1, window: 0 });
-  return operate(
-    runTasks({ ...plan, limits: { ...limits, throttle: throttle && (() => throttle) } }),
-  );
+  const limits = taskLimits({ ordered: options.concurrency === 1, window: 0, ...options });
+  return operate((outlet, upstream) => {
+    const running = new Tasks(outlet, upstream, { ...plan, limits });
+    onStart?.(running);
+    return running;
+  });
 }
 
 /** What a handler made of one message. A new message takes over the place of the old. */

@@ -1,4 +1,4 @@
-import { now, systemClock } from "../core/helpers/clock.js";
+import { now } from "../core/helpers/clock.js";
 import { HeadgateError } from "../core/helpers/errors.js";
 import { DEFAULT_BUFFER_SIZE } from "../core/helpers/limits.js";
 import {
@@ -15,9 +15,10 @@ import { operate } from "../operators/operate.js";
 import { retry } from "../operators/retry.js";
 import { channel } from "../sources/channel.js";
 import { from } from "../sources/from.js";
-import type { TaskRateLimit } from "../tasks/rate-limiter.js";
-import { rateRule, Throttle } from "../tasks/throttle.js";
+import type { TaskRateLimit } from "../tasks/limits/rate-limiter.js";
+import { eventRate, type RateRule, rateRules } from "../tasks/limits/rate-rules.js";
 import { AdjustableRate } from "./adjustable-rate.js";
+import type { RateLimited } from "./handlers.js";
 import type { Ledger } from "./ledger.js";
 import { Message } from "./message.js";
 import type { AnyOptions } from "./options.js";
@@ -31,14 +32,15 @@ export class Intake implements ProducerOwner {
   readonly #telemetry: Telemetry;
   readonly #onEnd: (failure?: { reason: unknown }) => void;
   readonly messages: Source<Message>;
-  /** Limits the calls of `handleMessage`. Intake keeps the same pace, so that few messages wait. */
-  readonly throttle = new Throttle<Message>(undefined, systemClock);
   restarts = 0;
   stopped = false;
   pausedByUser = false;
   /** Until the caller has had the chance to add listeners. */
   #starting = true;
   readonly #relays: ProducerRelay[] = [];
+  /** They limit the calls of `handleMessage`. Intake keeps the same pace, so that few messages wait. */
+  #rates: readonly RateRule<Message>[] = [];
+  #handlers: RateLimited<Message> | undefined;
   #rate: AdjustableRate<Message> | undefined;
   #producing: number;
 
@@ -73,7 +75,7 @@ export class Intake implements ProducerOwner {
     const all = producers.length === 1 ? producers[0] : merge(...producers);
     this.messages = all.pipe(
       operate<Message, Message>((outlet, upstream) => {
-        this.#rate = new AdjustableRate(outlet, upstream, this.throttle);
+        this.#rate = new AdjustableRate(outlet, upstream, eventRate(this.#rates));
         return this.#rate;
       }),
     );
@@ -94,9 +96,16 @@ export class Intake implements ProducerOwner {
   }
 
   setRate(rate: AnyOptions["rateLimit"]): void {
-    this.throttle.setRule(rate === undefined ? rate : rateRule(rate as TaskRateLimit<Message>));
-    this.#rate?.update();
+    this.#rates = rateRules(rate as TaskRateLimit<Message> | undefined);
+    this.#handlers?.setRates(this.#rates);
+    this.#rate?.setRate(eventRate(this.#rates));
   }
+
+  /** Has the calls of `handleMessage` keep the rate limit, as it is now and as it changes. */
+  readonly limit = (handlers: RateLimited<Message>): void => {
+    this.#handlers = handlers;
+    if (this.#rates.length > 0) handlers.setRates(this.#rates);
+  };
 
   push(messages: readonly Message[]): void {
     if (this.stopped) throw new HeadgateError("CLOSED", "The pipeline has been stopped");

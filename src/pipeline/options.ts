@@ -5,7 +5,8 @@ import type { Input } from "../core/input.js";
 import type { WorkContext } from "../core/protocol/contract.js";
 import type { BatchOptions } from "../operators/batcher.js";
 import type { RetryOptions } from "../operators/retry.js";
-import { TASK_RATE_OPTIONS, type TaskRateLimit } from "../tasks/rate-limiter.js";
+import type { ConcurrencyLimiter } from "../tasks/limits/concurrency-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimit } from "../tasks/limits/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";
 
 /** Given to every handler. Its `signal` aborts at a timeout, and when a shutdown runs out of time. */
@@ -31,10 +32,10 @@ export type HandlerRetryOptions = Omit<RetryOptions, "resetOnSuccess">;
 /** How messages are handled one by one. */
 export interface ProcessorOptions {
   /**
-   * How many messages are handled at once.
+   * How many messages are handled at once, or slots that are shared with other streams.
    * @defaultValue 8
    */
-  concurrency?: number;
+  concurrency?: number | ConcurrencyLimiter;
   /**
    * How many messages are read ahead for each processor.
    * @defaultValue 10
@@ -62,10 +63,11 @@ export interface BatcherOptions<Item, C = undefined> extends BatchOptions<Item> 
    */
   timeout?: number;
   /**
-   * How many batches are handled at once.
+   * How many batches are handled at once, or slots that are shared with other streams. A batch keeps
+   * its slot through its retries, until it is acknowledged.
    * @defaultValue 1
    */
-  concurrency?: number;
+  concurrency?: number | ConcurrencyLimiter;
   /**
    * Milliseconds for each call of `handleBatch`, after which it fails with a `TimeoutError`.
    * @defaultValue no timeout
@@ -114,7 +116,9 @@ export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends s
    */
   retry?: HandlerRetryOptions;
   /** Limits the calls of `handleMessage`, retries included, and reads the producers no faster. */
-  rateLimit?: TaskRateLimit<Message<NoInfer<P>, NoInfer<M>, NoInfer<A>, never>>;
+  rateLimit?:
+    | TaskRateLimit<Message<NoInfer<P>, NoInfer<M>, NoInfer<A>, never>>
+    | readonly TaskRateLimit<Message<NoInfer<P>, NoInfer<M>, NoInfer<A>, never>>[];
   /**
    * How often failed producers are restarted within `restartPeriod`, before the pipeline gives up.
    * @defaultValue 3
@@ -132,6 +136,12 @@ export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends s
    * @defaultValue 30,000
    */
   shutdownTimeout?: number;
+  /**
+   * Milliseconds for which `done` waits for handlers that were aborted or timed out, and are still
+   * running.
+   * @defaultValue 0
+   */
+  gracePeriod?: number;
   /** Calls `stop()` when it aborts. */
   signal?: AbortSignal;
 }
@@ -172,5 +182,6 @@ export const PIPELINE_OPTIONS = {
   restartPeriod: true,
   restartDelay: true,
   shutdownTimeout: true,
+  gracePeriod: true,
   signal: true,
 } satisfies OptionNames<AnyOptions>;

@@ -1,6 +1,6 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import type { RateLimitOptions } from "../operators/rate-limit.js";
-import { TASK_RATE_OPTIONS } from "../tasks/rate-limiter.js";
+import { TASK_RATE_OPTIONS } from "../tasks/limits/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";
 import { OBSERVED } from "./observer.js";
 import {

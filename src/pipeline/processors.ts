@@ -10,13 +10,14 @@ import type { Operator } from "../core/source.js";
 import { chunks } from "../operators/chunks.js";
 import { flatMap } from "../operators/flat-map.js";
 import { prefetch } from "../operators/prefetch.js";
-import type { AsyncMapOptions } from "../tasks/task-limits.js";
-import type { Throttle } from "../tasks/throttle.js";
+import type { ConcurrencyLimiter } from "../tasks/limits/concurrency-limiter.js";
+import { type AsyncMapOptions, slotPoolOf } from "../tasks/task-limits.js";
 import {
   failAll,
   type PipelineHandler,
   outcomeOf,
   outcomesOf,
+  type RateLimited,
   tasks,
   withContext,
 } from "./handlers.js";
@@ -27,30 +28,39 @@ import { startTime, type Telemetry } from "./telemetry.js";
 
 const MAX_CONCURRENCY = 65_536;
 
-export function checkConcurrency(name: string, concurrency: number): number {
-  return checkInteger(name, concurrency, 1, MAX_CONCURRENCY);
+const DEFAULT_CONCURRENCY = 8;
+
+/** The concurrency that buffers and partitions are sized by. A limiter's is its limit at the start. */
+export function plannedConcurrency(name: string, concurrency: number | ConcurrencyLimiter): number {
+  const limit = slotPoolOf(concurrency)?.limit;
+  if (limit === undefined) return checkInteger(name, concurrency as number, 1, MAX_CONCURRENCY);
+  return limit > 0 && limit <= MAX_CONCURRENCY ? limit : DEFAULT_CONCURRENCY;
 }
 
 /** Prepares and handles messages. `readAhead` is how many the processors read ahead in all. */
 export function processors(
   options: AnyOptions,
-  throttle: Throttle<Message>,
+  limitRate: (handlers: RateLimited<Message>) => void,
   telemetry: Telemetry,
 ): { operator: Operator<Message, Message>; readAhead: number } {
   const own = checkOptions(options.processors ?? {}, "processors");
-  const { concurrency = 8, maxDemand = 10, minDemand } = own;
-  checkConcurrency("processors.concurrency", concurrency);
+  const { concurrency = DEFAULT_CONCURRENCY, maxDemand = 10, minDemand } = own;
+  const planned = plannedConcurrency("processors.concurrency", concurrency);
   const timeout = checkTimeout("processors.timeout", own.timeout, 1);
-  const refillAt = demandLimits({ maxDemand, minDemand }).minDemand * concurrency;
-  const readAhead = maxDemand * concurrency;
-  const limits: AsyncMapOptions<unknown, Message> = { concurrency, timeout, retry: options.retry };
-  if (options.partitionBy && concurrency > 1) {
-    limits.key = ({ receipt }) => receipt.keyHash;
-    limits.backlog = { size: Math.max(readAhead, own.maxDemand ? 0 : DEFAULT_MAX_DEMAND) };
-  }
+  const refillAt = demandLimits({ maxDemand, minDemand }).minDemand * planned;
+  const readAhead = maxDemand * planned;
+  const limits: AsyncMapOptions<unknown, Message> = {
+    concurrency,
+    timeout,
+    retry: options.retry,
+    // Even one processor goes past a message that waits for the rate limit of its key.
+    ordered: false,
+    key: options.partitionBy && (({ receipt }) => receipt.keyHash),
+    backlog: { size: Math.max(readAhead, own.maxDemand ? 0 : DEFAULT_MAX_DEMAND) },
+  };
   const ahead = prefetch<Message>({ minDemand: refillAt, maxDemand: readAhead });
   const prepare = preparing(options, timeout, readAhead - refillAt, telemetry);
-  const handle = handling(options, limits, throttle, telemetry);
+  const handle = handling(options, limits, limitRate, telemetry);
   return { operator: (source) => source.pipe(ahead, prepare, handle), readAhead };
 }
 
@@ -75,13 +85,12 @@ function preparing(
 }
 
 function handling(
-  { handleMessage, context, rateLimit }: AnyOptions,
+  { handleMessage, context }: AnyOptions,
   limits: AsyncMapOptions<unknown, Message>,
-  throttle: Throttle<Message>,
+  limitRate: (handlers: RateLimited<Message>) => void,
   telemetry: Telemetry,
 ): Operator<Message, Message> {
-  if (!checkOptionalFunction("handleMessage", handleMessage) && !rateLimit)
-    return (source) => source;
+  checkOptionalFunction("handleMessage", handleMessage);
   const { listeners } = telemetry;
   const starts = new WeakMap<Message, number>();
   const handle = handleMessage && observed(telemetry, "handleMessage", handleMessage);
@@ -107,6 +116,6 @@ function handling(
       rejected: (reason, message) => reported(message.failed(reason), message),
     },
     limits,
-    throttle,
+    limitRate,
   );
 }

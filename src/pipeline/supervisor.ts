@@ -45,7 +45,7 @@ export class Supervisor {
     this.intake = new Intake(options, this.ledger, this.telemetry, (failure) =>
       this.#producersEnded(failure),
     );
-    const { operator, readAhead } = processors(options, this.intake.throttle, this.telemetry);
+    const { operator, readAhead } = processors(options, this.intake.limit, this.telemetry);
     const stream = this.intake.messages.pipe(
       operator,
       batchers(options, readAhead, this.#conclude, this.telemetry),

@@ -13,7 +13,9 @@ import type { WorkContext } from "../core/protocol/contract.js";
 import { batching } from "../operators/batch.js";
 import { BATCH_OPTIONS, type BatchOptions } from "../operators/batcher.js";
 import { checkRate, limiting, type RateLimitOptions } from "../operators/rate-limit.js";
+import { type AsyncExpandOptions, expanding } from "../tasks/async-expand.js";
 import { settleTasks, type TaskResult } from "../tasks/async-map.js";
+import type { ExpandContext } from "../tasks/expansion.js";
 import { runTasks } from "../tasks/scheduler.js";
 import { ASYNC_MAP_OPTIONS, type AsyncMapOptions, taskLimits } from "../tasks/task-limits.js";
 import { type BufferedOptions, lift } from "./lift.js";
@@ -73,6 +75,40 @@ export function asyncStream<A, R>(
 }
 
 /**
+ * Headgate's `asyncExpand` as an RxJS operator. Tasks are as for {@link asyncMap}. Unlike `expand`, it
+ * has keys, retries and limits, and what a task adds is apart from what it emits.
+ *
+ * @example
+ * ```ts
+ * import { of } from "rxjs";
+ * import { asyncExpand } from "headgate/rxjs";
+ *
+ * of(12)
+ *   .pipe(
+ *     asyncExpand((n, { add }) => {
+ *       if (n % 2 === 0) add(n / 2);
+ *       return of(`saw ${n}`);
+ *     }),
+ *   )
+ *   .subscribe(console.log);
+ * // => saw 12
+ * // => saw 6
+ * // => saw 3
+ * ```
+ */
+export function asyncExpand<A, R>(
+  task: (event: A, context: ExpandContext<A>) => R,
+  options: AsyncExpandOptions<NoInfer<TaskValue<R>>, NoInfer<A>> & BufferedOptions<NoInfer<A>> = {},
+): OperatorFunction<A, TaskValue<R>> {
+  warnOfUnknownOptions("asyncExpand", options, {
+    ...ASYNC_MAP_OPTIONS,
+    distinct: true,
+    buffer: BUFFER_OPTIONS,
+  });
+  return lift(expanding(acceptingObservables(task), options), options, "asyncExpand");
+}
+
+/**
  * Headgate's `batch` as an RxJS operator. Unlike `bufferTime`, it emits no empty batch, and emits a
  * part-filled one before an error.
  *
@@ -115,9 +151,9 @@ export function rateLimit<T>(
   return lift(limiting<T>(checkRate(options)), options, "rateLimit");
 }
 
-function acceptingObservables<A, R>(
-  task: (event: A, context: WorkContext) => R,
-): (event: A, context: WorkContext) => Awaitable<TaskValue<R>> {
+function acceptingObservables<A, C extends WorkContext, R>(
+  task: (event: A, context: C) => R,
+): (event: A, context: C) => Awaitable<TaskValue<R>> {
   checkFunction("task", task);
   return (event, context) => {
     const result = task(event, context);
@@ -126,10 +162,14 @@ function acceptingObservables<A, R>(
     // A thenable rather than a promise, so that it settles on virtual time.
     return {
       then(next: (value: unknown) => void, error: (reason: unknown) => void): void {
-        if (signal.aborted) return;
+        if (signal.aborted) return error(signal.reason);
         const subscription = result.pipe(last()).subscribe({ next, error });
-        if (signal.aborted) subscription.unsubscribe();
-        else signal.addEventListener("abort", () => subscription.unsubscribe());
+        const stop = (): void => {
+          subscription.unsubscribe();
+          error(signal.reason);
+        };
+        if (signal.aborted) stop();
+        else signal.addEventListener("abort", stop);
       },
     } as PromiseLike<TaskValue<R>>;
   };

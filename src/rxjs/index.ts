@@ -16,7 +16,7 @@
  *
  * These are Headgate's additions:
  *
- * - **Async tasks, batches and rate limits:** {@link asyncMap}, {@link asyncStream},
+ * - **Async tasks, batches and rate limits:** {@link asyncMap}, {@link asyncStream}, {@link asyncExpand},
  *   {@link batch}, {@link rateLimit}.
  * - **Fan-out:** {@link broadcast}, {@link distribute}, and {@link partition} with options.
  * - **Demand around an operator from another package:** {@link withDemand}.
@@ -144,6 +144,6 @@ export { onWarning } from "../core/diagnostics/warnings.js";
 export { broadcast, distribute, type ObservableHub, partition } from "./hubs.js";
 export { type BufferedOptions, fromOperator, toOperator } from "./lift.js";
 export { meter } from "./meter.js";
-export { asyncMap, asyncStream, batch, rateLimit, type TaskValue } from "./extras.js";
+export { asyncExpand, asyncMap, asyncStream, batch, rateLimit, type TaskValue } from "./extras.js";
 export { withDemand } from "./sharing/with-demand.js";
 export { toObservable } from "./to-observable.js";

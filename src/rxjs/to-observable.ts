@@ -14,6 +14,7 @@ export const schedulerClock: Clock = {
     return () => action.unsubscribe();
   },
   soon: (task) => asapScheduler.schedule(task),
+  now: () => asyncScheduler.now(),
 };
 
 /**

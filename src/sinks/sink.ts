@@ -1,4 +1,4 @@
-import { finishesInGrace, onAbort } from "../core/helpers/abort.js";
+import { onAbort } from "../core/helpers/abort.js";
 import type { OptionNames } from "../core/helpers/option-names.js";
 import { checkOptions, checkSignal } from "../core/helpers/options.js";
 import { inMicrotask, noop } from "../core/helpers/promises.js";
@@ -73,7 +73,7 @@ export class Sink<T, R> {
   }
 
   async #concludeLater(ending: Ending, consumer: SinkConsumer<T, R>): Promise<void> {
-    const hasFinished = await finishesInGrace(this.link.run.cleanedUp(), this.#signal);
+    const hasFinished = await this.link.run.finishes(this.#signal);
     this.#conclude(hasFinished || ending.failed ? ending : failure(this.#signal!.reason), consumer);
   }
 

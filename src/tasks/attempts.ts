@@ -1,62 +1,59 @@
 import type { AsyncScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer, Clock } from "../core/helpers/clock.js";
-import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
-import { retryAfter, type RetryRule } from "../core/helpers/retry-rule.js";
-import { Context } from "../core/protocol/context.js";
+import { isPromiseLike } from "../core/helpers/promises.js";
+import type { RetryRule } from "../core/helpers/retry-rule.js";
 import { Task, type TaskOwner } from "./task.js";
-import type { Throttle } from "./throttle.js";
 
-/** What the tasks of one running stream have in common. */
-export interface AttemptSetting<A, B> {
-  readonly run: (event: A, context: Context) => Awaitable<B>;
-  readonly timeout: number | undefined;
-  readonly retry: RetryRule | undefined;
-  readonly throttle: Throttle<A> | undefined;
-  readonly outlet: { readonly clock: Clock };
-  readonly owner: TaskOwner<A, B>;
+/** What the attempts at a job report to. */
+export interface AttemptOwner<A, B, J> {
+  readonly tasks: TaskOwner<A, B>;
+  readonly clock: Clock;
+  attemptFailed(job: J, reason: unknown): void;
+  /** The job will be retried after a wait. */
+  rest(job: J): void;
+  /** That wait is over. */
+  retry(job: J): void;
 }
 
 /**
- * Does the work of one task as a series of attempts. Each waits for the rate limit, and has its own
- * signal and timeout. The task runs throughout, and so keeps its slot and its key's turn.
+ * Does the work of one task as a series of attempts, each with its own signal and timeout. The task
+ * runs throughout, and so keeps its key's turn and its place among the results.
  */
-export class Attempts<A, B> implements TaskOwner<A, B> {
+export class Attempts<A, B, J> implements TaskOwner<A, B> {
+  readonly #job: J;
   readonly #task: Task<A, B>;
-  readonly #setting: AttemptSetting<A, B>;
+  readonly #rule: RetryRule;
+  readonly #owner: AttemptOwner<A, B, J>;
   #attempt: Task<A, B> | undefined;
-  /** Ends the wait for a retry, or for the rate limit. */
-  #stopWaiting: CancelTimer | undefined;
+  #cancelRetry: CancelTimer | undefined;
   #failures = 0;
-  #isBeginning = false;
 
-  constructor(task: Task<A, B>, setting: AttemptSetting<A, B>) {
+  constructor(job: J, task: Task<A, B>, rule: RetryRule, owner: AttemptOwner<A, B, J>) {
+    this.#job = job;
     this.#task = task;
-    this.#setting = setting;
+    this.#rule = rule;
+    this.#owner = owner;
   }
 
   get scope(): AsyncScope {
-    return this.#setting.owner.scope;
+    return this.#owner.tasks.scope;
   }
 
-  begin(input: A, context: Context): void {
-    this.#task.runBy(this, input, context);
-    this.#isBeginning = true;
-    this.#awaitTurn();
-    this.#isBeginning = false;
+  /** A task to make the next call with. */
+  next(): Task<A, B> {
+    return (this.#attempt = new Task(this));
   }
 
   abort(reason: unknown): void {
-    this.#stopWaiting?.();
+    this.#cancelRetry?.();
     this.#attempt?.abort(reason);
   }
 
   taskSettled(_: Task<A, B>, failed: boolean, outcome: unknown): void {
     if (!failed) return this.#task.settle(false, outcome);
-    const { retry, throttle } = this.#setting;
     try {
-      const pause = throttle?.queue && retryAfter(outcome);
-      if (pause) throttle.queue.pause(pause);
-      const wait = retry?.waitAfter(outcome, ++this.#failures);
+      this.#owner.attemptFailed(this.#job, outcome);
+      const wait = this.#rule.waitAfter(outcome, ++this.#failures);
       if (!isPromiseLike<number | undefined>(wait)) return this.#retry(wait, outcome);
       wait.then(
         (delay) => this.#resume(() => this.#retry(delay, outcome)),
@@ -68,46 +65,24 @@ export class Attempts<A, B> implements TaskOwner<A, B> {
   }
 
   taskSettledLater(isPromise: boolean): void {
-    this.#setting.owner.taskSettledLater(isPromise);
+    this.#owner.tasks.taskSettledLater(isPromise);
   }
 
   #retry(delay: number | undefined, reason: unknown): void {
     if (delay === undefined) return this.#task.settle(true, reason);
+    const owner = this.#owner;
+    if (this.#task.isRunning) owner.rest(this.#job);
+    // The user's `when` or `sizeOf` may have cancelled the stream.
     if (!this.#task.isRunning) return;
-    const { clock } = this.#setting.outlet;
-    this.#stopWaiting = clock.after(delay, () => this.#resume(() => this.#awaitTurn()));
+    this.#cancelRetry = owner.clock.after(delay, () => this.#resume(() => owner.retry(this.#job)));
   }
 
-  #awaitTurn(): void {
-    const { throttle } = this.#setting;
-    const queue = throttle?.queue;
-    if (!queue) return this.#call();
-    let weight: number;
-    try {
-      weight = throttle.weigh(this.#task.input);
-    } catch (reason) {
-      return this.#task.settle(true, reason);
-    }
-    // The user's `weight` may have cancelled the stream.
-    if (!this.#task.isRunning) return;
-    const starter = { weight, start: () => this.#resume(() => this.#call()) };
-    this.#stopWaiting = () => queue.leave(starter);
-    queue.join(starter);
-  }
-
-  #call(): void {
-    const { run, timeout, outlet } = this.#setting;
-    const attempt = (this.#attempt = new Task(this));
-    attempt.run(run, this.#task.input, new Context(this.#task.context.index));
-    if (timeout !== undefined && attempt.isRunning) attempt.limitTo(timeout, outlet.clock);
-  }
-
-  /** Goes on after a wait, which another stream may have ended in its own context. */
+  /** Goes on after a wait, which on virtual time ends in another's context. */
   #resume(step: () => void): void {
     if (!this.#task.isRunning) return;
     this.scope.runInAsyncScope(() => {
       step();
-      if (!this.#isBeginning && !this.#task.isRunning) this.taskSettledLater(false);
+      this.taskSettledLater(false);
     });
   }
 }

@@ -1,118 +1,62 @@
-import type { ByteLimit } from "../core/buffers/byte-limit.js";
-import type { Lender } from "../core/buffers/lender.js";
-import { Scale } from "../core/buffers/scale.js";
-import { KeyMap } from "../core/helpers/key-map.js";
+import { copyOfKey, KeyMap } from "../core/helpers/key-map.js";
 import { Queue } from "../core/helpers/queue.js";
-import type { Task } from "./task.js";
 
-/** How tasks take turns by key, and how many events may wait for theirs. */
+/** How tasks take turns by key. */
 export interface KeyRule<A> {
   readonly key: (event: A) => unknown;
   readonly perKey: number;
-  readonly size: number;
-  readonly bytes: ByteLimit<A>;
 }
 
-/** A task that has not started, because its key was busy. */
-export interface WaitingTask<A, B> {
-  readonly task: Task<A, B>;
+/** Whoever takes turns by the key of its input. Only `KeyTurns` writes to it. */
+export interface TurnTaker<A> {
   readonly input: A;
-  readonly index: number;
-  readonly bytes: number;
-  readonly lender: Lender<A> | undefined;
+  /** The key whose turn it has. */
+  turn: BusyKey<this> | undefined;
 }
 
-interface BusyKey<A, B> {
+export interface BusyKey<J> {
   key: unknown;
-  /** How many of its tasks are running, or ready to. */
+  /** How many of its jobs have their turn. */
   turns: number;
-  queue: Queue<WaitingTask<A, B>> | undefined;
+  queue: Queue<J> | undefined;
 }
 
-/** Gives the tasks of each key their turns in order. It keeps nothing for an idle key. */
-export class KeyTurns<A, B> {
+/** Gives the jobs of each key their turns in order. It keeps nothing for an idle key. */
+export class KeyTurns<A, J extends TurnTaker<A>> {
   readonly #rule: KeyRule<A>;
-  readonly #scale: Scale<A>;
-  readonly #busy = new KeyMap<BusyKey<A, B>>();
-  readonly #waiting = new Map<Task<A, B>, WaitingTask<A, B>>();
-  /** Those of the waiting tasks that have their turn, and need only a slot. */
-  readonly #ready = new Set<Task<A, B>>();
-  #bytes = 0;
+  readonly #busy = new KeyMap<BusyKey<J>>();
 
   constructor(rule: KeyRule<A>) {
     this.#rule = rule;
-    this.#scale = new Scale(rule.bytes);
   }
 
-  get waiting(): number {
-    return this.#waiting.size;
-  }
-
-  /** How many more events may be read, since each may have to wait. */
-  get room(): number {
-    return this.#bytes >= this.#rule.bytes.maxBytes ? 0 : this.#rule.size - this.#waiting.size;
-  }
-
-  /** Returns whether the task has its turn at once, and otherwise keeps it. Users' callbacks may throw. */
-  admit(task: Task<A, B>, input: A, index: number, lender: Lender<A> | undefined): boolean {
+  /** Gives a job its turn, or else returns the queue that it must join. The user's `key` may throw. */
+  admit(job: J): Queue<J> | undefined {
     const { key: keyOf, perKey } = this.#rule;
-    const given = keyOf(input);
-    let busy = this.#busy.get(given);
+    const key = keyOf(job.input);
+    let busy = this.#busy.get(key);
     if (!busy) {
       busy = { key: undefined, turns: 0, queue: undefined };
       // The map comes first, because it refuses an array that contains itself.
-      this.#busy.set(given, busy);
-      busy.key = copyOf(given);
+      this.#busy.set(key, busy);
+      busy.key = copyOfKey(key);
     }
-    const hasTurn = busy.turns < perKey;
-    if (hasTurn) {
-      busy.turns++;
-    } else {
-      const waiting = { task, input, index, bytes: this.#scale.weigh(input), lender };
-      (busy.queue ??= new Queue()).push(waiting);
-      this.#waiting.set(task, waiting);
-      this.#bytes += waiting.bytes;
-      lender?.countHeld(1);
-    }
-    task.busyKey = busy;
-    return hasTurn;
+    if (busy.turns >= perKey) return (busy.queue ??= new Queue());
+    busy.turns++;
+    job.turn = busy;
+    return undefined;
   }
 
-  /** Passes the turn of a task that has settled to the next of its key. */
-  finish(task: Task<A, B>): void {
-    const busy = task.busyKey as BusyKey<A, B> | undefined;
-    if (!busy) return;
-    task.busyKey = undefined;
-    const next = busy.queue?.length ? busy.queue.shift().task : undefined;
-    if (next && this.#waiting.has(next)) this.#ready.add(next);
-    else if (--busy.turns === 0) this.#busy.delete(busy.key);
+  /** Passes on the turn of a job that has settled, and returns the job that has it now. */
+  finish({ turn }: J): J | undefined {
+    if (!turn) return undefined;
+    const next = turn.queue?.length ? turn.queue.shift() : undefined;
+    if (next) next.turn = turn;
+    else if (--turn.turns === 0) this.#busy.delete(turn.key);
+    return next;
   }
 
-  /** Removes `task` if it is ready, or by default the one that has been ready for longest. */
-  takeReady(task = this.#ready.values().next().value): WaitingTask<A, B> | undefined {
-    return task && this.#ready.has(task) ? this.#remove(task) : undefined;
+  clear(): void {
+    this.#busy.clear();
   }
-
-  /** Forgets those of `tasks` that wait. Lent events go back, the newest first. */
-  drop(tasks: readonly Task<A, B>[]): void {
-    for (let i = tasks.length - 1; i >= 0; i--) {
-      const waiting = this.#remove(tasks[i]);
-      waiting?.lender?.takeBack([waiting.input]);
-    }
-  }
-
-  #remove(task: Task<A, B>): WaitingTask<A, B> | undefined {
-    const waiting = this.#waiting.get(task);
-    if (!waiting) return undefined;
-    this.#waiting.delete(task);
-    this.#ready.delete(task);
-    this.#bytes -= waiting.bytes;
-    waiting.lender?.countHeld(-1);
-    return waiting;
-  }
-}
-
-/** A task may change an array that is its key, which must still be found when the task ends. */
-function copyOf(key: unknown): unknown {
-  return Array.isArray(key) ? key.map(copyOf) : key;
 }

@@ -5,14 +5,17 @@ import { type AsyncScope, captureScope } from "../core/helpers/async-scope.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import { type Awaitable, inMicrotask } from "../core/helpers/promises.js";
 import { Context } from "../core/protocol/context.js";
-import type { WorkContext } from "../core/protocol/contract.js";
+import { type Ending, failure, type WorkContext } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
 import type { CreateRelay, Relay } from "../core/protocol/relay.js";
 import { NOTHING, type Loop } from "../core/protocol/roles.js";
 import type { Upstream } from "../core/protocol/upstream.js";
-import { Attempts, type AttemptSetting } from "./attempts.js";
-import { KeyTurns } from "./key-turns.js";
-import type { Task, TaskOwner } from "./task.js";
+import type { Backlog } from "./backlog.js";
+import { Grace } from "./grace.js";
+import { type JobOwner, JobQueue } from "./job-queue.js";
+import type { RateRule } from "./limits/rate-rules.js";
+import { TaskSlots } from "./slots.js";
+import type { Task } from "./task.js";
 import type { TaskLimits } from "./task-limits.js";
 import { TaskLine } from "./task-line.js";
 
@@ -29,6 +32,8 @@ export interface TaskPlan<A, B, R> {
   readonly rejected?: TaskReport<A, unknown, R>;
   /** Has the last word on each chunk of results. */
   readonly tidy?: (results: R[]) => R[];
+  /** Whether an event of the source needs no task. A throw fails the event. */
+  readonly skips?: (event: A) => boolean;
 }
 
 export function runTasks<A, B, R = B>(plan: TaskPlan<A, B, R>): CreateRelay<A, R> {
@@ -36,24 +41,22 @@ export function runTasks<A, B, R = B>(plan: TaskPlan<A, B, R>): CreateRelay<A, R
 }
 
 /** The scheduler. It runs a task per event, and asks for an event only when a slot is free. */
-export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
+export class Tasks<A, B, R> implements Relay<A>, JobOwner<A, B>, Loop {
   readonly scope: AsyncScope = captureScope();
-  readonly #outlet: Outlet<R>;
+  readonly outlet: Outlet<R>;
+  readonly slots: TaskSlots;
+  /** Tasks not yet emitted. */
+  readonly line: TaskLine<A, B>;
   readonly #upstream: Upstream<A>;
   readonly #plan: TaskPlan<A, B, R>;
+  readonly #run: TaskPlan<A, B, R>["run"];
   readonly #scale: Scale<B>;
-  readonly #keys: KeyTurns<A, B> | undefined;
-  readonly #attempts: AttemptSetting<A, B>;
-  /** Events that wait for a slot. */
-  readonly #backlog = new EventBuffer<A>();
-  /** Tasks not yet emitted, in the order of emitting. When unordered, they join on finishing. */
-  readonly #line = new TaskLine<A, B>(this);
-  readonly #outOfLine = new Set<Task<A, B>>();
-  #started = 0;
-  #running = 0;
-  /** How many tasks are running, or have a result that waits. */
-  #unemitted = 0;
-  #waitingBytes = 0;
+  readonly #grace: Grace | undefined;
+  /** Events that were delivered when there was no slot. */
+  readonly #delivered = new EventBuffer<A>();
+  /** Unset while a task needs nothing but a slot. */
+  #jobs: JobQueue<A, B> | undefined;
+  #accepted = 0;
   /** True while a delivery's tasks are being started, which have their slots already. */
   #isStarting = false;
   #isWakeDue = false;
@@ -63,29 +66,28 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   #fatal: Task<A, B> | undefined;
 
   constructor(outlet: Outlet<R>, upstream: Upstream<A>, plan: TaskPlan<A, B, R>) {
-    this.#outlet = outlet;
+    const { limits } = plan;
+    const { concurrency, keys, retry, rates, gracePeriod } = limits;
+    this.outlet = outlet;
+    this.slots = new TaskSlots(outlet, limits);
+    this.line = new TaskLine(this, limits.ordered);
     this.#upstream = upstream;
     this.#plan = plan;
-    const { bytes, keys, timeout, retry, throttle } = plan.limits;
-    this.#scale = new Scale(bytes);
-    this.#keys = keys && new KeyTurns(keys);
-    this.#attempts = {
-      run: plan.run,
-      timeout,
-      retry,
-      throttle: throttle?.(outlet.clock),
-      outlet,
-      owner: this,
-    };
+    this.#scale = new Scale(limits.bytes);
+    this.#grace = gracePeriod > 0 ? new Grace(gracePeriod) : undefined;
+    this.#run = this.#grace?.following(plan.run) ?? plan.run;
+    if (keys || retry || rates.length > 0 || typeof concurrency !== "number") this.#jobQueue();
   }
 
   receive(events: readonly A[], lender: Lender<A> | undefined): void {
-    if (lender && this.#plan.limits.ordered) this.#maxTasks = this.#outlet.maxEvents;
-    const canStart = !this.#isStarting && this.#backlog.length === 0 && !this.#keys;
-    const started = canStart ? this.scope.runInAsyncScope(this.#startDelivered, this, events) : 0;
-    if (this.#mayStart) this.#backlog.pushAll(events, lender, started);
+    if (lender && this.#plan.limits.ordered) this.#maxTasks = this.outlet.maxEvents;
+    const canStart = !this.#isStarting && this.#delivered.length === 0 && !this.#jobs?.hasKeys;
+    const started = canStart
+      ? this.scope.runInAsyncScope(this.#startDelivered, this, events, lender)
+      : 0;
+    if (this.#mayStart) this.#delivered.pushAll(events, lender, started);
     else giveBack(lender, events, started);
-    this.#outlet.wake();
+    this.outlet.wake();
   }
 
   ended(): void {
@@ -93,36 +95,59 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
   }
 
   pull(): void {
-    if (this.#isStarting || !this.#outlet.runLoop(this)) return;
+    if (this.#isStarting || !this.outlet.runLoop(this)) return;
     const { ending } = this.#upstream;
-    const isIdle = this.#unemitted + this.#backlog.length === 0 && !this.#keys?.waiting;
-    if (ending && isIdle) this.#outlet.end(ending);
-    else this.#upstream.askUpTo(this.#eventsWanted() - this.#backlog.length);
+    const isIdle = this.slots.unemitted + this.#delivered.length + (this.#jobs?.waiting ?? 0) === 0;
+    if (ending && isIdle) this.#end(ending);
+    else this.#upstream.askUpTo(this.#eventsWanted() - this.#delivered.length);
   }
 
   advance(): boolean {
-    const first = this.#line.first;
-    if (first && first === this.#fatal) this.#outlet.fail(first.result);
-    else if (first?.hasResult && this.#outlet.wanted() > 0) this.#emitResults();
-    else if (this.#running >= this.#plan.limits.concurrency) return false;
+    const { first } = this.line;
+    const { running, concurrency } = this.slots;
+    if (first && first === this.#fatal) this.#end(failure(first.result));
+    else if (first?.hasResult && this.outlet.wanted() > 0) this.#emitResults();
+    else if (running >= concurrency && this.#jobs === undefined) return false;
     else return this.scope.runInAsyncScope(this.#fillSlots, this);
     return true;
   }
 
   maxEvents(): number {
-    return this.#plan.limits.ordered && !this.#plan.tidy ? this.#outlet.maxEvents : Infinity;
+    return this.#plan.limits.ordered && !this.#plan.tidy ? this.outlet.maxEvents : Infinity;
   }
 
-  cleanUp(reason: unknown): void {
+  cleanUp(reason: unknown): unknown {
     this.#stopAfter(undefined, reason);
-    this.#attempts.throttle?.stop();
+    const aborted = this.#stop();
+    this.outlet.link.run.grantGrace(aborted);
+    return aborted;
+  }
+
+  /** Takes an event that is not from the source. The caller wakes the outlet. */
+  add(input: A, backlog: Backlog<A>): void {
+    this.#jobQueue().add(input, this.#accepted++, backlog);
+  }
+
+  /** Gives an event the outcome of a task that has failed. The caller wakes the outlet. */
+  reject(input: A, reason: unknown): void {
+    this.#jobQueue().reject(input, this.#accepted++, reason);
+  }
+
+  setRates(rates: readonly RateRule<A>[]): void {
+    this.#jobQueue().setRates(rates);
+  }
+
+  call(task: Task<A, B>, input: A, index: number): void {
+    const { timeout } = this.#plan.limits;
+    task.run(this.#run, input, new Context(index));
+    if (timeout !== undefined && task.isRunning) task.limitTo(timeout, this.outlet.clock);
   }
 
   taskSettled(task: Task<A, B>, failed: boolean, outcome: unknown): void {
     const { fulfilled, rejected } = this.#plan;
-    this.#running--;
-    this.#keys?.finish(task);
-    if (!this.#plan.limits.ordered && this.#outOfLine.delete(task)) this.#line.add(task);
+    this.slots.running--;
+    this.line.settled(task);
+    this.#jobs?.settled(task, failed, outcome);
     if (failed && !rejected) return this.#failAt(task, outcome);
     try {
       const report = failed ? rejected : fulfilled;
@@ -131,7 +156,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
         report === undefined ? outcome : report(outcome as B, task.input, task.context),
         bytes,
       );
-      this.#waitingBytes += bytes;
+      this.slots.resultBytes += bytes;
     } catch (reason) {
       this.#failAt(task, reason);
     }
@@ -139,7 +164,7 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   /** Promises that settle in the same round of microtasks are emitted together. */
   taskSettledLater(isPromise: boolean): void {
-    if (!isPromise) return this.#outlet.wake();
+    if (!isPromise) return this.outlet.wake();
     if (this.#isWakeDue) return;
     this.#isWakeDue = true;
     inMicrotask(this.#wakeNow);
@@ -147,38 +172,34 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   readonly #wakeNow = (): void => {
     this.#isWakeDue = false;
-    this.#outlet.wake();
+    this.outlet.wake();
   };
 
   get #mayStart(): boolean {
-    return this.#outlet.isOpen && !this.#fatal;
+    return this.outlet.isOpen && !this.#fatal;
   }
 
   get #tasksLeft(): number {
-    return this.#maxTasks - this.#started;
+    return this.#maxTasks - this.#accepted;
   }
 
-  #freeSlots(): number {
-    const { concurrency, window, bytes } = this.#plan.limits;
-    if (!this.#outlet.wasAsked || this.#waitingBytes >= bytes.maxBytes) return 0;
-    // The window is for getting past a slow task, not for running ahead of a slow consumer.
-    const limit = this.#outlet.wanted() > 0 ? concurrency + window : concurrency;
-    const room = limit - this.#unemitted;
-    return Math.min(concurrency - this.#running, room);
+  #jobQueue(): JobQueue<A, B> {
+    return (this.#jobs ??= new JobQueue(this, this.#plan.limits));
   }
 
   #eventsWanted(): number {
-    const room = this.#keys?.room ?? Infinity;
-    return Math.min(this.#freeSlots(), this.#tasksLeft, room, DEFAULT_MAX_DEMAND);
+    const free = this.#jobs === undefined ? this.slots.free() : this.#jobs.room;
+    return Math.min(free, this.#tasksLeft, DEFAULT_MAX_DEMAND);
   }
 
   /** Events that were asked for have their slots already. Returns how many it has started. */
-  #startDelivered(events: readonly A[]): number {
-    const slots = Math.min(this.#plan.limits.concurrency - this.#running, this.#tasksLeft);
+  #startDelivered(events: readonly A[], lender: Lender<A> | undefined): number {
+    const { concurrency, running } = this.slots;
+    const slots = Math.min(concurrency - running - (this.#jobs?.reserved ?? 0), this.#tasksLeft);
     let started = 0;
     this.#isStarting = true;
     while (started < events.length && started < slots && this.#mayStart) {
-      this.#accept(events[started++], undefined);
+      this.#accept(events[started++], lender);
     }
     this.#isStarting = false;
     return started;
@@ -186,11 +207,11 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   /** The oldest events come first, and those that the source has ready are taken without a request. */
   #fillSlots(): boolean {
-    if (this.#keys && this.#startNextInTurn(this.#keys)) return true;
+    if (this.#jobs?.advance() === true) return true;
     const wanted = this.#eventsWanted();
-    if (wanted > 0 && this.#backlog.length > 0) {
-      const { lender } = this.#backlog;
-      this.#accept(this.#backlog.shift(), lender);
+    if (wanted > 0 && this.#delivered.length > 0) {
+      const { lender } = this.#delivered;
+      this.#accept(this.#delivered.shift(), lender);
       return true;
     }
     let taken = 0;
@@ -200,77 +221,42 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
       if (typeof event === "symbol" && event === NOTHING) break;
       taken++;
       this.#accept(event as A, undefined);
-      if (this.#keys?.room === 0) break;
+      if (this.#jobs?.isBacklogFull === true) break;
     }
     return taken > 0;
   }
 
-  /** Starts a task that has waited for its key, and now has the turn. */
-  #startNextInTurn(keys: KeyTurns<A, B>): boolean {
-    const { first } = this.#line;
-    // The results that fill the window may all be waiting for the first task, so that needs no room.
-    const next =
-      this.#freeSlots() > 0
-        ? keys.takeReady()
-        : first && this.#outlet.wanted() > 0 && keys.takeReady(first);
-    if (next) this.#start(next.task, next.input, next.index);
-    return Boolean(next);
-  }
-
   #accept(input: A, lender: Lender<A> | undefined): void {
-    const index = this.#started++;
-    const task = this.#addTask();
-    if (this.#keys === undefined || this.#takesTurn(task, input, index, lender))
-      this.#start(task, input, index);
+    if (this.#plan.skips !== undefined && this.#skips(input)) return;
+    const index = this.#accepted++;
+    if (this.#jobs !== undefined) return this.#jobs.accept(input, index, lender);
+    this.slots.occupy();
+    this.call(this.line.open(), input, index);
   }
 
-  /** Whether a task can start now. If not, it waits for its key, or its key has failed it. */
-  #takesTurn(task: Task<A, B>, input: A, index: number, lender: Lender<A> | undefined): boolean {
+  #skips(input: A): boolean {
     try {
-      // The user's `key` may cancel the stream.
-      return this.#keys!.admit(task, input, index, lender) && this.#outlet.isOpen;
+      // The user's callback may cancel the stream.
+      return this.#plan.skips!(input) || !this.#mayStart;
     } catch (reason) {
-      this.#occupySlot();
-      task.runBy(undefined, input, new Context(index));
-      task.settle(true, reason);
-      return false;
+      this.reject(input, reason);
+      return true;
     }
-  }
-
-  #start(task: Task<A, B>, input: A, index: number): void {
-    const { run, timeout, retry, throttle } = this.#attempts;
-    const context = new Context(index);
-    this.#occupySlot();
-    if (retry !== undefined || throttle?.queue !== undefined)
-      return new Attempts(task, this.#attempts).begin(input, context);
-    task.run(run, input, context);
-    if (timeout !== undefined && task.isRunning) task.limitTo(timeout, this.#outlet.clock);
-  }
-
-  #occupySlot(): void {
-    this.#unemitted++;
-    this.#running++;
-  }
-
-  #addTask(): Task<A, B> {
-    const task = this.#line.obtain();
-    if (this.#plan.limits.ordered) this.#line.add(task);
-    else this.#outOfLine.add(task);
-    return task;
   }
 
   #emitResults(): void {
-    const wanted = this.#outlet.wanted();
+    const { line, slots } = this;
+    const wanted = this.outlet.wanted();
     const results: R[] = [];
     while (results.length < wanted) {
-      const task = this.#line.first;
+      const task = line.first;
       if (!task?.hasResult || task === this.#fatal) break;
-      this.#waitingBytes -= task.bytes;
+      slots.resultBytes -= task.bytes;
       results.push(task.result as R);
-      this.#line.removeFirst();
+      line.removeFirst();
     }
-    this.#unemitted -= results.length;
-    this.#outlet.emit(this.#plan.tidy ? this.#plan.tidy(results) : results);
+    slots.unemitted -= results.length;
+    this.outlet.emit(this.#plan.tidy ? this.#plan.tidy(results) : results);
   }
 
   #failAt(task: Task<A, B>, reason: unknown): void {
@@ -282,11 +268,22 @@ export class Tasks<A, B, R> implements Relay<A>, TaskOwner<A, B>, Loop {
 
   /** Drops the events that wait, and aborts every task that would be emitted after `last`. */
   #stopAfter(last: Task<A, B> | undefined, reason: unknown): void {
-    const tasks = [...this.#line.cutAfter(last), ...this.#outOfLine];
-    this.#outOfLine.clear();
-    this.#backlog.discard();
-    this.#keys?.drop(tasks);
-    this.#running -= tasks.filter((task) => task.isRunning).length;
+    const tasks = this.line.cutAfter(last);
+    const jobs = this.#jobs;
+    this.#delivered.discard();
+    this.slots.running -= tasks.filter((task) => task.isRunning && !jobs?.isUnseated(task)).length;
+    jobs?.dropAfter(last && this.#plan.limits.ordered ? last.context.index : -1, tasks);
     for (const task of tasks) task.abort(reason);
+  }
+
+  /** The end itself waits for the grace period, so that every later step and subscriber does. */
+  #end(ending: Ending): void {
+    this.outlet.waitFor(this.#stop(), () => this.outlet.end(ending));
+  }
+
+  /** Returns the grace period, if aborted tasks are still running. */
+  #stop(): Promise<void> | undefined {
+    this.#jobs?.stop();
+    return this.#grace?.wait(this.outlet.clock);
   }
 }

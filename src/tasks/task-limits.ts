@@ -1,5 +1,4 @@
 import { type ByteLimit, byteLimit, DEFAULT_BYTE_LIMIT } from "../core/buffers/byte-limit.js";
-import type { Clock } from "../core/helpers/clock.js";
 import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
 import type { OptionNames } from "../core/helpers/option-names.js";
 import {
@@ -14,9 +13,12 @@ import {
   RetryRule,
   type RetryRuleOptions,
 } from "../core/helpers/retry-rule.js";
+import type { BacklogLimit } from "./backlog.js";
 import type { KeyRule } from "./key-turns.js";
-import { TASK_RATE_OPTIONS, type TaskRateLimit } from "./rate-limiter.js";
-import { rateRule, Throttle } from "./throttle.js";
+import type { ConcurrencyLimiter } from "./limits/concurrency-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimit } from "./limits/rate-limiter.js";
+import { type RateRule, rateRules } from "./limits/rate-rules.js";
+import type { SlotPool } from "./limits/slot-pool.js";
 
 /** How many events may wait for busy keys, before the source pauses. */
 export interface BacklogOptions<Event = unknown> {
@@ -34,10 +36,10 @@ export interface BacklogOptions<Event = unknown> {
 /** Options for {@link asyncMap} and {@link asyncStream}. */
 export interface AsyncMapOptions<Result = unknown, Event = unknown> {
   /**
-   * The most tasks that run at once.
+   * The most tasks that run at once, or slots that are shared with other streams.
    * @defaultValue 8
    */
-  concurrency?: number;
+  concurrency?: number | ConcurrencyLimiter;
   /**
    * Whether results keep the order of their inputs, or come as they finish.
    * @defaultValue true
@@ -46,7 +48,7 @@ export interface AsyncMapOptions<Result = unknown, Event = unknown> {
   /**
    * How far tasks may get ahead of a slow one: at most `concurrency + window` are running or have a
    * result that waits.
-   * @defaultValue 4 × `concurrency`, and at least 1000 with a `key`
+   * @defaultValue 4 × `concurrency`, and at least 1000 with a `key` or a rate limit for each key
    */
   window?: number;
   /**
@@ -72,18 +74,26 @@ export interface AsyncMapOptions<Result = unknown, Event = unknown> {
    * @defaultValue 1
    */
   perKey?: number;
-  /** The limit on events that wait for busy keys. */
+  /** The limit on events that wait for busy keys, or for the rate limits of their keys. */
   backlog?: BacklogOptions<Event>;
   /**
-   * Runs a failed task again. While it waits, it keeps its slot, and later events of its key wait.
+   * Runs a failed task again. While it waits, later events of its key wait, and it keeps its slot unless
+   * a rate limit has keys.
    * @defaultValue no retries
    */
   retry?: RetryRuleOptions;
   /**
-   * Limits how often tasks start. Each retry counts as a start.
+   * Limits how often tasks start. Each retry counts as a start. With several limits, an attempt starts
+   * when all allow it, and spends none while it waits.
    * @defaultValue no limit
    */
-  rateLimit?: TaskRateLimit<Event>;
+  rateLimit?: TaskRateLimit<Event> | readonly TaskRateLimit<Event>[];
+  /**
+   * Milliseconds for which the end of the stream waits for tasks that were aborted or timed out, and
+   * are still running.
+   * @defaultValue 0
+   */
+  gracePeriod?: number;
 }
 
 export const ASYNC_MAP_OPTIONS = {
@@ -98,45 +108,63 @@ export const ASYNC_MAP_OPTIONS = {
   backlog: { size: true, maxBytes: true, sizeOf: true },
   retry: RETRY_RULE_OPTIONS,
   rateLimit: TASK_RATE_OPTIONS,
+  gracePeriod: true,
 } satisfies OptionNames<AsyncMapOptions>;
 
 /** Checked {@link AsyncMapOptions}. */
 export interface TaskLimits<Result, Event = unknown> {
-  readonly concurrency: number;
+  readonly concurrency: number | SlotPool;
   readonly ordered: boolean;
-  readonly window: number;
+  /** The window for a concurrency, which a limiter may change. */
+  readonly window: (concurrency: number) => number;
   readonly bytes: ByteLimit<Result>;
   readonly timeout: number | undefined;
-  readonly keys?: KeyRule<Event>;
-  readonly retry?: RetryRule;
-  /** Gives each running stream its rate limit. */
-  readonly throttle?: (clock: Clock) => Throttle<Event>;
+  readonly keys: KeyRule<Event> | undefined;
+  readonly backlog: BacklogLimit<Event>;
+  readonly retry: RetryRule | undefined;
+  readonly rates: readonly RateRule<Event>[];
+  readonly gracePeriod: number;
 }
 
 export function taskLimits<Result, Event = unknown>(
   options: AsyncMapOptions<Result, Event>,
 ): TaskLimits<Result, Event> {
-  const { concurrency = 8, ordered = true, key, retry, rateLimit } = checkOptions(options);
-  const { window = Math.max(4 * concurrency, key ? DEFAULT_MAX_DEMAND : 0) } = options;
-  const rate = rateLimit === undefined ? undefined : rateRule(rateLimit);
+  const { concurrency = 8, ordered = true, window, key, perKey = 1, retry } = checkOptions(options);
+  const rates = rateRules(options.rateLimit);
+  const leastWindow = key || rates.some((rate) => rate.key) ? DEFAULT_MAX_DEMAND : 0;
+  if (window !== undefined) checkLimit("window", window, 0);
+  checkLimit("perKey", perKey);
   return {
     timeout: checkTimeout("timeout", options.timeout, 1),
-    concurrency: checkLimit("concurrency", concurrency),
-    window: checkLimit("window", window, 0),
+    concurrency: slotPoolOf(concurrency) ?? checkLimit("concurrency", concurrency as number),
+    window: (slots) => window ?? Math.max(4 * slots, leastWindow),
     bytes: byteLimit(options),
     ordered: checkBoolean("ordered", ordered),
-    keys: keyRule(options),
+    keys: checkOptionalFunction("key", key) && { key: key!, perKey },
+    backlog: backlogLimit(options.backlog, DEFAULT_MAX_DEMAND, DEFAULT_BYTE_LIMIT),
     retry: retry === undefined ? undefined : new RetryRule(checkOptions(retry, "retry")),
-    throttle: rate && ((clock) => new Throttle(rate, clock)),
+    rates,
+    gracePeriod: checkGracePeriod(options.gracePeriod),
   };
 }
 
-function keyRule<Event>(options: AsyncMapOptions<never, Event>): KeyRule<Event> | undefined {
-  const { key, perKey = 1, backlog = {} } = options;
-  const { size = DEFAULT_MAX_DEMAND } = checkOptions(backlog, "backlog");
-  checkOptionalFunction("key", key);
-  checkLimit("perKey", perKey);
-  checkLimit("backlog.size", size);
-  const bytes = byteLimit(backlog, DEFAULT_BYTE_LIMIT, "backlog.");
-  return key && { key, perKey, size, bytes };
+/** A limiter is known by its shape, which keeps its class out of bundles that make none. */
+export function slotPoolOf(concurrency: number | ConcurrencyLimiter): SlotPool | undefined {
+  return typeof concurrency === "object" ? concurrency?.pool : undefined;
+}
+
+export function checkGracePeriod(gracePeriod = 0): number {
+  return checkTimeout("gracePeriod", gracePeriod) ?? Infinity;
+}
+
+export function backlogLimit<Event>(
+  options: BacklogOptions<Event> = {},
+  defaultSize: number,
+  defaultBytes: ByteLimit<Event>,
+): BacklogLimit<Event> {
+  const { size = defaultSize } = checkOptions(options, "backlog");
+  return {
+    size: checkLimit("backlog.size", size),
+    bytes: byteLimit(options, defaultBytes, "backlog."),
+  };
 }

@@ -26,8 +26,8 @@ interface Delegate {
 export class Task<A, B> {
   /** The task after it in its `TaskLine`, which alone uses this. */
   next: Task<A, B> | undefined;
-  /** The key whose turn it has or waits for, which `KeyTurns` alone uses. */
-  busyKey: unknown;
+  /** The `Job` that it belongs to, if its stream has a `JobQueue`, which alone uses this. */
+  job: object | undefined;
   readonly #owner: TaskOwner<A, B>;
   #input: A | undefined;
   #context: Context | undefined;
@@ -120,7 +120,7 @@ export class Task<A, B> {
 
   /** Lets go of its events, and returns whether it can serve another call. */
   recycle(): boolean {
-    this.#input = this.#context = this.#result = this.#delegate = undefined;
+    this.#input = this.#context = this.#result = this.#delegate = this.job = undefined;
     this.#hasResult = false;
     return !this.#mayReport;
   }
@@ -138,6 +138,7 @@ export class Task<A, B> {
   /** A thenable gets no promise, so that a task on RxJS's virtual time stays synchronous. */
   #awaitThenable(thenable: PromiseLike<B>): void {
     const report = (failed: boolean, outcome: unknown): void => {
+      if (!this.#isRunning) return;
       this.settle(failed, outcome);
       this.#owner.taskSettledLater(false);
     };

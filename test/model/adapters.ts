@@ -7,7 +7,7 @@ import { planExpansion, planOutputs, planPredicate } from "./choices.js";
 import { dropIns } from "./drop-ins.js";
 import { idOf, planEvents } from "./events.js";
 import { filtered, lossy, unordered } from "./expectation.js";
-import { inTasks, operators, piped, planInner } from "./operators.js";
+import { inTasks, operators, piped, planInner, planExpand } from "./operators.js";
 import { reducingDropIns } from "./reducing-drop-ins.js";
 import { timedDropIns } from "./timed-drop-ins.js";
 
@@ -69,6 +69,8 @@ export const rxOperators = {
     const apply = hgRx.asyncMap((event) => pace(() => one(event)), options);
     return { expected, apply };
   },
+
+  rxAsyncExpand: (world, input) => planExpand(world, input, hgRx),
 
   rxAsyncStream(world, expected) {
     const options = taskOptions(world);

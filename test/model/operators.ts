@@ -15,6 +15,27 @@ export const piped =
 export const inTasks = (expected, { ordered }) =>
   ordered === false ? lossy(unordered(expected)) : expected;
 
+/** Each event of the source adds a twin, and only the twins' results are kept. */
+export function planExpand(world, input, api) {
+  const options = { ...taskOptions(world), ordered: false };
+  const { expected, one } = planOutputs(world, inTasks(input, options));
+  const pace = world.planPace();
+  const twins = new WeakSet();
+  const task = (event, { add }) =>
+    pace(() => {
+      if (twins.has(event)) return one(event.of);
+      const twin = { of: event };
+      twins.add(twin);
+      add(twin);
+      return twins;
+    });
+  const apply = piped(
+    api.asyncExpand(task, options),
+    api.filter((result) => result !== twins),
+  );
+  return { expected, apply };
+}
+
 /** Wraps a callback to check that its last argument counts the calls. */
 function counting(world, callback) {
   let calls = 0;
@@ -160,10 +181,13 @@ export const operators = {
 
   scheduledAsyncMap(world, input) {
     const options = taskOptions(world);
-    const { keys, size, rateLimit } = world.note({
+    const { keys, size, rates, rateKeys, shared, gracePeriod } = world.note({
       keys: world.pick(1, 3, 50),
       size: world.pick(1, 4, undefined),
-      rateLimit: world.chance(0.3) ? rateOptions(world) : undefined,
+      rates: Array.from({ length: world.pick(0, 0, 1, 2) }, () => rateOptions(world)),
+      rateKeys: world.pick(0, 0, 2),
+      shared: world.chance(0.3),
+      gracePeriod: world.pick(undefined, 5),
     });
     const { expected, one } = planOutputs(world, inTasks(input, options));
     const pace = world.planPace();
@@ -173,10 +197,16 @@ export const operators = {
       key: world.checked(() => calls++ % keys),
       backlog: { size },
       retry: { count: 0 },
-      rateLimit,
+      rateLimit: rates.map((rate, i) =>
+        i < rateKeys - 1 ? { ...rate, key: world.checked(() => calls % rateKeys) } : rate,
+      ),
+      gracePeriod,
+      ...(shared && { concurrency: hg.createConcurrencyLimiter({ limit: 3 }) }),
     });
     return { expected, apply };
   },
+
+  asyncExpand: (world, input) => planExpand(world, input, hg),
 
   asyncStream(world, input) {
     const { accepts, acceptsId } = planPredicate(world);

@@ -1,4 +1,5 @@
-import { asyncMap, asyncStream, batch, concat, defer, filter, flatMap } from "headgate";
+import { asyncExpand, asyncMap, asyncStream, createConcurrencyLimiter } from "headgate";
+import { batch, concat, defer, filter, flatMap } from "headgate";
 import { map, merge, prefetch, producer, rateLimit, retry, scan, stage } from "headgate";
 import { catchError, distinctUntilChanged, finalize, mergeSorted, zip } from "headgate";
 import { idleTimeout, meter, skip, skipWhile, take, takeUntil, takeWhile, tap } from "headgate";
@@ -289,6 +290,36 @@ describeConformance("asyncMap of slow tasks", {
   advanceTime,
 });
 
+describeConformance("asyncMap with a limiter", {
+  operator: () => asyncMap(async (n) => n, { concurrency: createConcurrencyLimiter({ limit: 3 }) }),
+  withCallback: (see) =>
+    asyncMap(async (n) => (see(n), n), { concurrency: createConcurrencyLimiter({ limit: 3 }) }),
+  readAhead: 15,
+  volume: 3000,
+});
+
+describeConformance("asyncExpand that adds nothing", {
+  operator: () => asyncExpand(async (n) => n, { concurrency: 3, window: 0 }),
+  withCallback: (see) => asyncExpand(async (n) => (see(n), n), { concurrency: 3, window: 0 }),
+  ordered: false,
+  limitsJobs: false,
+  readAhead: 3,
+  volume: 3000,
+});
+
+describeConformance("asyncExpand that adds an event for each", {
+  operator: () =>
+    asyncExpand(async (n, { add }) => (n >= 0 && add(-n - 1), n), { concurrency: 3, window: 0 }),
+  event: (index) => index,
+  withCallback: (see) =>
+    asyncExpand(async (n, { add }) => (n >= 0 && (see(n), add(-n - 1)), n), { window: 0 }),
+  expected: (inputs) => inputs.flatMap((n) => [n, -n - 1]),
+  ordered: false,
+  limitsJobs: false,
+  readAhead: 3,
+  volume: 3000,
+});
+
 const tasks = { sync: (event) => event, async: (event, { index }) => uneven(event, index) };
 for (const [kind, task] of Object.entries(tasks)) {
   for (const ordered of [true, false]) {
@@ -302,6 +333,15 @@ for (const [kind, task] of Object.entries(tasks)) {
         backlog: { size: 2 },
       },
       { concurrency: 3, window: 4, retry: { count: 0 }, rateLimit: { limit: 1e6, interval: 1 } },
+      {
+        concurrency: 3,
+        window: 4,
+        rateLimit: [
+          { limit: 1e6, interval: 1 },
+          { limit: 1e6, interval: 1, key: (n) => typeof n === "number" && n % 2 },
+        ],
+        backlog: { size: 2 },
+      },
     ]) {
       const options = { ...limits, ordered };
       const mode = `of ${kind} tasks with ${JSON.stringify(options)}`;

@@ -89,10 +89,22 @@ describe("Retry-After", () => {
     ["Mon, 31 Dec 2029 00:00:00 GMT", 100],
     ["soon", 100],
     ["-5", 100],
-    ["99999999999", 2 ** 31 - 1],
+    ["86400", 86_400_000],
   ])("of %s waits %i ms", async (value, wait) => {
     const { times } = await timesOf(() => refusal(value), { count: 1, maxDelay: 100 });
     expect(times).toEqual([0, wait]);
+  });
+
+  test.each([
+    ["86401", undefined, [0]],
+    ["9999999999", undefined, [0]],
+    ["Fri, 01 Jan 2100 00:00:00 GMT", undefined, [0]],
+    ["3", 2000, [0]],
+    ["2", 2000, [0, 2000]],
+    ["9999999999", Infinity, [0, 2 ** 31 - 1]],
+  ])("of %s under a maxRetryAfter of %s is tried at %j", async (value, maxRetryAfter, times) => {
+    const outcome = await timesOf(() => refusal(value), { count: 1, maxRetryAfter });
+    expect(outcome).toMatchObject({ times, reason: { status: 429 } });
   });
 
   test.each([

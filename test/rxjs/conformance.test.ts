@@ -25,6 +25,15 @@ describeConformance("RxJS asyncMap", {
   readAhead: 12,
 });
 
+describeConformance("RxJS asyncExpand", {
+  operator: () => fromOperator(headgate.asyncExpand((event) => rx.of(event), { concurrency: 2 })),
+  withCallback: (see) =>
+    fromOperator(headgate.asyncExpand((event) => (see(event), rx.of(event)), { concurrency: 2 })),
+  ordered: false,
+  limitsJobs: false,
+  readAhead: 12,
+});
+
 describeConformance("RxJS asyncStream", {
   operator: () => fromOperator(headgate.asyncStream(async (n) => n, { concurrency: 2 })),
   withCallback: (see) =>

@@ -24,6 +24,7 @@ test("Headgate's own names are exported beside them", () => {
   const own = Object.keys(headgate).filter((name) => !(name in rx));
   expect(own.sort()).toEqual([
     "HeadgateError",
+    "asyncExpand",
     "asyncMap",
     "asyncStream",
     "batch",

@@ -76,6 +76,7 @@ const constructed = (module, ...names) =>
 
 for (const [entry, module] of Object.entries({ headgate: core, "headgate/rxjs": rx })) {
   add(entry, {
+    asyncExpand: (o) => module.asyncExpand(same, o),
     asyncMap: (o) => module.asyncMap(same, o),
     asyncStream: (o) => module.asyncStream(same, o),
     batch: (o) => module.batch({ size: 1, ...o }),
@@ -91,6 +92,7 @@ for (const [entry, module] of Object.entries({ headgate: core, "headgate/rxjs": 
 add("headgate", {
   ...direct(core, "channel", "lines", "ndjson", "prefetch", "retry"),
   consume: (o) => core.consume([], noop, o),
+  createConcurrencyLimiter: (o) => core.createConcurrencyLimiter({ limit: 1, ...o }),
   createRateLimiter: (o) => core.createRateLimiter({ ...rate, ...o }),
   dispatch: (o) => core.dispatch([], methods("capacity", "dispatch"), o),
   flatMap: (o) => core.flatMap(same, o),

@@ -11,7 +11,7 @@ import { describeLookalikes } from "./lookalikes.js";
 import type { OutputFolder } from "./output.js";
 import { store, verify } from "./storage.js";
 
-export interface Job {
+export interface PackJob {
   selection: Selection;
   conventions: Conventions;
   output: OutputFolder;
@@ -28,7 +28,7 @@ export interface Packed {
 }
 
 /** Archives one input. Its file appears only once it has been verified. */
-export async function packInput(input: InputFile, job: Job): Promise<Packed> {
+export async function packInput(input: InputFile, job: PackJob): Promise<Packed> {
   const { selection, output, progress } = job;
   const name = stemOf(input.fileName);
   const dialect = new Dialect(job.conventions);

@@ -32,12 +32,14 @@ export class StallTimer {
 export class StallAlarm {
   readonly #progress: () => number;
   readonly #onStall: () => void;
+  readonly #delay: number;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   /** @param progress - Gives a number that changes whenever something moves. */
-  constructor(progress: () => number, onStall: () => void) {
+  constructor(progress: () => number, onStall: () => void, delay = STALL_TIME) {
     this.#progress = progress;
     this.#onStall = onStall;
+    this.#delay = delay;
   }
 
   /** Starts timing, unless it has started already. */
@@ -48,7 +50,7 @@ export class StallAlarm {
       this.#timer = undefined;
       if (this.#progress() === before) this.#onStall();
       else this.start();
-    }, STALL_TIME);
+    }, this.#delay);
     this.#timer.unref?.();
   }
 

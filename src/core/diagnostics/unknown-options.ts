@@ -35,6 +35,11 @@ export function warnOfUnknownOptions(
   path = "",
 ): void {
   if (typeof options !== "object" || !options) return;
+  if (Array.isArray(options)) {
+    for (const item of options.slice(0, MAX_MISTAKES_IN_OBJECT))
+      if (!Array.isArray(item)) warnOfUnknownOptions<unknown, object>(caller, item, names, path);
+    return;
+  }
   let unknown = 0;
   for (const name in options) {
     const known = names[name];

@@ -45,17 +45,28 @@ export function createCancellation(): AbortController {
 /**
  * Waits for `cleanUp`, but for no longer than a short grace once a user's `signal` has aborted. Resolves to
  * whether it finished.
+ *
+ * @param reprieve - Gives what the user has chosen to wait for even so, after which the grace begins anew.
  */
 export function finishesInGrace(
   cleanUp: Promise<unknown>,
   signal: AbortSignal | undefined,
+  reprieve?: () => Promise<unknown> | undefined,
 ): Promise<boolean> {
   return new Promise((resolve) => {
     let cancelTimer = noop;
-    const stopWatching = onAbort(signal && cancellations.has(signal) ? undefined : signal, () => {
-      cancelTimer = systemClock.after(ABORT_GRACE, () => finish(false));
-    });
+    let isOver = false;
+    const countDown = (): void => {
+      const wait = reprieve?.();
+      if (wait) void wait.then(countDown);
+      else if (!isOver) cancelTimer = systemClock.after(ABORT_GRACE, () => finish(false));
+    };
+    const stopWatching = onAbort(
+      signal && cancellations.has(signal) ? undefined : signal,
+      countDown,
+    );
     const finish = (finished: boolean): void => {
+      isOver = true;
       stopWatching();
       cancelTimer();
       resolve(finished);

@@ -9,7 +9,11 @@ export interface Clock {
   after(delay: number, task: () => void): CancelTimer;
   /** Calls `task` once the code now running has finished. */
   soon(task: () => void): void;
+  /** The time in milliseconds, from any origin. */
+  now(): number;
 }
+
+export type Timing = Pick<Clock, "after" | "now">;
 
 export const systemClock: Clock = {
   after(delay, task) {
@@ -17,6 +21,7 @@ export const systemClock: Clock = {
     return () => clearTimeout(timer);
   },
   soon: inMicrotask,
+  now,
 };
 
 /** Milliseconds for measuring durations. Setting the date does not move it, and fake timers do. */

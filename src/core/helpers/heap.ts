@@ -47,6 +47,11 @@ export class Heap<T> {
     return taken;
   }
 
+  /** Removes every item that does not stay. */
+  retain(stays: (item: T) => boolean): void {
+    for (const item of this.#items.splice(0)) if (stays(item)) this.add(item);
+  }
+
   /** Puts `item` in the free place `at`, or as far above it as it belongs. */
   #placeFrom(at: number, item: T): void {
     const items = this.#items;

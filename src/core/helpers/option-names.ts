@@ -1,5 +1,5 @@
-/** The keys of every member of a union. */
-type AnyKey<Options> = Options extends unknown ? keyof Options : never;
+/** The keys of every member of a union, and of the items of an array. */
+type AnyKey<Options> = Options extends readonly (infer Item)[] ? AnyKey<Item> : keyof Options;
 
 /** The objects that an option may be. */
 type ObjectAt<Options, Name> = Options extends unknown

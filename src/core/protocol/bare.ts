@@ -209,8 +209,8 @@ class BareSubscription<T> implements Consumer<T>, BareFeeder {
 
   /** Has a source's stream wait for any clean-up that is under way here. */
   beAwaitedBy(source: BareSource<T>): void {
-    const { run } = this.#link;
-    if (!this.#passesTo && run.isCleaningUp) void source.outlet.link.run.track(run.cleanedUp());
+    const { run } = source.outlet.link;
+    if (!this.#passesTo) void run.track(this.#link.run.cleanedUpFor(run));
   }
 
   windDown(reason: unknown): boolean {

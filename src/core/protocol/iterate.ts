@@ -1,4 +1,3 @@
-import { finishesInGrace } from "../helpers/abort.js";
 import { COMPLETED, type Ending, failure } from "./contract.js";
 import { Link } from "./link.js";
 import type { Connect } from "./outlet.js";
@@ -109,7 +108,7 @@ class Iteration<T> implements Consumer<T> {
   /** Answers the calls that wait, after clean-up. An error is thrown to one of them only. */
   async #finish(ending: Ending): Promise<void> {
     this.#ending = ending;
-    this.#cleanedUp ??= finishesInGrace(this.#link.run.cleanedUp(), this.#signal);
+    this.#cleanedUp ??= this.#link.run.finishes(this.#signal);
     await this.#cleanedUp;
     for (const call of this.#calls.splice(0)) {
       if (this.#ending.failed) call.reject(this.#ending.reason);

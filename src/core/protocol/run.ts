@@ -1,3 +1,4 @@
+import { finishesInGrace } from "../helpers/abort.js";
 import { type Clock, systemClock } from "../helpers/clock.js";
 import { quietly } from "../helpers/promises.js";
 import type { Waiter } from "../helpers/waiters.js";
@@ -9,6 +10,7 @@ export class Run {
   #pacer: Pacer | undefined;
   #listeners: Waiter[] | undefined;
   #cleanUps: Set<Promise<void>> | undefined;
+  #gracePeriods: Promise<unknown> | undefined;
 
   /** @param pacer - Without one, sources never yield to the event loop. */
   constructor(clock: Clock, pacer: Pacer | undefined) {
@@ -61,6 +63,26 @@ export class Run {
     cleanUps.add(done);
     void done.then(() => cleanUps.delete(done));
     return done;
+  }
+
+  /** Has {@link finishes} wait for the end of a `gracePeriod`, even after an abort. */
+  grantGrace(period: Promise<unknown> | undefined): void {
+    if (!period) return;
+    const all = Promise.all([this.#gracePeriods, period]).then(() => {
+      if (this.#gracePeriods === all) this.#gracePeriods = undefined;
+    });
+    this.#gracePeriods = all;
+  }
+
+  /** {@link cleanedUp}, if there is anything to wait for, on behalf of a run that this one feeds. */
+  cleanedUpFor(fed: Run | undefined): Promise<void> | undefined {
+    fed?.grantGrace(this.#gracePeriods);
+    return this.isCleaningUp ? this.cleanedUp() : undefined;
+  }
+
+  /** Whether it has cleaned up, which is waited for only briefly once `signal` has aborted. */
+  finishes(signal: AbortSignal | undefined): Promise<boolean> {
+    return finishesInGrace(this.cleanedUp(), signal, () => this.#gracePeriods);
   }
 
   get isCleaningUp(): boolean {

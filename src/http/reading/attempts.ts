@@ -47,7 +47,13 @@ export function inAttempts<T>(
       wait = reading.adjustWait?.(ruled) ?? ruled;
       return true;
     };
-    return defer(() => reading.attempt()).pipe(retry({ count: Infinity, when, delay: () => wait }));
+    const byTheRule = retry<T>({
+      count: Infinity,
+      maxRetryAfter: Infinity,
+      when,
+      delay: () => wait,
+    });
+    return defer(() => reading.attempt()).pipe(byTheRule);
   });
   return signal ? source.pipe(failOnAbort(signal)) : source;
 }

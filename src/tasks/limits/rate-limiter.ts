@@ -1,8 +1,9 @@
-import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
-import type { OptionNames } from "../core/helpers/option-names.js";
-import { checkOptionalFunction } from "../core/helpers/options.js";
-import { checkRate, type RateLimitOptions } from "../operators/rate-limit.js";
-import { StartQueue } from "./start-queue.js";
+import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
+import { now, type Timing } from "../../core/helpers/clock.js";
+import type { OptionNames } from "../../core/helpers/option-names.js";
+import { checkOptionalFunction } from "../../core/helpers/options.js";
+import { checkRate, type RateLimitOptions } from "../../operators/rate-limit.js";
+import { Quotas } from "./quota.js";
 
 /** A limit on the starts of tasks, for events of type `T`. */
 export interface RateLimiterOptions<T = unknown> extends RateLimitOptions {
@@ -12,21 +13,38 @@ export interface RateLimiterOptions<T = unknown> extends RateLimitOptions {
    * @defaultValue 1
    */
   weight?: (event: T) => number;
+  /**
+   * Gives each key, such as a host, a limit of its own. Arrays match by content, and other keys as in
+   * a `Map`. A task that waits for its key's limit holds no slot.
+   * @defaultValue one limit for all events
+   */
+  key?: (event: T) => unknown;
 }
 
-/** The `rateLimit` of tasks: their own limit, a shared one, or a shared one with their own weights. */
+/** A `rateLimit` of tasks: their own limit, a shared one, or a shared one with their own weights or keys. */
 export type TaskRateLimit<T = unknown> =
   | RateLimiterOptions<T>
   | RateLimiter<T>
-  | { limiter: RateLimiter<T>; weight?: (event: T) => number };
+  | { limiter: RateLimiter<T>; weight?: (event: T) => number; key?: (event: T) => unknown };
 
 export const TASK_RATE_OPTIONS = {
   limit: true,
   interval: true,
   weight: true,
   limiter: true,
-  queue: false,
+  key: true,
+  quotas: false,
 } satisfies OptionNames<TaskRateLimit>;
+
+/** A limiter remembers what ended streams have spent, which must not keep a process alive. */
+const backgroundTimers: Timing = {
+  after(delay, task) {
+    const timer = setTimeout(task, delay);
+    (timer as { unref?(): void }).unref?.();
+    return () => clearTimeout(timer);
+  },
+  now,
+};
 
 /**
  * A limit that several streams share. See {@link createRateLimiter}.
@@ -44,15 +62,18 @@ export const TASK_RATE_OPTIONS = {
  */
 export class RateLimiter<T = unknown> {
   /** @internal */
-  readonly queue: StartQueue;
+  readonly quotas: Quotas;
   /** The `weight` that it was created with. */
   readonly weight: ((event: T) => number) | undefined;
+  /** The `key` that it was created with. */
+  readonly key: ((event: T) => unknown) | undefined;
   // eslint-disable-next-line no-restricted-syntax -- only a type, so that no other object passes for one
   declare private readonly brand: never;
 
   /** @internal */
   constructor(options: RateLimiterOptions<T>) {
-    this.queue = new StartQueue(checkRate(options));
+    this.quotas = new Quotas(checkRate(options), { clock: backgroundTimers }, true);
+    this.key = checkOptionalFunction("key", options.key);
     this.weight = checkOptionalFunction("weight", options.weight);
   }
 }
@@ -60,7 +81,7 @@ export class RateLimiter<T = unknown> {
 /**
  * Makes a limit for several streams and pipelines to share, as their `rateLimit`. At most `limit`
  * attempts start in any `interval`, in the order in which they began to wait. A failure with a
- * `Retry-After` header pauses them all. It needs no closing.
+ * `Retry-After` header pauses them all, or with a `key`, those of that key. It needs no closing.
  *
  * @example
  * ```ts
@@ -74,6 +95,11 @@ export class RateLimiter<T = unknown> {
  * ```
  */
 export function createRateLimiter<T = unknown>(options: RateLimiterOptions<T>): RateLimiter<T> {
-  warnOfUnknownOptions("createRateLimiter", options, { limit: true, interval: true, weight: true });
+  warnOfUnknownOptions("createRateLimiter", options, {
+    limit: true,
+    interval: true,
+    weight: true,
+    key: true,
+  });
   return new RateLimiter(options);
 }
