@@ -87,7 +87,9 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
     const job = this.#jobFor(input, index, this.#fromSource);
     try {
       const queue = this.#keys?.admit(job);
-      if (queue === undefined && !this.#throttle.isActive) return this.start(job);
+      // The user's `key` may have cancelled the stream.
+      if (index > this.#lastIndex) return lender?.takeBack([input]);
+      if (queue === undefined && this.#throttle.letsThrough()) return this.start(job);
       this.#wait(job);
       if (lender) this.#lend(job, lender);
       if (queue) queue.push(job);
@@ -141,8 +143,6 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
   }
 
   start(job: Job<A, B>): void {
-    // The user's `key` may have cancelled the stream.
-    if (job.index > this.#lastIndex) return this.#share?.withdraw();
     this.#seat(job);
     this.#attempt(job);
   }
@@ -159,9 +159,10 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
 
   retry(job: Job<A, B>): void {
     if (job.isWaiting) return this.#makeReady(job);
-    if (!this.#throttle.isActive) return this.#attempt(job);
+    if (this.#throttle.letsThrough()) return this.#attempt(job);
     this.#unseat(job);
-    if (job.isWaiting) this.#proceed(job);
+    // The user's `sizeOf` may have thrown, or cancelled the stream.
+    if (job.task!.isRunning) this.#proceed(job);
   }
 
   settled(task: Task<A, B>, failed: boolean, outcome: unknown): void {
@@ -264,8 +265,8 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
   #proceed(job: Job<A, B>): void {
     job.state = "waiting";
     try {
-      if (this.#throttle.isActive) this.#throttle.enter(job);
-      else this.start(job);
+      if (this.#throttle.letsThrough()) this.start(job);
+      else this.#throttle.enter(job);
     } catch (reason) {
       this.#fail(job, reason);
     }

@@ -52,11 +52,6 @@ export class Throttle<A, S extends Starter<A, S>> implements RateLaneOwner<S> {
     this.setRules(rules);
   }
 
-  /** Whether there is anything to wait for. */
-  get isActive(): boolean {
-    return this.#share !== undefined || this.#rules.length > 0;
-  }
-
   get isKeyed(): boolean {
     return this.#keyedRules.length > 0;
   }
@@ -75,6 +70,12 @@ export class Throttle<A, S extends Starter<A, S>> implements RateLaneOwner<S> {
       else (this.#ownQuotas[position] ??= new Quotas(rate, this.#owner, false)).rate = rate;
     }
     return waiting.sort((a, b) => a.rank - b.rank);
+  }
+
+  /** Whether an attempt may start without entering, in which case it has its shared slot. */
+  letsThrough(): boolean {
+    if (this.#rules.length > 0) return false;
+    return this.#share === undefined || (this.#waiting === 0 && this.#share.take());
   }
 
   /** Has an attempt wait until {@link startNext} comes to it. It throws if `weight` or `key` does. */

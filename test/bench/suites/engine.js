@@ -3,6 +3,7 @@ import keyedTasks from "../engine/keyed-tasks.js";
 import operators from "../engine/operators.js";
 import readAhead from "../engine/read-ahead.js";
 import shortStreams from "../engine/short-streams.js";
+import taskLimits from "../engine/task-limits.js";
 import throughput from "../engine/throughput.js";
 import { chainResult, MILLION, sumBelow, TIMED } from "../engine/work.js";
 import { count, flatMemory, peakMemory } from "../measure.js";
@@ -19,6 +20,7 @@ export default {
   ...throughput,
   ...operators,
   keyedTasks,
+  ...taskLimits,
   shortStreams,
   hubCost,
   readAhead,
