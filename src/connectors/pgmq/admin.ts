@@ -53,6 +53,20 @@ const SELECT_METRICS =
   ' newest_msg_age_sec::float8 * 1000 as "newestAge",' +
   ' oldest_msg_age_sec::float8 * 1000 as "oldestAge", scrape_time as "scrapedAt" from';
 
+/** Callers that create or drop one queue take turns. From 1.6.0, PGMQ takes this lock itself. */
+const IN_TURN = "from pg_advisory_xact_lock(hashtext('pgmq.queue_' || $1::text))";
+
+const TABLE = "to_regclass('pgmq.q_' || $1::text)";
+
+/**
+ * Before 1.6.0, `drop_queue` of a missing queue returns true, or throws and so aborts the caller's
+ * transaction. `to_regclass` alone may answer from before the wait for the lock. Asking for a size
+ * opens the table, which brings the session up to date, whatever its isolation level.
+ */
+const DROP =
+  `select case when pg_relation_size(${TABLE}) is null and ${TABLE} is null then false` +
+  ` else pgmq.drop_queue($1::text) end as dropped ${IN_TURN}`;
+
 function toIntervals(options: PgmqPartitionOptions): string[] {
   const { partitionInterval = 10_000, retentionInterval = 100_000 } = checkOptions(options);
   return Object.entries({ partitionInterval, retentionInterval }).map(([name, value]) => {
@@ -85,7 +99,7 @@ export class PgmqAdmin {
     warnOfUnknownOptions("pgmq.create", options, { unlogged: true });
     const { unlogged = false } = checkOptions(options);
     const name = checkBoolean("unlogged", unlogged) ? "create_unlogged" : "create";
-    await this.call(`select pgmq.${name}($1::text)`, queue);
+    await this.call(`select pgmq.${name}($1::text) ${IN_TURN}`, queue);
   }
 
   /**
@@ -101,7 +115,7 @@ export class PgmqAdmin {
    */
   async createPartitioned(queue: string, options: PgmqPartitionOptions = {}): Promise<void> {
     warnOfUnknownOptions("pgmq.createPartitioned", options, PARTITION_OPTIONS);
-    const text = "select pgmq.create_partitioned($1::text, $2::text, $3::text)";
+    const text = `select pgmq.create_partitioned($1::text, $2::text, $3::text) ${IN_TURN}`;
     await this.call(text, queue, ...toIntervals(options));
   }
 
@@ -152,8 +166,7 @@ export class PgmqAdmin {
    * ```
    */
   async drop(queue: string): Promise<boolean> {
-    const text = "select pgmq.drop_queue($1::text) as dropped";
-    return (await this.call<{ dropped: boolean }>(text, queue))[0]!.dropped;
+    return (await this.call<{ dropped: boolean }>(DROP, queue))[0]!.dropped;
   }
 
   /**
