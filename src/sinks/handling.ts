@@ -108,6 +108,7 @@ export class Handling<T> implements SinkConsumer<T, void> {
 
   readonly #callFinished = (): void => {
     this.#running = undefined;
+    this.#sink.link.run.noteProgress();
     this.#ask();
     this.#advance();
   };

@@ -7,6 +7,7 @@ import { checkLimit, checkOptions } from "../core/helpers/options.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { type Source, sourceOf } from "../core/source.js";
+import { ChannelStallWatch } from "./channel-stalls.js";
 import { Senders } from "./senders.js";
 
 /** Options for {@link channel}. */
@@ -94,6 +95,9 @@ export interface Channel<T> extends Source<T> {
  * buffers events from the start, before the consumer has connected. For several consumers, pass it
  * to `broadcast` or `distribute`.
  *
+ * A consumer that awaits `send` into its own channel stops for good once that is full, and gives a
+ * `STALLED` warning. Use `asyncExpand` for work that finds more work.
+ *
  * With `capacity: 1`, the second `send` resolves only after the consumer has taken an event:
  *
  * ```text
@@ -133,6 +137,7 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
 
   const queued = overflow.createBuffer();
   const senders = new Senders(capacity, byteLimit(options), () => eventsChanged());
+  const stalls = new ChannelStallWatch(senders);
   const controller = new AbortController();
   /** Set once the channel takes no more events. Those that are queued come first. */
   let ending: Ending | undefined;
@@ -152,6 +157,7 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
   const admitSenders = (): void => {
     try {
       senders.admit(queued.length, outlet?.wasAsked ? outlet.clock : undefined);
+      if (outlet && senders.areHeld) stalls.start(outlet.link.run);
     } catch (reason) {
       // Their events are queued and will be delivered, so a rejection would invite a duplicate.
       senders.resolveAll();
@@ -173,6 +179,7 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
     let hasRunOut = false;
     outlet = own;
     own.keepSurplusIn(queued);
+    if (senders.areHeld) stalls.start(own.link.run);
     return {
       pull() {
         admitSenders();
@@ -182,6 +189,7 @@ export function channel<T>(options: ChannelOptions<T> = {}): Channel<T> {
       },
       cleanUp(reason) {
         admitSenders();
+        stalls.stop();
         if (hasRunOut) return;
         senders.rejectAll(closedError({ cause: reason }));
         ending ??= failure(reason);

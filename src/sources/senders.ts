@@ -22,6 +22,7 @@ export class Senders<T> {
   readonly #waiting = new Queue<{ event: T; sender: PendingSend | undefined }>();
   readonly #softLimit: SoftLimit<T> | undefined;
   readonly #stall: StallTimer;
+  #taken = 0;
 
   /** @param onRoom - Called when room has been made although no event was taken. */
   constructor(capacity: number, bytes: ByteLimit<T>, onRoom: () => void) {
@@ -32,6 +33,16 @@ export class Senders<T> {
       if (this.#softLimit?.isReached) this.#softLimit.double("A channel", waited);
       onRoom();
     });
+  }
+
+  /** How many events have left the channel. */
+  get taken(): number {
+    return this.#taken;
+  }
+
+  /** Whether a sender waits for room that only the consumer can make. A soft limit grows instead. */
+  get areHeld(): boolean {
+    return this.#waiting.length > 0 && !this.#stall.isRunning;
   }
 
   add(event: T, sender?: PendingSend): void {
@@ -50,6 +61,7 @@ export class Senders<T> {
     if (clock) this.#softLimit?.begin();
     while (admitted.length + waiting.length > queued) {
       this.#stall.stop();
+      this.#taken++;
       if (admitted.length > 0) admitted.shift();
       else waiting.shift().sender?.resolve();
     }

@@ -11,6 +11,10 @@ export class StallTimer {
     this.#onStall = onStall;
   }
 
+  get isRunning(): boolean {
+    return this.#cancel !== undefined;
+  }
+
   /** Starts timing, unless it has started already. */
   start(clock: Clock): void {
     this.#cancel ??= clock.after(this.#delay, () => {

@@ -293,6 +293,7 @@ export class Outlet<T> implements Waiter {
     invariant(events.length > 0 && events.length <= this.#demand, "a delivery is within demand");
     invariant(!this.#mustNotSignal, "signals do not overlap");
     this.#demand -= events.length;
+    this.link.run.noteProgress();
     if (this.#work !== "idle") this.link.run.pacer?.count(events.length);
     this.#mustNotSignal = true;
     try {

@@ -25,6 +25,8 @@ interface PacedReader {
 
 /** Keeps a stream that always has events ready from starving timers and I/O. */
 export class Pacer {
+  /** Rises whenever the stream moves. It is kept here because runs that feed another share this. */
+  progress = 0;
   readonly #keepSynchronous: boolean;
   /** How many more events may pass before the next look at the clock. */
   #credit = CHECK_EVERY;

@@ -37,6 +37,11 @@ export class Run {
     this.#pacer = pacer;
   }
 
+  /** Shows that the stream moves, to a source that a buffer keeps from seeing so. */
+  noteProgress(): void {
+    if (this.#pacer) this.#pacer.progress++;
+  }
+
   /** Has `listener` woken by {@link startListening}, for a source that cannot wait for demand. */
   listenLater(listener: Waiter): void {
     (this.#listeners ??= []).push(listener);
