@@ -42,8 +42,12 @@ export function batchers(
   const laneOf = new Map(named.map(([name], index) => [name, index + 1]));
   const route = ({ status, batcher = "default" }: Message): number =>
     status === "ok" ? (laneOf.get(batcher) ?? DIRECT) : DIRECT;
-  const checked = (message: Message): Message =>
-    message.status === "ok" ? message.failed(unknownBatcher(message, [...laneOf.keys()])) : message;
+  const checked = (message: Message): Message => {
+    if (message.status !== "ok") return message;
+    const reason = unknownBatcher(message, [...laneOf.keys()]);
+    if (!message.settled) telemetry.noteFailure("batchers", reason);
+    return message.failed(reason);
+  };
 
   return inLanes({ route, demand: { maxDemand: readAhead } }, () => [
     (source) => source.pipe(map(checked), direct),
@@ -100,11 +104,15 @@ function batcher(
 
   async function run(batch: KeyedBatch, work: WorkContext): Promise<unknown> {
     let messages: readonly Message[] = batch.messages;
-    if (messages[0].status !== "ok") return conclude(messages, work);
+    if (messages[0].status !== "ok") {
+      telemetry.noteFailure(`${label}.weight`, messages[0].reason);
+      return conclude(messages, work);
+    }
     const start = startTime(telemetry.listeners.batch);
     try {
       messages = outcomesOf(await handle(batch, work), messages);
     } catch (reason) {
+      if (!work.signal.aborted) telemetry.noteFailure(`${label}.handleBatch`, reason, "batch");
       messages = failAll(reason, messages);
     }
     if (start !== undefined)

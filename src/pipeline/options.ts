@@ -105,6 +105,8 @@ export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends s
   /**
    * Sees failed messages before they are acknowledged, for dead-lettering. It may return them with
    * another action, but they stay failed. Their data is that of the step that failed.
+   *
+   * Without it, the first error that nothing else hears of gives a `CALLBACK_FAILED` warning.
    */
   handleFailed?: (
     messages: Message<NoInfer<T | P | U>, M, A>[],

@@ -159,6 +159,7 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
  *   batchers: {
  *     store: { size: 100, handleBatch: (messages) => console.log(messages.map(({ data }) => data)) },
  *   },
+ *   handleFailed() {}, // Without it, "three" also gives a warning.
  * });
  * await pipeline.done; // => [ 1n, 2n ]
  * console.log(pipeline.stats().failed); // => 1

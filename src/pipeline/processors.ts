@@ -76,8 +76,12 @@ function preparing(
     const sound = messages.filter((message) => message.status === "ok");
     return sound.length > 0 && prepare(sound as never[], withContext(work, context));
   };
+  const rejected = (reason: unknown, messages: readonly Message[]): Message[] => {
+    telemetry.noteFailure("prepareMessages", reason);
+    return failAll(reason, messages);
+  };
   const each = tasks<readonly Message[], readonly Message[]>(
-    { run, fulfilled: outcomesOf, rejected: failAll },
+    { run, fulfilled: outcomesOf, rejected },
     { concurrency: 1, timeout, retry },
   );
   const flatten = flatMap((messages: readonly Message[]) => messages);
@@ -113,7 +117,10 @@ function handling(
     {
       run,
       fulfilled: (result, message) => reported(outcomeOf(result, message), message),
-      rejected: (reason, message) => reported(message.failed(reason), message),
+      rejected(reason, message) {
+        telemetry.noteFailure("handleMessage", reason, "message");
+        return reported(message.failed(reason), message);
+      },
     },
     limits,
     limitRate,

@@ -24,8 +24,8 @@ const MAX_RELEASE_TIME = 5000;
 /** Puts a pipeline together, and sees it to its end. */
 export class Supervisor {
   readonly #options: AnyOptions;
-  readonly telemetry = new Telemetry();
-  readonly ledger = new Ledger(this.telemetry);
+  readonly telemetry: Telemetry;
+  readonly ledger: Ledger;
   readonly intake: Intake;
   readonly done: Promise<void>;
   readonly #aborter = new AbortController();
@@ -42,6 +42,8 @@ export class Supervisor {
     checkSignal(signal);
     checkOptionalFunction("handleFailed", options.handleFailed);
     if (options.retry !== undefined) checkOptions(options.retry, "retry");
+    this.telemetry = new Telemetry(options.handleFailed !== undefined);
+    this.ledger = new Ledger(this.telemetry);
     this.intake = new Intake(options, this.ledger, this.telemetry, (failure) =>
       this.#producersEnded(failure),
     );

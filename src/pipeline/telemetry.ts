@@ -1,4 +1,6 @@
-import { checkChoice, checkFunction } from "../core/helpers/options.js";
+import { Place } from "../core/diagnostics/place.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { checkChoice, checkFunction, describeFailure } from "../core/helpers/options.js";
 import { reportUncaught } from "../core/helpers/promises.js";
 import type { Message } from "./message.js";
 import type { Observed, PipelineObserver } from "./observer.js";
@@ -31,6 +33,12 @@ type Listeners = { [N in TelemetryName]: readonly ((event: PipelineEvents[N]) =>
 export class Telemetry implements Observed {
   observer: PipelineObserver | undefined = undefined;
   readonly listeners: Listeners = { message: [], batch: [], ack: [], restart: [], error: [] };
+  /** Unset if `handleFailed` sees the failures, and after the one warning. */
+  #place: Place | undefined;
+
+  constructor(handlesFailed: boolean) {
+    this.#place = handlesFailed ? undefined : new Place("a pipeline");
+  }
 
   on<N extends TelemetryName>(name: N, listener: (event: PipelineEvents[N]) => void): () => void {
     const listeners: Record<TelemetryName, readonly unknown[]> = this.listeners;
@@ -56,6 +64,30 @@ export class Telemetry implements Observed {
     const { stage, reason, messages } = fault;
     console.error(`Pipeline error in ${stage}, affecting ${messages.length} messages:`, reason);
   }
+
+  /**
+   * Warns of the first error that fails a message with nobody to hear of it. An acknowledger does
+   * not count, since that of a queue ignores the reason.
+   *
+   * @param event - The event besides `ack` that carries the failures of this step.
+   */
+  noteFailure(step: string, reason: unknown, event: "message" | "batch" | "ack" = "ack"): void {
+    const { listeners } = this;
+    if (this.observer || listeners.ack.length > 0 || listeners[event].length > 0) return;
+    this.#place?.warn(
+      "CALLBACK_FAILED",
+      `failed a message in ${step}: ${describeFailure(reason)}${whereThrown(reason)}`,
+      "It reports no later failure. To see each, give it a handleFailed.",
+    );
+    this.#place = undefined;
+  }
+}
+
+/** The first frame of an error's stack, unless that is Headgate's own. */
+function whereThrown(reason: unknown): string {
+  if (!(reason instanceof Error) || reason instanceof HeadgateError) return "";
+  const frame = /^ +at .*/m.exec(String(reason.stack))?.[0];
+  return frame ? `, ${frame.trim()}` : "";
 }
 
 /** The time, but only if someone listens. */

@@ -1,4 +1,5 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
+import { noop } from "../core/helpers/promises.js";
 import { createMessage, type Message, type MessageOptions } from "../pipeline/message.js";
 import type { Pipeline } from "../pipeline/pipeline.js";
 
@@ -67,7 +68,9 @@ function pushAndSettle<T>(
     attempt,
   }: MessageOptions & { batchMode?: "bulk" | "flush" },
 ): Promise<{ successful: Message[]; failed: Message[] }> {
-  return new Promise((resolve) => {
+  // The caller gets the failures, so the pipeline need not warn of them.
+  const stopListening = pipeline.on("ack", noop);
+  return new Promise<{ successful: Message[]; failed: Message[] }>((resolve) => {
     const outcome = { successful: [] as Message[], failed: [] as Message[] };
     function ack(successful: Message[], failed: Message[]): void {
       outcome.successful = outcome.successful.concat(successful);
@@ -80,5 +83,5 @@ function pushAndSettle<T>(
     );
     pipeline.push(messages);
     if (messages.length === 0) resolve(outcome);
-  });
+  }).finally(stopListening);
 }
