@@ -74,6 +74,7 @@ export {
   type RateLimiter,
   type RateLimiterOptions,
   type TaskRateLimit,
+  type TaskRateLimits,
 } from "./tasks/limits/rate-limiter.js";
 export {
   type ConcurrencyLimiter,

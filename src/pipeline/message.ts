@@ -15,13 +15,23 @@ import { Receipt } from "./receipt.js";
 /** What a source tells about a message, such as its id or headers. */
 export type Metadata = Readonly<Record<string, unknown>>;
 
+// These two are not exported, so that a user's declarations spell them out instead of importing them.
+
+/** Lets an interface pass for `Metadata`, as the same type written with `type` does. */
+type Indexable<M> = M extends Metadata ? M : Readonly<M>;
+
+/** The keys that `N` adds to `M`, or of which `M` knows nothing. The others keep their types. */
+type Added<M, N> = {
+  readonly [K in keyof N as K extends keyof M ? (unknown extends M[K] ? K : never) : K]: N[K];
+};
+
 /** Tells a source what became of its messages. Each message reaches it exactly once. */
-export interface Acknowledger<T = unknown, M extends Metadata = Metadata, A = unknown> {
+export interface Acknowledger<T = unknown, M extends object = Metadata, A = unknown> {
   ack(successful: Message<T, M, A>[], failed: Message<T, M, A>[]): Awaitable<unknown>;
 }
 
 /** Options for {@link createMessage}. */
-export interface MessageOptions<M extends Metadata = Metadata, A = unknown> {
+export interface MessageOptions<M extends object = Metadata, A = unknown> {
   /** Messages that share this object are acknowledged together. */
   acknowledger?: Acknowledger<unknown, NoInfer<M>, A>;
   /** Whatever the acknowledger needs to identify the message. Handlers cannot replace it. */
@@ -57,7 +67,7 @@ const NO_METADATA: Metadata = /* @__PURE__ */ Object.freeze({});
  */
 export class Message<
   T = unknown,
-  M extends Metadata = Metadata,
+  M extends object = Metadata,
   A = unknown,
   B extends string = string,
 > {
@@ -109,7 +119,7 @@ export class Message<
   }
 
   /**
-   * Adds to the metadata.
+   * Adds to the metadata. A key that it has already keeps its type.
    *
    * @example
    * ```ts
@@ -119,7 +129,7 @@ export class Message<
    * console.log(message.withMetadata({ tenant: "a" }).metadata); // => { id: 7, tenant: 'a' }
    * ```
    */
-  withMetadata(metadata: Metadata): Message<T, M, A, B> {
+  withMetadata<N extends object>(metadata: N): Message<T, M & Added<M, N>, A, B> {
     return this.with({ metadata: { ...this.metadata, ...metadata } });
   }
 
@@ -264,7 +274,8 @@ export class Message<
   settle(): Promise<void> {
     const { receipt } = this;
     if (receipt.settled) return Promise.resolve();
-    const settling = receipt.ledger?.settleEarly(this) ?? receipt.settleAlone(this);
+    const message = this as Message;
+    const settling = receipt.ledger?.settleEarly(message) ?? receipt.settleAlone(message);
     // A pipeline reports the failure itself, so a handler need not wait for it.
     if (receipt.ledger) settling.catch(noop);
     return settling;
@@ -288,16 +299,20 @@ export class Message<
  * await message.ack(); // => 1 0
  * ```
  */
-export function createMessage<T, M extends Metadata = Metadata, A = unknown>(
+export function createMessage<T, M extends object = Metadata, A = unknown>(
   data: T,
   options: MessageOptions<M, A> = {},
-): Message<T, M, A, never> {
+): Message<T, Indexable<M>, A, never> {
   warnOfUnknownOptions("createMessage", options, MESSAGE_OPTIONS);
   const { acknowledger, ackData, metadata = NO_METADATA as M, attempt = 1 } = checkOptions(options);
   if (acknowledger !== undefined) checkFunction("acknowledger.ack", acknowledger?.ack);
   return new Message(
-    new Receipt<Message>(acknowledger, ackData, checkInteger("attempt", attempt, 1)),
+    new Receipt<Message>(
+      acknowledger as Acknowledger,
+      ackData,
+      checkInteger("attempt", attempt, 1),
+    ),
     data,
-    metadata,
+    metadata as Indexable<M>,
   );
 }

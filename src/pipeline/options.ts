@@ -6,7 +6,8 @@ import type { WorkContext } from "../core/protocol/contract.js";
 import type { BatchOptions } from "../operators/batcher.js";
 import type { RetryOptions } from "../operators/retry.js";
 import type { ConcurrencyLimiter } from "../tasks/limits/concurrency-limiter.js";
-import { TASK_RATE_OPTIONS, type TaskRateLimit } from "../tasks/limits/rate-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimits } from "../tasks/limits/rate-limiter.js";
+import type { MetadataAfter, Returning, Unchanged, Unhandled } from "./inference.js";
 import type { Message, Metadata } from "./message.js";
 
 /** Given to every handler. Its `signal` aborts at a timeout, and when a shutdown runs out of time. */
@@ -82,26 +83,47 @@ export interface BatcherOptions<Item, C = undefined> extends BatchOptions<Item> 
 
 /**
  * Options for `startPipeline`. `T` is the data that comes in, `P` the data after `prepareMessages`,
- * and `U` that after `handleMessage`.
+ * and `U` that after `handleMessage`. `Prepared` and `Handled` are what those two return.
  */
-export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends string, C> {
+export interface PipelineOptions<
+  T,
+  P,
+  U,
+  M extends object,
+  A,
+  Names extends string,
+  C,
+  Prepared = unknown,
+  Handled = unknown,
+> {
   /** Passed to every handler. */
   context?: C;
   processors?: ProcessorOptions;
   /** Messages with the same key stay in order, through processors and batchers. */
   partitionBy?: (message: Message<T, M, A, never>) => unknown;
   /** Sees the messages that are ready before they are handled, to load what they need at once. */
-  prepareMessages?: (
+  prepareMessages?: ((
     messages: Message<T, M, A, never>[],
     context: HandlerContext<C>,
-  ) => Awaitable<readonly Message<P, M, A, never>[] | void>;
+  ) => Awaitable<readonly Message<P, M, A, never>[] | void>) &
+    Returning<Prepared>;
   /** Handles one message. A throw fails it, and returning nothing leaves it as it was. */
-  handleMessage?: (
-    message: Message<P, M, A, never>,
+  handleMessage?: ((
+    message: Message<P | NoInfer<Unchanged<Prepared, T>>, MetadataAfter<Prepared, M>, A, never>,
     context: HandlerContext<C>,
-  ) => Awaitable<Message<U, M, A, NoInfer<Names>> | void>;
+  ) => Awaitable<Message<U, M, A, NoInfer<Names>> | void>) &
+    Returning<Handled>;
   /** With batchers, each message must name one, or goes to the one called `default`. */
-  batchers?: { [Name in Names]: BatcherOptions<Message<NoInfer<U>, M, A>, C> };
+  batchers?: {
+    [Name in Names]: BatcherOptions<
+      Message<
+        NoInfer<U | (Name extends "default" ? Unhandled<T, P, Prepared, Handled> : never)>,
+        MetadataAfter<Handled, MetadataAfter<Prepared, M>>,
+        A
+      >,
+      C
+    >;
+  };
   /**
    * Sees failed messages before they are acknowledged, for dead-lettering. It may return them with
    * another action, but they stay failed. Their data is that of the step that failed.
@@ -118,9 +140,9 @@ export interface PipelineOptions<T, P, U, M extends Metadata, A, Names extends s
    */
   retry?: HandlerRetryOptions;
   /** Limits the calls of `handleMessage`, retries included, and reads the producers no faster. */
-  rateLimit?:
-    | TaskRateLimit<Message<NoInfer<P>, NoInfer<M>, NoInfer<A>, never>>
-    | readonly TaskRateLimit<Message<NoInfer<P>, NoInfer<M>, NoInfer<A>, never>>[];
+  rateLimit?: TaskRateLimits<
+    Message<NoInfer<P | Unchanged<Prepared, T>>, NoInfer<M>, NoInfer<A>, never>
+  >;
   /**
    * How often failed producers are restarted within `restartPeriod`, before the pipeline gives up.
    * @defaultValue 3

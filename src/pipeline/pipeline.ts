@@ -110,7 +110,7 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
    * await pipeline.stop(); // => extra
    * ```
    */
-  push(messages: readonly Message<T>[]): void;
+  push(messages: readonly Message<T, object>[]): void;
   /**
    * Adds a listener, and returns the function that removes it.
    *
@@ -170,25 +170,32 @@ export function startPipeline<
   T,
   P = T,
   U = P,
-  M extends Metadata = Metadata,
+  M extends object = Metadata,
   A = unknown,
   Names extends string = never,
   C = undefined,
+  Prepared = unknown,
+  Handled = unknown,
 >(
   options: Producers<E> & {
     /** Makes a message of each raw event. A throw is reported as an `error`, and skips the event. */
     transform: (event: E) => Message<T, M, A>;
-  } & PipelineOptions<T, P, U, M, A, Names, C>,
+  } & PipelineOptions<T, P, U, M, A, Names, C, Prepared, Handled>,
 ): Pipeline<T>;
 export function startPipeline<
   T,
   P = T,
   U = P,
-  M extends Metadata = Metadata,
+  M extends object = Metadata,
   A = unknown,
   Names extends string = never,
   C = undefined,
->(options: Producers<Message<T, M, A>> & PipelineOptions<T, P, U, M, A, Names, C>): Pipeline<T>;
+  Prepared = unknown,
+  Handled = unknown,
+>(
+  options: Producers<Message<T, M, A>> &
+    PipelineOptions<T, P, U, M, A, Names, C, Prepared, Handled>,
+): Pipeline<T>;
 export function startPipeline(options: object): Pipeline {
   warnOfUnknownOptions("startPipeline", options as AnyOptions, PIPELINE_OPTIONS);
   const supervisor = new Supervisor(options as AnyOptions);
@@ -207,7 +214,7 @@ export function startPipeline(options: object): Pipeline {
       warnOfUnknownOptions("pipeline.setRateLimit", rate, TASK_RATE_OPTIONS);
       intake.setRate(rate);
     },
-    push: (messages) => intake.push(messages),
+    push: (messages) => intake.push(messages as readonly Message[]),
     on: (name, listener) => telemetry.on(name, listener),
     stats: () => ({
       status: supervisor.status,

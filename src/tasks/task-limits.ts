@@ -16,7 +16,7 @@ import {
 import type { BacklogLimit } from "./backlog.js";
 import type { KeyRule } from "./key-turns.js";
 import type { ConcurrencyLimiter } from "./limits/concurrency-limiter.js";
-import { TASK_RATE_OPTIONS, type TaskRateLimit } from "./limits/rate-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimits } from "./limits/rate-limiter.js";
 import { type RateRule, rateRules } from "./limits/rate-rules.js";
 import type { SlotPool } from "./limits/slot-pool.js";
 
@@ -87,7 +87,7 @@ export interface AsyncMapOptions<Result = unknown, Event = unknown> {
    * when all allow it, and spends none while it waits.
    * @defaultValue no limit
    */
-  rateLimit?: TaskRateLimit<Event> | readonly TaskRateLimit<Event>[];
+  rateLimit?: TaskRateLimits<Event>;
   /**
    * Milliseconds for which the end of the stream waits for tasks that were aborted or timed out, and
    * are still running.

@@ -1,10 +1,18 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { noop } from "../core/helpers/promises.js";
-import { createMessage, type Message, type MessageOptions } from "../pipeline/message.js";
+import {
+  createMessage,
+  type Message,
+  type MessageOptions,
+  type Metadata,
+} from "../pipeline/message.js";
 import type { Pipeline } from "../pipeline/pipeline.js";
 
 /** Options for {@link testMessage} and {@link testBatch}. */
-export type TestMessageOptions = Pick<MessageOptions, "metadata" | "attempt">;
+export type TestMessageOptions<M extends object = Metadata> = Pick<
+  MessageOptions<M>,
+  "metadata" | "attempt"
+>;
 
 /**
  * Sends data into a pipeline, past its transformer, and resolves with the message as it was
@@ -23,7 +31,7 @@ export type TestMessageOptions = Pick<MessageOptions, "metadata" | "attempt">;
 export async function testMessage<T>(
   pipeline: Pipeline<T>,
   data: T,
-  options: TestMessageOptions = {},
+  options: TestMessageOptions<object> = {},
 ): Promise<Message> {
   warnOfUnknownOptions("testMessage", options, { metadata: true, attempt: true });
   const { successful, failed } = await pushAndSettle(pipeline, [data], {
@@ -52,7 +60,7 @@ export async function testMessage<T>(
 export function testBatch<T>(
   pipeline: Pipeline<T>,
   data: readonly T[],
-  options: TestMessageOptions & { batchMode?: "bulk" | "flush" } = {},
+  options: TestMessageOptions<object> & { batchMode?: "bulk" | "flush" } = {},
 ): Promise<{ successful: Message[]; failed: Message[] }> {
   warnOfUnknownOptions("testBatch", options, { metadata: true, attempt: true, batchMode: true });
   return pushAndSettle(pipeline, data, options);
@@ -66,7 +74,7 @@ function pushAndSettle<T>(
     ackData,
     metadata,
     attempt,
-  }: MessageOptions & { batchMode?: "bulk" | "flush" },
+  }: MessageOptions<object> & { batchMode?: "bulk" | "flush" },
 ): Promise<{ successful: Message[]; failed: Message[] }> {
   // The caller gets the failures, so the pipeline need not warn of them.
   const stopListening = pipeline.on("ack", noop);

@@ -27,6 +27,9 @@ export type TaskRateLimit<T = unknown> =
   | RateLimiter<T>
   | { limiter: RateLimiter<T>; weight?: (event: T) => number; key?: (event: T) => unknown };
 
+/** One {@link TaskRateLimit}, or several that must all allow an attempt. */
+export type TaskRateLimits<T = unknown> = TaskRateLimit<T> | readonly TaskRateLimit<T>[];
+
 export const TASK_RATE_OPTIONS = {
   limit: true,
   interval: true,

@@ -7,7 +7,7 @@ import {
 } from "../../core/helpers/options.js";
 import { checkRate, type RateLimitOptions } from "../../operators/rate-limit.js";
 import type { Quotas } from "./quota.js";
-import type { RateLimiter, TaskRateLimit } from "./rate-limiter.js";
+import type { RateLimiter, TaskRateLimit, TaskRateLimits } from "./rate-limiter.js";
 
 /** A checked {@link TaskRateLimit}. */
 export interface RateRule<T> {
@@ -21,7 +21,7 @@ export interface RateRule<T> {
 
 /** Checks the option. The limits with a key come first, and then those with the longest intervals. */
 export function rateRules<T>(
-  option: TaskRateLimit<T> | readonly TaskRateLimit<T>[] = [],
+  option: TaskRateLimits<T> = [],
 ): RateRule<T>[] {
   const rules = ([option].flat() as TaskRateLimit<T>[]).map(rateRule);
   const shared = rules.flatMap((rule) => rule.shared ?? []);
