@@ -156,6 +156,7 @@ export class Intake implements ProducerOwner {
         message.receipt.keyHash = partitionOf(partitionBy(message as never), 2 ** 30);
       return message;
     } catch (reason) {
+      this.#telemetry.noteFailure("partitionBy", reason);
       return message.failed(reason);
     }
   }

@@ -1,4 +1,5 @@
 import type { WorkContext } from "../core/protocol/contract.js";
+import type { Grace } from "../tasks/grace.js";
 import type { Message } from "./message.js";
 import type { BatchInfo } from "./options.js";
 
@@ -26,14 +27,17 @@ export interface PipelineObserver {
 
 export interface Observed {
   observer: PipelineObserver | undefined;
+  /** Follows the calls of handlers, if the pipeline has a `gracePeriod`. */
+  readonly grace: Grace | undefined;
 }
 
 /** Passes the calls of a handler through the observer, while there is one. */
 export function observed<Input extends Message | Message[], Work extends WorkContext>(
   pipeline: Observed,
   name: HandlerName,
-  handler: (input: Input, work: Work) => unknown,
-): typeof handler {
+  given: (input: Input, work: Work) => unknown,
+): typeof given {
+  const handler = pipeline.grace?.following(given) ?? given;
   // Apart, so that a call with no observer allocates nothing for the closure.
   const through = (observer: PipelineObserver, input: Input, work: Work): unknown =>
     observer.handle({ handler: name, messages: [input].flat() as Message[], work }, () =>

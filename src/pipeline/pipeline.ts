@@ -1,6 +1,5 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
-import type { RateLimitOptions } from "../operators/rate-limit.js";
-import { TASK_RATE_OPTIONS } from "../tasks/limits/rate-limiter.js";
+import { TASK_RATE_OPTIONS, type TaskRateLimits } from "../tasks/limits/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";
 import { OBSERVED } from "./observer.js";
 import {
@@ -77,7 +76,7 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
    */
   resume(): void;
   /**
-   * Changes the rate limit from now on, or lifts it.
+   * Replaces the `rateLimit` from now on, also for the messages that wait, or lifts it.
    *
    * @example
    * ```ts
@@ -93,7 +92,7 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
    * console.log(pipeline.stats().successful); // => 2
    * ```
    */
-  setRateLimit(rate: RateLimitOptions | undefined): void;
+  setRateLimit(rate: TaskRateLimits<Message<T>> | undefined): void;
   /**
    * Sends messages in beside the producers', without waiting. For many, use a `channel` as a source.
    *

@@ -9,6 +9,7 @@ import {
 } from "../core/helpers/options.js";
 import { noop } from "../core/helpers/promises.js";
 import { run } from "../sinks/collect.js";
+import { checkGracePeriod, type Grace, graceOf } from "../tasks/grace.js";
 import { batchers, type Conclude } from "./batchers.js";
 import { outcomesOf, withContext } from "./handlers.js";
 import { Intake } from "./intake.js";
@@ -42,7 +43,8 @@ export class Supervisor {
     checkSignal(signal);
     checkOptionalFunction("handleFailed", options.handleFailed);
     if (options.retry !== undefined) checkOptions(options.retry, "retry");
-    this.telemetry = new Telemetry(options.handleFailed !== undefined);
+    const grace = graceOf(checkGracePeriod(options.gracePeriod));
+    this.telemetry = new Telemetry(options.handleFailed !== undefined, grace);
     this.ledger = new Ledger(this.telemetry);
     this.intake = new Intake(options, this.ledger, this.telemetry, (failure) =>
       this.#producersEnded(failure),
@@ -57,15 +59,15 @@ export class Supervisor {
     const drained = run(stream, { signal: this.#aborter.signal })
       .catch((reason) => this.#abandon(reason))
       .then(() => this.ledger.idle());
-    this.done = new Promise<void>((resolve) => void drained.then((this.#giveUp = resolve))).then(
-      () => {
-        this.#ended = true;
-        this.#cancelTimer?.();
-        stopWatching();
-        this.telemetry.observer?.ended();
-        if (this.#failure) throw this.#failure.reason;
-      },
-    );
+    const settled = new Promise<void>((resolve) => void drained.then((this.#giveUp = resolve)));
+    const finished = grace ? settled.then(() => this.#awaitHandlers(grace)) : settled;
+    this.done = finished.then(() => {
+      this.#ended = true;
+      this.#cancelTimer?.();
+      stopWatching();
+      this.telemetry.observer?.ended();
+      if (this.#failure) throw this.#failure.reason;
+    });
     // A failure is reported as an event too, so nobody has to watch `done`.
     this.done.catch(noop);
     const stopWatching = signal?.aborted ? noop : onAbort(signal, stop);
@@ -87,6 +89,13 @@ export class Supervisor {
     }
     this.intake.stop(this.#failure?.reason);
     return this.done;
+  }
+
+  /** Every message is settled, so the deadline of a stop has been met. */
+  #awaitHandlers(grace: Grace): Promise<void> | undefined {
+    this.#cancelTimer?.();
+    this.#cancelTimer = noop;
+    return grace.wait(systemClock);
   }
 
   /** Producers that just run out set no deadline for the work that is left. */

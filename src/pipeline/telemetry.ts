@@ -2,6 +2,7 @@ import { Place } from "../core/diagnostics/place.js";
 import { HeadgateError } from "../core/helpers/errors.js";
 import { checkChoice, checkFunction, describeFailure } from "../core/helpers/options.js";
 import { reportUncaught } from "../core/helpers/promises.js";
+import type { Grace } from "../tasks/grace.js";
 import type { Message } from "./message.js";
 import type { Observed, PipelineObserver } from "./observer.js";
 import type { BatchInfo } from "./options.js";
@@ -32,11 +33,13 @@ type Listeners = { [N in TelemetryName]: readonly ((event: PipelineEvents[N]) =>
 
 export class Telemetry implements Observed {
   observer: PipelineObserver | undefined = undefined;
+  readonly grace: Grace | undefined;
   readonly listeners: Listeners = { message: [], batch: [], ack: [], restart: [], error: [] };
   /** Unset if `handleFailed` sees the failures, and after the one warning. */
   #place: Place | undefined;
 
-  constructor(handlesFailed: boolean) {
+  constructor(handlesFailed: boolean, grace: Grace | undefined) {
+    this.grace = grace;
     this.#place = handlesFailed ? undefined : new Place("a pipeline");
   }
 

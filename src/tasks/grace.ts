@@ -1,4 +1,5 @@
 import type { Clock } from "../core/helpers/clock.js";
+import { checkTimeout } from "../core/helpers/options.js";
 import { isPromise, isPromiseLike, noop } from "../core/helpers/promises.js";
 
 /** Makes a call, and calls `onEnd` once it has finished, before anyone else learns of that. */
@@ -70,4 +71,13 @@ export class Grace {
   readonly #finished = (): void => {
     if (--this.#unfinished === 0) this.#endWait();
   };
+}
+
+export function checkGracePeriod(period = 0): number {
+  return checkTimeout("gracePeriod", period) ?? Infinity;
+}
+
+/** Following calls has a cost, which only those who ask for a period pay. */
+export function graceOf(period: number): Grace | undefined {
+  return period > 0 ? new Grace(period) : undefined;
 }

@@ -11,7 +11,7 @@ import type { CreateRelay, Relay } from "../core/protocol/relay.js";
 import { NOTHING, type Loop } from "../core/protocol/roles.js";
 import type { Upstream } from "../core/protocol/upstream.js";
 import type { Backlog } from "./backlog.js";
-import { Grace } from "./grace.js";
+import { type Grace, graceOf } from "./grace.js";
 import { type JobOwner, JobQueue } from "./job-queue.js";
 import type { RateRule } from "./limits/rate-rules.js";
 import { TaskSlots } from "./slots.js";
@@ -74,7 +74,7 @@ export class Tasks<A, B, R> implements Relay<A>, JobOwner<A, B>, Loop {
     this.#upstream = upstream;
     this.#plan = plan;
     this.#scale = new Scale(limits.bytes);
-    this.#grace = gracePeriod > 0 ? new Grace(gracePeriod) : undefined;
+    this.#grace = graceOf(gracePeriod);
     this.#run = this.#grace?.following(plan.run) ?? plan.run;
     if (keys || retry || rates.length > 0 || typeof concurrency !== "number") this.#jobQueue();
   }

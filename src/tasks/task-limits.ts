@@ -14,6 +14,7 @@ import {
   type RetryRuleOptions,
 } from "../core/helpers/retry-rule.js";
 import type { BacklogLimit } from "./backlog.js";
+import { checkGracePeriod } from "./grace.js";
 import type { KeyRule } from "./key-turns.js";
 import type { ConcurrencyLimiter } from "./limits/concurrency-limiter.js";
 import { TASK_RATE_OPTIONS, type TaskRateLimits } from "./limits/rate-limiter.js";
@@ -151,10 +152,6 @@ export function taskLimits<Result, Event = unknown>(
 /** A limiter is known by its shape, which keeps its class out of bundles that make none. */
 export function slotPoolOf(concurrency: number | ConcurrencyLimiter): SlotPool | undefined {
   return typeof concurrency === "object" ? concurrency?.pool : undefined;
-}
-
-export function checkGracePeriod(gracePeriod = 0): number {
-  return checkTimeout("gracePeriod", gracePeriod) ?? Infinity;
 }
 
 export function backlogLimit<Event>(

@@ -20,9 +20,7 @@ export interface RateRule<T> {
 }
 
 /** Checks the option. The limits with a key come first, and then those with the longest intervals. */
-export function rateRules<T>(
-  option: TaskRateLimits<T> = [],
-): RateRule<T>[] {
+export function rateRules<T>(option: TaskRateLimits<T> = []): RateRule<T>[] {
   const rules = ([option].flat() as TaskRateLimit<T>[]).map(rateRule);
   const shared = rules.flatMap((rule) => rule.shared ?? []);
   check("rateLimit", option, new Set(shared).size === shared.length, "free of repeated limiters");
