@@ -6,11 +6,12 @@ import { Context } from "../core/protocol/context.js";
 import { type AttemptOwner, Attempts } from "./attempts.js";
 import { Backlog } from "./backlog.js";
 import { Job } from "./job.js";
+import { JobLoans } from "./job-loans.js";
 import { KeyTurns } from "./key-turns.js";
 import type { RateRule } from "./limits/rate-rules.js";
 import type { SlotShare } from "./limits/slot-pool.js";
 import { Throttle, type ThrottleOwner } from "./limits/throttle.js";
-import type { TaskSlots, TaskOutlet } from "./slots.js";
+import type { TaskOutlet, TaskSlots } from "./slots.js";
 import type { Task, TaskOwner } from "./task.js";
 import type { TaskLimits } from "./task-limits.js";
 import type { TaskLine } from "./task-line.js";
@@ -38,7 +39,7 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
   readonly #fromSource: Backlog<A>;
   /** It also has jobs that have gone on out of turn, until they reach the front. */
   #ready = new Queue<Job<A, B>>();
-  readonly #lent = new Map<Job<A, B>, Lender<A>>();
+  readonly #loans = new JobLoans<A, B>();
   #waiting = 0;
   /** Jobs after this one have been dropped. */
   #lastIndex = Infinity;
@@ -91,7 +92,9 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
       if (index > this.#lastIndex) return lender?.takeBack([input]);
       if (queue === undefined && this.#throttle.letsThrough()) return this.start(job);
       this.#wait(job);
-      if (lender) this.#lend(job, lender);
+      if (lender) this.#loans.begin(job, lender);
+      // So may the user's `sizeOf`.
+      if (index > this.#lastIndex) return this.#loans.returnAfter(this.#lastIndex);
       if (queue) queue.push(job);
       else this.#throttle.enter(job);
     } catch (reason) {
@@ -119,17 +122,12 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
 
   /** Moves one job on, and returns whether there may be more to do. */
   advance(): boolean {
-    if (this.#waiting === 0) {
-      this.#share?.withdraw();
-      return false;
-    }
     const { slots } = this.tasks;
     const throttle = this.#throttle;
-    const hasSlot = slots.running < slots.concurrency;
     const job = this.#takeReady();
-    if (job) this.#proceed(job);
-    else if (!throttle.isKeyed) return throttle.startNext(hasSlot, undefined);
-    else return throttle.startNext(slots.free() > 0, this.#urgent());
+    if (job !== undefined) this.#proceed(job);
+    else if (throttle.isKeyed) return throttle.startNext(slots.free() > 0, this.#urgent());
+    else return throttle.startNext(slots.running < slots.concurrency, undefined);
     return true;
   }
 
@@ -169,7 +167,7 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
     const job = this.#jobOf(task);
     if (job === undefined) return;
     const next = this.#keys?.finish(job);
-    if (next) this.#makeReady(next);
+    if (next !== undefined) this.#makeReady(next);
     if (failed) this.attemptFailed(job, outcome);
     else this.#endCall(job);
   }
@@ -179,7 +177,7 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
     this.#lastIndex = index;
     this.#throttle.dropAfter(index);
     for (const task of aborted) this.#endCall(this.#jobOf(task));
-    for (const job of [...this.#lent.keys()].reverse()) if (job.index > index) this.#return(job);
+    this.#loans.returnAfter(index);
   }
 
   /** Whether a task that has begun has given up its slot, to wait for another attempt. */
@@ -218,23 +216,6 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
     job.bytes = job.backlog.add(job.input);
     job.state = "waiting";
     this.#waiting++;
-  }
-
-  #lend(job: Job<A, B>, lender: Lender<A>): void {
-    this.#lent.set(job, lender);
-    lender.countHeld(1);
-    if (job.index > this.#lastIndex) this.#return(job);
-  }
-
-  #endLoan(job: Job<A, B>): Lender<A> | undefined {
-    const lender = this.#lent.get(job);
-    this.#lent.delete(job);
-    lender?.countHeld(-1);
-    return lender;
-  }
-
-  #return(job: Job<A, B>): void {
-    this.#endLoan(job)?.takeBack([job.input]);
   }
 
   #makeReady(job: Job<A, B>): void {
@@ -276,7 +257,7 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
     if (job.isWaiting) {
       job.backlog.remove(job.bytes);
       this.#waiting--;
-      if (this.#lent.size > 0) this.#endLoan(job);
+      this.#loans.end(job);
     }
     job.state = "seated";
     if (job.task === undefined) this.#openTask(job);
@@ -295,12 +276,13 @@ export class JobQueue<A, B> implements AttemptOwner<A, B, Job<A, B>>, ThrottleOw
   #attempt(job: Job<A, B>): void {
     const { retry } = this.#limits;
     const task = job.task!;
-    if (retry && !job.attempts) {
+    job.state = "calling";
+    if (retry === undefined) return this.tasks.call(task, job.input, job.index);
+    if (job.attempts === undefined) {
       job.attempts = new Attempts(job, task, retry, this);
       task.runBy(job.attempts, job.input, new Context(job.index));
     }
-    job.state = "calling";
-    this.tasks.call(job.attempts?.next() ?? task, job.input, job.index);
+    this.tasks.call(job.attempts.next(), job.input, job.index);
   }
 
   /** Frees the shared slot of a job, and returns whether it was in a call. */

@@ -35,7 +35,7 @@ export class KeyTurns<A, J extends TurnTaker<A>> {
     const { key: keyOf, perKey } = this.#rule;
     const key = keyOf(job.input);
     let busy = this.#busy.get(key);
-    if (!busy) {
+    if (busy === undefined) {
       busy = { key: undefined, turns: 0, queue: undefined };
       // The map comes first, because it refuses an array that contains itself.
       this.#busy.set(key, busy);
@@ -49,7 +49,7 @@ export class KeyTurns<A, J extends TurnTaker<A>> {
 
   /** Passes on the turn of a job that has settled, and returns the job that has it now. */
   finish({ turn }: J): J | undefined {
-    if (!turn) return undefined;
+    if (turn === undefined) return undefined;
     const next = turn.queue?.length ? turn.queue.shift() : undefined;
     if (next) next.turn = turn;
     else if (--turn.turns === 0) this.#busy.delete(turn.key);

@@ -104,6 +104,10 @@ export class Throttle<A, S extends Starter<A, S>> implements RateLaneOwner<S> {
    * @param urgent - An attempt for which it has room even so.
    */
   startNext(hasSlot: boolean, urgent: S | undefined): boolean {
+    if (this.#waiting === 0) {
+      this.#share?.withdraw();
+      return false;
+    }
     this.#isBusy = true;
     const lane = this.#nextLane(hasSlot, urgent);
     const starter = lane && this.#takeFirst(lane);
