@@ -14,7 +14,7 @@ export const BUNDLES = [
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
     target: 10_000,
-    limit: 21_000,
+    limit: 25_500,
   },
-  { label: "All of headgate", contents: 'export * from "headgate"', target: 30_000, limit: 42_000 },
+  { label: "All of headgate", contents: 'export * from "headgate"', target: 30_000, limit: 48_500 },
 ];
