@@ -1,6 +1,6 @@
 import { warn } from "../../core/diagnostics/warnings.js";
 import { noop } from "../../core/helpers/promises.js";
-import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
+import type { Broker, Outcome, Unsettled } from "../../pipeline/leases/broker.js";
 import { answer, checkAction, type JetStreamAction } from "./actions.js";
 import type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
 import { explain, isPassing } from "./faults.js";

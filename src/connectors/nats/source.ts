@@ -7,8 +7,8 @@ import {
 } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
-import { leasedSource } from "../leases/leased-source.js";
-import { CONNECTOR_OPTIONS, type ConnectorOptions, leaseSettings } from "../leases/options.js";
+import { leasedSource } from "../../pipeline/leases/leased-source.js";
+import { CONNECTOR_OPTIONS, type ConnectorOptions, leaseSettings } from "../../pipeline/leases/options.js";
 import { checkAction, type JetStreamAction } from "./actions.js";
 import { JetStreamBroker, type JetStreamMetadata } from "./broker.js";
 import type { JetStreamConsumer } from "./client.js";

@@ -1,6 +1,6 @@
-import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
-import { withDeadline } from "../leases/deadline.js";
-import type { LeaseSettings } from "../leases/options.js";
+import type { Broker, Outcome, Unsettled } from "../../pipeline/leases/broker.js";
+import { withDeadline } from "../../pipeline/leases/deadline.js";
+import type { LeaseSettings } from "../../pipeline/leases/options.js";
 import { type PgmqCommand, type PgmqAction, toCommand } from "./actions.js";
 import type { Pgmq } from "./client.js";
 import { type PgmqDatabase, watchErrors } from "./database.js";

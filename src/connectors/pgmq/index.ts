@@ -11,4 +11,4 @@ export type { PgmqDatabase } from "./database.js";
 export type { PgmqGroupedReadOptions, PgmqReadOptions } from "./reads.js";
 export type { PgmqHeaders, PgmqMetadata, PgmqRecord } from "./records.js";
 export { type PgmqMessage, pgmqSource, type PgmqSourceOptions } from "./source.js";
-export type { ConnectorOptions } from "../leases/options.js";
+export type { ConnectorOptions } from "../../pipeline/leases/options.js";

@@ -1,5 +1,5 @@
 import { quietly } from "../../core/helpers/promises.js";
-import { withDeadline } from "../leases/deadline.js";
+import { withDeadline } from "../../pipeline/leases/deadline.js";
 import type { PgmqDatabase } from "./database.js";
 import { type PgConnection, isPool } from "./pool.js";
 

@@ -1,7 +1,7 @@
 import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
 import { noop, quietly } from "../../core/helpers/promises.js";
-import { withDeadline } from "../leases/deadline.js";
-import type { LeaseSettings } from "../leases/options.js";
+import { withDeadline } from "../../pipeline/leases/deadline.js";
+import type { LeaseSettings } from "../../pipeline/leases/options.js";
 import { PgmqAdmin } from "./admin.js";
 import { type PgmqDatabase, run, watchErrors } from "./database.js";
 import { explain, faultOf, isPassing } from "./faults.js";

@@ -1,8 +1,8 @@
 import { systemClock } from "../../core/helpers/clock.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { noop } from "../../core/helpers/promises.js";
-import { withDeadline } from "../leases/deadline.js";
-import type { LeaseSettings } from "../leases/options.js";
+import { withDeadline } from "../../pipeline/leases/deadline.js";
+import type { LeaseSettings } from "../../pipeline/leases/options.js";
 import { type PgmqDatabase, run } from "./database.js";
 import { listen } from "./listener.js";
 import { untilAborted } from "./pool.js";

@@ -1,4 +1,4 @@
-import type { Broker, Outcome, Unsettled } from "../leases/broker.js";
+import type { Broker, Outcome, Unsettled } from "../../pipeline/leases/broker.js";
 import type { PubsubClient, Received } from "./client.js";
 import { sendCommand } from "./commands.js";
 import { isPassing, type AckRefusal } from "./faults.js";

@@ -1,6 +1,6 @@
 import { systemClock } from "../../core/helpers/clock.js";
 import { quietly } from "../../core/helpers/promises.js";
-import { withDeadline } from "../leases/deadline.js";
+import { withDeadline } from "../../pipeline/leases/deadline.js";
 import type { PubsubClient } from "./client.js";
 
 type Method = "pull" | "acknowledge" | "modifyAckDeadline";

@@ -8,4 +8,4 @@ export type { PubsubClient } from "./client.js";
 export type { PubsubMessage, PubsubMetadata } from "./message.js";
 export type { PubsubAction, PubsubSourceOptions } from "./options.js";
 export { pubsubSource } from "./source.js";
-export type { ConnectorOptions } from "../leases/options.js";
+export type { ConnectorOptions } from "../../pipeline/leases/options.js";

@@ -1,5 +1,5 @@
 import { checkOptions, invalidOption } from "../../core/helpers/options.js";
-import type { ConnectorOptions } from "../leases/options.js";
+import type { ConnectorOptions } from "../../pipeline/leases/options.js";
 
 /**
  * How a message is settled. `"nack"` has it delivered again now, `"nothing"` when its lease runs

@@ -1,8 +1,8 @@
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { checkDuration, checkInteger, invalidOption } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
-import { leasedSource } from "../leases/leased-source.js";
-import { CONNECTOR_OPTIONS, leaseSettings } from "../leases/options.js";
+import { leasedSource } from "../../pipeline/leases/leased-source.js";
+import { CONNECTOR_OPTIONS, leaseSettings } from "../../pipeline/leases/options.js";
 import { type PubSubSettings, PubsubBroker } from "./broker.js";
 import type { PubsubClient } from "./client.js";
 import type { PubsubMessage } from "./message.js";

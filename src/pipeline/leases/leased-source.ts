@@ -10,7 +10,7 @@ import {
   createMessage,
   type Message,
   type Metadata,
-} from "../../pipeline/message.js";
+} from "../message.js";
 import type { Broker, Outcome } from "./broker.js";
 import { canPass, withDeadline } from "./deadline.js";
 import { LeaseKeeper } from "./keeper.js";

@@ -1,4 +1,4 @@
-import type { Message, Metadata } from "../../pipeline/message.js";
+import type { Message, Metadata } from "../message.js";
 
 /** What became of one delivery. `action` is what the handler chose in place of the default. */
 export interface Outcome<D, A> {

@@ -1,5 +1,5 @@
 import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
-import type { Metadata } from "../../pipeline/message.js";
+import type { Metadata } from "../message.js";
 import type { Broker, Outcome, Unsettled } from "./broker.js";
 import { canPass, withDeadline } from "./deadline.js";
 import type { LeaseKeeper } from "./keeper.js";

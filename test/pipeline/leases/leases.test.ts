@@ -2,8 +2,8 @@
 import { startPipeline } from "headgate/pipeline";
 import { manualSubscriber } from "headgate/testing";
 import { beforeEach, expect, test, vi } from "vitest";
-import { leasedSource } from "../../../src/connectors/leases/leased-source.js";
-import { leaseSettings } from "../../../src/connectors/leases/options.js";
+import { leasedSource } from "../../../src/pipeline/leases/leased-source.js";
+import { leaseSettings } from "../../../src/pipeline/leases/options.js";
 import { never, range } from "../../support/events.js";
 import { sleep } from "../../support/time.js";
 
