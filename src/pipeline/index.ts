@@ -4,6 +4,9 @@
  * @module headgate/pipeline
  */
 
+export type { Broker, Outcome, SettleContext } from "./leases/broker.js";
+export { leasedSource } from "./leases/leased-source.js";
+export type { ConnectorOptions, LeasedSourceOptions } from "./leases/options.js";
 export {
   type Acknowledger,
   createMessage,

@@ -62,7 +62,7 @@ test.for(examplePrograms())(
 
 /** Users implement these types, or meet them only inside an example of their own. */
 const IMPLEMENTED_BY_USERS =
-  /^(Subscriber|Acknowledger|Dispatch.*|PendingEvents|.*(Like|Codec|Client|Database)|JetStream.*)$/;
+  /^(Subscriber|Acknowledger|Broker|Dispatch.*|PendingEvents|.*(Like|Codec|Client|Database)|JetStream.*)$/;
 
 test("every public function, class and method has an example", () => {
   const checker = program.getTypeChecker();

@@ -1,6 +1,7 @@
 // A source part returns `open`, which makes a fresh input each time, and the model of that input.
 import { EventEmitter } from "node:events";
 import { Readable } from "node:stream";
+import { leasedSource } from "headgate/pipeline";
 import { Observable } from "rxjs";
 import { hg } from "./api.js";
 import { handWrittenSource } from "./bare-protocol.js";
@@ -288,6 +289,53 @@ export const sources = {
       };
       return hg.paginate((page) => pace(() => fetchPage(page)), { start: 0 });
     };
+    return { expected, open };
+  },
+
+  /** A queue has no end, so a last delivery stands for its end or its failure. */
+  leasedSource(world) {
+    const { reader, expected } = planScript(world);
+    const pace = world.planPace();
+    const hiccup = world.newError();
+    const { yields, maxMessages } = world.note({
+      yields: world.chance(0.3),
+      maxMessages: world.pick(undefined, 1, 4),
+    });
+    const openBroker = () => {
+      const read = reader();
+      const take = (count) => {
+        if (world.chance(0.1)) throw hiccup;
+        try {
+          const events = read(Math.min(count, world.pick(0, 1, 3, 50)));
+          return events?.map((event) => ({ event })) ?? [{ isEnd: true }];
+        } catch (error) {
+          return [{ error }];
+        }
+      };
+      async function* stream(count) {
+        yield* await pace(() => take(count));
+      }
+      return {
+        fetch: yields ? stream : (count) => pace(() => take(count)),
+        settle() {},
+        stop: world.acquire("broker"),
+      };
+    };
+    const eventOf = ({ data }) => {
+      if (data.error) throw data.error;
+      return data.event;
+    };
+    const options = {
+      maxMessages,
+      pollInterval: 2,
+      retry: { delay: 2, maxDelay: 20, jitter: 0 },
+      onError() {},
+    };
+    const open = () =>
+      leasedSource(openBroker, options).pipe(
+        hg.takeWhile(({ data }) => !data.isEnd),
+        hg.map(eventOf),
+      );
     return { expected, open };
   },
 

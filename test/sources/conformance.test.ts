@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
-import { defer, from, fromEmitter, producer, resource } from "headgate";
+import { defer, from, fromEmitter, map, producer, resource, takeWhile } from "headgate";
+import { leasedSource } from "headgate/pipeline";
 import { describeConformance } from "../support/conformance.js";
 
 /** Reads `source` one event per call of `next`, with no read-ahead. */
@@ -80,4 +81,20 @@ describeSource("resource", (steps) =>
     next: () => nextEvents(steps),
     close: (_, reason) => steps.cancel(reason),
   }),
+);
+
+// A queue has no end, so a last delivery stands for one.
+describeSource(
+  "leasedSource",
+  (steps) =>
+    leasedSource({
+      fetch: async () => [await steps.next()],
+      settle() {},
+      isTransient: () => false,
+      stop: () => steps.cancel(),
+    }).pipe(
+      takeWhile(({ data }) => !data.done),
+      map(({ data }) => data.value),
+    ),
+  { cancelReason: false },
 );

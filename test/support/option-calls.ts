@@ -8,7 +8,7 @@ import * as http from "headgate/http";
 import { jetStreamSource } from "headgate/nats";
 import * as otel from "headgate/otel";
 import { createPgmq, pgmqSource } from "headgate/pgmq";
-import { createMessage, startPipeline } from "headgate/pipeline";
+import { createMessage, leasedSource, startPipeline } from "headgate/pipeline";
 import { pubsubSource } from "headgate/pubsub";
 import { remoteSources, serveSources } from "headgate/remote";
 import * as rx from "headgate/rxjs";
@@ -193,6 +193,7 @@ for (const type of ["RemoteSources", "TypedRemoteSources"]) {
 
 add("headgate/pipeline", {
   createMessage: (o) => createMessage(1, o),
+  leasedSource: (o) => leasedSource(methods("fetch", "settle"), o),
   startPipeline: (o) => {
     const batcher = { handleBatch: noop, handlerTimeout: 1000, ...o.batchers?.default };
     return withPipeline(noop, { handleFailed: noop, ...o, batchers: { default: batcher } });

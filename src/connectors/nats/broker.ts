@@ -1,11 +1,17 @@
 import { warn } from "../../core/diagnostics/warnings.js";
 import { noop } from "../../core/helpers/promises.js";
-import type { Broker, Outcome, Unsettled } from "../../pipeline/leases/broker.js";
+import type { Broker, Outcome, SettleContext } from "../../pipeline/leases/broker.js";
 import { answer, checkAction, type JetStreamAction } from "./actions.js";
 import type { JetStreamConsumer, JetStreamDelivery } from "./client.js";
 import { explain, isPassing } from "./faults.js";
 import { allowAnswer } from "./internals.js";
-import { checkLimits, MIN_FETCH_TIMEOUT, nakDelay } from "./limits.js";
+import {
+  checkLimits,
+  DEFAULT_ACK_WAIT,
+  leaseTimeOf,
+  MIN_FETCH_TIMEOUT,
+  nakDelay,
+} from "./limits.js";
 import { briefly, Pull } from "./pull.js";
 import { ConsumerWatch, type WatchSettings } from "./watch.js";
 
@@ -35,7 +41,7 @@ export class JetStreamBroker implements Broker<
 > {
   readonly #consumer: JetStreamConsumer;
   readonly #settings: NatsSettings;
-  readonly isPassing = isPassing;
+  readonly isTransient = isPassing;
   readonly longPoll: number;
   readonly #watch: ConsumerWatch;
   #pull: Pull | undefined;
@@ -49,11 +55,16 @@ export class JetStreamBroker implements Broker<
     this.#watch = new ConsumerWatch(consumer, settings);
   }
 
-  async fetch(
+  /** Every delivery comes after the first reading of the consumer's limits. */
+  get leaseTime(): number {
+    const { limits } = this.#watch;
+    return limits ? leaseTimeOf(limits) : DEFAULT_ACK_WAIT;
+  }
+
+  async *fetch(
     count: number,
-    deliver: (deliveries: readonly JetStreamDelivery[]) => void,
-    signal: AbortSignal,
-  ): Promise<void> {
+    { signal }: { signal: AbortSignal },
+  ): AsyncGenerator<JetStreamDelivery> {
     try {
       const { maxBatch, maxExpires, maxDeliver } = checkLimits(await this.#watch.current());
       if (signal.aborted || this.#isWindingDown) return;
@@ -64,14 +75,16 @@ export class JetStreamBroker implements Broker<
         expires: Math.min(timeout, maxExpires),
       });
       const pull = (this.#pull = new Pull(this.#consumer, messages));
-      const stop = (): void => this.#stop(pull);
+      const stop = (): void => this.#stopPull(pull);
       if (signal.aborted) stop();
       else if (this.#isWindingDown) void this.#finish(pull);
       signal.addEventListener("abort", stop);
-      await pull.read(deliver).finally(() => {
+      try {
+        yield* pull.read();
+      } finally {
         signal.removeEventListener("abort", stop);
         if (this.#pull === pull) this.#pull = undefined;
-      });
+      }
     } catch (reason) {
       const fault = explain(reason);
       throw isPassing(fault) && !signal.aborted ? ((await this.#diagnose()) ?? fault) : fault;
@@ -98,7 +111,8 @@ export class JetStreamBroker implements Broker<
 
   async settle(
     outcomes: readonly JetStreamOutcome[],
-  ): Promise<Unsettled<JetStreamDelivery, JetStreamAction> | void> {
+    { retry, refuse }: SettleContext<JetStreamDelivery, JetStreamAction>,
+  ): Promise<void> {
     // A nak sent earlier would bring the message back to the pull that is being stopped.
     await this.#stopping;
     this.#warnOfLastDeliveries(outcomes);
@@ -121,11 +135,9 @@ export class JetStreamBroker implements Broker<
         }
       }),
     );
-    if (passing.length + permanent.length === 0) return;
     const fatal = passing.length > 0 && (await this.#diagnose());
-    return fatal
-      ? { passing: [], permanent: [...permanent, ...passing], reason: fatal }
-      : { passing, permanent, reason };
+    for (const outcome of passing) (fatal ? refuse : retry)(outcome, fatal || reason);
+    for (const outcome of permanent) refuse(outcome, fatal || reason);
   }
 
   /** Under `max_deliver`, releasing a message uses up a delivery, and perhaps its last. */
@@ -136,17 +148,17 @@ export class JetStreamBroker implements Broker<
     return true;
   }
 
-  close(): void {
+  stop(): void {
     this.#watch.close();
   }
 
   /** A message that is sent as the pull is left uses up a delivery, so an only one is not risked. */
   async #finish(pull: Pull): Promise<void> {
     if (this.#watch.limits?.maxDeliver === 1) await briefly(pull.ended, 2 * MIN_FETCH_TIMEOUT);
-    if (this.#pull === pull) this.#stop(pull);
+    if (this.#pull === pull) this.#stopPull(pull);
   }
 
-  #stop(pull: Pull): void {
+  #stopPull(pull: Pull): void {
     this.#stopping = pull.stop();
   }
 

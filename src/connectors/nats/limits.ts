@@ -2,7 +2,7 @@ import { invalidOption } from "../../core/helpers/options.js";
 import type { JetStreamConsumer } from "./client.js";
 
 export const MIN_FETCH_TIMEOUT = 1000;
-const DEFAULT_ACK_WAIT = 30_000;
+export const DEFAULT_ACK_WAIT = 30_000;
 
 /** A consumer's configuration, in milliseconds and with `Infinity` for what it does not limit. */
 export interface Limits {

@@ -25,7 +25,7 @@ export class Pull {
     this.#messages = messages;
   }
 
-  async read(deliver: (deliveries: readonly JetStreamDelivery[]) => void): Promise<void> {
+  async *read(): AsyncGenerator<JetStreamDelivery> {
     let refusal: unknown;
     const unwatch = watchRefusals(this.#consumer, (error) => {
       refusal = error;
@@ -34,7 +34,7 @@ export class Pull {
     try {
       for await (const delivery of this.#messages) {
         this.#received++;
-        deliver([delivery]);
+        yield delivery;
       }
     } finally {
       unwatch();

@@ -1,14 +1,13 @@
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
-import {
-  checkDuration,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-} from "../../core/helpers/options.js";
+import { checkDuration, checkFunction, checkOptions } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../../pipeline/leases/leased-source.js";
-import { CONNECTOR_OPTIONS, type ConnectorOptions, leaseSettings } from "../../pipeline/leases/options.js";
+import {
+  CONNECTOR_OPTIONS,
+  type ConnectorOptions,
+  connectorSettings,
+} from "../../pipeline/leases/options.js";
 import { checkAction, type JetStreamAction } from "./actions.js";
 import { JetStreamBroker, type JetStreamMetadata } from "./broker.js";
 import type { JetStreamConsumer } from "./client.js";
@@ -90,20 +89,17 @@ export function jetStreamSource(
     maxMessages = 1000,
     fetchTimeout = 5000,
   } = checkOptions(options);
-  // Each subscription reads it from the consumer before its first fetch.
-  let leaseTime = 0;
-  const leases = leaseSettings(options, {
-    leaseTime: () => leaseTime,
-    maxMessages: checkInteger("maxMessages", maxMessages, 1),
-    // The server does the waiting.
-    idleDelay: 0,
-  });
+  const leases = connectorSettings(options);
   const settings = {
     onSuccess: checkAction("onSuccess", onSuccess),
     onFailure: checkAction("onFailure", onFailure),
     fetchTimeout: Math.ceil(checkDuration("fetchTimeout", fetchTimeout, MIN_FETCH_TIMEOUT)),
-    setLeaseTime: (time: number) => void (leaseTime = time),
     onError: leases.onError,
   };
-  return leasedSource(() => new JetStreamBroker(consumer, settings), leases);
+  return leasedSource(() => new JetStreamBroker(consumer, settings), {
+    ...leases,
+    maxMessages,
+    // The server does the waiting.
+    pollInterval: 0,
+  });
 }

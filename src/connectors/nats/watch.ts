@@ -1,14 +1,13 @@
 import type { JetStreamConsumer } from "./client.js";
 import { explain, isPassing } from "./faults.js";
 import { showActivity } from "./internals.js";
-import { leaseTimeOf, type Limits, limitsOf } from "./limits.js";
+import { type Limits, limitsOf } from "./limits.js";
 
 /** The server tells nobody of a change to a consumer, so its configuration is read this often. */
 const REFRESH_INTERVAL = 5000;
 const SIGNS_PER_THRESHOLD = 3;
 
 export interface WatchSettings {
-  readonly setLeaseTime: (leaseTime: number) => void;
   readonly onError: (reason: unknown) => void;
 }
 
@@ -51,7 +50,6 @@ export class ConsumerWatch {
   async #ask(): Promise<Limits> {
     try {
       const limits = (this.limits = limitsOf(await this.#consumer.info()));
-      this.#settings.setLeaseTime(leaseTimeOf(limits));
       if (this.#state === "broken") this.#state = "watching";
       this.#keepAlive(limits.inactiveThreshold);
       return limits;

@@ -1,6 +1,7 @@
-import type { Broker, Outcome, Unsettled } from "../../pipeline/leases/broker.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
+import type { Broker, Outcome, SettleContext } from "../../pipeline/leases/broker.js";
 import { withDeadline } from "../../pipeline/leases/deadline.js";
-import type { LeaseSettings } from "../../pipeline/leases/options.js";
+import type { ConnectorSettings } from "../../pipeline/leases/options.js";
 import { type PgmqCommand, type PgmqAction, toCommand } from "./actions.js";
 import type { Pgmq } from "./client.js";
 import { type PgmqDatabase, watchErrors } from "./database.js";
@@ -21,7 +22,8 @@ export interface PgmqSettings {
   readonly onSuccess: PgmqCommand;
   readonly onFailure: PgmqCommand;
   readonly notify: NotifySettings | undefined;
-  readonly leases: LeaseSettings;
+  readonly leaseTime: number;
+  readonly leases: ConnectorSettings;
 }
 
 type Settled = Outcome<QueueRow, PgmqAction>;
@@ -34,7 +36,8 @@ export function openBroker<T>(
   settings: PgmqSettings,
   wake: () => void,
 ): Broker<QueueRow, T, PgmqMetadata, PgmqAction> {
-  const { queue, read, groups, deleteOnRead, onSuccess, onFailure, notify, leases } = settings;
+  const { queue, read, groups, deleteOnRead, onSuccess, onFailure, notify } = settings;
+  const { leaseTime, leases } = settings;
   const unwatch = watchErrors(pgmq.database, leases.onError);
   const notifier = notify && new Notifier(pgmq.database, queue, notify, leases, wake);
 
@@ -70,8 +73,8 @@ export function openBroker<T>(
 
   async function settle(
     outcomes: readonly Settled[],
-    signal: AbortSignal,
-  ): Promise<Unsettled<QueueRow, PgmqAction> | void> {
+    { signal, retry, refuse }: SettleContext<QueueRow, PgmqAction>,
+  ): Promise<void> {
     const database = untilAborted(pgmq.database, signal);
     // First, since a read may bring a group's next message before the server's answer to this comes.
     const heldBack = groups?.finish(outcomes.map(({ delivery }) => delivery)) ?? [];
@@ -107,24 +110,31 @@ export function openBroker<T>(
     if (heldBack.length > 0) await hide(database, heldBack, 0).catch(leases.onError);
     // The server tells nobody that a group has a new head, or that a message is visible again.
     if (groups || batches.has(0)) wake();
-    if (passing.length + permanent.length > 0) return { passing, permanent, reason };
+    for (const outcome of passing) retry(outcome, reason);
+    for (const outcome of permanent) refuse(outcome, reason);
   }
 
-  function extend(rows: readonly QueueRow[], signal: AbortSignal): Promise<unknown> {
+  function extend(rows: QueueRow[], { signal }: { signal: AbortSignal }): Promise<unknown> {
     const ids = idsOf(rows).concat(groups?.heldBackBy(rows) ?? []);
-    return hide(untilAborted(pgmq.database, signal), ids, leases.leaseTime());
+    return hide(untilAborted(pgmq.database, signal), ids, leaseTime);
+  }
+
+  async function readRows(count: number, signal: AbortSignal): Promise<readonly QueueRow[]> {
+    const rows = await read(untilAborted(pgmq.database, signal), count);
+    const admitted = groups?.admit(rows) ?? rows;
+    // Rows that are held back may have crowded out those of other groups.
+    if (admitted.length < rows.length) wake();
+    return admitted;
   }
 
   return {
-    async fetch(count, deliver) {
+    fetch(count) {
       if (notifier?.fault) throw notifier.fault;
-      // The fetch's own signal aborts on a stop too, when the read must go on for its rows to be released.
-      await withDeadline("A read", leases.timeout, async (signal) => {
-        const rows = await read(untilAborted(pgmq.database, signal), count);
-        const admitted = groups?.admit(rows) ?? rows;
-        // Rows that are held back may have crowded out those of other groups.
-        if (admitted.length < rows.length) wake();
-        deliver(admitted);
+      // The fetch's own signal aborts on a stop too, when the read must go on for its rows to be
+      // released. So the read has a deadline of its own, and even rows that miss it are returned.
+      return new Promise((resolve, reject) => {
+        const reading = (signal: AbortSignal) => readRows(count, signal).then(resolve, reject);
+        withDeadline("A read", leases.timeout, reading).catch(noop);
       });
     },
     describe: (row) => ({
@@ -132,12 +142,12 @@ export function openBroker<T>(
       metadata: metadataOf(row),
       attempt: deleteOnRead ? row.reads + 1 : row.reads,
     }),
-    ...(deleteOnRead ? {} : { extend }),
+    ...(deleteOnRead ? {} : { extend, leaseTime }),
     settle,
-    isPassing,
-    close() {
+    isTransient: isPassing,
+    stop() {
       unwatch();
-      return notifier?.close();
+      return quietly(() => notifier?.close());
     },
   };
 }

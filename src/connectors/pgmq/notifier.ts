@@ -1,7 +1,8 @@
+import { backoff } from "../../core/helpers/backoff.js";
 import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
 import { noop, quietly } from "../../core/helpers/promises.js";
 import { withDeadline } from "../../pipeline/leases/deadline.js";
-import type { LeaseSettings } from "../../pipeline/leases/options.js";
+import type { ConnectorSettings } from "../../pipeline/leases/options.js";
 import { PgmqAdmin } from "./admin.js";
 import { type PgmqDatabase, run, watchErrors } from "./database.js";
 import { explain, faultOf, isPassing } from "./faults.js";
@@ -25,7 +26,7 @@ export class Notifier {
   readonly #database: PgmqDatabase;
   readonly #queue: string;
   readonly #settings: NotifySettings;
-  readonly #leases: LeaseSettings;
+  readonly #leases: ConnectorSettings;
   readonly #wake: () => void;
   /** A permanent fault, for the next fetch to throw. */
   fault: unknown;
@@ -43,7 +44,7 @@ export class Notifier {
     database: PgmqDatabase,
     queue: string,
     settings: NotifySettings,
-    leases: LeaseSettings,
+    leases: ConnectorSettings,
     wake: () => void,
   ) {
     this.#database = database;
@@ -137,7 +138,7 @@ export class Notifier {
       this.fault = explain(reason, this.#queue);
       return this.#wake();
     }
-    this.#cancelRetry = systemClock.after(this.#leases.delayAfter(++this.#failures), () => {
+    this.#cancelRetry = systemClock.after(backoff(this.#leases.retry)(++this.#failures), () => {
       this.#cancelRetry = undefined;
       this.#arming = this.#arming.then(() => (this.#closed ? undefined : this.#arm()));
     });

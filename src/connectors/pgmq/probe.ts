@@ -2,7 +2,7 @@ import { systemClock } from "../../core/helpers/clock.js";
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { noop } from "../../core/helpers/promises.js";
 import { withDeadline } from "../../pipeline/leases/deadline.js";
-import type { LeaseSettings } from "../../pipeline/leases/options.js";
+import type { ConnectorSettings } from "../../pipeline/leases/options.js";
 import { type PgmqDatabase, run } from "./database.js";
 import { listen } from "./listener.js";
 import { untilAborted } from "./pool.js";
@@ -17,7 +17,7 @@ const PATIENCE = 1000;
 export async function probe(
   database: PgmqDatabase,
   listener: PgmqDatabase,
-  { timeout, onError }: LeaseSettings,
+  { timeout, onError }: ConnectorSettings,
   stop: AbortSignal,
 ): Promise<void> {
   let heard = false;

@@ -9,7 +9,11 @@ import {
 import type { Source } from "../../core/source.js";
 import type { Message } from "../../pipeline/message.js";
 import { leasedSource } from "../../pipeline/leases/leased-source.js";
-import { CONNECTOR_OPTIONS, type ConnectorOptions, leaseSettings } from "../../pipeline/leases/options.js";
+import {
+  CONNECTOR_OPTIONS,
+  type ConnectorOptions,
+  connectorSettings,
+} from "../../pipeline/leases/options.js";
 import { type PgmqAction, toCommand } from "./actions.js";
 import { type PgmqSettings, openBroker } from "./broker.js";
 import { Pgmq } from "./client.js";
@@ -121,11 +125,9 @@ export function pgmqSource<T = unknown>(
   } = checkOptions(options);
   checkDuration("visibilityTimeout", visibilityTimeout, 1);
   const leaseTime = toSeconds("visibilityTimeout", visibilityTimeout) * 1000;
-  const leases = leaseSettings(options, {
-    leaseTime: () => leaseTime,
-    maxMessages: checkCount("maxMessages", maxMessages),
-    idleDelay: checkDuration("pollInterval", pollInterval, 1),
-  });
+  const leases = connectorSettings(options);
+  checkCount("maxMessages", maxMessages);
+  checkDuration("pollInterval", pollInterval, 1);
   const settings: PgmqSettings = {
     queue,
     groups: checkBoolean("fifo", fifo) ? new FifoGroups(leases.maxLeaseTime) : undefined,
@@ -134,9 +136,14 @@ export function pgmqSource<T = unknown>(
     onSuccess: toCommand("onSuccess", onSuccess),
     onFailure: toCommand("onFailure", onFailure),
     notify: notify === false ? undefined : notifySettings(pgmq, notify),
+    leaseTime,
     leases,
   };
-  return leasedSource((wake) => openBroker<T>(pgmq, settings, wake), leases);
+  return leasedSource(({ wake }) => openBroker<T>(pgmq, settings, wake), {
+    ...leases,
+    maxMessages,
+    pollInterval,
+  });
 }
 
 function chooseRead(options: PgmqSourceOptions, visibilityTimeout: number): Read {

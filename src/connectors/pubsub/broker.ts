@@ -1,4 +1,4 @@
-import type { Broker, Outcome, Unsettled } from "../../pipeline/leases/broker.js";
+import type { Broker, Outcome, SettleContext } from "../../pipeline/leases/broker.js";
 import type { PubsubClient, Received } from "./client.js";
 import { sendCommand } from "./commands.js";
 import { isPassing, type AckRefusal } from "./faults.js";
@@ -24,6 +24,7 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
   readonly #client: PubsubClient;
   readonly #settings: PubSubSettings;
   readonly describe = describeReceived;
+  readonly leaseTime: number;
   readonly longPoll: number;
   /** Deliveries whose ack id the service has refused for good. */
   readonly #lost = new WeakSet<Received>();
@@ -31,14 +32,11 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
   constructor(client: PubsubClient, settings: PubSubSettings) {
     this.#client = client;
     this.#settings = settings;
+    this.leaseTime = settings.leaseSeconds * 1000;
     this.longPoll = settings.fetchTimeout;
   }
 
-  async fetch(
-    maxMessages: number,
-    deliver: (deliveries: readonly Received[]) => void,
-    signal: AbortSignal,
-  ): Promise<void> {
+  async fetch(maxMessages: number, { signal }: { signal: AbortSignal }): Promise<Received[]> {
     const { subscription, fetchTimeout, onError } = this.#settings;
     const received = await pull(
       this.#client,
@@ -53,14 +51,17 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
         await this.extend(received);
         break;
       } catch (reason) {
-        if (!this.isPassing(reason)) throw reason;
+        if (!this.isTransient(reason)) throw reason;
         onError(reason);
       }
     }
-    deliver(received.filter((delivery) => !this.#lost.has(delivery)));
+    return received.filter((delivery) => !this.#lost.has(delivery));
   }
 
-  async extend(deliveries: readonly Received[], signal?: AbortSignal): Promise<void> {
+  async extend(
+    deliveries: readonly Received[],
+    { signal }: { signal?: AbortSignal } = {},
+  ): Promise<void> {
     const held = deliveries.filter((delivery) => !this.#lost.has(delivery));
     const refusals = await this.#send(this.#settings.leaseSeconds, held, signal);
     for (const delivery of held) if (refusals.get(idOf(delivery))?.lost) this.#lost.add(delivery);
@@ -73,18 +74,18 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
   }
 
   /** The only refusal of an id that is ever thrown is a transient one. */
-  isPassing(reason: unknown): boolean {
+  isTransient(reason: unknown): boolean {
     return isPassing(reason) || faultOf(reason).code === "PUBSUB_ACK_ID_REFUSED";
   }
 
   async settle(
     outcomes: readonly PubsubOutcome[],
-    signal: AbortSignal,
-  ): Promise<Unsettled<Received, PubsubAction> | void> {
+    { signal, retry, refuse }: SettleContext<Received, PubsubAction>,
+  ): Promise<void> {
     const passing: PubsubOutcome[] = [];
     const permanent: PubsubOutcome[] = [];
     let reason: unknown;
-    const refuse = (outcome: PubsubOutcome, refusal: AckRefusal): void => {
+    const note = (outcome: PubsubOutcome, refusal: AckRefusal): void => {
       // A permanent reason wins, since it is the one that callers are rejected with.
       if (permanent.length === 0) reason = refusal.reason;
       (refusal.passing ? passing : permanent).push(outcome);
@@ -95,7 +96,7 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
         const command = this.#commandFor(outcome);
         if (!groups.get(command)?.push(outcome)) groups.set(command, [outcome]);
       } catch (invalid) {
-        refuse(outcome, { passing: false, reason: invalid });
+        note(outcome, { passing: false, reason: invalid });
       }
     }
     await Promise.all(
@@ -104,11 +105,12 @@ export class PubsubBroker implements Broker<Received, Uint8Array, PubsubMetadata
         const refusals = await this.#send(command, deliveries, signal);
         for (const outcome of group) {
           const refusal = refusals.get(idOf(outcome.delivery));
-          if (refusal) refuse(outcome, refusal);
+          if (refusal) note(outcome, refusal);
         }
       }),
     );
-    if (passing.length + permanent.length > 0) return { passing, permanent, reason };
+    for (const outcome of passing) retry(outcome, reason);
+    for (const outcome of permanent) refuse(outcome, reason);
   }
 
   async #release(deliveries: readonly Received[]): Promise<void> {

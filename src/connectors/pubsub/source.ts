@@ -2,7 +2,7 @@ import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js"
 import { checkDuration, checkInteger, invalidOption } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import { leasedSource } from "../../pipeline/leases/leased-source.js";
-import { CONNECTOR_OPTIONS, leaseSettings } from "../../pipeline/leases/options.js";
+import { CONNECTOR_OPTIONS, connectorSettings } from "../../pipeline/leases/options.js";
 import { type PubSubSettings, PubsubBroker } from "./broker.js";
 import type { PubsubClient } from "./client.js";
 import type { PubsubMessage } from "./message.js";
@@ -63,11 +63,8 @@ export function pubsubSource(
     pollInterval = 100,
   } = options;
   const leaseSeconds = toSeconds("leaseTime", leaseTime, 1000);
-  const leases = leaseSettings(options, {
-    leaseTime: () => leaseSeconds * 1000,
-    maxMessages: checkInteger("maxMessages", maxMessages, 1, MAX_MESSAGES),
-    idleDelay: checkDuration("pollInterval", pollInterval),
-  });
+  const leases = connectorSettings(options);
+  checkInteger("maxMessages", maxMessages, 1, MAX_MESSAGES);
   const settings: PubSubSettings = {
     subscription,
     onSuccess: toCommand("onSuccess", onSuccess),
@@ -76,5 +73,9 @@ export function pubsubSource(
     fetchTimeout: checkDuration("fetchTimeout", fetchTimeout, 1),
     onError: leases.onError,
   };
-  return leasedSource(() => new PubsubBroker(client, settings), leases);
+  return leasedSource(() => new PubsubBroker(client, settings), {
+    ...leases,
+    maxMessages,
+    pollInterval,
+  });
 }

@@ -1,6 +1,7 @@
 import { systemClock } from "../../core/helpers/clock.js";
 import { TimeoutError } from "../../core/helpers/errors.js";
 import { MAX_DELAY } from "../../core/helpers/limits.js";
+import type { Awaitable } from "../../core/helpers/promises.js";
 
 /**
  * The end of the wait has a timer of its own. After a stall of the event loop, a reply that came
@@ -18,7 +19,7 @@ const LAST_STRETCH = 50;
 export function withDeadline<R>(
   what: string,
   timeout: number,
-  call: (signal: AbortSignal) => Promise<R>,
+  call: (signal: AbortSignal) => Awaitable<R>,
   stop?: AbortSignal,
 ): Promise<R> {
   return new Promise((resolve, reject) => {
@@ -52,9 +53,4 @@ export function withDeadline<R>(
     stop?.addEventListener("abort", onStop);
     run().then(resolve, reject);
   });
-}
-
-/** Whether a fault is worth a retry: a missed deadline always is. */
-export function canPass(broker: { isPassing(reason: unknown): boolean }, reason: unknown): boolean {
-  return reason instanceof TimeoutError || broker.isPassing(reason);
 }

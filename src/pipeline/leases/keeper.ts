@@ -1,6 +1,6 @@
 import { now } from "../../core/helpers/clock.js";
 import { TimeoutError } from "../../core/helpers/errors.js";
-import type { Outcome } from "./broker.js";
+import type { Broker, Outcome } from "./broker.js";
 import { withDeadline } from "./deadline.js";
 import type { LeaseSettings } from "./options.js";
 
@@ -11,7 +11,12 @@ const MAX_CHECK_PERIOD = 60_000;
 /** An extension gets a quarter of the lease, which leaves time for another, but at least this. */
 const MIN_EXTEND_TIMEOUT = 1000;
 
+/** A broker whose leases expire. It may change their length as it learns it from the service. */
+export type RenewingBroker<D> = Required<Pick<Broker<D>, "extend" | "leaseTime">>;
+
 interface Lease {
+  /** A delivery that is only an id can come again before its last outcome is confirmed. */
+  holders: number;
   readonly since: number;
   renewed: number;
   /** It is not renewed before this time, because its outcome is on its way. */
@@ -20,7 +25,7 @@ interface Lease {
 
 /** Extends the leases of deliveries from their arrival until they are dropped, or reach the limit. */
 export class LeaseKeeper<D> {
-  readonly #extend: (deliveries: readonly D[], signal: AbortSignal) => Promise<unknown>;
+  readonly #broker: RenewingBroker<D>;
   readonly #settings: LeaseSettings;
   readonly #onFault: (reason: unknown) => void;
   /** The extension under way. A settling waits for it, or it could undo a release. */
@@ -30,11 +35,11 @@ export class LeaseKeeper<D> {
   #period = 0;
 
   constructor(
-    extend: (deliveries: readonly D[], signal: AbortSignal) => Promise<unknown>,
+    broker: RenewingBroker<D>,
     settings: LeaseSettings,
     onFault: (reason: unknown) => void,
   ) {
-    this.#extend = extend;
+    this.#broker = broker;
     this.#settings = settings;
     this.#onFault = onFault;
   }
@@ -42,10 +47,12 @@ export class LeaseKeeper<D> {
   hold(deliveries: readonly D[]): void {
     if (deliveries.length === 0) return;
     const since = now();
-    for (const delivery of deliveries)
-      this.#held.set(delivery, { since, renewed: since, suspendedUntil: 0 });
+    for (const delivery of deliveries) {
+      const holders = (this.#held.get(delivery)?.holders ?? 0) + 1;
+      this.#held.set(delivery, { holders, since, renewed: since, suspendedUntil: 0 });
+    }
     // The service may have changed the length of a lease.
-    const period = Math.min(this.#settings.leaseTime() / CHECKS_PER_LEASE, MAX_CHECK_PERIOD);
+    const period = Math.min(this.#broker.leaseTime / CHECKS_PER_LEASE, MAX_CHECK_PERIOD);
     if (this.#timer !== undefined && period >= this.#period) return;
     clearInterval(this.#timer);
     this.#period = period;
@@ -76,6 +83,11 @@ export class LeaseKeeper<D> {
   }
 
   drop(delivery: D): void {
+    const lease = this.#held.get(delivery);
+    if (lease && --lease.holders === 0) this.#forget(delivery);
+  }
+
+  #forget(delivery: D): void {
     this.#held.delete(delivery);
     if (this.#held.size > 0) return;
     clearInterval(this.#timer);
@@ -84,13 +96,14 @@ export class LeaseKeeper<D> {
 
   #check(): void {
     if (this.extending) return;
-    const { leaseTime, maxLeaseTime, onError } = this.#settings;
+    const { maxLeaseTime, onError } = this.#settings;
+    const { leaseTime } = this.#broker;
     const time = now();
     const due: D[] = [];
     const before = this.#held.size;
     for (const [delivery, { since, renewed, suspendedUntil }] of this.#held) {
-      if (time - since >= maxLeaseTime) this.drop(delivery);
-      else if (time - renewed >= leaseTime() / 3 && time >= suspendedUntil) due.push(delivery);
+      if (time - since >= maxLeaseTime) this.#forget(delivery);
+      else if (time - renewed >= leaseTime / 3 && time >= suspendedUntil) due.push(delivery);
     }
     const lapsed = before - this.#held.size;
     if (lapsed > 0) {
@@ -105,10 +118,11 @@ export class LeaseKeeper<D> {
   }
 
   async #renew(deliveries: readonly D[], time: number): Promise<void> {
-    const { leaseTime, timeout } = this.#settings;
-    const limit = Math.min(timeout, Math.max(Math.ceil(leaseTime() / 4), MIN_EXTEND_TIMEOUT));
+    const { timeout } = this.#settings;
+    const { leaseTime } = this.#broker;
+    const limit = Math.min(timeout, Math.max(Math.ceil(leaseTime / 4), MIN_EXTEND_TIMEOUT));
     await withDeadline("An extension of leases", limit, (signal) =>
-      this.#extend(deliveries, signal),
+      this.#broker.extend([...deliveries], { signal }),
     );
     for (const delivery of deliveries) {
       const lease = this.#held.get(delivery);

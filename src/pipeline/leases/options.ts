@@ -2,12 +2,13 @@ import { backoff, type BackoffOptions } from "../../core/helpers/backoff.js";
 import type { OptionNames } from "../../core/helpers/option-names.js";
 import {
   checkDuration,
+  checkFunction,
+  checkInteger,
   checkLimit,
-  checkOptionalFunction,
   checkOptions,
   checkTimeout,
 } from "../../core/helpers/options.js";
-import { quietly } from "../../core/helpers/promises.js";
+import { noop, quietly } from "../../core/helpers/promises.js";
 
 /** Options that every connector to a queue service takes. */
 export interface ConnectorOptions {
@@ -35,6 +36,25 @@ export interface ConnectorOptions {
   onError?: (reason: unknown) => void;
 }
 
+/** Options for {@link leasedSource}. */
+export interface LeasedSourceOptions extends ConnectorOptions {
+  /**
+   * The most messages in one fetch.
+   * @defaultValue 1,000
+   */
+  maxMessages?: number;
+  /**
+   * Milliseconds between a fetch that found nothing and the next.
+   * @defaultValue 100
+   */
+  pollInterval?: number;
+  /**
+   * Called with each error that does not fail the stream, such as one that is retried.
+   * @defaultValue it goes to `console.error`
+   */
+  onError?: (reason: unknown) => void;
+}
+
 export const CONNECTOR_OPTIONS = {
   maxLeaseTime: true,
   retry: { count: true, delay: true, maxDelay: true, jitter: true },
@@ -42,27 +62,23 @@ export const CONNECTOR_OPTIONS = {
   onError: true,
 } satisfies OptionNames<ConnectorOptions>;
 
-/** Checked {@link ConnectorOptions}, and what the connector itself knows. */
-export interface LeaseSettings {
-  /** The length of a lease in milliseconds, or how to learn it once a fetch has worked. */
-  readonly leaseTime: () => number;
-  /** The most messages in one fetch. */
-  readonly maxMessages: number;
-  /** The pause after a fetch that found nothing. */
-  readonly idleDelay: number;
-  readonly maxLeaseTime: number;
-  readonly timeout: number;
-  readonly fetchRetries: number;
-  readonly settleRetries: number;
-  readonly delayAfter: (failures: number) => number;
-  readonly onError: (reason: unknown) => void;
+/** Checked {@link ConnectorOptions}. They hold no other name, so passing them on warns of nothing. */
+export interface ConnectorSettings extends Required<ConnectorOptions> {
+  /** Never throws. */
+  onError: (reason: unknown) => void;
 }
 
-export function leaseSettings(
+/** @param unheard - Gets the errors if there is no `onError`. */
+export function connectorSettings(
   options: ConnectorOptions,
-  own: Pick<LeaseSettings, "leaseTime" | "maxMessages" | "idleDelay">,
-): LeaseSettings {
-  const { maxLeaseTime = 3_600_000, timeout = 30_000, retry = {}, onError } = checkOptions(options);
+  unheard: (reason: unknown) => void = noop,
+): ConnectorSettings {
+  const {
+    maxLeaseTime = 3_600_000,
+    timeout = 30_000,
+    retry = {},
+    onError = unheard,
+  } = checkOptions(options);
   const {
     count,
     delay = 100,
@@ -70,15 +86,35 @@ export function leaseSettings(
     jitter = 0.5,
   } = checkOptions(retry, "retry");
   if (count !== undefined) checkLimit("retry.count", count, 0);
-  checkOptionalFunction("onError", onError);
+  checkFunction("onError", onError);
   return {
-    ...own,
-    maxLeaseTime:
-      maxLeaseTime === Infinity ? Infinity : checkDuration("maxLeaseTime", maxLeaseTime),
+    maxLeaseTime: checkTimeout("maxLeaseTime", maxLeaseTime) ?? Infinity,
     timeout: checkTimeout("timeout", timeout, 1) ?? Infinity,
-    fetchRetries: count ?? Infinity,
-    settleRetries: count ?? 10,
-    delayAfter: backoff({ delay, maxDelay, jitter }),
-    onError: (reason) => void quietly(() => onError?.(reason)),
+    retry: { count, delay, maxDelay, jitter },
+    onError: (reason) => void quietly(() => onError(reason)),
+  };
+}
+
+/** Checked {@link LeasedSourceOptions}. */
+export interface LeaseSettings extends Omit<ConnectorSettings, "retry"> {
+  readonly maxMessages: number;
+  readonly pollInterval: number;
+  readonly fetchRetries: number;
+  readonly settleRetries: number;
+  readonly delayAfter: (failures: number) => number;
+}
+
+export function leaseSettings(options: LeasedSourceOptions): LeaseSettings {
+  const { retry, ...shared } = connectorSettings(options, (reason) =>
+    console.error("Error in leasedSource, which goes on:", reason),
+  );
+  const { maxMessages = 1000, pollInterval = 100 } = options;
+  return {
+    ...shared,
+    maxMessages: checkInteger("maxMessages", maxMessages, 1),
+    pollInterval: checkDuration("pollInterval", pollInterval),
+    fetchRetries: retry.count ?? Infinity,
+    settleRetries: retry.count ?? 10,
+    delayAfter: backoff(retry),
   };
 }

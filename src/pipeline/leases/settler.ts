@@ -1,17 +1,14 @@
 import { type CancelTimer, systemClock } from "../../core/helpers/clock.js";
-import type { Metadata } from "../message.js";
-import type { Broker, Outcome, Unsettled } from "./broker.js";
-import { canPass, withDeadline } from "./deadline.js";
+import type { Outcome } from "./broker.js";
 import type { LeaseKeeper } from "./keeper.js";
 import type { LeaseSettings } from "./options.js";
-
-const NONE_UNSETTLED: Unsettled<never, never> = { passing: [], permanent: [], reason: undefined };
+import { sendOutcomes, type SettleFault, type SettlingBroker } from "./send-outcomes.js";
 
 interface SettleCall<D, A> {
   /** Those that are neither confirmed nor refused for good. */
   outcomes: readonly Outcome<D, A>[];
   failures: number;
-  refusal: { reason: unknown } | undefined;
+  refusal: SettleFault | undefined;
   resolve(): void;
   reject(reason: unknown): void;
 }
@@ -21,7 +18,7 @@ interface SettleCall<D, A> {
  * Each request carries all that wait, new or retried: a service may refuse one until it has another.
  */
 export class Settler<D, A> {
-  readonly #broker: Pick<Broker<D, unknown, Metadata, A>, "settle" | "isPassing">;
+  readonly #broker: SettlingBroker<D, A>;
   readonly #settings: LeaseSettings;
   readonly #keeper: LeaseKeeper<D> | undefined;
   #waiting: SettleCall<D, A>[] = [];
@@ -31,7 +28,7 @@ export class Settler<D, A> {
   #mayCutIn = true;
 
   constructor(
-    broker: Pick<Broker<D, unknown, Metadata, A>, "settle" | "isPassing">,
+    broker: SettlingBroker<D, A>,
     settings: LeaseSettings,
     keeper: LeaseKeeper<D> | undefined,
   ) {
@@ -61,30 +58,23 @@ export class Settler<D, A> {
       const calls = this.#waiting.splice(0);
       const outcomes = calls.flatMap((call) => call.outcomes);
       this.#keeper?.suspend(outcomes);
-      const unsettled = (await this.#attempt(outcomes)) || NONE_UNSETTLED;
-      const retried = this.#conclude(calls, unsettled);
-      if (retried.length === 0) this.#endBackoff();
-      else this.#retryLater(retried, unsettled.reason, unsettled.passing.length < outcomes.length);
+      const faults = await sendOutcomes(this.#broker, outcomes, this.#settings);
+      const retried = this.#conclude(calls, faults);
+      if (retried.length === 0) {
+        this.#endBackoff();
+      } else {
+        const transient = [...faults.values()].filter(({ isTransient }) => isTransient);
+        this.#retryLater(retried, transient[0].reason, transient.length < outcomes.length);
+      }
     }
     this.#sending = false;
   }
 
-  async #attempt(outcomes: readonly Outcome<D, A>[]): Promise<Unsettled<D, A> | void> {
-    try {
-      return await withDeadline("An acknowledgement", this.#settings.timeout, (signal) =>
-        this.#broker.settle(outcomes, signal),
-      );
-    } catch (reason) {
-      return canPass(this.#broker, reason)
-        ? { passing: outcomes, permanent: [], reason }
-        : { passing: [], permanent: outcomes, reason };
-    }
-  }
-
   /** Answers the calls that a request has finished, and returns the others. */
-  #conclude(calls: readonly SettleCall<D, A>[], unsettled: Unsettled<D, A>): SettleCall<D, A>[] {
-    const passing = new Set(unsettled.passing);
-    const permanent = new Set(unsettled.permanent);
+  #conclude(
+    calls: readonly SettleCall<D, A>[],
+    faults: ReadonlyMap<Outcome<D, A>, SettleFault>,
+  ): SettleCall<D, A>[] {
     const retried: SettleCall<D, A>[] = [];
     for (const call of calls) {
       // Going along with new outcomes during a back-off uses up no retry.
@@ -92,11 +82,12 @@ export class Settler<D, A> {
       const mayRetry = call.failures <= this.#settings.settleRetries;
       const left: Outcome<D, A>[] = [];
       for (const outcome of call.outcomes) {
-        if (mayRetry && passing.has(outcome)) {
+        const fault = faults.get(outcome);
+        if (mayRetry && fault?.isTransient) {
           left.push(outcome);
           continue;
         }
-        if (passing.has(outcome) || permanent.has(outcome)) call.refusal ??= unsettled;
+        call.refusal ??= fault;
         this.#keeper?.drop(outcome.delivery);
       }
       call.outcomes = left;

@@ -1,9 +1,7 @@
 // What all connectors share, on fake time and a broker in memory.
-import { startPipeline } from "headgate/pipeline";
+import { leasedSource, startPipeline } from "headgate/pipeline";
 import { manualSubscriber } from "headgate/testing";
 import { beforeEach, expect, test, vi } from "vitest";
-import { leasedSource } from "../../../src/pipeline/leases/leased-source.js";
-import { leaseSettings } from "../../../src/pipeline/leases/options.js";
 import { never, range } from "../../support/events.js";
 import { sleep } from "../../support/time.js";
 
@@ -14,24 +12,26 @@ function service(count, overrides = {}, options = {}, leaseTime = 10_000) {
   const waiting = range(count).map((id) => ({ id }));
   const log = { fetches: [], extensions: [], settlings: [] };
   const broker = {
-    async fetch(limit, deliver) {
+    async fetch(limit) {
       log.fetches.push(limit);
-      deliver(waiting.splice(0, limit));
+      return waiting.splice(0, limit);
     },
     describe: ({ id }) => ({ data: id, metadata: {}, attempt: 2 }),
     extend: async (deliveries) =>
       deliveries.forEach(({ id }) => log.extensions.push([id, Date.now()])),
     settle: async (outcomes) =>
       void log.settlings.push(outcomes.map(({ delivery, status }) => `${delivery.id} ${status}`)),
-    isPassing: (reason) => reason === "passing",
+    leaseTime,
+    isTransient: (reason) => reason === "passing",
     ...overrides,
   };
-  const settings = leaseSettings(options, {
-    leaseTime: () => leaseTime,
+  const source = leasedSource(broker, {
     maxMessages: 5,
-    idleDelay: 1000,
+    pollInterval: 1000,
+    onError() {},
+    ...options,
   });
-  return { log, source: leasedSource(() => broker, settings) };
+  return { log, source };
 }
 
 async function take(source, count) {
@@ -83,9 +83,7 @@ test("leases lapse at maxLeaseTime", async () => {
 });
 
 test("acknowledgements share a request, and wait behind no long poll", async () => {
-  const fetch = vi
-    .fn(never)
-    .mockImplementationOnce(async (_, deliver) => deliver([{ id: 0 }, { id: 1 }]));
+  const fetch = vi.fn(never).mockImplementationOnce(async () => [{ id: 0 }, { id: 1 }]);
   const { log, source } = service(0, { fetch });
   const { events } = await take(source, 3);
   await Promise.all([events[0].ack(), events[1].nack()]);
@@ -105,7 +103,7 @@ test("a release waits for the extension that could undo it", async () => {
 
 test("stopping waits out no fetch, and releases what that brings later", async () => {
   const { log, source } = service(0, {
-    fetch: (_, deliver) => sleep(5000).then(() => deliver([{ id: 9 }])),
+    fetch: () => sleep(5000, [{ id: 9 }]),
   });
   const stopped = (await take(source, 1)).cancel().then(Date.now);
   await elapse(5000);
@@ -114,7 +112,7 @@ test("stopping waits out no fetch, and releases what that brings later", async (
 
 test("what a paused pipeline has not taken is released when it stops", async () => {
   const { log, source } = service(0, {
-    fetch: (_, deliver) => sleep(10).then(() => deliver([{ id: 0 }])),
+    fetch: () => sleep(10, [{ id: 0 }]),
   });
   const pipeline = startPipeline({ source });
   await elapse(5);
@@ -138,11 +136,10 @@ test("passing faults are retried with back-off and jitter, and a permanent one f
 });
 
 test("settling retries only what may still work, and rejects only for what did not", async () => {
-  const settle = vi.fn().mockImplementationOnce(async ([, b, c]) => ({
-    passing: [b],
-    permanent: [c],
-    reason: "expired",
-  }));
+  const settle = vi.fn().mockImplementationOnce(async ([, b, c], { retry, refuse }) => {
+    retry(b, "busy");
+    refuse(c, "expired");
+  });
   const { events } = await take(service(3, { settle }).source, 3);
   const outcomes = Promise.allSettled(events.map((message) => message.ack()));
   await elapse(100);
@@ -186,11 +183,9 @@ test("no extension overtakes a release that is on its way", async () => {
 });
 
 test("an outcome that is being retried delays no other, and they use up none of its retries", async () => {
-  const settle = async (outcomes) => ({
-    passing: outcomes.filter(({ delivery }) => delivery.id === 0),
-    permanent: [],
-    reason: "early",
-  });
+  const settle = (outcomes, { retry }) => {
+    for (const outcome of outcomes) if (outcome.delivery.id === 0) retry(outcome, "early");
+  };
   const retry = { count: 2, delay: 1000, jitter: 0 };
   const [stuck, ...others] = (await take(service(9, { settle }, { retry }).source, 9)).events;
   const refused = stuck.ack().catch((reason) => [reason, Date.now()]);
@@ -210,11 +205,12 @@ test("in an outage, new outcomes wait for the next retry and join it", async () 
 });
 
 test("a silent fetch is aborted after its long poll, reported and retried, and what it brings later is released", async () => {
-  const [fetch, onError] = [vi.fn(never), vi.fn()];
+  let deliver;
+  const [fetch, onError] = [vi.fn(() => new Promise((resolve) => (deliver ??= resolve))), vi.fn()];
   const options = { timeout: 1000, retry: { count: 1 }, onError };
   const { log, source } = service(0, { fetch, longPoll: 5000 }, options);
   const reader = await take(source, 1);
-  const [, deliver, signal] = fetch.mock.calls[0];
+  const [, { signal }] = fetch.mock.calls[0];
   await elapse(5999);
   expect(signal.aborted).toBe(false);
   await elapse(1);
@@ -233,7 +229,7 @@ test.each([
   const { events } = await take(service(1, { [method]: call }, { onError }).source, 1);
   if (method === "settle") void events[0].ack();
   await elapse(time);
-  expect(call.mock.calls.map(([, signal]) => signal.aborted)).toEqual([true, false]);
+  expect(call.mock.calls.map(([, { signal }]) => signal.aborted)).toEqual([true, false]);
   expect(onError.mock.calls).toMatchObject([[{ code: "TIMEOUT" }]]);
 });
 

@@ -1,0 +1,18 @@
+import { TimeoutError } from "../../core/helpers/errors.js";
+import { isAccepted } from "../../core/helpers/verdict.js";
+import type { Broker } from "./broker.js";
+
+/** Whether a fault is worth a retry: a missed deadline always is. It never throws. */
+export function mayRetry(
+  broker: Pick<Broker<unknown>, "isTransient">,
+  reason: unknown,
+  onError: (reason: unknown) => void,
+): boolean {
+  if (reason instanceof TimeoutError || !broker.isTransient) return true;
+  try {
+    return isAccepted(broker.isTransient(reason));
+  } catch (fault) {
+    onError(fault);
+    return false;
+  }
+}
