@@ -12,7 +12,15 @@ export const READING_ORDER = {
     "remote",
   ],
   Concurrency: ["tasks", "fan-out", "flow", "threads"],
-  "Pipelines and queues": ["pipelines", "file-queue", "scaling-out", "pgmq", "pubsub", "nats"],
+  "Pipelines and queues": [
+    "pipelines",
+    "file-queue",
+    "scaling-out",
+    "pgmq",
+    "pubsub",
+    "nats",
+    "connectors",
+  ],
   "Time series and compression": ["time-series", "archives", "command", "zlib"],
   "Testing and monitoring": ["testing", "monitoring", "opentelemetry"],
   Reference: [
