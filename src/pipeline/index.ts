@@ -6,7 +6,7 @@
 
 export type { Broker, Outcome, SettleContext } from "./leases/broker.js";
 export { leasedSource } from "./leases/leased-source.js";
-export type { ConnectorOptions, LeasedSourceOptions } from "./leases/options.js";
+export type { LeasedSourceOptions } from "./leases/options.js";
 export {
   type Acknowledger,
   createMessage,

@@ -1,3 +1,4 @@
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { check, checkDuration, checkFunction, invalidOption } from "../../core/helpers/options.js";
 import { type Awaitable, ignoreRejection, isPromiseLike } from "../../core/helpers/promises.js";
 import type { Message, Metadata } from "../message.js";
@@ -48,7 +49,7 @@ export interface Broker<D, T = D, M extends Metadata = Metadata, A = unknown> {
    * message that has already failed, and has no data.
    * @defaultValue the delivery is the data
    */
-  describe?(delivery: D): { data: T; metadata?: M; attempt?: number };
+  describe?(delivery: D): { data: T; metadata?: M | undefined; attempt?: number | undefined };
   /** Renews these leases for another `leaseTime`. Leave both out if leases do not expire. */
   extend?(deliveries: D[], context: { readonly signal: AbortSignal }): unknown;
   /** The milliseconds for which `fetch` and `extend` lease a message. */
@@ -105,4 +106,11 @@ export function checkBroker<D, T, M extends Metadata, A>(
   }
   checkDuration("broker.longPoll", longPoll);
   return broker;
+}
+
+/** Returns the result of a call that must be synchronous. */
+export function checkAtOnce<R>(name: string, result: R): R {
+  if (!isPromiseLike(result)) return result;
+  ignoreRejection(result);
+  throw new HeadgateError("INVALID_RESULT", `${name} must answer at once, but returned a promise`);
 }

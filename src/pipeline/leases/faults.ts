@@ -1,6 +1,5 @@
 import { TimeoutError } from "../../core/helpers/errors.js";
-import { isAccepted } from "../../core/helpers/verdict.js";
-import type { Broker } from "./broker.js";
+import { type Broker, checkAtOnce } from "./broker.js";
 
 /** Whether a fault is worth a retry: a missed deadline always is. It never throws. */
 export function mayRetry(
@@ -10,7 +9,7 @@ export function mayRetry(
 ): boolean {
   if (reason instanceof TimeoutError || !broker.isTransient) return true;
   try {
-    return isAccepted(broker.isTransient(reason));
+    return Boolean(checkAtOnce("broker.isTransient", broker.isTransient(reason)));
   } catch (fault) {
     onError(fault);
     return false;

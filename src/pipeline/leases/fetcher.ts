@@ -19,6 +19,8 @@ import { toMessage } from "./to-message.js";
 const FETCH_GRACE = 200;
 const RELEASE_GRACE = 2000;
 
+const isMissing = (delivery: unknown): boolean => delivery === undefined || delivery === null;
+
 /** One subscription to a queue service: it fetches on demand, and releases what it has not emitted. */
 export class Fetcher<D, T, M extends Metadata, A> implements Producer {
   readonly #outlet: Outlet<Message<T, M, A, never>>;
@@ -142,6 +144,13 @@ export class Fetcher<D, T, M extends Metadata, A> implements Producer {
   }
 
   #accept(deliveries: readonly D[], signal: AbortSignal): void {
+    const gap = deliveries.findIndex(isMissing);
+    if (gap >= 0) {
+      // In `settle`, it would make every outcome of the same request fail with it.
+      this.#giveBack(deliveries.filter((each) => !isMissing(each)));
+      const range = "only deliveries, and none if the queue is empty";
+      return this.#outlet.fail(invalidResult("broker.fetch", range, deliveries[gap]));
+    }
     if (!this.#outlet.isOpen || signal.aborted) return this.#giveBack(deliveries);
     this.#keeper?.hold(deliveries);
     let messages;

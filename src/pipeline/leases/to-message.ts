@@ -1,7 +1,6 @@
 import { invalidResult } from "../../core/helpers/options.js";
-import { refusePromise } from "../../core/helpers/verdict.js";
 import { type Acknowledger, createMessage, type Message, type Metadata } from "../message.js";
-import type { Broker } from "./broker.js";
+import { type Broker, checkAtOnce } from "./broker.js";
 
 /**
  * A throw from `describe` is the fault of one message. A malformed result is the broker's, and
@@ -20,7 +19,7 @@ export function toMessage<D, T, M extends Metadata, A>(
     const empty = createMessage<undefined, M, A>(undefined, { acknowledger, ackData: delivery });
     return empty.failed(reason);
   }
-  refusePromise("broker.describe", parts);
+  checkAtOnce("broker.describe", parts);
   if (typeof parts !== "object" || !parts || !("data" in parts))
     throw invalidResult(
       "broker.describe",
@@ -28,6 +27,8 @@ export function toMessage<D, T, M extends Metadata, A>(
       parts,
     );
   const { data, metadata, attempt = 1 } = parts;
+  if (metadata !== undefined && (typeof metadata !== "object" || !metadata))
+    throw invalidResult("broker.describe", "metadata that is an object", metadata);
   if (!Number.isSafeInteger(attempt) || attempt < 1)
     throw invalidResult("broker.describe", "an attempt that is an integer of at least 1", attempt);
   return createMessage(data, { acknowledger, ackData: delivery, metadata, attempt });

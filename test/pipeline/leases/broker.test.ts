@@ -166,6 +166,24 @@ describe("fetch", () => {
     },
   );
 
+  test.each([
+    ["undefined", () => [0, undefined, 1]],
+    ["null", () => [0, null, 1]],
+    ["undefined", () => Object.assign([0], { 2: 1 })],
+    [
+      "null",
+      async function* () {
+        yield* [null, 0, 1];
+      },
+    ],
+  ])("fails the source if a delivery is %s, and releases the others: %#", async (text, fetch) => {
+    const { broker, settled } = queueOf(0, { fetch });
+    const { events, reason } = await take(leasedSource(broker), 3);
+    expect([events, settled]).toEqual([[], ["0 released", "1 released"]]);
+    expect(reason.code).toBe("INVALID_RESULT");
+    expect(reason.message).toMatch(new RegExp(`^broker.fetch .* got ${text}$`));
+  });
+
   test("is reported once for giving too many, which wait for demand or are released", async () => {
     const onError = vi.fn();
     const { broker, settled, waiting } = queueOf(99, { fetch: () => waiting.splice(0, 3) });
@@ -198,6 +216,8 @@ test.each([
   ["the data itself", (n) => ({ n })],
   ["nothing", () => {}],
   ["a promise", async (data) => ({ data })],
+  ["null as metadata", (data) => ({ data, metadata: null })],
+  ["an id as metadata", (data) => ({ data, metadata: "a1" })],
   ["an attempt of 0", (data) => ({ data, attempt: 0 })],
 ])("a describe that returns %s fails the source, and releases the fetch", async (_, describe) => {
   const { broker, settled } = queueOf(2, { describe });
@@ -254,6 +274,15 @@ test("a throw from isTransient or stop goes to onError, and nothing hangs", asyn
   await expect(reader.events[0].ack()).rejects.toBe("a");
   await reader.cancel();
   expect(onError.mock.calls).toEqual([["b"], ["c"]]);
+});
+
+test("an async isTransient is named to onError, and counts as having said no", async () => {
+  const onError = vi.fn();
+  const { broker } = queueOf(0, { fetch: fail("down"), isTransient: async () => true });
+  expect((await take(leasedSource(broker, { onError }), 1)).reason).toBe("down");
+  expect(onError.mock.calls).toMatchObject([
+    [{ message: "broker.isTransient must answer at once, but returned a promise" }],
+  ]);
 });
 
 test("an id that comes again before its failure is confirmed keeps its new lease", async () => {
