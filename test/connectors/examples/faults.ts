@@ -19,8 +19,6 @@ export interface ExampleQueue {
   /** How many messages are not yet acknowledged, once no worker runs. */
   left(): Promise<number>;
   deadLetters(): Promise<number[]>;
-  /** Whether a worker is connected. */
-  isConnected(): Promise<boolean>;
   server(): { crash(): Promise<void>; start(): Promise<void> };
   /** The most messages that a worker may hold. */
   readAhead: number;
@@ -80,10 +78,16 @@ export function testFaults(queue: ExampleQueue) {
       if (when === "during") webhook.resume();
       await eventually(() => expect(worker.errors).toContain("ECONNREFUSED"));
       await queue.server().start();
-      // Until the worker is back, old acknowledgements cannot meet the new connection.
-      if (when === "after")
-        await eventually(async () => expect(await queue.isConnected()).toBe(true));
-      webhook.resume();
+      if (when === "after") {
+        // A stuck worker fetches nothing, so the others go on until it must have reconnected. Only
+        // then can the straggler's old acknowledgement meet the new connection.
+        const straggler = webhook.held.pop()!;
+        webhook.resume();
+        await eventually(() =>
+          expect(webhook.done.size, worker.errors).toBeGreaterThan(300 + 2 * queue.readAhead),
+        );
+        straggler();
+      }
       await finish(`crash of the server, handlers end ${when} it`, webhook, worker);
       expect(worker.errors).not.toContain("unknown delivery tag");
     },

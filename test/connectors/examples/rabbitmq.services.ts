@@ -17,6 +17,7 @@ async function ask<R>(question: (channel: ConfirmChannel) => Promise<R>) {
 
 const info = () => ask((channel) => channel.checkQueue("orders"));
 const waiting = async () => (await info()).messageCount;
+const hasConsumer = async () => (await info()).consumerCount > 0;
 
 async function publish(channel: ConfirmChannel, count: number) {
   for (const n of range(count))
@@ -35,11 +36,11 @@ const queue: ExampleQueue = {
     // The example declares the queues.
     if (!isDeclared) {
       const worker = (await startWebhook(queue.example, queue.env())).startWorker();
-      await eventually(async () => expect(await queue.isConnected(), worker.errors).toBe(true));
+      await eventually(async () => expect(await hasConsumer(), worker.errors).toBe(true));
       await worker.end("SIGTERM");
       isDeclared = true;
     }
-    await eventually(async () => expect(await queue.isConnected()).toBe(false));
+    await eventually(async () => expect(await hasConsumer()).toBe(false));
     await ask(async (channel) => {
       for (const name of ["orders", "orders.dead"]) await channel.purgeQueue(name);
       await publish(channel, count);
@@ -48,7 +49,7 @@ const queue: ExampleQueue = {
   waiting,
   async left() {
     // The server requeues a worker's messages as it removes its consumer.
-    await eventually(async () => expect(await queue.isConnected()).toBe(false));
+    await eventually(async () => expect(await hasConsumer()).toBe(false));
     return waiting();
   },
   deadLetters: () =>
@@ -56,7 +57,6 @@ const queue: ExampleQueue = {
       const message = await channel.get("orders.dead");
       return message ? [JSON.parse(`${message.content}`).n] : [];
     }),
-  isConnected: async () => (await info()).consumerCount > 0,
 };
 
 testFaults(queue);
@@ -65,7 +65,7 @@ test("a worker whose consumer the server cancels subscribes again", async () => 
   await queue.fill(0);
   const webhook = await startWebhook(queue.example, queue.env());
   const worker = webhook.startWorker();
-  const isConnected = async () => expect(await queue.isConnected(), worker.errors).toBe(true);
+  const isConnected = async () => expect(await hasConsumer(), worker.errors).toBe(true);
   await eventually(isConnected);
   await ask((channel) => channel.deleteQueue("orders"));
   await eventually(isConnected);

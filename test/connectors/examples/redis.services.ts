@@ -32,7 +32,6 @@ const queue: ExampleQueue = {
   left: async () => (await undelivered()).length + (await groupInfo()).pending,
   deadLetters: async () =>
     (await ask((redis) => redis.xRange("orders:dead", "-", "+"))).map(({ message }) => +message.n),
-  isConnected: () => ask(async (redis) => (await redis.clientList()).length > 1),
 };
 
 // The group's own `lag` is not kept across a restart.

@@ -90,9 +90,14 @@ export async function startRabbitMq() {
     RABBITMQ_ENABLED_PLUGINS_FILE: join(folder, "plugins"),
     RABBITMQ_MNESIA_BASE: join(folder, "data"),
     RABBITMQ_LOG_BASE: join(folder, "log"),
-    // Every Erlang node that the server starts reads this, and schedulers that spin starve the workers.
-    ERL_FLAGS:
-      "-start_epmd false -kernel inet_dist_use_interface {127,0,0,1} +sbwt none +sbwtdcpu none +sbwtdio none",
+    // Every Erlang node that the server starts reads this.
+    ERL_FLAGS: [
+      "-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}",
+      // The syslog client opens a UDP port while the server boots.
+      "-syslog protocol {rfc3164,udp,[{ip,{127,0,0,1}}]}",
+      // Schedulers that spin starve the workers.
+      "+sbwt none +sbwtdcpu none +sbwtdio none",
+    ].join(" "),
   };
   // Erlang would otherwise start a port mapper that outlives the tests.
   const stopEpmd = launch(EPMD, [], { env });
