@@ -76,9 +76,8 @@ test("a full consumer stops new tasks, and the reading of the source", async () 
   let started = 0;
   const seeds = count();
   const task = async (_, { add }) => (started++, add(0), add(0));
-  const results = from(seeds)
-    .pipe(asyncExpand(task, { concurrency: 3 }))
-    [Symbol.asyncIterator]();
+  const source = from(seeds).pipe(asyncExpand(task, { concurrency: 3 }));
+  const results = source[Symbol.asyncIterator]();
   for (let taken = 1; taken <= 20; taken++) {
     await results.next();
     await elapse(10);

@@ -75,3 +75,17 @@ leasedSource({ async fetch() {}, settle() {} });
 leasedSource(async () => broker);
 // @ts-expect-error -- describe must give data
 leasedSource({ fetch: () => [1], describe: (n) => ({ n }), settle() {} });
+
+// An interface serves as metadata.
+interface Envelope {
+  id: string;
+}
+declare const envelope: Envelope;
+startPipeline({
+  source: leasedSource({
+    fetch: () => ["job"],
+    describe: (data) => ({ data, metadata: envelope }),
+    settle() {},
+  }),
+  handleMessage: ({ metadata }) => void expectTypeOf(metadata.id).toEqualTypeOf<string>(),
+});

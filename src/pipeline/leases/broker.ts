@@ -29,7 +29,7 @@ export interface SettleContext<D, A = unknown> {
  * A call that misses its deadline has its `signal` aborted with a `TimeoutError`, and is retried
  * without waiting for it to end.
  */
-export interface Broker<D, T = D, M extends Metadata = Metadata, A = unknown> {
+export interface Broker<D, T = D, M extends object = Metadata, A = unknown> {
   /**
    * Leases up to `count` messages, and may wait for some. It returns them as an array, or yields
    * them as they come. `signal` also aborts when the subscription ends. Until it aborts, no other
@@ -80,7 +80,7 @@ export interface Broker<D, T = D, M extends Metadata = Metadata, A = unknown> {
 
 const OPTIONAL_CALLS = ["describe", "extend", "isTransient", "stop"] as const;
 
-export function checkBroker<D, T, M extends Metadata, A>(
+export function checkBroker<D, T, M extends object, A>(
   broker: Broker<D, T, M, A>,
 ): Broker<D, T, M, A> {
   if (isPromiseLike(broker)) {

@@ -6,7 +6,7 @@ import { has } from "../../core/helpers/shapes.js";
 import { COMPLETED } from "../../core/protocol/contract.js";
 import type { Outlet } from "../../core/protocol/outlet.js";
 import type { Producer } from "../../core/protocol/roles.js";
-import type { Acknowledger, Message, Metadata } from "../message.js";
+import type { Acknowledger, Message } from "../message.js";
 import type { Broker, Outcome } from "./broker.js";
 import { withDeadline } from "./deadline.js";
 import { mayRetry } from "./faults.js";
@@ -22,7 +22,7 @@ const RELEASE_GRACE = 2000;
 const isMissing = (delivery: unknown): boolean => delivery === undefined || delivery === null;
 
 /** One subscription to a queue service: it fetches on demand, and releases what it has not emitted. */
-export class Fetcher<D, T, M extends Metadata, A> implements Producer {
+export class Fetcher<D, T, M extends object, A> implements Producer {
   readonly #outlet: Outlet<Message<T, M, A, never>>;
   readonly #settings: LeaseSettings;
   readonly #broker: Broker<D, T, M, A>;

@@ -33,7 +33,7 @@ import { CONNECTOR_OPTIONS, type LeasedSourceOptions, leaseSettings } from "./op
  * console.log(waiting); // => [ 'milk' ]
  * ```
  */
-export function leasedSource<D, T = D, M extends Metadata = Metadata, A = unknown>(
+export function leasedSource<D, T = D, M extends object = Metadata, A = unknown>(
   broker: Broker<D, T, M, A> | ((context: { readonly wake: () => void }) => Broker<D, T, M, A>),
   options: LeasedSourceOptions = {},
 ): Source<Message<T, M, A, never>> {

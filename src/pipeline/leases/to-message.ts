@@ -1,12 +1,12 @@
 import { invalidResult } from "../../core/helpers/options.js";
-import { type Acknowledger, createMessage, type Message, type Metadata } from "../message.js";
+import { type Acknowledger, createMessage, type Message } from "../message.js";
 import { type Broker, checkAtOnce } from "./broker.js";
 
 /**
  * A throw from `describe` is the fault of one message. A malformed result is the broker's, and
  * throws, since it would fail every message or have it handled without its data.
  */
-export function toMessage<D, T, M extends Metadata, A>(
+export function toMessage<D, T, M extends object, A>(
   broker: Broker<D, T, M, A>,
   delivery: D,
   acknowledger: Acknowledger<unknown, M, A>,
