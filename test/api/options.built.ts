@@ -45,7 +45,7 @@ function optionsOf(symbol) {
     .flatMap(({ parameters }) => parameters)
     .filter(isOurs)
     .filter(({ valueDeclaration }) =>
-      /\boptions\??:|^(strategy|subject)\b|Options\b/.test(valueDeclaration.getText()),
+      /\boptions\??:|^(strategy|subject)\b|(Options|RateLimits)\b/.test(valueDeclaration.getText()),
     )
     .filter((parameter) => !/^(Dispatcher|Acknowledger)$/.test(nameOf(typeOf(parameter))))
     .map(typeOf);

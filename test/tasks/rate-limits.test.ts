@@ -1,4 +1,5 @@
 import { asyncMap, asyncStream, channel, createRateLimiter, from, run, toArray } from "headgate";
+import { onWarning } from "headgate";
 import { asyncMap as rxAsyncMap } from "headgate/rxjs";
 import { of } from "rxjs";
 import { TestScheduler } from "rxjs/testing";
@@ -59,6 +60,15 @@ describe("several limits", () => {
     await elapse(10_000);
     leaving.abort();
     expect(starts).toHaveLength(3);
+  });
+
+  test("a misspelt option in one of them is reported", () => {
+    const warnings = [];
+    const remove = onWarning(({ message }) => warnings.push(message));
+    const rate = { limit: 1, interval: 1 };
+    asyncMap(String, { rateLimit: [createRateLimiter(rate), { ...rate, kye: first }] });
+    remove();
+    expect(warnings).toEqual([expect.stringContaining('Did you mean "rateLimit.key"?')]);
   });
 
   test.each([
