@@ -44,6 +44,11 @@ async function sendEach(jobs, events) {
 const drain = (source) => void run(source, { signal }).catch(ignore);
 const each = (source, work) => void forEach(source, work, { signal }).catch(ignore);
 
+function pipeline(source, handlers) {
+  const transform = (n) => createMessage(n);
+  startPipeline({ source, transform, signal, shutdownTimeout: 0, ...handlers }).on("error", ignore);
+}
+
 const CONSUMERS = {
   asyncMap: (jobs, work) => drain(jobs.pipe(asyncMap(work, { ordered: false }))),
   forEach: each,
@@ -58,15 +63,9 @@ const CONSUMERS = {
   },
   consume: (jobs, work) => void consume(jobs, work, { signal }).catch(ignore),
   "a worker of distribute": (jobs, work) => each(distribute(jobs).branch(), work),
-  "a pipeline": (source, handleMessage) =>
-    startPipeline({ source, transform: (n) => createMessage(n), handleMessage, signal }),
+  "a pipeline": (source, handleMessage) => pipeline(source, { handleMessage }),
   "a pipeline's batcher": (source, handleBatch) =>
-    startPipeline({
-      source,
-      transform: (n) => createMessage(n),
-      batchers: { default: { size: 1, handleBatch } },
-      signal,
-    }),
+    pipeline(source, { batchers: { default: { size: 1, handleBatch } } }),
   mergeMap(jobs, work) {
     const subscription = toObservable(jobs).pipe(mergeMap(work, 4)).subscribe();
     onTestFinished(() => subscription.unsubscribe());

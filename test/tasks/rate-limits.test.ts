@@ -66,7 +66,7 @@ describe("several limits", () => {
     const warnings = [];
     const remove = onWarning(({ message }) => warnings.push(message));
     const rate = { limit: 1, interval: 1 };
-    asyncMap(String, { rateLimit: [createRateLimiter(rate), { ...rate, kye: first }] });
+    asyncMap(String, { rateLimit: [createRateLimiter(rate), { ...rate, keys: first }] });
     remove();
     expect(warnings).toEqual([expect.stringContaining('Did you mean "rateLimit.key"?')]);
   });
