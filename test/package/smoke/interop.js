@@ -78,7 +78,9 @@ export async function operatorsEntry() {
 
 export async function fetchEntry() {
   const input = counter(30_000);
-  const request = fromFetch("data:,", { selector: () => input });
+  // Node 26.15 crashes if the fetch of a data: URL is aborted while its body is unread.
+  const selector = (response) => (void response.body?.cancel(), input);
+  const request = fromFetch("data:,", { selector });
   await rx.firstValueFrom(request.pipe(concatMap(() => rx.timer(1))));
   assert.ok(input.read < 1100, `${input.read} events were read`);
 }
