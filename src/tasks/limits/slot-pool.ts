@@ -110,7 +110,8 @@ export class SlotShare {
     pool.released++;
     this.#set(this.#used - 1, this.#offered, this.#isInLine);
     const wantsMore = this.#isInLine || this.#offered > 0;
-    if (wantsMore && this.#isBelowItsPart && pool.taken < pool.limit) this.offer();
+    const keepsIt = wantsMore && this.#isBelowItsPart && pool.taken < pool.limit;
+    if (keepsIt) this.#set(this.#used, this.#offered + 1, false);
     else pool.offerFreeSlots();
   }
 
@@ -147,8 +148,9 @@ export class SlotShare {
     const pool = this.#pool;
     const had = this.#used + this.#offered;
     pool.taken += used + offered - had;
-    pool.contenders += Number(used + offered > 0 || isInLine) - Number(had > 0 || this.#isInLine);
-    pool.offerees += Number(offered > 0) - Number(this.#offered > 0);
+    const contends = used + offered > 0 || isInLine;
+    if (contends !== (had > 0 || this.#isInLine)) pool.contenders += contends ? 1 : -1;
+    pool.offerees += Math.min(offered, 1) - Math.min(this.#offered, 1);
     if (isInLine && !this.#isInLine) pool.line.linkAfter(pool.line.lastEntry, this.#entry);
     else if (!isInLine && this.#isInLine) pool.line.remove(this.#entry);
     this.#used = used;

@@ -174,14 +174,18 @@ export class Throttle<A, S extends Starter<A, S>> implements RateLaneOwner<S> {
   /** Begins the wait of a lane's first attempt, or closes a lane that has none. */
   #review(lane: RateLane<S>): void {
     lane.reset();
-    this.#setAside(lane);
     if (lane.starters.size === 0) {
+      this.#setAside(lane);
       this.#lanes.delete(lane.key);
       for (const quota of lane.quotas) quota.letGo();
-    } else {
+    } else if (lane.keyed > 0) {
       // Keys take turns, so that one with a long backlog holds up no other.
-      lane.ticket = lane.keyed > 0 ? takeTicket() : lane.starters.least.rank;
+      this.#setAside(lane);
+      lane.ticket = takeTicket();
       this.#call(lane);
+    } else {
+      lane.ticket = lane.starters.least.rank;
+      lane.ready ??= this.#ready.join(lane, lane.ticket);
     }
   }
 

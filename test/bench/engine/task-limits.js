@@ -57,6 +57,7 @@ const sharedLimiter = {
     "40,000 numbers through an async no-op under one limiter of 16, then a sum in input order. " +
     `p-limit queues all that it is given, so it also gets them in runs of 1000. ${WARMED}`,
   unit: "tasks/s",
+  rounds: 5,
   contestants: {
     ...each(OURS, (streams) => limited(onOneLimiter(streams))),
     ...each(PEERS, (runLength) => limited(withPLimit(runLength))),
