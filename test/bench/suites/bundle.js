@@ -8,7 +8,7 @@ export default {
     lowerIsBetter: true,
     rounds: 1,
     whyMissed:
-      "The engine keeps its size estimates, warnings and full error messages in every bundle, and its code is not shortened to save bytes.",
+      "The engine keeps its size estimates, warnings and full error messages in every bundle, `asyncMap` brings the code of all its limits, and its code is not shortened to save bytes.",
     contestants: Object.fromEntries(
       BUNDLES.map(({ label, contents }) => [label, () => addedBy(contents)]),
     ),
