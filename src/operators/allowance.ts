@@ -1,4 +1,4 @@
-import type { CancelTimer, Timing } from "../core/helpers/clock.js";
+import type { CancelTimer, Clock } from "../core/helpers/clock.js";
 import { Heap } from "../core/helpers/heap.js";
 
 /**
@@ -26,7 +26,7 @@ interface Refund {
 
 /** Whoever keeps the time. A run's clock changes if it turns out to feed another. */
 export interface Timekeeper {
-  readonly clock: Timing;
+  readonly clock: Clock;
 }
 
 /** Gives allowances back what they have spent, when its interval has passed. */

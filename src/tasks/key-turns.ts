@@ -1,4 +1,5 @@
-import { copyOfKey, KeyMap } from "../core/helpers/key-map.js";
+import { copyOfKey } from "../core/helpers/array-keys.js";
+import { KeyMap } from "../core/helpers/key-map.js";
 import { Queue } from "../core/helpers/queue.js";
 
 /** How tasks take turns by key. */

@@ -1,3 +1,4 @@
+import { backgroundClock, type CancelTimer } from "../../core/helpers/clock.js";
 import type { JetStreamConsumer } from "./client.js";
 import { explain, isPassing } from "./faults.js";
 import { showActivity } from "./internals.js";
@@ -18,8 +19,9 @@ export class ConsumerWatch {
   /** As last read. Every delivery comes after the first reading. */
   limits: Limits | undefined;
   #reading: Promise<Limits> | undefined;
-  #refreshTimer: ReturnType<typeof setTimeout> | undefined;
-  #activityTimer: ReturnType<typeof setTimeout> | undefined;
+  // Both timers run in the background: a source that nobody reads must not keep the process alive.
+  #cancelRefresh: CancelTimer | undefined;
+  #cancelActivity: CancelTimer | undefined;
   /** It is `"broken"` after a permanent fault, which the next fetch must meet for itself. */
   #state: "watching" | "broken" | "closed" = "watching";
 
@@ -43,8 +45,8 @@ export class ConsumerWatch {
 
   close(): void {
     this.#state = "closed";
-    clearTimeout(this.#refreshTimer);
-    clearTimeout(this.#activityTimer);
+    this.#cancelRefresh?.();
+    this.#cancelActivity?.();
   }
 
   async #ask(): Promise<Limits> {
@@ -61,15 +63,15 @@ export class ConsumerWatch {
   }
 
   #refreshAfter(delay: number): void {
-    clearTimeout(this.#refreshTimer);
+    this.#cancelRefresh?.();
     if (this.#state !== "watching") return;
-    this.#refreshTimer = inBackground(delay, () => {
+    this.#cancelRefresh = backgroundClock.after(delay, () => {
       if (!this.#reading) this.read().catch(this.#settings.onError);
     });
   }
 
   #keepAlive(threshold: number): void {
-    clearTimeout(this.#activityTimer);
+    this.#cancelActivity?.();
     if (this.#state !== "watching" || threshold === Infinity) return;
     try {
       showActivity(this.#consumer);
@@ -77,13 +79,6 @@ export class ConsumerWatch {
       return this.#settings.onError(explain(reason));
     }
     const delay = Math.min(threshold / SIGNS_PER_THRESHOLD, REFRESH_INTERVAL);
-    this.#activityTimer = inBackground(delay, () => this.#keepAlive(threshold));
+    this.#cancelActivity = backgroundClock.after(delay, () => this.#keepAlive(threshold));
   }
-}
-
-/** A source that nobody reads any more must not keep the process alive. */
-function inBackground(delay: number, task: () => void): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(task, delay);
-  (timer as { unref?(): void }).unref?.();
-  return timer;
 }

@@ -1,4 +1,4 @@
-import type { CancelTimer, Clock } from "../helpers/clock.js";
+import { backgroundClock, type CancelTimer, type Clock } from "../helpers/clock.js";
 import { STALL_TIME } from "../helpers/limits.js";
 
 /** Notices a wait that may be a deadlock. Each time it does, it waits twice as long for the next. */
@@ -37,7 +37,7 @@ export class StallAlarm {
   readonly #progress: () => number;
   readonly #onStall: () => void;
   readonly #delay: number;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #cancel: CancelTimer | undefined;
 
   /** @param progress - Gives a number that changes whenever something moves. */
   constructor(progress: () => number, onStall: () => void, delay = STALL_TIME) {
@@ -48,18 +48,17 @@ export class StallAlarm {
 
   /** Starts timing, unless it has started already. */
   start(): void {
-    if (this.#timer !== undefined) return;
+    if (this.#cancel !== undefined) return;
     const before = this.#progress();
-    this.#timer = setTimeout(() => {
-      this.#timer = undefined;
+    this.#cancel = backgroundClock.after(this.#delay, () => {
+      this.#cancel = undefined;
       if (this.#progress() === before) this.#onStall();
       else this.start();
-    }, this.#delay);
-    this.#timer.unref?.();
+    });
   }
 
   stop(): void {
-    if (this.#timer !== undefined) clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancel?.();
+    this.#cancel = undefined;
   }
 }

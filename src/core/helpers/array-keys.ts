@@ -34,7 +34,7 @@ export class ArrayKeys {
       if (!node.has(step)) node.set(step, new Map());
       node = node.get(step) as Node;
     }
-    if (!node.has(last)) node.set(last, copyOf(key));
+    if (!node.has(last)) node.set(last, copyOfKey(key));
     return node.get(last) as Key;
   }
 
@@ -70,6 +70,7 @@ function pathOf(key: Key, path: unknown[] = [], depth = 1): unknown[] {
   return path;
 }
 
-function copyOf(key: Key): Key {
-  return key.map((item) => (Array.isArray(item) ? copyOf(item) : item));
+/** A user may change an array that is a key, which must still be found later. */
+export function copyOfKey<K>(key: K): K {
+  return Array.isArray(key) ? (key.map(copyOfKey) as K) : key;
 }

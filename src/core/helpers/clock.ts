@@ -13,11 +13,20 @@ export interface Clock {
   now(): number;
 }
 
-export type Timing = Pick<Clock, "after" | "now">;
-
 export const systemClock: Clock = {
   after(delay, task) {
     const timer = setTimeout(task, delay);
+    return () => clearTimeout(timer);
+  },
+  soon: inMicrotask,
+  now,
+};
+
+/** Real time, with timers that do not keep a process alive. */
+export const backgroundClock: Clock = {
+  after(delay, task) {
+    const timer = setTimeout(task, delay);
+    (timer as { unref?(): void }).unref?.();
     return () => clearTimeout(timer);
   },
   soon: inMicrotask,

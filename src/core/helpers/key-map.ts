@@ -50,8 +50,3 @@ export class KeyMap<V> extends Map<unknown, V> {
     return this.#arrays;
   }
 }
-
-/** A user may change an array that is a key, which must still be found later. */
-export function copyOfKey(key: unknown): unknown {
-  return Array.isArray(key) ? key.map(copyOfKey) : key;
-}

@@ -1,4 +1,5 @@
-import { copyOfKey, KeyMap } from "../../core/helpers/key-map.js";
+import { copyOfKey } from "../../core/helpers/array-keys.js";
+import { KeyMap } from "../../core/helpers/key-map.js";
 import { Allowance, Refunds, type Timekeeper } from "../../operators/allowance.js";
 import type { RateLimitOptions } from "../../operators/rate-limit.js";
 import { type Standing, TicketLine } from "./ticket-line.js";

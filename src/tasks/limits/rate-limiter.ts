@@ -1,5 +1,5 @@
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
-import { now, type Timing } from "../../core/helpers/clock.js";
+import { backgroundClock } from "../../core/helpers/clock.js";
 import type { OptionNames } from "../../core/helpers/option-names.js";
 import { checkOptionalFunction } from "../../core/helpers/options.js";
 import { checkRate, type RateLimitOptions } from "../../operators/rate-limit.js";
@@ -39,16 +39,6 @@ export const TASK_RATE_OPTIONS = {
   quotas: false,
 } satisfies OptionNames<TaskRateLimit>;
 
-/** A limiter remembers what ended streams have spent, which must not keep a process alive. */
-const backgroundTimers: Timing = {
-  after(delay, task) {
-    const timer = setTimeout(task, delay);
-    (timer as { unref?(): void }).unref?.();
-    return () => clearTimeout(timer);
-  },
-  now,
-};
-
 /**
  * A limit that several streams share. See {@link createRateLimiter}.
  *
@@ -75,7 +65,8 @@ export class RateLimiter<T = unknown> {
 
   /** @internal */
   constructor(options: RateLimiterOptions<T>) {
-    this.quotas = new Quotas(checkRate(options), { clock: backgroundTimers }, true);
+    // It remembers what ended streams have spent, which must not keep a process alive.
+    this.quotas = new Quotas(checkRate(options), { clock: backgroundClock }, true);
     this.key = checkOptionalFunction("key", options.key);
     this.weight = checkOptionalFunction("weight", options.weight);
   }

@@ -83,10 +83,6 @@ export class SlotShare {
     );
   }
 
-  get limit(): number {
-    return this.#pool.limit;
-  }
-
   /** Takes a slot, or else waits in line for an offer. */
   take(): boolean {
     const pool = this.#pool;

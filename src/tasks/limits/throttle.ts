@@ -1,5 +1,6 @@
+import { copyOfKey } from "../../core/helpers/array-keys.js";
 import type { Clock } from "../../core/helpers/clock.js";
-import { copyOfKey, KeyMap } from "../../core/helpers/key-map.js";
+import { KeyMap } from "../../core/helpers/key-map.js";
 import { Queue } from "../../core/helpers/queue.js";
 import { Doorbell } from "./doorbell.js";
 import { Quotas } from "./quota.js";

@@ -1,7 +1,7 @@
 import { faster } from "../measure.js";
 import { headgate } from "../warm-up/libraries.js";
-import { WARMED, warmUp } from "../warm-up/warm-up.js";
-import { contest, sumBelow } from "./work.js";
+import { WARMED } from "../warm-up/warm-up.js";
+import { taskContest } from "./work.js";
 
 const CONCURRENCY = 16;
 const KEYS = 1000;
@@ -36,16 +36,7 @@ async function withQueues() {
   };
 }
 
-const keyed = (load) =>
-  contest(
-    "keyed",
-    20_000,
-    sumBelow,
-  )(async () => {
-    const shapes = { keyed: await load() };
-    await warmUp(shapes, 200);
-    return shapes;
-  });
+const keyed = taskContest(20_000);
 
 export default {
   title: "asyncMap by key",

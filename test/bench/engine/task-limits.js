@@ -1,7 +1,7 @@
 import { faster, rate } from "../measure.js";
 import { headgate } from "../warm-up/libraries.js";
-import { WARMED, warmUp } from "../warm-up/warm-up.js";
-import { contest, numbers, sumBelow, TIMED } from "./work.js";
+import { WARMED } from "../warm-up/warm-up.js";
+import { numbers, sumBelow, taskContest, TIMED } from "./work.js";
 
 const CONCURRENCY = 16;
 
@@ -35,16 +35,7 @@ const withPLimit = (runLength) => async () => {
   };
 };
 
-const limited = (load) =>
-  contest(
-    "limited",
-    40_000,
-    sumBelow,
-  )(async () => {
-    const shapes = { limited: await load() };
-    await warmUp(shapes, 200);
-    return shapes;
-  });
+const limited = taskContest(40_000);
 
 const OURS = { "Headgate, one stream": 1, "Headgate, four streams": 4 };
 const PEERS = { "p-limit": undefined, "p-limit, in runs of 1000": 1000 };

@@ -1,4 +1,5 @@
 import { rate } from "../measure.js";
+import { warmUp } from "../warm-up/warm-up.js";
 
 export const MILLION = 1_000_000;
 export const numbers = (length) => Array.from({ length }, (_, i) => i);
@@ -26,3 +27,15 @@ export const contest =
     const input = numbers(length);
     return rate(length, () => run(input, TIMED), expected(length));
   };
+
+/** Makes contestants that load one way to sum the results of `length` tasks, and warm it first. */
+export const taskContest = (length) => (load) =>
+  contest(
+    "tasks",
+    length,
+    sumBelow,
+  )(async () => {
+    const shapes = { tasks: await load() };
+    await warmUp(shapes, 200);
+    return shapes;
+  });
