@@ -4,6 +4,7 @@
  * @module headgate/http
  */
 
+export type { OpenOptions } from "./reading/attempts.js";
 export { download, type DownloadOptions } from "./reading/download.js";
 export type { ServerSentEvent } from "./reading/event-parser.js";
 export { fetchEvents, type FetchEventsOptions } from "./reading/fetch-events.js";

@@ -4,6 +4,7 @@ import { from, HttpStatusError, lines, run, take, toArray } from "headgate";
 import { manualSubscriber } from "headgate/testing";
 import { ReadableStream as Polyfilled } from "web-streams-polyfill";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { onFakeTime } from "../support/time.js";
 import { asking, never, turn } from "./support.js";
 
 const boom = new Error("boom");
@@ -43,13 +44,37 @@ describe.each([
 });
 
 describe("a Response", () => {
-  test("fails on a status outside 200-299, and frees its body", async () => {
+  test("fails on a status outside 200-299 with what its body says in a second, and frees it", async () => {
     const cancel = vi.fn();
-    const response = new Response(new ReadableStream({ cancel }), { status: 503 });
-    const error = await run(response).catch((reason) => reason);
+    const start = (body) => body.enqueue(Buffer.from("busy"));
+    const response = new Response(new ReadableStream({ start, cancel }), { status: 503 });
+    const { value: error } = await onFakeTime(() => run(response).catch((reason) => reason));
     expect(error).toBeInstanceOf(HttpStatusError);
-    expect(error).toMatchObject({ code: "HTTP_STATUS", status: 503 });
-    expect(cancel).toHaveBeenCalledOnce();
+    expect(error).toMatchObject({ code: "HTTP_STATUS", status: 503, body: "busy", url: "" });
+    expect([cancel.mock.calls.length, response.body.locked]).toEqual([1, false]);
+  });
+
+  test.each([
+    ["is endless", { pull: (body) => body.enqueue(Buffer.from("€€€€€")) }, "€".repeat(2730)],
+    ["has endless empty chunks", { pull: (body) => body.enqueue(new Uint8Array()) }, ""],
+    ["fails", { pull: (body) => body.error(boom) }, ""],
+  ])("keeps its status and at most 8 KiB if the body %s", async (_, source, body) => {
+    const response = new Response(new ReadableStream(source), { status: 500 });
+    await expect(run(response)).rejects.toMatchObject({ status: 500, body });
+  });
+
+  test("leaves no timer when it is cancelled while it reads a refusal", async () => {
+    vi.useFakeTimers();
+    const subscriber = asking(new Response(new ReadableStream(), { status: 500 }), 1);
+    await subscriber.cancel();
+    await vi.advanceTimersByTimeAsync(0);
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
+  test("gives the error its URL without credentials, query or fragment", async () => {
+    const url = "https://me:p@ss@api.invalid/v1/@me?key=a@b#c";
+    const refused = run({ ok: false, status: 403, body: null, url });
+    await expect(refused).rejects.toMatchObject({ url: "https://api.invalid/v1/@me" });
   });
 
   test("gives that body with checkStatus off", async () => {

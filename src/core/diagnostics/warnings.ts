@@ -10,6 +10,7 @@ export interface Warning {
     | "BUFFER_OVERFLOW"
     | "CALLBACK_FAILED"
     | "DEMAND_LOST"
+    | "END_UNCONFIRMED"
     | "EVENTS_LOST"
     | "FUTURE_EVENT"
     | "OPTION_IGNORED"

@@ -7,6 +7,7 @@ export type ErrorCode =
   | "CONNECTION_LOST"
   | "CORRUPT"
   | "CURSOR_REPEATED"
+  | "END_UNCONFIRMED"
   | "EVENT_TOO_LONG"
   | "HTTP_STATUS"
   | "INVALID_CALL"

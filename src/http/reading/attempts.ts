@@ -1,8 +1,11 @@
 import { onAbort } from "../../core/helpers/abort.js";
 import { HeadgateError, HttpStatusError } from "../../core/helpers/errors.js";
+import { checkOptionalFunction } from "../../core/helpers/options.js";
 import { RetryRule, type RetryRuleOptions } from "../../core/helpers/retry-rule.js";
+import { type Ending, failure } from "../../core/protocol/contract.js";
 import type { Operator, Source } from "../../core/source.js";
 import { defer } from "../../operators/defer.js";
+import { mapEnding } from "../../operators/map-ending.js";
 import { operate } from "../../operators/operate.js";
 import { retry } from "../../operators/retry.js";
 
@@ -17,8 +20,34 @@ export interface ReadProgress<T> {
   failures: number;
   /** Makes a request that goes on from where the last one stopped. */
   attempt(): Source<T>;
-  /** Has the last word on the milliseconds before the next attempt. */
-  adjustWait?(wait: number): number;
+  /** Has the last word on the milliseconds before the next attempt. Nothing means that there is none. */
+  adjustWait?(wait: number): number | undefined;
+  /** Has the last word on how the stream ends, once no attempt follows. */
+  adjustEnding?(ending: Ending): Ending;
+}
+
+/** An option of {@link fetchEvents} and {@link download}. */
+export interface OpenOptions {
+  /**
+   * Called with each response whose body is about to be read, and so not with one that is refused.
+   * A promise is awaited. A throw fails the stream, and is not retried.
+   */
+  onOpen?: (response: Response) => unknown;
+}
+
+/** Carries a reason past the retries, whatever it is. */
+class FinalFailure extends Error {}
+
+/** Checks `onOpen`, and gives the function that calls it within an attempt. */
+export function openHook(onOpen: OpenOptions["onOpen"]): (response: Response) => Promise<void> {
+  checkOptionalFunction("onOpen", onOpen);
+  return async (response) => {
+    try {
+      await onOpen?.(response);
+    } catch (cause) {
+      throw new FinalFailure("onOpen failed", { cause });
+    }
+  };
 }
 
 /** The user's rule for retries, with the defaults that suit HTTP. */
@@ -39,26 +68,32 @@ export function inAttempts<T>(
 ): Source<T> {
   const source = defer(() => {
     const reading = start();
-    let wait = 0;
+    let wait: number | undefined;
     const when = async (reason: unknown): Promise<boolean> => {
       if (!isRetriable(reason)) return false;
-      const ruled = await rule.waitAfter(reason, ++reading.failures);
-      if (ruled === undefined) return false;
-      wait = reading.adjustWait?.(ruled) ?? ruled;
-      return true;
+      wait = await rule.waitAfter(reason, ++reading.failures);
+      if (wait !== undefined && reading.adjustWait) wait = reading.adjustWait(wait);
+      return wait !== undefined;
     };
     const byTheRule = retry<T>({
       count: Infinity,
       maxRetryAfter: Infinity,
       when,
-      delay: () => wait,
+      delay: () => wait!,
     });
-    return defer(() => reading.attempt()).pipe(byTheRule);
+    return defer(() => reading.attempt()).pipe(
+      byTheRule,
+      mapEnding((ending) => {
+        if (ending.reason instanceof FinalFailure) return failure(ending.reason.cause);
+        return reading.adjustEnding?.(ending) ?? ending;
+      }),
+    );
   });
   return signal ? source.pipe(failOnAbort(signal)) : source;
 }
 
 export function isRetriable(reason: unknown): boolean {
+  if (reason instanceof FinalFailure) return false;
   return !(reason instanceof HeadgateError) || RETRIABLE_CODES.includes(reason.code);
 }
 

@@ -32,6 +32,7 @@ export class EventParser {
   #partialLine = "";
   /** Spares a search of each id, in a stream that has had no NUL. */
   #mayHoldNul = false;
+  #hasEmitted = false;
   // The event so far.
   #id: string;
   #type = "";
@@ -54,6 +55,10 @@ export class EventParser {
     return this.#reconnectionTime;
   }
 
+  get hasEmitted(): boolean {
+    return this.#hasEmitted;
+  }
+
   /** Whether the text so far stops after some of an event's data. */
   get isInEvent(): boolean {
     return this.#data !== undefined || this.#partialLine.startsWith("data");
@@ -70,8 +75,15 @@ export class EventParser {
       else if (start === end) this.#dispatch(events);
       else this.#readLine(text, start, end, events);
     }
+    this.#hasEmitted ||= events.length > 0;
     this.#partialLine += text.slice(start);
     if (this.#partialLine) this.#checkLength(this.#partialLine.length);
+  }
+
+  /** Takes the end of the text for the end of a line and of an event. */
+  finish(events: ServerSentEvent[]): void {
+    this.#ignorable = undefined;
+    this.write("\n\n", events);
   }
 
   #withLineFeeds(piece: string): string {

@@ -1,10 +1,14 @@
 // Range requests, as in RFC 9110: asking for part of one version of a resource, and checking the answer.
 import { HeadgateError } from "../../core/helpers/errors.js";
 import { describe } from "../../core/helpers/options.js";
-import { checkStatus } from "./request.js";
+
+/** The statuses outside 200-299 that answer a range request, which {@link checkPart} interprets. */
+export const RANGE_REFUSALS = [412, 416];
 
 /** What a response tells of the version of the resource that it comes from. */
 export interface Version {
+  /** Where any redirects led, without the query, which may hold a new signature each time. */
+  place: string | undefined;
   etag: string | null;
   lastModified: string | null;
   /** The value for `If-Range`, if the server gave one that tells any two versions apart. */
@@ -27,6 +31,7 @@ export function versionOf(response: Response): Version {
   const { headers } = response;
   const isEncoded = !/^(identity)?$/i.test(headers.get("content-encoding") ?? "");
   return {
+    place: response.url?.split("?")[0] || undefined,
     etag: headers.get("etag"),
     lastModified: headers.get("last-modified"),
     validator: strongValidator(headers),
@@ -35,9 +40,20 @@ export function versionOf(response: Response): Version {
   };
 }
 
+/** The version that has `etag`, of which no response has been seen. */
+export function versionTagged(etag: string | null): Version {
+  const validator = isStrong(etag) ? etag : undefined;
+  const unknown = { place: undefined, lastModified: null, size: undefined };
+  return { ...unknown, etag, validator, isEncoded: false };
+}
+
+function isStrong(etag: string | null): etag is string {
+  return !!etag && !etag.startsWith("W/");
+}
+
 function strongValidator(headers: Headers): string | undefined {
   const etag = headers.get("etag");
-  if (etag && !etag.startsWith("W/")) return etag;
+  if (isStrong(etag)) return etag;
   const modified = headers.get("last-modified") ?? "";
   // A resource that was sent in the second in which it changed may change again under the same date.
   const sent = Date.parse(headers.get("date") ?? "") || Date.now();
@@ -75,13 +91,14 @@ export function askForRange(headers: Headers, version: Version, start: number, e
 export function checkPart(response: Response, version: Version, start: number): ByteRange {
   const { status, headers } = response;
   if (status === 412) throw resourceChanged();
-  if (status !== 416) checkStatus(response);
   const answered = versionOf(response);
   if (status === 416) {
     // Its validators may be those of an error page.
     if (differ(version.size, answered.size) || (answered.size ?? start) < start)
       throw resourceChanged();
-    if (answered.size === start) return { start, end: start, size: start };
+    // Without a size, the status still says that no byte follows.
+    if ((answered.size ?? version.size ?? start) === start)
+      return { start, end: start, size: start };
     throw notResumable("the server refused the range");
   }
   if (answered.isEncoded) throw notResumable("the server answered with a Content-Encoding");
@@ -98,6 +115,15 @@ export function checkPart(response: Response, version: Version, start: number): 
   );
 }
 
+/** For a reader with no checksum to fall back on: a part must prove that it is of `version`. */
+export function checkOrigin(response: Response, version: Version): void {
+  const { place, etag, lastModified } = versionOf(response);
+  // A validator tells apart the versions of one resource, and two files may well share one.
+  if (differ(version.place, place)) throw resourceChanged(": its URL now redirects elsewhere");
+  if (response.status === 206 && version.validator !== etag && version.validator !== lastModified)
+    throw notResumable("a part came without the ETag or date of the whole");
+}
+
 function hasChanged(before: Version, now: Version): boolean {
   if (differ(before.etag, now.etag) || differ(before.size, now.size)) return true;
   // Mirrors may give one strong ETag different dates.
@@ -110,8 +136,11 @@ function differ<T>(a: T | null | undefined, b: T | null | undefined): boolean {
   return (a ?? b ?? null) !== (b ?? a ?? null);
 }
 
-function resourceChanged(): HeadgateError {
-  return new HeadgateError("RESOURCE_CHANGED", "The resource changed while it was being read");
+function resourceChanged(how = ""): HeadgateError {
+  return new HeadgateError(
+    "RESOURCE_CHANGED",
+    `The resource changed while it was being read${how}`,
+  );
 }
 
 export function notResumable(why: string, options?: ErrorOptions): HeadgateError {

@@ -1,23 +1,27 @@
-import { HeadgateError, HttpStatusError } from "../../core/helpers/errors.js";
+import { onAbort } from "../../core/helpers/abort.js";
+import { HeadgateError, TimeoutError } from "../../core/helpers/errors.js";
 import { check, checkOptionalFunction, checkOptions } from "../../core/helpers/options.js";
 import { checkSignal, checkTimeout } from "../../core/helpers/options.js";
-import { quietly } from "../../core/helpers/promises.js";
+import { type Awaitable, quietly } from "../../core/helpers/promises.js";
 import type { RetryRuleOptions } from "../../core/helpers/retry-rule.js";
+import type { Input } from "../../core/input.js";
 import type { Source } from "../../core/source.js";
 import { defer } from "../../operators/defer.js";
+import { flatMap } from "../../operators/flat-map.js";
 import { idleTimeout } from "../../operators/idle-timeout.js";
+import { mapEnding } from "../../operators/map-ending.js";
 import { from } from "../../sources/from.js";
 
 /** What {@link fetchEvents} and {@link download} share. Any other option of `fetch` is passed to it. */
 export interface RequestOptions extends Omit<RequestInit, "method" | "body"> {
   /**
-   * Makes each request. Wrap `fetch` to renew a token, or to see each response.
+   * Makes each request. Wrap `fetch` to renew a token.
    * @defaultValue the global `fetch`
    */
   fetch?: (url: string, init: RequestInit & { headers: Headers }) => Promise<Response>;
   /**
    * Milliseconds without a byte, while there is demand, after which a connection counts as dropped.
-   * @defaultValue no limit
+   * @defaultValue none, though the `fetch` of Node gives up after 300 s
    */
   idleTimeout?: number;
   /**
@@ -26,6 +30,9 @@ export interface RequestOptions extends Omit<RequestInit, "method" | "body"> {
    */
   retry?: RetryRuleOptions;
 }
+
+type BodyToRead = Response | Source<Uint8Array> | undefined;
+type OpenBody = (response: Response) => Awaitable<BodyToRead>;
 
 /** A checked request, which can be sent any number of times. */
 export class Requester {
@@ -64,31 +71,59 @@ export class Requester {
   }
 
   /**
-   * The body of one response.
+   * The body of one response. A status outside 200-299 fails it, unless that is `expected`.
    *
-   * @param accept - Says whether to read the body, or throws.
+   * @param open - Gives the body if it is to be read, or throws.
    */
-  send(headers: Headers, accept: (response: Response) => boolean): Source<Uint8Array> {
-    const body = defer<Uint8Array>(async ({ signal }) => {
-      // A browser's `fetch` cannot be called as a method of another object.
-      const send = this.#fetch ?? fetch;
-      const response = await send(this.#url, { ...this.#init, headers, signal });
-      let isWanted = false;
-      try {
-        isWanted = !signal.aborted && accept(response);
-        return isWanted ? from<Uint8Array>(response) : [];
-      } finally {
-        if (!isWanted) void quietly(() => response.body?.cancel(signal.reason));
-      }
+  send(headers: Headers, open: OpenBody, expected: readonly number[] = []): Source<Uint8Array> {
+    return defer(({ signal: cancellation }) => {
+      const request = new AbortController();
+      onAbort(cancellation, (reason) => request.abort(reason));
+      const read = (response: Response): Source<Uint8Array> =>
+        response.ok || expected.includes(response.status)
+          ? defer(() => this.#open(response, open))
+          : this.#refusal(response);
+      return this.#timed(this.#request(headers, request.signal)).pipe(
+        flatMap(read),
+        mapEnding((ending) => {
+          if (ending.reason instanceof TimeoutError) request.abort(ending.reason);
+          return ending;
+        }),
+      );
     });
-    return this.#idleTimeout ? body.pipe(idleTimeout(this.#idleTimeout)) : body;
+  }
+
+  async #request(headers: Headers, signal: AbortSignal): Promise<Response> {
+    // A browser's `fetch` cannot be called as a method of another object.
+    const send = this.#fetch ?? fetch;
+    const response = await send(this.#url, { ...this.#init, headers, signal });
+    // The user's `fetch` may have ignored the signal.
+    onAbort(signal, (reason) => discard(response, reason));
+    return response;
+  }
+
+  async #open(response: Response, open: OpenBody): Promise<Input<Uint8Array>> {
+    let body: BodyToRead;
+    try {
+      body = await open(response);
+      return body ? this.#timed<Uint8Array>(body) : [];
+    } finally {
+      if (!body) discard(response);
+    }
+  }
+
+  /** Fails as `from` does. A response that the user's `fetch` has made has no URL of its own. */
+  #refusal({ ok, status, headers, body, url }: Response): Source<Uint8Array> {
+    const response = { ok, status, headers, body, url: url || this.#url };
+    return from<Uint8Array>(response);
+  }
+
+  /** Only waits for the server are timed. */
+  #timed<T>(input: Input<T>): Source<T> {
+    return this.#idleTimeout ? from(input).pipe(idleTimeout(this.#idleTimeout)) : from(input);
   }
 }
 
-export function checkStatus(response: Response): void {
-  if (response.ok) return;
-  const error = new HttpStatusError(response.status, response.headers);
-  // The usual message recommends an option that only `from` has.
-  error.message = `The response has status ${response.status}`;
-  throw error;
+function discard(response: Response, reason?: unknown): void {
+  void quietly(() => response.body?.cancel(reason));
 }

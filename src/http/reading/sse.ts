@@ -1,6 +1,7 @@
+import { Place } from "../../core/diagnostics/place.js";
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { DEFAULT_MAX_DEMAND, LINE_SLICE } from "../../core/helpers/limits.js";
-import { checkLimit, checkOptions } from "../../core/helpers/options.js";
+import { checkChoice, checkLimit, checkOptions } from "../../core/helpers/options.js";
 import { type Ending, failure } from "../../core/protocol/contract.js";
 import type { Operator } from "../../core/source.js";
 import { operate } from "../../operators/operate.js";
@@ -18,13 +19,24 @@ export interface SseOptions {
    * @defaultValue 8,388,608
    */
   maxEventLength?: number;
+  /**
+   * With `"emit"`, a clean end finishes a last event that lacks its blank line, as some servers send
+   * it. Without that, `sse` drops such an event with a warning, and `fetchEvents` fails with `TRUNCATED`.
+   */
+  unterminated?: "emit";
+}
+
+/** Checked {@link SseOptions}. */
+export interface SseRules {
+  maxLength: number;
+  emitsUnterminated: boolean;
 }
 
 /**
  * Turns chunks of bytes or text, cut anywhere, into server-sent events, as the HTML standard says.
  *
  * An event is emitted at the blank line that ends it, so one that the input leaves unfinished is
- * not. An event over `maxEventLength` fails the stream with `EVENT_TOO_LONG`, after the events
+ * dropped with a warning, unless `unterminated` is `"emit"`. An event over `maxEventLength` fails the stream with `EVENT_TOO_LONG`, after the events
  * before it. To make the request and reconnect as well, use {@link fetchEvents}.
  *
  * @example
@@ -40,19 +52,36 @@ export interface SseOptions {
 export function sse(
   options: SseOptions = {},
 ): Operator<string | ArrayBufferView | ArrayBuffer, ServerSentEvent> {
-  warnOfUnknownOptions("sse", options, { maxEventLength: true });
-  const maxLength = checkMaxEventLength(checkOptions(options));
-  return parseEvents(() => new EventParser(maxLength));
+  warnOfUnknownOptions("sse", options, { maxEventLength: true, unterminated: true });
+  const { maxLength, emitsUnterminated } = checkSseOptions(checkOptions(options));
+  const place = new Place("sse");
+  const finishesEvent = (parser: EventParser): boolean => {
+    if (!emitsUnterminated && parser.isInEvent) {
+      const remedy = 'If the server always ends so, set unterminated to "emit".';
+      place.warn("EVENTS_LOST", "dropped a last event that had no blank line after it", remedy);
+    }
+    return emitsUnterminated;
+  };
+  return parseEvents(() => new EventParser(maxLength), finishesEvent);
 }
 
-export function checkMaxEventLength(options: SseOptions): number {
-  const { maxEventLength = DEFAULT_MAX_EVENT_LENGTH } = options;
-  return checkLimit("maxEventLength", maxEventLength);
+export function checkSseOptions(options: SseOptions): SseRules {
+  const { maxEventLength = DEFAULT_MAX_EVENT_LENGTH, unterminated } = options;
+  if (unterminated !== undefined) checkChoice("unterminated", unterminated, ["emit"]);
+  return {
+    maxLength: checkLimit("maxEventLength", maxEventLength),
+    emitsUnterminated: unterminated === "emit",
+  };
 }
 
-/** Takes one chunk at a time, and parses it a slice at a time as its events are wanted. */
+/**
+ * Takes one chunk at a time, and parses it a slice at a time as its events are wanted.
+ *
+ * @param finishesEvent - Says at a clean end whether that finishes the last event.
+ */
 export function parseEvents(
   createParser: () => EventParser,
+  finishesEvent: (parser: EventParser) => boolean,
 ): Operator<string | ArrayBufferView | ArrayBuffer, ServerSentEvent> {
   return operate((outlet, upstream) => {
     const parser = createParser();
@@ -98,7 +127,13 @@ export function parseEvents(
       } else if (rest.length > 0) {
         parseSlice();
       } else if (upstream.ending) {
-        outlet.end(upstream.ending);
+        refusal = upstream.ending;
+        found = [];
+        position = 0;
+        if (!refusal.failed && finishesEvent(parser)) {
+          parser.write(decoder.flush(), found);
+          parser.finish(found);
+        }
       } else {
         if (outlet.wanted() === 0 || upstream.owed > 0) return false;
         upstream.ask(1);

@@ -42,6 +42,7 @@ describeConformance("fetchEvents", {
   operator: over(fetchEvents, { reconnect: false }),
   event,
   expected: (chunks) => chunks.map((_, index) => message(index)),
+  readAhead: 4096,
   volume: 2000,
 });
 

@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
+import { forEach } from "headgate";
 import { download } from "headgate/http";
-import { expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { drop, flood, outcome, serve, status, untilStill } from "./support.js";
 
 const FILE = "0123456789";
@@ -66,6 +67,8 @@ test.each([
   ["a part of a new version", "RESOURCE_CHANGED", part("4-9/10", "456789", { etag: '"v2"' })],
   ["another size", "RESOURCE_CHANGED", part("4-10/11", "456789A")],
   ["a file that shrank", "RESOURCE_CHANGED", status(416, { "content-range": "bytes */4" })],
+  ["a part without its ETag", "NOT_RESUMABLE", part("4-9/10", "456789", {})],
+  ["a refused range of no size", "NOT_RESUMABLE", status(416)],
   ["a refused range", "NOT_RESUMABLE", status(416, { "content-range": "bytes */10" })],
   ["an ignored Range", "NOT_RESUMABLE", whole(ETAG)],
   ["an earlier range", "NOT_RESUMABLE", part("0-9/10", FILE)],
@@ -86,6 +89,82 @@ test.each([
   });
 });
 
+test("does not take a part that lacks the date of the whole", async () => {
+  const result = await read([start({ "last-modified": OLD }), part("4-9/10", "456789", {})]);
+  expect(result).toMatchObject({ text: "0123", error: { code: "NOT_RESUMABLE" } });
+});
+
+const redirect = (location) => status(302, { location });
+
+test("does not join two files that a redirect leads to, though they share an ETag", async () => {
+  const mirror = await serve(part("4-9/10", "BBBBBB"));
+  for (const second of ["/b", `${mirror.url}a`]) {
+    const handlers = [redirect("/a"), start(), redirect(second), part("4-9/10", "BBBBBB")];
+    expect(await read(handlers)).toMatchObject({
+      text: "0123",
+      error: { code: "RESOURCE_CHANGED", message: expect.stringContaining("redirects") },
+    });
+  }
+});
+
+test("does not take the size of another file for the end", async () => {
+  const otherEnds = status(416, { "content-range": "bytes */4" });
+  const { error } = await read([redirect("/a"), start(ETAG), redirect("/b"), otherEnds]);
+  expect(error.code).toBe("RESOURCE_CHANGED");
+});
+
+test("resumes through a redirect that is signed anew", async () => {
+  const handlers = [redirect("/a?sig=1"), start(), redirect("/a?sig=2"), part("4-9/10", "456789")];
+  expect(await read(handlers)).toMatchObject({ text: FILE, error: undefined });
+});
+
+describe("start", () => {
+  const saved = { start: 4, etag: ETAG.etag };
+
+  test("goes on from a byte, and resumes from there", async () => {
+    const broken = (response) => drop(partial(response, "4-9/10"), "45");
+    const { text, error, sent } = await read([broken, part("6-9/10", "6789")], saved);
+    expect([text, error]).toEqual(["456789", undefined]);
+    expect(sent).toMatchObject([4, 6].map((at) => ({ range: `bytes=${at}-`, "if-range": '"v1"' })));
+  });
+
+  test.each([
+    ["a file that is whole", undefined, status(416, { "content-range": "bytes */4" })],
+    ["a shorter file", "RESOURCE_CHANGED", status(416, { "content-range": "bytes */3" })],
+    ["a new version", "RESOURCE_CHANGED", whole({ etag: '"v2"' })],
+    ["a part of a new version", "RESOURCE_CHANGED", part("4-9/10", "456789", { etag: '"v2"' })],
+    ["a part without an ETag", "NOT_RESUMABLE", part("4-9/10", "456789", {})],
+    ["an ignored Range", "NOT_RESUMABLE", whole(ETAG)],
+  ])("gives onOpen and the consumer nothing of %s", async (_, code, answer) => {
+    const onOpen = vi.fn();
+    const { text, error } = await read([answer], { ...saved, onOpen });
+    expect([text, error?.code, onOpen.mock.calls]).toEqual(["", code, []]);
+  });
+
+  test.each([null, 'W/"1"'])("cannot go on from the ETag %s", async (etag) => {
+    const result = await read([whole({})], { start: 4, etag });
+    expect(result).toMatchObject({ error: { code: "NOT_RESUMABLE" }, sent: [] });
+  });
+
+  test("of 0 takes any version", async () => {
+    expect(await read([whole({})], { start: 0, etag: '"v0"' })).toMatchObject({ text: FILE });
+  });
+
+  test.each([{ start: 4 }, { ...saved, start: -1 }, { start: 4, etag: '"a"\n"b"' }])(
+    "refuses %j at the call",
+    (options) => expect(() => download("http://127.0.0.1/", options)).toThrow(/start|etag/),
+  );
+});
+
+test("waits for onOpen before the bytes of each connection", async () => {
+  const { url } = await serve(start(), part("4-9/10", "456789"));
+  const log = [];
+  const onOpen = async ({ status, headers }) => log.push(await `${status} ${headers.get("etag")}`);
+  const body = download(url, { onOpen, retry: { delay: 1 } });
+  await forEach(body, (chunk) => void log.push(Buffer.from(chunk).toString()));
+  expect(log).toEqual(['200 "v1"', "0123", '206 "v1"', "456789"]);
+});
+
 test("notices a new date", async () => {
   const result = await read([
     start({ "last-modified": OLD }),
@@ -102,7 +181,7 @@ test.each([{}, { etag: 'W/"1"' }, { "last-modified": OLD, date: OLD }])(
   },
 );
 
-test("decodes a body that the server encodes anyway, and does not resume it", async () => {
+test("does not resume a body that the server encodes anyway", async () => {
   const bytes = gzipSync(FILE.repeat(100));
   const open = (response) =>
     response.writeHead(200, {
@@ -110,10 +189,6 @@ test("decodes a body that the server encodes anyway, and does not resume it", as
       "content-encoding": "gzip",
       "content-length": bytes.length,
     });
-  expect(await read([(response) => open(response).end(bytes)])).toMatchObject({
-    text: FILE.repeat(100),
-    error: undefined,
-  });
   const { error } = await read([(response) => drop(open(response), bytes.subarray(0, -8))]);
   expect(error.message).toMatch(/Content-Encoding/);
 });

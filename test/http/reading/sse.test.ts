@@ -5,6 +5,7 @@ import { sse } from "headgate/http";
 import * as rx from "headgate/rxjs";
 import { expect, test } from "vitest";
 import { cases } from "../../support/effort.js";
+import { warnings } from "../../support/large.js";
 import { outcome } from "./support.js";
 
 const parse = (chunks, options?) => toArray(from(chunks).pipe(sse(options)));
@@ -14,7 +15,6 @@ const byteByByte = (text) => [...Buffer.from(text)].map((byte) => Uint8Array.of(
 test.each([
   ["joins data lines", "data: a\ndata:b\ndata:  c\n\n", [message("a\nb\n c")]],
   ["reads a name alone as an empty value", "data\n\ndata\ndata\n\n", [message(""), message("\n")]],
-  ["drops an unfinished event", "data: a\n\ndata: b\n", [message("a")]],
   [
     "ends lines at CR and CRLF",
     "data: a\r\ndata: b\r\n\r\ndata: c\r\r",
@@ -47,7 +47,36 @@ test.each([
     expect(await parse(chunks)).toEqual(expected);
 });
 
+test.each([
+  ["data: b\n", [message("b")]],
+  ["data: b\r", [message("b")]],
+  ["event: x\ndata: b\ndata: €", [message("b\n€", "", "x")]],
+  ["data: b\nid: 2", [message("b", "2")]],
+  ["data", [message("")]],
+  ["id: 2\n: bye", []],
+  ["", []],
+])("a last %j is dropped with a warning, or else emitted", async (tail, last) => {
+  const warned = warnings();
+  const text = `data: a\n\n${tail}`;
+  for (const chunks of [[text], byteByByte(text)])
+    expect(await parse(chunks, { unterminated: "emit" })).toEqual([message("a"), ...last]);
+  expect(warned).toEqual([]);
+  expect(await parse([text])).toEqual([message("a")]);
+  expect(warned).toEqual(last.map(() => "EVENTS_LOST"));
+});
+
+test("a failure does not finish an event", async () => {
+  const error = new Error("dropped");
+  function* body() {
+    yield "data: a\n\ndata: cu";
+    throw error;
+  }
+  const events = from(body()).pipe(sse({ unterminated: "emit" }));
+  expect(await outcome(events)).toEqual({ events: [message("a")], error });
+});
+
 test("agrees with eventsource-parser on types and data, however bytes are cut or broken", () => {
+  warnings();
   const words = [
     "data",
     "data:",

@@ -1,8 +1,8 @@
 import { concatBytes } from "../../../core/helpers/bytes.js";
 import { HeadgateError } from "../../../core/helpers/errors.js";
 import { askForRange, checkPart, notResumable } from "../../../http/reading/ranges.js";
-import { type Version, versionOf } from "../../../http/reading/ranges.js";
-import { checkStatus, Requester, type RequestOptions } from "../../../http/reading/request.js";
+import { RANGE_REFUSALS, type Version, versionOf } from "../../../http/reading/ranges.js";
+import { Requester, type RequestOptions } from "../../../http/reading/request.js";
 import { forEach } from "../../../sinks/for-each.js";
 import { HEAD_BYTES } from "../format/ends.js";
 import type { Budget } from "./budget.js";
@@ -64,18 +64,18 @@ async function requestStart(
   let version!: Version;
   let isWhole = true;
   let reserved = 0;
-  const body = requester.send(headers, (response) => {
+  const open = (response: Response): Response | undefined => {
     version = versionOf(response);
     // Only an empty file has no first byte.
-    if (headOnly && response.status === 416) return false;
-    checkStatus(response);
+    if (response.status === 416) return undefined;
     isWhole = response.status !== 206;
     if (isWhole) budget.spend((reserved = version.size ?? 0), 0, what);
     else if (!headOnly) throw notResumable("the server sent a part when asked for the whole");
-    else if (version.size === undefined) return false;
+    else if (version.size === undefined) return undefined;
     else checkPart(response, version, 0);
-    return true;
-  });
+    return response;
+  };
+  const body = requester.send(headers, open, headOnly ? [416] : []);
   const chunks: Uint8Array[] = [];
   const keep = (chunk: Uint8Array): void => {
     budget.spend(Math.max(chunk.length - reserved, 0), 0, what);
@@ -98,7 +98,8 @@ async function requestPart(
   askForRange(headers, version, start, start + target.length);
   const body = requester.send(
     headers,
-    (response) => checkPart(response, version, start).end > start,
+    (response) => (checkPart(response, version, start).end > start ? response : undefined),
+    RANGE_REFUSALS,
   );
   let filled = 0;
   const keep = (chunk: Uint8Array): void => {
