@@ -277,7 +277,33 @@ export const operators = {
   lines: (world, expected) => planText(world, expected, hg.lines()),
 
   ndjson: (world, expected) => planText(world, expected, hg.ndjson()),
+
+  jsonItems(world, expected) {
+    const { asBytes, key } = world.note({
+      asBytes: world.chance(0.5),
+      key: world.pick(undefined, "data"),
+    });
+    const make = planEvents(world);
+    const [head, tail] = key ? ['{"skipped":[1],"data":[null', "]}"] : ["[null", "]"];
+    const write = hg.stage({
+      init: () => ({ unsent: head }),
+      handle(event, state) {
+        const text = `${state.unsent},[${idOf(event)}]`;
+        state.unsent = "";
+        return cutInTwo(world, text, asBytes);
+      },
+      flush: (state) => cutInTwo(world, state.unsent + tail, asBytes),
+    });
+    const parse = hg.map(([id]) => make(id));
+    return { expected, apply: piped(write, hg.jsonItems(key), hg.skip(1), parse) };
+  },
 };
+
+function cutInTwo(world, text, asBytes) {
+  const at = world.int(0, text.length);
+  const pieces = [text.slice(0, at), text.slice(at)];
+  return asBytes ? pieces.map((piece) => Buffer.from(piece)) : pieces;
+}
 
 /** Writes each id as a line that is cut in two, and reads it back with `decode`. */
 function planText(world, expected, decode) {
@@ -286,12 +312,7 @@ function planText(world, expected, decode) {
     newline: world.pick("\n", "\r\n"),
   });
   const make = planEvents(world);
-  const handle = (event) => {
-    const line = `${idOf(event)}${newline}`;
-    const at = world.int(0, line.length);
-    const pieces = [line.slice(0, at), line.slice(at)];
-    return asBytes ? pieces.map((piece) => Buffer.from(piece)) : pieces;
-  };
+  const handle = (event) => cutInTwo(world, `${idOf(event)}${newline}`, asBytes);
   const parse = hg.map((line) => make(Number(line)));
   return { expected, apply: piped(hg.stage({ handle }), decode, parse) };
 }

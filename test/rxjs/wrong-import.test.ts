@@ -18,6 +18,7 @@ const engineOperators = {
   batch: engine.batch({ size: 2 }),
   filter: engine.filter(Boolean),
   flatMap: engine.flatMap(wrap),
+  jsonItems: engine.jsonItems(),
   lines: engine.lines(),
   map: engine.map(same),
   meter: engine.meter("m"),

@@ -99,6 +99,7 @@ add("headgate", {
   forEach: (o) => core.forEach([], noop, o),
   from: (o) => core.from([], o),
   fromEmitter: (o) => core.fromEmitter(new EventTarget(), "data", o),
+  jsonItems: (o) => core.jsonItems([], o),
   paginate: (o) => core.paginate(noop, o),
   poll: (o) => core.poll(noop, { interval: 1, ...o }),
   producer: (o) => core.producer(noop, o),

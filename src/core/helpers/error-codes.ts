@@ -1,6 +1,7 @@
 /** The `code` of a `HeadgateError`. Any other string is accepted, since releases add codes. */
 export type ErrorCode =
   | "ALREADY_CONNECTED"
+  | "ARRAY_NOT_FOUND"
   | "BODY_USED"
   | "BUFFER_OVERFLOW"
   | "CLOSED"
@@ -19,12 +20,15 @@ export type ErrorCode =
   | "INVALID_OPTION"
   | "INVALID_POINT"
   | "INVALID_RESULT"
+  | "ITEM_TOO_LONG"
+  | "KEY_REPEATED"
   | "LIMIT_EXCEEDED"
   | "LINE_TOO_LONG"
   | "NATS_CONNECTION_CLOSED"
   | "NATS_CONSUMER_GONE"
   | "NATS_FAILED"
   | "NATS_PERMISSION_DENIED"
+  | "NESTING_TOO_DEEP"
   | "NOT_CLONEABLE"
   | "NOT_CONFORMANT"
   | "NOT_IN_THREAD"

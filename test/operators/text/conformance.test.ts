@@ -1,4 +1,4 @@
-import { lines, ndjson } from "headgate";
+import { concat, jsonItems, lines, ndjson } from "headgate";
 import { describeConformance } from "../../support/conformance.js";
 
 describeConformance("lines", {
@@ -11,4 +11,10 @@ describeConformance("ndjson", {
   operator: () => ndjson({ onInvalid: async () => {} }),
   event: (index) => Buffer.from(index % 3 === 2 ? "oops\n\n" : `[${index}]\n`),
   expected: (chunks) => chunks.flatMap((_, index) => (index % 3 === 2 ? [] : [[index]])),
+});
+
+describeConformance("jsonItems", {
+  operator: () => (source) => concat(['{"data":['], source, ["]}"]).pipe(jsonItems("data")),
+  event: (index) => Buffer.from(`${index > 0 ? "," : ""}[${index}],"é"`),
+  expected: (chunks) => chunks.flatMap((_, index) => [[index], "é"]),
 });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { from, lines, ndjson, toArray } from "headgate";
 import { describe, expect, test } from "vitest";
+import { cut } from "./support.js";
 
 const encoders = {
   "utf-8": (text) => Buffer.from(text),
@@ -20,11 +21,6 @@ const text = fc
   .array(fc.oneof(word, lineBreak, fc.constant("x\uFEFF")))
   .map((parts) => parts.join(""));
 const cuts = fc.array(fc.nat(9), { maxLength: 60 });
-
-function cut(whole, sizes) {
-  let at = 0;
-  return [...sizes.map((size) => whole.slice(at, (at += size))), whole.slice(at)];
-}
 
 function linesOf(whole) {
   const all = whole.split(/\r\n|\r|\n/);

@@ -1,14 +1,8 @@
 import { forEach, from, HeadgateError, LineError, lines, ndjson } from "headgate";
 import { run, take, toArray } from "headgate";
-import { manualSubscriber, probeSource } from "headgate/testing";
+import { probeSource } from "headgate/testing";
 import { expect, test, vi } from "vitest";
-
-function start(operator, demand = Infinity) {
-  const probe = probeSource();
-  const subscriber = manualSubscriber(probe.pipe(operator));
-  subscriber.request(demand);
-  return { probe, subscriber };
-}
+import { start } from "./support.js";
 
 test("a line that ends in CR is emitted at once, and a later LF is skipped", () => {
   const { probe, subscriber } = start(lines());
