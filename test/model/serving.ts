@@ -1,22 +1,27 @@
-// Sinks that serve the ids of a stream as NDJSON. Padding makes writes fill up.
+// Sinks that serve the ids of a stream as NDJSON or a JSON array. Padding makes writes fill up.
 import { EventEmitter } from "node:events";
 import { respond, toResponse } from "headgate/http";
 import { hg } from "./api.js";
 import { idOf } from "./events.js";
 
 function planBody(world) {
-  const { padding = 0, heartbeat } = world.note({
+  const {
+    format,
+    padding = 0,
+    heartbeat,
+  } = world.note({
+    format: world.pick("ndjson", "json"),
     padding: world.pick(undefined, 20_000),
     heartbeat: world.pick(undefined, 30),
   });
   const text = "x".repeat(padding);
   const toRows = (source) => source.pipe(hg.map((event) => [idOf(event), text]));
-  return { toRows, options: { format: "ndjson", heartbeat } };
+  return { toRows, options: { format, heartbeat } };
 }
 
 function idsIn(bytes) {
-  const lines = new TextDecoder().decode(bytes).split("\n");
-  return lines.filter(Boolean).map((line) => parseInt(line.slice(1)));
+  const rows = new TextDecoder().decode(bytes).matchAll(/\[([^[,]+),"/g);
+  return Array.from(rows, ([, id]) => parseInt(id));
 }
 
 export const servingSinks = {

@@ -16,11 +16,12 @@ import {
 } from "headgate";
 import { ndjson, partition, type Source, type TaskResult, toTransformStream } from "headgate";
 import { consume, distribute, type HeadgateError, prefetch } from "headgate";
-import { fromEmitter, through, writeTo } from "headgate";
+import { fromEmitter, jsonItems, through, writeTo } from "headgate";
 import { catchError, distinctUntilChanged, finalize, mergeSorted, zip } from "headgate";
 import { scan, skip, skipWhile, takeUntil, tap } from "headgate";
 import { Flow } from "headgate/flow";
 import { decompress, type Point } from "headgate/gorilla";
+import { toResponse } from "headgate/http";
 import { createMessage, type Message, startPipeline } from "headgate/pipeline";
 import * as adapters from "headgate/rxjs";
 import { type Observable, of, Subject } from "rxjs";
@@ -35,6 +36,9 @@ expectTypeOf(from(Promise.resolve(1))).toEqualTypeOf<Source<number>>();
 expectTypeOf(from(new ReadableStream<string>())).toEqualTypeOf<Source<string>>();
 expectTypeOf(from<Buffer>(Readable.from([]))).toEqualTypeOf<Source<Buffer>>();
 expectTypeOf(from(new Response()).pipe(ndjson<Date>())).toEqualTypeOf<Source<Date>>();
+expectTypeOf(from(new Response()).pipe(jsonItems<Date>("data"))).toEqualTypeOf<Source<Date>>();
+expectTypeOf(from(["[]"]).pipe(jsonItems(["a", "b"] as const))).toEqualTypeOf<Source<unknown>>();
+expectTypeOf(toResponse(from([new Date()]), { format: "json" })).toEqualTypeOf<Response>();
 expectTypeOf(merge([1], of("a"))).toEqualTypeOf<Source<number | string>>();
 expectTypeOf(zip([1], of("a"), from([true]))).toEqualTypeOf<Source<[number, string, boolean]>>();
 expectTypeOf(mergeSorted([[1], from([2]), new Set([3])], (a, b) => a - b)).toEqualTypeOf<

@@ -30,6 +30,8 @@ export class BodyEncoder implements Relay<unknown>, Loop {
   /** The size of a request. It grows until about one write's worth of events is asked for. */
   #stride = 1;
   #eventsInWrite = 0;
+  #hasEvents = false;
+  /** Set once nothing more will be added to the body. */
   #ending: Ending | undefined;
   #cancelHeartbeat: CancelTimer | undefined;
 
@@ -68,7 +70,8 @@ export class BodyEncoder implements Relay<unknown>, Loop {
   advance(): boolean {
     const backlog = this.#backlog;
     while (backlog.length > 0 && this.#hasRoom()) this.#encode(backlog.shift());
-    const ending = this.#ending ?? (backlog.length === 0 ? this.#upstream.ending : undefined);
+    if (backlog.length === 0 && !this.#ending) this.#close(this.#upstream.ending);
+    const ending = this.#ending;
     const isWanted = this.#outlet.wanted() > 0;
 
     if (this.#write.isEmpty) {
@@ -95,13 +98,20 @@ export class BodyEncoder implements Relay<unknown>, Loop {
 
   #encode(event: unknown): void {
     try {
-      this.#write.add(this.#format.encode(event));
+      this.#write.add(this.#format.encode(event, !this.#hasEvents));
+      this.#hasEvents = true;
       this.#eventsInWrite++;
     } catch (reason) {
       // The events before this one are still sent.
       this.#ending = failure(reason);
       void this.#upstream.cancel(reason);
     }
+  }
+
+  /** A body that has failed stays unclosed, so that no reader can take it for whole. */
+  #close(ending: Ending | undefined): void {
+    this.#ending = ending;
+    if (ending && !ending.failed) this.#write.add(this.#format.close?.(!this.#hasEvents) ?? "");
   }
 
   #ask(): void {

@@ -10,7 +10,9 @@ export interface FormatRules {
   /** Text that means nothing to a reader, if the format has any. */
   readonly heartbeat?: string;
   /** Throws for an event that the format cannot carry. */
-  encode(event: unknown): string | Uint8Array;
+  encode(event: unknown, isFirst: boolean): string | Uint8Array;
+  /** The text that ends a body whose input has completed. */
+  close?(isEmpty: boolean): string;
 }
 
 /** Without this, Chromium reads a body into its cache however slowly the page reads it. */
@@ -29,6 +31,13 @@ export const FORMATS: Readonly<Record<BodyFormat, FormatRules>> = {
     headers: { "content-type": "text/event-stream", ...LIVE },
     heartbeat: ":\n\n",
     encode: encodeEvent,
+  },
+  json: {
+    headers: { "content-type": "application/json", ...LIVE },
+    heartbeat: "\n",
+    // The bracket waits for the first item, so that an early failure can still get an error status.
+    encode: (item, isFirst) => (isFirst ? "[" : ",") + toJson("An item of a JSON array", item),
+    close: (isEmpty) => (isEmpty ? "[]" : "]"),
   },
   raw: {
     headers: { "content-type": "application/octet-stream", ...UNCACHED },

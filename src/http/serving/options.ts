@@ -1,5 +1,8 @@
-/** How events become a body: a line of JSON each, server-sent events, or bytes and text as they are. */
-export type BodyFormat = "ndjson" | "sse" | "raw";
+/**
+ * How events become a body: a line of JSON each, server-sent events, one JSON array, or bytes and
+ * text as they are.
+ */
+export type BodyFormat = "ndjson" | "sse" | "json" | "raw";
 
 /** A server-sent event to send. */
 export interface OutgoingEvent {
@@ -17,6 +20,7 @@ export interface OutgoingEvent {
 export type EventFor<Format extends BodyFormat> = {
   ndjson: unknown;
   sse: OutgoingEvent;
+  json: unknown;
   raw: string | ArrayBufferView | ArrayBuffer;
 }[Format];
 
@@ -25,7 +29,8 @@ export interface BodyOptions<Format extends BodyFormat = BodyFormat> {
   format: Format;
   /**
    * After this many milliseconds of silence, sends something that readers skip, so that proxies keep
-   * the connection open: a comment for `"sse"`, and an empty line for `"ndjson"`. `"raw"` has none.
+   * the connection open: a comment for `"sse"`, and a line break for `"ndjson"` and `"json"`.
+   * `"raw"` has none.
    * @defaultValue Infinity
    */
   heartbeat?: number;

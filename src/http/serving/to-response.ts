@@ -20,7 +20,7 @@ export interface ToResponseOptions<
 }
 
 /**
- * Makes a `Response` whose body is an input, as NDJSON, server-sent events or raw bytes.
+ * Makes a `Response` whose body is an input, as NDJSON, a JSON array, server-sent events or raw bytes.
  *
  * The input is read only as fast as the body is, and cancelling the body cancels it. If the input
  * fails, the body fails after the events that came before. For Node's `ServerResponse`, use

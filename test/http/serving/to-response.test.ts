@@ -68,6 +68,7 @@ describe("the formats", () => {
     ["sse", { price: 1 }, /data .* got undefined/],
     ["sse", "text", /an object such as { data }/],
     ["ndjson", undefined, /row must be a value that JSON can hold/],
+    ["json", undefined, /item of a JSON array must be a value that JSON can hold/],
     ["raw", 1, /bytes or a string, got 1/],
   ])("%s refuses %j, and cancels the source", async (format, event, message) => {
     const source = endless(event);
@@ -91,7 +92,7 @@ test("it takes a status, and headers that win over the format's", () => {
 
 test.each([
   [undefined, /options must be an object/],
-  [{}, /format must be one of "ndjson", "sse", "raw"/],
+  [{}, /format must be one of "ndjson", "sse", "json", "raw"/],
   [{ format: "sse", heartbeat: 0 }, /heartbeat/],
   [{ format: "raw", heartbeat: 10 }, /heartbeat must be left out/],
   [{ format: "sse", status: 204 }, /status/],
@@ -158,6 +159,7 @@ describe("writes", () => {
 test.each([
   ["sse", ":\n\n"],
   ["ndjson", "\n"],
+  ["json", "\n"],
 ])("a heartbeat in %s fills a silence, and only while the body is read", async (format, beat) => {
   vi.useFakeTimers();
   const subject = new Subject();
