@@ -6,20 +6,20 @@ import { operate } from "../operate.js";
 import { textOrBytes } from "./text-or-bytes.js";
 
 /** Adds what it finds to the array that it was made with. A throw fails the stream after those. */
-export interface ChunkParser<Found> {
+export interface ChunkParser {
   write(slice: string | Uint8Array): void;
   /** Called once the input has completed, and not if it fails. */
   end(): void;
   /**
-   * For a parser whose finds are not yet events: emits the events of those that are due, and returns
-   * how many it has used.
+   * For a parser whose finds are not yet events: emits the events of those from `start` up to `end`,
+   * and returns where it stopped.
    */
-  emit?(due: Found[]): number;
+  emit?(start: number, end: number): number;
 }
 
 /** Takes one chunk at a time, and parses it a slice at a time as its events are wanted. */
 export function parseChunks<T, Found = T>(
-  createParser: (found: Found[], outlet: Outlet<T>) => ChunkParser<Found>,
+  createParser: (found: Found[], outlet: Outlet<T>) => ChunkParser,
 ): Operator<string | ArrayBufferView | ArrayBuffer, T> {
   return operate((outlet, upstream) => {
     const found: Found[] = [];
@@ -56,25 +56,32 @@ export function parseChunks<T, Found = T>(
     const countDue = (): number =>
       Math.min(outlet.wanted(), DEFAULT_MAX_DEMAND, found.length - position);
 
+    const emitAsFound = (start: number, end: number): number => {
+      outlet.emit(found.slice(start, end) as unknown[] as T[]);
+      return end;
+    };
+
     const emitDue = (): void => {
-      const due = found.slice(position, position + countDue());
-      position += parser.emit?.(due) ?? due.length;
-      if (!parser.emit) outlet.emit(due as unknown[] as T[]);
+      const end = position + countDue();
+      position = parser.emit ? parser.emit(position, end) : emitAsFound(position, end);
     };
 
     const advance = (): boolean => {
       if (position < found.length) {
-        if (countDue() === 0) return false;
-        paced(countDue(), emitDue);
+        const count = countDue();
+        if (count === 0) return false;
+        paced(count, emitDue);
         return true;
       }
-      position = found.length = 0;
+      if (position > 0) position = found.length = 0;
       const { ending } = upstream;
       if (outcome) {
         outlet.end(outcome);
-      } else if (rest.length > 0) {
+      } else if (rest.length >= LINE_SLICE) {
         // A slice may hold no event, so a full one is itself worth a look at the clock.
-        paced(rest.length < LINE_SLICE ? 0 : CHECK_EVERY, parseSlice);
+        paced(CHECK_EVERY, parseSlice);
+      } else if (rest.length > 0) {
+        parseSlice();
       } else if (ending) {
         outcome = ending.failed ? ending : endParser();
       } else {

@@ -21,7 +21,7 @@ export interface ItemRules {
  * Follows a path to an array, and finds its items. The scanner checks every character, so
  * `JSON.parse` only builds values: all the items that end in one slice, in one call.
  */
-export class JsonItemParser<T> implements ChunkParser<T>, JsonListener {
+export class JsonItemParser<T> implements ChunkParser, JsonListener {
   readonly #found: T[];
   readonly #path: readonly string[];
   readonly #maxItemLength: number;

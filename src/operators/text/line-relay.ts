@@ -66,12 +66,12 @@ export function byLine<T>(
         decoder.flush();
         splitter.end();
       },
-      emit(due) {
+      emit(start, end) {
         const events: T[] = [];
         let error: LineError | void = undefined;
-        let used = 0;
-        while (used < due.length && !error) {
-          const entry = due[used++];
+        let position = start;
+        while (position < end && !error) {
+          const entry = found[position++];
           line++;
           error =
             typeof entry === "string"
@@ -83,7 +83,7 @@ export function byLine<T>(
           if (!onInvalid) throw error;
           outlet.waitFor(onInvalid(error), noop);
         }
-        return used;
+        return position;
       },
     };
   });
