@@ -25,7 +25,7 @@ export interface BranchOwner<T, Options> {
   pulled(branch: Branch<T, Options>, run: Run): void;
   /** The consumer's run now holds `change` more lent events, or fewer. */
   loansChanged(branch: Branch<T, Options>, change: number, flush?: () => void): void;
-  reclaim(events: readonly T[]): void;
+  reclaim(branch: Branch<T, Options>, events: readonly T[]): void;
   left(branch: Branch<T, Options>, reason: unknown): Promise<void> | undefined;
   windDown(run: Run, reason: unknown): boolean;
 }
@@ -53,6 +53,7 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
   #hasBegun = false;
   #accepted = 0;
   #dropped = 0;
+  #lent = 0;
 
   constructor(hub: BranchOwner<T, Options>, options: Options & BranchOptions<T>, name: string) {
     const limits = branchLimits(options, (count) => (this.#dropped += count));
@@ -89,6 +90,11 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
 
   get delivered(): number {
     return this.#accepted - this.#held.length - this.#dropped;
+  }
+
+  /** How many of its events wait in buffers, its own included, from which they may come back. */
+  get lent(): number {
+    return this.#lent;
   }
 
   get neverPauses(): boolean {
@@ -165,11 +171,12 @@ export class Branch<T, Options> implements DispatchTarget<T, Options>, Producer,
 
   countHeld(change: number, flush?: () => void): void {
     invariant(this.#hub.lends, "only lent events are counted");
+    this.#lent += change;
     if (this.run) this.#hub.loansChanged(this, change, flush);
   }
 
   takeBack(events: readonly T[]): void {
-    this.#hub.reclaim(events);
+    this.#hub.reclaim(this, events);
   }
 
   #select(events: readonly T[]): void {

@@ -1,6 +1,6 @@
 import { checkBoolean, checkChoice, checkOptions } from "../core/helpers/options.js";
 import type { Input } from "../core/input.js";
-import type { Connect } from "../core/protocol/outlet.js";
+import { type Connect, refuse } from "../core/protocol/outlet.js";
 import type { Claim } from "../core/protocol/plan.js";
 import { abandon } from "../core/protocol/upstream.js";
 import { type Source, sourceOf } from "../core/source.js";
@@ -25,7 +25,7 @@ export function createHub<T, Options extends BranchOptions<T>>(
     [WATCHED]: hub,
     branch(branchOptions: Options = {} as Options) {
       warnOfBranch(branchOptions);
-      return branchOf(hub, branchOptions);
+      return branchOf(() => takePlace(hub, router, branchOptions));
     },
     release: () => hub.release(),
     close: () => hub.close(),
@@ -33,13 +33,22 @@ export function createHub<T, Options extends BranchOptions<T>>(
   } as Hub<T, Options>;
 }
 
-/** The first consumer takes a place that is reserved now, and each later one joins as it connects. */
-function branchOf<T, Options extends BranchOptions<T>>(
+/** Joins the hub now, for one consumer. A branch that is refused leaves the hub as it was. */
+function takePlace<T, Options extends BranchOptions<T>>(
   hub: RunningHub<T, Options>,
+  router: Router<T, Options>,
   options: Options,
-): Source<T> {
-  const reserved = [hub.join(options)];
-  const connect: Connect<T> = (outlet) => (reserved.pop() ?? hub.join(options)).connect(outlet);
+): Connect<T> {
+  const refusal = router.refusal?.(options);
+  if (refusal) return (outlet) => refuse(outlet, refusal);
+  const branch = hub.join(options);
+  return (outlet) => branch.connect(outlet);
+}
+
+/** The first consumer takes a place that is reserved now, and each later one joins as it connects. */
+function branchOf<T>(join: () => Connect<T>): Source<T> {
+  const reserved = [join()];
+  const connect: Connect<T> = (outlet) => (reserved.pop() ?? join())(outlet);
   let claims = 0;
   const claim: Claim = () => {
     claims++;

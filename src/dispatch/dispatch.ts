@@ -13,8 +13,8 @@ import type { Router } from "./router.js";
  *
  * A hub starts reading after the tick in which a branch first requests events, so all branches made
  * in that tick receive the first event. A branch that leaves no longer pauses the others, and the
- * last to leave cancels the source, unless the hub has `keepAlive`. A branch made after the source
- * has ended completes at once, or receives the error.
+ * last to leave cancels the source, unless the hub has `keepAlive` or `replay`. A branch made after
+ * the source has ended completes at once, or receives the error, after any events that it replays.
  *
  * @example
  * ```ts

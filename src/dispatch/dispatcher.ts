@@ -19,6 +19,16 @@ export interface BranchOptions<T> extends WorkerBranchOptions<T> {
   buffer?: BufferOptions<T>;
 }
 
+/** Options for a branch of {@link broadcast}. */
+export interface BroadcastBranchOptions<T> extends BranchOptions<T> {
+  /**
+   * On a hub with `replay`: the index of the source's event to start at, counting from 0. If that is
+   * neither in the log nor the next event, the branch fails at once with `NOT_REPLAYABLE`.
+   * @defaultValue the next event, as on any hub
+   */
+  from?: number;
+}
+
 /** Options that every hub takes. */
 export interface HubOptions {
   /**
@@ -30,9 +40,25 @@ export interface HubOptions {
   /**
    * Whether the hub outlives its last branch, as a GenStage producer does. It then pauses the source,
    * and keeps what that branch left unread for the next one, until `close()` is called.
-   * @defaultValue false
+   * @defaultValue false, or true for a `broadcast` with `replay`
    */
   keepAlive?: boolean;
+}
+
+/** Options for {@link broadcast}. */
+export interface BroadcastOptions<T = unknown> extends HubOptions {
+  /**
+   * How many of the latest events to keep in a log, so that a branch can start `from` one of them.
+   * The source and the log then outlive the last branch, until `close()` is called.
+   */
+  replay?: number;
+  /**
+   * With `replay`: the most bytes that the log keeps. The size of a string or an object is estimated.
+   * @defaultValue 16 MiB
+   */
+  maxBytes?: number;
+  /** With `replay`: the size of an event in bytes, in place of the estimate. */
+  sizeOf?: (event: T) => number;
 }
 
 /** One branch in {@link HubStats}. */
@@ -51,6 +77,18 @@ export interface BranchStats {
   delivered: number;
   /** Events that its `buffer` has dropped. */
   dropped: number;
+  /** On a hub with `replay`: events that wait for it in the log, after those that are `buffered`. */
+  behind?: number;
+}
+
+/** The log of a hub with `replay`. Until `close()`, `from` may be any of `first` to `next`. */
+export interface ReplayStats {
+  /** The index of the oldest event in the log. */
+  first: number;
+  /** The index that the next event will have, which is also the number of events so far. */
+  next: number;
+  /** The size of the events in the log. */
+  bytes: number;
 }
 
 /** A snapshot of a hub. */
@@ -61,6 +99,8 @@ export interface HubStats {
   requested: number;
   /** The branches that have not ended. */
   branches: BranchStats[];
+  /** Set on a hub with `replay`. */
+  replay?: ReplayStats;
 }
 
 /** What every hub has besides its branches. */
@@ -97,7 +137,7 @@ export interface HubControls {
   release(): void;
   /**
    * Cancels the source, and resolves after its clean-up. The branches complete after the events that
-   * the hub has already read.
+   * the hub has already read. A `replay` log takes no new branch, and is freed when they have left.
    *
    * @example
    * ```ts
@@ -114,7 +154,7 @@ export interface HubControls {
 }
 
 /** Shares one run of a source among branches. */
-export interface Hub<T, Options = BranchOptions<T>> extends HubControls {
+export interface Hub<T, Options = BroadcastBranchOptions<T>> extends HubControls {
   /**
    * Reserves a place at once, and holds events from then on. The first subscriber takes that place.
    * Any further one joins as a new branch with the same options.

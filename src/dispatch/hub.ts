@@ -12,6 +12,7 @@ import { Upstream } from "../core/protocol/upstream.js";
 import { Branch, type BranchOwner } from "./branch.js";
 import type { BranchOptions, HubOptions, HubStats } from "./dispatcher.js";
 import { HubStalls } from "./hub-stalls.js";
+import { hubStats } from "./hub-stats.js";
 import { Loans } from "./loans.js";
 import { Pending } from "./pending.js";
 import { Roster } from "./roster.js";
@@ -70,6 +71,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   close(): Promise<void> {
     this.#isClosed = true;
+    this.#router.close?.();
     this.#ending ??= COMPLETED;
     this.#cancel(undefined);
     if (this.#roster.size === 0) this.#pending.discard();
@@ -78,15 +80,8 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   stats(): HubStats {
-    const branches = this.#roster.all;
-    const areWorkersBusy = this.#pending.length > 0 && this.#roster.leastRoom > 0;
-    return {
-      buffered: this.#pending.length,
-      requested: this.#upstream.isLive ? this.#upstream.owed : 0,
-      branches: branches.map((branch) =>
-        branch.stats((areWorkersBusy ? branch.demand : branch.room) === 0),
-      ),
-    };
+    const requested = this.#upstream.isLive ? this.#upstream.owed : 0;
+    return hubStats({ buffered: this.#pending.length, requested }, this.#roster, this.#router);
   }
 
   get isOver(): boolean {
@@ -132,6 +127,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   pulled(branch: Branch<T, Options>, run: Run): void {
     this.#link.scope = branch.scope;
     this.#roster.update(branch);
+    this.#router.pulled?.(branch);
     if (this.#phase === "reading") return this.#advance();
     if (this.#phase === "starting") return;
     this.connected(branch, run);
@@ -154,9 +150,9 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     }
   }
 
-  reclaim(events: readonly T[]): void {
+  reclaim(branch: Branch<T, Options>, events: readonly T[]): void {
     invariant(this.lends, "only a hub that lends gets events back");
-    if (this.#router.reclaim && this.#enter(() => this.#router.reclaim!(events))) return;
+    if (this.#router.reclaim && this.#enter(() => this.#router.reclaim!(events, branch))) return;
     const isAlone = this.#roster.size === 0;
     if (isAlone ? this.#keepAlive && !this.#isClosed : this.#router.sharesWork) {
       this.#pending.putBack(events);
@@ -187,6 +183,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
     if (this.#isWindingDown) return true;
     if (this.#keepAlive || this.#roster.all.some((branch) => branch.run !== run)) return false;
     this.#isWindingDown = this.#enter(() => this.#upstream.windDown(reason));
+    if (this.#isWindingDown) this.#router.close?.();
     return this.#isWindingDown;
   }
 
@@ -227,6 +224,7 @@ export class RunningHub<T, Options extends BranchOptions<T>>
   }
 
   #stop(ending: Ending): void {
+    if (!ending.failed && !this.#hasRunOut) this.#router.close?.();
     if (ending.failed || !this.#ending) this.#ending = ending.failed ? ending : COMPLETED;
     this.#pending.discard();
     this.#cancel(ending.reason);
@@ -271,8 +269,9 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   #dispatch(): void {
     const pending = this.#pending;
-    for (let more = true; more && pending.length > 0 && this.#roster.size > 0;) {
+    for (let more = true; more && this.#roster.size > 0;) {
       const before = pending.length;
+      if (before === 0 && !this.#router.hasWork) break;
       this.#work = "dispatching";
       this.#router.dispatch(pending, this.#roster);
       if (pending.length < before) this.#stalls.progressed();
@@ -301,7 +300,10 @@ export class RunningHub<T, Options extends BranchOptions<T>>
 
   #endBranches(branches: readonly Branch<T, Options>[]): void {
     invariant(this.#ending !== undefined, "branches end only after the source");
-    for (const branch of branches) branch.end(this.#ending!);
+    for (const branch of branches) {
+      if (this.#router.end) this.#router.end(branch, this.#ending!);
+      else branch.end(this.#ending!);
+    }
   }
 
   #stalled(): void {

@@ -4,7 +4,8 @@ import type { Input } from "../core/input.js";
 import { broadcast as broadcastEvents } from "../dispatch/broadcast.js";
 import { createHub } from "../dispatch/create-hub.js";
 import type {
-  BranchOptions,
+  BroadcastBranchOptions,
+  BroadcastOptions,
   Hub,
   HubControls,
   HubOptions,
@@ -23,7 +24,7 @@ import type { Overloaded } from "./operate.js";
 import { toObservable } from "./to-observable.js";
 
 /** A hub whose branches are Observables. A branch is full once a Headgate operator on it is. */
-export interface ObservableHub<T, Options = BranchOptions<T>> extends HubControls {
+export interface ObservableHub<T, Options = BroadcastBranchOptions<T>> extends HubControls {
   /**
    * Reserves a place at once, which the first subscriber takes. A further one joins anew.
    *
@@ -51,7 +52,7 @@ export interface ObservableHub<T, Options = BranchOptions<T>> extends HubControl
  * hub.branch().pipe(count()).subscribe(console.log); // => 3
  * ```
  */
-export function broadcast<T>(input: Input<T>, options?: HubOptions): ObservableHub<T> {
+export function broadcast<T>(input: Input<T>, options?: BroadcastOptions<T>): ObservableHub<T> {
   return withObservables(broadcastEvents(input, options));
 }
 

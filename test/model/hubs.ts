@@ -2,7 +2,7 @@
 // which events a branch gets, `shares` has a test of ids for each. Otherwise each goes to just one.
 import { planRow } from "./adapters.js";
 import { hg, hgRx } from "./api.js";
-import { demandOptions, planOutputs, planPredicate } from "./choices.js";
+import { byteLimit, demandOptions, planOutputs, planPredicate } from "./choices.js";
 import { idOf } from "./events.js";
 import { filtered, lossy, merged, unordered } from "./expectation.js";
 import { transparentOperators } from "./operators.js";
@@ -46,13 +46,18 @@ function planHub(world, create, ownOptions, { canBeRx = true } = {}) {
 const someBranches = (world, plan = () => ({})) =>
   Array.from({ length: world.int(1, 3) }, (_, index) => plan(index));
 
+/** The options that give a `broadcast` a log. */
+export const planLog = (world) =>
+  world.note({ replay: world.pick(0, 1, 4, 1000), ...byteLimit(world) });
+
 export const routingHubs = {
   broadcast(world) {
     // A selector runs as whoever made its branch until that is started, so anyone will do here.
     const planSelection = () => (world.chance(0.3) ? planPredicate(world) : {});
     const selections = world.planFor("", () => someBranches(world, planSelection));
-    const create = (api, source, options) => api.broadcast(source, options);
-    const selectors = selections.map(({ accepts }) => ({ selector: accepts }));
+    const log = world.chance(0.4) ? { ...planLog(world), keepAlive: false } : undefined;
+    const create = (api, source, options) => api.broadcast(source, { ...options, ...log });
+    const selectors = selections.map(({ accepts }) => ({ selector: accepts, from: log && 0 }));
     const shares = selections.map(({ acceptsId }) => acceptsId ?? (() => true));
     return { ...planHub(world, create, selectors), shares };
   },

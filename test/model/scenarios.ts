@@ -4,7 +4,7 @@ import { hg, hgRx } from "./api.js";
 import { demandOptions } from "./choices.js";
 import { judge, planConsumer } from "./consumer.js";
 import { filtered } from "./expectation.js";
-import { routingHubs, sharingHubs } from "./hubs.js";
+import { planLog, routingHubs, sharingHubs } from "./hubs.js";
 import { directSinks, sinks } from "./sinks.js";
 import { planCrowdedStream, planStream, steps } from "./streams.js";
 import { batcher, leavers, stayer } from "./workers.js";
@@ -159,6 +159,7 @@ export const scenarios = {
       closes: world.chance(0.3),
     });
     const options = demandOptions(world);
+    const log = kind === "broadcast" && world.chance(0.5) ? planLog(world) : undefined;
     const { expected, open } = planSharedStream(world);
     // Only `distribute` takes back what has left the branch, so others are asked for no surplus.
     const takesSome = () => {
@@ -173,7 +174,7 @@ export const scenarios = {
     if (!closes) consumers.push(planBranch(world, consumers.length, { stayer }, expected));
     const gap = world.planPace("gap");
     return async () => {
-      const hub = hg[kind](open(), { keepAlive: true });
+      const hub = hg[kind](open(), { keepAlive: true, ...log });
       const results = [];
       for (const [i, { start }] of consumers.entries()) {
         const name = `branch${i}`;

@@ -7,9 +7,12 @@ import {
   asyncMap,
   asyncStream,
   batch,
+  type BranchOptions,
   broadcast,
   filter,
   flatMap,
+  type Hub,
+  type HubOptions,
   from,
   map,
   merge,
@@ -121,6 +124,14 @@ expectTypeOf(
 
 // Hubs
 expectTypeOf(broadcast(mixed).branch({ selector: isText })).toEqualTypeOf<Source<string>>();
+const logged = broadcast(["a"], { replay: 100, maxBytes: 1000, sizeOf: (text) => text.length });
+expectTypeOf(logged).toEqualTypeOf<Hub<string>>();
+expectTypeOf(logged.branch({ from: 7 })).toEqualTypeOf<Source<string>>();
+expectTypeOf(logged).toExtend<Hub<string, BranchOptions<string>>>();
+expectTypeOf<Hub<string, BranchOptions<string>>>().toExtend<Hub<string>>();
+expectTypeOf(broadcast(["a"], {} as HubOptions)).toEqualTypeOf<Hub<string>>();
+// @ts-expect-error Only a broadcast has a log.
+partition(mixed, { partitions: 4 }).branch({ partition: 0, from: 7 });
 partition(mixed, { partitions: 4 }).branch({ partition: [0, 3] });
 const named = partition([1], { partitions: ["odd", "even"], route: (n) => (n % 2 ? "odd" : null) });
 // @ts-expect-error There is no such partition.

@@ -32,6 +32,7 @@ export type ErrorCode =
   | "NOT_CLONEABLE"
   | "NOT_CONFORMANT"
   | "NOT_IN_THREAD"
+  | "NOT_REPLAYABLE"
   | "NOT_RESUMABLE"
   | "NOT_SERIALIZABLE"
   | "NO_WEB_STREAMS"
