@@ -29,6 +29,12 @@ export interface ResponseLike<T> {
   readonly body: ReadableStreamLike<T> | null;
 }
 
+/** A classic Node stream, which emits `data` events. Its type does not say what they are. */
+export type ClassicStreamLike = {
+  pipe(destination: never): unknown;
+  on(name: never, listener: never): unknown;
+} & ({ readonly readable: boolean } | { resume(): unknown });
+
 /** Anything that events can come from. Whatever takes a source takes any of these. */
 export type Input<T> =
   | Source<T>
@@ -37,7 +43,8 @@ export type Input<T> =
   | PromiseLike<T>
   | ReadableStreamLike<T>
   | ResponseLike<T>
-  | ObservableLike<T>;
+  | ObservableLike<T>
+  | ClassicStreamLike;
 
 /** The type of the events of an {@link Input}. */
 export type EventOf<I> = I extends Input<infer T> ? T : never;

@@ -9,6 +9,7 @@ import {
   NO_HEAD_START,
 } from "../core/interop/head-start.js";
 import type { Valve } from "../core/interop/valve.js";
+import { keepingChunks } from "../sources/early-chunks.js";
 import { keepingLines } from "../sources/readline.js";
 import { copyOf, iteratesCollection, restOf } from "./collections.js";
 import { emitPausing, valveFor } from "./pausing.js";
@@ -24,7 +25,7 @@ export function pausable<I>(input: I): I | Observable<never> {
   if (isArrayLike(input)) return fromArrayLike(input);
   if (isPromiseLike(input)) return input;
   if (has<AsyncIterable<never>>(input, Symbol.asyncIterator))
-    return fromAsyncIterable(keepingLines(input));
+    return fromAsyncIterable(keepingChunks(keepingLines(input)));
   if (has<Iterable<never>>(input, Symbol.iterator)) return fromIterable(input, HEAD_START);
   if (has<ReadableStream<never>>(input, "getReader")) return fromAsyncIterable(chunksOf(input));
   return input;

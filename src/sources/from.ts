@@ -8,7 +8,10 @@ import { toPlan } from "./to-connect.js";
 
 /** Options for {@link from}. */
 export interface FromOptions<T> {
-  /** Where an Observable's events wait for demand. Every other input pauses, and needs no buffer. */
+  /**
+   * Where events wait that come without demand: those of an Observable, of a classic Node stream that
+   * ignores `pause`, or of a Node stream that flows before its first read.
+   */
   buffer?: BufferOptions<T>;
   /**
    * Whether a `Response` with a status outside 200-299 fails with an `HttpStatusError`.

@@ -15,6 +15,9 @@ export interface NodeStream<T> extends AsyncIterable<T> {
   readonly method?: string | null;
 }
 
+/** Node's own iterator names its stream, whose `read` then gives the same events. */
+export type NodeIterator<T> = AsyncIterator<T> & { stream?: unknown };
+
 export function isNodeStream<T>(value: unknown): value is NodeStream<T> {
   return has(value, "destroy") && has(value, "pipe") && has(value, "on");
 }
@@ -22,12 +25,17 @@ export function isNodeStream<T>(value: unknown): value is NodeStream<T> {
 /**
  * Reads a Node stream. Its iterator does the waiting and knows every way to end, while what the
  * stream has buffered is taken without a promise for each event.
+ *
+ * @param chunks - Gives the iterator, if that is not simply the stream's own.
  */
-export function readNodeStream<T>(outlet: Outlet<T>, stream: NodeStream<T>): AsyncReader<T> {
-  let iterator: (AsyncIterator<T> & { stream?: unknown }) | undefined;
+export function readNodeStream<T>(
+  outlet: Outlet<T>,
+  stream: NodeStream<T>,
+  chunks: AsyncIterable<T> = stream,
+): AsyncReader<T> {
+  let iterator: NodeIterator<T> | undefined;
   let failed: Ending | undefined;
 
-  /** Only Node's own iterator names its stream. Another may give other events than `read` does. */
   const readBuffered = (): T | null =>
     iterator?.stream === stream && stream.readableLength > 0 ? stream.read() : null;
 
@@ -53,7 +61,7 @@ export function readNodeStream<T>(outlet: Outlet<T>, stream: NodeStream<T>): Asy
     },
     next() {
       if (failed) return failAfterBuffer(failed.reason);
-      iterator ??= stream[Symbol.asyncIterator]();
+      iterator ??= chunks[Symbol.asyncIterator]();
       return Promise.resolve(iterator.next()).catch(failAfterBuffer);
     },
     stop(reason, hasEnded) {

@@ -14,6 +14,8 @@ import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Source } from "../core/source.js";
 import { isPlainArray, planArray } from "./array.js";
 import { readAsyncIterable } from "./async-iterable.js";
+import { feedOf, isClassicStream } from "./classic-stream.js";
+import { keepingChunks } from "./early-chunks.js";
 import { IterableReader } from "./iterable.js";
 import { isNodeStream, readNodeStream } from "./node-stream.js";
 import { listenTo, type Subscribable } from "./observable.js";
@@ -57,9 +59,9 @@ function planOther<T>(
   // As with a promise, a Node stream's error must not crash the process while it waits.
   if (isNodeStream(input)) input.on("error", noop);
   if (has<AsyncIterable<T>>(input, Symbol.asyncIterator))
-    return new Plan(connectAsyncIterable(input));
+    return new Plan(connectAsyncIterable(input, overflow));
   if (has<Iterable<T>>(input, Symbol.iterator)) return planIterable(input);
-  return new Plan(connectObservable(input, overflow));
+  return new Plan(connectPushing(input, overflow));
 }
 
 function connectPromise<T>(promise: PromiseLike<T>): Connect<T> {
@@ -70,10 +72,13 @@ function connectPromise<T>(promise: PromiseLike<T>): Connect<T> {
   });
 }
 
-function connectAsyncIterable<T>(input: AsyncIterable<T>): Connect<T> {
-  const iterable = keepingLines(input);
+function connectAsyncIterable<T>(
+  input: AsyncIterable<T>,
+  overflow: OverflowRule<T> | undefined,
+): Connect<T> {
+  const iterable = keepingChunks(keepingLines(input), overflow);
   const connect: Connect<T> = isNodeStream<T>(input)
-    ? (outlet) => readNodeStream(outlet, input)
+    ? (outlet) => readNodeStream(outlet, input, iterable)
     : (outlet) => readAsyncIterable(outlet, iterable);
   return isReadOnce(input) ? oneShot(connect) : connect;
 }
@@ -89,18 +94,22 @@ function isReadOnce(iterable: unknown): boolean {
   return has(iterable, "next") || has(iterable, "destroy");
 }
 
-function connectObservable<T>(input: unknown, overflow: OverflowRule<T> | undefined): Connect<T> {
+/** An Observable or a classic Node stream, whose events may come without demand. */
+function connectPushing<T>(input: unknown, overflow: OverflowRule<T> | undefined): Connect<T> {
   const key = observableKey();
   const observable = has<Record<typeof key, () => unknown>>(input, key) ? input[key]() : input;
-  if (has<Subscribable<T>>(observable, "subscribe")) {
-    const rule =
-      overflow ?? new OverflowRule<T>(undefined, { place: new Place("a Headgate stream") });
+  const rule =
+    overflow ?? new OverflowRule<T>(undefined, { place: new Place("a Headgate stream") });
+  if (has<Subscribable<T>>(observable, "subscribe"))
     return (outlet) => listenTo(outlet, observable, rule);
+  if (isClassicStream(input)) {
+    const feed = feedOf(input, rule);
+    return (outlet) => feed.readInto(outlet);
   }
   throw new HeadgateError(
     "INVALID_INPUT",
-    "An input must be a Source, iterable, async iterable, promise, ReadableStream, Response or " +
-      `Observable, got ${describe(input)}`,
+    "An input must be a Source, iterable, async iterable, promise, ReadableStream, Response, " +
+      `readable Node stream or Observable, got ${describe(input)}`,
   );
 }
 

@@ -1,7 +1,9 @@
+export type { ClassicStreamLike } from "../core/input.js";
 export { toReadableStream } from "./readable-stream.js";
 export { through } from "./through.js";
 export { toTransformStream } from "./transform-stream.js";
 export type {
+  ClassicDuplexLike,
   NodeDuplexLike,
   NodeWritableLike,
   StreamPair,

@@ -11,6 +11,7 @@ interface NodeWritable<T> extends NodeWritableLike<T> {
   readonly destroyed?: boolean;
   readonly closed?: boolean;
   readonly errored?: unknown;
+  readonly writable?: boolean;
   readonly writableEnded?: boolean;
   readonly _writableState?: { emitClose?: boolean };
 }
@@ -19,9 +20,13 @@ export function isNodeWritable<T>(value: unknown): value is NodeWritableLike<T> 
   return has(value, "write") && has(value, "end") && has(value, "on");
 }
 
+function hasEnded<T>(stream: NodeWritable<T>): boolean {
+  return stream.writableEnded ?? stream.writable === false;
+}
+
 /** Why a stream takes no more writes, or `undefined` if it does. */
 export function whyClosed<T>(stream: NodeWritable<T>): unknown {
-  return stream.errored ?? (stream.destroyed || stream.writableEnded ? closedError() : undefined);
+  return stream.errored ?? (stream.destroyed || hasEnded(stream) ? closedError() : undefined);
 }
 
 /** As in Node's `pipe`, these are never ended: the rest of the program still writes to them. */
@@ -38,7 +43,10 @@ export function nodeDestination<T>(
   // Middleware such as Express's `compression` replaces `write` with one that takes no callback.
   const confirmsWrites = stream.write.length > 2;
   const afterWrite = (error?: unknown): void => (error ? failed(error) : written());
+  // A classic stream emits no `finish`. Its `end` or its `close` answers a call of `end`.
+  const isClassic = stream.writableEnded === undefined && !stream._writableState;
   let isEnding = false;
+  let wasDestroyed = false;
   let onDrain = noop;
   let onClose = noop;
   let resolve = noop;
@@ -50,7 +58,9 @@ export function nodeDestination<T>(
     drain: () => onDrain(),
     error: reject,
     finish: () => (isEnding ? resolve() : leave()),
+    end: () => isClassic && isEnding && resolve(),
     close() {
+      if (isClassic && isEnding && hasEnded(stream)) resolve();
       leave();
       onClose();
     },
@@ -88,15 +98,16 @@ export function nodeDestination<T>(
       await letGo();
     },
     async abort(reason) {
-      const hasEndedItself = stream.writableEnded && !isEnding;
+      const hasEndedItself = hasEnded(stream) && !isEnding;
       if (hasEndedItself || isStandardOutput(stream)) return;
+      wasDestroyed = true;
       stream.destroy?.(reason);
       await letGo();
     },
     release() {
       for (const [name, listener] of listeners) stream.removeListener(name, listener);
       // The error of a stream that has failed may be yet to come, and must not crash the process.
-      if (stream.destroyed || stream.errored) stream.on("error", noop);
+      if (wasDestroyed || stream.destroyed || stream.errored) stream.on("error", noop);
     },
   };
 }

@@ -1,4 +1,4 @@
-import { alreadyConnected } from "../core/helpers/errors.js";
+import { alreadyConnected, closedError } from "../core/helpers/errors.js";
 import { check } from "../core/helpers/options.js";
 import { noop, quietly, unlessStuck } from "../core/helpers/promises.js";
 import { has } from "../core/helpers/shapes.js";
@@ -6,20 +6,38 @@ import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { relay } from "../core/protocol/relay.js";
 import type { Producer } from "../core/protocol/roles.js";
 import { type Operator, sourceOf } from "../core/source.js";
+import type { AsyncReader } from "../sources/async-reader.js";
+import { feedOf, isClassicStream } from "../sources/classic-stream.js";
 import { isNodeStream, type NodeStream, readNodeStream } from "../sources/node-stream.js";
 import { readStream } from "../sources/readable-stream.js";
 import { operandPlan } from "../sources/to-connect.js";
 import { ReadAllowance } from "./allowance.js";
 import { isNodeWritable, whyClosed } from "./node-destination.js";
-import type { NodeDuplexLike, TransformStreamLike } from "./types.js";
+import type {
+  ClassicDuplexLike,
+  NodeDuplexLike,
+  NodeWritableLike,
+  TransformStreamLike,
+  WritableStreamLike,
+} from "./types.js";
 import { startWriting } from "./writing.js";
 
-type Transform<A, B> = TransformStreamLike<A, B> | NodeDuplexLike<A, B>;
+type Transform<A, B> = TransformStreamLike<A, B> | NodeDuplexLike<A, B> | ClassicDuplexLike;
+
+/** The two sides of a transform of any kind. */
+interface TransformSides<A, B> {
+  readonly writable: WritableStreamLike<A> | NodeWritableLike<A>;
+  readonly output: AsyncReader<B>;
+  /** A Node stream answers a read only at the next tick, which microtasks may keep waiting. */
+  hasBuffered?(): boolean;
+  /** Ends the output of a stream that would not pass an abort on to it. */
+  abortOutput?(reason: unknown): void;
+}
 
 /**
  * Passes events through a `TransformStream`, any `{ writable, readable }` pair, or a Node `Duplex` or
- * `Transform`. A stream can be used once, so pass a function that creates one if the source is read
- * again, as by `retry`.
+ * `Transform`, classic ones included. A stream can be used once, so pass a function that creates one
+ * if the source is read again, as by `retry`.
  *
  * It writes while the stream has room, but at most 1 MiB until it next finds the output empty. If the
  * source fails, the output that the stream has queued is delivered first. Cancelling reaches both
@@ -37,7 +55,8 @@ export function through<A, B>(
   transform:
     | TransformStreamLike<A, B>
     | NodeDuplexLike<A, B>
-    | (() => TransformStreamLike<A, B> | NodeDuplexLike<A, B>),
+    | ClassicDuplexLike
+    | (() => TransformStreamLike<A, B> | NodeDuplexLike<A, B> | ClassicDuplexLike),
 ): Operator<A, B> {
   let used = false;
   const create = (): Transform<A, B> => {
@@ -69,10 +88,33 @@ function checkTransform<A, B>(transform: Transform<A, B>): Transform<A, B> {
     transform.on("error", noop);
     return transform;
   }
+  if (isNodeWritable(transform) && isClassicStream(transform)) {
+    // What it emits while it waits to be read must be kept.
+    feedOf(transform);
+    return transform;
+  }
   const pair = transform as TransformStreamLike<A, B> | undefined;
   const isPair = has(pair?.readable, "getReader") && has(pair?.writable, "getWriter");
   const range = "a TransformStream, a Node Duplex or a function that returns one";
   return check("transform", transform, isPair, range);
+}
+
+function openSides<A, B>(outlet: Outlet<B>, transform: Transform<A, B>): TransformSides<A, B> {
+  if (!isNodeWritable<A>(transform)) {
+    const { writable, readable } = transform as TransformStreamLike<A, B>;
+    return { writable, output: readStream<B>(outlet, readable) };
+  }
+  const feed = isClassicStream(transform) ? feedOf<B>(transform) : undefined;
+  // A stream that has been used would look like one without output.
+  const refusal = feed?.ending?.reason ?? (feed?.ending ? closedError() : whyClosed(transform));
+  if (refusal) throw refusal;
+  const stream = transform as unknown as NodeStream<B>;
+  return {
+    writable: transform,
+    output: feed?.readInto(outlet) ?? readNodeStream(outlet, stream),
+    hasBuffered: () => (feed?.heldInside ?? stream.readableLength) > 0,
+    abortOutput: (reason) => feed?.fail(reason),
+  };
 }
 
 /** Reads one side of a transform while it writes a source into the other. */
@@ -81,12 +123,7 @@ function readThrough<A, B>(
   source: Connect<A>,
   transform: Transform<A, B>,
 ): Producer {
-  // A stream that has been used would look like one without output.
-  const refusal = isNodeWritable<A>(transform) && whyClosed(transform);
-  if (refusal) throw refusal;
-  const [writable, output] = isNodeWritable<A>(transform)
-    ? [transform, readNodeStream(outlet, transform as unknown as NodeStream<B>)]
-    : [transform.writable, readStream<B>(outlet, transform.readable)];
+  const { writable, output, hasBuffered, abortOutput } = openSides(outlet, transform);
   /** It is renewed when the output is empty, so a transform gets all the input that it needs. */
   const allowance = new ReadAllowance<A>();
   let reads = 0;
@@ -95,15 +132,12 @@ function readThrough<A, B>(
   /** Set while the writing waits for the output to be empty. */
   let isWaiting = false;
 
-  /** A Node stream answers a read only at the next tick, which microtasks may keep waiting. */
-  const hasBuffered = (): boolean => isNodeStream(transform) && transform.readableLength > 0;
-
   /** A reader cannot see a Web Stream's queue, but only an empty one leaves a read pending. */
   const renewIfEmpty = async (): Promise<void> => {
     const latest = reads;
     const isPending = (): boolean => output.isReading && reads === latest;
     await unlessStuck(isPending, undefined);
-    if (!isPending() || hasBuffered()) return;
+    if (!isPending() || hasBuffered?.()) return;
     isWaiting = false;
     allowance.renew();
   };
@@ -130,9 +164,10 @@ function readThrough<A, B>(
         return allowance.isSpent ? outputRead() : undefined;
       },
       // Aborting a transform drops its output, so that has to be read first.
-      beforeAbort(reason) {
+      async beforeAbort(reason) {
         output.failAtEnd(reason);
-        return outputRead();
+        await outputRead();
+        abortOutput?.(reason);
       },
     },
   );

@@ -1,4 +1,4 @@
-import type { ReadableStreamLike } from "../core/input.js";
+import type { ClassicStreamLike, ReadableStreamLike } from "../core/input.js";
 
 /** A `WritableStream`: the runtime's own, or a polyfill's. */
 export interface WritableStreamLike<T> {
@@ -36,3 +36,6 @@ export interface NodeWritableLike<T> {
 
 /** A Node `Duplex` or `Transform`. */
 export interface NodeDuplexLike<A, B> extends NodeWritableLike<A>, AsyncIterable<B> {}
+
+/** A classic Node stream that is both written and read. It is often typed for text, whatever it takes. */
+export type ClassicDuplexLike = NodeWritableLike<never> & ClassicStreamLike;

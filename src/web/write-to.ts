@@ -4,7 +4,7 @@ import { has } from "../core/helpers/shapes.js";
 import type { Input } from "../core/input.js";
 import { toConnect } from "../sources/to-connect.js";
 import { isNodeWritable } from "./node-destination.js";
-import type { NodeWritableLike, WritableStreamLike } from "./types.js";
+import type { ClassicDuplexLike, NodeWritableLike, WritableStreamLike } from "./types.js";
 import { startWriting, type WriteToOptions } from "./writing.js";
 
 /**
@@ -26,7 +26,7 @@ import { startWriting, type WriteToOptions } from "./writing.js";
  */
 export function writeTo<T>(
   input: Input<T>,
-  writable: WritableStreamLike<NoInfer<T>> | NodeWritableLike<NoInfer<T>>,
+  writable: WritableStreamLike<NoInfer<T>> | NodeWritableLike<NoInfer<T>> | ClassicDuplexLike,
   options: WriteToOptions = {},
 ): Promise<void> {
   warnOfUnknownOptions("writeTo", options, {

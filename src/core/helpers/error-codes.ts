@@ -9,6 +9,7 @@ export type ErrorCode =
   | "CORRUPT"
   | "CURSOR_REPEATED"
   | "END_UNCONFIRMED"
+  | "DATA_LOST"
   | "EVENT_TOO_LONG"
   | "HTTP_STATUS"
   | "INVALID_CALL"
