@@ -18,9 +18,6 @@ import type { Codec, RemoteConnection } from "./types.js";
 
 const DEFAULT_HEARTBEAT = 10_000;
 
-/** Replies need no credit, so a peer that asks and never reads could pile them up. */
-const MAX_UNREAD_REPLIES = 10_000;
-
 /** The server or the client on a connection. One end can be both. */
 export interface Role<Incoming> {
   readonly maxMessageBytes: number;
@@ -41,7 +38,6 @@ export class Connection implements TransportListener {
   readonly #roles: { server?: Role<ToServer>; client?: Role<ToClient> } = {};
   #reason: HeadgateError | undefined;
   #resolveClosed: (reason: HeadgateError) => void = noop;
-  #unreadReplies = 0;
 
   /** The part of it that users get. */
   readonly handle: RemoteConnection = {
@@ -109,10 +105,7 @@ export class Connection implements TransportListener {
 
   /** Sends a message that the peer can cause at will. */
   reply(message: WireMessage, maxBytes?: number): void {
-    this.#unreadReplies = this.transport.isCongested ? this.#unreadReplies + 1 : 0;
-    if (this.#unreadReplies <= MAX_UNREAD_REPLIES) return this.send(message, maxBytes);
-    const why = `The peer has left over ${MAX_UNREAD_REPLIES} replies unread`;
-    this.lost(new HeadgateError("LIMIT_EXCEEDED", why));
+    if (!this.#reason) this.transport.reply(message, maxBytes);
   }
 
   /** Called when a stream starts or ends. An idle port holds nothing, and may be read much later. */

@@ -41,6 +41,12 @@ export interface ServeOptions extends ConnectionOptions {
    */
   maxStreams?: number;
   /**
+   * Once the decoded arguments of the open streams take about this many bytes of memory, a further
+   * stream fails with `LIMIT_EXCEEDED`.
+   * @defaultValue 16 MiB on a socket, and no limit on a port
+   */
+  maxArgumentBytes?: number;
+  /**
    * Whether a socket's client gets the message and `code` of a source's error, or a function that
    * decides for each error. A port always gets the whole error.
    * @defaultValue false
@@ -81,10 +87,13 @@ export type RemoteSettings = RemoteOptions &
 
 export function serveSettings(options: ServeOptions): ServeSettings {
   const { maxStreams = 1000, exposeErrors = false, transfer = false } = checkOptions(options);
+  const { maxArgumentBytes } = options;
+  if (maxArgumentBytes !== undefined) checkLimit("maxArgumentBytes", maxArgumentBytes);
   const isRule = typeof exposeErrors === "boolean" || isFunction(exposeErrors);
   return {
     ...connectionSettings(options, MIB),
     maxStreams: checkLimit("maxStreams", maxStreams),
+    maxArgumentBytes,
     exposeErrors: check("exposeErrors", exposeErrors, isRule, "true, false or a function"),
     onError: checkOptionalFunction("onError", options.onError),
     transfer: checkBoolean("transfer", transfer),

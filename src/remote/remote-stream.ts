@@ -19,6 +19,7 @@ export class RemoteStream<T> implements Producer, ClientStream {
   readonly #receiver: Receiver<T>;
   /** Set while the server knows of the stream. */
   #id: number | undefined;
+  #hasReceived = false;
 
   constructor(
     outlet: Outlet<T>,
@@ -30,8 +31,7 @@ export class RemoteStream<T> implements Producer, ClientStream {
     this.#client = client;
     this.#request = request;
     this.#settings = settings;
-    const post = (credit: Credit): void => client.send({ ...credit, id: this.#id! });
-    this.#receiver = new Receiver(outlet, post, settings.maxBytes);
+    this.#receiver = new Receiver(outlet, (credit) => this.#post(credit), settings.maxBytes);
     client.add(this);
   }
 
@@ -69,6 +69,7 @@ export class RemoteStream<T> implements Producer, ClientStream {
       this.#id = undefined;
       this.#outlet.end(ending);
     } else if (this.#receiver.allows(message)) {
+      this.#hasReceived = true;
       this.#receiver.accept(message);
     } else {
       throw protocolError(`more than its credit allows on stream ${this.#id}`);
@@ -90,6 +91,13 @@ export class RemoteStream<T> implements Producer, ClientStream {
     const values = argument === undefined ? [] : [argument];
     this.#client.send({ type: "open", id, name, arguments: values, maxBytes, maxMessageBytes });
     return id;
+  }
+
+  #post(credit: Credit): void {
+    const message = { ...credit, id: this.#id! };
+    // A server can guess that its credit has been renewed, and send on without ever reading.
+    if (this.#hasReceived) this.#client.connection.reply(message);
+    else this.#client.send(message);
   }
 
   #endingOf({ error, thrown }: EndMessage): Ending {

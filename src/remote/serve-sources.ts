@@ -42,6 +42,7 @@ export function serveSources(
     heartbeat: true,
     maxMessageBytes: true,
     maxStreams: true,
+    maxArgumentBytes: true,
     exposeErrors: true,
     onError: true,
     transfer: true,

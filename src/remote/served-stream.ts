@@ -25,6 +25,7 @@ interface StreamOutput {
 /** One run of an offered source, which starts at its first credit. */
 export class ServedStream {
   readonly #factory: SourceFactory;
+  readonly #argument: unknown;
   readonly #output: StreamOutput;
   readonly #run = Run.paced();
   readonly #context = new Context(0);
@@ -34,12 +35,9 @@ export class ServedStream {
   #hasEndedByItself = false;
   #stopped: { reason: unknown } | undefined;
 
-  constructor(
-    readonly open: OpenMessage,
-    factory: SourceFactory,
-    output: StreamOutput,
-  ) {
+  constructor(open: OpenMessage, factory: SourceFactory, output: StreamOutput) {
     this.#factory = factory;
+    this.#argument = open.arguments[0];
     this.#output = output;
     const { writer, sizeOf } = output;
     const limits = {
@@ -58,7 +56,7 @@ export class ServedStream {
     if (this.#isStarted) return;
     this.#isStarted = true;
     try {
-      const input = this.#factory(this.open.arguments[0], this.#context);
+      const input = this.#factory(this.#argument, this.#context);
       if (!isPromiseLike(input)) return this.#read(input);
       const started = Promise.resolve(input).then((made) => this.#read(made as Input<unknown>));
       void this.#run.track(started.catch((reason) => this.#fail(reason)));

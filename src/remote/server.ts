@@ -5,21 +5,26 @@ import { reportUncaught } from "../core/helpers/promises.js";
 import type { Ending } from "../core/protocol/contract.js";
 import { packError, unpackError } from "../credit/packed-error.js";
 import type { Connection, Role } from "./connection.js";
-import { faultOf, HIDDEN_FAULT, protocolError } from "./errors.js";
+import { faultOf, HIDDEN_FAULT, messageTooLarge, protocolError } from "./errors.js";
+import { heldSize } from "./held-size.js";
 import type { EndMessage, OpenMessage, ToServer } from "./messages.js";
 import type { ServeSettings } from "./options.js";
 import { ServedStream } from "./served-stream.js";
 import type { SourceFactory } from "./types.js";
 
-/** A stream keeps its argument, so the streams of a socket may together have sent this much. */
+/** The default on a socket. A port's peer is trusted, and its messages have no limit either. */
 const MAX_ARGUMENT_BYTES = 16_777_216;
+
+/** All that is kept of an `open` besides its argument. Its unknown fields could hold any amount. */
+type StreamTerms = Pick<OpenMessage, "id" | "name" | "maxMessageBytes">;
 
 /** The serving side of a connection. It admits streams, and decides what a client learns of errors. */
 export class Server implements Role<ToServer> {
   readonly #connection: Connection;
   readonly #factories: ReadonlyMap<string, SourceFactory>;
   readonly #settings: ServeSettings;
-  readonly #streams = new Map<number, ServedStream>();
+  readonly #streams = new Map<number, { stream: ServedStream; argumentBytes: number }>();
+  readonly #maxArgumentBytes: number;
   /** Streams that have ended, and whose sources are still starting or cleaning up. */
   #lingering = 0;
   #argumentBytes = 0;
@@ -33,6 +38,8 @@ export class Server implements Role<ToServer> {
     this.#connection = connection;
     this.#factories = factories;
     this.#settings = settings;
+    const { maxArgumentBytes = this.#isPort ? Infinity : MAX_ARGUMENT_BYTES } = settings;
+    this.#maxArgumentBytes = maxArgumentBytes;
   }
 
   get maxMessageBytes(): number {
@@ -54,7 +61,7 @@ export class Server implements Role<ToServer> {
       throw protocolError(`a ${message.type} for stream ${message.id}, which it has not opened`);
     }
     // The stream may have ended while the message was on its way.
-    if (message.type === "credit") return this.#streams.get(message.id)?.grant(message);
+    if (message.type === "credit") return this.#streams.get(message.id)?.stream.grant(message);
     const thrown = this.#isPort ? message.thrown : undefined;
     this.#stop(message.id, thrown ? unpackError(thrown) : closedError());
   }
@@ -68,10 +75,13 @@ export class Server implements Role<ToServer> {
   }
 
   #open(open: OpenMessage): void {
-    const { id, name } = open;
+    const { id, name, maxMessageBytes } = open;
     const { maxStreams, transfer, sizeOf } = this.#settings;
     if (id <= this.#latestId) throw protocolError(`stream ${id} after stream ${this.#latestId}`);
     this.#latestId = id;
+    // An end that also reads takes larger messages, but only for its batches.
+    const bytes = this.#isPort ? 0 : open.bytes!;
+    if (bytes > this.maxMessageBytes) throw messageTooLarge(bytes, this.maxMessageBytes);
 
     const factory = this.#factories.get(name);
     if (!factory) return this.#refuse(id, "UNKNOWN_SOURCE", `No source is named ${describe(name)}`);
@@ -80,19 +90,20 @@ export class Server implements Role<ToServer> {
       const message = `The connection has reached the server's maxStreams of ${maxStreams}`;
       return this.#refuse(id, "LIMIT_EXCEEDED", message);
     }
-    if (this.#argumentBytes >= MAX_ARGUMENT_BYTES) {
-      const message = `The open streams' arguments have reached ${MAX_ARGUMENT_BYTES} bytes`;
+    // The argument that reaches the limit gets in, so that a larger one can be served at all.
+    const limit = this.#maxArgumentBytes;
+    if (this.#argumentBytes >= limit) {
+      const message = `The open streams have reached the server's maxArgumentBytes of ${limit}`;
       return this.#refuse(id, "LIMIT_EXCEEDED", message);
     }
-    this.#argumentBytes += this.#sizeOf(open);
+    // A substring or a view of the message can keep all of it alive.
+    const argumentBytes = limit < Infinity ? Math.max(bytes, heldSize(open.arguments, limit)) : 0;
+    this.#argumentBytes += argumentBytes;
     const writer = this.#connection.transport.writerFor(open, transfer);
-    const onEnd = (ending: Ending, refused: boolean): void => this.#ended(open, ending, refused);
-    this.#streams.set(id, new ServedStream(open, factory, { writer, sizeOf, onEnd }));
+    const onEnd = this.#ended.bind(this, { id, name, maxMessageBytes });
+    const stream = new ServedStream(open, factory, { writer, sizeOf, onEnd });
+    this.#streams.set(id, { stream, argumentBytes });
     this.#connection.watchPeer();
-  }
-
-  #sizeOf({ bytes = 0 }: OpenMessage): number {
-    return this.#isPort ? 0 : bytes;
   }
 
   #refuse(id: number, code: string, message: string): void {
@@ -100,7 +111,7 @@ export class Server implements Role<ToServer> {
   }
 
   #ended(
-    { id, name, maxMessageBytes }: OpenMessage,
+    { id, name, maxMessageBytes }: StreamTerms,
     { failed, reason }: Ending,
     refused: boolean,
   ): void {
@@ -139,14 +150,15 @@ export class Server implements Role<ToServer> {
   }
 
   #stop(id: number, reason: unknown): void {
-    const stream = this.#streams.get(id);
-    if (!stream) return;
+    const entry = this.#streams.get(id);
+    if (!entry) return;
+    const { stream, argumentBytes } = entry;
     this.#streams.delete(id);
     this.#connection.watchPeer();
     this.#lingering++;
     const release = (): void => {
       this.#lingering--;
-      this.#argumentBytes -= this.#sizeOf(stream.open);
+      this.#argumentBytes -= argumentBytes;
     };
     const cleanUp = stream.stop(reason);
     if (cleanUp) void cleanUp.then(release);

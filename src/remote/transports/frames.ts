@@ -76,12 +76,17 @@ export function decodeFrame(frame: SocketFrame, codec: Codec | undefined): Field
   if (fields.payload !== "text" && fields.payload !== "bytes") {
     unpackChunks(withoutCodec(fields, codec)[field], fields.payload, payload);
   } else if (codec) {
-    const data = fields.payload === "text" ? decoder.decode(payload) : payload;
+    const data = fields.payload === "text" ? decoder.decode(payload) : compact(payload);
     fields[field] = codec.decode(data as string & Uint8Array);
   } else {
     throw protocolError("values from a codec, and this end has no codec");
   }
   return fields;
+}
+
+/** A codec may return views of its input, and `ws` gives a small message as part of a whole read. */
+function compact(bytes: Uint8Array): Uint8Array {
+  return bytes.length < bytes.buffer.byteLength / 2 ? bytes.slice() : bytes;
 }
 
 function withoutCodec(fields: Fields, codec: Codec | undefined): Fields {

@@ -48,6 +48,11 @@ export class PortTransport implements Transport {
     }
   }
 
+  /** A port does not tell how much its peer has left unread. */
+  reply(message: WireMessage): void {
+    this.send(message);
+  }
+
   writerFor({ id }: OpenMessage, transfer: boolean): BatchWriter {
     return cloningWriter((batch, buffers) => this.#post({ ...batch, id }, buffers), transfer);
   }

@@ -6,6 +6,7 @@ import type { Codec } from "../types.js";
 import { decodeFrame, encodeFrame, type SocketFrame, sizeOfFrame, toFrame } from "./frames.js";
 import { SocketRoom } from "./socket-room.js";
 import type { Transport, TransportListener } from "./transport.js";
+import { UnreadReplies } from "./unread-replies.js";
 
 /** The platform's `WebSocket`, with what `ws` adds to it. */
 interface FullWebSocket extends EventTarget {
@@ -15,6 +16,8 @@ interface FullWebSocket extends EventTarget {
   send(data: SocketFrame, onWritten: () => void): void;
   close(code: number): void;
   terminate?(): void;
+  on?(name: "ping", listener: (data: Uint8Array) => void): void;
+  off?(name: "ping", listener: (data: Uint8Array) => void): void;
 }
 
 const OPEN = 1;
@@ -31,7 +34,9 @@ export class SocketTransport implements Transport {
   readonly #codec: Codec | undefined;
   readonly kind = "socket";
   readonly #room: SocketRoom;
+  readonly #unread = new UnreadReplies();
   readonly #removers: (() => void)[] = [];
+  #listener: TransportListener | undefined;
 
   constructor(socket: FullWebSocket, codec: Codec | undefined) {
     this.#socket = socket;
@@ -49,6 +54,7 @@ export class SocketTransport implements Transport {
 
   listen(listener: TransportListener): void {
     const socket = this.#socket;
+    this.#listener = listener;
     // A Blob could only be read later, and so out of order.
     if (socket.binaryType !== "nodebuffer") socket.binaryType = "arraybuffer";
     // `ws` throws an error that has no listener, and may still emit one after closing.
@@ -70,11 +76,19 @@ export class SocketTransport implements Transport {
       const detail = reason ? ` (${reason})` : "";
       listener.lost(connectionLost(`the socket closed with code ${code}${detail}`));
     });
+    // `ws` answers the WebSocket protocol's own pings, into the same buffer.
+    const pinged = (data: Uint8Array): void => this.#replied(data.byteLength);
+    socket.on?.("ping", pinged);
+    this.#removers.push(() => socket.off?.("ping", pinged));
     if (socket.readyState > OPEN) listener.lost(connectionLost("the socket was already closed"));
   }
 
   send(message: WireMessage, maxBytes = Infinity): void {
     this.#write(message, maxBytes);
+  }
+
+  reply(message: WireMessage, maxBytes = Infinity): void {
+    this.#replied(this.#write(message, maxBytes));
   }
 
   writerFor({ id, maxMessageBytes }: OpenMessage): BatchWriter {
@@ -96,9 +110,18 @@ export class SocketTransport implements Transport {
     const frame = encodeFrame(message, this.#codec);
     const bytes = sizeOfFrame(frame);
     if (bytes > maxBytes) throw messageTooLarge(bytes, maxBytes);
+    // A busy stream fills the buffer again at once, so replies alone might never find it low.
+    if (!this.isCongested) this.#unread.clear();
     if (this.isOpen) this.#socket.send(frame, this.#room.check);
     this.#room.count(bytes);
     return bytes;
+  }
+
+  #replied(bytes: number): void {
+    if (!this.isCongested) return this.#unread.clear();
+    const { excess } = this.#unread;
+    if (excess) this.#listener?.lost(excess);
+    else this.#unread.add(bytes);
   }
 
   #on<E extends Event>(name: string, handle: (event: E) => void): void {

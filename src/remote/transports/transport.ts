@@ -22,6 +22,8 @@ export interface Transport {
   listen(listener: TransportListener): void;
   /** Throws if a value cannot cross, or if a socket's message would be over `maxBytes`. */
   send(message: WireMessage, maxBytes?: number): void;
+  /** As `send`, and reports the peer as lost if it leaves too many of these unread. */
+  reply(message: WireMessage, maxBytes?: number): void;
   /** The writer for the stream that `open` asked for. */
   writerFor(open: OpenMessage, transfer: boolean): BatchWriter;
   /** @param isPeerGone - Whether to give up at once on what is still to be sent. */
