@@ -59,7 +59,7 @@ export function respond<Format extends BodyFormat>(
     signal: true,
   });
   const isResponse = has(response, "setHeader") && has(response, "write");
-  check("response", response, isResponse, "a Node ServerResponse, such as Fastify's reply.raw");
+  check("response", response, isResponse, "a Node ServerResponse");
   const body = toBody(input, options);
   const { headersDelay = 100, signal } = options;
   return new Responder(response, body, signal).run(checkTimeout("headersDelay", headersDelay));

@@ -1,7 +1,7 @@
 import { closedError } from "../../core/helpers/errors.js";
 import { quietly } from "../../core/helpers/promises.js";
 
-/** Node's `ServerResponse` or `Http2ServerResponse`, as Express, Fastify, Koa and NestJS also have. */
+/** Node's `ServerResponse` or `Http2ServerResponse`, as Express, Koa and NestJS also have. */
 export interface ServerResponseLike {
   readonly statusCode: number;
   readonly headersSent: boolean;
@@ -56,7 +56,7 @@ export function onOver(response: NodeResponse, listener: () => void): () => void
   };
 }
 
-/** Ends the response in a way that no client can take for the end of the body. */
+/** Ends the response without its end marker. docs/serving.md names the clients that miss that. */
 export function breakOff(response: NodeResponse, cause: unknown): void {
   const { req } = response;
   // In HTTP/1.0 a close is the clean end. Only a plain TCP socket can be reset.
