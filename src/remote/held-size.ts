@@ -15,20 +15,20 @@ const INDEX_KEY_BYTES = 160;
  * once that is over `limit`.
  */
 export function heldSize(value: unknown, limit: number): number {
-  const tally = new Tally();
-  tally.add(value);
+  const count = new SizeCount();
+  count.add(value);
   // The loop also reaches what is added on the way, so no depth can overflow the stack.
-  for (const object of tally.objects) {
-    if (tally.bytes > limit) break;
-    for (const part of tally.open(object)) {
-      tally.add(part);
-      if (tally.bytes > limit) break;
+  for (const object of count.objects) {
+    if (count.bytes > limit) break;
+    for (const part of count.open(object)) {
+      count.add(part);
+      if (count.bytes > limit) break;
     }
   }
-  return tally.bytes;
+  return count.bytes;
 }
 
-class Tally {
+class SizeCount {
   bytes = 0;
   readonly objects = new Set<object>();
 

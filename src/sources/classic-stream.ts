@@ -104,7 +104,9 @@ export class ClassicFeed<T> {
 
   /** Destroys the stream, unless it has its outcome. Readers get `reason` after the events. */
   fail(reason: unknown): void {
-    if (this.#isListening) this.#finish(failure(reason));
+    if (!this.#isListening) return;
+    this.#finish(failure(reason));
+    this.#destroy(reason);
   }
 
   #flow(demand: number, maxBytes: number): void {
@@ -146,7 +148,9 @@ export class ClassicFeed<T> {
     if (this.#ending) return;
     this.#ending = failure(reason);
     void quietly(() => this.#flush());
-    this.fail(reason);
+    this.#finish(this.#ending);
+    // Other listeners must hear of the error before they hear of a close.
+    queueMicrotask(() => this.#destroy(reason));
   };
 
   /** Gets what the stream has queued during a pause, such as the rows before a bad one. */
@@ -164,12 +168,13 @@ export class ClassicFeed<T> {
     stream.removeListener("data", this.#receive);
     stream.removeListener("end", this.#ended);
     stream.removeListener("close", this.#closed);
-    if (ending.failed) {
-      // Some have no `destroy`, and others flow on after it.
-      void quietly(() => stream.pause?.());
-      void quietly(() => stream.destroy?.(ending.reason));
-    }
     this.#wakeReaders();
+  }
+
+  /** Some streams have no `destroy`, and others flow on after it. */
+  #destroy(reason: unknown): void {
+    void quietly(() => this.#stream.pause?.());
+    void quietly(() => this.#stream.destroy?.(reason));
   }
 
   #wakeReaders(): void {

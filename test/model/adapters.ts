@@ -1,6 +1,7 @@
 // Operator parts that leave the engine for RxJS, Ix or Web Streams, and come back.
 import { map as ixMap } from "ix/asynciterable/operators";
 import * as rx from "rxjs";
+import { classicStream } from "../support/classic-stream.js";
 import { hg, hgIx, hgRx } from "./api.js";
 import { batchOptions, rateOptions, taskOptions } from "./choices.js";
 import { planExpansion, planOutputs, planPredicate } from "./choices.js";
@@ -146,6 +147,11 @@ const crossings = {
     const apply = hg.through(() => new TransformStream({ transform }, ...strategies));
     // A TransformStream that fails empties its own queue.
     return { expected: lossy(expected), apply };
+  },
+
+  throughClassicStream(world, input) {
+    const { expected, many } = planExpansion(world, input);
+    return { expected, apply: hg.through(() => classicStream(many)) };
   },
 
   toTransformStream(world, input) {

@@ -3,6 +3,7 @@ import { EventEmitter } from "node:events";
 import { Readable } from "node:stream";
 import { leasedSource } from "headgate/pipeline";
 import { Observable } from "rxjs";
+import { classicStream } from "../support/classic-stream.js";
 import { hg } from "./api.js";
 import { handWrittenSource } from "./bare-protocol.js";
 import { byteLimit } from "./choices.js";
@@ -170,6 +171,19 @@ export const sources = {
         destroy: (error, done) => (release?.(), done(error)),
       });
     };
+    return { expected, open };
+  },
+
+  classicStream(world) {
+    const { all, expected } = planScript(world, { canFail: false });
+    const open = () =>
+      hg.defer(() => {
+        const stream = classicStream();
+        const source = hg.from(stream);
+        for (const event of all()) stream.write(event);
+        stream.end();
+        return source;
+      });
     return { expected, open };
   },
 
