@@ -56,6 +56,7 @@ export function oneByOne<T>(action: (event: T, context: WorkContext) => unknown)
   return {
     held,
     chunkSize: 1,
+    isOneByOne: true,
     handle(events, context) {
       const result = action(events[0], context);
       hasWaited ||= isPromiseLike(result);

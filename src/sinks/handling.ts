@@ -11,6 +11,8 @@ export interface Handler<T> {
   readonly held: EventBuffer<T>;
   /** The most events in one call. */
   readonly chunkSize: number;
+  /** Whether it takes single events, and orders none until it has had all that came. */
+  readonly isOneByOne?: boolean;
   /** The next call waits for the promise that this may return. */
   handle(events: readonly T[], context: Context): unknown;
   /** How many events to have on order, given those that are and those in the running call. */
@@ -45,8 +47,10 @@ export class Handling<T> implements SinkConsumer<T, void> {
   receive(events: readonly T[], lender: Lender<T> | undefined): void {
     const mustWait = this.#running || this.#held.length > 0;
     try {
-      if (mustWait || events.length > this.#handler.chunkSize) this.#held.pushAll(events, lender);
-      else this.#call(events);
+      if (mustWait) this.#held.pushAll(events, lender);
+      else if (events.length <= this.#handler.chunkSize) this.#call(events);
+      else if (this.#handler.isOneByOne && !lender) this.#callEach(events);
+      else this.#held.pushAll(events, lender);
       this.#handler.note?.(events);
     } catch (reason) {
       this.#ending ??= failure(reason);
@@ -91,6 +95,15 @@ export class Handling<T> implements SinkConsumer<T, void> {
     const { upstream } = this.#sink;
     const inCall = this.#running ? this.#callSize : 0;
     upstream.askUpTo(this.#handler.order(upstream.owed, inCall));
+  }
+
+  /** Only the events behind a call that waits need the buffer, which weighs them. */
+  #callEach(events: readonly T[]): void {
+    const { upstream } = this.#sink;
+    for (let i = 0; i < events.length && upstream.isLive; i++) {
+      if (this.#running) return this.#held.pushAll(events, undefined, i);
+      this.#call([events[i]]);
+    }
   }
 
   #call(events: readonly T[]): void {

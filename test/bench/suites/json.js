@@ -155,6 +155,7 @@ export default {
     "Parsing JSON items with long strings",
     "5,000 objects, each with about 3 KB of text that has escapes",
     PROSE,
+    (figures) => [againstStreamJson(figures)],
   ),
   memory: flatMemory(
     "Memory on a longer JSON text",
