@@ -30,10 +30,11 @@ export interface ResponseLike<T> {
 }
 
 /** A classic Node stream, which emits `data` events. Its type does not say what they are. */
-export type ClassicStreamLike = {
+export interface ClassicStreamLike {
   pipe(destination: never): unknown;
   on(name: never, listener: never): unknown;
-} & ({ readonly readable: boolean } | { resume(): unknown });
+  resume(): unknown;
+}
 
 /** Anything that events can come from. Whatever takes a source takes any of these. */
 export type Input<T> =

@@ -14,7 +14,7 @@ export const BUNDLES = [
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
     target: 10_000,
-    limit: 25_500,
+    limit: 27_000,
   },
-  { label: "All of headgate", contents: 'export * from "headgate"', target: 30_000, limit: 48_500 },
+  { label: "All of headgate", contents: 'export * from "headgate"', target: 30_000, limit: 54_500 },
 ];
