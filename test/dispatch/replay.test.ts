@@ -207,7 +207,7 @@ describe("the limits of the log", () => {
     const sizeOf = (n) => (n < 2 ? 1 : [...failingAfter(0)]);
     const source = endless();
     const hub = broadcast(source, { replay: 10, sizeOf });
-    for (const _ of range(2)) {
+    for (let round = 0; round < 2; round++) {
       const consumer = manual(hub.branch({ from: 0 }));
       await consumer.ask(10);
       expect(consumer).toMatchObject({ seen: [0, 1], outcome: boom });

@@ -15,7 +15,7 @@ const never = () => new Promise(() => {});
 const many = (length, make) => upTo(length).map(make);
 
 /** Opens streams that stay open, one after the other, and gives how many the server admits. */
-async function admitted(kind, count, argument, options: any = {}) {
+async function admitted(kind, count, argument, options = {}) {
   const held = () => producer((_demand, { index }) => (index === 0 ? [1] : never()));
   const { remote } = await link(kind, { held }, options, { codec: options.codec });
   onTestFinished(remote.close);
@@ -79,7 +79,7 @@ describe("an argument counts for the memory that it takes", () => {
   });
 
   const large = "x".repeat(maxArgumentBytes);
-  const cycle: any = { large };
+  const cycle = { large };
   cycle.self = cycle;
 
   test.for([

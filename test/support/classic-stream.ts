@@ -8,7 +8,7 @@ const END = Symbol("end");
  */
 export function classicStream(transform = (event) => [event]) {
   const queue = [];
-  const stream: any = Object.assign(new Stream(), {
+  const stream = Object.assign(new Stream(), {
     readable: true,
     writable: true,
     paused: false,
