@@ -133,5 +133,6 @@ test("writeTo a classic stream resolves at its end, since it has no finish", asy
 
 describeConformance("through a classic stream", {
   operator: () => (source) => source.pipe(through(() => classicStream())),
-  readAhead: 2,
+  // While its writes return at once, the requests grow as those of `forEach` do.
+  readAhead: 1000,
 });
