@@ -109,6 +109,8 @@ const parsing = (title, items, shape, targets) => ({
   title,
   method: `${items}, as bytes in chunks of 64 KiB. Each item is passed to a synchronous callback. \`JSON.parse\` is given the whole text, already decoded, and stream-json runs without its tokens for parts of values. ${WARMED}`,
   unit: "items/s",
+  whyMissed:
+    "Headgate reads each item twice: once to check it and find its end, and once in `JSON.parse`. On long strings, little other work is saved to make up for that.",
   contestants: Object.fromEntries(
     Object.entries(READERS).map(([name, read]) => [name, () => speed(shape, read)]),
   ),
