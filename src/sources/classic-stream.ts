@@ -2,8 +2,8 @@ import type { EventBuffer } from "../core/buffers/buffer.js";
 import { ChunkBudget } from "../core/buffers/chunk-budget.js";
 import { OverflowRule } from "../core/buffers/overflow.js";
 import { HeadgateError } from "../core/helpers/errors.js";
-import { DEFAULT_MAX_DEMAND, LOST_DEMAND } from "../core/helpers/limits.js";
-import { quietly } from "../core/helpers/promises.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { inMicrotask, quietly } from "../core/helpers/promises.js";
 import { has } from "../core/helpers/shapes.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
@@ -129,7 +129,7 @@ export class ClassicFeed<T> {
     } catch (reason) {
       return this.fail(reason);
     }
-    if (events.length === LOST_DEMAND && !overflow.isExpected) overflow.place?.warnOfLostDemand();
+    overflow.warnIfPilingUp(events);
     if (this.#budget.isSpentBy(event) || overflow.fillOf(events) >= 1) this.#room = 0;
     // It is paused again if need be, since a `pipe` of the user's may have resumed it.
     if (--this.#room <= 0 && !this.#ending) this.#stream.pause?.();
@@ -150,7 +150,7 @@ export class ClassicFeed<T> {
     void quietly(() => this.#flush());
     this.#finish(this.#ending);
     // Other listeners must hear of the error before they hear of a close.
-    queueMicrotask(() => this.#destroy(reason));
+    inMicrotask(() => this.#destroy(reason));
   };
 
   /** Gets what the stream has queued during a pause, such as the rows before a bad one. */

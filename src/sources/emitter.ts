@@ -1,7 +1,6 @@
 import { BUFFER_OPTIONS, type BufferOptions, OverflowRule } from "../core/buffers/overflow.js";
 import { Place } from "../core/diagnostics/place.js";
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
-import { LOST_DEMAND } from "../core/helpers/limits.js";
 import { check, checkOptions } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
 import { COMPLETED, type Ending, failure } from "../core/protocol/contract.js";
@@ -80,8 +79,7 @@ export function fromEmitter<T = unknown>(
   check("name", name, isName(name), "a string or a symbol");
   const endNames = checkNames("end", end);
   const errorNames = checkNames("error", error);
-  const place = new Place("fromEmitter");
-  const overflow = new OverflowRule(buffer, { place });
+  const overflow = new OverflowRule(buffer, { place: new Place("fromEmitter") });
   const listenable = target as unknown as Listenable;
   const pausable = has<Pausable>(target, "pause") && has(target, "resume") ? target : undefined;
 
@@ -109,7 +107,7 @@ export function fromEmitter<T = unknown>(
       if (state === "paused") pausable?.pause();
       if (pausable) turn ??= outlet.link.run.pacer?.pace(1)?.then(turned);
       outlet.emit([event]);
-      if (waiting.length === LOST_DEMAND && !overflow.isExpected) place.warnOfLostDemand();
+      overflow.warnIfPilingUp(waiting);
     });
 
     const followDemand = (): void => {

@@ -2,6 +2,7 @@ import { alreadyConnected, closedError } from "../core/helpers/errors.js";
 import { check } from "../core/helpers/options.js";
 import { noop, quietly, unlessStuck } from "../core/helpers/promises.js";
 import { has } from "../core/helpers/shapes.js";
+import type { Ending } from "../core/protocol/contract.js";
 import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { relay } from "../core/protocol/relay.js";
 import type { Producer } from "../core/protocol/roles.js";
@@ -104,17 +105,29 @@ function openSides<A, B>(outlet: Outlet<B>, transform: Transform<A, B>): Transfo
     const { writable, readable } = transform as TransformStreamLike<A, B>;
     return { writable, output: readStream<B>(outlet, readable) };
   }
-  const feed = isClassicStream(transform) ? feedOf<B>(transform) : undefined;
-  // A stream that has been used would look like one without output.
-  const refusal = feed?.ending?.reason ?? (feed?.ending ? closedError() : whyClosed(transform));
-  if (refusal) throw refusal;
+  if (isClassicStream(transform)) {
+    const feed = feedOf<B>(transform);
+    refuseIfUsed(transform, feed.ending);
+    return {
+      writable: transform,
+      output: feed.readInto(outlet),
+      hasBuffered: () => feed.heldInside > 0,
+      abortOutput: (reason) => feed.fail(reason),
+    };
+  }
+  refuseIfUsed(transform);
   const stream = transform as unknown as NodeStream<B>;
   return {
     writable: transform,
-    output: feed?.readInto(outlet) ?? readNodeStream(outlet, stream),
-    hasBuffered: () => (feed?.heldInside ?? stream.readableLength) > 0,
-    abortOutput: (reason) => feed?.fail(reason),
+    output: readNodeStream(outlet, stream),
+    hasBuffered: () => stream.readableLength > 0,
   };
+}
+
+/** A stream that has been used would look like one without output. */
+function refuseIfUsed<A>(stream: NodeWritableLike<A>, outputEnding?: Ending): void {
+  const refusal = outputEnding ? (outputEnding.reason ?? closedError()) : whyClosed(stream);
+  if (refusal) throw refusal;
 }
 
 /** Reads one side of a transform while it writes a source into the other. */

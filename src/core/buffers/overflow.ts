@@ -1,6 +1,6 @@
 import type { Place } from "../diagnostics/place.js";
 import { BufferOverflowError } from "../helpers/errors.js";
-import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE } from "../helpers/limits.js";
+import { DEFAULT_BUFFER_BYTES, DEFAULT_BUFFER_SIZE, LOST_DEMAND } from "../helpers/limits.js";
 import type { OptionNames } from "../helpers/option-names.js";
 import { checkChoice, checkFunction, checkLimit, checkOptions } from "../helpers/options.js";
 import { noop } from "../helpers/promises.js";
@@ -108,6 +108,11 @@ export class OverflowRule<T> {
     const onDiscard = this.#onDiscard;
     if (dropped.length > 0) onDiscard(dropped);
     return kept;
+  }
+
+  /** For a source that ignores its pause. Call it after each event that joins the buffer. */
+  warnIfPilingUp(buffer: EventBuffer<T>): void {
+    if (buffer.length === LOST_DEMAND && !this.isExpected) this.place?.warnOfLostDemand();
   }
 
   #overflowed(buffer: EventBuffer<T>): BufferOverflowError {

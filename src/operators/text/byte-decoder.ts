@@ -1,3 +1,4 @@
+import { concatBytes } from "../../core/helpers/bytes.js";
 import type { LineSplitter } from "./line-splitter.js";
 
 const BYTE_ORDER_MARKS: [encoding: string, ...bytes: number[]][] = [
@@ -64,12 +65,7 @@ export function createDecoder(splitter: LineSplitter, encoding: string): ByteDec
 
   return {
     write(chunk) {
-      let bytes = chunk;
-      if (held.length) {
-        bytes = new Uint8Array(held.length + chunk.length);
-        bytes.set(held);
-        bytes.set(chunk, held.length);
-      }
+      const bytes = held.length ? concatBytes([held, chunk]) : chunk;
       started ||= chooseEncoding(bytes);
       const width = encoding.includes("utf-16") ? 2 : 1;
       const end = started ? bytes.length - (bytes.length % width) : 0;
