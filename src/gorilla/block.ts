@@ -1,5 +1,6 @@
 import type { Container } from "./containers/index.js";
-import type { BlockInfo, Format, Timestamp } from "./types.js";
+import type { BlockInfo, Format, TimeUnit } from "./types.js";
+import { toTimestamp } from "./units.js";
 import type { Words } from "./words.js";
 
 /** What either format tells of a block. */
@@ -16,6 +17,7 @@ export interface BlockSummary {
 /** A block whose checksums hold, not yet decoded. */
 export interface Block extends BlockSummary {
   readonly format: Format;
+  readonly unit: TimeUnit | undefined;
   /** Where it starts in the input, or where its wrapper does. */
   readonly offset: number;
   wrapper: Wrapper | undefined;
@@ -35,9 +37,10 @@ export interface Wrapper {
 
 /** Writes blocks in one format. */
 export interface BlockWriter {
-  write(timestamps: Words, values: Words): WrittenBlock[];
+  /** @param unit - The same in every call. */
+  write(timestamps: Words, values: Words, unit: TimeUnit | undefined): WrittenBlock[];
   /** What closes the file, if the format has such a thing. */
-  end(): Uint8Array<ArrayBuffer> | undefined;
+  end(unit: TimeUnit | undefined): Uint8Array<ArrayBuffer> | undefined;
 }
 
 export interface WrittenBlock {
@@ -54,8 +57,4 @@ export function blockInfo({ count, bytes, min, max, codecs, container }: BlockSu
     codecs: { timestamps: codecs.timestamps.name, values: codecs.values.name },
     compression: container ?? "none",
   };
-}
-
-function toTimestamp(timestamp: bigint): Timestamp {
-  return Number.isSafeInteger(Number(timestamp)) ? Number(timestamp) : timestamp;
 }

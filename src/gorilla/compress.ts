@@ -2,11 +2,11 @@ import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { concatBytes } from "../core/helpers/bytes.js";
 import { COMPRESS_OPTIONS, type CompressOptions, writeSettings } from "./options.js";
 import { SeriesEncoder } from "./series-encoder.js";
-import type { Columns, PointInput } from "./types.js";
+import type { ColumnsInput, PointInput } from "./types.js";
 
 /**
- * Compresses a series without loss. Timestamps are safe integers or signed 64-bit bigints, in any
- * order and unit, and the order is kept. Typed columns are the fastest input, and a `Float64Array`
+ * Compresses a series without loss. Timestamps are safe integers, signed 64-bit bigints or dates,
+ * in any order, which is kept. Typed columns are the fastest input, and a `Float64Array`
  * keeps even the payload of a NaN.
  *
  * @throws {@link InvalidPointError} with the index of a point that cannot be stored as it is.
@@ -21,7 +21,7 @@ import type { Columns, PointInput } from "./types.js";
  * ```
  */
 export function compress(
-  series: Iterable<PointInput> | Columns,
+  series: Iterable<PointInput> | ColumnsInput,
   options: CompressOptions = {},
 ): Uint8Array<ArrayBuffer> {
   warnOfUnknownOptions("compress", options, COMPRESS_OPTIONS);

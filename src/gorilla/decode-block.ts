@@ -1,7 +1,6 @@
 import type { Block } from "./block.js";
 import { DecodeError } from "./errors.js";
-import type { ReadSettings } from "./options.js";
-import type { DecodedColumns, DecodedPoint, TimestampMode } from "./types.js";
+import type { DecodedColumns, DecodedPoint, TimestampMode, TimeUnit } from "./types.js";
 import {
   extent,
   LAYOUT,
@@ -17,29 +16,36 @@ const { HIGH, LOW } = LAYOUT;
 
 export type AnyColumns = DecodedColumns<TimestampMode>;
 
-export function allocateColumns(count: number, { bigint }: ReadSettings): AnyColumns {
+/** Both bounds are inclusive, and in the unit of the block. */
+export interface DecodeSettings {
+  readonly bigint: boolean;
+  readonly from: bigint;
+  readonly to: bigint;
+}
+
+export function allocateColumns(count: number, { bigint }: DecodeSettings): AnyColumns {
   return {
     timestamps: bigint ? new BigInt64Array(count) : new Float64Array(count),
     values: new Float64Array(count),
   };
 }
 
+/** A result has a `unit` only where that is known. */
+export function withUnit<T extends object>(result: T, unit: TimeUnit | undefined): T {
+  return unit ? Object.assign(result, { unit }) : result;
+}
+
 export function pointAt(columns: AnyColumns, index: number): DecodedPoint<TimestampMode> {
   return [columns.timestamps[index], columns.values[index]];
 }
 
-/** Whether any of a block's time range lies between `from` and `to`. */
-export function overlaps({ min, max }: Block, { from, to }: ReadSettings): boolean {
-  return max >= from && min <= to;
-}
-
-/** Whether all of it does. */
-export function isWithin({ min, max }: Block, { from, to }: ReadSettings): boolean {
+/** Whether all of a block's time range lies between `from` and `to`. */
+export function isWithin({ min, max }: Block, { from, to }: DecodeSettings): boolean {
   return min >= from && max <= to;
 }
 
 /** The points between `from` and `to` of a block that overlaps them, in columns of their own. */
-export function decodeBlock(block: Block, settings: ReadSettings): AnyColumns {
+export function decodeBlock(block: Block, settings: DecodeSettings): AnyColumns {
   const columns = allocateColumns(block.count, settings);
   const count = decodeBlockInto(block, settings, columns, 0);
   if (count === block.count) return columns;
@@ -49,7 +55,7 @@ export function decodeBlock(block: Block, settings: ReadSettings): AnyColumns {
 /** Decodes to row `start`, where the whole block must fit, and returns how many points are kept. */
 export function decodeBlockInto(
   block: Block,
-  settings: ReadSettings,
+  settings: DecodeSettings,
   columns: AnyColumns,
   start: number,
 ): number {

@@ -8,14 +8,20 @@ import {
   decodeBlock,
   decodeBlockInto,
   isWithin,
-  overlaps,
   pointAt,
+  withUnit,
 } from "./decode-block.js";
 import { DecodeError } from "./errors.js";
 import { InputReader } from "./input/input-reader.js";
-import { type DecompressOptions, type ReadSettings, readSettings } from "./options.js";
-import type { Bytes, DecodedColumns, DecodedPoint, TimestampMode } from "./types.js";
-import { wordsOf } from "./words.js";
+import {
+  type DecompressOptions,
+  READ_OPTIONS,
+  type ReadSettings,
+  readSettings,
+} from "./options.js";
+import { Timeline } from "./timeline.js";
+import type { Bytes, DecodedColumns, DecodedPoint, TimestampMode, TimeUnit } from "./types.js";
+import { MAX_INT64, MIN_INT64, wordsOf } from "./words.js";
 
 /**
  * Reads a Gorilla file, or several joined end to end, as points in the order they were written.
@@ -23,7 +29,7 @@ import { wordsOf } from "./words.js";
  * takes less memory.
  *
  * @throws {@link DecodeError} with the byte offset, if the bytes are damaged or cut short or hold
- * more than `maxPoints`. {@link gorillaDecode} can rescue the blocks before the damage.
+ * more than `maxPoints`. {@link openArchive} can rescue the intact blocks.
  *
  * @example
  * ```ts
@@ -69,23 +75,18 @@ function decompressColumnsAs<M extends TimestampMode>(
   bytes: Bytes,
   options: DecompressOptions<M>,
 ): DecodedColumns<NoInfer<M>> {
-  warnOfUnknownOptions(caller, options, {
-    timestamps: true,
-    from: true,
-    to: true,
-    format: true,
-    maxPoints: true,
-  });
+  warnOfUnknownOptions(caller, options, { ...READ_OPTIONS, format: true, maxPoints: true });
   const settings = readSettings(options);
   const { maxPoints = 10_000_000 } = options;
-  const { parts, count } = survey(toBytes(bytes), settings, checkLimit("maxPoints", maxPoints, 0));
-  const columns = allocateColumns(count, settings);
+  checkLimit("maxPoints", maxPoints, 0);
+  const { parts, count, unit } = survey(toBytes(bytes), settings, maxPoints);
+  const whole = { bigint: settings.bigint, from: MIN_INT64, to: MAX_INT64 };
+  const columns = allocateColumns(count, whole);
   let row = 0;
   for (const part of parts) {
-    row +=
-      "decode" in part ? decodeBlockInto(part, settings, columns, row) : copy(part, columns, row);
+    row += "decode" in part ? decodeBlockInto(part, whole, columns, row) : copy(part, columns, row);
   }
-  return columns as DecodedColumns<M>;
+  return withUnit(columns, unit) as DecodedColumns<M>;
 }
 
 /** A block that is wanted whole, or the wanted points of one that `from` or `to` cuts. */
@@ -96,10 +97,13 @@ function survey(
   bytes: Uint8Array,
   settings: ReadSettings,
   maxPoints: number,
-): { parts: Iterable<Selected>; count: number } {
+): { parts: Iterable<Selected>; count: number; unit: TimeUnit | undefined } {
+  const timeline = new Timeline(settings);
   let parts: Selected[] | undefined = [];
   let count = 0;
-  for (const [block, part] of select(bytes, settings)) {
+  for (const block of new InputReader(settings.format, bytes).all()) {
+    const part = select(block, timeline);
+    if (!part) continue;
     // What comes out of a container may dwarf the input, so it is unpacked again instead of kept.
     if (block.wrapper) parts = undefined;
     parts?.push(part);
@@ -111,18 +115,21 @@ function survey(
       throw new DecodeError("LIMIT_EXCEEDED", block.offset, problem);
     }
   }
-  return { parts: parts ?? selectAgain(bytes, settings), count };
+  return { parts: parts ?? selectAgain(bytes, settings), count, unit: timeline.unit };
 }
 
-function* select(bytes: Uint8Array, settings: ReadSettings): Generator<[Block, Selected]> {
-  for (const block of new InputReader(settings.format, bytes).all()) {
-    if (!overlaps(block, settings)) continue;
-    yield [block, isWithin(block, settings) ? block : decodeBlock(block, settings)];
-  }
+function select(stored: Block, timeline: Timeline): Selected | undefined {
+  const block = timeline.select(stored);
+  if (!block || isWithin(block, timeline.settings)) return block;
+  return decodeBlock(block, timeline.settings);
 }
 
 function* selectAgain(bytes: Uint8Array, settings: ReadSettings): Generator<Selected> {
-  for (const [, part] of select(bytes, settings)) yield part;
+  const timeline = new Timeline(settings);
+  for (const block of new InputReader(settings.format, bytes).all()) {
+    const part = select(block, timeline);
+    if (part) yield part;
+  }
 }
 
 function copy(part: AnyColumns, columns: AnyColumns, row: number): number {

@@ -38,6 +38,7 @@ export type DecodeErrorCode =
   | "TRUNCATED"
   | "CORRUPT"
   | "LIMIT_EXCEEDED"
+  | "UNIT_MISMATCH"
   | "UNSAFE_TIMESTAMP";
 
 /**

@@ -1,13 +1,13 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { toBytes } from "../core/helpers/bytes.js";
-import { checkChoice } from "../core/helpers/options.js";
 import type { Operator } from "../core/source.js";
 import { stage } from "../operators/stage.js";
 import type { Block } from "./block.js";
-import { type AnyColumns, decodeBlock, overlaps, pointAt } from "./decode-block.js";
+import { decodeBlocks, pointsOf } from "./decode-blocks.js";
 import { InputReader } from "./input/input-reader.js";
-import { type GorillaDecodeOptions, readSettings } from "./options.js";
-import type { Bytes, Decoded, DecodedPoint, Format, OutputMode, TimestampMode } from "./types.js";
+import { checkOutput, type GorillaDecodeOptions, READ_OPTIONS, readSettings } from "./options.js";
+import { Timeline } from "./timeline.js";
+import type { Bytes, Decoded, Format, OutputMode, TimestampMode } from "./types.js";
 
 /**
  * Decodes a stream of one or more Gorilla files, cut into chunks anywhere. It emits points in the
@@ -41,26 +41,13 @@ export function gorillaDecodeAs<M extends TimestampMode, O extends OutputMode>(
   caller: string,
   options: GorillaDecodeOptions<M, O>,
 ): Operator<Bytes, Decoded<NoInfer<M>, NoInfer<O>>> {
-  warnOfUnknownOptions(caller, options, {
-    timestamps: true,
-    from: true,
-    to: true,
-    format: true,
-    output: true,
-  });
+  warnOfUnknownOptions(caller, options, { ...READ_OPTIONS, format: true, output: true });
   const settings = readSettings(options);
-  const { output = "points" } = options;
-  checkChoice("output", output, ["points", "columns"]);
-
-  // A stage of its own takes one block at a time, however many a chunk holds.
-  const decode = stage<Block, Decoded<TimestampMode, OutputMode>>({
-    handle(block) {
-      if (!overlaps(block, settings)) return [];
-      const columns = decodeBlock(block, settings);
-      if (columns.values.length === 0) return [];
-      return output === "columns" ? [columns] : pointsOf(columns);
-    },
-  }) as Operator<Block, Decoded<M, O>>;
+  const asColumns = checkOutput(options.output) === "columns";
+  const decode = decodeBlocks<Block, unknown>(
+    () => new Timeline(settings),
+    (columns) => (asColumns ? [columns] : pointsOf(columns)),
+  ) as Operator<Block, Decoded<M, O>>;
   return (source) => decode(splitIntoBlocks(settings.format)(source));
 }
 
@@ -73,8 +60,4 @@ function splitIntoBlocks(format: Format | undefined): Operator<Bytes, Block> {
     },
     flush: (reader) => reader.end(),
   });
-}
-
-function* pointsOf(columns: AnyColumns): Generator<DecodedPoint<TimestampMode>> {
-  for (let i = 0; i < columns.values.length; i++) yield pointAt(columns, i);
 }

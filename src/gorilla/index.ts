@@ -12,6 +12,7 @@ export type {
   ArchiveEncodeOptions,
   ArchiveReadOptions,
   OpenArchiveOptions,
+  SummarizeOptions,
 } from "./archive/options.js";
 export { ArchiveDecoderStream, ArchiveEncoderStream } from "./archive/streams.js";
 export type * from "./archive/types.js";

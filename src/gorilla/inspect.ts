@@ -1,10 +1,11 @@
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { toBytes } from "../core/helpers/bytes.js";
 import { type Block, blockInfo, type Wrapper } from "./block.js";
-import { timeRange } from "./decode-block.js";
+import { timeRange, withUnit } from "./decode-block.js";
 import { InputReader } from "./input/input-reader.js";
 import { type ReadOptions, readSettings } from "./options.js";
-import type { BlockInfo, Bytes, Format, Timestamp } from "./types.js";
+import type { BlockInfo, Bytes, Format, Timestamp, TimeUnit } from "./types.js";
+import { rangeIn } from "./units.js";
 
 const MAX_LISTED_BLOCKS = 100_000;
 
@@ -13,6 +14,8 @@ export interface FileInfo {
   format: Format | "mixed";
   /** What the blocks are packed or wrapped in, leaving aside those that are plain. */
   container: "none" | "zlib" | "zstd" | "mixed";
+  /** The unit of `from` and `to`, which is the first that the input stores. */
+  unit?: TimeUnit;
   points: number;
   /** The size of the input. */
   bytes: number;
@@ -50,8 +53,10 @@ export function inspect(bytes: Bytes, options: Pick<ReadOptions, "format"> = {})
   let [points, blockCount] = [0, 0];
   let from: Timestamp | undefined;
   let to: Timestamp | undefined;
+  let unit: TimeUnit | undefined;
   for (const block of reader.all()) {
-    const info = describeBlock(block);
+    unit ??= block.unit;
+    const info = describeBlock(block, unit);
     if (blockCount++ < MAX_LISTED_BLOCKS) listed.push({ info, wrapper: block.wrapper });
     if (block.container) containers.add(block.container);
     if (block.wrapper) containers.add(block.wrapper.container);
@@ -59,7 +64,7 @@ export function inspect(bytes: Bytes, options: Pick<ReadOptions, "format"> = {})
     if (from === undefined || info.from < from) from = info.from;
     if (to === undefined || info.to > to) to = info.to;
   }
-  return {
+  const file: FileInfo = {
     format: soleOf(reader.formats, "gorilla_stream"),
     container: soleOf(containers, "none"),
     points,
@@ -71,11 +76,13 @@ export function inspect(bytes: Bytes, options: Pick<ReadOptions, "format"> = {})
     ),
     blockCount,
   };
+  return withUnit(file, unit);
 }
 
-function describeBlock(block: Block): BlockInfo {
+function describeBlock(block: Block, unit: TimeUnit | undefined): BlockInfo {
   const [min, max] = timeRange(block);
-  return blockInfo({ ...block, min, max, container: block.container ?? block.wrapper?.container });
+  const range = rangeIn({ min, max }, block.unit, unit);
+  return blockInfo({ ...block, ...range, container: block.container ?? block.wrapper?.container });
 }
 
 function soleOf<T, U extends string>(found: ReadonlySet<T>, ifNone: U): T | U | "mixed" {

@@ -1,5 +1,6 @@
 import type { OptionNames } from "../core/helpers/option-names.js";
 import {
+  check,
   checkBoolean,
   checkChoice,
   checkInteger,
@@ -11,6 +12,8 @@ import {
 import { chooseContainer, type Container } from "./containers/index.js";
 import { MAX_BLOCK_POINTS } from "./format/constants.js";
 import type { BlockInfo, Format, OutputMode, Timestamp, TimestampMode } from "./types.js";
+import type { TimeUnit } from "./types.js";
+import { isDate, TIME_UNITS } from "./units.js";
 import { MAX_INT64, MIN_INT64 } from "./words.js";
 
 const FORMATS: readonly Format[] = ["headgate", "gorilla_stream"];
@@ -19,6 +22,12 @@ const MAX_DECIMALS = 22;
 
 /** Options for `compress`. */
 export interface CompressOptions {
+  /**
+   * The unit of the timestamps, which the file stores. A `Date` is converted to it, and is refused
+   * if that would round it. Without a unit, a `Date` is stored as its milliseconds.
+   * @defaultValue the `unit` of the first columns, or none
+   */
+  unit?: TimeUnit;
   /**
    * `"auto"` chooses the codecs for each block. `"gorilla"` is always the paper's. Both are lossless.
    * @defaultValue "auto"
@@ -56,6 +65,7 @@ export interface CompressOptions {
 }
 
 export const COMPRESS_OPTIONS = {
+  unit: true,
   codec: true,
   blockSize: true,
   decimals: true,
@@ -82,21 +92,35 @@ export interface ReadOptions<M extends TimestampMode = TimestampMode> {
    */
   timestamps?: M;
   /**
-   * Leaves out points before this timestamp. Blocks wholly before it are not decoded.
+   * The unit to read timestamps in. A file in another is converted exactly or refused, and one that
+   * stores none is taken to be in this.
+   * @defaultValue the first that the input stores
+   */
+  unit?: TimeUnit;
+  /**
+   * Leaves out points before this time. Blocks wholly before it are not decoded.
    * @defaultValue -Infinity
    */
-  from?: Timestamp;
+  from?: Timestamp | Date;
   /**
-   * Leaves out points after this timestamp. Blocks wholly after it are not decoded.
+   * Leaves out points after this time. Blocks wholly after it are not decoded.
    * @defaultValue Infinity
    */
-  to?: Timestamp;
+  to?: Timestamp | Date;
   /**
    * Accepts only this format. With `"gorilla_stream"`, zero bytes are an empty series.
    * @defaultValue either, detected
    */
   format?: Format;
 }
+
+/** What every reader takes. */
+export const READ_OPTIONS = {
+  timestamps: true,
+  unit: true,
+  from: true,
+  to: true,
+} satisfies OptionNames<Omit<ReadOptions, "format">>;
 
 /** Options for `decompress` and `decompressColumns`. */
 export interface DecompressOptions<M extends TimestampMode = TimestampMode> extends ReadOptions<M> {
@@ -120,6 +144,7 @@ export interface GorillaDecodeOptions<
 }
 
 export interface WriteSettings {
+  readonly unit: TimeUnit | undefined;
   readonly format: Format;
   readonly blockSize: number;
   /** Whether the whole series must make one block, whatever `blockSize` is. */
@@ -135,16 +160,20 @@ export interface WriteSettings {
 export interface ReadSettings {
   readonly format: Format | undefined;
   readonly bigint: boolean;
+  readonly unit: TimeUnit | undefined;
   /** Both bounds are inclusive. */
-  readonly from: bigint;
-  readonly to: bigint;
+  readonly from: bigint | Date;
+  readonly to: bigint | Date;
 }
 
 export function writeSettings(options: CompressOptions): WriteSettings {
   const { codec = "auto", blockSize = 16_384 } = checkOptions(options);
   const { format = "headgate", compression = "none", counter = false, decimals, onBlock } = options;
   checkChoice("compression", compression, ["none", "zlib", "zstd", "auto"]);
+  const unit = checkUnit(options.unit);
+  check("unit", unit, !unit || format !== "gorilla_stream", "left out: gorilla_stream stores none");
   return {
+    unit,
     format: checkChoice("format", format, FORMATS),
     blockSize: checkInteger("blockSize", blockSize, 1, MAX_BLOCK_POINTS),
     oneBlock: false,
@@ -163,17 +192,35 @@ export function readSettings(options: ReadOptions): ReadSettings {
   const settings = {
     format: format === undefined ? undefined : checkChoice("format", format, FORMATS),
     bigint: checkChoice("timestamps", timestamps, ["number", "bigint"]) === "bigint",
+    unit: checkUnit(options.unit),
     from: checkBound("from", from, Math.ceil),
     to: checkBound("to", to, Math.floor),
   };
-  if (to < from) throw invalidOption("to", `no less than from (${describe(from)})`, to);
+  // Only the file's unit relates a date to a number.
+  if (isDate(from) === isDate(to) && to < from) {
+    throw invalidOption("to", `no less than from (${describe(from.valueOf())})`, to.valueOf());
+  }
   return settings;
 }
 
-function checkBound(name: string, bound: Timestamp, round: (bound: number) => number): bigint {
+export function checkOutput(output: OutputMode = "points"): OutputMode {
+  return checkChoice("output", output, ["points", "columns"]);
+}
+
+function checkUnit(unit: TimeUnit | undefined): TimeUnit | undefined {
+  return unit === undefined ? undefined : checkChoice("unit", unit, TIME_UNITS);
+}
+
+function checkBound(
+  name: string,
+  bound: Timestamp | Date,
+  round: (bound: number) => number,
+): bigint | Date {
   if (typeof bound === "bigint") return bound;
+  // A copy, since the read may start later.
+  if (isDate(bound)) return new Date(check(name, bound, !Number.isNaN(+bound), "a valid Date"));
   if (bound === Infinity) return MAX_INT64 + 1n;
   if (bound === -Infinity) return MIN_INT64 - 1n;
   if (Number.isFinite(bound)) return BigInt(round(bound));
-  throw invalidOption(name, "a number or a bigint", bound);
+  throw invalidOption(name, "a number, a bigint or a Date", bound);
 }

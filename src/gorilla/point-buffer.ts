@@ -1,6 +1,7 @@
 import { InvalidPointError } from "./errors.js";
 import { pairProblem, pointProblem } from "./point-checks.js";
-import type { Columns, Timestamp } from "./types.js";
+import { storedTime } from "./stored-time.js";
+import type { ColumnsInput, Timestamp, TimeUnit } from "./types.js";
 import { LAYOUT, type Words, wordsOf } from "./words.js";
 
 const { HIGH, LOW } = LAYOUT;
@@ -16,6 +17,8 @@ let spare: { bigints: BigInt64Array<ArrayBuffer>; values: Float64Array<ArrayBuff
 export class PointBuffer {
   readonly #blockSize: number;
   readonly #rule: PointRule | undefined;
+  /** The unit that timestamps are converted to. */
+  unit: TimeUnit | undefined;
   length = 0;
   /** How many points earlier blocks took. */
   #taken = 0;
@@ -23,7 +26,8 @@ export class PointBuffer {
   #timestamps = wordsOf(this.#bigints);
   #values = spare?.values ?? new Float64Array(0);
 
-  constructor(blockSize: number, rule?: PointRule) {
+  constructor(blockSize: number, unit: TimeUnit | undefined, rule?: PointRule) {
+    this.unit = unit;
     this.#blockSize = blockSize;
     this.#rule = rule;
     spare = undefined;
@@ -36,16 +40,17 @@ export class PointBuffer {
 
   addPoint(point: unknown): void {
     this.refuse(pairProblem(point));
-    const pair = point as [Timestamp, number];
+    const pair = point as [Timestamp | Date, number];
     this.#reserve(1);
-    this.#add(pair[0], pair[1]);
+    this.#add(pair[0], pair[1], undefined);
   }
 
   /** Adds rows `start` to `end`. Those before a bad one stay added. */
-  addColumns({ timestamps, values }: Columns, start: number, end: number): void {
+  addColumns({ timestamps, values, unit }: ColumnsInput, start: number, end: number): void {
     this.#reserve(end - start);
-    if (this.#rule || !(values instanceof Float64Array)) {
-      for (let i = start; i < end; i++) this.#add(timestamps[i], values[i]);
+    if (this.#taken + this.length === 0) this.unit ??= unit;
+    if (this.#rule || !(values instanceof Float64Array) || (unit && unit !== this.unit)) {
+      for (let i = start; i < end; i++) this.#add(timestamps[i], values[i] as number, unit);
       return;
     }
     // Copies between typed arrays of one type keep every bit.
@@ -59,7 +64,7 @@ export class PointBuffer {
     }
     this.length += next - start;
     for (; next < end; next++) {
-      this.#setTimestamp(timestamps[next], 0);
+      this.#setTimestamp(timestamps[next], 0, unit);
       this.length++;
     }
   }
@@ -88,17 +93,19 @@ export class PointBuffer {
       throw new InvalidPointError(this.#taken + this.length + ahead, problem);
   }
 
-  #add(timestamp: Timestamp, value: number): void {
-    this.#setTimestamp(timestamp, value);
+  #add(time: Timestamp | Date, value: number, unit: TimeUnit | undefined): void {
+    this.#setTimestamp(time, value, unit);
     if (this.#rule) this.refuse(this.#rule(this.#timestamps, value, this.length));
     this.#values[this.length++] = value;
   }
 
   /** Checks the next point, and puts its timestamp in place. */
-  #setTimestamp(timestamp: Timestamp, value: number): void {
-    this.refuse(pointProblem(timestamp, value));
-    if (typeof timestamp === "bigint") this.#bigints[this.length] = timestamp;
-    else setInteger(this.#timestamps, this.length, timestamp);
+  #setTimestamp(time: Timestamp | Date, value: number, unit: TimeUnit | undefined): void {
+    this.refuse(pointProblem(time, value));
+    const timestamp = storedTime(time, this.unit, unit);
+    if (typeof timestamp === "number") setInteger(this.#timestamps, this.length, timestamp);
+    else if (typeof timestamp === "bigint") this.#bigints[this.length] = timestamp;
+    else this.refuse(timestamp);
   }
 
   /** Grows on need, so that a short series does not pay for a whole block. */

@@ -5,7 +5,7 @@ import { gorillaStreamRule, GorillaStreamWriter } from "./gorilla-stream/block-w
 import type { WriteSettings } from "./options.js";
 import { PointBuffer } from "./point-buffer.js";
 import { isColumns, lengthProblem, seriesProblem } from "./point-checks.js";
-import type { Columns, EncoderChunk, PointInput } from "./types.js";
+import type { ColumnsInput, EncoderChunk, PointInput } from "./types.js";
 
 /** Turns points into the blocks of one file, and hands each to `emit` as it is made. */
 export class SeriesEncoder {
@@ -19,7 +19,11 @@ export class SeriesEncoder {
     this.#emit = emit;
     const own = settings.format === "headgate";
     const size = settings.oneBlock ? Infinity : settings.blockSize;
-    this.#points = new PointBuffer(size, own ? undefined : gorillaStreamRule(settings));
+    this.#points = new PointBuffer(
+      size,
+      settings.unit,
+      own ? undefined : gorillaStreamRule(settings),
+    );
     this.#writer = own ? new FrameWriter(settings) : new GorillaStreamWriter(settings);
   }
 
@@ -38,7 +42,7 @@ export class SeriesEncoder {
     if (this.#points.room === 0) this.flush();
   }
 
-  addSeries(series: Iterable<PointInput> | Columns): void {
+  addSeries(series: Iterable<PointInput> | ColumnsInput): void {
     const problem = seriesProblem(series);
     if (problem) throw new HeadgateError("INVALID_INPUT", problem);
     if (isColumns(series)) return this.#addColumns(series);
@@ -49,7 +53,7 @@ export class SeriesEncoder {
   flush(): void {
     if (this.#points.length === 0) return;
     const { timestamps, values } = this.#points.take();
-    const blocks = this.#writer.write(timestamps, values);
+    const blocks = this.#writer.write(timestamps, values, this.#points.unit);
     // All are emitted first, so that an `onBlock` that throws loses none.
     for (const { chunk } of blocks) this.#emit(chunk);
     const { onBlock } = this.#settings;
@@ -60,11 +64,11 @@ export class SeriesEncoder {
   end(): void {
     this.flush();
     this.#points.dispose();
-    const marker = this.#writer.end();
-    if (marker) this.#emit(marker);
+    const last = this.#writer.end(this.#points.unit);
+    if (last) this.#emit(last);
   }
 
-  #addColumns(columns: Columns): void {
+  #addColumns(columns: ColumnsInput): void {
     const count = Math.min(columns.timestamps.length, columns.values.length);
     // Nothing is kept: with a row missing somewhere, any pair might be wrong.
     this.#points.refuse(lengthProblem(columns), count);
@@ -78,6 +82,6 @@ export class SeriesEncoder {
 }
 
 /** Whether a stream's chunk is an array of points or columns, rather than a lone point. */
-export function isSeries(chunk: EncoderChunk): chunk is readonly PointInput[] | Columns {
+export function isSeries(chunk: EncoderChunk): chunk is readonly PointInput[] | ColumnsInput {
   return Array.isArray(chunk) ? chunk.length === 0 || Array.isArray(chunk[0]) : isColumns(chunk);
 }

@@ -1,6 +1,9 @@
 /** A safe integer in any unit, or a signed 64-bit bigint. */
 export type Timestamp = number | bigint;
 
+/** What a timestamp counts since 1970: seconds, milliseconds, microseconds or nanoseconds. */
+export type TimeUnit = "s" | "ms" | "us" | "ns";
+
 /** One reading: `[timestamp, value]`. */
 export type Point<T extends Timestamp = number> = [timestamp: T, value: number];
 
@@ -10,11 +13,19 @@ export interface Columns {
   readonly values: ArrayLike<number>;
 }
 
+/** Columns to encode. Their items are checked at run time, so that any decoder's block fits. */
+export interface ColumnsInput {
+  readonly timestamps: ArrayLike<Timestamp | Date>;
+  readonly values: ArrayLike<number | bigint>;
+  /** The unit of the timestamps. They are converted if the encoder has another. */
+  readonly unit?: TimeUnit;
+}
+
 /** A point to encode. Its length is checked at run time, so that an inferred `number[]` fits. */
-export type PointInput = readonly Timestamp[];
+export type PointInput = readonly (Timestamp | Date)[];
 
 /** What an encoder takes at a time: a point, an array of points, or columns. */
-export type EncoderChunk = PointInput | readonly PointInput[] | Columns;
+export type EncoderChunk = PointInput | readonly PointInput[] | Columns | ColumnsInput;
 
 export type { Bytes } from "../core/helpers/bytes.js";
 
@@ -33,6 +44,8 @@ export type DecodedPoint<M extends TimestampMode = "number"> = Point<
 export interface DecodedColumns<M extends TimestampMode = "number"> {
   timestamps: M extends "bigint" ? BigInt64Array<ArrayBuffer> : Float64Array<ArrayBuffer>;
   values: Float64Array<ArrayBuffer>;
+  /** The unit of the timestamps, where it is known. */
+  unit?: TimeUnit;
 }
 
 /** What a decoder emits under the options `timestamps` (`M`) and `output` (`O`). */

@@ -52,9 +52,9 @@ export function validate(series: unknown): ValidationReport {
       report.errors.push({ index: report.points, message });
     return false;
   };
-  const check = (timestamp: Timestamp, value: number): void => {
+  const check = (timestamp: Timestamp | Date, value: unknown): void => {
     if (!passes(pointProblem(timestamp, value))) return;
-    timestamps.push(timestamp);
+    timestamps.push(timestamp.valueOf());
     indexes.push(report.points);
   };
 

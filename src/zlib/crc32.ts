@@ -46,3 +46,13 @@ export function crc32(bytes: Uint8Array, previous = 0): number {
   for (; i < length; i++) crc = (crc >>> 8) ^ tables[(crc ^ bytes[i]) & 255];
   return ~crc >>> 0;
 }
+
+/** Undoes {@link crc32}: the `previous` from which `bytes` lead to `checksum`. */
+export function crc32Before(bytes: Uint8Array, checksum: number): number {
+  let crc = ~checksum;
+  for (let i = bytes.length - 1; i >= 0; i--) {
+    for (let bit = 0; bit < 8; bit++) crc = crc < 0 ? ((crc ^ POLYNOMIAL) << 1) | 1 : crc << 1;
+    crc ^= bytes[i];
+  }
+  return ~crc >>> 0;
+}

@@ -130,7 +130,7 @@ describe("bad input", () => {
     [2 ** 53, 1],
     [NaN, 1],
     ["1", 1],
-    [new Date(0), 1],
+    [new Date(NaN), 1],
     [2n ** 63n, 1],
     [1, "1"],
     [1, null],

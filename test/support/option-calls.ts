@@ -143,7 +143,11 @@ add("headgate/gorilla", {
 });
 add(
   "headgate/gorilla",
-  { read: async (o) => (await gorilla.openArchive(await archive())).read("a", o) },
+  {
+    read: async (o) => (await gorilla.openArchive(await archive())).read("a", o),
+    summarize: async (o) =>
+      (await gorilla.openArchive(await archive())).summarize("a", { buckets: 1, ...o }),
+  },
   { type: "Archive", as: "archive" },
 );
 

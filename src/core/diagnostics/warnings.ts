@@ -17,6 +17,7 @@ export interface Warning {
     | "REMOTE_FAILED"
     | "STALLED"
     | "TELEMETRY_FAILED"
+    | "UNIT_UNKNOWN"
     | (string & {});
   /** What happened, and what to do about it. */
   readonly message: string;

@@ -1,15 +1,17 @@
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { toBytes } from "../../core/helpers/bytes.js";
 import { check } from "../../core/helpers/options.js";
-import type { Operator } from "../../core/source.js";
+import type { Operator, Source } from "../../core/source.js";
 import { stage } from "../../operators/stage.js";
 import { InputReader } from "../input/input-reader.js";
-import type { Bytes, OutputMode, Timestamp, TimestampMode } from "../types.js";
+import { checkOutput } from "../options.js";
+import { Timeline } from "../timeline.js";
+import type { Bytes, OutputMode, TimestampMode } from "../types.js";
 import type { SeriesBlock } from "./format/records.js";
 import { ARCHIVE_READ_OPTIONS, type ArchiveDecodeOptions, archiveReadSettings } from "./options.js";
-import { decodeBlocks } from "./reading/decode-blocks.js";
+import { decodeReadings } from "./reading/decode-series.js";
 import { SectionReader } from "./reading/section-reader.js";
-import type { DecodedReading, Reading, SeriesColumns } from "./types.js";
+import type { DecodedReading } from "./types.js";
 
 /**
  * Decodes a stream of one or more archives, cut into chunks anywhere. It emits readings block by
@@ -46,10 +48,8 @@ export function archiveDecodeAs<M extends TimestampMode, O extends OutputMode>(
   warnOfUnknownOptions(caller, options, { ...ARCHIVE_READ_OPTIONS, series: true });
   const settings = archiveReadSettings(options);
   const split = splitIntoBlocks(checkNames(options.series));
-  const decode = decodeBlocks<unknown>(settings, (columns) =>
-    settings.output === "columns" ? [columns] : readingsOf(columns),
-  ) as Operator<SeriesBlock, DecodedReading<M, O>>;
-  return (source) => decode(split(source));
+  const decode = decodeReadings(() => new Timeline(settings), checkOutput(options.output));
+  return (source) => decode(split(source)) as Source<DecodedReading<M, O>>;
 }
 
 function checkNames(names: readonly string[] | undefined): ReadonlySet<string> | undefined {
@@ -71,9 +71,4 @@ function splitIntoBlocks(names: ReadonlySet<string> | undefined): Operator<Bytes
     },
     flush: (reader) => reader.end(),
   });
-}
-
-function* readingsOf(columns: SeriesColumns<TimestampMode>): Generator<Reading<Timestamp>> {
-  const { series, timestamps, values } = columns;
-  for (let i = 0; i < values.length; i++) yield [series, timestamps[i], values[i]];
 }

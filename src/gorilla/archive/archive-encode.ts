@@ -6,17 +6,19 @@ import type { Operator } from "../../core/source.js";
 import { operate } from "../../operators/operate.js";
 import { stage } from "../../operators/stage.js";
 import { writeSettings } from "../options.js";
+import { isColumns } from "../point-checks.js";
 import type { ArchiveEncodeOptions } from "./options.js";
 import type { ArchiveChunk } from "./types.js";
 import { ArchiveWriter } from "./writing/archive-writer.js";
 
-/** Readings to add, or the word that those added have waited long enough. */
+/** Readings and columns to add, or the word that those added have waited long enough. */
 type EncodeInput = readonly unknown[] | "flush";
 
 /**
  * Encodes readings of any number of named series, in any interleaving, as one archive. Each event is
- * a `[series, timestamp, value]` or an array of them. A `Date` is stored as its milliseconds, and a
- * bigint value as a 64-bit integer.
+ * a `[series, timestamp, value]`, an array of them, or a block of columns as the decoders emit it. A
+ * `Date` is stored in the file's `unit`, or else as its milliseconds, and a bigint value as a 64-bit
+ * integer.
  *
  * It gathers readings until they fill their half of `maxBytes` or the first has waited for
  * `flushInterval`, and then writes them as there is demand. If the source fails or a reading is
@@ -44,6 +46,7 @@ export function archiveEncodeAs(
   options: ArchiveEncodeOptions,
 ): Operator<ArchiveChunk, Uint8Array<ArrayBuffer>> {
   warnOfUnknownOptions(caller, options, {
+    unit: true,
     codec: true,
     blockSize: true,
     decimals: true,
@@ -52,8 +55,8 @@ export function archiveEncodeAs(
     maxBytes: true,
     flushInterval: true,
   });
-  const { codec, blockSize, decimals, counter, compression } = checkOptions(options);
-  const settings = writeSettings({ codec, blockSize, decimals, counter, compression });
+  const { unit, codec, blockSize, decimals, counter, compression } = checkOptions(options);
+  const settings = writeSettings({ unit, codec, blockSize, decimals, counter, compression });
   const { maxBytes = 2 ** 26 } = options;
   checkInteger("maxBytes", maxBytes, 2 ** 10, 2 ** 30);
   const toSteps = stepsOf(checkTimeout("flushInterval", options.flushInterval));
@@ -80,7 +83,7 @@ function stepsOf(flushInterval: number | undefined): Operator<ArchiveChunk, Enco
     return {
       receive(chunks) {
         if (flushInterval !== undefined) cancelTimer ??= outlet.clock.after(flushInterval, flush);
-        loneReadings = !chunks.some(isBatch);
+        loneReadings = !chunks.some((one) => isBatch(one) || isColumns(one));
         outlet.emit(loneReadings ? [chunks] : chunks.map((one) => (isBatch(one) ? one : [one])));
       },
       ended(ending) {
@@ -97,6 +100,7 @@ function stepsOf(flushInterval: number | undefined): Operator<ArchiveChunk, Enco
   });
 }
 
-function isBatch(chunk: ArchiveChunk): boolean {
-  return Array.isArray(chunk) && (chunk.length === 0 || Array.isArray(chunk[0]));
+function isBatch(chunk: unknown): chunk is readonly unknown[] {
+  if (!Array.isArray(chunk)) return false;
+  return chunk.length === 0 || Array.isArray(chunk[0]) || isColumns(chunk[0]);
 }

@@ -1,17 +1,8 @@
-import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
-import { HeadgateError } from "../../core/helpers/errors.js";
-import { describe } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
-import { defer } from "../../operators/defer.js";
 import type { DecodeError } from "../errors.js";
-import type { OutputMode, Timestamp, TimestampMode } from "../types.js";
-import type { SeriesBlock } from "./format/records.js";
-import { ARCHIVE_READ_OPTIONS, type ArchiveReadOptions, archiveReadSettings } from "./options.js";
-import { type Contents, isWanted } from "./reading/contents.js";
-import { decodeBlocks } from "./reading/decode-blocks.js";
-import type { RandomAccess } from "./reading/file.js";
-import { FrameFetcher } from "./reading/frame-fetcher.js";
-import type { DecodedSeries, SeriesColumns } from "./types.js";
+import type { OutputMode, Timestamp, TimestampMode, TimeUnit } from "../types.js";
+import type { ArchiveReadOptions, SummarizeOptions } from "./options.js";
+import type { Bucket, DecodedReading, DecodedSeries, SkippedBytes } from "./types.js";
 
 /** One series of an archive. */
 export interface SeriesInfo {
@@ -29,8 +20,30 @@ export interface SeriesInfo {
 export interface Archive {
   /** The series, in the order in which they first appeared. */
   readonly series: readonly SeriesInfo[];
-  /** With `recover`, the fault at which reading stopped, if there was one. */
+  /** The unit of its timestamps, if the file stores one. Joined files are read in their finest. */
+  readonly unit: TimeUnit | undefined;
+  /** With `recover`, the first fault in the file, if there is one. */
   readonly damage: DecodeError | undefined;
+  /** With `recover`, each part of the file that could not be read, in order. */
+  readonly skipped: readonly SkippedBytes[];
+  /**
+   * The readings of several series, in the order of the file: each series keeps its own order. A
+   * frame that they share is fetched once.
+   *
+   * @example
+   * ```ts
+   * import { from, toArray } from "headgate";
+   * import { archiveEncode, openArchive } from "headgate/gorilla";
+   *
+   * const readings = from(["a", "b", "c"].map((name, n) => [name, 60, n]));
+   * const archive = await openArchive(new Blob(await toArray(readings.pipe(archiveEncode()))));
+   * console.log(await toArray(archive.read(["a", "c"]))); // => [ [ 'a', 60, 0 ], [ 'c', 60, 2 ] ]
+   * ```
+   */
+  read<M extends TimestampMode = "number", O extends OutputMode = "points">(
+    names: readonly string[],
+    options?: ArchiveReadOptions<M, O>,
+  ): Source<DecodedReading<NoInfer<M>, NoInfer<O>>>;
   /**
    * The points of one series, in the order they were written. Blocks are fetched as there is demand,
    * and only those between `from` and `to`. An unknown name throws `UNKNOWN_SERIES`.
@@ -48,62 +61,21 @@ export interface Archive {
     name: string,
     options?: ArchiveReadOptions<M, O>,
   ): Source<DecodedSeries<NoInfer<M>, NoInfer<O>>>;
-}
-
-export function archiveOf(file: RandomAccess, contents: Contents): Archive {
-  return {
-    series: listSeries(contents, file.size),
-    damage: contents.damage,
-    read<M extends TimestampMode, O extends OutputMode>(
-      name: string,
-      options: ArchiveReadOptions<M, O> = {},
-    ) {
-      warnOfUnknownOptions("archive.read", options, ARCHIVE_READ_OPTIONS);
-      const settings = archiveReadSettings(options);
-      const series = contents.series.get(name);
-      if (!series) {
-        throw new HeadgateError("UNKNOWN_SERIES", `The archive has no series ${describe(name)}`);
-      }
-      const blocks = defer<SeriesBlock>(async function* ({ signal }) {
-        const fetcher = new FrameFetcher(file, signal);
-        for (const stretch of series.stretches) {
-          if (isWanted(stretch, settings)) yield* stretch.blocks(fetcher, settings);
-        }
-      });
-      const decode = decodeBlocks<unknown>(settings, ({ timestamps, values }) =>
-        settings.output === "columns" ? [{ timestamps, values }] : pointsOf(timestamps, values),
-      );
-      return decode(blocks) as Source<DecodedSeries<M, O>>;
-    },
-  };
-}
-
-/** Spreads the bytes that belong to no series over all, in proportion. */
-function listSeries({ series }: Contents, size: number): SeriesInfo[] {
-  let total = 0;
-  for (const { bytes } of series.values()) total += bytes;
-  let counted = 0;
-  const shareSoFar = (): number => Math.round(size * (counted / (total || 1)));
-  return Array.from(series.values(), ({ name, points, min, max, bytes }) => {
-    const before = shareSoFar();
-    counted += bytes;
-    return {
-      name,
-      points,
-      from: toTimestamp(min),
-      to: toTimestamp(max),
-      bytes: shareSoFar() - before,
-    };
-  });
-}
-
-function toTimestamp(timestamp: bigint): Timestamp {
-  return Number.isSafeInteger(Number(timestamp)) ? Number(timestamp) : timestamp;
-}
-
-function* pointsOf(
-  timestamps: SeriesColumns<TimestampMode>["timestamps"],
-  values: SeriesColumns["values"],
-): Generator<[Timestamp, number | bigint]> {
-  for (let i = 0; i < values.length; i++) yield [timestamps[i], values[i]];
+  /**
+   * The count, minimum, maximum and mean of a series in each of `buckets` equal spans between `from`
+   * and `to`, for a plot. It holds one block at a time, and leaves out values that are NaN.
+   *
+   * @example
+   * ```ts
+   * import { compress, openArchive } from "headgate/gorilla";
+   *
+   * const file = compress({ timestamps: [0, 20, 40, 60], values: [1, 3, 5, 9] });
+   * const [, late] = await (await openArchive(file)).summarize("", { buckets: 2 });
+   * console.log(late); // => { start: 30, count: 2, min: 5, max: 9, mean: 7 }
+   * ```
+   */
+  summarize<M extends TimestampMode = "number">(
+    name: string,
+    options: SummarizeOptions<M>,
+  ): Promise<Bucket<NoInfer<M>>[]>;
 }

@@ -1,14 +1,14 @@
 import type { OptionNames } from "../../core/helpers/option-names.js";
-import { check, checkChoice, checkOptions } from "../../core/helpers/options.js";
+import { checkOptions } from "../../core/helpers/options.js";
 import type { RequestOptions } from "../../http/reading/request.js";
-import { type CompressOptions, type ReadSettings, readSettings } from "../options.js";
-import type { OutputMode, Timestamp, TimestampMode } from "../types.js";
-import { isDate } from "./writing/reading-checks.js";
+import { type CompressOptions, READ_OPTIONS, type ReadOptions } from "../options.js";
+import { type ReadSettings, readSettings } from "../options.js";
+import type { OutputMode, TimestampMode } from "../types.js";
 
 /** Options for `archiveEncode` and `ArchiveEncoderStream`. */
 export interface ArchiveEncodeOptions extends Pick<
   CompressOptions,
-  "codec" | "blockSize" | "decimals" | "counter"
+  "unit" | "codec" | "blockSize" | "decimals" | "counter"
 > {
   /**
    * The memory for waiting points, names and the index, from 1 KiB to 1 GiB. With more, blocks are
@@ -32,22 +32,7 @@ export interface ArchiveEncodeOptions extends Pick<
 export interface ArchiveReadOptions<
   M extends TimestampMode = TimestampMode,
   O extends OutputMode = OutputMode,
-> {
-  /**
-   * The type to read timestamps as. Those beyond the safe integers need `"bigint"`.
-   * @defaultValue "number"
-   */
-  timestamps?: M;
-  /**
-   * Leaves out points before this timestamp. A `Date` stands for its milliseconds.
-   * @defaultValue -Infinity
-   */
-  from?: Timestamp | Date;
-  /**
-   * Leaves out points after this timestamp.
-   * @defaultValue Infinity
-   */
-  to?: Timestamp | Date;
+> extends Omit<ReadOptions<M>, "format"> {
   /**
    * Whether to emit each point, or each block as columns.
    * @defaultValue "points"
@@ -56,11 +41,20 @@ export interface ArchiveReadOptions<
 }
 
 export const ARCHIVE_READ_OPTIONS = {
-  timestamps: true,
-  from: true,
-  to: true,
+  ...READ_OPTIONS,
   output: true,
 } satisfies OptionNames<ArchiveReadOptions>;
+
+/** Options for `archive.summarize`. A bound that is left out is that of the series. */
+export interface SummarizeOptions<M extends TimestampMode = TimestampMode> extends Omit<
+  ReadOptions<M>,
+  "format"
+> {
+  /** How many equal spans to make, from 1 to 1,000,000. */
+  buckets: number;
+  /** Stops the reading, and rejects with its reason. */
+  signal?: AbortSignal;
+}
 
 /** Options for `archiveDecode` and `ArchiveDecoderStream`. */
 export interface ArchiveDecodeOptions<
@@ -75,10 +69,10 @@ export interface ArchiveDecodeOptions<
 }
 
 /** Options for `openArchive`. For a URL, any other option of `fetch` is passed to it. */
-export interface OpenArchiveOptions extends Omit<RequestOptions, "retry"> {
+export interface OpenArchiveOptions extends RequestOptions {
   /**
-   * Opens a file whose index is missing or damaged, by reading it from the start. The archive then
-   * has every whole block before the fault, and the fault as its `damage`.
+   * Reads the whole file once, and passes over any damage. The archive then has every intact block,
+   * and lists the rest as `skipped`.
    * @defaultValue false
    */
   recover?: boolean;
@@ -94,6 +88,7 @@ export const OPEN_ARCHIVE_OPTIONS = {
   maxBytes: true,
   signal: true,
   fetch: true,
+  retry: true,
   idleTimeout: true,
   headers: true,
   cache: true,
@@ -108,19 +103,6 @@ export const OPEN_ARCHIVE_OPTIONS = {
   window: true,
 } satisfies OptionNames<OpenArchiveOptions>;
 
-export interface ArchiveReadSettings extends ReadSettings {
-  readonly output: OutputMode;
-}
-
-export function archiveReadSettings(options: ArchiveReadOptions): ArchiveReadSettings {
-  const { timestamps, from, to, output = "points" } = checkOptions(options);
-  return {
-    ...readSettings({ timestamps, from: toBound("from", from), to: toBound("to", to) }),
-    output: checkChoice("output", output, ["points", "columns"]),
-  };
-}
-
-function toBound(name: string, bound: Timestamp | Date | undefined): Timestamp | undefined {
-  if (!isDate(bound)) return bound;
-  return check(name, bound, !Number.isNaN(bound.getTime()), "a valid Date").getTime();
+export function archiveReadSettings(options: Omit<ReadOptions, "format">): ReadSettings {
+  return readSettings({ ...checkOptions(options), format: undefined });
 }

@@ -16,6 +16,7 @@ export const FIRST_OPTIONAL_FRAME = 128;
 export const PAGE_FRAME = 128;
 export const CATALOG_FRAME = 129;
 export const TRAILER_FRAME = 130;
+export const MARKER_FRAME = 131;
 
 /** A size, a kind, a payload length and a checksum. */
 export const MIN_HEADER_BYTES = 7;

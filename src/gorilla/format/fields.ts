@@ -18,6 +18,10 @@ export function uint32(value: number): number[] {
   return [value & 255, (value >>> 8) & 255, (value >>> 16) & 255, value >>> 24];
 }
 
+export function uint32At(bytes: Uint8Array, at: number): number {
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
 /** Reads the fields of a frame's header or payload in order. */
 export class FieldReader {
   readonly #bytes: Uint8Array;
@@ -51,7 +55,8 @@ export class FieldReader {
   }
 
   uint32(): number {
-    return (this.byte() | (this.byte() << 8) | (this.byte() << 16) | (this.byte() << 24)) >>> 0;
+    if (this.remaining < 4) throw this.malformed();
+    return uint32At(this.#bytes, (this.#position += 4) - 4);
   }
 
   varint(): bigint {

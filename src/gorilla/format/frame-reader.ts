@@ -5,6 +5,7 @@ import { unpack } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
 import type { ByteQueue } from "../input/byte-queue.js";
 import type { Part } from "../input/part.js";
+import type { TimeUnit } from "../types.js";
 import type { Words } from "../words.js";
 import { type BlockHeader, type Packing, readBlockFields, readPacking } from "./block-header.js";
 import {
@@ -13,6 +14,7 @@ import {
   END_FRAME,
   FIRST_OPTIONAL_FRAME,
   MAGIC,
+  MARKER_FRAME,
   MAX_PAYLOAD_BYTES,
   MIN_HEADER_BYTES,
   PACKED_BLOCK_FRAME,
@@ -20,16 +22,20 @@ import {
   SIGNATURE,
   VERSION,
 } from "./constants.js";
-import { FieldReader } from "./fields.js";
+import { FieldReader, uint32At } from "./fields.js";
+import { continuesChain, FIRST_CHAIN } from "./header-chain.js";
+import { type Marker, readMarker } from "./marker.js";
 
-interface FrameHeader {
+export interface FrameHeader {
   readonly kind: number;
   readonly headerBytes: number;
   readonly payloadBytes: number;
   readonly payloadChecksum: number;
+  readonly checksum: number;
+  readonly marker: Marker | undefined;
   readonly packing: Packing | undefined;
   readonly block: BlockHeader | undefined;
-  /** The fields of its kind, for a frame that is neither a block nor the end. */
+  /** The fields of its kind, where they have not been read. */
   readonly fields: FieldReader;
 }
 
@@ -37,6 +43,10 @@ interface FrameHeader {
 export interface Frame {
   readonly kind: number;
   readonly offset: number;
+  /** Of its header. */
+  readonly checksum: number;
+  readonly unit: TimeUnit | undefined;
+  readonly marker: Marker | undefined;
   /** All of it, header and payload. */
   readonly bytes: Uint8Array;
   /** The fields of its kind, where they have not been read. */
@@ -52,9 +62,9 @@ export type FrameListener = (frame: Frame) => Block[];
 /** Reads and checks the parts of Headgate files, one at a time. */
 export class FrameReader {
   readonly #listener: FrameListener | undefined;
-  /** Whether a signature has been read, and its end frame has not. */
-  inFile = false;
-  #checksum = 0;
+  /** What the next header continues, from a file's signature to its end frame. */
+  chain: number | undefined;
+  unit: TimeUnit | undefined;
   /** The frame whose payload is awaited. */
   #header: FrameHeader | undefined;
 
@@ -71,20 +81,22 @@ export class FrameReader {
       const problem = `format version ${version} is unknown. A later Headgate may read it.`;
       throw new DecodeError("UNSUPPORTED_FORMAT", offset, problem);
     }
-    this.#checksum = crc32(signature);
-    this.inFile = true;
+    this.chain = FIRST_CHAIN;
+    this.unit = undefined;
     return "no points";
   }
 
-  readFrame(input: ByteQueue, offset: number): Part {
-    const header = (this.#header ??= this.#readHeader(input, offset));
+  readFrame(input: ByteQueue, offset: number, chain: number): Part {
+    const header = (this.#header ??= readHeader(input, offset, chain));
     if (!header || input.length < header.headerBytes + header.payloadBytes) return "incomplete";
     this.#header = undefined;
-    const frame = frameOf(header, input.take(header.headerBytes + header.payloadBytes), offset);
+    if (header.marker) this.unit = header.marker.unit;
+    const bytes = input.take(header.headerBytes + header.payloadBytes);
+    const frame = frameOf(header, bytes, offset, this.unit);
     if (crc32(frame.payload) !== header.payloadChecksum) {
       throw new DecodeError("CORRUPT", offset, "the payload fails its checksum");
     }
-    if (frame.kind === END_FRAME) this.inFile = false;
+    this.chain = frame.kind === END_FRAME ? undefined : header.checksum;
     if (this.#listener) return this.#listener(frame);
     if (frame.kind >= SECTION_FRAME && frame.kind <= DATA_FRAME) {
       const problem =
@@ -94,40 +106,45 @@ export class FrameReader {
     }
     return frame.block ?? "no points";
   }
+}
 
-  #readHeader(input: ByteQueue, offset: number): FrameHeader | undefined {
-    const size = input.peek(1)[0];
-    if (size < MIN_HEADER_BYTES) {
-      throw new DecodeError("CORRUPT", offset, `a header cannot be ${size} bytes long`);
-    }
-    if (input.length < size) return undefined;
-    const header = input.peek(size);
-    this.#checksum = crc32(header.subarray(0, -4), this.#checksum);
-    if (this.#checksum !== new FieldReader(header.subarray(-4), offset).uint32()) {
-      const problem = "the header fails its checksum: it is damaged, or a block is out of place";
-      throw new DecodeError("CORRUPT", offset, problem);
-    }
-    return parseHeader(new FieldReader(header.subarray(1, -4), offset), size);
+function readHeader(input: ByteQueue, offset: number, chain: number): FrameHeader | undefined {
+  const size = input.peek(1)[0];
+  if (size < MIN_HEADER_BYTES) {
+    throw new DecodeError("CORRUPT", offset, `a header cannot be ${size} bytes long`);
   }
+  if (input.length < size) return undefined;
+  const bytes = input.peek(size);
+  if (continuesChain(bytes, chain)) return parseHeader(bytes, offset);
+  const problem = "the header fails its checksum: it is damaged, or a block is out of place";
+  throw new DecodeError("CORRUPT", offset, problem);
 }
 
-/** Reads one whole frame, out of its file. The caller has verified its bytes. */
+/** Reads one whole frame, out of its file, whose unit it cannot tell. Its bytes have been verified. */
 export function parseFrame(bytes: Uint8Array, offset: number): Frame {
-  const size = bytes[0];
-  const fields = new FieldReader(bytes.subarray(1, size - 4), offset);
-  if (!(size >= MIN_HEADER_BYTES)) throw fields.malformed();
-  const header = parseHeader(fields, size);
-  if (size + header.payloadBytes !== bytes.length) throw fields.malformed();
-  return frameOf(header, bytes, offset);
+  const header = parseHeader(bytes, offset);
+  if (header.headerBytes + header.payloadBytes !== bytes.length) throw header.fields.malformed();
+  return frameOf(header, bytes, offset, undefined);
 }
 
-function frameOf(header: FrameHeader, bytes: Uint8Array, offset: number): Frame {
+function frameOf(
+  header: FrameHeader,
+  bytes: Uint8Array,
+  offset: number,
+  unit: TimeUnit | undefined,
+): Frame {
+  const { kind, checksum, marker, fields } = header;
   const payload = bytes.subarray(header.headerBytes);
-  const block = header.block && blockOf(header, header.block, payload, offset);
-  return { kind: header.kind, offset, bytes, fields: header.fields, payload, block };
+  const block = header.block && blockOf(header, header.block, payload, offset, unit);
+  return { kind, offset, checksum, unit, marker, bytes, fields, payload, block };
 }
 
-function parseHeader(fields: FieldReader, headerBytes: number): FrameHeader {
+/** Reads the header that `bytes` start with, without verifying its checksum. */
+export function parseHeader(bytes: Uint8Array, offset: number): FrameHeader {
+  const headerBytes = bytes[0];
+  const fields = new FieldReader(bytes.subarray(1, headerBytes - 4), offset);
+  if (!(headerBytes >= MIN_HEADER_BYTES && headerBytes <= bytes.length)) throw fields.malformed();
+  const checksum = uint32At(bytes, headerBytes - 4);
   const kind = fields.byte();
   const isBlock = kind === BLOCK_FRAME || kind === PACKED_BLOCK_FRAME;
   if (kind > DATA_FRAME && kind < FIRST_OPTIONAL_FRAME) {
@@ -135,13 +152,24 @@ function parseHeader(fields: FieldReader, headerBytes: number): FrameHeader {
   }
   const payloadBytes = fields.size(MAX_PAYLOAD_BYTES, "bytes");
   const payloadChecksum = payloadBytes > 0 ? fields.uint32() : 0;
-  if (kind === END_FRAME) {
+  const marker = kind === MARKER_FRAME ? readMarker(fields) : undefined;
+  if (kind === END_FRAME || marker) {
     if (payloadBytes > 0) throw fields.malformed();
     fields.end();
   }
   const packing = kind === PACKED_BLOCK_FRAME ? readPacking(fields) : undefined;
   const block = isBlock ? readBlockFields(fields, packing?.length ?? payloadBytes) : undefined;
-  return { kind, headerBytes, payloadBytes, payloadChecksum, packing, block, fields };
+  return {
+    kind,
+    headerBytes,
+    payloadBytes,
+    payloadChecksum,
+    checksum,
+    marker,
+    packing,
+    block,
+    fields,
+  };
 }
 
 function blockOf(
@@ -149,6 +177,7 @@ function blockOf(
   header: BlockHeader,
   payload: Uint8Array,
   offset: number,
+  unit: TimeUnit | undefined,
 ): Block {
   const { packing } = frame;
   const { count, min, max, codecs, timestampBytes } = header;
@@ -163,6 +192,7 @@ function blockOf(
   };
   return {
     format: "headgate",
+    unit,
     offset,
     count,
     bytes: frame.headerBytes + frame.payloadBytes,

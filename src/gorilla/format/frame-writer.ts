@@ -3,23 +3,35 @@ import type { BlockWriter, WrittenBlock } from "../block.js";
 import { encodeBlock } from "../codecs/encode-block.js";
 import { pack } from "../containers/index.js";
 import type { WriteSettings } from "../options.js";
+import type { TimeUnit } from "../types.js";
 import type { Words } from "../words.js";
 import { blockFields, type Packing, packingFields } from "./block-header.js";
-import { BLOCK_FRAME, END_FRAME, PACKED_BLOCK_FRAME, SIGNATURE } from "./constants.js";
+import {
+  BLOCK_FRAME,
+  END_FRAME,
+  MARKER_FRAME,
+  PACKED_BLOCK_FRAME,
+  SIGNATURE,
+} from "./constants.js";
 import { HeaderChain } from "./header-chain.js";
+import { MARKER_INTERVAL, markerFields } from "./marker.js";
 
-/** Makes the frames of one file, in order. The first carries the signature before it. */
+const NO_PAYLOAD = /* @__PURE__ */ new Uint8Array(0);
+
+/** Makes the frames of one file, in order. A block carries the signature or marker before it. */
 export class FrameWriter implements BlockWriter {
   readonly #settings: WriteSettings;
   /** What goes before the next frame. */
   #prefix: Uint8Array = SIGNATURE;
   readonly #chain = new HeaderChain();
+  #bytesSinceMarker = Infinity;
 
   constructor(settings: WriteSettings) {
     this.#settings = settings;
   }
 
-  write(timestamps: Words, values: Words): WrittenBlock[] {
+  write(timestamps: Words, values: Words, unit: TimeUnit | undefined): WrittenBlock[] {
+    if (this.#bytesSinceMarker >= MARKER_INTERVAL) this.#mark(unit);
     const { header, payload } = encodeBlock(timestamps, values, this.#settings);
     const packed = this.#packed(payload);
     const fields = blockFields(header);
@@ -29,11 +41,20 @@ export class FrameWriter implements BlockWriter {
       : this.#frame(BLOCK_FRAME, fields, payload);
     const { count, min, max, codecs } = header;
     const bytes = chunk.length - prefixBytes;
+    this.#bytesSinceMarker += bytes;
     return [{ chunk, summary: { count, bytes, min, max, codecs, container: packed?.container } }];
   }
 
-  end(): Uint8Array<ArrayBuffer> {
-    return this.#frame(END_FRAME, [], new Uint8Array(0));
+  end(unit: TimeUnit | undefined): Uint8Array<ArrayBuffer> {
+    if (this.#bytesSinceMarker === Infinity) this.#mark(unit);
+    return this.#frame(END_FRAME, [], NO_PAYLOAD);
+  }
+
+  /** Without a unit, a marker would have nothing to say. */
+  #mark(unit: TimeUnit | undefined): void {
+    if (!unit) return;
+    this.#prefix = this.#frame(MARKER_FRAME, markerFields({ unit, names: undefined }), NO_PAYLOAD);
+    this.#bytesSinceMarker = 0;
   }
 
   #packed(payload: Uint8Array): (Packing & { bytes: Uint8Array }) | undefined {

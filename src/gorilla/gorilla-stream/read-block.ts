@@ -24,6 +24,7 @@ export function readBlock(input: ByteQueue, offset: number): Part {
   if (scale > MAX_SCALE) throw new DecodeError("CORRUPT", offset, `the scale cannot be ${scale}`);
   return {
     format: "gorilla_stream",
+    unit: undefined,
     offset,
     count,
     bytes: headerBytes + payloadBytes,

@@ -2,7 +2,7 @@ import type { Block, Wrapper } from "../block.js";
 import { createUnpacker, detectContainer, type Unpacker } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
 import type { FrameListener } from "../format/frame-reader.js";
-import type { Format } from "../types.js";
+import type { Format, TimeUnit } from "../types.js";
 import { ByteQueue } from "./byte-queue.js";
 import type { Part } from "./part.js";
 import { PartReader } from "./part-reader.js";
@@ -20,6 +20,14 @@ interface OpenContainer {
   unpacker: Unpacker;
 }
 
+/** A place between two parts of an input, with what a reader knows there. */
+export interface Place {
+  readonly offset: number;
+  /** What the next header continues. There is none between files. */
+  readonly chain: number | undefined;
+  readonly unit: TimeUnit | undefined;
+}
+
 /** Finds and checks the blocks of an input as it arrives: either format, bare or in containers. */
 export class InputReader {
   readonly #input: ByteQueue;
@@ -28,14 +36,37 @@ export class InputReader {
   readonly #parts: PartReader;
   #open: OpenContainer | undefined;
   #unpackedPoints = 0;
+  #place: Place;
+  #unpackedBeforePlace = 0;
 
   /**
    * @param format - The only one to accept, if given.
    * @param listener - Without one, an archive is refused.
+   * @param start - Where in the whole input the bytes begin.
    */
-  constructor(format: Format | undefined, bytes?: Uint8Array, listener?: FrameListener) {
+  constructor(
+    format: Format | undefined,
+    bytes?: Uint8Array,
+    listener?: FrameListener,
+    start: Place = { offset: 0, chain: undefined, unit: undefined },
+  ) {
     this.#input = new ByteQueue(bytes);
+    this.#input.offset = start.offset;
     this.#parts = new PartReader(format, listener);
+    this.#parts.frames.chain = start.chain;
+    this.#parts.frames.unit = start.unit;
+    if (start.chain !== undefined) this.#parts.formats.add("headgate");
+    this.#place = start;
+  }
+
+  /** Where the part or the container that is being read starts. After an error, that is at fault. */
+  get place(): Place {
+    return this.#place;
+  }
+
+  /** Whether that is a container out of which parts have been read. */
+  get hasUnwrapped(): boolean {
+    return this.#unpacked.offset > this.#unpackedBeforePlace;
   }
 
   /** The formats met so far. */
@@ -58,6 +89,7 @@ export class InputReader {
       }
       const part = this.#parts.read(input, input.offset);
       if (part === "incomplete") return;
+      this.#markPlace();
       yield* blocksOf(part);
     }
   }
@@ -111,7 +143,15 @@ export class InputReader {
     const used = slice.length - (unpacker.finished ? unpacker.rest.length : 0);
     this.#input.take(used);
     wrapper.bytes += used;
-    if (unpacker.finished) this.#open = undefined;
+    if (!unpacker.finished) return;
+    this.#open = undefined;
+    if (this.#unpacked.length === 0) this.#markPlace();
+  }
+
+  #markPlace(): void {
+    const { chain, unit } = this.#parts.frames;
+    this.#place = { offset: this.#input.offset, chain, unit };
+    this.#unpackedBeforePlace = this.#unpacked.offset;
   }
 
   #checkExpansion({ offset }: Wrapper): void {

@@ -11,11 +11,11 @@ import type { Part } from "./part.js";
 export class PartReader {
   readonly #expected: Format | undefined;
   readonly formats = new Set<Format>();
-  readonly #frames: FrameReader;
+  readonly frames: FrameReader;
 
   constructor(expected: Format | undefined, listener?: FrameListener) {
     this.#expected = expected;
-    this.#frames = new FrameReader(listener);
+    this.frames = new FrameReader(listener);
   }
 
   /**
@@ -23,11 +23,12 @@ export class PartReader {
    * @param offset - Where to say that the part is.
    */
   read(input: ByteQueue, offset: number): Part {
-    if (this.#frames.inFile) return this.#frames.readFrame(input, offset);
+    const { chain } = this.frames;
+    if (chain !== undefined) return this.frames.readFrame(input, offset, chain);
     const format = this.#detect(input, offset);
     this.formats.add(format);
     return format === "headgate"
-      ? this.#frames.readSignature(input, offset)
+      ? this.frames.readSignature(input, offset)
       : readBlock(input, offset);
   }
 
@@ -35,7 +36,7 @@ export class PartReader {
   end(offset: number, unread: number): void {
     const truncated = (problem: string): DecodeError =>
       new DecodeError("TRUNCATED", offset, `the input ${problem}`);
-    if (this.#frames.inFile) throw truncated("stops before its end marker");
+    if (this.frames.chain !== undefined) throw truncated("stops before its end marker");
     if (unread > 0) throw truncated("stops inside a header or a block");
     if (this.formats.size === 0 && this.#expected !== "gorilla_stream") {
       throw truncated(`is empty. Only format: "gorilla_stream" reads that as an empty series.`);

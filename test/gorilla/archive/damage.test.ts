@@ -25,7 +25,10 @@ test("every flipped bit fails the decoder, which gives no wrong reading first", 
 });
 
 test("every flipped bit fails a read by the index, unless that has no use for its frame", async () => {
-  const unused = frames.slice(1).filter(({ kind }) => kind === SECTION || kind === NAMES);
+  // The header after the first section frame is verified, as it may be that of a marker.
+  const firstNames = { ...frames[1], start: frames[1].start + bytes[frames[1].start] };
+  const others = frames.slice(2).filter(({ kind }) => kind === SECTION || kind === NAMES);
+  const unused = [firstNames, ...others];
   for (const bit of bitsToFlip(bytes)) {
     const outcome = await openAndRead(flipped(bytes, bit)).catch((error) => error);
     if (unused.some(({ start, end }) => bit >= 8 * start && bit < 8 * end)) {

@@ -1,15 +1,14 @@
 // The catalog of a section, which lists its pages and its series.
 import type { FieldReader } from "../../format/fields.js";
+import type { TimeRange } from "../../time-range.js";
 import { type Pointer, readOptionalPointer, readPointer, writePointer } from "./common-fields.js";
-import { encodeName, readName, readRange, type TimeRange, writeRange } from "./common-fields.js";
+import { encodeName, readName, readRange, writeRange } from "./common-fields.js";
 import { FieldWriter } from "./field-writer.js";
 import { MAX_SECTION_PAGES, MAX_SECTION_SERIES } from "./limits.js";
+import type { PageSummary } from "./page.js";
 
-export interface PageEntry extends TimeRange {
+export interface PageEntry extends PageSummary {
   readonly page: Pointer;
-  /** No series outside these two is in the page. */
-  readonly firstId: number;
-  readonly lastId: number;
 }
 
 export interface SeriesEntry extends TimeRange {
@@ -48,12 +47,12 @@ export function writeCatalog({ previous, pages, series }: Catalog): Uint8Array {
 }
 
 /** @param admit - Is told the number of entries before they are read, and may throw. */
-export function readCatalog(fields: FieldReader, admit: (entries: number) => void): Catalog {
+export function readCatalog(fields: FieldReader, admit?: (entries: number) => void): Catalog {
   const previous = readOptionalPointer(fields);
   const pageCount = fields.size(MAX_SECTION_PAGES, "pages");
   const seriesCount = fields.size(MAX_SECTION_SERIES, "series");
   if (pageCount + seriesCount > fields.remaining) throw fields.malformed();
-  admit(pageCount + seriesCount);
+  admit?.(pageCount + seriesCount);
   const pages = Array.from({ length: pageCount }, () => ({
     page: readPointer(fields),
     ...readRange(fields),

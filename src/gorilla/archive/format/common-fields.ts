@@ -1,8 +1,10 @@
 // The fields that several of an archive's frames have.
+import { crc32 } from "../../../zlib/crc32.js";
 import { readPacking } from "../../format/block-header.js";
 import { MAX_PAYLOAD_BYTES } from "../../format/constants.js";
 import { FieldReader } from "../../format/fields.js";
 import { type Frame, unpackPayload } from "../../format/frame-reader.js";
+import type { TimeRange } from "../../time-range.js";
 import { MAX_INT64 } from "../../words.js";
 import type { FieldWriter } from "./field-writer.js";
 import { MAX_NAME_BYTES } from "./limits.js";
@@ -19,10 +21,8 @@ export interface Pointer {
   readonly checksum: number;
 }
 
-/** A least and a greatest timestamp. */
-export interface TimeRange {
-  min: bigint;
-  max: bigint;
+export function pointerTo({ offset, bytes }: Pick<Frame, "offset" | "bytes">): Pointer {
+  return { offset, length: bytes.length, checksum: crc32(bytes) };
 }
 
 /** Writes a pointer, or the lack of one. */
@@ -58,16 +58,6 @@ export function readRange(fields: FieldReader): TimeRange {
   const max = min + fields.varint();
   if (max > MAX_INT64) throw fields.malformed();
   return { min, max };
-}
-
-export function widen(range: TimeRange, { min, max }: TimeRange): void {
-  if (min < range.min) range.min = min;
-  if (max > range.max) range.max = max;
-}
-
-/** A range that holds nothing until it is widened. */
-export function emptyRange(): TimeRange {
-  return { min: MAX_INT64, max: -MAX_INT64 - 1n };
 }
 
 export function encodeName(name: string): Uint8Array {

@@ -8,7 +8,8 @@ import { readCodec } from "../../format/block-header.js";
 import { MAX_BLOCK_POINTS, MAX_PAYLOAD_BYTES } from "../../format/constants.js";
 import type { FieldReader } from "../../format/fields.js";
 import type { Frame } from "../../format/frame-reader.js";
-import { payloadFields, readRange, type TimeRange, writeRange } from "./common-fields.js";
+import type { TimeRange } from "../../time-range.js";
+import { payloadFields, readRange, writeRange } from "./common-fields.js";
 import type { FieldWriter } from "./field-writer.js";
 import { MAX_FRAME_COLUMNS, MAX_SECTION_SERIES } from "./limits.js";
 
@@ -106,13 +107,14 @@ export function seriesBlock(
   series: string,
   clock: TimeColumn,
   column: ColumnRecord,
-  offset: number,
+  { offset, unit }: Pick<Frame, "offset" | "unit">,
 ): SeriesBlock {
   const { count, min, max } = clock;
   return {
     series,
     holdsIntegers: column.origin !== undefined,
     format: "headgate",
+    unit,
     offset,
     count,
     bytes: column.size,

@@ -1,16 +1,30 @@
 import { crc32 } from "../../../zlib/crc32.js";
 import { DecodeError } from "../../errors.js";
 import { DATA_FRAME } from "../../format/constants.js";
+import type { FieldReader } from "../../format/fields.js";
 import { type Frame, parseFrame } from "../../format/frame-reader.js";
+import type { TimeRange } from "../../time-range.js";
+import type { TimeUnit } from "../../types.js";
 import type { Pointer } from "../format/common-fields.js";
-import type { Location } from "../format/page.js";
-import { type TimeColumn, readColumns, type SeriesBlock, seriesBlock } from "../format/records.js";
+import { type Location, readLocations } from "../format/page.js";
+import { readColumns, type SeriesBlock, seriesBlock, type TimeColumn } from "../format/records.js";
 import type { RandomAccess } from "./file.js";
+
+/** What a read wants of one section. */
+export interface SectionQuery {
+  /** The names of the series, by their numbers there. */
+  readonly names: ReadonlyMap<number, string>;
+  readonly unit: TimeUnit | undefined;
+  readonly hasAnyOf: (firstId: number, lastId: number) => boolean;
+  readonly covers: (range: TimeRange) => boolean;
+}
 
 /** Fetches and verifies the frames that one reading of a file needs. */
 export class FrameFetcher {
   readonly #file: RandomAccess;
   readonly #signal: AbortSignal | undefined;
+  /** The clock that was fetched last, which the next frame may well share. */
+  #clock: { offset: number; column: TimeColumn } | undefined;
 
   constructor(file: RandomAccess, signal: AbortSignal | undefined) {
     this.#file = file;
@@ -30,26 +44,47 @@ export class FrameFetcher {
     return frame;
   }
 
-  /** The blocks at a location of the series that has the number `id` there. */
-  async blocks(location: Location, name: string, id: number): Promise<SeriesBlock[]> {
+  /**
+   * The wanted blocks of the frames that a page lists.
+   *
+   * @param isScanned - Whether a scan made the page. It has then reported any clock that is lost.
+   */
+  async *blocks(
+    page: FieldReader,
+    query: SectionQuery,
+    isScanned = false,
+  ): AsyncGenerator<SeriesBlock> {
+    for (const location of readLocations(page, query.hasAnyOf)) {
+      if (query.covers(location)) yield* await this.#blocksAt(location, query, isScanned);
+    }
+  }
+
+  async #blocksAt(
+    location: Location,
+    { names, unit }: SectionQuery,
+    isScanned: boolean,
+  ): Promise<SeriesBlock[]> {
     const frame = await this.frame(location.frame);
-    if (frame.block) return [frame.block];
+    if (frame.block) return [{ ...frame.block, unit }];
     if (frame.kind !== DATA_FRAME) throw misled(frame.offset);
     const blocks: SeriesBlock[] = [];
-    let earlierClock: TimeColumn | undefined;
     for (const column of readColumns(frame)) {
-      if (column.id !== id) continue;
-      const clock = column.clock ?? (earlierClock ??= await this.#earlierClock(location));
-      blocks.push(seriesBlock(name, clock, column, frame.offset));
+      const name = names.get(column.id);
+      if (name === undefined || (isScanned && !column.clock && !location.clockFrame)) continue;
+      const clock = column.clock ?? (await this.#earlierClock(location));
+      blocks.push(seriesBlock(name, clock, column, { offset: frame.offset, unit }));
     }
     if (blocks.length === 0) throw misled(frame.offset);
     return blocks;
   }
 
   async #earlierClock({ frame, clockFrame }: Location): Promise<TimeColumn> {
-    const clock = clockFrame && readColumns(await this.frame(clockFrame, DATA_FRAME)).at(-1)?.clock;
-    if (!clock) throw misled(frame.offset);
-    return clock;
+    if (!clockFrame) throw misled(frame.offset);
+    if (this.#clock?.offset === clockFrame.offset) return this.#clock.column;
+    const column = readColumns(await this.frame(clockFrame, DATA_FRAME)).at(-1)?.clock;
+    if (!column) throw misled(frame.offset);
+    this.#clock = { offset: clockFrame.offset, column };
+    return column;
   }
 }
 

@@ -1,124 +1,123 @@
-import { defer } from "../../../operators/defer.js";
-import { forEach } from "../../../sinks/for-each.js";
-import { crc32 } from "../../../zlib/crc32.js";
 import { timeRange } from "../../decode-block.js";
-import { DecodeError } from "../../errors.js";
+import { FieldReader } from "../../format/fields.js";
 import type { Frame } from "../../format/frame-reader.js";
-import { InputReader } from "../../input/input-reader.js";
-import { emptyRange, type Pointer, widen } from "../format/common-fields.js";
-import type { Location } from "../format/page.js";
-import type { SeriesBlock } from "../format/records.js";
+import { emptyRange, type TimeRange, widen } from "../../time-range.js";
+import type { TimeUnit } from "../../types.js";
+import type { SeriesEntry } from "../format/catalog.js";
+import { type Pointer, pointerTo } from "../format/common-fields.js";
+import { PageWriter } from "../format/page.js";
 import { type Budget, ENTRY_BYTES } from "./budget.js";
-import { Contents, type Stretch } from "./contents.js";
-import type { RandomAccess } from "./file.js";
-import type { FrameFetcher } from "./frame-fetcher.js";
-import { SectionReader } from "./section-reader.js";
+import type { ListedPage, ListedSection } from "./contents.js";
+import type { FoundBlock, OpenSection } from "./section-reader.js";
 
-const SLICE_BYTES = 2 ** 20;
 /** The most that a block takes for each point, once it is out of its container. */
 const UNPACKED_POINT_BYTES = 20;
 
-/** Reads a file that has no index from its start, and notes where each block is. */
-export async function scan(
-  file: RandomAccess,
-  budget: Budget,
-  { recover, signal }: { recover: boolean; signal: AbortSignal | undefined },
-): Promise<Contents> {
-  const scanner = new Scanner(budget);
-  const reader = new InputReader(undefined, undefined, (frame) => scanner.readFrame(frame));
-  const slices = defer<Uint8Array>(async function* (context) {
-    for (let start = 0; start < file.size; start += SLICE_BYTES) {
-      yield await file.read(start, Math.min(start + SLICE_BYTES, file.size), context.signal);
-    }
-  });
-  const scanSlice = (slice: Uint8Array): void => {
-    reader.push(slice);
-    for (const block of reader.blocks()) scanner.add(block);
-  };
-  try {
-    await forEach(slices, scanSlice, { signal });
-    reader.end();
-  } catch (error) {
-    if (!recover || !isDamage(error)) throw error;
-    scanner.contents.damage = error;
-  }
-  return scanner.contents;
-}
-
-/** Whether the file is at fault, rather than a limit, a later format or the way to the file. */
-export function isDamage(error: unknown): error is DecodeError {
-  if (!(error instanceof DecodeError)) return false;
-  if (error.code === "UNKNOWN_FORMAT") return error.offset > 0;
-  return error.code === "TRUNCATED" || error.code === "CORRUPT";
-}
-
-class Scanner {
+/** Makes in memory the index that a file lacks, from its blocks in order. */
+export class Scanner {
   readonly #budget: Budget;
-  readonly contents = new Contents();
-  readonly #sections = new SectionReader();
-  #lastClockFrame: Pointer | undefined;
-  /** Where the blocks of the last frame are. */
-  readonly #places = new Map<SeriesBlock, { location: Location; id: number }>();
+  readonly #sections: ScannedSection[] = [];
+  #source: OpenSection | undefined;
 
   constructor(budget: Budget) {
     this.#budget = budget;
   }
 
-  readFrame(frame: Frame): SeriesBlock[] {
-    const blocks = this.#sections.read(frame);
-    this.#places.clear();
-    if (blocks.length === 0) return blocks;
-    const { columns } = this.#sections;
-    const { offset, bytes } = frame;
-    const pointer = { offset, length: bytes.length, checksum: crc32(bytes) };
-    const location = { frame: pointer, clockFrame: this.#lastClockFrame, ...emptyRange() };
-    if (columns.at(-1)?.clock) this.#lastClockFrame = pointer;
-    blocks.forEach((block, i) => {
-      widen(location, block);
-      this.#places.set(block, { location, id: columns.at(i)?.id ?? 0 });
-    });
-    return blocks;
+  add(block: FoundBlock): void {
+    const source = block.home?.section;
+    let section = this.#sections.at(-1);
+    if (!section || source !== this.#source || block.unit !== section.unit) {
+      section?.closePage();
+      this.#budget.spend(ENTRY_BYTES, block.offset);
+      this.#sections.push((section = new ScannedSection(block.unit, this.#budget)));
+      this.#source = source;
+    }
+    section.add(block);
   }
 
-  add(block: SeriesBlock): void {
-    const { series: name = "", count, bytes, offset } = block;
-    const [min, max] = timeRange(block);
-    const isNew = !this.contents.series.has(name);
-    const place = block.wrapper ? undefined : this.#places.get(block);
-    if (isNew) this.#budget.spend(ENTRY_BYTES + 2 * name.length, offset);
-    const { stretches } = this.contents.add({ name, points: count, bytes, min, max });
-    if (!place) {
-      // What is in a container or in gorilla_stream's format is no frame to fetch again, so it is kept.
-      this.#budget.spend(ENTRY_BYTES + Math.max(bytes, count * UNPACKED_POINT_BYTES), offset);
-      stretches.push({ min, max, blocks: () => [block] });
-      return;
-    }
-    const last = stretches.at(-1);
-    // One fetch gives all the blocks that a series has in a frame.
-    if (last instanceof FrameStretch && last.location === place.location && last.id === place.id)
-      return;
-    this.#budget.spend(ENTRY_BYTES, offset);
-    stretches.push(new FrameStretch(place.location, name, place.id));
+  end(): ListedSection[] {
+    this.#sections.at(-1)?.closePage();
+    return this.#sections;
   }
 }
 
-/** The part of a series that is in one frame. */
-class FrameStretch implements Stretch {
-  readonly #name: string;
-  readonly min: bigint;
-  readonly max: bigint;
+/** The frame whose blocks are being added. */
+interface OpenFrame extends TimeRange {
+  readonly frame: Pointer;
+  readonly clockFrame: Pointer | undefined;
+  readonly ids: Set<number>;
+}
+
+class ScannedSection implements ListedSection {
+  readonly series: SeriesEntry[] = [];
+  readonly pages: ListedPage[] = [];
+  readonly #budget: Budget;
+  readonly #pointers = new WeakMap<Frame, Pointer>();
+  #page: PageWriter | undefined;
+  #frame: OpenFrame | undefined;
 
   constructor(
-    readonly location: Location,
-    name: string,
-    readonly id: number,
+    readonly unit: TimeUnit | undefined,
+    budget: Budget,
   ) {
-    this.#name = name;
-    this.min = location.min;
-    this.max = location.max;
+    this.#budget = budget;
   }
 
-  async *blocks(fetcher: FrameFetcher): AsyncGenerator<SeriesBlock> {
-    yield* await fetcher.blocks(this.location, this.#name, this.id);
+  add(block: FoundBlock): void {
+    const { series: name = "", home, offset } = block;
+    const id = home?.id ?? 0;
+    const [min, max] = timeRange(block);
+    if (!this.series[id]) this.#budget.spend(ENTRY_BYTES + 2 * name.length, offset);
+    const series = (this.series[id] ??= { name, points: 0, bytes: 0, min, max });
+    series.points += block.count;
+    series.bytes += block.bytes;
+    widen(series, { min, max });
+    const frame = this.#frameOf(block);
+    if (!frame) return this.#keep(block, id, { min, max });
+    frame.ids.add(id);
+    widen(frame, block);
+  }
+
+  closePage(): void {
+    this.#closeFrame();
+    if (!this.#page) return;
+    const bytes = this.#page.fields.take().slice();
+    this.pages.push({
+      ...this.#page.summary,
+      blocks: (fetcher, query) => fetcher.blocks(new FieldReader(bytes, Infinity), query, true),
+    });
+    this.#page = undefined;
+  }
+
+  /** What is in a container or in gorilla_stream's format is no frame that can be fetched again. */
+  #frameOf({ home, wrapper }: FoundBlock): OpenFrame | undefined {
+    if (!home || wrapper) return undefined;
+    if (this.#frame?.frame.offset === home.frame.offset) return this.#frame;
+    const clockFrame = this.#pointers.get(home.clockFrame);
+    if (!clockFrame && home.clockFrame !== home.frame) return undefined;
+    this.#closeFrame();
+    if (this.#page?.isFull) this.closePage();
+    const frame = pointerTo(home.frame);
+    this.#pointers.set(home.frame, frame);
+    return (this.#frame = { frame, clockFrame, ids: new Set(), ...emptyRange() });
+  }
+
+  #closeFrame(): void {
+    const open = this.#frame;
+    if (!open) return;
+    const page = (this.#page ??= new PageWriter());
+    const before = page.fields.length;
+    page.add(open, open.ids);
+    const bytes = before > 0 ? page.fields.length - before : ENTRY_BYTES;
+    this.#budget.spend(bytes, open.frame.offset);
+    this.#frame = undefined;
+  }
+
+  #keep(block: FoundBlock, id: number, range: TimeRange): void {
+    this.closePage();
+    const { bytes, count, offset } = block;
+    this.#budget.spend(ENTRY_BYTES + Math.max(bytes, count * UNPACKED_POINT_BYTES), offset);
+    const blocks: ListedPage["blocks"] = () => [block];
+    this.pages.push({ ...range, firstId: id, lastId: id, blocks });
   }
 }

@@ -1,14 +1,20 @@
 import { InvalidPointError } from "../../errors.js";
 import type { WriteSettings } from "../../options.js";
-import type { Timestamp } from "../../types.js";
+import { isColumns } from "../../point-checks.js";
+import { storedTime } from "../../stored-time.js";
+import type { Timestamp, TimeUnit } from "../../types.js";
 import { encodeName } from "../format/common-fields.js";
+import type { SeriesColumnsInput } from "../types.js";
 import { DataWriter } from "./data-writer.js";
 import { type Chunk, FrameOutput } from "./frame-output.js";
-import { nameProblem, readingProblem } from "./reading-checks.js";
+import { columnsProblem, nameProblem, readingProblem } from "./reading-checks.js";
 import { Section, type Series } from "./section.js";
 import { NONE, POINT_BYTES, WaitingPoints } from "./waiting-points.js";
 
 type CheckedReading = readonly [string, Timestamp | Date, number | bigint];
+
+/** Columns may be of any length, and their rows should not all be arrays at once. */
+const ROWS_AT_ONCE = 1024;
 
 /**
  * Turns readings into one archive. Half of the budget is for waiting points, and half for the
@@ -17,34 +23,34 @@ type CheckedReading = readonly [string, Timestamp | Date, number | bigint];
 export class ArchiveWriter {
   readonly #settings: WriteSettings;
   readonly #maxBytes: number;
-  readonly #output = new FrameOutput();
+  readonly #output: FrameOutput;
   readonly #points: WaitingPoints;
   #section: Section;
   #data: DataWriter;
   /** The series that have waiting points. */
   #waiting: Series[] = [];
   #count = 0;
+  /** What is wrong with the item at which `#addReady` stopped, if anything. */
+  #problem: string | undefined;
 
   constructor(settings: WriteSettings, maxBytes: number) {
     this.#settings = settings;
     this.#maxBytes = maxBytes;
+    this.#output = new FrameOutput(settings.unit);
     this.#points = new WaitingPoints(Math.floor(maxBytes / 2 / POINT_BYTES), settings.blockSize);
     this.#section = new Section(this.#output, maxBytes / 2);
     this.#data = new DataWriter(this.#output, this.#section, settings);
   }
 
-  /** Takes readings, and writes what waits whenever the budget is spent or one is invalid. */
-  *add(readings: readonly unknown[]): Generator<Chunk> {
-    for (let i = 0; i < readings.length; i++) {
-      const problem = readingProblem(readings[i]);
-      if (problem) yield* this.#refuse(problem);
-      const reading = readings[i] as CheckedReading;
-      const series = this.#section.find(reading[0]) ?? (yield* this.#addSeries(reading[0]));
-      const time = reading[1];
-      if (series.first === NONE) this.#waiting.push(series);
-      this.#points.add(series, typeof time === "object" ? time.getTime() : time, reading[2]);
-      this.#count++;
+  /** Takes readings and columns, and writes what waits whenever the budget is spent. */
+  *add(items: readonly unknown[], unit?: TimeUnit): Generator<Chunk> {
+    for (let i = this.#addReady(items, 0, unit); i < items.length || this.#points.isFull;) {
+      const item = items[i];
       if (this.#points.isFull) yield* this.flush();
+      else if (isColumns(item)) yield* this.#addColumns(items[i++] as SeriesColumnsInput);
+      else if (this.#problem) yield* this.#refuse(this.#problem);
+      else yield* this.#addSeries((item as CheckedReading)[0]);
+      i = this.#addReady(items, i, unit);
     }
   }
 
@@ -62,7 +68,45 @@ export class ArchiveWriter {
     yield* this.#output.take();
   }
 
-  *#addSeries(name: string): Generator<Chunk, Series> {
+  /** Adds readings from `start` on, up to one that needs more than that, and returns its index. */
+  #addReady(items: readonly unknown[], start: number, unit: TimeUnit | undefined): number {
+    const points = this.#points;
+    let i = start;
+    let problem: string | undefined;
+    for (; i < items.length && !points.isFull; i++) {
+      if ((problem = readingProblem(items[i]))) break;
+      const reading = items[i] as CheckedReading;
+      const timestamp = storedTime(reading[1], this.#output.unit, unit);
+      if (typeof timestamp === "string") {
+        problem = timestamp;
+        break;
+      }
+      const series = this.#section.find(reading[0]);
+      if (!series) break;
+      if (series.first === NONE) this.#waiting.push(series);
+      points.add(series, timestamp, reading[2]);
+    }
+    this.#count += i - start;
+    this.#problem = problem;
+    return i;
+  }
+
+  *#addColumns(columns: SeriesColumnsInput): Generator<Chunk> {
+    const problem = columnsProblem(columns);
+    if (problem) yield* this.#refuse(problem);
+    const { series = "", timestamps, values, unit } = columns;
+    if (this.#count === 0) this.#output.unit ??= unit;
+    for (let start = 0; start < values.length; start += ROWS_AT_ONCE) {
+      const length = Math.min(ROWS_AT_ONCE, values.length - start);
+      const rowAt = (i: number): unknown[] => [series, timestamps[start + i], values[start + i]];
+      yield* this.add(
+        Array.from({ length }, (_, i) => rowAt(i)),
+        unit,
+      );
+    }
+  }
+
+  *#addSeries(name: string): Generator<Chunk> {
     const problem = nameProblem(name);
     if (problem) yield* this.#refuse(problem);
     const encoded = encodeName(name);
@@ -71,7 +115,7 @@ export class ArchiveWriter {
       this.#nextSection();
       yield* this.#output.take();
     }
-    return this.#section.add(encoded);
+    this.#section.add(encoded);
   }
 
   *#refuse(problem: string): Generator<Chunk, never> {

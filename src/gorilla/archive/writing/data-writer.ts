@@ -1,7 +1,8 @@
 import { DATA_FRAME } from "../../format/constants.js";
 import type { WriteSettings } from "../../options.js";
+import { emptyRange, widen } from "../../time-range.js";
 import type { Words } from "../../words.js";
-import { emptyRange, type Pointer, widen } from "../format/common-fields.js";
+import type { Pointer } from "../format/common-fields.js";
 import { FieldWriter } from "../format/field-writer.js";
 import { writeClock, writeColumn } from "../format/records.js";
 import { ColumnEncoder } from "./encode-columns.js";
@@ -11,6 +12,11 @@ import type { RawBlock } from "./waiting-points.js";
 
 /** Short blocks share a frame up to this size. A reader fetches all of it to get one of them. */
 const FRAME_BYTES = 4096;
+/**
+ * A frame starts with its clock again once the columns on it take this many times its bytes. Damage
+ * to a clock then costs only so much, and the file grows by under 0.7%.
+ */
+const CLOCK_REPEAT_RATIO = 150;
 
 /** Writes the blocks of one section as data frames. Consecutive blocks on one clock share it. */
 export class DataWriter {
@@ -24,6 +30,8 @@ export class DataWriter {
   #lastClockFrame: Pointer | undefined;
   /** What each of the series that share the clock is charged for it. */
   #clockShare = 0;
+  /** The bytes of columns that may yet follow before the clock is due again. */
+  #clockCredit = 0;
   #frame = emptyFrame();
 
   constructor(output: FrameOutput, section: Section, settings: WriteSettings) {
@@ -37,11 +45,15 @@ export class DataWriter {
   write(series: Series, block: RawBlock, sharers: number): void {
     const records = this.#records;
     const frame = this.#frame;
-    if (!equal(block.timestamps, this.#clock.timestamps))
-      this.#startClock(block.timestamps, sharers);
+    if (!equal(block.timestamps, this.#clock.timestamps)) {
+      this.#clockShare = this.#writeClock(block.timestamps) / sharers;
+    } else if (records.length === 0 && this.#clockCredit <= 0) {
+      this.#writeClock(block.timestamps);
+    }
     if (!frame.hasClock) frame.clockFrame = this.#lastClockFrame;
     const start = records.length;
     writeColumn(records, series.id, this.#encoder.column(block));
+    this.#clockCredit -= records.length - start;
     series.points += block.timestamps.length / 2;
     series.bytes += records.length - start + this.#clockShare;
     widen(series, this.#clock);
@@ -59,13 +71,16 @@ export class DataWriter {
     this.#frame = emptyFrame();
   }
 
-  #startClock(timestamps: Words, sharers: number): void {
+  /** Returns the bytes that it took. */
+  #writeClock(timestamps: Words): number {
     const clock = this.#encoder.clock(timestamps);
     const start = this.#records.length;
     writeClock(this.#records, clock);
-    this.#clockShare = (this.#records.length - start) / sharers;
+    const bytes = this.#records.length - start;
+    this.#clockCredit = CLOCK_REPEAT_RATIO * bytes;
     this.#clock = { timestamps: timestamps.slice(), min: clock.min, max: clock.max };
     this.#frame.hasClock = true;
+    return bytes;
   }
 }
 

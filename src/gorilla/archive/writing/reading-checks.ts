@@ -1,19 +1,22 @@
 import { describe } from "../../../core/helpers/options.js";
-import { pointProblem } from "../../point-checks.js";
-import { MAX_INT64, MIN_INT64 } from "../../words.js";
+import { isInt64, lengthProblem, seriesProblem } from "../../point-checks.js";
+import { shapeProblem, timeProblem } from "../../point-checks.js";
 import { encodeName } from "../format/common-fields.js";
 import { MAX_NAME_BYTES } from "../format/limits.js";
+import type { SeriesColumnsInput } from "../types.js";
 
 // Each check returns its problem, if there is one.
 
 export function readingProblem(reading: unknown): string | undefined {
   if (!Array.isArray(reading) || reading.length !== 3) {
-    const found = Array.isArray(reading) ? `an array of ${reading.length}` : describe(reading);
-    return `expected [series, timestamp, value], got ${found}`;
+    return shapeProblem("[series, timestamp, value]", reading);
   }
-  const name: unknown = reading[0];
-  if (typeof name !== "string") return `the series must be a string, got ${describe(name)}`;
-  return timeProblem(reading[1]) ?? valueProblem(reading[2]);
+  return seriesNameProblem(reading[0]) ?? timeProblem(reading[1]) ?? valueProblem(reading[2]);
+}
+
+/** Of the columns as a whole. With a row missing somewhere, any pair might be wrong. */
+export function columnsProblem(columns: SeriesColumnsInput): string | undefined {
+  return seriesProblem(columns) ?? lengthProblem(columns);
 }
 
 export function nameProblem(name: string): string | undefined {
@@ -24,19 +27,13 @@ export function nameProblem(name: string): string | undefined {
   return "the name of its series has a lone surrogate, which UTF-8 cannot hold";
 }
 
-/** Unlike `instanceof`, this also holds for a date from another realm. */
-export function isDate(value: unknown): value is Date {
-  return typeof value === "object" && Object.prototype.toString.call(value) === "[object Date]";
-}
-
-function timeProblem(time: unknown): string | undefined {
-  if (isDate(time)) return Number.isNaN(time.getTime()) ? "the Date is invalid" : undefined;
-  if (pointProblem(time, 0) === undefined) return undefined;
-  return `the timestamp must be a safe integer, a signed 64-bit bigint or a Date, got ${describe(time)}`;
+function seriesNameProblem(name: unknown): string | undefined {
+  return typeof name === "string"
+    ? undefined
+    : `the series must be a string, got ${describe(name)}`;
 }
 
 function valueProblem(value: unknown): string | undefined {
-  if (typeof value === "number") return undefined;
-  if (typeof value === "bigint" && value >= MIN_INT64 && value <= MAX_INT64) return undefined;
+  if (typeof value === "number" || isInt64(value)) return undefined;
   return `the value must be a number or a signed 64-bit bigint, got ${describe(value)}`;
 }

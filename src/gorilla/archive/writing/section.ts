@@ -1,16 +1,15 @@
 import { CATALOG_FRAME, NAMES_FRAME, PAGE_FRAME, SECTION_FRAME } from "../../format/constants.js";
+import { emptyRange } from "../../time-range.js";
 import { type PageEntry, type SeriesEntry, writeCatalog } from "../format/catalog.js";
-import { decodeName, emptyRange, type Pointer, widen } from "../format/common-fields.js";
+import { decodeName, type Pointer } from "../format/common-fields.js";
 import { FieldWriter } from "../format/field-writer.js";
 import { MAX_SECTION_NAME_BYTES, MAX_SECTION_PAGES, MAX_SECTION_SERIES } from "../format/limits.js";
-import { type Location, writeLocation } from "../format/page.js";
+import { type Location, PageWriter } from "../format/page.js";
 import type { FrameOutput } from "./frame-output.js";
 import { NONE, type WaitingRows } from "./waiting-points.js";
 
 /** What V8 takes for a series or a page, with its bigints and its place in a map. */
 const ENTRY_BYTES = 256;
-/** A reader fetches a whole page to find one frame. */
-const PAGE_BYTES = 4096;
 const NAMES_FRAME_BYTES = 65_536;
 
 export interface Series extends SeriesEntry, WaitingRows {
@@ -27,7 +26,7 @@ export class Section {
   /** The names that are not yet written. */
   readonly #names = new FieldWriter();
   #nameBytes = 0;
-  #page = emptyPage();
+  #page = new PageWriter();
 
   constructor(output: FrameOutput, maxBytes: number, previous?: Pointer) {
     this.#output = output;
@@ -59,7 +58,7 @@ export class Section {
     );
   }
 
-  add(encodedName: Uint8Array): Series {
+  add(encodedName: Uint8Array): void {
     // The caller's string may be a slice, which would keep alive the whole text that it was cut from.
     const name = decodeName(encodedName);
     const { min, max } = emptyRange();
@@ -69,7 +68,6 @@ export class Section {
     this.#nameBytes += encodedName.length;
     this.#names.sized(encodedName);
     if (this.#names.length >= NAMES_FRAME_BYTES) this.writeNames();
-    return series;
   }
 
   /** Writes the new names, which must come before the columns that use them. */
@@ -79,13 +77,8 @@ export class Section {
 
   /** Enters a data frame in the index. */
   index(location: Location, ids: ReadonlySet<number>): void {
-    const page = this.#page;
-    const sorted = [...ids].sort((a, b) => a - b);
-    writeLocation(page.fields, location, sorted);
-    widen(page, location);
-    page.firstId = Math.min(page.firstId, sorted[0]);
-    page.lastId = Math.max(page.lastId, sorted[sorted.length - 1]);
-    if (page.fields.length >= PAGE_BYTES) this.#writePage();
+    this.#page.add(location, ids);
+    if (this.#page.isFull) this.#writePage();
   }
 
   /** Writes the rest of the index, and says where the catalog is. */
@@ -98,13 +91,9 @@ export class Section {
   }
 
   #writePage(): void {
-    const { fields, ...summary } = this.#page;
+    const { fields, summary } = this.#page;
     if (fields.length === 0) return;
     this.#pages.push({ page: this.#output.write(PAGE_FRAME, fields.take(), "zlib"), ...summary });
-    this.#page = emptyPage();
+    this.#page = new PageWriter();
   }
-}
-
-function emptyPage() {
-  return { fields: new FieldWriter(), ...emptyRange(), firstId: Infinity, lastId: 0 };
 }
