@@ -35,6 +35,12 @@ function causeOf(error: unknown): string {
   if (error instanceof TypeError && error.cause) return `download failed: ${causeOf(error.cause)}`;
   const { errno = 0, code, path, syscall }: NodeJS.ErrnoException = error;
   const reason = (syscall && getSystemErrorMap().get(errno)?.[1]) || error.message || String(code);
-  // The library's advice names its option, which is a flag here.
-  return path ? `${reason} (${path})` : reason.replace("recover: true", "--recover");
+  return path ? `${reason} (${path})` : withFlags(reason);
+}
+
+/** The library's advice names its option, which is a flag here. */
+function withFlags(advice: string): string {
+  return advice
+    .replace("recover: true", "--recover")
+    .replace(/Read with unit: "(\w+)"\.$/, "Pass --unit $1");
 }

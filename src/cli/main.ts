@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { explain, fail, UsageError, warn } from "./errors.js";
 import { exitInOrder } from "./exits.js";
+import { merge } from "./merge/merge.js";
 import { pack } from "./pack/pack.js";
 import { quote } from "./parse/dialect.js";
 import { inspect } from "./read/inspect.js";
@@ -11,16 +12,17 @@ const USAGE = `Usage: headgate COMMAND [options]
 
 Stores time series without loss, and reads them back.
 
-  pack FILE|URL...  archive CSV or JSON readings, and verify them
-  unpack FILE|URL   write an archive to standard output, as CSV or NDJSON
-  inspect FILE|URL  list the series in an archive
+  pack FILE|URL...   archive CSV or JSON readings, and verify them
+  unpack FILE|URL    write an archive to standard output, as CSV or NDJSON
+  inspect FILE|URL   list the series in an archive
+  merge FILE|URL...  join or repair files into one archive
 
-  -h, --help        show this text, or after a command its options
-  -v, --version     show the version
+  -h, --help         show this text, or after a command its options
+  -v, --version      show the version
 
 The exit status is 0 on success, 1 if an input failed, and 2 for a mistake in the arguments.`;
 
-const COMMANDS = new Map(Object.entries({ pack, unpack, inspect }));
+const COMMANDS = new Map(Object.entries({ pack, unpack, inspect, merge }));
 
 async function main([name, ...args]: string[]): Promise<void> {
   const command = COMMANDS.get(name);

@@ -10,12 +10,22 @@ export function printable(text: string): string {
 
 /** Aligns rows in columns: to the right, except for those under the headings in `left`. */
 export function table(rows: readonly string[][], left: readonly string[]): string[] {
-  const [headings] = rows;
-  const shown = rows.map((row) => row.map(printable));
-  const widths = headings.map((_, i) => shown.reduce((n, row) => Math.max(n, row[i].length), 0));
+  return [...tableLines(() => rows, left)];
+}
+
+/** {@link table} for rows that are too many to hold. They are read twice. */
+export function* tableLines(
+  rows: () => Iterable<readonly string[]>,
+  left: readonly string[],
+): Generator<string> {
+  const [headings] = rows();
+  const widths = headings.map(() => 0);
+  for (const row of rows()) {
+    row.forEach((cell, i) => (widths[i] = Math.max(widths[i], printable(cell).length)));
+  }
   const pad = (cell: string, i: number): string =>
     left.includes(headings[i]) ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
-  return shown.map((row) => row.map(pad).join("  ").trimEnd());
+  for (const row of rows()) yield row.map(printable).map(pad).join("  ").trimEnd();
 }
 
 /** A value to six digits, for a table. */

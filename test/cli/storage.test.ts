@@ -15,7 +15,7 @@ async function verifyAgainstInput(stored) {
   const path = join(scratchFolder(), "draft");
   const digests = new Digests();
   for (const reading of [A, B, C]) digests.add(reading);
-  await store(from([stored]), path);
+  await store(from([stored]), path, () => "s");
   return verify(path, digests, () => {});
 }
 

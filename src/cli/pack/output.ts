@@ -30,9 +30,14 @@ export class OutputFolder {
     // Some file systems ignore letter case.
     for (let n = 2; this.#taken.has(file.toLowerCase()); n++) file = `${name}-${n}${ending}`;
     this.#taken.add(file.toLowerCase());
+    return { file, bytes: this.moveTo(draft, file) };
+  }
+
+  /** Moves an archive into place, and returns its size. */
+  moveTo(draft: string, file: string): number {
     const bytes = statSync(draft).size;
     renameSync(draft, join(this.#folder, file));
-    return { file, bytes };
+    return bytes;
   }
 
   discard(draft: string): void {

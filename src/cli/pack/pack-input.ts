@@ -46,7 +46,7 @@ export async function packInput(input: InputFile, job: PackJob): Promise<Packed>
         progress.add(page.length);
       }),
     );
-    await store(pages, draft);
+    await store(pages, draft, () => dialect.unit);
     const warnings = [...pass.omissions.describe(), ...describeLookalikes(analysis.seriesNames())];
     return { analysis, digests, warnings };
   }

@@ -1,4 +1,3 @@
-import type { SeriesInfo } from "../../gorilla/index.js";
 import { UsageError } from "../errors.js";
 import { parseDate } from "../parse/date.js";
 import { Dialect, quote, type Unit, UNIT_NAMES, UNITS } from "../parse/dialect.js";
@@ -8,16 +7,20 @@ import { likelyUnit } from "../parse/timestamp.js";
 const FIRST_SECOND = -62_167_219_200n;
 const LAST_SECOND = 253_402_300_799n;
 
-/** Relates an archive's timestamps to dates. The format itself has no unit. */
+/** The unit of a file that stores none, as its name or else its latest timestamp shows. */
+export function guessUnit(fileName: string, latest: number): Unit | undefined {
+  return UNIT_NAMES.find((unit) => fileName.endsWith(`.${unit}.gorilla`)) ?? likelyUnit(latest);
+}
+
+/** Relates an archive's timestamps to dates. */
 export class Calendar {
-  readonly unit: Unit;
   /** Whether the timestamps are of a size that only dates in this unit have. */
   readonly #holdsDates: boolean;
 
-  constructor(given: Unit | undefined, fileName: string, series: readonly SeriesInfo[]) {
-    const latest = series.reduce((most, { to }) => Math.max(most, Number(to)), 0);
-    const named = UNIT_NAMES.find((unit) => fileName.endsWith(`.${unit}.gorilla`));
-    this.unit = given ?? named ?? likelyUnit(latest) ?? "s";
+  constructor(
+    readonly unit: Unit,
+    latest: number,
+  ) {
     this.#holdsDates = this.unit === likelyUnit(latest);
   }
 

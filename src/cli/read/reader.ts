@@ -1,19 +1,20 @@
-import { type FileHandle, open } from "node:fs/promises";
-import { archiveDecode, openArchive } from "../../gorilla/index.js";
-import type { SeriesColumns, SeriesInfo } from "../../gorilla/index.js";
-import { from } from "../../index.js";
+import { openArchive } from "../../gorilla/index.js";
+import type { Archive, SeriesColumns, SeriesInfo } from "../../gorilla/index.js";
+import { onWarning, tap } from "../../index.js";
 import { choose, FLAG, TEXT, TEXTS } from "../arguments.js";
-import { explain, fail, UsageError } from "../errors.js";
+import { explain, fail, UsageError, warn } from "../errors.js";
 import { locate } from "../input.js";
-import { InputError, quote, UNIT_NAMES } from "../parse/dialect.js";
+import { InputError, quote, type Unit, UNIT_NAMES } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
-import { Calendar } from "./clock.js";
+import { archiveInput } from "./archive-input.js";
+import { Calendar, guessUnit } from "./clock.js";
+import { DamageReport } from "./damage-report.js";
 
 /** The options that `unpack` and `inspect` share. */
 export const READ_OPTIONS = { series: TEXTS, epoch: TEXT, recover: FLAG };
 export const READ_HELP = `  --series NAME           only this series; may be repeated
-  --epoch s|ms|us|ns      the timestamps' unit (default: as the file's name or their size shows)
-  --recover               read the whole blocks of a file that is cut short or damaged
+  --epoch s|ms|us|ns      the unit of a file that stores none (default: as its name or times show)
+  --recover               read every intact block of a damaged file, and report the rest
   -q, --quiet             show no progress
   -h, --help              show this text`;
 
@@ -44,45 +45,50 @@ export async function withReader(
   const epoch = choose("epoch", options.epoch, UNIT_NAMES);
   const progress = new Progress(options);
   progress.begin(`Reading ${argument}`);
-  let file: FileHandle | URL | undefined;
+  const stopListening = onWarning(({ code, message }) => {
+    warn(`${argument}: ${code === "UNIT_UNKNOWN" ? PARTLY_WITHOUT_UNIT : message}`);
+  });
   try {
-    const input = await locate(argument);
-    file = input.location instanceof URL ? input.location : await open(input.location);
-    const archive = await openArchive(file, { recover: options.recover });
-    const series = select(archive.series, options.series);
-
-    async function* bySeries(range: object): AsyncGenerator<DecodedBlock> {
-      for (const { name } of series) {
-        for await (const columns of archive.read(name, { ...AS_COLUMNS, ...range })) {
-          yield { series: name, ...columns };
-        }
-      }
+    const { fileName, location } = await locate(argument);
+    const { input, close } = await archiveInput({ location });
+    try {
+      const archive = await openArchive(input, { recover: options.recover });
+      const series = select(archive.series, options.series);
+      const latest = archive.series.reduce((most, { to }) => Math.max(most, Number(to)), 0);
+      const unit = storedUnit(archive, epoch, argument) ?? epoch ?? guessUnit(fileName, latest);
+      const names = series.map(({ name }) => name);
+      await use({
+        series,
+        clock: new Calendar(unit ?? "s", latest),
+        blocks: (range) =>
+          archive
+            .read(names, { ...AS_COLUMNS, ...range })
+            .pipe(tap(({ values }) => progress.add(values.length))),
+      });
+      const damage = new DamageReport();
+      for (const skipped of archive.skipped) damage.add(skipped);
+      for (const line of damage.lines(argument)) fail(line);
+    } finally {
+      await close();
     }
-
-    await use({
-      series,
-      clock: new Calendar(epoch, input.fileName, archive.series),
-      async *blocks(range = {}) {
-        // Series share frames, so one pass over the file is the quickest way to all of them.
-        const isWhole = !options.series && range.from === undefined && range.to === undefined;
-        const blocks =
-          isWhole && !archive.damage
-            ? from(input.bytes()).pipe(archiveDecode(AS_COLUMNS))
-            : bySeries(range);
-        for await (const block of blocks) {
-          progress.add(block.values.length);
-          yield block;
-        }
-      },
-    });
-    if (archive.damage) throw archive.damage;
   } catch (error) {
     if (error instanceof UsageError) throw error;
     fail(explain(argument, error));
   } finally {
+    stopListening();
     progress.stop();
-    if (!(file instanceof URL)) await file?.close();
   }
+}
+
+const PARTLY_WITHOUT_UNIT =
+  "a part of it stores no unit, and is taken to be in the unit of the rest. " +
+  "If it is not, convert the file with headgate merge --epoch";
+
+function storedUnit({ unit }: Archive, epoch: Unit | undefined, file: string): Unit | undefined {
+  if (unit && epoch && unit !== epoch) {
+    warn(`${file}: --epoch ${epoch} is ignored, since the file says that its unit is ${unit}`);
+  }
+  return unit;
 }
 
 function select(all: readonly SeriesInfo[], names: string[] | undefined): readonly SeriesInfo[] {

@@ -2,7 +2,7 @@ import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js"
 import { checkBoolean, checkLimit, checkOptions, checkSignal } from "../../core/helpers/options.js";
 import type { Archive } from "./archive.js";
 import { archiveOf } from "./archive-of.js";
-import { OPEN_ARCHIVE_OPTIONS, type OpenArchiveOptions } from "./options.js";
+import { DEFAULT_MAX_BYTES, OPEN_ARCHIVE_OPTIONS, type OpenArchiveOptions } from "./options.js";
 import { Budget } from "./reading/budget.js";
 import { Contents } from "./reading/contents.js";
 import { listSections, recoverSections } from "./reading/list-contents.js";
@@ -36,7 +36,7 @@ export async function openArchive(
   input: ArchiveInput,
   options: OpenArchiveOptions = {},
 ): Promise<Archive> {
-  const { recover = false, maxBytes = 2 ** 28, ...request } = checkOptions(options);
+  const { recover = false, maxBytes = DEFAULT_MAX_BYTES, ...request } = checkOptions(options);
   checkBoolean("recover", recover);
   const budget = new Budget(checkLimit("maxBytes", maxBytes));
   const signal = checkSignal(request.signal ?? undefined);

@@ -83,6 +83,8 @@ export interface OpenArchiveOptions extends RequestOptions {
   maxBytes?: number;
 }
 
+export const DEFAULT_MAX_BYTES = 2 ** 28;
+
 export const OPEN_ARCHIVE_OPTIONS = {
   recover: true,
   maxBytes: true,

@@ -1,8 +1,9 @@
 import { startsWith } from "../../../core/helpers/bytes.js";
 import type { Awaitable } from "../../../core/helpers/promises.js";
+import { crc32 } from "../../../zlib/crc32.js";
 import type { Block } from "../../block.js";
 import { DecodeError } from "../../errors.js";
-import { SIGNATURE } from "../../format/constants.js";
+import { MAGIC, SIGNATURE } from "../../format/constants.js";
 import type { Frame } from "../../format/frame-reader.js";
 import { continuesChain, FIRST_CHAIN } from "../../format/header-chain.js";
 import { InputReader, type Place } from "../../input/input-reader.js";
@@ -56,7 +57,7 @@ export async function* walk<B extends Block>(
         next = await finder.search(next);
         yield;
       }
-      const isForeign = reason.code === "UNKNOWN_FORMAT" && place.offset === 0;
+      const isForeign = place.offset === 0 && reason.code.endsWith("_FORMAT");
       if (typeof next === "number" && isForeign) throw reason;
       const end = typeof next === "number" ? slices.size : await endOfDamage(next, slices);
       visitor.skip({ start: place.offset, end: Math.max(end, place.offset), reason });
@@ -72,8 +73,10 @@ async function isDamage({ code }: DecodeError, place: Place, slices: Slices): Pr
   if (code !== "UNSUPPORTED_FORMAT" && code !== "LIMIT_EXCEEDED") return true;
   const bytes = await slices.at(place.offset, 512);
   if (place.chain !== undefined) return !continuesChain(bytes, place.chain);
-  // The header after a later version's signature would not continue this version's.
-  return continuesChain(bytes.subarray(SIGNATURE.length), FIRST_CHAIN);
+  // A later version's first header would vouch for its signature.
+  const { length } = SIGNATURE;
+  const isLater = continuesChain(bytes.subarray(length), crc32(bytes.subarray(0, length)));
+  return startsWith(bytes, MAGIC) && !isLater;
 }
 
 /** An intact signature before the next frame is no part of the damage. */

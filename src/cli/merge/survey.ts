@@ -1,0 +1,45 @@
+import { timeRange } from "../../gorilla/decode-block.js";
+import { emptyRange, type TimeRange, widen } from "../../gorilla/time-range.js";
+import { finestUnit } from "../../gorilla/units.js";
+import { type LocatedInput, locate } from "../input.js";
+import { InputError, type Unit } from "../parse/dialect.js";
+import { likelyUnit } from "../parse/timestamp.js";
+import { guessUnit } from "../read/clock.js";
+import { blocksIn } from "./blocks.js";
+
+/** An input, with what a first reading tells of its units. */
+export interface SurveyedInput extends LocatedInput {
+  readonly argument: string;
+  /** The finest that it stores. */
+  readonly stored: Unit | undefined;
+  /** Whether any of its blocks store no unit. */
+  readonly lacksUnit: boolean;
+  /** The unit that those are taken to be in, if anything shows one. */
+  readonly assumed: Unit | undefined;
+}
+
+/** @param epoch - The unit of blocks that store none, if the user has given it. */
+export async function survey(argument: string, epoch: Unit | undefined): Promise<SurveyedInput> {
+  const input = await locate(argument);
+  const units = new Set<Unit | undefined>();
+  const unitless = emptyRange();
+  // The second reading reports the damage.
+  for await (const block of blocksIn(input, () => {})) {
+    units.add(block.unit);
+    if (block.unit) continue;
+    const [min, max] = timeRange(block);
+    widen(unitless, { min, max });
+  }
+  const lacksUnit = units.has(undefined);
+  const assumed = lacksUnit ? (epoch ?? guess(input.fileName, unitless)) : undefined;
+  return { ...input, argument, stored: finestUnit([...units]), lacksUnit, assumed };
+}
+
+function guess(fileName: string, { min, max }: TimeRange): Unit | undefined {
+  const [first, last] = [likelyUnit(Number(min)), likelyUnit(Number(max))];
+  if (!first || !last || first === last) return guessUnit(fileName, Number(max));
+  throw new InputError(
+    `stores no unit, and has times that look like both ${first} and ${last}. ` +
+      `Merge the files that it was joined from, or pass --epoch if it has only one unit`,
+  );
+}
