@@ -14,6 +14,9 @@ const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 /** Headgate's other errors say that the response is wrong, which another request would not mend. */
 const RETRIABLE_CODES = ["CLOSED", "HTTP_STATUS", "TIMEOUT", "TRUNCATED"];
 
+/** The defaults for the retries of a file, as opposed to a stream of events. */
+export const FILE_RETRIES = { count: 5, delay: 500 };
+
 /** What one consumer has read so far, over any number of requests. */
 export interface ReadProgress<T> {
   /** Failures in a row. The reading sets it to 0 when it makes progress. */

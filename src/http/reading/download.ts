@@ -2,7 +2,7 @@ import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js"
 import { check, checkInteger, checkOptions } from "../../core/helpers/options.js";
 import { RETRY_RULE_OPTIONS } from "../../core/helpers/retry-rule.js";
 import type { Source } from "../../core/source.js";
-import { httpRetryRule, inAttempts, openHook, type OpenOptions } from "./attempts.js";
+import { FILE_RETRIES, httpRetryRule, inAttempts, openHook, type OpenOptions } from "./attempts.js";
 import { BodyReading } from "./body-reading.js";
 import { Requester, type RequestOptions } from "./request.js";
 
@@ -56,7 +56,7 @@ export function download(url: string | URL, options: DownloadOptions = {}): Sour
   const isEtag = etag === null || (typeof etag === "string" && /^[ -~\x80-\xff]*$/.test(etag));
   check("etag", etag, isEtag || start === 0, "the ETag of the bytes before start");
   const opened = openHook(onOpen);
-  const rule = httpRetryRule(requester.retry, { count: 5, delay: 500 });
+  const rule = httpRetryRule(requester.retry, FILE_RETRIES);
   const begin = (): BodyReading => new BodyReading(requester, opened, start, etag ?? null);
   return inAttempts(begin, rule, requester.signal);
 }

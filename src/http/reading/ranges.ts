@@ -78,9 +78,9 @@ export function obstacleToRanges({ isEncoded, validator }: Version): string | un
   return validator ? undefined : "it has neither a strong ETag nor a Last-Modified in the past";
 }
 
-/** Asks for the bytes of `version` from `start` on, up to but not including `end`. */
-export function askForRange(headers: Headers, version: Version, start: number, end?: number): void {
-  headers.set("range", `bytes=${start}-${end === undefined ? "" : end - 1}`);
+/** Asks for the bytes of `version` from `start` on. */
+export function askForRange(headers: Headers, version: Version, start: number): void {
+  headers.set("range", `bytes=${start}-`);
   if (version.validator) headers.set("if-range", version.validator);
 }
 

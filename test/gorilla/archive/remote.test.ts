@@ -17,11 +17,10 @@ async function serve(behaviour = {}) {
     site.requests.push(request.headers);
     if (site.answer) return site.answer(response);
     const { file, etag, longestPart = Infinity } = site;
-    const { range, "if-range": condition = etag } = request.headers;
+    const { range } = request.headers;
     if (etag) response.setHeader("etag", etag);
-    if (site.ignoresRange || !range || (condition !== etag && !site.ignoresIfRange)) {
-      return response.end(file);
-    }
+    if (site.encoding) response.setHeader("content-encoding", site.encoding);
+    if (site.ignoresRange || !range) return response.end(file);
     const [first, last] = range.match(/\d+/g).map(Number);
     const part = file.subarray(first, Math.min(last + 1, first + longestPart));
     const size = site.hidesSize ? "*" : file.length;
@@ -43,6 +42,7 @@ test("one series is read by Range requests, with the user's headers", async () =
   expect(site.sent).toBeLessThan(bytes.length / 3);
   for (const headers of site.requests) {
     expect(headers).toMatchObject({ "x-tenant": "north", range: expect.any(String) });
+    expect(headers).not.toHaveProperty("if-range");
   }
 });
 
@@ -67,17 +67,19 @@ test.each([
   });
 });
 
+test("a file that is stored with gzip, whose ranges count encoded bytes, is read whole", async () => {
+  const site = await serve({ file: gzipSync(bytes), encoding: "gzip" });
+  expect(await openAndRead(site.url)).toEqual(expected);
+  expect(site.requests.map(({ range }) => range)).toEqual([expect.any(String), undefined]);
+});
+
 const changed = await encode(readingsOf(8, 600, 1));
 const sameSize = Buffer.concat([changed], bytes.length);
+const refuseRange = (response) => response.writeHead(416, { "content-range": "bytes */9" }).end();
 
 test.each([
   ["RESOURCE_CHANGED", "a new ETag", {}, { file: sameSize, etag: '"2"' }],
-  [
-    "RESOURCE_CHANGED",
-    "If-Range ignored",
-    { ignoresIfRange: true },
-    { file: sameSize, etag: '"2"' },
-  ],
+  ["RESOURCE_CHANGED", "a file that ends before the range", {}, { answer: refuseRange }],
   ["RESOURCE_CHANGED", "a new size", { etag: undefined }, { file: Buffer.concat([bytes, bytes]) }],
   ["CORRUPT", "nothing to show for it", { etag: undefined }, { file: sameSize }],
   ["NOT_RESUMABLE", "Range ignored from then on", {}, { ignoresRange: true }],
