@@ -1,22 +1,25 @@
 import type { Archive } from "headgate/gorilla";
 import { find, format, show } from "../page.js";
-import type { Traffic } from "./traffic.js";
+import type { Buckets } from "./plot.js";
+import type { ByteRange, Traffic } from "./traffic.js";
 
 export function showContents({ series }: Archive, { fileSize }: Traffic): void {
   const points = series.reduce((sum, { points }) => sum + points, 0);
   show("#contents", `${series.length} series, ${format(points)} points, ${format(fileSize)} bytes`);
 }
 
-/** Shows what a view of `points` points took from the file. */
-export function showCost(points: number, { bytes, ranges, fileSize }: Traffic): void {
+/** Shows what a view took from the server. The archive's cache gave the rest. */
+export function showCost(buckets: Buckets, { bytes, ranges, earlier, fileSize }: Traffic): void {
+  const points = buckets.reduce((sum, { count }) => sum + count, 0);
   const share = ((100 * bytes) / fileSize).toFixed(2);
   const requests = ranges.length === 1 ? "1 request" : `${ranges.length} requests`;
+  const cost = bytes > 0 ? `${share}% of the file fetched, in ${requests}` : "all from the cache";
   show("#bytes", format(bytes));
-  show("#status", `${format(points)} points from ${share}% of the file, in ${requests}`);
-  const boxes = ranges.map(({ start, length }) => {
-    return `M${start / fileSize} 0V1H${(start + length) / fileSize}V0Z`;
-  });
-  find("#file path").setAttribute("d", boxes.join(""));
+  show("#status", `${format(points)} points in ${format(buckets.length)} buckets: ${cost}`);
+  const box = ({ start, length }: ByteRange): string =>
+    `M${start / fileSize} 0V1H${(start + length) / fileSize}V0Z`;
+  find("#fetched-earlier").setAttribute("d", earlier.map(box).join(""));
+  find("#fetched").setAttribute("d", ranges.map(box).join(""));
 }
 
 export function showProgress(text: string): void {
@@ -28,5 +31,5 @@ export function showFailure(what: string, error: unknown): void {
   show(".error", `${what}. ${error instanceof Error ? error.message : error}`);
   show("#bytes", "–");
   show("#status", "Failed");
-  find("#file path").removeAttribute("d");
+  find("#fetched").removeAttribute("d");
 }

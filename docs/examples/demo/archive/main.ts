@@ -1,16 +1,16 @@
-import { toArray } from "headgate";
 import { type Archive, openArchive } from "headgate/gorilla";
 import { find } from "../page.js";
 import { showContents, showCost, showFailure, showProgress } from "./figures.js";
 import { createPlot } from "./plot.js";
-import { fit, scale, shift, type Span } from "./span.js";
+import { fit, inBuckets, scale, shift, type Span } from "./span.js";
 import { Traffic } from "./traffic.js";
 
 const traffic = new Traffic();
 
 function explore(archive: Archive): void {
   const picker = find<HTMLSelectElement>("#series");
-  const draw = createPlot(find("#plot"), view);
+  const plot = find("#plot");
+  const draw = createPlot(plot, view);
   // Every series in this archive covers the same time.
   const whole = { from: Number(archive.series[0].from), to: Number(archive.series[0].to) };
   let span = whole;
@@ -25,9 +25,10 @@ function explore(archive: Archive): void {
     traffic.reset();
     showProgress("Reading…");
     try {
-      const points = await toArray(archive.read(picker.value, span), { signal });
-      draw(span, points);
-      showCost(points.length, traffic);
+      const options = { ...inBuckets(span, plot.clientWidth), signal };
+      const buckets = await archive.summarize(picker.value, options);
+      draw(span, buckets);
+      showCost(buckets, traffic);
     } catch (error) {
       if (signal.aborted) return;
       draw(span, []);

@@ -1,5 +1,8 @@
+import type { Archive } from "headgate/gorilla";
 import uPlot from "uplot";
 import type { Span } from "./span.js";
+
+export type Buckets = Awaited<ReturnType<Archive["summarize"]>>;
 
 const HEIGHT = 300;
 
@@ -7,10 +10,11 @@ const HEIGHT = 300;
 export function createPlot(
   container: HTMLElement,
   onZoom: (span: Span) => void,
-): (span: Span, points: [timestamp: number, value: number | bigint][]) => void {
+): (span: Span, buckets: Buckets) => void {
   const color = (name: string): string => getComputedStyle(container).getPropertyValue(name);
   const lines = { stroke: color("--line"), width: 1 };
   const axis = { stroke: color("--text"), grid: lines, ticks: lines };
+  const edge = { stroke: color("--band"), width: 1, points: { show: false } };
 
   function zoomToSelection(plot: uPlot): void {
     const { left, width } = plot.select;
@@ -24,21 +28,29 @@ export function createPlot(
     height: HEIGHT,
     ms: 1,
     tzDate: (timestamp) => uPlot.tzDate(new Date(timestamp), "Etc/UTC"),
-    axes: [axis, axis],
-    series: [{ label: "Time (UTC)" }, { label: "Value", stroke: color("--accent") }],
+    axes: [{ ...axis, space: 70 }, axis],
+    series: [
+      { label: "Time (UTC)" },
+      { label: "Min", ...edge },
+      { label: "Max", ...edge },
+      { label: "Mean", stroke: color("--accent") },
+    ],
+    bands: [{ series: [2, 1], fill: color("--band") }],
     // By itself, uPlot would zoom into the points that it has, and out again on a double click.
     cursor: { y: false, drag: { setScale: false }, bind: { dblclick: () => null } },
     hooks: { setSelect: [zoomToSelection] },
   };
-  const plot = new uPlot(options, [[], []], container);
+  const plot = new uPlot(options, [[], [], [], []], container);
   new ResizeObserver(([{ contentRect }]) => {
     plot.setSize({ width: contentRect.width, height: HEIGHT });
   }).observe(container);
 
-  return ({ from, to }, points) => {
-    const timestamps = points.map(([timestamp]) => timestamp);
-    const values = points.map(([, value]) => Number(value));
-    plot.setData([timestamps, values], false);
+  return ({ from, to }, buckets) => {
+    const starts = buckets.map(({ start }) => Number(start));
+    // To uPlot, null is a gap in a line.
+    const column = (key: "min" | "max" | "mean") =>
+      buckets.map((bucket) => (bucket.count > 0 ? Number(bucket[key]) : null));
+    plot.setData([starts, column("min"), column("max"), column("mean")], false);
     plot.setScale("x", { min: from, max: to });
   };
 }

@@ -4,7 +4,9 @@ export interface Span {
   to: number;
 }
 
-const SHORTEST_MS = 10 * 60_000;
+/** Each series has a point at the start of every minute. */
+const MINUTE = 60_000;
+const SHORTEST_MS = 10 * MINUTE;
 
 export function scale({ from, to }: Span, factor: number): Span {
   const margin = ((to - from) * (factor - 1)) / 2;
@@ -21,6 +23,14 @@ export function fit({ from, to }: Span, whole: Span): Span {
   const length = Math.round(clamp(to - from, SHORTEST_MS, whole.to - whole.from));
   const start = Math.round(clamp((from + to - length) / 2, whole.from, whole.to - length));
   return { from: start, to: start + length };
+}
+
+/** A bucket for each pixel, or for each minute if those are fewer, so that it starts at its point. */
+export function inBuckets({ from, to }: Span, pixels: number): Span & { buckets: number } {
+  const first = Math.ceil(from / MINUTE);
+  const minutes = Math.floor(to / MINUTE) - first + 1;
+  const buckets = Math.min(minutes, Math.max(pixels, 1));
+  return { from: first * MINUTE, to: (first + minutes) * MINUTE - 1, buckets };
 }
 
 const clamp = (value: number, min: number, max: number): number =>

@@ -6,13 +6,17 @@ export interface ByteRange {
 /** A `fetch` that notes which parts of a file the server sent. */
 export class Traffic {
   fileSize = 0;
+  /** Since the last reset. */
   ranges: ByteRange[] = [];
+  /** Before it. */
+  earlier: ByteRange[] = [];
 
   get bytes(): number {
     return this.ranges.reduce((sum, { length }) => sum + length, 0);
   }
 
   reset(): void {
+    this.earlier.push(...this.ranges);
     this.ranges = [];
   }
 

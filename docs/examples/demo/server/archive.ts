@@ -24,6 +24,6 @@ function* readingsBySeries(): Generator<Reading[]> {
 
 /** A reader fetches whole blocks, so these are short, to suit a narrow zoom. */
 export async function generateArchive(): Promise<Buffer> {
-  const chunks = from(readingsBySeries()).pipe(archiveEncode({ blockSize: 4096 }));
+  const chunks = from(readingsBySeries()).pipe(archiveEncode({ blockSize: 4096, unit: "ms" }));
   return Buffer.concat(await toArray(chunks));
 }
