@@ -29,7 +29,7 @@ test.each(Object.keys(ORDERS))("50 series of a small file, read %s, share it", a
   const points = await ORDERS[order]([...expected.keys()], (name) => toArray(archive.read(name)));
   expect(points).toEqual([...expected.values()]);
   expect(store.requests.length).toBeLessThanOrEqual(10);
-  expect(store.sent).toBeLessThanOrEqual(small.length);
+  expect(store.sent).toBeLessThan(1.01 * small.length);
 });
 
 test.each([

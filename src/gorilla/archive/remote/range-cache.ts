@@ -5,7 +5,7 @@ import { inMicrotask } from "../../../core/helpers/promises.js";
 import { Queue } from "../../../core/helpers/queue.js";
 import type { RandomAccess } from "../reading/file.js";
 import { type Extent, Extents } from "./extents.js";
-import { joinNeighbours, withReadAhead } from "./request-plan.js";
+import { joinedGaps, withReadAhead } from "./request-plan.js";
 
 const CAPACITY_BYTES = 2 ** 24;
 /** What V8 takes for a piece besides its bytes, as an estimate. */
@@ -54,8 +54,8 @@ export class RangeCache implements RandomAccess {
     for (const { signal, reject } of batch) if (signal?.aborted) reject(signal.reason);
     const reads = batch.filter(({ signal }) => !signal?.aborted);
     this.#evict();
-    for (const wanted of joinNeighbours(reads)) {
-      // The read-ahead for one gap stops at the next piece, so it leaves the other gaps as they are.
+    for (const wanted of joinedGaps(reads, this.#pieces)) {
+      // The read-ahead of the last request may have covered some of it.
       for (const gap of this.#pieces.gapsIn(wanted)) {
         this.#request(withReadAhead(gap, this.#pieces, this.size));
       }

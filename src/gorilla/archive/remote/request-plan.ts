@@ -3,16 +3,20 @@ import type { Extent, Extents } from "./extents.js";
 
 /** Fewer bytes cost about as much, beside the headers. This many hold the index of a small file. */
 const MIN_REQUEST_BYTES = 1024;
+/** Frames this close are neighbours. A marker may lie between them, which no read asks for. */
+const SLACK_BYTES = 128;
 /** Each read of a request waits for all of it. */
 const MAX_JOINED_BYTES = 2 ** 20;
 const MAX_READ_AHEAD_BYTES = 2 ** 18;
 
-/** Joins the extents that touch or overlap. */
-export function joinNeighbours(wanted: readonly Extent[]): Extent[] {
+/** What is missing of the wanted extents, in order, with neighbours joined. */
+export function joinedGaps(wanted: readonly Extent[], held: Extents<Extent>): Extent[] {
+  const gaps = wanted.flatMap((extent) => held.gapsIn(extent)).sort((a, b) => a.start - b.start);
   const joined: { start: number; end: number }[] = [];
-  for (const { start, end } of [...wanted].sort((a, b) => a.start - b.start)) {
+  for (const { start, end } of gaps) {
     const last = joined.at(-1);
-    if (last && start <= last.end && end - last.start <= MAX_JOINED_BYTES) {
+    const isNear = last && start <= last.end + SLACK_BYTES && end - last.start <= MAX_JOINED_BYTES;
+    if (isNear && held.overlapping({ start: last.end, end: start }).length === 0) {
       last.end = Math.max(last.end, end);
     } else joined.push({ start, end });
   }
@@ -25,11 +29,13 @@ export function joinNeighbours(wanted: readonly Extent[]): Extent[] {
  * fetches little more than it needs.
  */
 export function withReadAhead(gap: Extent, held: Extents<Extent>, size: number): Extent {
-  const lack = Math.max(MIN_REQUEST_BYTES - (gap.end - gap.start), 0);
-  const ahead = Math.max(runFrom(gap.start, -1, held), lack);
-  const behind = Math.max(runFrom(gap.end, 1, held), gap.end === size ? lack : 0);
-  const wide = { start: Math.max(gap.start - behind, 0), end: Math.min(gap.end + ahead, size) };
-  return held.gapsIn(wide).find(({ end }) => end >= gap.end)!;
+  const widened = ({ start, end }: Extent, behind: number, ahead: number): Extent =>
+    held
+      .gapsIn({ start: Math.max(start - behind, 0), end: Math.min(end + ahead, size) })
+      .find((free) => free.end >= end)!;
+  const margin = Math.max(MIN_REQUEST_BYTES - (gap.end - gap.start), SLACK_BYTES);
+  const least = widened(gap, gap.end === size ? margin : 0, margin);
+  return widened(least, runFrom(least.end, 1, held), runFrom(least.start, -1, held));
 }
 
 /** The bytes held without a break from `edge` on, less the first piece: one neighbour is chance. */
