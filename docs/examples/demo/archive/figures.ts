@@ -1,6 +1,5 @@
-import type { Archive } from "headgate/gorilla";
+import type { Archive, Bucket } from "headgate/gorilla";
 import { find, format, show } from "../page.js";
-import type { Buckets } from "./plot.js";
 import type { ByteRange, Traffic } from "./traffic.js";
 
 export function showContents({ series }: Archive, { fileSize }: Traffic): void {
@@ -9,7 +8,7 @@ export function showContents({ series }: Archive, { fileSize }: Traffic): void {
 }
 
 /** Shows what a view took from the server. The archive's cache gave the rest. */
-export function showCost(buckets: Buckets, { bytes, ranges, earlier, fileSize }: Traffic): void {
+export function showCost(buckets: Bucket[], { bytes, ranges, earlier, fileSize }: Traffic): void {
   const points = buckets.reduce((sum, { count }) => sum + count, 0);
   const share = ((100 * bytes) / fileSize).toFixed(2);
   const requests = ranges.length === 1 ? "1 request" : `${ranges.length} requests`;

@@ -1,8 +1,6 @@
-import type { Archive } from "headgate/gorilla";
+import type { Bucket } from "headgate/gorilla";
 import uPlot from "uplot";
 import type { Span } from "./span.js";
-
-export type Buckets = Awaited<ReturnType<Archive["summarize"]>>;
 
 const HEIGHT = 300;
 
@@ -10,7 +8,7 @@ const HEIGHT = 300;
 export function createPlot(
   container: HTMLElement,
   onZoom: (span: Span) => void,
-): (span: Span, buckets: Buckets) => void {
+): (span: Span, buckets: Bucket[]) => void {
   const color = (name: string): string => getComputedStyle(container).getPropertyValue(name);
   const lines = { stroke: color("--line"), width: 1 };
   const axis = { stroke: color("--text"), grid: lines, ticks: lines };
@@ -46,10 +44,10 @@ export function createPlot(
   }).observe(container);
 
   return ({ from, to }, buckets) => {
-    const starts = buckets.map(({ start }) => Number(start));
+    const starts = buckets.map(({ start }) => start);
     // To uPlot, null is a gap in a line.
     const column = (key: "min" | "max" | "mean") =>
-      buckets.map((bucket) => (bucket.count > 0 ? Number(bucket[key]) : null));
+      buckets.map((bucket) => (bucket.count > 0 ? bucket[key] : null));
     plot.setData([starts, column("min"), column("max"), column("mean")], false);
     plot.setScale("x", { min: from, max: to });
   };
