@@ -17,7 +17,7 @@ export interface LocatedInput extends InputFile {
 }
 
 /** Enough to get over a dropped connection, without keeping a wrong address waiting. */
-const RETRY = { count: 2, delay: 250 };
+export const RETRY = { count: 2, delay: 250 };
 
 export async function locate(argument: string, cwd = process.cwd()): Promise<LocatedInput> {
   if (/^https?:\/\//i.test(argument)) {

@@ -1,33 +1,61 @@
-import type { Operator } from "../core/source.js";
+import { DEFAULT_MAX_DEMAND } from "../core/helpers/limits.js";
+import { COMPLETED } from "../core/protocol/contract.js";
+import { type Operator, type Source, sourceOf } from "../core/source.js";
 import { stage } from "../operators/stage.js";
 import type { Block } from "./block.js";
 import { type AnyColumns, decodeBlock, withUnit } from "./decode-block.js";
 import type { Timeline } from "./timeline.js";
-import type { Timestamp } from "./types.js";
+import type { ColumnsInput, OutputMode } from "./types.js";
 
-/**
- * Decodes one block at a time, however many a chunk holds, and emits what `present` makes of its
- * wanted points.
- */
-export function decodeBlocks<B extends Block, T>(
+/** Makes the events for the rows from `start` up to but not including `end`. */
+type MakeRows<C> = (columns: C, start: number, end: number) => unknown[];
+
+/** What a decoder makes of a block's wanted points. */
+export interface Presentation<B, C> {
+  readonly columns: (decoded: AnyColumns, block: B) => C;
+  readonly rows: MakeRows<C>;
+}
+
+/** Decodes one block at a time, however many a chunk holds, and emits its columns or its rows. */
+export function decodeBlocks<B extends Block, C extends ColumnsInput>(
   newTimeline: () => Timeline,
-  present: (columns: AnyColumns, block: B) => Iterable<T>,
-): Operator<B, T> {
-  return stage({
+  output: OutputMode,
+  presentation: Presentation<B, C>,
+): Operator<B, unknown> {
+  return stage<B, unknown, Timeline>({
     init: newTimeline,
-    handle(stored: B, timeline) {
+    handle(stored, timeline) {
       const block = timeline.select(stored);
-      if (!block) return [];
-      const columns = decodeBlock(block, timeline.settings);
-      return columns.values.length > 0 ? present(withUnit(columns, timeline.unit), block) : [];
+      const decoded = block && decodeBlock(block, timeline.settings);
+      if (!decoded?.values.length) return [];
+      const columns = presentation.columns(withUnit(decoded, timeline.unit), stored);
+      return output === "columns" ? [columns] : rowsOnDemand(columns, presentation.rows);
     },
   });
 }
 
-export function* pointsOf<V>(columns: {
-  timestamps: ArrayLike<Timestamp>;
-  values: ArrayLike<V>;
-}): Generator<[Timestamp, V]> {
-  const { timestamps, values } = columns;
-  for (let i = 0; i < values.length; i++) yield [timestamps[i], values[i]];
+export function pointsOf(
+  { timestamps, values }: ColumnsInput,
+  start: number,
+  end: number,
+): unknown[] {
+  const points = new Array<unknown>(end - start);
+  for (let i = start; i < end; i++) points[i - start] = [timestamps[i], values[i]];
+  return points;
+}
+
+/** Rows are known to be small, so unlike the events of a generator they need no weighing. */
+function rowsOnDemand<C extends ColumnsInput>(columns: C, rows: MakeRows<C>): Source<unknown> {
+  const { length } = columns.values;
+  return sourceOf((outlet) => {
+    let next = 0;
+    return {
+      read(demand) {
+        const start = next;
+        next = Math.min(start + Math.min(demand, DEFAULT_MAX_DEMAND), length);
+        outlet.emit(rows(columns, start, next));
+        if (next === length) outlet.end(COMPLETED);
+      },
+    };
+  });
 }

@@ -43,11 +43,10 @@ export function gorillaDecodeAs<M extends TimestampMode, O extends OutputMode>(
 ): Operator<Bytes, Decoded<NoInfer<M>, NoInfer<O>>> {
   warnOfUnknownOptions(caller, options, { ...READ_OPTIONS, format: true, output: true });
   const settings = readSettings(options);
-  const asColumns = checkOutput(options.output) === "columns";
-  const decode = decodeBlocks<Block, unknown>(
-    () => new Timeline(settings),
-    (columns) => (asColumns ? [columns] : pointsOf(columns)),
-  ) as Operator<Block, Decoded<M, O>>;
+  const decode = decodeBlocks(() => new Timeline(settings), checkOutput(options.output), {
+    columns: (columns) => columns,
+    rows: pointsOf,
+  }) as Operator<Block, Decoded<M, O>>;
   return (source) => decode(splitIntoBlocks(settings.format)(source));
 }
 

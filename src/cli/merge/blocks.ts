@@ -3,7 +3,7 @@ import { Budget } from "../../gorilla/archive/reading/budget.js";
 import { openFile } from "../../gorilla/archive/reading/open-file.js";
 import type { FoundBlock } from "../../gorilla/archive/reading/section-reader.js";
 import { blocksOf, type OnSkip } from "../../gorilla/archive/recovery/salvager.js";
-import type { LocatedInput } from "../input.js";
+import { type LocatedInput, RETRY } from "../input.js";
 import { archiveInput } from "../read/archive-input.js";
 
 /** The blocks of a file or URL in order. Unlike an open archive, this keeps no index in memory. */
@@ -13,7 +13,7 @@ export async function* blocksIn(
 ): AsyncGenerator<FoundBlock> {
   const { input, close } = await archiveInput(located);
   try {
-    yield* blocksOf(await openFile(input, {}, new Budget(DEFAULT_MAX_BYTES)), onSkip);
+    yield* blocksOf(await openFile(input, { retry: RETRY }, new Budget(DEFAULT_MAX_BYTES)), onSkip);
   } finally {
     await close();
   }

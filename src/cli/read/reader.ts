@@ -3,7 +3,7 @@ import type { Archive, SeriesColumns, SeriesInfo } from "../../gorilla/index.js"
 import { onWarning, tap } from "../../index.js";
 import { choose, FLAG, TEXT, TEXTS } from "../arguments.js";
 import { explain, fail, UsageError, warn } from "../errors.js";
-import { locate } from "../input.js";
+import { locate, RETRY } from "../input.js";
 import { InputError, quote, type Unit, UNIT_NAMES } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
 import { archiveInput } from "./archive-input.js";
@@ -52,7 +52,7 @@ export async function withReader(
     const { fileName, location } = await locate(argument);
     const { input, close } = await archiveInput({ location });
     try {
-      const archive = await openArchive(input, { recover: options.recover });
+      const archive = await openArchive(input, { recover: options.recover, retry: RETRY });
       const series = select(archive.series, options.series);
       const latest = archive.series.reduce((most, { to }) => Math.max(most, Number(to)), 0);
       const unit = storedUnit(archive, epoch, argument) ?? epoch ?? guessUnit(fileName, latest);

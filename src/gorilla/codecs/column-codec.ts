@@ -1,3 +1,4 @@
+import type { TimeRange } from "../time-range.js";
 import type { Words } from "../words.js";
 import { BitReader } from "./bit-reader.js";
 import { scratch } from "./scratch.js";
@@ -45,4 +46,14 @@ export function readWhole(input: DataView, read: (reader: BitReader) => void): b
     throw error;
   }
   return reader.atEnd();
+}
+
+/** The shorter way to timestamps as numbers, where their codec has one and their range is safe. */
+export function numberDecoder(
+  { decodeNumbers }: ColumnCodec,
+  { min, max }: TimeRange,
+): ((input: DataView, column: Float64Array) => boolean) | undefined {
+  const isSafe = min >= Number.MIN_SAFE_INTEGER && max <= Number.MAX_SAFE_INTEGER;
+  if (!isSafe || !decodeNumbers) return undefined;
+  return (input, column) => decodeNumbers(input, column, Number(min), Number(max));
 }

@@ -1,6 +1,7 @@
 import { viewOf } from "../../core/helpers/bytes.js";
 import { crc32 } from "../../zlib/crc32.js";
 import type { Block } from "../block.js";
+import { numberDecoder } from "../codecs/column-codec.js";
 import { unpack } from "../containers/index.js";
 import { containerError, DecodeError } from "../errors.js";
 import type { ByteQueue } from "../input/byte-queue.js";
@@ -181,8 +182,7 @@ function blockOf(
 ): Block {
   const { packing } = frame;
   const { count, min, max, codecs, timestampBytes } = header;
-  const { decodeNumbers } = codecs.timestamps;
-  const isSafe = min >= Number.MIN_SAFE_INTEGER && max <= Number.MAX_SAFE_INTEGER;
+  const toNumbers = numberDecoder(codecs.timestamps, header);
   const decodeWith = (readTimestamps: (input: DataView) => boolean, values: Words): boolean => {
     const columns = packing ? unpackPayload(packing, payload, offset) : payload;
     return (
@@ -204,13 +204,8 @@ function blockOf(
     decode: (timestamps, values) =>
       decodeWith((input) => codecs.timestamps.decode(input, timestamps, min), values),
     decodeNumbers:
-      isSafe && decodeNumbers
-        ? (timestamps, values) =>
-            decodeWith(
-              (input) => decodeNumbers(input, timestamps, Number(min), Number(max)),
-              values,
-            )
-        : undefined,
+      toNumbers &&
+      ((timestamps, values) => decodeWith((input) => toNumbers(input, timestamps), values)),
   };
 }
 

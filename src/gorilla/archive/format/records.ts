@@ -1,7 +1,7 @@
 // The records of a data frame: clocks, and the columns of values that use them.
 import { viewOf } from "../../../core/helpers/bytes.js";
 import type { Block } from "../../block.js";
-import type { ColumnCodec } from "../../codecs/column-codec.js";
+import { type ColumnCodec, numberDecoder } from "../../codecs/column-codec.js";
 import { TIMESTAMP_CODECS, VALUE_CODECS } from "../../codecs/registry.js";
 import { pastLimit } from "../../errors.js";
 import { readCodec } from "../../format/block-header.js";
@@ -9,6 +9,7 @@ import { MAX_BLOCK_POINTS, MAX_PAYLOAD_BYTES } from "../../format/constants.js";
 import type { FieldReader } from "../../format/fields.js";
 import type { Frame } from "../../format/frame-reader.js";
 import type { TimeRange } from "../../time-range.js";
+import type { Words } from "../../words.js";
 import { payloadFields, readRange, writeRange } from "./common-fields.js";
 import type { FieldWriter } from "./field-writer.js";
 import { MAX_FRAME_COLUMNS, MAX_SECTION_SERIES } from "./limits.js";
@@ -110,6 +111,9 @@ export function seriesBlock(
   { offset, unit }: Pick<Frame, "offset" | "unit">,
 ): SeriesBlock {
   const { count, min, max } = clock;
+  const toNumbers = numberDecoder(clock.codec, clock);
+  const decodeValues = (values: Words): boolean =>
+    column.codec.decode(viewOf(column.bytes), values, column.origin ?? 0n);
   return {
     series,
     holdsIntegers: column.origin !== undefined,
@@ -124,7 +128,9 @@ export function seriesBlock(
     container: undefined,
     wrapper: undefined,
     decode: (timestamps, values) =>
-      clock.codec.decode(viewOf(clock.bytes), timestamps, min) &&
-      column.codec.decode(viewOf(column.bytes), values, column.origin ?? 0n),
+      clock.codec.decode(viewOf(clock.bytes), timestamps, min) && decodeValues(values),
+    decodeNumbers:
+      toNumbers &&
+      ((timestamps, values) => toNumbers(viewOf(clock.bytes), timestamps) && decodeValues(values)),
   };
 }

@@ -2,21 +2,18 @@ import type { Operator } from "../../../core/source.js";
 import type { AnyColumns } from "../../decode-block.js";
 import { decodeBlocks, pointsOf } from "../../decode-blocks.js";
 import type { Timeline } from "../../timeline.js";
-import type { OutputMode, Timestamp, TimestampMode } from "../../types.js";
+import type { OutputMode, TimestampMode } from "../../types.js";
 import type { SeriesBlock } from "../format/records.js";
-import type { Reading, SeriesColumns } from "../types.js";
+import type { SeriesColumns } from "../types.js";
 
-type NamelessColumns = Omit<SeriesColumns<TimestampMode>, "series">;
+type NamedColumns = SeriesColumns<TimestampMode>;
 
 /** Decodes the blocks of one series to points, or to columns. */
 export function decodePoints(
   newTimeline: () => Timeline,
   output: OutputMode,
 ): Operator<SeriesBlock, unknown> {
-  return decodeBlocks<SeriesBlock, unknown>(newTimeline, (decoded, block) => {
-    const columns = typed(decoded, block);
-    return output === "columns" ? [columns] : pointsOf<number | bigint>(columns);
-  });
+  return decodeBlocks(newTimeline, output, { columns: typed, rows: pointsOf });
 }
 
 /** Decodes the blocks of any series to readings, or to columns that name their series. */
@@ -24,19 +21,22 @@ export function decodeReadings(
   newTimeline: () => Timeline,
   output: OutputMode,
 ): Operator<SeriesBlock, unknown> {
-  return decodeBlocks<SeriesBlock, unknown>(newTimeline, (decoded, block) => {
-    const columns = { series: block.series ?? "", ...typed(decoded, block) };
-    return output === "columns" ? [columns] : readingsOf(columns);
-  });
+  return decodeBlocks(newTimeline, output, { columns: named, rows: readingsOf });
 }
 
-function typed(columns: AnyColumns, { holdsIntegers }: SeriesBlock): NamelessColumns {
+function typed(columns: AnyColumns, { holdsIntegers }: SeriesBlock): Omit<NamedColumns, "series"> {
   if (!holdsIntegers) return columns;
   const { buffer, byteOffset, length } = columns.values;
   return { ...columns, values: new BigInt64Array(buffer, byteOffset, length) };
 }
 
-function* readingsOf(columns: SeriesColumns<TimestampMode>): Generator<Reading<Timestamp>> {
+function named(columns: AnyColumns, block: SeriesBlock): NamedColumns {
+  return { series: block.series ?? "", ...typed(columns, block) };
+}
+
+function readingsOf(columns: NamedColumns, start: number, end: number): unknown[] {
   const { series, timestamps, values } = columns;
-  for (let i = 0; i < values.length; i++) yield [series, timestamps[i], values[i]];
+  const readings = new Array<unknown>(end - start);
+  for (let i = start; i < end; i++) readings[i - start] = [series, timestamps[i], values[i]];
+  return readings;
 }
