@@ -44,12 +44,16 @@ export function isWithin({ min, max }: Block, { from, to }: DecodeSettings): boo
   return min >= from && max <= to;
 }
 
-/** The points between `from` and `to` of a block that overlaps them, in columns of their own. */
-export function decodeBlock(block: Block, settings: DecodeSettings): AnyColumns {
-  const columns = allocateColumns(block.count, settings);
-  const count = decodeBlockInto(block, settings, columns, 0);
-  if (count === block.count) return columns;
-  return { timestamps: columns.timestamps.slice(0, count), values: columns.values.slice(0, count) };
+/**
+ * The points between `from` and `to` of a block that overlaps them.
+ *
+ * @param room - Columns to decode into, which the result shares. Without them it has its own.
+ */
+export function decodeBlock(block: Block, settings: DecodeSettings, room?: AnyColumns): AnyColumns {
+  const columns = room ?? allocateColumns(block.count, settings);
+  const kept = rowsOf(columns, 0, decodeBlockInto(block, settings, columns, 0));
+  if (room || kept === columns) return kept;
+  return { timestamps: kept.timestamps.slice(), values: kept.values.slice() };
 }
 
 /** Decodes to row `start`, where the whole block must fit, and returns how many points are kept. */

@@ -3,7 +3,7 @@ import { COMPLETED } from "../core/protocol/contract.js";
 import { type Operator, type Source, sourceOf } from "../core/source.js";
 import { stage } from "../operators/stage.js";
 import type { Block } from "./block.js";
-import { type AnyColumns, decodeBlock, withUnit } from "./decode-block.js";
+import { allocateColumns, type AnyColumns, decodeBlock, withUnit } from "./decode-block.js";
 import type { Timeline } from "./timeline.js";
 import type { ColumnsInput, OutputMode } from "./types.js";
 
@@ -22,13 +22,19 @@ export function decodeBlocks<B extends Block, C extends ColumnsInput>(
   output: OutputMode,
   presentation: Presentation<B, C>,
 ): Operator<B, unknown> {
-  return stage<B, unknown, Timeline>({
-    init: newTimeline,
-    handle(stored, timeline) {
+  return stage({
+    init: (): { timeline: Timeline; room?: AnyColumns } => ({ timeline: newTimeline() }),
+    handle(stored: B, state): Iterable<unknown> | Source<unknown> {
+      const { timeline } = state;
       const block = timeline.select(stored);
-      const decoded = block && decodeBlock(block, timeline.settings);
-      if (!decoded?.values.length) return [];
-      const columns = presentation.columns(withUnit(decoded, timeline.unit), stored);
+      if (!block) return [];
+      // Rows are copies, so one pair of columns can serve every block.
+      if (output === "points" && block.count > (state.room?.values.length ?? 0)) {
+        state.room = allocateColumns(block.count, timeline.settings);
+      }
+      const decoded = decodeBlock(block, timeline.settings, state.room);
+      if (decoded.values.length === 0) return [];
+      const columns = presentation.columns(withUnit(decoded, timeline.unit), block);
       return output === "columns" ? [columns] : rowsOnDemand(columns, presentation.rows);
     },
   });

@@ -1,5 +1,6 @@
 import { viewOf } from "../../core/helpers/bytes.js";
 import type { BlockHeader } from "../format/block-header.js";
+import type { TimeRange } from "../time-range.js";
 import { extent, type Words } from "../words.js";
 import { BitWriter } from "./bit-writer.js";
 import type { ColumnCodec } from "./column-codec.js";
@@ -24,20 +25,47 @@ export interface CodecSettings extends ValueHints {
 const MAX_BYTES_PER_POINT = 60;
 const MAX_TABLE_BYTES = 131_072;
 
+/** One encoded column. Its bytes are valid until a codec is next used. */
+export interface EncodedColumn {
+  readonly codec: ColumnCodec;
+  readonly bytes: Uint8Array;
+}
+
 /** Encodes the columns of one block. The payload is valid until a codec is next used. */
 export function encodeBlock(
   timestamps: Words,
   values: Words,
   settings: CodecSettings,
 ): { header: BlockHeader; payload: Uint8Array } {
-  scratch.reset();
   const count = values.length / 2;
+  const payload = new Payload(count);
+  const { codec, min, max } = addTimestamps(payload, timestamps, settings);
+  const timestampBytes = payload.length;
+  const codecs = { timestamps: codec, values: addValues(payload, values, settings) };
+  return { header: { codecs, count, timestampBytes, min, max }, payload: payload.bytes() };
+}
+
+/** Encodes timestamps, or any other 64-bit integers, by themselves. */
+export function encodeIntegers(column: Words, settings: CodecSettings): EncodedColumn & TimeRange {
+  const payload = new Payload(column.length / 2);
+  const { codec, min, max } = addTimestamps(payload, column, settings);
+  return { codec, min, max, bytes: payload.bytes() };
+}
+
+export function encodeFloats(column: Words, settings: CodecSettings): EncodedColumn {
+  const payload = new Payload(column.length / 2);
+  return { codec: addValues(payload, column, settings), bytes: payload.bytes() };
+}
+
+function addTimestamps(
+  payload: Payload,
+  timestamps: Words,
+  settings: CodecSettings,
+): TimeRange & { codec: ColumnCodec } {
+  const count = timestamps.length / 2;
   const clock = asClock(timestamps);
   const [min, max] = extent(clock ? cornersOf(timestamps, clock) : timestamps);
-  const payload = new Payload(scratch.bytes(count * MAX_BYTES_PER_POINT + MAX_TABLE_BYTES));
-  const isAuto = settings.codec === "auto";
-
-  const steps = isAuto ? planDeltas(timestamps, min, clock) : undefined;
+  const steps = settings.codec === "auto" ? planDeltas(timestamps, min, clock) : undefined;
   if (steps) payload.offer(deltas, steps.write);
   // The paper's codec takes at least a bit a point.
   if (!steps || (count <= SHORT_LIST && payload.bestBits >= count)) {
@@ -45,9 +73,11 @@ export function encodeBlock(
       writeDeltaOfDelta(writer, timestamps, min, clock?.gaps),
     );
   }
-  const timestampCodec = payload.endColumn();
-  const timestampBytes = payload.length;
+  return { codec: payload.endColumn(), min, max };
+}
 
+function addValues(payload: Payload, values: Words, settings: CodecSettings): ColumnCodec {
+  const isAuto = settings.codec === "auto";
   if (isAuto) {
     const { id, plan } = planValues(values, settings);
     payload.offer(
@@ -58,8 +88,7 @@ export function encodeBlock(
   if (!isAuto || estimateXor(values) <= payload.bestBits) {
     payload.offer(xor, (writer) => writeXor(writer, values));
   }
-  const codecs = { timestamps: timestampCodec, values: payload.endColumn() };
-  return { header: { codecs, count, timestampBytes, min, max }, payload: payload.bytes() };
+  return payload.endColumn();
 }
 
 /** Columns end to end, each in the smallest of the encodings offered for it. */
@@ -70,9 +99,11 @@ class Payload {
   #best: { codec: ColumnCodec; bytes: number } | undefined;
   readonly #view: DataView;
 
-  constructor(room: Uint8Array) {
-    this.#room = room;
-    this.#view = viewOf(room);
+  /** Takes over the scratch memory, for columns of `count` points. */
+  constructor(count: number) {
+    scratch.reset();
+    this.#room = scratch.bytes(count * MAX_BYTES_PER_POINT + MAX_TABLE_BYTES);
+    this.#view = viewOf(this.#room);
   }
 
   get bestBits(): number {

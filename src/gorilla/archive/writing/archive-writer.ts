@@ -9,7 +9,7 @@ import { DataWriter } from "./data-writer.js";
 import { type Chunk, FrameOutput } from "./frame-output.js";
 import { columnsProblem, nameProblem, readingProblem } from "./reading-checks.js";
 import { Section, type Series } from "./section.js";
-import { NONE, POINT_BYTES, WaitingPoints } from "./waiting-points.js";
+import { NONE, WaitingPoints } from "./waiting-points.js";
 
 type CheckedReading = readonly [string, Timestamp | Date, number | bigint];
 
@@ -37,7 +37,7 @@ export class ArchiveWriter {
     this.#settings = settings;
     this.#maxBytes = maxBytes;
     this.#output = new FrameOutput(settings.unit);
-    this.#points = new WaitingPoints(Math.floor(maxBytes / 2 / POINT_BYTES), settings.blockSize);
+    this.#points = new WaitingPoints(maxBytes / 2, settings.blockSize);
     this.#section = new Section(this.#output, maxBytes / 2);
     this.#data = new DataWriter(this.#output, this.#section, settings);
   }

@@ -1,11 +1,11 @@
+import { encodeFloats, encodeIntegers } from "../../codecs/encode-block.js";
 import { DATA_FRAME } from "../../format/constants.js";
 import type { WriteSettings } from "../../options.js";
 import { emptyRange, widen } from "../../time-range.js";
 import type { Words } from "../../words.js";
 import type { Pointer } from "../format/common-fields.js";
 import { FieldWriter } from "../format/field-writer.js";
-import { writeClock, writeColumn } from "../format/records.js";
-import { ColumnEncoder } from "./encode-columns.js";
+import { type Column, writeClock, writeColumn } from "../format/records.js";
 import type { FrameOutput } from "./frame-output.js";
 import type { Section, Series } from "./section.js";
 import type { RawBlock } from "./waiting-points.js";
@@ -23,7 +23,6 @@ export class DataWriter {
   readonly #output: FrameOutput;
   readonly #section: Section;
   readonly #settings: WriteSettings;
-  readonly #encoder: ColumnEncoder;
   readonly #records = new FieldWriter();
   /** The last clock written. */
   #clock = { timestamps: new Int32Array(0), ...emptyRange() };
@@ -38,7 +37,6 @@ export class DataWriter {
     this.#output = output;
     this.#section = section;
     this.#settings = settings;
-    this.#encoder = new ColumnEncoder(settings);
   }
 
   /** @param sharers - How many series are expected to use the block's clock. */
@@ -52,7 +50,7 @@ export class DataWriter {
     }
     if (!frame.hasClock) frame.clockFrame = this.#lastClockFrame;
     const start = records.length;
-    writeColumn(records, series.id, this.#encoder.column(block));
+    writeColumn(records, series.id, this.#encodeValues(block));
     this.#clockCredit -= records.length - start;
     series.points += block.timestamps.length / 2;
     series.bytes += records.length - start + this.#clockShare;
@@ -71,9 +69,15 @@ export class DataWriter {
     this.#frame = emptyFrame();
   }
 
+  #encodeValues({ values, holdsIntegers }: RawBlock): Column {
+    if (!holdsIntegers) return { ...encodeFloats(values, this.#settings), origin: undefined };
+    const { codec, min, bytes } = encodeIntegers(values, this.#settings);
+    return { codec, bytes, origin: min };
+  }
+
   /** Returns the bytes that it took. */
   #writeClock(timestamps: Words): number {
-    const clock = this.#encoder.clock(timestamps);
+    const clock = { ...encodeIntegers(timestamps, this.#settings), count: timestamps.length / 2 };
     const start = this.#records.length;
     writeClock(this.#records, clock);
     const bytes = this.#records.length - start;

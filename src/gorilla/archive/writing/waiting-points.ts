@@ -3,8 +3,13 @@ import { LAYOUT, type Words, wordsOf } from "../../words.js";
 
 const { HIGH, LOW } = LAYOUT;
 
-/** A timestamp, a value, a link and the value's type. */
-export const POINT_BYTES = 21;
+/** The rows of a run fill one cache line. */
+const RUN_ROWS = 4;
+/** Each row has a timestamp, a value and the value's type, and the run has a link. */
+const RUN_BYTES = RUN_ROWS * 17 + 4;
+/** Memory is taken in slabs of 2^13 rows, so that it grows on need and is never copied. */
+const SLAB_BITS = 13;
+const SLAB_ROWS = 2 ** SLAB_BITS;
 export const NONE = -1;
 
 /** The rows of a series' first and last waiting point. `first` is `NONE` if it has none. */
@@ -20,112 +25,131 @@ export interface RawBlock {
   readonly holdsIntegers: boolean;
 }
 
+class Slab {
+  /** Each row is a timestamp and a value. The three are views of the same memory. */
+  readonly floats: Float64Array;
+  readonly bigints: BigInt64Array;
+  readonly words: Words;
+  readonly isInteger: Uint8Array;
+  /** For each run, the first row of the next. */
+  readonly links: Int32Array;
+
+  constructor(runs: number) {
+    this.floats = new Float64Array(2 * RUN_ROWS * runs);
+    this.bigints = new BigInt64Array(this.floats.buffer);
+    this.words = wordsOf(this.floats);
+    this.isInteger = new Uint8Array(RUN_ROWS * runs);
+    this.links = new Int32Array(runs);
+  }
+}
+
 /**
- * The points of all series in order of arrival, each linked to the next of its series. A buffer for
- * each series would cost more than its points where there are very many.
+ * The points of all series in short runs, each linked to the next of its series. A buffer for each
+ * series would cost more than its points where there are very many, and a link for each point would
+ * make a block slow to gather.
  */
 export class WaitingPoints {
-  readonly #capacity: number;
+  readonly #maxRuns: number;
   readonly #blockSize: number;
-  #length = 0;
-  /** Each row is a timestamp and a value. The three are views of the same memory. */
-  #floats = new Float64Array(0);
-  #bigints = new BigInt64Array(0);
-  #words: Words = new Int32Array(0);
-  #next = new Int32Array(0);
-  #isInteger = new Uint8Array(0);
+  readonly #slabs: Slab[] = [];
+  #runs = 0;
   /** Holds the block that was taken last. */
   #block = new Int32Array(0);
 
-  constructor(capacity: number, blockSize: number) {
-    this.#capacity = capacity;
+  constructor(maxBytes: number, blockSize: number) {
+    this.#maxRuns = Math.floor(maxBytes / RUN_BYTES);
     this.#blockSize = blockSize;
   }
 
+  /** Whether the next point may find no room. */
   get isFull(): boolean {
-    return this.#length === this.#capacity;
+    return this.#runs === this.#maxRuns;
   }
 
   add(series: WaitingRows, timestamp: Timestamp, value: number | bigint): void {
-    if (this.#length === this.#next.length) this.#grow();
-    const row = this.#length++;
+    const row = this.#nextRow(series);
+    const slab = this.#slabs[row >> SLAB_BITS];
+    const at = row & (SLAB_ROWS - 1);
     if (typeof timestamp === "bigint") {
-      this.#bigints[2 * row] = timestamp;
+      slab.bigints[2 * at] = timestamp;
     } else {
-      this.#words[4 * row + HIGH] = Math.floor(timestamp / 2 ** 32);
-      this.#words[4 * row + LOW] = timestamp | 0;
+      slab.words[4 * at + HIGH] = Math.floor(timestamp * (1 / 2 ** 32));
+      slab.words[4 * at + LOW] = timestamp | 0;
     }
-    if (typeof value === "bigint") this.#bigints[2 * row + 1] = value;
-    else this.#floats[2 * row + 1] = value;
-    this.#isInteger[row] = typeof value === "bigint" ? 1 : 0;
-    this.#next[row] = NONE;
-    if (series.first === NONE) series.first = row;
-    else this.#next[series.last] = row;
-    series.last = row;
+    if (typeof value === "bigint") slab.bigints[2 * at + 1] = value;
+    else slab.floats[2 * at + 1] = value;
+    slab.isInteger[at] = typeof value === "bigint" ? 1 : 0;
   }
 
   /** A hash of the timestamps of the block that `take` would give. */
-  clockHash({ first }: WaitingRows): number {
-    const words = this.#words;
-    const next = this.#next;
+  clockHash({ first, last }: WaitingRows): number {
+    const { timestamps } = this.take({ first, last });
     let hash = 1;
-    for (let row = first, count = 0; this.#belongs(row, first, count); row = next[row], count++) {
-      hash = Math.imul(hash ^ words[4 * row + LOW], 0x9e3779b1) + words[4 * row + HIGH];
+    for (let i = 0; i < timestamps.length; i += 2) {
+      hash = (Math.imul(hash ^ timestamps[i + LOW], 0x9e3779b1) + timestamps[i + HIGH]) | 0;
       hash ^= hash >>> 15;
     }
     return hash;
   }
 
-  /** Removes the next block of a series. It is valid until the next call. */
+  /** Removes the next block of a series, whose values are of one type. It is valid until the next call. */
   take(series: WaitingRows): RawBlock {
-    const words = this.#words;
-    const next = this.#next;
+    const slabs = this.#slabs;
     const block = this.#block;
-    const { first } = series;
-    const half = block.length / 2;
-    let row = first;
-    let count = 0;
-    for (; this.#belongs(row, first, count); row = next[row], count++) {
-      block[2 * count] = words[4 * row];
-      block[2 * count + 1] = words[4 * row + 1];
-      block[half + 2 * count] = words[4 * row + 2];
-      block[half + 2 * count + 1] = words[4 * row + 3];
+    const half = block.length >> 1;
+    const { last } = series;
+    let row = series.first;
+    const type = slabs[row >> SLAB_BITS].isInteger[row & (SLAB_ROWS - 1)];
+    let end = 0;
+    for (const limit = 2 * this.#blockSize; row !== NONE && end < limit; end += 2) {
+      const { words, isInteger, links } = slabs[row >> SLAB_BITS];
+      const at = row & (SLAB_ROWS - 1);
+      if (isInteger[at] !== type) break;
+      block[end] = words[4 * at];
+      block[end + 1] = words[4 * at + 1];
+      block[half + end] = words[4 * at + 2];
+      block[half + end + 1] = words[4 * at + 3];
+      if (row === last) row = NONE;
+      else row = endsRun(row) ? links[runOf(row)] : row + 1;
     }
     series.first = row;
     return {
-      timestamps: block.subarray(0, 2 * count),
-      values: block.subarray(half, half + 2 * count),
-      holdsIntegers: this.#isInteger[first] === 1,
+      timestamps: block.subarray(0, end),
+      values: block.subarray(half, half + end),
+      holdsIntegers: type === 1,
     };
   }
 
   /** Reuses the memory, once every point has been taken. */
   clear(): void {
-    this.#length = 0;
+    this.#runs = 0;
   }
 
-  /** Whether a row joins the `count` before it in a block, whose values are of one type. */
-  #belongs(row: number, first: number, count: number): boolean {
-    return (
-      row !== NONE && count < this.#blockSize && this.#isInteger[row] === this.#isInteger[first]
-    );
+  #nextRow(series: WaitingRows): number {
+    const { first, last } = series;
+    if (first !== NONE && !endsRun(last)) return ++series.last;
+    const row = RUN_ROWS * this.#runs++;
+    if (row >> SLAB_BITS === this.#slabs.length) this.#addSlab(row);
+    if (first === NONE) series.first = row;
+    else this.#slabs[last >> SLAB_BITS].links[runOf(last)] = row;
+    return (series.last = row);
   }
 
-  /** Grows on need, so that a small archive does not pay for the whole budget. */
-  #grow(): void {
-    const wanted = Math.max(4 * this.#length, 256);
-    const rows = 2 * wanted > this.#capacity ? this.#capacity : wanted;
-    const words = this.#words;
-    const next = this.#next;
-    const isInteger = this.#isInteger;
-    this.#floats = new Float64Array(2 * rows);
-    this.#bigints = new BigInt64Array(this.#floats.buffer);
-    this.#words = wordsOf(this.#floats);
-    this.#words.set(words);
-    this.#next = new Int32Array(rows);
-    this.#next.set(next);
-    this.#isInteger = new Uint8Array(rows);
-    this.#isInteger.set(isInteger);
-    this.#block = new Int32Array(4 * Math.min(rows, this.#blockSize));
+  #addSlab(firstRow: number): void {
+    const runs = Math.min(SLAB_ROWS, RUN_ROWS * this.#maxRuns - firstRow) / RUN_ROWS;
+    this.#slabs.push(new Slab(runs));
+    const longest = Math.min(firstRow + RUN_ROWS * runs, this.#blockSize);
+    if (4 * longest > this.#block.length) {
+      this.#block = new Int32Array(4 * Math.min(2 * longest, this.#blockSize));
+    }
   }
+}
+
+function endsRun(row: number): boolean {
+  return (row & (RUN_ROWS - 1)) === RUN_ROWS - 1;
+}
+
+/** The number of a row's run within its slab. */
+function runOf(row: number): number {
+  return ((row & (SLAB_ROWS - 1)) / RUN_ROWS) | 0;
 }
