@@ -100,7 +100,7 @@ function converted<B extends Block>(block: B, from: TimeUnit, to: TimeUnit): B {
     const result = exactlyIn(timestamp, from, to);
     if (result !== undefined) return result;
     const problem =
-      `the timestamp ${timestamp} ${from} has no exact value in "${to}", the unit of this read. ` +
+      `the unit "${to}" cannot hold the timestamp ${timestamp} ${from} exactly. ` +
       `Read with unit: "${from}".`;
     throw new DecodeError("UNIT_MISMATCH", block.offset, problem);
   };

@@ -26,10 +26,17 @@ export function exactlyIn(timestamp: bigint, from: TimeUnit, to: TimeUnit): bigi
   return isExact && converted >= MIN_INT64 && converted <= MAX_INT64 ? converted : undefined;
 }
 
-/** A range that covers `range` in the unit `to`. Where either unit is unknown, they count as one. */
+/**
+ * A range that covers `range` in the unit `to`, as far as 64 bits reach. Where either unit is unknown,
+ * they count as one.
+ */
 export function rangeIn(range: TimeRange, from?: TimeUnit, to?: TimeUnit): TimeRange {
   if (!from || !to || from === to) return range;
-  return { min: floorIn(range.min, from, to), max: ceilIn(range.max, from, to) };
+  return { min: clamp(floorIn(range.min, from, to)), max: clamp(ceilIn(range.max, from, to)) };
+}
+
+function clamp(timestamp: bigint): bigint {
+  return timestamp < MIN_INT64 ? MIN_INT64 : timestamp > MAX_INT64 ? MAX_INT64 : timestamp;
 }
 
 export function finestUnit(units: readonly (TimeUnit | undefined)[]): TimeUnit | undefined {

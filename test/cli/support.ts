@@ -17,8 +17,8 @@ export function start(cwd, args) {
 }
 
 /** Runs the package's bin. A stale INIT_CWD, as inside an npm script, must not matter. */
-export function headgate(cwd, args) {
-  return launch([join(root, manifest.bin.headgate), ...args], cwd, tmpdir());
+export function headgate(cwd, args, nodeOptions = []) {
+  return launch([...nodeOptions, join(root, manifest.bin.headgate), ...args], cwd, tmpdir());
 }
 
 function launch(args, cwd, INIT_CWD) {

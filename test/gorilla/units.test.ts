@@ -134,6 +134,11 @@ describe.each(READERS)("%s", (name, read) => {
     });
   });
 
+  test("refuses a timestamp that is too large for the unit asked for", async () => {
+    const reading = read(compress([[2 ** 40, 1]], { unit: "s" }), { unit: "ns" });
+    await expect(reading).rejects.toMatchObject({ code: "UNIT_MISMATCH" });
+  });
+
   test("warns where only some of the joined files have a unit", async () => {
     const warnings = collectWarnings();
     const files = [compress([[1, 1]]), compress([[2, 2]], { unit: "s" })];

@@ -1,12 +1,8 @@
-import { decodeReadings } from "../../gorilla/archive/reading/decode-series.js";
-import { readSettings } from "../../gorilla/options.js";
-import { Timeline } from "../../gorilla/timeline.js";
-import { from, map, type Source } from "../../index.js";
+import { from, map, tap } from "../../index.js";
 import { warn } from "../errors.js";
 import { quote, type Unit } from "../parse/dialect.js";
+import { blocksIn, type DecodedBlock, decodedIn } from "../read/blocks.js";
 import { DamageReport } from "../read/damage-report.js";
-import type { DecodedBlock } from "../read/reader.js";
-import { blocksIn } from "./blocks.js";
 import type { SurveyedInput } from "./survey.js";
 
 /** Enough to notice inputs that overlap, without memory that grows with the series. */
@@ -25,16 +21,14 @@ export class Copier {
 
   async *read(input: SurveyedInput): AsyncGenerator<DecodedBlock> {
     const damage = new DamageReport();
-    const settings = readSettings({ timestamps: "bigint", unit: this.#unit });
     const blocks = from(blocksIn(input, (skipped) => damage.add(skipped))).pipe(
+      tap(({ count }) => (this.points += count)),
       map((block) => ({ ...block, unit: block.unit ?? input.assumed })),
-      decodeReadings(() => new Timeline(settings), "columns"),
-    ) as Source<DecodedBlock>;
+    );
     let overlap: string | undefined;
-    for await (const block of blocks) {
+    for await (const block of decodedIn(this.#unit, blocks)) {
       const note = this.#follow(block, input);
       overlap ??= note;
-      this.points += block.values.length;
       yield block;
     }
     for (const line of damage.lines(input.argument)) warn(line);

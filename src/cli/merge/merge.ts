@@ -9,9 +9,8 @@ import { OutputFolder } from "../pack/output.js";
 import { writeFile } from "../pack/storage.js";
 import { InputError, type Unit, UNIT_NAMES } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
-import type { DecodedBlock } from "../read/reader.js";
+import { blocksIn, type DecodedBlock } from "../read/blocks.js";
 import { printable } from "../text.js";
-import { blocksIn } from "./blocks.js";
 import { Copier } from "./copy.js";
 import { survey, type SurveyedInput } from "./survey.js";
 

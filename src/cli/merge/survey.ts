@@ -4,8 +4,8 @@ import { finestUnit } from "../../gorilla/units.js";
 import { type LocatedInput, locate } from "../input.js";
 import { InputError, type Unit } from "../parse/dialect.js";
 import { likelyUnit } from "../parse/timestamp.js";
+import { blocksIn } from "../read/blocks.js";
 import { guessUnit } from "../read/clock.js";
-import { blocksIn } from "./blocks.js";
 
 /** An input, with what a first reading tells of its units. */
 export interface SurveyedInput extends LocatedInput {

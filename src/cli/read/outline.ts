@@ -1,5 +1,5 @@
 import type { SeriesInfo } from "../../gorilla/index.js";
-import type { DecodedBlock } from "./reader.js";
+import type { DecodedBlock } from "./blocks.js";
 
 const BARS = "▁▂▃▄▅▆▇█";
 const MAX_SLICES = 20;
@@ -26,7 +26,9 @@ export class Outlines {
   }
 
   add({ series: name, timestamps, values }: DecodedBlock): void {
-    const index = this.#indexes.get(name)!;
+    const index = this.#indexes.get(name);
+    // The file has grown since it was opened.
+    if (index === undefined) return;
     const series = this.#series[index];
     const start = BigInt(series.from);
     const span = Number(BigInt(series.to) - start) || 1;

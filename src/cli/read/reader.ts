@@ -1,5 +1,5 @@
-import { openArchive } from "../../gorilla/index.js";
-import type { Archive, SeriesColumns, SeriesInfo } from "../../gorilla/index.js";
+import { DecodeError, openArchive } from "../../gorilla/index.js";
+import type { Archive, SeriesInfo } from "../../gorilla/index.js";
 import { onWarning, tap } from "../../index.js";
 import { choose, FLAG, TEXT, TEXTS } from "../arguments.js";
 import { explain, fail, UsageError, warn } from "../errors.js";
@@ -7,6 +7,7 @@ import { locate, RETRY } from "../input.js";
 import { InputError, quote, type Unit, UNIT_NAMES } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
 import { archiveInput } from "./archive-input.js";
+import { blocksIn, type DecodedBlock, decodedIn } from "./blocks.js";
 import { Calendar, guessUnit } from "./clock.js";
 import { DamageReport } from "./damage-report.js";
 
@@ -24,8 +25,6 @@ interface SelectOptions {
   recover?: boolean;
   quiet?: boolean;
 }
-
-export type DecodedBlock = SeriesColumns<"bigint">;
 
 /** The chosen series of an open archive. */
 export interface SeriesReader {
@@ -60,10 +59,15 @@ export async function withReader(
       await use({
         series,
         clock: new Calendar(unit ?? "s", latest),
-        blocks: (range) =>
-          archive
-            .read(names, { ...AS_COLUMNS, ...range })
-            .pipe(tap(({ values }) => progress.add(values.length))),
+        blocks(range = {}) {
+          // One pass over the file also verifies the frames that a read by the index has no use for.
+          const isWhole = !options.series && range.from === undefined && range.to === undefined;
+          const blocks =
+            isWhole && !options.recover
+              ? decodedIn(archive.unit, blocksIn({ location }))
+              : archive.read(names, { ...AS_COLUMNS, ...range });
+          return blocks.pipe(tap(({ values }) => progress.add(values.length)));
+        },
       });
       const damage = new DamageReport();
       for (const skipped of archive.skipped) damage.add(skipped);
@@ -73,7 +77,10 @@ export async function withReader(
     }
   } catch (error) {
     if (error instanceof UsageError) throw error;
-    fail(explain(argument, error));
+    const problem = explain(argument, error);
+    const isDamage = error instanceof DecodeError && error.code === "CORRUPT";
+    const mayRecover = isDamage && !options.recover && !problem.includes("--recover");
+    fail(mayRecover ? `${problem} (Pass --recover to read its intact blocks.)` : problem);
   } finally {
     stopListening();
     progress.stop();

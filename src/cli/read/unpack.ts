@@ -1,7 +1,8 @@
 import { writeTo } from "../../index.js";
 import { choose, onlyInput, readArguments, TEXT } from "../arguments.js";
+import type { DecodedBlock } from "./blocks.js";
 import { type PointFormat, FORMATS } from "./formats.js";
-import { type DecodedBlock, READ_HELP, READ_OPTIONS, withReader } from "./reader.js";
+import { READ_HELP, READ_OPTIONS, withReader } from "./reader.js";
 
 const USAGE = `Usage: headgate unpack [options] FILE|URL
 

@@ -53,7 +53,7 @@ function permitsOf(source, signal) {
 }
 
 /** Reads `file` through a handle that takes one event of `source` for each frame of points. */
-function readAsAllowed(source) {
+function readAsAllowed(source, names) {
   const blocks = defer(async ({ signal }) => {
     const nextPermit = permitsOf(source, signal);
     const handle = countingHandle(file);
@@ -61,7 +61,7 @@ function readAsAllowed(source) {
       if (dataOffsets.has(position)) await nextPermit();
       return handle.read(buffer, offset, length, position);
     };
-    return (await openArchive({ ...handle, read })).read("sensor 0", { output: "columns" });
+    return (await openArchive({ ...handle, read })).read(names, { output: "columns" });
   });
   return new Source((subscriber) =>
     blocks.connect({
@@ -73,7 +73,14 @@ function readAsAllowed(source) {
 }
 
 describeConformance("archive.read", {
-  operator: () => readAsAllowed,
+  operator: () => (source) => readAsAllowed(source, "sensor 0"),
   expected: (permits) => blocks.slice(0, permits.length),
+  volume: 200,
+});
+
+describeConformance("archive.read of several series", {
+  operator: () => (source) => readAsAllowed(source, ["sensor 0"]),
+  expected: (permits) =>
+    blocks.slice(0, permits.length).map((block) => ({ series: "sensor 0", ...block })),
   volume: 200,
 });

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import fc from "fast-check";
-import { toArray } from "headgate";
+import { onWarning, toArray } from "headgate";
 import { compress, openArchive } from "headgate/gorilla";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { bitsToFlip, cases } from "../../support/effort.js";
 import { fileOf, flipped, series } from "../support.js";
 import { FROZEN } from "./frozen.js";
@@ -163,6 +163,8 @@ test("damage across two files never gives the later one the names or unit of the
 });
 
 test("damage anywhere gives only readings that were written, in order", async () => {
+  // A file that has lost its only marker has lost its unit, which is warned of.
+  onTestFinished(onWarning(({ code }) => expect(code).toBe("UNIT_UNKNOWN")));
   const files = [
     concat(...SMALL.map(([, bytes]) => bytes)),
     concat(
