@@ -1,20 +1,7 @@
 import { gzipSync } from "node:zlib";
-import { from, toArray } from "headgate";
 import { expect, test } from "vitest";
 import { Dialect } from "../../src/cli/parse/dialect.js";
-import { Pass } from "../../src/cli/parse/pass.js";
-
-/** Reads a body in chunks of a few bytes, so that every token is cut somewhere. */
-function parse(body, selection = {}, dialect = new Dialect()) {
-  const bytes = Buffer.from(body);
-  const chunks = Array.from({ length: bytes.length / 7 + 1 }, (_, i) =>
-    bytes.subarray(i * 7, i * 7 + 7),
-  );
-  return Pass.repeat(dialect, async (pass) => ({
-    readings: (await toArray(pass.read(from(chunks), selection))).flat(),
-    omissions: pass.omissions.describe(),
-  }));
-}
+import { parse } from "./reading.js";
 
 async function read(body, conventions, dialect = new Dialect(conventions)) {
   const { readings } = await parse(body, {}, dialect);
@@ -89,12 +76,12 @@ const SENSORS = [
 test.each([
   ["a column for each sensor", "time,in,out\ns,°C,°C\n1,1.5,(2)\n2,n/a,3\nTotal,1.5,1", {}],
   ["chosen columns", "time,in,room,out\n1,1.5,a,-2\n2,,b,3", { values: ["in", "out"] }],
-  ["a column of names", "Tag,time,c\nin,1,1.5\nout,1,2-\nin,2,\nout,2,3", { series: "tag" }],
+  ["a column of names", "Tag,time,c\nin,1,1.5\nout,1,2-\nin,2,\nout,2,3", { series: ["tag"] }],
   ["a key for each sensor", '[{"time":1,"in":1.5,"out":-2},{"time":2,"in":null,"out":3}]', {}],
   [
     "a key of names",
     SENSORS.map(([id, time, value]) => `{"id":"${id}","time":${time},"value":${value}}`).join("\n"),
-    { series: "id" },
+    { series: ["id"] },
   ],
 ])("reads %s", async (_, body, selection) => {
   expect((await parse(body, selection)).readings).toEqual(SENSORS);
@@ -102,9 +89,9 @@ test.each([
 
 test("a gap gives no point, and what is passed over is counted", async () => {
   const body = "time,value,note\ns,V\n1,\n2,n/a\n3,#DIV/0!\n4,null\n5,0,ok\nTotal,0";
-  expect(await parse(body)).toEqual({
+  expect(await parse(body)).toMatchObject({
     readings: [["", 5n, 0]],
-    omissions: [
+    warnings: [
       'passed over 4 cells, the first on line 3, column "value" (empty)',
       "passed over 2 rows, the first on line 2 (units)",
       expect.stringContaining('left out the column "note"'),
@@ -115,9 +102,9 @@ test("a gap gives no point, and what is passed over is counted", async () => {
 test("a large counter is exact in a named series, and said to be rounded in a lone one", async () => {
   const counter = 2n ** 53n + 1n;
   expect(await read(`time,a,b\n1,${counter},`)).toEqual([["a", 1n, counter]]);
-  expect(await parse(`1,${counter}`)).toEqual({
+  expect(await parse(`1,${counter}`)).toMatchObject({
     readings: [["", 1n, 2 ** 53]],
-    omissions: [expect.stringMatching(/^rounded 1 whole number, on line 1/)],
+    warnings: [expect.stringMatching(/^rounded 1 whole number, on line 1/)],
   });
 });
 
@@ -149,14 +136,13 @@ test.each([
   [`${A},1\n${A},"1,234"`, 2, /ambiguous.*--decimal/],
   [`${A};1.234\n${A};2,5`, 2, /other rows need point/],
   ["42067.5,1", 1, /ambiguous.*spreadsheet/],
-  ["20150304,1", 1, /ambiguous/],
-  ["20150304100000,1", 1, /ambiguous/],
+  ["04032015,1", 1, /ambiguous.*--time-format/],
   ["1425463200,1\n1425463200000,1", 2, /other rows need s/],
   [`${A}.0000000001,1`, 1, /finer than a nanosecond/],
   ["9999-01-01T00:00:00.000000001,1", 1, /64 bits/],
   [`2015-02-29,1\n${ROWS}`, 1, /not a date and time that exists/],
   ["2015-03-04 10:60,1", 1, /not a date and time that exists/],
-  [`${CLEAN}${A} EST,1`, 4, /not a timestamp/],
+  [`${CLEAN}${A} CST,1`, 4, /"CST" hints at a zone.*--zone/],
   [`yesterday,1\n${ROWS}`, 1, /not a timestamp/],
   [`${ROWS}${CLEAN}`, 3, /not a timestamp/],
   [`${CLEAN}Total,3\n${ROWS}`, 4, /may only follow the last row/],
@@ -166,9 +152,9 @@ test.each([
   [`${CLEAN}${A},1e999`, 4, /too large/],
   [`${CLEAN}${A},20,5`, 4, /3 fields, not 2/],
   [`${CLEAN}${A},"1\n${ROWS}`, 4, /quote/],
-  [`${A},1,2`, 1, /expected a header/],
+  [`${A},1,2`, 1, /no header names the 3 columns.*--time/],
   ["date,time,value\n2015-03-04,10:00,1\n2015-03-04,,1", 3, /time of day is empty/],
-  ["ts,epoch,value\n1,2,3", 1, /ts and epoch compete/],
+  ["ts,epoch,value\n1,2,3", 1, /--time "ts" or --time "epoch"/],
   ["time,a,a\n1,2,3", 1, /two columns are named "a"/],
   ["time,sensor,celsius\n1,7,3", 1, /"sensor" is ambiguous.*--series/],
   ["time,room,celsius\n1,hall,3", 2, /"hall" in the column "room".*--series/],

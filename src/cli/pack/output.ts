@@ -1,6 +1,13 @@
-import { mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Unit } from "../parse/dialect.js";
+
+export interface Published {
+  file: string;
+  bytes: number;
+  /** Whether it took the place of a file. */
+  hasReplaced: boolean;
+}
 
 /** The output folder. Files are written to a scratch folder inside it, and moved once verified. */
 export class OutputFolder {
@@ -22,7 +29,7 @@ export class OutputFolder {
   }
 
   /** Moves an archive into place, under a name that no other input of this run has. */
-  publish(draft: string, name: string, unit: Unit): { file: string; bytes: number } {
+  publish(draft: string, name: string, unit: Unit): Published {
     // Seconds are named only where the input's own name would suggest another unit.
     const isPlain = unit === "s" && !/\.[mun]s$/.test(name);
     const ending = isPlain ? ".gorilla" : `.${unit}.gorilla`;
@@ -31,8 +38,10 @@ export class OutputFolder {
     for (let n = 2; this.#taken.has(file.toLowerCase()); n++) file = `${name}-${n}${ending}`;
     this.#taken.add(file.toLowerCase());
     const bytes = statSync(draft).size;
-    renameSync(draft, join(this.#folder, file));
-    return { file, bytes };
+    const path = join(this.#folder, file);
+    const hasReplaced = existsSync(path);
+    renameSync(draft, path);
+    return { file, bytes, hasReplaced };
   }
 
   discard(draft: string): void {

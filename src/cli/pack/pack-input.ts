@@ -1,28 +1,30 @@
 import { parse } from "node:path";
 import { from, tap } from "../../index.js";
 import type { InputFile } from "../input.js";
-import type { Selection } from "../parse/columns.js";
-import { type Conventions, Dialect, type Unit } from "../parse/dialect.js";
+import { Dialect, type GivenConventions, type Unit } from "../parse/dialect.js";
 import { Pass } from "../parse/pass.js";
+import type { Selection } from "../parse/profile.js";
 import type { Progress } from "../progress.js";
 import { Analysis } from "./analysis.js";
 import { Digests } from "./digests.js";
 import { describeLookalikes } from "./lookalikes.js";
-import type { OutputFolder } from "./output.js";
+import type { OutputFolder, Published } from "./output.js";
 import { store, verify } from "./storage.js";
 
 export interface PackJob {
   selection: Selection;
-  conventions: Conventions;
+  conventions: GivenConventions;
   output: OutputFolder;
   progress: Progress;
 }
 
-export interface Packed {
-  file: string;
+export interface Packed extends Published {
   unit: Unit;
   points: number;
-  bytes: number;
+  earliest: bigint;
+  latest: bigint;
+  /** The zone and the unit in which the times were read. */
+  reading: string;
   analysis: Analysis;
   warnings: string[];
 }
@@ -47,8 +49,9 @@ export async function packInput(input: InputFile, job: PackJob): Promise<Packed>
       }),
     );
     await store(pages, draft);
-    const warnings = [...pass.omissions.describe(), ...describeLookalikes(analysis.seriesNames())];
-    return { analysis, digests, warnings };
+    const warnings = [...pass.warnings(), ...describeLookalikes(analysis.seriesNames())];
+    const { earliest = 0n, latest = 0n } = pass.timeline;
+    return { analysis, digests, warnings, earliest, latest, reading: pass.describeTimes() };
   }
 
   try {
@@ -62,6 +65,8 @@ export async function packInput(input: InputFile, job: PackJob): Promise<Packed>
   }
 }
 
+/** An ending with a digit, as in meter.2024-01, tells inputs apart rather than naming a format. */
 function stemOf(fileName: string): string {
-  return parse(fileName.replace(/(?<=.)\.gz$/i, "")).name.replace(/[\p{Cc}<>:"\\|?*]/gu, "_");
+  const { name, base, ext } = parse(fileName.replace(/(?<=.)\.gz$/i, ""));
+  return (/\d/.test(ext) ? base : name).replace(/[\p{Cc}<>:"\\|?*]/gu, "_");
 }

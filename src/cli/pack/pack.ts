@@ -6,7 +6,7 @@ import { printable } from "../text.js";
 import { optionsHelp, type PackOptions, readPackOptions } from "./options.js";
 import { OutputFolder } from "./output.js";
 import { type Packed, packInput } from "./pack-input.js";
-import { resultTable, totals } from "./report.js";
+import { resultTable, timeSpans, totals } from "./report.js";
 
 const USAGE = `Usage: headgate pack [options] FILE|URL...
 
@@ -42,7 +42,11 @@ export async function packAll(
   progress.stop();
 
   const failures = inputs.length - results.length;
-  if (results.length > 0) console.log(`Written to ${printable(out)}\n\n${resultTable(results)}\n`);
+  if (results.length > 0) {
+    console.log(
+      `Written to ${printable(out)}\n\n${resultTable(results)}\n\n${timeSpans(results)}\n`,
+    );
+  }
   if (failures === 0) console.log(totals(results));
   else if (inputs.length > 1) fail(`${failures} of ${inputs.length} inputs failed`);
 }

@@ -1,4 +1,5 @@
-import { rounded, table } from "../text.js";
+import { isoTime } from "../iso-time.js";
+import { printable, rounded, table } from "../text.js";
 import type { Packed } from "./pack-input.js";
 
 const HEADINGS = ["Archive", "Unit", "Points", "Min", "Mean", "Max", "Alerts", "Bytes", "B/point"];
@@ -10,6 +11,15 @@ export function resultTable(results: Packed[]): string {
     ["Series", ...counts].forEach((cell, row) => (rows[row] = [...rows[row], String(cell)]));
   }
   return table(rows, ["Archive"]).join("\n");
+}
+
+/** The span of each file and how its times were read, so that a wrong reading shows. */
+export function timeSpans(results: Packed[]): string {
+  const lines = results.flatMap(({ file, unit, earliest, latest, reading, hasReplaced }) => [
+    `${file}: ${isoTime(earliest, unit)} to ${isoTime(latest, unit)}, ${reading}`,
+    ...(hasReplaced ? [`${file}: replaced the file of that name`] : []),
+  ]);
+  return lines.map(printable).join("\n");
 }
 
 export function totals(results: Packed[]): string {

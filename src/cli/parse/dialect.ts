@@ -23,15 +23,32 @@ export interface Conventions {
   epoch?: Unit;
 }
 
+/** What the user says of every input. No row can overrule it. */
+export interface GivenConventions extends Conventions {
+  timeFormat?: string;
+  zone?: string;
+  /** The unit in which timestamps are stored. */
+  unit?: Unit;
+  /** Further ways of writing that there was no reading. */
+  gaps?: readonly string[];
+}
+
 /** What is known of how one file is written. Its rows add to it: 14/03 settles what 04/03 means. */
 export class Dialect {
   readonly known: Conventions;
-  /** The coarsest unit that holds every timestamp so far exactly. */
-  unit: Unit = "s";
+  /**
+   * The unit given, else the coarsest that holds every timestamp so far exactly. A pass in which it
+   * changes is repeated, so the last pass has one unit from its first page on.
+   */
+  unit: Unit;
+  /** Whether a row has shown that 14/03/24 is not in 2014. */
+  isYearLast = false;
+  isNewestFirst = false;
   encoding: "utf-8" | "windows-1252" = "utf-8";
 
-  constructor(readonly given: Conventions = {}) {
+  constructor(readonly given: GivenConventions = {}) {
     this.known = { ...given };
+    this.unit = given.unit ?? "s";
   }
 
   /** Records what the field `text` shows, and refuses a file that contradicts itself. */

@@ -57,6 +57,9 @@ class ArraySplitter {
   #stepOutside(character: string): void {
     if (" \t\r\n".includes(character)) return;
     const next = GRAMMAR[this.#place][character];
+    if (this.#place === "item" && character === "[") {
+      throw new InputError("the JSON has nested arrays. Write an array of objects", this.#line);
+    }
     if (!next) {
       throw new InputError(
         `expected one JSON array of objects, but found ${quote(character)}`,

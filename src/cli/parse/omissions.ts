@@ -1,4 +1,4 @@
-import { type ColumnRoles, leftOut } from "./columns.js";
+import type { ColumnRoles } from "./columns.js";
 import { quote } from "./dialect.js";
 
 const MAX_COLUMNS_NAMED = 10;
@@ -13,6 +13,7 @@ export class Omissions {
   readonly cells: OmissionCount = { count: 0 };
   readonly rows: OmissionCount = { count: 0 };
   readonly #roundings: OmissionCount = { count: 0 };
+  readonly #units: OmissionCount = { count: 0 };
   readonly #columns = new Set<string>();
   #latest: ColumnRoles | undefined;
 
@@ -31,10 +32,15 @@ export class Omissions {
     this.#roundings.first ??= `line ${line}. A lone series holds 64-bit floats`;
   }
 
+  addUnit(line: number, text: string): void {
+    this.#units.count++;
+    this.#units.first ??= `line ${line} (${quote(text)})`;
+  }
+
   addColumns(columns: ColumnRoles): void {
     if (columns === this.#latest) return;
     this.#latest = columns;
-    for (const name of leftOut(columns)) {
+    for (const name of columns.leftOut) {
       if (this.#columns.size <= MAX_COLUMNS_NAMED) this.#columns.add(name);
     }
   }
@@ -45,6 +51,7 @@ export class Omissions {
       ...tell("passed over", this.cells, "cell"),
       ...tell("passed over", this.rows, "row"),
       ...tell("rounded", this.#roundings, "whole number"),
+      ...tell("left out the unit of", this.#units, "value"),
     ];
     if (this.#columns.size === 0) return sentences;
     const names = [...this.#columns].map((name, i) => (i < MAX_COLUMNS_NAMED ? quote(name) : "…"));

@@ -1,16 +1,16 @@
-import type { Selection } from "./columns.js";
 import { type Dialect, InputError, quote, UndecidedField } from "./dialect.js";
 import { Omissions } from "./omissions.js";
-import { asideOf, type Row, textAt, textOf, timestampOf } from "./row.js";
+import type { Selection } from "./profile.js";
+import { asideOf, type Row, sensorOf, textAt, textOf } from "./row.js";
 import { readRows } from "./rows.js";
-import { parseTimestamp } from "./timestamp.js";
-import { isGap, largeInteger, looksLikeNumber, parseJsonNumber, parseValue } from "./value.js";
+import { TimePattern } from "./time/pattern.js";
+import { TimeReader } from "./time/time-reader.js";
+import { Timeline } from "./timeline.js";
+import { largeInteger } from "./value.js";
+import { ValueReader } from "./value-reader.js";
 
 /** One point of one series. The only series of a file with one column of values is named "". */
 export type ParsedPoint = [series: string, timestamp: bigint, value: number | bigint];
-
-/** Data loggers write a row of units under the header, and some a row of methods under that. */
-const MAX_UNITS_ROWS = 2;
 
 /**
  * One reading of an input. Most need just one. But the row that settles what 04/03 means may come
@@ -19,6 +19,11 @@ const MAX_UNITS_ROWS = 2;
 export class Pass {
   readonly #dialect: Dialect;
   readonly omissions = new Omissions();
+  readonly timeline = new Timeline();
+  readonly #pattern: TimePattern | undefined;
+  readonly #times: TimeReader;
+  readonly #values: ValueReader;
+  #timeWarnings: string[] = [];
   #points = 0;
   #hasData = false;
   #doubt: unknown;
@@ -26,7 +31,11 @@ export class Pass {
   #footer: Row | undefined;
 
   private constructor(dialect: Dialect) {
+    const { timeFormat } = dialect.given;
     this.#dialect = dialect;
+    this.#pattern = timeFormat === undefined ? undefined : new TimePattern(timeFormat);
+    this.#times = new TimeReader(dialect, this.#pattern);
+    this.#values = new ValueReader(dialect, this.omissions);
   }
 
   /** Runs `read` until a pass leaves no row in doubt, or until one learns nothing new. */
@@ -52,12 +61,24 @@ export class Pass {
     bytes: AsyncIterable<Uint8Array>,
     selection: Selection,
   ): AsyncGenerator<ParsedPoint[]> {
-    for await (const rows of readRows(bytes, this.#dialect.encoding, selection)) {
+    const options = { ...selection, ...this.#dialect.given, pattern: this.#pattern };
+    for await (const rows of readRows(bytes, this.#dialect.encoding, options)) {
       const readings: ParsedPoint[] = [];
       for (const row of rows) if (!this.#passesOver(row)) this.#readRow(row, readings);
       this.#points += readings.length;
       if (readings.length > 0) yield readings;
     }
+    this.#timeWarnings = this.#attempt(1, () => this.#times.finish()) ?? [];
+  }
+
+  /** The zone and the unit in which the times were read, in a few words. */
+  describeTimes(): string {
+    return this.#times.describe();
+  }
+
+  /** What was not stored, and what suggests that a time is wrong. */
+  warnings(): string[] {
+    return [...this.omissions.describe(), ...this.#timeWarnings, ...this.timeline.describe()];
   }
 
   #conclude(): void {
@@ -77,16 +98,16 @@ export class Pass {
 
   /** Words above the data are its units. Below it, only totals and notes are believed. */
   #reasonToPassOver(row: Row): string | undefined {
+    if (row.aside) return row.aside;
     const kind = asideOf(row);
     if (kind === "blank") return "no timestamp or value";
     if (kind === undefined || kind === "totals") return kind;
     if (this.#hasData) return kind === "note" ? kind : undefined;
-    return this.omissions.rows.count < MAX_UNITS_ROWS ? "units" : undefined;
+    return "units";
   }
 
-  /** A cell in doubt has no point, and keeps this pass from being the last. */
   #readRow(row: Row, readings: ParsedPoint[]): void {
-    const { line, columns } = row;
+    const { columns } = row;
     if (this.#footer) {
       const label = quote(this.#footer.cells.map(textOf).find(Boolean) ?? "");
       const message = `${label} is not a timestamp. Totals and notes may only follow the last row of data`;
@@ -94,60 +115,44 @@ export class Pass {
     }
     this.#hasData = true;
     this.omissions.addColumns(columns);
+    if (!columns.byClock) return this.#readCells(row, readings);
+    for (const one of columns.byClock) this.#readCells({ ...row, columns: one }, readings);
+  }
+
+  /** A cell in doubt has no point, and keeps this pass from being the last. */
+  #readCells(row: Row, readings: ParsedPoint[]): void {
+    const { line, columns } = row;
+    const filled = columns.values.filter((index) => !this.#passesOverCell(row, index));
+    const sensor = sensorOf(row, filled.length > 0);
     // Each cell is read even if another is in doubt, since it may settle another row.
-    const time = this.#attempt(line, () => parseTimestamp(timestampOf(row), this.#dialect));
-    for (const index of columns.values) {
-      const cell = row.cells[index] ?? "";
-      if (typeof cell === "string" && isGap(cell)) {
-        this.omissions.addCell(line, columns.names[index], cell);
-        continue;
-      }
-      if (columns.clock !== undefined && textAt(row, columns.clock) === "") {
-        throw new InputError("the time of day is empty", line);
-      }
-      const value =
-        typeof cell === "string"
-          ? this.#readValue(row, index, cell)
-          : this.#attempt(line, () => parseJsonNumber(cell.number));
+    const time = this.#attempt(line, () => this.#times.read(row, sensor, filled));
+    for (const index of filled) {
+      const name = columns.isWide ? `${sensor && `${sensor}/`}${columns.names[index]}` : sensor;
+      const value = this.#attempt(line, () => this.#values.read(row, index, name));
       if (time === undefined || value === undefined) continue;
-      const name = nameOf(row, index);
-      const integer = largeInteger(textOf(cell));
+      const integer = largeInteger(textAt(row, index));
       // Only a named series goes into an archive, and only an archive holds integers.
       readings.push([name, time, name === "" ? value : (integer ?? value)]);
       if (name === "" && integer && integer !== BigInt(value)) this.omissions.addRounding(line);
+      this.timeline.add(name, time, line);
     }
   }
 
-  #readValue({ line, columns, delimiter }: Row, index: number, text: string) {
-    try {
-      return this.#attempt(line, () => parseValue(text, this.#dialect, delimiter));
-    } catch (error) {
-      if (!columns.isWide || looksLikeNumber(text)) throw error;
-      const name = quote(columns.names[index]);
-      throw new InputError(
-        `the value ${quote(text)} in the column ${name} is not a number. If that column is ` +
-          `text, pass --series ${name}, or --value for each column to keep`,
-        line,
-      );
-    }
+  #passesOverCell(row: Row, index: number): boolean {
+    const text = textAt(row, index);
+    const isGap = this.#values.isGap(text);
+    if (isGap) this.omissions.addCell(row.line, row.columns.names[index], text);
+    return isGap;
   }
 
   #attempt<T>(line: number, parse: () => T): T | undefined {
     try {
       return parse();
     } catch (error) {
-      if (error instanceof InputError) error.line = line;
+      if (error instanceof InputError) error.line ??= line;
       if (!(error instanceof UndecidedField)) throw error;
       this.#doubt ??= error;
       return undefined;
     }
   }
-}
-
-function nameOf(row: Row, index: number): string {
-  const { names, series, isWide } = row.columns;
-  if (series === undefined) return isWide ? names[index] : "";
-  const sensor = textAt(row, series);
-  if (sensor === "") throw new InputError("the series name is empty", row.line);
-  return isWide ? `${sensor}/${names[index]}` : sensor;
 }

@@ -1,13 +1,14 @@
 import { batch, from, HeadgateError, lines } from "../../index.js";
 import { inflate } from "../../zlib/index.js";
-import { hasAny, peeking } from "../peek.js";
-import type { Selection } from "./columns.js";
+import { peeking } from "../peek.js";
 import { csvRows } from "./csv.js";
 import { InputError } from "./dialect.js";
+import { refuseBinary, refuseOtherText } from "./foreign.js";
 import { jsonRows, type JsonText, looksLikeJson } from "./json.js";
 import { arrayObjects } from "./json-array.js";
 import { findLayout } from "./layout.js";
 import type { Row } from "./row.js";
+import type { ReadingOptions } from "./time/time-layout.js";
 
 type ByteStream = AsyncIterable<Uint8Array>;
 
@@ -18,7 +19,7 @@ const SNIFFED_BYTES = 256;
 export function readRows(
   bytes: ByteStream,
   encoding: string,
-  selection: Selection,
+  options: ReadingOptions,
 ): AsyncIterable<Row[]> {
   const plain = sniffing(bytes, (start, whole) =>
     start[0] === 0x1f && start[1] === 0x8b ? from(whole).pipe(inflate({ format: "gzip" })) : whole,
@@ -26,32 +27,40 @@ export function readRows(
   return sniffing(plain, (start, whole) => {
     const actual = utf16Of(start) ?? encoding;
     const text = new TextDecoder(actual).decode(start);
-    if (text.includes("\0")) {
+    refuseBinary(start, text);
+    return /^\s*\[\s*([[\]{]|$)/.test(text)
+      ? jsonRows(arrayObjects(decode(whole, actual)), options)
+      : rowsOfLines(from(whole).pipe(lines({ encoding }), batch(PAGE)), options);
+  });
+}
+
+function rowsOfLines(pages: AsyncIterable<readonly string[]>, options: ReadingOptions) {
+  const { skip = 0 } = options;
+  const isEnough = (head: readonly unknown[]) => head.length > Math.ceil(skip / PAGE.size);
+  return peeking(pages, isEnough, (first, whole) => {
+    const head = first.flat();
+    const kept = head.slice(skip);
+    if (kept.length < PAGE.size && kept.every((line) => line.trim() === "")) {
       throw new InputError(
-        "is not text, since it has a NUL byte. Name a CSV or JSON file, which may be gzipped",
+        skip > 0 ? `nothing is left after --skip ${skip}` : "the file is empty",
+        1,
       );
     }
-    return /^\s*\[\s*([[\]{]|$)/.test(text)
-      ? jsonRows(arrayObjects(decode(whole, actual)), selection)
-      : rowsOfLines(from(whole).pipe(lines({ encoding }), batch(PAGE)), selection);
+    refuseOtherText(kept);
+    return looksLikeJson(kept)
+      ? jsonRows(numbered(whole, skip), options)
+      : csvRows(whole, findLayout(head, options));
   });
 }
 
-function rowsOfLines(pages: AsyncIterable<readonly string[]>, selection: Selection) {
-  return peeking(pages, hasAny, ([head = []], whole) => {
-    if (head.length < PAGE.size && head.every((line) => line.trim() === "")) {
-      throw new InputError("the file is empty", 1);
-    }
-    return looksLikeJson(head)
-      ? jsonRows(numbered(whole), selection)
-      : csvRows(whole, findLayout(head, selection));
-  });
-}
-
-async function* numbered(pages: AsyncIterable<readonly string[]>): AsyncGenerator<JsonText[]> {
+async function* numbered(
+  pages: AsyncIterable<readonly string[]>,
+  skip: number,
+): AsyncGenerator<JsonText[]> {
   let line = 0;
   for await (const page of pages) {
-    yield page.map((text) => ({ line: ++line, text })).filter(({ text }) => text.trim() !== "");
+    const texts = page.map((text) => ({ line: ++line, text }));
+    yield texts.filter(({ line, text }) => line > skip && text.trim() !== "");
   }
 }
 

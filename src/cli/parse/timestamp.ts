@@ -1,4 +1,4 @@
-import { dateParts, parseDate } from "./date.js";
+import { dateParts } from "./date.js";
 import {
   type Dialect,
   InputError,
@@ -8,21 +8,34 @@ import {
   UNITS,
   UndecidedField,
 } from "./dialect.js";
+import { startOfInterval } from "./time/interval.js";
 
-const EPOCH = /^([+-]?\d{1,30})(?:[.,](\d{1,30}))?(?:e([+-]?\d\d?))?$/i;
+const COUNT = /^([+-]?\d{1,30})(?:[.,](\d{1,30}))?(?:e([+-]?\d\d?))?$/i;
+
+export function looksLikeCount(text: string): boolean {
+  return COUNT.test(text);
+}
+
+export function looksLikeDate(text: string): boolean {
+  return dateParts(text) !== undefined || startOfInterval(text) !== undefined;
+}
 
 /** Whether a field has the shape of a timestamp. Every plain number has. */
 export function looksLikeTimestamp(text: string): boolean {
-  return EPOCH.test(text) || dateParts(text) !== undefined;
+  return looksLikeCount(text) || looksLikeDate(text);
 }
 
-/** Reads a date or an epoch number exactly, as a count of `dialect.unit` since 1970. */
-export function parseTimestamp(text: string, dialect: Dialect): bigint {
-  if (text === "") throw new InputError("the timestamp is empty");
-  const nanoseconds = parseEpoch(text, dialect) ?? parseDate(text, dialect);
+/** Converts the nanoseconds that `text` stands for exactly, into a count of `dialect.unit`. */
+export function inStoredUnit(nanoseconds: bigint, text: string, dialect: Dialect): bigint {
   if (nanoseconds % UNITS[dialect.unit] !== 0n) {
-    dialect.unit = UNIT_NAMES.find((unit) => nanoseconds % UNITS[unit] === 0n) ?? "ns";
-    throw new UndecidedField(`${quote(text)} needs the finer unit ${dialect.unit}`);
+    const needed = UNIT_NAMES.find((unit) => nanoseconds % UNITS[unit] === 0n) ?? "ns";
+    if (dialect.given.unit) {
+      throw new InputError(
+        `${quote(text)} is finer than --unit ${dialect.unit}. Pass --unit ${needed}, or no --unit`,
+      );
+    }
+    dialect.unit = needed;
+    throw new UndecidedField(`${quote(text)} needs the finer unit ${needed}`);
   }
   const timestamp = nanoseconds / UNITS[dialect.unit];
   if (timestamp !== BigInt.asIntN(64, timestamp)) {
@@ -31,21 +44,12 @@ export function parseTimestamp(text: string, dialect: Dialect): bigint {
   return timestamp;
 }
 
-function parseEpoch(text: string, dialect: Dialect): bigint | undefined {
-  const match = EPOCH.exec(text);
-  if (!match) return undefined;
-  const [, whole, fraction = "", exponent = "0"] = match;
-  if (!dialect.given.epoch) learnUnit(Number(`${whole}.${fraction}e${exponent}`), text, dialect);
-  if (!dialect.known.epoch) {
-    throw new UndecidedField(
-      `${quote(text)} is ambiguous: it may be an epoch number, a spreadsheet's day number or a ` +
-        `date without separators. Write it as 2015-03-04T10:00:00Z, or pass --epoch s, ms, us or ns`,
-    );
-  }
-  // Integer arithmetic, because a double would round the last digits.
+/** The nanoseconds in a number of steps, in integer arithmetic, since a double would round them. */
+export function nanosecondsIn(text: string, step: bigint): bigint {
+  const [, whole, fraction = "", exponent = "0"] = COUNT.exec(text)!;
   const shift = Number(exponent) - fraction.length;
   const scale = 10n ** BigInt(Math.abs(shift));
-  const digits = BigInt(whole + fraction) * UNITS[dialect.known.epoch];
+  const digits = BigInt(whole + fraction) * step;
   if (shift >= 0) return digits * scale;
   if (digits % scale !== 0n) throw new InputError(`${quote(text)} is finer than a nanosecond`);
   return digits / scale;
@@ -57,10 +61,24 @@ export function likelyUnit(count: number): Unit | undefined {
   return UNIT_NAMES.find((_, i) => size >= 3e8 * 1000 ** i && size < 1e10 * 1000 ** i);
 }
 
-/** A small count is seconds from a start. */
-function learnUnit(count: number, text: string, dialect: Dialect): void {
-  const size = Math.abs(count);
-  const unit = likelyUnit(count);
-  if (unit) dialect.learn("epoch", unit, text);
-  else if (Number.isInteger(size) && size < 10_000) dialect.learn("epoch", "s", text);
+/** The unit of a number that neither an option nor the header explains, from the sizes in its file. */
+export function unitBySize(text: string, dialect: Dialect): Unit {
+  const count = Number(text.replace(",", "."));
+  const { unit = "s" } = dialect.given;
+  const isSmall = Number.isInteger(count) && Math.abs(count) < 10_000;
+  // A small count is seconds from a start, unless --unit may have been meant to say otherwise.
+  const shown = likelyUnit(count) ?? (isSmall && unit === "s" ? "s" : undefined);
+  if (shown) dialect.learn("epoch", shown, text);
+  if (dialect.known.epoch) return dialect.known.epoch;
+  throw new UndecidedField(`${quote(text)} is ambiguous: ${doubtAbout(count, isSmall)}`);
+}
+
+function doubtAbout(count: number, isSmall: boolean): string {
+  const counted = "counts s, ms, us or ns, pass that unit as --epoch";
+  if (isSmall) return `--unit is only the unit to store. If the number ${counted}`;
+  if (count > 20_000 && count < 60_000) {
+    return `it may be a spreadsheet's day number, which must be saved as a date. Only if it ${counted}`;
+  }
+  if (count < 10_000) return `nothing gives its unit. If it ${counted}`;
+  return `if it is a date without separators, pass --time-format. If it ${counted}`;
 }

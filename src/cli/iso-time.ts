@@ -1,0 +1,16 @@
+import { type Unit, UNIT_NAMES, UNITS } from "./parse/dialect.js";
+
+/** The seconds that a four-digit year can spell. */
+const FIRST_SECOND = -62_167_219_200n;
+const LAST_SECOND = 253_402_300_799n;
+
+/** ISO 8601 in UTC, with every digit of the unit. Outside the years 0 to 9999, the number. */
+export function isoTime(timestamp: bigint, unit: Unit): string {
+  const perSecond = UNITS.s / UNITS[unit];
+  const fraction = ((timestamp % perSecond) + perSecond) % perSecond;
+  const seconds = (timestamp - fraction) / perSecond;
+  if (seconds < FIRST_SECOND || seconds > LAST_SECOND) return String(timestamp);
+  const whole = new Date(Number(seconds) * 1000).toISOString().slice(0, 19);
+  if (unit === "s") return `${whole}Z`;
+  return `${whole}.${String(fraction).padStart(3 * UNIT_NAMES.indexOf(unit), "0")}Z`;
+}

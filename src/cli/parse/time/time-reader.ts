@@ -1,0 +1,194 @@
+import { dateParts, fullYear, instantOf, looksLikeClock, monthNamed } from "../date.js";
+import { type WallTime, wallTimeOf } from "../date.js";
+import { type Dialect, InputError, quote, UNITS } from "../dialect.js";
+import { type Row, textAt } from "../row.js";
+import { inStoredUnit, looksLikeCount, nanosecondsIn, unitBySize } from "../timestamp.js";
+import { expandCompact } from "./compact.js";
+import { isSurelyInterval, startOfInterval, withoutHyphenatedEnd } from "./interval.js";
+import type { TimePattern } from "./pattern.js";
+import type { TimeLayout } from "./time-layout.js";
+import { DAY } from "./zone.js";
+import { ZoneReader } from "./zone-reader.js";
+
+const MAX_WAYS_NAMED = 4;
+
+/** Reads the time of each row of one pass, as the row's layout says. */
+export class TimeReader {
+  readonly #dialect: Dialect;
+  readonly #pattern: TimePattern | undefined;
+  readonly #zones: ZoneReader;
+  /** The ways in which numbers were read. */
+  readonly #ways = new Set<string>();
+
+  constructor(dialect: Dialect, pattern: TimePattern | undefined) {
+    this.#dialect = dialect;
+    this.#pattern = pattern;
+    this.#zones = new ZoneReader(dialect);
+  }
+
+  /**
+   * A count of the dialect's unit since 1970. `filled` is the columns that have a value. Without
+   * any, the time may be missing too.
+   */
+  read(row: Row, sensor: string, filled: readonly number[]): bigint | undefined {
+    const { time: layout, names } = row.columns;
+    const stamp = stampOf(row);
+    const clock = clockOf(row);
+    if (stamp === "") throw new InputError("the timestamp is empty");
+    if (clock === "") {
+      if (filled.length === 0) return undefined;
+      throw new InputError("the time of day is empty");
+    }
+    const text = clock === undefined ? stamp : `${stamp} ${clock}`;
+    const date = this.#readStamp(stamp, layout, clock === undefined);
+    if (typeof date === "bigint") {
+      if (clock !== undefined) throw new InputError(`${quote(stamp)} is not a date`);
+      return inStoredUnit(date, text, this.#dialect);
+    }
+    const wall = clock === undefined ? date : this.#atClock(date, clock, text, layout);
+    const { zone } = layout.roles;
+    const field = zone === undefined ? undefined : { column: names[zone], text: textAt(row, zone) };
+    const ordered = { line: row.line, text, sensor, filled: () => filled.map((i) => names[i]) };
+    const time = this.#zones.place(wall, ordered, layout.zone, field);
+    return time === undefined ? undefined : inStoredUnit(time, text, this.#dialect);
+  }
+
+  /** Ends the pass, and returns its warnings. */
+  finish(): string[] {
+    return this.#zones.finish();
+  }
+
+  /** What was assumed or found, in a few words. */
+  describe(): string {
+    const ways = [...new Set([...this.#ways, ...this.#zones.describe()])];
+    const shown = ways.map((way, index) => (index < MAX_WAYS_NAMED ? way : "…"));
+    return shown.slice(0, MAX_WAYS_NAMED + 1).join(", ") || "in the zone that each time gives";
+  }
+
+  /** What a clock showed, or the nanoseconds since 1970 of a count, which has no zone. */
+  #readStamp(text: string, layout: TimeLayout, isWhole: boolean): WallTime | bigint {
+    if (this.#pattern) {
+      const wall = this.#pattern.read(text);
+      if (wall) return wall;
+      const option = `--time-format ${quote(this.#pattern.text)}`;
+      throw new InputError(`${quote(text)} is not a time that exists in the form of ${option}`);
+    }
+    if (!looksLikeCount(text)) return this.#readDate(text, text, layout, isWhole);
+    const { compact } = layout;
+    if (compact === undefined) return this.#readCount(text, layout);
+    if (!/^(\d{4}|\d{8}|\d{10}|\d{12}|\d{14}|\d{17})$/.test(text)) {
+      throw new InputError(
+        `${quote(text)} is not a date in the form ${compact}, as other rows are`,
+      );
+    }
+    this.#ways.add(`read as ${compact}`);
+    return this.#readDate(
+      text.length === 4 ? `${text}-01` : expandCompact(text),
+      text,
+      layout,
+      false,
+    );
+  }
+
+  #readCount(text: string, { scale }: TimeLayout): WallTime | bigint {
+    const dialect = this.#dialect;
+    const { epoch } = dialect.given;
+    const unit = epoch ?? (scale ? undefined : unitBySize(text, dialect));
+    const count = nanosecondsIn(text, unit ? UNITS[unit] : scale!.step);
+    this.#ways.add(`read as ${unit ?? scale!.name} since ${scale?.origin ?? "1970"}`);
+    if (!scale?.origin) return count;
+
+    const origin = wallTimeOf(dateParts(scale.origin)!, scale.origin, dialect);
+    const total = instantOf(origin, 0) + count;
+    const nanoseconds = ((total % UNITS.s) + UNITS.s) % UNITS.s;
+    const seconds = Number((total - nanoseconds) / UNITS.s);
+    return { ...origin, seconds, nanoseconds: Number(nanoseconds), hasClock: true };
+  }
+
+  /** `shown` is the field as the user knows it. */
+  #readDate(text: string, shown: string, layout: TimeLayout, mayBeInterval: boolean): WallTime {
+    const start = mayBeInterval && layout.hasIntervals ? withoutHyphenatedEnd(text) : text;
+    const parts = dateParts(start) ?? dateParts(startOfInterval(start) ?? "");
+    if (!parts) throw notATimestamp(shown);
+    if (parts.sign === "-" && !parts.second && isSurelyInterval(start)) {
+      throw new InputError(`${quote(shown)} is an interval, but the rows above it have offsets`);
+    }
+    return wallTimeOf(parts, shown, this.#dialect, layout.order);
+  }
+
+  #atClock(date: WallTime, clock: string, text: string, layout: TimeLayout): WallTime {
+    if (date.seconds % DAY !== 0 || date.nanoseconds !== 0) {
+      throw new InputError(
+        `${quote(text)} has two times of day. Name the right columns with --time`,
+      );
+    }
+    const time = this.#readDate(`1970-01-01 ${clock}`, text, layout, true);
+    return {
+      ...time,
+      seconds: date.seconds + time.seconds,
+      offset: time.offset ?? date.offset,
+      zoneName: time.zoneName ?? date.zoneName,
+    };
+  }
+}
+
+function notATimestamp(text: string): InputError {
+  const advice = looksLikeClock(text)
+    ? "It has no date. Name a column of dates as well with --time, or pass --time-format to count from 1970"
+    : "If it is one, pass --time-format with its pattern, in letters such as yyyy, MM, dd, HH and mm";
+  return new InputError(`${quote(text)} is not a timestamp. ${advice}`);
+}
+
+/** The date, which is put together if it is in several columns. */
+function stampOf(row: Row): string {
+  const { roles, joined } = row.columns.time;
+  if (joined)
+    return joined
+      .map((index) => textAt(row, index))
+      .join(" ")
+      .trim();
+  if (roles.stamp !== undefined) return textAt(row, roles.stamp);
+  const digits = wholeAt(row, roles.year);
+  if (!/^(\d\d|\d{4})$/.test(digits)) {
+    if (digits === "") return "";
+    throw new InputError(`${quote(digits)} is not a whole year`);
+  }
+  const year = fullYear(digits);
+  const dayOfYear = roles.dayOfYear ?? (roles.month === undefined ? roles.day : undefined);
+  if (dayOfYear !== undefined) return `${year}-${wholeAt(row, dayOfYear).padStart(3, "0")}`;
+  const [month, day] = [roles.month, roles.day].map((i) =>
+    i === undefined ? "1" : wholeAt(row, i),
+  );
+  return `${year}-${monthNamed(month) || month}-${day}`;
+}
+
+/** The time of day, if it is not in the stamp. */
+function clockOf(row: Row): string | undefined {
+  const { roles, clockDigits, clock: heading } = row.columns.time;
+  const first = roles.clock ?? roles.hour;
+  if (first === undefined) return heading;
+  let clock = wholeAt(row, first);
+  const others = [roles.minute, roles.second].flatMap((i) =>
+    i === undefined ? [] : wholeAt(row, i),
+  );
+  if (clock === "" || others.includes("")) return "";
+  if (others.length > 0) {
+    clock = [clock, ...others].map((part) => part.replace(/^\d\b/, "0$&")).join(":");
+  } else if (clockDigits && /^\d+$/.test(clock) && clock.length <= clockDigits) {
+    clock = clock
+      .padStart(clockDigits, "0")
+      .padEnd(4, "0")
+      .replace(/\d\d(?=\d)/g, "$&:");
+  }
+  if (roles.millisecond !== undefined) {
+    const digits = wholeAt(row, roles.millisecond);
+    if (!/^\d{1,3}$/.test(digits)) throw new InputError(`${quote(digits)} is not 0 to 999 ms`);
+    clock += `.${digits.padStart(3, "0")}`;
+  }
+  return roles.half === undefined ? clock : `${clock} ${textAt(row, roles.half)}`;
+}
+
+/** A table of floats has its year as 2024.0. */
+function wholeAt(row: Row, index: number | undefined): string {
+  return textAt(row, index).replace(/^(\d+)\.0$/, "$1");
+}
