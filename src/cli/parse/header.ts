@@ -34,9 +34,8 @@ export function findTableStart(head: readonly string[], options: ReadingOptions)
   const texts = [...head.entries()]
     .slice(options.skip)
     .filter(([, text]) => /[^\s,;|"]/.test(text));
-  const last = texts.slice(-20).map(([, text]) => text.trim());
-  const isSpaced =
-    last.filter((text) => /^[^\t;|,]+ [^\t;|,]*\d[^\t;|,]*$/.test(text)).length * 2 > last.length;
+  const spaced = texts.slice(-20).map(([, text]) => !/[\t;|,]/.test(text) && /\S +\S/.test(text));
+  const isSpaced = spaced.at(-1) && spaced.filter(Boolean).length * 2 > spaced.length;
   const tables = (isSpaced ? [...DELIMITERS, SPACES] : DELIMITERS).map((delimiter) =>
     texts.map(([index, text]) => splitLine(text, index, delimiter)),
   );

@@ -55,7 +55,7 @@ export class RepeatedHours {
     if (crossing && !(isRepeated && distance < late - early)) {
       place.crossing = undefined;
       if (!crossing.hasTurned) this.#unsettled ??= crossing.first;
-      if (early < shown !== crossing.isBackwards) throw outOfOrder(crossing.first);
+      if (early < latest! !== crossing.isBackwards) throw outOfOrder(crossing.first);
     }
     if (!isRepeated) return early;
     place.crossing ??= this.#enter(times, latest, row);

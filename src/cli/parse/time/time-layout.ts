@@ -1,7 +1,7 @@
 import { type DateOrder, dateParts, parseDate } from "../date.js";
 import { Dialect, type GivenConventions, InputError, quote, UNITS } from "../dialect.js";
 import { type ColumnProfile, findNamed, type Selection, type TableSample } from "../profile.js";
-import { likelyUnit, looksLikeCount } from "../timestamp.js";
+import { likelyUnit, looksLikeCount, withoutPointZero } from "../timestamp.js";
 import { compactPattern, doubtfulPattern, isCompactDate } from "./compact.js";
 import { holdsIntervals } from "./interval.js";
 import { namesPart, plainName, type TimeRole } from "./names.js";
@@ -91,7 +91,7 @@ export function findTimeLayout(
     ...(roles.stamp && !pattern && meaningOfNumbers(roles.stamp, options)),
     order: roles.stamp && orderIn(roles.stamp.labels),
     hasIntervals: holdsIntervals((clock ?? roles.stamp)?.cells ?? [], !clock),
-    clockDigits: clock?.kind === "number" && !roles.minute ? digitsOfClock(clock) : undefined,
+    clockDigits: clock?.kind === "number" && !roles.minute ? digitsOfClock(clock, !roles.clock) : undefined,
     zone: zone?.zones.length ? zone : (zoneAbove([...table.above, headings]) ?? zone),
   };
 }
@@ -180,13 +180,14 @@ function orderIn(labels: readonly string[]): DateOrder | undefined {
   return /\bmm?[-/.]dd?[-/.]y/.test(text) ? "mdy" : undefined;
 }
 
-function digitsOfClock({ name, labels, cells }: ColumnProfile): number {
+function digitsOfClock({ name, labels, cells: texts }: ColumnProfile, isHour: boolean): number {
+  const cells = texts.map(withoutPointZero);
   const heading = labels.join(" ");
   const widest = Math.max(...cells.map((cell) => cell.length));
   const latest = Math.max(...cells.map(Number));
   if (/hhmmss/i.test(heading) || cells.every((cell) => /^\d{6}$/.test(cell))) return 6;
   if (/hhmm|h(ou)?r.?mi?n/i.test(heading)) return 4;
-  if (widest <= 2 && (namesPart(name, "hour") || latest === 23 || latest === 24)) return 2;
+  if (widest <= 2 && (isHour || latest === 23 || latest === 24)) return 2;
   // Minutes of the day have 60 to 99 among them, unless they are far apart.
   const isHhmm = cells.every((cell) => /^\d{1,4}$/.test(cell) && Number(cell) % 100 < 60);
   if (isHhmm && widest > 2) return 4;

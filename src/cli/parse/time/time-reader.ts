@@ -3,6 +3,7 @@ import { type WallTime, wallTimeOf } from "../date.js";
 import { type Dialect, InputError, quote, UNITS } from "../dialect.js";
 import { type Row, textAt } from "../row.js";
 import { inStoredUnit, looksLikeCount, nanosecondsIn, unitBySize } from "../timestamp.js";
+import { withoutPointZero } from "../timestamp.js";
 import { expandCompact } from "./compact.js";
 import { isSurelyInterval, startOfInterval, withoutHyphenatedEnd } from "./interval.js";
 import type { TimePattern } from "./pattern.js";
@@ -188,7 +189,6 @@ function clockOf(row: Row): string | undefined {
   return roles.half === undefined ? clock : `${clock} ${textAt(row, roles.half)}`;
 }
 
-/** A table of floats has its year as 2024.0. */
 function wholeAt(row: Row, index: number | undefined): string {
-  return textAt(row, index).replace(/^(\d+)\.0$/, "$1");
+  return withoutPointZero(textAt(row, index));
 }

@@ -7,6 +7,8 @@ export interface ZoneHint {
   source: string;
   /** Empty if the file has a zone, but does not say which. */
   zones: readonly ClockZone[];
+  /** What holds where they do not agree. */
+  otherwise?: ZoneHint;
 }
 
 /** The abbreviations of standard and of summer time, the standard offset, and a place that has both. */

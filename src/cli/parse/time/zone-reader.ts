@@ -33,9 +33,10 @@ export class ZoneReader {
     let offsets: readonly number[];
     if (wall.offset !== undefined) offsets = [wall.offset];
     else {
-      const hint = this.#hintFor(wall, stated, field);
+      let hint = this.#hintFor(wall, stated, field);
       this.#hasRegion ||= hint.zones.some(({ isFixed }) => !isFixed);
       offsets = offsetsOf(wall, hint);
+      if (offsets.length === 0 && hint.otherwise) offsets = offsetsOf(wall, (hint = hint.otherwise));
       if (offsets.length === 0) {
         if (row.filled().length === 0) return undefined;
         throw new InputError(whyNoOffset(wall, row.text, hint));
@@ -80,7 +81,10 @@ export class ZoneReader {
     const zones = zonesOfField(text, column);
     const source = column === undefined ? quote(text) : `${quote(text)} in ${quote(column)}`;
     if (!this.#given) return { source, zones };
-    if (zones.length !== 1) return this.#given;
+    if (zones.length === 0) return this.#given;
+    if (zones.length > 1) {
+      return { source, zones: [zones[0], ...this.#given.zones], otherwise: this.#given };
+    }
     if (column === undefined) return { source, zones };
     return { source: `${source} and --zone`, zones: [...zones, ...this.#given.zones] };
   }
