@@ -21,7 +21,7 @@ export const READING_ORDER = {
     "nats",
     "connectors",
   ],
-  "Time series and compression": ["time-series", "archives", "command", "zlib"],
+  "Time series and compression": ["time-series", "archives", "command", "input-files", "zlib"],
   "Testing and monitoring": ["testing", "monitoring", "opentelemetry"],
   Reference: [
     "errors-and-limits",

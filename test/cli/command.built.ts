@@ -46,11 +46,45 @@ test.each(["csv", "ndjson"])("what it unpacks as %s packs to the same file", asy
       `"a,""b""",1969-12-31T23:59:5${i}.000000001Z,${Object.is(value, -0) ? "-0" : value}`,
   );
   write("a.csv", ["series,timestamp,value", ...rows].join("\n"));
-  await run("pack", "a.csv", "--series", "series");
+  await run("pack", "a.csv");
   write("b.txt", await printed("unpack", "a.ns.gorilla", "--format", format));
-  await run("pack", "b.txt", "--series", "series");
+  await run("pack", "b.txt");
   const [a, b] = ["a", "b"].map((name) => fs.readFileSync(join(folder, `${name}.ns.gorilla`)));
   expect(b).toEqual(a);
+});
+
+test.each(["csv", "ndjson"])("odd names come back from %s", async (format) => {
+  const names = ["=1+1", " a ", "a", "-b;c", "\u001b[2J\n", "C:\\u0041", "# x", "series"];
+  write("a.gorilla", await encode(names.map((name) => [name, 0, 1])));
+  write("b.txt", await printed("unpack", "a.gorilla", "--format", format));
+  await run("pack", "b.txt");
+  const { series } = JSON.parse(await printed("inspect", "b.gorilla", "--json"));
+  expect(series.map(({ name }) => name)).toEqual(names);
+});
+
+test("says what span it stored, in which zone, and when it replaces a file", async () => {
+  write("meter.2024-01", "time,value\n2024-01-31 12:00,1\n2024-01-01 12:00,1");
+  write("meter.2024-02", "time,value\n2024-02-01,1");
+  const first = await run("pack", "meter.2024-01", "--zone", "-05:00", "--quiet");
+  expect(first.stdout).toContain(
+    "meter.2024-01.gorilla: 2024-01-01T17:00:00Z to 2024-01-31T17:00:00Z, in -05:00 (from --zone)\n",
+  );
+  expect(first.stderr).toMatch(/^meter.2024-01: the time steps back once, on line 3/);
+
+  const second = await printed("pack", "meter.2024-02");
+  expect(second).toContain("assuming UTC");
+  expect(first.stdout + second).not.toContain("replaced");
+  const again = await run("pack", "meter.2024-02");
+  expect(again.stdout).toContain("meter.2024-02.gorilla: replaced the file of that name");
+  expect(again.lastLine).toMatch(/^1 points, \d+ bytes, verified$/);
+});
+
+test("--unit names the file", async () => {
+  write("boiler.csv", "1425463200,1");
+  await run("pack", "boiler.csv", "--unit", "ms");
+  expect(await printed("unpack", "boiler.ms.gorilla", "--timestamps", "epoch")).toBe(
+    "timestamp,value\n1425463200000,1\n",
+  );
 });
 
 test("reads a range of one series from a URL, and not the rest", async () => {

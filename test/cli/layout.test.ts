@@ -3,7 +3,12 @@ import { readWith } from "./reading.js";
 
 const [A, B] = ["2022-08-17 09:00", "2022-08-17 10:00"];
 const ROWS = `${A},1,2\n${B},3,4\n`;
-const POINTS = ["a 2022-08-17T09:00 1", "b 2022-08-17T09:00 2", "a 2022-08-17T10:00 3", "b 2022-08-17T10:00 4"];
+const POINTS = [
+  "a 2022-08-17T09:00 1",
+  "b 2022-08-17T09:00 2",
+  "a 2022-08-17T10:00 3",
+  "b 2022-08-17T10:00 4",
+];
 
 test.each([
   ["numbers above the header", `lat,lon,height\n48.1,11.5,520\n\ntime,a,b\n${ROWS}`],
@@ -12,9 +17,15 @@ test.each([
   ["a table about the file", `site,date,lat\nX,2001-01-01,48\n\ntime,a,b\n${ROWS}`],
   ["a long title", `${"# 1, 2\n".repeat(300)}time,a,b\n${ROWS}`],
   ["many rows of units", `time,a,b\nTS,V,V\n,Avg,Smp\n20d,14n,14n\nSerial,101,102\n${ROWS}`],
-  ["names above kinds and units", `v3|web\n\n,a,b\n,Analog,Analog\nYYYY-MM-DD hh:mm,[V],[V]\n${ROWS}`],
+  [
+    "names above kinds and units",
+    `v3|web\n\n,a,b\n,Analog,Analog\nYYYY-MM-DD hh:mm,[V],[V]\n${ROWS}`,
+  ],
   ["a repeated header", `time,a,b\n${A},1,2\ntime,a,b\n${B},3,4`],
-  ["joined files", `\uFEFF"Plant 4"\ntime,a,b\n,V,V\n${A},1,2\n\uFEFF"Plant 4"\ntime,a,b\n,V,V\n${B},3,4`],
+  [
+    "joined files",
+    `\uFEFF"Plant 4"\ntime,a,b\n,V,V\n${A},1,2\n\uFEFF"Plant 4"\ntime,a,b\n,V,V\n${B},3,4`,
+  ],
   ["comments between rows", `time,a,b\n${A},1,2\n# restarted, twice, at, once\n${B},3,4`],
   ["units in the cells", `time,a,b\n${A},1 °C,2%\n${B},3 °C,4%`],
   ["currencies", `time,a,b\n${A},$1,2 €\n${B},$3,4 €`],
@@ -26,13 +37,19 @@ test.each([
 test.each([
   [`time,x,y\n2001-01-01,7,7\ntime,a,b\n${ROWS}`, "--skip 2"],
   [`${"2001-01-01,7,7\n".repeat(1500)}time,a,b\n${ROWS}`, "--skip 1500"],
-  [`time,a,b\n${A},1,2\n${A},-9999.0,Err\n${A},unavailable,unknown\n${B},3,4`, "--gap -9999 --gap err"],
+  [
+    `time,a,b\n${A},1,2\n${A},-9999.0,Err\n${A},unavailable,unknown\n${B},3,4`,
+    "--gap -9999 --gap err",
+  ],
 ])("reads a table with options, case %#", async (body, args) => {
   expect((await readWith(body, args)).points).toEqual(POINTS);
 });
 
 test("--gap applies to JSON numbers", async () => {
-  const { readings } = await readWith('{"time":1,"value":-999}\n{"time":2,"value":5}', "--gap -999");
+  const { readings } = await readWith(
+    '{"time":1,"value":-999}\n{"time":2,"value":5}',
+    "--gap -999",
+  );
   expect(readings).toEqual([["", 2n, 5]]);
 });
 
@@ -48,7 +65,10 @@ test("a repeated --series joins its columns", async () => {
 });
 
 test("each series of one column may have its own unit", async () => {
-  const { points, warnings } = await readWith(`id,time,value\na,${A},1 V\nb,${A},2 A`, "--series id");
+  const { points, warnings } = await readWith(
+    `id,time,value\na,${A},1 V\nb,${A},2 A`,
+    "--series id",
+  );
   expect(points).toEqual(POINTS.slice(0, 2));
   expect(warnings).toEqual(['left out the unit of 2 values, the first on line 2 ("1 V")']);
 });
@@ -71,7 +91,7 @@ test.each([
   [`time,a\n${A},900\n${B},1.2 K`, /is not in the unit/],
   [`time,a\n${A},1\n${B},offline`, /--gap "offline"/],
   [`time,a,b\n${A},1,2\ntime,b,a\n${B},4,3`, /"time" is not a timestamp/],
-  [`time,a\n${A},1\n# Time zone: Asia/Tokyo\n${B},2`, /is not a timestamp/],
+  [`time,a\n${A},1\n# Time zone: Asia/Tokyo\n${B},2`, /speaks of a zone/],
   [`date time a b\n${A} 1 2\n${B}   4`, /3 fields, not 4/],
   ["air,room=hall temp=20.5 1660726800000000000", /line protocol/],
   ['{"status":"ok","data":{"result":[[1660726800,"1"]]}}', /nested, in "data"/],

@@ -14,7 +14,10 @@ test.each([
   ["the year first, by the heading", "Date (yy/mm/dd),t\n22/08/17 09:00,1\n22/08/17 10:00,2"],
   ["a column for each part", "YEAR,MO,DY,HR,t\n2022,8,17,9,1\n2022,8,17,10,2"],
   ["parts that are floats", "year,month,day,hour,t\n2022.0,8.0,17.0,9.0,1\n2022.0,8,17,10,2"],
-  ["parts between spaces", "#YY  MM DD hh mm t\n#yr mo dy hr mn C\n2022 08 17 09 00  1\n2022 08 17 10 00  2"],
+  [
+    "parts between spaces",
+    "#YY  MM DD hh mm t\n#yr mo dy hr mn C\n2022 08 17 09 00  1\n2022 08 17 10 00  2",
+  ],
   ["a month's name as a part", "Day,Month,Year,Time,t\n17,Aug,2022,9:00,1\n17,Aug,2022,10:00,2"],
   ["a day of the year and HHMM", "Year,DOY,HrMin,t\n2022,229,900,1\n2022,229,1000,2"],
   ["a time of day as HHMM", "Date,Time,t\n2022-08-17,0900,1\n2022-08-17,1000,2"],
@@ -23,20 +26,57 @@ test.each([
   ["an hour beside midnight", "Date,HE,value\n2022-08-17 00:00,9,1\n2022-08-17 00:00,10,2"],
   ["a time of day far from its date", "Tag,t,Beginn\n17.08.2022,1,09:00\n17.08.2022,2,10:00"],
   ["AM in a column", "Date,Time,AM/PM,t\n2022-08-17,9:00,AM,1\n2022-08-17,10:00,AM,2"],
-  ["intervals that look like offsets", "time,t\n2022-08-17 09:00-10:00,1\n2022-08-17 10:00-11:00,2"],
-  ["intervals of the clock", "Datum;Von-Bis;t\n17.08.2022;09:00 - 10:00;1\n17.08.2022;10:00-11:00;2"],
+  [
+    "intervals that look like offsets",
+    "time,t\n2022-08-17 09:00-10:00,1\n2022-08-17 10:00-11:00,2",
+  ],
+  [
+    "intervals of the clock",
+    "Datum;Von-Bis;t\n17.08.2022;09:00 - 10:00;1\n17.08.2022;10:00-11:00;2",
+  ],
   [
     "intervals of dates",
     "MTU (CET/CEST),t\n17.08.2022 11:00 - 17.08.2022 12:00,1\n17.08.2022 12:00 - 17.08.2022 13:00,2",
   ],
-  ["offsets that look like intervals", "time,t\n2022-08-17 04:00-05:00,1\n2022-08-17 05:00-05:00,2"],
-  ["a start and an end", "a,b,t\n2022-08-17 09:00,2022-08-17 10:00,1\n2022-08-17 10:00,2022-08-17 11:00,2"],
-  ["a date beside its time", "date,time,t\n2022-08-17,2022-08-17 09:00,1\n2022-08-17,2022-08-17 10:00,2"],
+  [
+    "offsets that look like intervals",
+    "time,t\n2022-08-17 04:00-05:00,1\n2022-08-17 05:00-05:00,2",
+  ],
+  [
+    "a start and an end",
+    "a,b,t\n2022-08-17 09:00,2022-08-17 10:00,1\n2022-08-17 10:00,2022-08-17 11:00,2",
+  ],
+  [
+    "a date beside its time",
+    "date,time,t\n2022-08-17,2022-08-17 09:00,1\n2022-08-17,2022-08-17 10:00,2",
+  ],
+  [
+    "seconds since a start above the header",
+    "Start time: 2022-08-17 09:00\nTime (s),t\n0,1\n3600,2",
+  ],
+  [
+    "a start and an end in digits",
+    "T_START,T_END,t\n202208170900,202208171000,1\n202208171000,202208171100,2",
+  ],
+  [
+    "a table of months above the header",
+    "month,year\n1,2012\n2,2008\ntime,t\n2022-08-17 09:00,1\n2022-08-17 10:00,2",
+  ],
+  [
+    "an end before its start",
+    "b,a,t\n2022-08-17 10:00,2022-08-17 09:00,1\n2022-08-17 11:00,2022-08-17 10:00,2",
+  ],
   ["hours since a date", "time,t\nhours since 2022-08-17,C\n9,1\n10,2"],
   ["epoch numbers under another name", "t,value,read_time\nx,1,1660726800\nx,2,1660730400"],
   ["a heading that cannot be right", "time (s),t\n1660726800000,1\n1660730400000,2"],
-  ["JSON with the hour apart", '{"date":"2022-08-17","hour":9,"value":1}\n{"hour":10,"value":2,"date":"2022-08-17"}'],
-  ["JSON with another name", '[{"at":"2022-08-17T09:00Z","value":1},{"at":"2022-08-17T10:00Z","value":2}]'],
+  [
+    "JSON with the hour apart",
+    '{"date":"2022-08-17","hour":9,"value":1}\n{"hour":10,"value":2,"date":"2022-08-17"}',
+  ],
+  [
+    "JSON with another name",
+    '[{"at":"2022-08-17T09:00Z","value":1},{"at":"2022-08-17T10:00Z","value":2}]',
+  ],
   ["a column for each hour", "Date,09:00,10:00,Total\n2022-08-17,1,2,3"],
 ])("reads %s", async (_, body) => {
   expect((await readWith(body)).points).toEqual(MORNING);
@@ -45,14 +85,20 @@ test.each([
 test.each([
   ["at,end,t\n1660726800,1660726801,1\n1660730400,1660730401,2", "--time at --value t"],
   ["a,b,c,d,t\n2022,8,17,9,1\n2022,8,17,10,2", "--time a --time b --time c --time d"],
-  ["7,2022,229,900,1\n7,2022,229,1000,2", ["--time=2", "--time=3", "--time=4", "--value=5", "--time-format=yyyy D Hmm"]],
+  [
+    "7,2022,229,900,1\n7,2022,229,1000,2",
+    ["--time=2", "--time=3", "--time=4", "--value=5", "--time-format=yyyy D Hmm"],
+  ],
   ["x,t\n1708202209,1\n1708202210,2", "--time-format ddMMyyyyHH"],
   ["time,t\n22/08/17 09:00,1\n22/08/17 10:00,2", ["--time-format", "yy/MM/dd HH:mm"]],
   ["time,t\n17/08/22 09:00,1\n17/08/22 10:00,2", "--dates dmy"],
   ["Date,Time,t\n2022-08-17,9,1\n2022-08-17,10,2", ["--time-format", "yyyy-MM-dd H"]],
   ["Date,Time,t\n17082022,09:00,1\n17082022,10:00,2", "--time-format ddMMyyyy"],
   ["at,t\n2022-08-17_09h00Z,1\n2022-08-17_12h00+02:00,2", "--time-format yyyy-MM-dd_HH'h'mmXXX"],
-  ["at,t\nWed Aug 17 09:00:00 2022,1\nWed Aug 17 10:00:00 2022,2", ["--time-format", "E MMM d HH:mm:ss yyyy"]],
+  [
+    "at,t\nWed Aug 17 09:00:00 2022,1\nWed Aug 17 10:00:00 2022,2",
+    ["--time-format", "E MMM d HH:mm:ss yyyy"],
+  ],
 ])("reads %j with %j", async (body, args) => {
   expect((await readWith(body, args)).points).toEqual(MORNING);
 });
@@ -72,8 +118,14 @@ test.each([
   ["time,t\nms,V\n2000,2", ["1970-01-01T00:00:02"]],
   ["elapsed_min,a,b\n1.5,1,", ["1970-01-01T00:01:30"]],
   ["Time [s],t\n0.25,1", ["1970-01-01T00:00:00.250"]],
+  ["Date,Time,Millis,t\n2022-08-17,09:00:00,25,1", ["2022-08-17T09:00:00.025"]],
+  ['time (ms),t\n0,1.5\n"12,000",1', ["1970-01-01T00:00", "1970-01-01T00:00:12"]],
+  ["time (s);t\n0.500;1,5\n1.000;1", ["1970-01-01T00:00:00.500", "1970-01-01T00:00:01.000"]],
   ["Hour,t\n3,1", ["1970-01-01T03:00"]],
-  ["time,t\n2021060100,1\n2021060160,2\n2021060199,3", ["2034-01-16T21:35", "2034-01-16T21:36", "2034-01-16T21:36:39"]],
+  [
+    "time,t\n2021060100,1\n2021060160,2\n2021060199,3",
+    ["2034-01-16T21:35", "2034-01-16T21:36", "2034-01-16T21:36:39"],
+  ],
 ])("reads the times of %j", async (body, times) => {
   expect((await readWith(body)).times).toEqual(times);
 });
@@ -101,12 +153,17 @@ test.each([
   ["20230227,1\n20230228,1\n20230229,1", /^"20230229" is not a date and time that exists$/],
   ["time,t\n17/08/22 09:00,1", /year may come first or last.*--dates dmy\..*yy\/MM\/dd/],
   ["time,t\n22.08.17 23:00,1\n22.08.18 00:00,1", /year may come first or last/],
-  ["time (ms),t\n1660726800,1", /heading says milliseconds.*--epoch/],
+  ["time (ms),t\n1660726800,1", /heading says ms.*--epoch/],
   ["Date,Time,t\n2022-08-17,9,1", /ambiguous as a time of day.*--time-format/],
   ["Date,Hour,t\n2022-10-30,25,1", /not a date and time that exists/],
   ["Date,Hour,t\n2022-10-30,9.5,1", /"Hour" is ambiguous/],
   ["time,t\n2022-08-17 24:01,1", /not a date and time that exists/],
   ["Year,DOY,t\n2022,366,1", /not a date and time that exists/],
+  ["Date,Period,t\n2022-08-17,1,1\n2022-08-17,2,1", /"Period" numbers the parts of a day/],
+  [
+    "Date A,Time A,Date B,Time B,t\n2022-08-17,09:00,2022-08-17,10:00,1",
+    /--time "Date A" --time "Time A" or --time "Date B" --time "Time B"$/,
+  ],
   ["Year,Week,t\n2022,3,1", /"Week" is a part of the year/],
   ["Month,Day,t\n8,17,1", /needs a column of years/],
   ["time,t\n09:00:01,1", /no date.*--time-format/],

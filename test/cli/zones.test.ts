@@ -19,10 +19,17 @@ test.each([
   [`Time zone: Europe/Berlin\n${TABLE}`, "10:00"],
   [`Timezone,America/New_York\n${TABLE}`, "16:00"],
   [`# UTC offset: -3\n${TABLE}`, "15:00"],
+  [`Offset: +02:00\n${TABLE}`, "10:00"],
+  [`Central time series, phone +4930 1234\n${TABLE}`, "12:00"],
+  ["Date,Time EST,t\n2022-08-17,1200,1", "17:00"],
+  ["local,utc,t\n2022-08-17 14:00,2022-08-17 12:00,1", "12:00"],
   [`# tz=+0530\n${TABLE}`, "06:30"],
   [`All times are in UTC+1\n${TABLE}`, "11:00"],
   [`# Times are MESZ\n${TABLE}`, "10:00"],
-  [`lat,utc_offset_seconds,timezone,timezone_abbreviation\n48.1,7200,Europe/Berlin,GMT+2\n\n${TABLE}`, "10:00"],
+  [
+    `lat,utc_offset_seconds,timezone,timezone_abbreviation\n48.1,7200,Europe/Berlin,GMT+2\n\n${TABLE}`,
+    "10:00",
+  ],
   [`Source,Time Zone,Elevation\nmodel,-7,1600\n${TABLE}`, "19:00"],
   [`Time zone: Asia/Tokyo\n${headed("time_utc")}`, "12:00"],
   [`Station WEST, Central Park\n${TABLE}`, "12:00"],
@@ -42,6 +49,8 @@ test.each([
 
 test.each([
   [headed("Time (CST)"), /"Time \(CST\)" hints at a zone/],
+  [`${TABLE}\n\nAll times are in UTC-5`, /note speaks of a zone.*--zone -05:00/],
+  [headed("Time, Gmt 04:00"), /hints at a zone/],
   [headed("Local time"), /hints at a zone/],
   [headed("Date/Time (LST)"), /hints at a zone/],
   [headed("Time (NPT)"), /hints at a zone/],
@@ -83,8 +92,8 @@ test("--skip does not hide a zone", async () => {
 
 test.each([
   [TABLE, "", "assuming UTC (--zone sets another)"],
-  [TABLE, "--zone Asia/Tokyo", "in Asia/Tokyo by --zone"],
-  [`Time zone: UTC+1\n${TABLE}`, "", "in +01:00 by line 1"],
+  [TABLE, "--zone Asia/Tokyo", "in Asia/Tokyo (from --zone)"],
+  [`Time zone: UTC+1\n${TABLE}`, "", "in +01:00 (from line 1)"],
   ["1660741200000,1", "", "read as ms since 1970"],
 ])("says how it read %j", async (body, args, reading) => {
   expect((await readWith(body, args)).reading).toBe(reading);
@@ -109,28 +118,45 @@ test("a date whose midnight was skipped is the start of that day", async () => {
 });
 
 test.each([
-  ["hourly rows", autumn("time,t", "01:00,1", "02:00,1", "02:00,1", "03:00,1"), "23:00 00:00 01:00 02:00"],
-  ["newest first, from inside it", autumn("time,t", "02:00,1", "02:00,1", "01:00,1"), "01:00 00:00 23:00"],
+  [
+    "hourly rows",
+    autumn("time,t", "01:00,1", "02:00,1", "02:00,1", "03:00,1"),
+    "23:00 00:00 01:00 02:00",
+  ],
+  [
+    "newest first, from inside it",
+    autumn("time,t", "02:00,1", "02:00,1", "01:00,1"),
+    "01:00 00:00 23:00",
+  ],
   ["a gap in its first pass", autumn("time,t", "01:00,1", "02:00,", "02:00,1"), "23:00 01:00"],
   ["a gap in one column", autumn("time,a,b", "02:00,1,", "02:00,1,1"), "00:00 01:00 01:00"],
-  ["a row for each column", autumn("time,a,b", "02:00,1,", "02:00,,1", "02:00,1,", "02:00,,1"), "00:00 00:00 01:00 01:00"],
+  [
+    "a row for each column",
+    autumn("time,a,b", "02:00,1,", "02:00,,1", "02:00,1,", "02:00,,1"),
+    "00:00 00:00 01:00 01:00",
+  ],
   ["abbreviations", autumn("time,t", "02:30 CEST,1", "02:00 CET,1"), "00:30 01:00"],
 ])("tells the repeated hour apart with %s", async (_, body, expected) => {
   expect(await clocks(body)).toBe(expected);
 });
 
 test("warns where the repeated hour is there only once", async () => {
-  const { times, warnings } = await readWith(autumn("time,t", "01:00,1", "02:00,1", "03:00,1"), BERLIN);
+  const { times, warnings } = await readWith(
+    autumn("time,t", "01:00,1", "02:00,1", "03:00,1"),
+    BERLIN,
+  );
   expect(times[1]).toBe("2022-10-30T00:00");
-  expect(warnings).toEqual([expect.stringMatching(/on line 3 is in an hour that the clocks repeat/)]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/on line 3 is in an hour that the clocks repeat/),
+  ]);
 });
 
-test.each([
-  [["02:00,1", "02:00,1", "02:30,1", "02:30,1"]],
-  [["01:00,1", "02:30,1", "00:30,1"]],
-])("refuses the repeated hour in the order %j", async (rows) => {
-  await expect(readWith(autumn("time,t", ...rows), BERLIN)).rejects.toThrow(/order of the rows/);
-});
+test.each([[["02:00,1", "02:00,1", "02:30,1", "02:30,1"]], [["01:00,1", "02:30,1", "00:30,1"]]])(
+  "refuses the repeated hour in the order %j",
+  async (rows) => {
+    await expect(readWith(autumn("time,t", ...rows), BERLIN)).rejects.toThrow(/order of the rows/);
+  },
+);
 
 test("gives back the times of any series that cross the repeated hour, in either order", async () => {
   const changes = [
@@ -153,10 +179,17 @@ test("gives back the times of any series that cross the repeated hour, in either
     );
     if (isMixed) points.sort((a, b) => a[1] - b[1]);
     if (isNewestFirst) points.reverse();
-    const { format } = new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" });
+    const { format } = new Intl.DateTimeFormat("sv", {
+      timeZone,
+      dateStyle: "short",
+      timeStyle: "short",
+    });
     const body = ["id,time,value", ...points.map(([name, time]) => `${name},${format(time)},1`)];
     const { readings } = await readWith(body.join("\n"), `--series id --zone ${timeZone}`);
     expect(readings).toEqual(points.map(([name, time]) => [name, BigInt(time / 1000), 1]));
   };
-  await fc.assert(fc.asyncProperty(fc.constantFrom(...changes), plans, fc.boolean(), fc.boolean(), crosses), { numRuns: 60 });
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...changes), plans, fc.boolean(), fc.boolean(), crosses),
+    { numRuns: 60 },
+  );
 });

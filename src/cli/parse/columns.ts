@@ -47,7 +47,9 @@ export function findTime(table: TableSample, options: ReadingOptions): TimeFindi
     const time = findTimeLayout(table, columns, options);
     const { stamp, day, dayOfYear, clock, hour, zone } = time.roles;
     const isTime = ({ kind, cells }: ColumnProfile) =>
-      kind === "clock" || (kind === "date" && kindOf(cells[0]) === "date");
+      kind === "clock" ||
+      (kind === "compact" && time.compact) ||
+      (kind === "date" && kindOf(cells[0]) === "date");
     const isDay =
       stamp === undefined ? (day ?? dayOfYear) !== undefined : holdsDays(columns[stamp]);
     return {

@@ -2,7 +2,7 @@ import { isValueName } from "./columns.js";
 import { InputError } from "./dialect.js";
 import { type CellKind, commonest, isSameName, kindOf } from "./profile.js";
 import { DELIMITERS, type SplitLine, splitLine, SPACES } from "./split.js";
-import { namesTime } from "./time/names.js";
+import { namesPart, namesTime } from "./time/names.js";
 import type { ReadingOptions } from "./time/time-layout.js";
 import { looksLikeDate } from "./timestamp.js";
 import { looksLikeValue } from "./value.js";
@@ -78,7 +78,9 @@ function timeColumn({ cells }: SplitLine, { time }: ReadingOptions): number {
   if (cells.length < 2) return -1;
   const [wanted] = time?.filter((name) => !/^\d+$/.test(name)) ?? [];
   const column = cells.findIndex((cell) => (wanted ? isSameName(cell, wanted) : namesTime(cell)));
-  return column < 0 || cells.some(looksLikeDate) ? -1 : column;
+  // "month,year" heads a table about the file.
+  const hasSensor = cells.some((cell) => !namesPart(cell, "year") && !namesPart(cell, "month"));
+  return column >= 0 && hasSensor && !cells.some(looksLikeDate) ? column : -1;
 }
 
 /** One row before an empty line is a table about the file, if more follows that is not like it. */
@@ -120,7 +122,10 @@ function startByContent(lines: SplitLine[], options: ReadingOptions): TableStart
       (!isNumber && !row.isNumber && row.column === column));
   const earliest = rows.findIndex((row) => isData(row) && !row!.isNumber);
   if (!isNumber) at = Math.min(at, earliest);
-  while (isData(rows[at - 1])) at--;
+  // Sensors may be named by numbers, such as their depths.
+  const isNames = ({ cells }: DataLine) =>
+    !isNumber && width > 2 && !/\d/.test(cells[column] ?? "");
+  while (isData(rows[at - 1]) && !isNames(rows[at - 1]!)) at--;
 
   const header = namesAbove(lines.slice(Math.max(at - MAX_HEADER_ROWS, 0), at), rows[at]!);
   return header ? under(header) : { delimiter, skip: lines[at].index };

@@ -92,6 +92,7 @@ export class Pass {
   #passesOver(row: Row): boolean {
     const reason = this.#reasonToPassOver(row);
     if (reason === "totals" || reason === "note") this.#footer ??= row;
+    if (reason === "note") this.#attempt(row.line, () => this.#times.checkNote(row));
     if (reason) this.omissions.addRow(row.line, reason);
     return reason !== undefined;
   }

@@ -63,6 +63,14 @@ export function kindOf(text: string, pattern?: TimePattern): CellKind {
   return looksLikeDate(`2000-01-01 ${text}`) ? "clock" : "text";
 }
 
+export function isDated({ kind }: ColumnProfile): boolean {
+  return kind === "date" || kind === "compact" || kind === "epoch";
+}
+
+export function repeats({ cells }: ColumnProfile): boolean {
+  return new Set(cells).size < cells.length;
+}
+
 /** Whether a column has dates, and no time of day other than midnight. */
 export function holdsDays({ kind, cells }: ColumnProfile, pattern?: TimePattern): boolean {
   if (kind !== "date" && kind !== "compact") return false;

@@ -19,7 +19,7 @@ export interface Row {
 
 const TOTALS =
   /^((grand |sub-? ?)?totals?|sum|summe|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|count)\b/i;
-const NOTE = /^[\p{L}#*(©]/u;
+const NOTE = /^[\p{L}#*(©`]/u;
 /** What a header may have a row of numbers for. */
 const PROPERTY =
   /:$|\b(serial|s\/n|id|number|channel|sensor|height|depth|lat(itude)?|lon(gitude)?|elevation|scale)\b/i;

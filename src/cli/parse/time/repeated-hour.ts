@@ -90,7 +90,12 @@ export class RepeatedHours {
 }
 
 /** The first of the times that keeps a sensor's rows in order. */
-function nextIn(crossing: Crossing, times: readonly bigint[], latest: bigint | undefined, row: OrderedRow): bigint {
+function nextIn(
+  crossing: Crossing,
+  times: readonly bigint[],
+  latest: bigint | undefined,
+  row: OrderedRow,
+): bigint {
   const { isBackwards, filled } = crossing;
   const columns = row.filled();
   const mayShare = filled.size > 0 && columns.length > 0 && !columns.some((c) => filled.has(c));

@@ -1,12 +1,12 @@
-import { type DateOrder, dateParts, parseDate } from "../date.js";
-import { Dialect, type GivenConventions, InputError, quote, UNITS } from "../dialect.js";
+import { type DateOrder, dateParts } from "../date.js";
+import { type GivenConventions, InputError, quote } from "../dialect.js";
 import { type ColumnProfile, findNamed, type Selection, type TableSample } from "../profile.js";
-import { likelyUnit, looksLikeCount, withoutPointZero } from "../timestamp.js";
-import { compactPattern, doubtfulPattern, isCompactDate } from "./compact.js";
+import { withoutPointZero } from "../timestamp.js";
 import { holdsIntervals } from "./interval.js";
-import { namesPart, plainName, type TimeRole } from "./names.js";
+import { plainName, type RoleProfiles, type TimeRole } from "./names.js";
+import { meaningOfNumbers, type NumberMeaning } from "./numbers.js";
 import type { TimePattern } from "./pattern.js";
-import { findTimeColumns, roleOfEach, type RoleProfiles } from "./time-columns.js";
+import { findTimeColumns, roleOfEach } from "./time-columns.js";
 import { namesZone, zoneAbove, type ZoneHint, zoneInHeader, zonesIn } from "./zone-hints.js";
 
 /** Everything that the user has said of an input. */
@@ -14,25 +14,13 @@ export interface ReadingOptions extends Selection, GivenConventions {
   pattern?: TimePattern;
 }
 
-/** What numbers count, as a heading says. */
-export interface CountScale {
-  name: string;
-  /** In nanoseconds. */
-  step: bigint;
-  /** The date in "days since 1900-01-01". */
-  origin?: string;
-}
-
 /** Where a table keeps its time, and what its top says of how to read that. */
-export interface TimeLayout {
+export interface TimeLayout extends NumberMeaning {
   roles: Partial<Record<TimeRole, number>>;
   /** Every column that the time takes. */
   indexes: readonly number[];
   /** The columns whose cells, joined by spaces, are the stamp. */
   joined?: readonly number[];
-  /** The pattern of numbers that spell dates. */
-  compact?: string;
-  scale?: CountScale;
   order?: DateOrder;
   /** Whether 04:00-05:00 is an interval, rather than a time and an offset. */
   hasIntervals: boolean;
@@ -42,16 +30,6 @@ export interface TimeLayout {
   clock?: string;
   zone?: ZoneHint;
 }
-
-const SCALES: [RegExp, name: string, step: bigint][] = [
-  [/^(ns|nanos|nanoseconds?)$/, "nanoseconds", UNITS.ns],
-  [/^([uµμ]s|usecs?|micros|microseconds?)$/, "microseconds", UNITS.us],
-  [/^(ms|msecs?|millis|milliseconds?)$/, "milliseconds", UNITS.ms],
-  [/^(s|secs?|seconds?)$/, "seconds", UNITS.s],
-  [/^(mins?|minutes?)$/, "minutes", 60n * UNITS.s],
-  [/^(h|hrs?|hours?)$/, "hours", 3600n * UNITS.s],
-  [/^(d|days?|doy)$/, "days", 86_400n * UNITS.s],
-];
 
 /** Finds the time in a table's columns, and gathers every hint at how to read it. */
 export function findTimeLayout(
@@ -88,10 +66,11 @@ export function findTimeLayout(
     roles: Object.fromEntries(Object.entries(roles).map(([role, { index }]) => [role, index])),
     indexes: [...used, ...(zoneColumn ? [zoneColumn] : [])].map(({ index }) => index),
     joined: isJoined ? used.map(({ index }) => index) : undefined,
-    ...(roles.stamp && !pattern && meaningOfNumbers(roles.stamp, options)),
+    ...(roles.stamp && !pattern && meaningOfNumbers(roles.stamp, table.above, options.epoch)),
     order: roles.stamp && orderIn(roles.stamp.labels),
     hasIntervals: holdsIntervals((clock ?? roles.stamp)?.cells ?? [], !clock),
-    clockDigits: clock?.kind === "number" && !roles.minute ? digitsOfClock(clock, !roles.clock) : undefined,
+    clockDigits:
+      clock?.kind === "number" && !roles.minute ? digitsOfClock(clock, !roles.clock) : undefined,
     zone: zone?.zones.length ? zone : (zoneAbove([...table.above, headings]) ?? zone),
   };
 }
@@ -122,54 +101,6 @@ function isZoneOf({ stamp }: RoleProfiles, column: ColumnProfile): boolean {
   const isAbsolute =
     stamp?.kind === "epoch" || stamp?.kind === "number" || parts?.utc || parts?.sign;
   return !(isAbsolute && column.kind === "number");
-}
-
-function meaningOfNumbers(
-  { name, labels, cells, kind }: ColumnProfile,
-  { epoch }: ReadingOptions,
-): Pick<TimeLayout, "compact" | "scale"> {
-  const numbers = cells.filter(looksLikeCount);
-  const scale = labels.map(scaleIn).find(Boolean);
-  if (epoch) return scale?.origin ? { scale } : {};
-  if (numbers.length === 0) return { scale };
-  const saysCount = scale !== undefined || /epoch|unix/i.test(name);
-  if (kind === "compact" && !(saysCount && !namesPart(name, "day") && !namesPart(name, "hour"))) {
-    return { compact: compactPattern(numbers.find(isCompactDate)!) };
-  }
-  const [first] = numbers;
-  const pattern = saysCount ? undefined : doubtfulPattern(numbers);
-  if (pattern === "yyyy" && /^(date|datum)$/.test(plainName(name))) return { compact: pattern };
-  if (pattern) {
-    throw new InputError(
-      `${quote(first)} is ambiguous. If it is a date, pass --time-format ${pattern}. ` +
-        `Only if it counts s, ms, us or ns, pass that unit as --epoch`,
-    );
-  }
-  if (/\b(weeks?|months?|years?)\b/i.test(labels.join(" ")) && kind === "number") {
-    throw new InputError(`the column ${quote(name)} counts weeks, months or years. Write dates`);
-  }
-  const bySize = likelyUnit(Number(first.replace(",", ".")));
-  if (!scale || !bySize || scale.origin || scale.step === UNITS[bySize]) return { scale };
-  // In the heading's unit, a number that is too large would be thousands of years away.
-  if (scale.step > UNITS[bySize]) return {};
-  throw new InputError(
-    `${quote(first)} is ambiguous: its heading says ${scale.name}, but it is a date as a count ` +
-      `of ${bySize}. Pass the right unit as --epoch`,
-  );
-}
-
-function scaleIn(label: string): CountScale | undefined {
-  const [unit, since] = label.slice(0, 200).split(/[ _]since[ _]/i);
-  const spaced = unit.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ").toLowerCase();
-  // A heading such as "d/m/y h:m:s" is a pattern.
-  const words = /[:/]/.test(spaced.replace(/^(t|time) ?\//, "")) ? [] : spaced.match(/\p{L}+/gu);
-  const found = words?.map((word) => SCALES.find(([form]) => form.test(word))).findLast(Boolean);
-  if (!found) return undefined;
-  const [, name, step] = found;
-  const origin = since?.replace(/[)\]]$/, "").replace(/^\d{4}$/, "$&-01-01");
-  if (!origin || !/^\d/.test(origin)) return { name, step };
-  parseDate(origin, new Dialect()); // It must be a date.
-  return { name, step, origin };
 }
 
 /** The order in a heading such as "Date (MM/DD/YYYY)" or "TT.MM.JJ". */

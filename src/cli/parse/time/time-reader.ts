@@ -1,9 +1,10 @@
-import { dateParts, fullYear, instantOf, looksLikeClock, monthNamed } from "../date.js";
+import { dateParts, fullYear, looksLikeClock, monthNamed } from "../date.js";
 import { type WallTime, wallTimeOf } from "../date.js";
 import { type Dialect, InputError, quote, UNITS } from "../dialect.js";
-import { type Row, textAt } from "../row.js";
+import { type Row, textAt, textOf } from "../row.js";
 import { inStoredUnit, looksLikeCount, nanosecondsIn, unitBySize } from "../timestamp.js";
 import { withoutPointZero } from "../timestamp.js";
+import { parseValue } from "../value.js";
 import { expandCompact } from "./compact.js";
 import { isSurelyInterval, startOfInterval, withoutHyphenatedEnd } from "./interval.js";
 import type { TimePattern } from "./pattern.js";
@@ -20,6 +21,9 @@ export class TimeReader {
   readonly #zones: ZoneReader;
   /** The ways in which numbers were read. */
   readonly #ways = new Set<string>();
+  #countedUnit: string | undefined;
+  #hasFractions = false;
+  #origin: bigint | undefined;
 
   constructor(dialect: Dialect, pattern: TimePattern | undefined) {
     this.#dialect = dialect;
@@ -41,7 +45,8 @@ export class TimeReader {
       throw new InputError("the time of day is empty");
     }
     const text = clock === undefined ? stamp : `${stamp} ${clock}`;
-    const date = this.#readStamp(stamp, layout, clock === undefined);
+    const digits = row.delimiter ? this.#withoutThousands(stamp, row.delimiter) : stamp;
+    const date = this.#readStamp(digits, layout, clock === undefined);
     if (typeof date === "bigint") {
       if (clock !== undefined) throw new InputError(`${quote(stamp)} is not a date`);
       return inStoredUnit(date, text, this.#dialect);
@@ -54,6 +59,10 @@ export class TimeReader {
     return time === undefined ? undefined : inStoredUnit(time, text, this.#dialect);
   }
 
+  checkNote(row: Row): void {
+    this.#zones.checkNote(row.cells.map(textOf));
+  }
+
   /** Ends the pass, and returns its warnings. */
   finish(): string[] {
     return this.#zones.finish();
@@ -64,6 +73,16 @@ export class TimeReader {
     const ways = [...new Set([...this.#ways, ...this.#zones.describe()])];
     const shown = ways.map((way, index) => (index < MAX_WAYS_NAMED ? way : "…"));
     return shown.slice(0, MAX_WAYS_NAMED + 1).join(", ") || "in the zone that each time gives";
+  }
+
+  /** A count such as 12,000 has the decimal mark of the counts above it, else that of the values. */
+  #withoutThousands(text: string, delimiter: string): string {
+    if (this.#hasFractions || this.#pattern || !/^\d+[.,]\d+$/.test(text)) return text;
+    this.#hasFractions = !/^[1-9]\d{0,2}[.,]\d{3}$/.test(text);
+    const isUsual = text.includes(".") && !this.#dialect.known.decimal;
+    return this.#hasFractions || isUsual
+      ? text
+      : String(parseValue(text, this.#dialect, delimiter));
   }
 
   /** What a clock showed, or the nanoseconds since 1970 of a count, which has no zone. */
@@ -91,19 +110,22 @@ export class TimeReader {
     );
   }
 
-  #readCount(text: string, { scale }: TimeLayout): WallTime | bigint {
+  #readCount(text: string, { scale, origin: since, zone }: TimeLayout): bigint {
     const dialect = this.#dialect;
-    const { epoch } = dialect.given;
-    const unit = epoch ?? (scale ? undefined : unitBySize(text, dialect));
-    const count = nanosecondsIn(text, unit ? UNITS[unit] : scale!.step);
-    this.#ways.add(`read as ${unit ?? scale!.name} since ${scale?.origin ?? "1970"}`);
-    if (!scale?.origin) return count;
+    const unit = dialect.given.epoch ?? (scale ? undefined : unitBySize(text, dialect));
+    const { name, step } = unit ? { name: unit, step: UNITS[unit] } : scale!;
+    const count = nanosecondsIn(text, step);
+    if (name !== this.#countedUnit) this.#ways.add(`read as ${name} since ${since ?? "1970"}`);
+    this.#countedUnit = name;
+    if (!since) return count;
 
-    const origin = wallTimeOf(dateParts(scale.origin)!, scale.origin, dialect);
-    const total = instantOf(origin, 0) + count;
-    const nanoseconds = ((total % UNITS.s) + UNITS.s) % UNITS.s;
-    const seconds = Number((total - nanoseconds) / UNITS.s);
-    return { ...origin, seconds, nanoseconds: Number(nanoseconds), hasClock: true };
+    // The count runs on through a change of the clocks, so only its start is in a zone.
+    this.#origin ??= this.#zones.place(
+      wallTimeOf(dateParts(since)!, since, dialect),
+      { line: 1, text: since, sensor: "", filled: () => [since] },
+      zone,
+    );
+    return this.#origin! + count;
   }
 
   /** `shown` is the field as the user knows it. */

@@ -41,7 +41,7 @@ const VAGUE =
 const PLACE =
   /\b(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)\/[\w/+-]+/gi;
 const OFFSET =
-  /(?<![a-z])(?:utc|gmt) ?[+−-] ?\d\d?(?::?\d\d|\.\d\d?)?|(?<![\w:])[+−-]\d\d:?\d\d(?![\d:])/gi;
+  /(?<![a-z])(?:utc|gmt) ?[+−-] ?\d\d?(?::?\d\d|\.\d\d?)?|(?<![\w:])[+−-](?:0\d|1[0-4]):?[034][05](?![\d:])/gi;
 /** In "(UTC+01:00) Amsterdam" and "UTC+1 with DST", the offset holds only in winter. */
 const WINTER_OFFSET =
   /\((?:utc|gmt)[+-][\d:]{1,5}\) ?[a-z]|\b(?:dst|daylight|summer|sommerzeit)\b/i;
@@ -61,6 +61,8 @@ export function zonesIn(text: string): ClockZone[] | undefined {
   if (places.length > 0) return places;
   const offsets = short.match(OFFSET);
   if (offsets) return WINTER_OFFSET.test(short) ? [] : offsets.flatMap((o) => zoneNamed(o) ?? []);
+
+  if (/(?:utc|gmt)[ _]?\d\d?(?!\d)/i.test(short)) return []; // An offset that has lost its sign.
 
   const words: string[] = short.toUpperCase().match(/\p{L}+/gu) ?? [];
   const region = REGIONS.find((pair) => words.includes(pair[0]) && words.includes(pair[1]));
@@ -129,11 +131,11 @@ function zonesInRemark(line: string): ClockZone[] | undefined {
   }
   // WEST and "central" are zones only in a line about times.
   const phrases = text.match(
-    /\b(?:local|eastern|central|mountain|pacific)(?: \w+){0,2} time|\b(?:times?|timestamps?) (?:are|is|in)(?: in)? local|ortszeit/gi,
+    /\b(?:local|eastern|central|mountain|pacific)(?: \w+){0,2} time(?! ?series)|\b(?:times?|timestamps?) (?:are|is|in)(?: in)? local|ortszeit/gi,
   );
   const isAboutTimes = /\b(?:times?|timestamps?|dates?|hours?|clock)\b|zeit/i.test(text);
   const capitals = isAboutTimes ? text.match(/\b[A-Z]{3,4}\b/g) : null;
-  const offsets = /utc|gmt/i.test(text) || isAboutTimes ? text.match(OFFSET) : null;
+  const offsets = /utc|gmt|offset/i.test(text) || isAboutTimes ? text.match(OFFSET) : null;
   if (offsets) return zonesIn(text);
   return zonesIn([text.match(PLACE), phrases, capitals].flatMap((found) => found ?? []).join(" "));
 }

@@ -2,7 +2,7 @@ import { instantOf, type WallTime } from "../date.js";
 import { type Dialect, InputError, quote } from "../dialect.js";
 import { type OrderedRow, RepeatedHours } from "./repeated-hour.js";
 import { DAY, fixedZone, UTC, zoneNamed } from "./zone.js";
-import { type ZoneHint, zonesOfField } from "./zone-hints.js";
+import { zoneAbove, type ZoneHint, zonesOfField } from "./zone-hints.js";
 
 const MAX_FIELDS_KEPT = 1000;
 const ASSUMED: ZoneHint = { source: "", zones: [UTC] };
@@ -36,7 +36,8 @@ export class ZoneReader {
       let hint = this.#hintFor(wall, stated, field);
       this.#hasRegion ||= hint.zones.some(({ isFixed }) => !isFixed);
       offsets = offsetsOf(wall, hint);
-      if (offsets.length === 0 && hint.otherwise) offsets = offsetsOf(wall, (hint = hint.otherwise));
+      if (offsets.length === 0 && hint.otherwise)
+        offsets = offsetsOf(wall, (hint = hint.otherwise));
       if (offsets.length === 0) {
         if (row.filled().length === 0) return undefined;
         throw new InputError(whyNoOffset(wall, row.text, hint));
@@ -46,6 +47,14 @@ export class ZoneReader {
     if (!this.#hasRegion) return instantOf(wall, offsets[0]);
     const times = offsets.map((offset) => instantOf(wall, offset));
     return this.#repeatedHours.choose(times, row);
+  }
+
+  /** Checks a note under the data, which comes too late to be used. */
+  checkNote(cells: readonly string[]): void {
+    const zones = this.#used.has(ASSUMED) ? zoneAbove([cells])?.zones : undefined;
+    if (!zones || zones[0]?.name === "UTC") return;
+    const zone = zones.length === 1 ? zones[0].name : "with its IANA name or its offset";
+    throw new InputError(`this note speaks of a zone. If the times are in it, pass --zone ${zone}`);
   }
 
   /** Ends a pass, and returns a warning if a time was left open. */
@@ -61,7 +70,7 @@ export class ZoneReader {
   /** The zones that were applied, and where each came from. */
   describe(): string[] {
     return [...this.#used].map(({ source, zones }) =>
-      source ? `in ${zones[0].name} by ${source}` : "assuming UTC (--zone sets another)",
+      source ? `in ${zones[0].name} (from ${source})` : "assuming UTC (--zone sets another)",
     );
   }
 
