@@ -28,6 +28,7 @@ test.each([
   ],
   ["comments between rows", `time,a,b\n${A},1,2\n# restarted, twice, at, once\n${B},3,4`],
   ["units in the cells", `time,a,b\n${A},1 °C,2%\n${B},3 °C,4%`],
+  ["notes of several cells", `time,a,b\n${ROWS}\na: volts\n(c) The plant, since 2001`],
   ["currencies", `time,a,b\n${A},$1,2 €\n${B},$3,4 €`],
   ["spaces", `date       time   a  b\n${A}  1  2\n${B}  3  4`],
 ])("reads %s", async (_, body) => {
@@ -43,6 +44,16 @@ test.each([
   ],
 ])("reads a table with options, case %#", async (body, args) => {
   expect((await readWith(body, args)).points).toEqual(POINTS);
+});
+
+test("a heading may have a line break", async () => {
+  const { readings } = await readWith(`time,"a\n(V)","b\n(A)"\n${ROWS}`);
+  expect(readings.slice(0, 2).map(([name]) => name)).toEqual(["a (V)", "b (A)"]);
+});
+
+test("the columns that unpack writes may be in any order", async () => {
+  const { points } = await readWith(`timestamp,value,series\n${A},1,a\n${A},2,b`);
+  expect(points).toEqual(POINTS.slice(0, 2));
 });
 
 test("--gap applies to JSON numbers", async () => {

@@ -6,6 +6,7 @@ const MORNING = ["2022-08-17T09:00 1", "2022-08-17T10:00 2"];
 
 test.each([
   ["digits alone", "at;t\n2022081709;1\n2022081710;2"],
+  ["digits that are floats", "at,t\n2022081709.0,1\n2.02208171E+09,2"],
   ["digits with minutes", "202208170900,1\n202208171000,2"],
   ["digits with a colon", "time(UTC),t\n20220817:0900,1\n20220817:1000,2"],
   ["two-digit years and full stops", "Zeit;t\n17.08.22 09:00;1\n17.08.22 10:00;2"],
@@ -141,6 +142,13 @@ test.each([
   expect((await readWith(body)).readings[0][0]).toBe(name);
 });
 
+test.each([
+  ["date,id,value,sunrise\n2022-08-17,a,1,06:00\n2022-08-17,b,2,06:10", "--series id"],
+  ["time,id,hour,value\n2022-08-17 00:00,a,7,1\n2022-08-17 00:00,b,7,2", ""],
+])("a day that several sensors share takes no time of day from %j", async (body, args) => {
+  expect((await readWith(body, args)).times).toEqual(["2022-08-17T00:00", "2022-08-17T00:00"]);
+});
+
 test("the one sensor beside a date and an hour keeps its name", async () => {
   const { points } = await readWith("Date,Hour,Load\n2022-08-17,9,1");
   expect(points).toEqual(["Load 2022-08-17T09:00 1"]);
@@ -219,6 +227,8 @@ test.each([
 test.each([
   ["1660726800001,1", "--unit s", /finer than --unit s\. Pass --unit ms/],
   ["5,1", "--unit ms", /--unit is only the unit to store.*--epoch/],
+  ["Date,Min,t\n2022-08-17,5,1", "--time Date --time Min", /lack an hour/],
+  ["Month,Day,t\n8,17,1", "--time Month --time Day", /lack a date or a year/],
   ["2500-01-01,1", "--unit ns", /64 bits/],
   ["time,t\n2022-02-30,1", "--time-format yyyy-MM-dd", /not a time that exists/],
 ])("refuses %j with %s", async (body, args, message) => {

@@ -42,7 +42,7 @@ export function mayBeSensor(name: string): boolean {
 }
 
 export function findTime(table: TableSample, options: ReadingOptions): TimeFindings {
-  const columns = profilesOf(table, options.pattern);
+  const columns = profilesOf(table, options.series, options.pattern);
   try {
     const time = findTimeLayout(table, columns, options);
     const { stamp, day, dayOfYear, clock, hour, zone } = time.roles;
@@ -75,7 +75,8 @@ export function assignColumns(
 ): ColumnRoles {
   const indexOf = (name: string): number => findNamed(names, name, line);
   const isUnpacked = names.join() === "series,timestamp,value";
-  const series = (selection.series ?? (isUnpacked ? ["series"] : [])).map(indexOf);
+  const namesSeries = names.toSorted().join().toLowerCase() === "series,timestamp,value";
+  const series = (selection.series ?? (namesSeries ? ["series"] : [])).map(indexOf);
   const taken = new Set([...time.indexes, ...series, ...otherTimes]);
   const free = [...names.keys()].filter((index) => !taken.has(index));
   const isClock = (index: number): boolean => lacksClock && kindOf(names[index]) === "clock";

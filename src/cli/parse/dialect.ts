@@ -44,6 +44,8 @@ export class Dialect {
   /** Whether a row has shown that 14/03/24 is not in 2014. */
   isYearLast = false;
   isNewestFirst = false;
+  /** Whether a value has been written with its unit. */
+  hasUnits = false;
   encoding: "utf-8" | "windows-1252" = "utf-8";
 
   constructor(readonly given: GivenConventions = {}) {

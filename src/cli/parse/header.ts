@@ -31,7 +31,7 @@ const isTimeKind = (kind: CellKind): boolean => kind !== "text" && kind !== "emp
 
 /** Finds a table in a file's first lines: under a line that names its time, else by its rows. */
 export function findTableStart(head: readonly string[], options: ReadingOptions): TableStart {
-  const texts = [...head.entries()]
+  const texts = [...withWrappedNames(head).entries()]
     .slice(options.skip)
     .filter(([, text]) => /[^\s,;|"]/.test(text));
   const spaced = texts.slice(-20).map(([, text]) => !/[\t;|,]/.test(text) && /\S +\S/.test(text));
@@ -67,6 +67,20 @@ export function findTableStart(head: readonly string[], options: ReadingOptions)
     "found no table: no line has a time and a value, parted by commas, semicolons, tabs, | or spaces",
     index + 1,
   );
+}
+
+/** A spreadsheet's heading may have a line break inside its quotes. The two lines count as the second. */
+function withWrappedNames(head: readonly string[]): string[] {
+  const lines = [...head];
+  const isOpen = (text: string): boolean => text.split('"').length % 2 === 0;
+  for (let index = 1; index < Math.min(lines.length, MAX_TITLE_LINES); index++) {
+    const [upper, lower] = [lines[index - 1], lines[index]];
+    const joined = `${upper} ${lower}`;
+    if (!isOpen(upper) || !lower.includes('"') || /(^|[\t;|,])[ "]{0,9}-?\d/.test(joined)) continue;
+    const continues = /^[^"]*"\s*($|[\t;|,])/.test(lower);
+    if (continues) lines.splice(index - 1, 2, "", joined);
+  }
+  return lines;
 }
 
 function under({ delimiter, cells, index }: SplitLine): TableStart {

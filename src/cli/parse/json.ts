@@ -72,7 +72,8 @@ class KeyRoles {
 
   #findTime(names: string[], records: CellsByKey[], line: number): TimeFindings {
     const rows = records.map((record) => names.map((key) => textOf(record.get(key) ?? "")));
-    const options = { ...this.#options, series: undefined, values: undefined };
+    const series = this.#options.series?.filter((key) => names.map(fold).includes(fold(key)));
+    const options = { ...this.#options, series, values: undefined };
     return findTime({ names, line, above: [], captions: [], rows }, options);
   }
 

@@ -103,7 +103,7 @@ export class Pass {
     const kind = asideOf(row);
     if (kind === "blank") return "no timestamp or value";
     if (kind === undefined || kind === "totals") return kind;
-    if (this.#hasData) return kind === "note" ? kind : undefined;
+    if (this.#hasData) return kind === "note" || this.#footer ? "note" : undefined;
     return "units";
   }
 

@@ -1,6 +1,6 @@
 import { dateParts } from "./date.js";
 import { InputError, quote } from "./dialect.js";
-import { isCompactDate } from "./time/compact.js";
+import { isCompactDate, wholeDigits } from "./time/compact.js";
 import { startOfInterval } from "./time/interval.js";
 import type { TimePattern } from "./time/pattern.js";
 import { likelyUnit, looksLikeCount, looksLikeDate } from "./timestamp.js";
@@ -39,17 +39,27 @@ export interface ColumnProfile {
   cells: string[];
   /** That of most of its cells, so that a damaged one changes nothing. */
   kind: CellKind;
+  /** Whether a sensor has two rows with the same cell here. */
+  repeats: boolean;
 }
 
 export const ROWS_SAMPLED = 200;
 const CELLS_JUDGED = 50;
 
-export function profilesOf(table: TableSample, pattern?: TimePattern): ColumnProfile[] {
+export function profilesOf(
+  table: TableSample,
+  series: readonly string[] = [],
+  pattern?: TimePattern,
+): ColumnProfile[] {
+  const keys = series.map((name) => findNamed(table.names, name, table.line));
+  const sensors = table.rows.map((row) => keys.map((key) => row[key]).join());
   return table.names.map((name, index) => {
     const cells = table.rows.map((row) => row[index] ?? "").filter((cell) => !isGap(cell));
     const labels = [name, ...table.captions.map((row) => row[index] ?? "")];
     const kinds = cells.slice(0, CELLS_JUDGED).map((cell) => kindOf(cell, pattern));
-    return { index, name, labels, cells, kind: commonest(kinds) ?? "empty" };
+    const distinct = new Set(table.rows.map((row, at) => `${sensors[at]},${row[index]}`));
+    const repeats = distinct.size < table.rows.length;
+    return { index, name, labels, cells, kind: commonest(kinds) ?? "empty", repeats };
   });
 }
 
@@ -67,17 +77,13 @@ export function isDated({ kind }: ColumnProfile): boolean {
   return kind === "date" || kind === "compact" || kind === "epoch";
 }
 
-export function repeats({ cells }: ColumnProfile): boolean {
-  return new Set(cells).size < cells.length;
-}
-
 /** Whether a column has dates, and no time of day other than midnight. */
 export function holdsDays({ kind, cells }: ColumnProfile, pattern?: TimePattern): boolean {
   if (kind !== "date" && kind !== "compact") return false;
   return cells.every((cell) => {
     const wall = pattern?.read(cell);
     if (wall) return wall.seconds % 86_400 === 0;
-    if (isCompactDate(cell)) return cell.length === 8;
+    if (isCompactDate(cell)) return wholeDigits(cell).length === 8;
     const {
       hour = "",
       minute = "",

@@ -16,11 +16,6 @@ export function looksLikeCount(text: string): boolean {
   return COUNT.test(text);
 }
 
-/** A table of floats has its year as 2024.0. */
-export function withoutPointZero(text: string): string {
-  return text.replace(/^(\d+)[.,]0+$/, "$1");
-}
-
 export function looksLikeDate(text: string): boolean {
   return dateParts(text) !== undefined || startOfInterval(text) !== undefined;
 }

@@ -1,4 +1,4 @@
-import { type Dialect, InputError, quote } from "./dialect.js";
+import { type Dialect, InputError, quote, UndecidedField } from "./dialect.js";
 import type { Omissions } from "./omissions.js";
 import { type Row, textAt } from "./row.js";
 import { isGap, looksLikeNumber, parseJsonNumber, parseValue, splitUnit } from "./value.js";
@@ -8,7 +8,7 @@ export class ValueReader {
   readonly #dialect: Dialect;
   readonly #omissions: Omissions;
   readonly #gaps: ReadonlySet<string>;
-  /** The unit in each series' cells, which is empty for plain numbers. */
+  /** The unit in each series' cells, which is empty for plain numbers. Kept only if there are units. */
   readonly #units = new Map<string, string>();
 
   constructor(dialect: Dialect, omissions: Omissions) {
@@ -35,6 +35,11 @@ export class ValueReader {
 
   /** 900 W and 1.2 kW cannot both lose their unit. */
   #keepUnit(series: string, unit: string, text: string): void {
+    if (!this.#dialect.hasUnits) {
+      if (unit === "") return;
+      this.#dialect.hasUnits = true;
+      throw new UndecidedField(`${quote(text)} has a unit, which the values above it may lack`);
+    }
     const known = this.#units.get(series);
     if (known === undefined) this.#units.set(series, unit);
     else if (known !== unit) {

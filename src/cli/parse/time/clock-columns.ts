@@ -1,5 +1,5 @@
 import { InputError, quote } from "../dialect.js";
-import { type ColumnProfile, repeats } from "../profile.js";
+import type { ColumnProfile } from "../profile.js";
 import { namesClock, namesPart, plainName, type RoleProfiles, type TimePart } from "./names.js";
 
 /** Whether a column holds AM and PM. */
@@ -19,7 +19,7 @@ export function findClock(day: ColumnProfile, rest: ColumnProfile[]): RoleProfil
   const clock =
     clocks.find(({ name }) => namesClock(name) || namesPart(name, "hour")) ??
     // On one row a day, a time of day further off is that of the sunrise or of a peak.
-    clocks.find(({ index }) => index === day.index + 1 || repeats(day)) ??
+    clocks.find(({ index }) => index === day.index + 1 || day.repeats) ??
     rest.find((column) => isNumericClock(column) && !namesPart(column.name, "hour")) ??
     rest.find(({ name, kind }) => kind === "text" && /^time$/i.test(name));
   const hour = clock ? undefined : rest.find((column) => isHour(column, day));
@@ -49,7 +49,7 @@ function isHour({ name, kind, cells, index }: ColumnProfile, day: ColumnProfile)
   const plain = plainName(name);
   if (plain.length > 2 || plain === "hh") return true;
   const areHours = cells.every((cell) => /^([01]?\d|2[0-5]|[012]?\d[03]0)$/.test(cell));
-  return areHours && (repeats(day) || (day.kind === "number" && index === day.index + 1));
+  return areHours && (day.repeats || (day.kind === "number" && index === day.index + 1));
 }
 
 /** Reading the date alone would put all of a day's rows at midnight. */
@@ -60,7 +60,7 @@ function refusePartsOfDay(day: ColumnProfile, rest: ColumnProfile[]): void {
   );
   if (!part || !isPart || part.kind !== "number") return;
   const [first, second] = part.cells.map(Number);
-  if (day.cells[0] !== day.cells[1] || !(first <= 1 && second > first)) return;
+  if (!day.repeats || day.cells[0] !== day.cells[1] || !(first <= 1 && second > first)) return;
   throw new InputError(
     `the column ${quote(part.name)} numbers the parts of a day, which cannot be read. ` +
       `Write each row's time of day`,

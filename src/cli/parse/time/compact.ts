@@ -11,17 +11,26 @@ const DOUBTFUL: [pattern: string, RegExp][] = [
   ["yyMMddHHmm", RegExp(`^[23]\\d${MONTH}${DAY}${HOUR}${SIXTY}$`)],
 ];
 
+/** The digits of a whole number that a table of floats writes as 2024.0 or 2.024E+03. */
+export function wholeDigits(text: string): string {
+  if (!/^\d[.,]\d{1,16}e\+?\d\d?$/i.test(text)) return text.replace(/^(\d+)[.,]0+$/, "$1");
+  const number = Number(text.replace(",", "."));
+  return Number.isSafeInteger(number) ? String(number) : text;
+}
+
 /** Whether a number spells a date, as 20230101 and 2021060123 do. */
 export function isCompactDate(text: string): boolean {
-  return COMPACT.test(text);
+  return COMPACT.test(wholeDigits(text));
 }
 
 export function compactPattern(text: string): string {
-  return FULL_PATTERN.slice(0, text.length);
+  return FULL_PATTERN.slice(0, wholeDigits(text).length);
 }
 
-/** Puts the separators into such a number, or one as long with a slip in it. */
-export function expandCompact(digits: string): string {
+/** Puts the separators into such a number, a year, or one as long with a slip in it. */
+export function expandCompact(digits: string): string | undefined {
+  if (/^\d{4}$/.test(digits)) return `${digits}-01-01`;
+  if (!/^\d{8}(\d\d|\d{4}|\d{6}|\d{9})?$/.test(digits)) return undefined;
   const part = (start: number, length = 2): string => digits.slice(start, start + length) || "00";
   const date = `${part(0, 4)}-${part(4)}-${part(6)}`;
   return digits.length === 8 ? date : `${date} ${part(8)}:${part(10)}:${part(12)}.${part(14, 3)}`;
@@ -29,5 +38,5 @@ export function expandCompact(digits: string): string {
 
 /** The pattern of a date that every one of these numbers may have, if there is one. */
 export function doubtfulPattern(numbers: readonly string[]): string | undefined {
-  return DOUBTFUL.find(([, form]) => numbers.every((text) => form.test(text)))?.[0];
+  return DOUBTFUL.find(([, form]) => numbers.every((text) => form.test(wholeDigits(text))))?.[0];
 }

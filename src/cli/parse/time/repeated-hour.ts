@@ -1,4 +1,4 @@
-import { type Dialect, quote, UndecidedField } from "../dialect.js";
+import { type Dialect, UndecidedField } from "../dialect.js";
 
 /** A row, as far as its order matters. */
 export interface OrderedRow {
@@ -9,14 +9,14 @@ export interface OrderedRow {
   filled(): readonly string[];
 }
 
-/** One sensor's rows inside a repeated hour. */
+/** One sensor's rows inside a repeated hour. It holds no row, since every sensor may be there at once. */
 interface Crossing {
-  first: OrderedRow;
+  firstLine: number;
   isBackwards: boolean;
   /** Whether it has come to the hour's other occurrence, which shows that the choices were right. */
   hasTurned: boolean;
   /** The columns with a value at the latest time. Another row may have that time for others. */
-  filled: Set<string>;
+  filled: readonly string[];
 }
 
 /** Where one sensor's rows have come to. */
@@ -34,7 +34,7 @@ export class RepeatedHours {
   /** The steps forwards, less those backwards, of what the clock showed. */
   #trend = 0;
   #hasAssumedOrder = false;
-  #unsettled: OrderedRow | undefined;
+  #unsettled: number | undefined;
 
   constructor(dialect: Dialect) {
     this.#dialect = dialect;
@@ -54,25 +54,25 @@ export class RepeatedHours {
     const distance = early > shown ? early - shown : shown - early;
     if (crossing && !(isRepeated && distance < late - early)) {
       place.crossing = undefined;
-      if (!crossing.hasTurned) this.#unsettled ??= crossing.first;
-      if (early < latest! !== crossing.isBackwards) throw outOfOrder(crossing.first);
+      if (!crossing.hasTurned) this.#unsettled ??= crossing.firstLine;
+      if (early < latest! !== crossing.isBackwards) throw outOfOrder(crossing.firstLine);
     }
     if (!isRepeated) return early;
-    place.crossing ??= this.#enter(times, latest, row);
+    place.crossing ??= this.#enter(times, latest, row.line);
     return (place.latest = nextIn(place.crossing, times, latest, row));
   }
 
   /**
-   * Ends a pass, and returns a row that its neighbours left open.
+   * Ends a pass, and returns the line of a row that its neighbours left open.
    * @throws If the order that was assumed is not the file's, so that the pass is repeated.
    */
-  finish(): OrderedRow | undefined {
+  finish(): number | undefined {
     if (this.#hasAssumedOrder && this.#trend < 0 && !this.#dialect.isNewestFirst) {
       this.#dialect.isNewestFirst = true;
       throw new UndecidedField("the rows are newest first");
     }
     for (const { crossing } of this.#places.values()) {
-      if (crossing && !crossing.hasTurned) this.#unsettled ??= crossing.first;
+      if (crossing && !crossing.hasTurned) this.#unsettled ??= crossing.firstLine;
     }
     return this.#unsettled;
   }
@@ -80,12 +80,12 @@ export class RepeatedHours {
   #enter(
     [early, late]: readonly bigint[],
     latest: bigint | undefined,
-    first: OrderedRow,
+    firstLine: number,
   ): Crossing {
     const showsOrder = latest !== undefined && (latest < early || latest > late);
     this.#hasAssumedOrder ||= !showsOrder;
     const isBackwards = showsOrder ? latest > late : this.#dialect.isNewestFirst;
-    return { first, isBackwards, hasTurned: false, filled: new Set() };
+    return { firstLine, isBackwards, hasTurned: false, filled: [] };
   }
 }
 
@@ -98,21 +98,21 @@ function nextIn(
 ): bigint {
   const { isBackwards, filled } = crossing;
   const columns = row.filled();
-  const mayShare = filled.size > 0 && columns.length > 0 && !columns.some((c) => filled.has(c));
+  const mayShare =
+    filled.length > 0 && columns.length > 0 && !columns.some((c) => filled.includes(c));
   const inOrder = isBackwards ? times.toReversed() : times;
   const time = inOrder.find(
     (time) => latest === undefined || (time === latest ? mayShare : time < latest === isBackwards),
   );
-  if (time === undefined) throw outOfOrder(row);
+  if (time === undefined) throw outOfOrder(row.line);
   crossing.hasTurned ||= time === inOrder[1];
-  if (time !== latest) filled.clear();
-  for (const column of columns) filled.add(column);
+  crossing.filled = time === latest ? [...filled, ...columns] : columns;
   return time;
 }
 
-function outOfOrder({ text, line }: OrderedRow): UndecidedField {
+function outOfOrder(line: number): UndecidedField {
   return new UndecidedField(
-    `${quote(text)} is in an hour that the clocks repeat, and the order of the rows does not show ` +
+    `the time is in an hour that the clocks repeat, and the order of the rows does not show ` +
       `which is meant. Write the times with their offsets, or pass --series if the rows are of several sensors`,
     line,
   );

@@ -1,6 +1,6 @@
 import { monthNamed } from "../date.js";
 import { InputError, quote } from "../dialect.js";
-import { type ColumnProfile, holdsDays, isDated, listOf, repeats } from "../profile.js";
+import { type ColumnProfile, holdsDays, isDated, listOf } from "../profile.js";
 import { findClock, holdsHalves, isNumericClock } from "./clock-columns.js";
 import { mentionsTime, NAME_TIERS, namesClock, namesPart, plainName } from "./names.js";
 import type { RoleProfiles, TimePart } from "./names.js";
@@ -15,10 +15,16 @@ export function findTimeColumns(columns: ColumnProfile[], pattern?: TimePattern)
   const date = findDate(columns, pattern);
   const used = Object.values(date);
   const rest = columns.filter((column) => !used.includes(column));
-  const day = date.stamp
-    ? lacksClock(date.stamp, pattern) && date.stamp
-    : (date.day ?? date.dayOfYear);
-  if (day) return { ...date, ...findClock(day, rest) };
+  const { stamp } = date;
+  const day = stamp ?? date.day ?? date.dayOfYear;
+  if (day && (!stamp || holdsDays(stamp, pattern) || (pattern && stamp.kind !== "date"))) {
+    const clock = findClock(day, rest);
+    // A midnight that is written out is believed, unless it stays while another column moves on.
+    const isWrittenOut =
+      stamp?.kind === "date" && (pattern?.hasClock ?? stamp.cells[0].includes(":"));
+    const moves = new Set((clock.clock ?? clock.hour)?.cells).size > 1 || clock.minute;
+    return !isWrittenOut || (day.repeats && moves) ? { ...date, ...clock } : date;
+  }
   if (date.year && !date.month) refusePartsOfYear(rest);
   return date;
 }
@@ -48,6 +54,13 @@ export function roleOfEach(columns: ColumnProfile[]): RoleProfiles {
     }
     roles[role] = column;
   }
+  const { year, clock, hour, minute, second, millisecond, half } = roles;
+  const lacks =
+    (!stamp && !year && "a date or a year") ||
+    (((minute && !hour) || (half && !hour && !clock)) && "an hour") ||
+    (second && !minute && "a minute") ||
+    (millisecond && !second && !clock && "a second");
+  if (lacks) throw new InputError(`the columns of --time lack ${lacks}`);
   return roles;
 }
 
@@ -101,13 +114,6 @@ function findDateParts(columns: ColumnProfile[]): RoleProfiles | undefined {
   }
   if (month && (day || !dayOfYear)) return { year, month, ...(day && { day }) };
   return { year, ...((dayOfYear ?? day) && { dayOfYear: dayOfYear ?? day }) };
-}
-
-/** A midnight that is written out is believed, unless it stands on row after row. */
-function lacksClock(stamp: ColumnProfile, pattern?: TimePattern): boolean {
-  if (pattern && stamp.kind !== "date") return true;
-  const isWrittenOut = pattern?.hasClock ?? stamp.cells[0]?.includes(":");
-  return holdsDays(stamp, pattern) && (!isWrittenOut || repeats(stamp));
 }
 
 /** Reading the year alone would put all of these on 1 January. */

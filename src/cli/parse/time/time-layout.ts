@@ -1,7 +1,7 @@
 import { type DateOrder, dateParts } from "../date.js";
 import { type GivenConventions, InputError, quote } from "../dialect.js";
 import { type ColumnProfile, findNamed, type Selection, type TableSample } from "../profile.js";
-import { withoutPointZero } from "../timestamp.js";
+import { wholeDigits } from "./compact.js";
 import { holdsIntervals } from "./interval.js";
 import { plainName, type RoleProfiles, type TimeRole } from "./names.js";
 import { meaningOfNumbers, type NumberMeaning } from "./numbers.js";
@@ -112,7 +112,7 @@ function orderIn(labels: readonly string[]): DateOrder | undefined {
 }
 
 function digitsOfClock({ name, labels, cells: texts }: ColumnProfile, isHour: boolean): number {
-  const cells = texts.map(withoutPointZero);
+  const cells = texts.map(wholeDigits);
   const heading = labels.join(" ");
   const widest = Math.max(...cells.map((cell) => cell.length));
   const latest = Math.max(...cells.map(Number));

@@ -3,9 +3,8 @@ import { type WallTime, wallTimeOf } from "../date.js";
 import { type Dialect, InputError, quote, UNITS } from "../dialect.js";
 import { type Row, textAt, textOf } from "../row.js";
 import { inStoredUnit, looksLikeCount, nanosecondsIn, unitBySize } from "../timestamp.js";
-import { withoutPointZero } from "../timestamp.js";
 import { parseValue } from "../value.js";
-import { expandCompact } from "./compact.js";
+import { expandCompact, wholeDigits } from "./compact.js";
 import { isSurelyInterval, startOfInterval, withoutHyphenatedEnd } from "./interval.js";
 import type { TimePattern } from "./pattern.js";
 import type { TimeLayout } from "./time-layout.js";
@@ -96,18 +95,14 @@ export class TimeReader {
     if (!looksLikeCount(text)) return this.#readDate(text, text, layout, isWhole);
     const { compact } = layout;
     if (compact === undefined) return this.#readCount(text, layout);
-    if (!/^(\d{4}|\d{8}|\d{10}|\d{12}|\d{14}|\d{17})$/.test(text)) {
+    const expanded = expandCompact(wholeDigits(text));
+    if (expanded === undefined) {
       throw new InputError(
         `${quote(text)} is not a date in the form ${compact}, as other rows are`,
       );
     }
     this.#ways.add(`read as ${compact}`);
-    return this.#readDate(
-      text.length === 4 ? `${text}-01` : expandCompact(text),
-      text,
-      layout,
-      false,
-    );
+    return this.#readDate(expanded, text, layout, false);
   }
 
   #readCount(text: string, { scale, origin: since, zone }: TimeLayout): bigint {
@@ -212,5 +207,5 @@ function clockOf(row: Row): string | undefined {
 }
 
 function wholeAt(row: Row, index: number | undefined): string {
-  return withoutPointZero(textAt(row, index));
+  return wholeDigits(textAt(row, index));
 }

@@ -59,10 +59,10 @@ export class ZoneReader {
 
   /** Ends a pass, and returns a warning if a time was left open. */
   finish(): string[] {
-    const row = this.#repeatedHours.finish();
-    if (!row) return [];
+    const line = this.#repeatedHours.finish();
+    if (line === undefined) return [];
     return [
-      `${quote(row.text)} on line ${row.line} is in an hour that the clocks repeat, but its series ` +
+      `the time on line ${line} is in an hour that the clocks repeat, but its series ` +
         `has that hour only once. It is stored as the occurrence nearer to the rows above it`,
     ];
   }
