@@ -101,7 +101,7 @@ test.each([
   [`time,a\n${A},900 W\n${B},1.2 kW`, /"1.2 kW" is not in the unit .* "W"/],
   [`time,a\n${A},900\n${B},1.2 K`, /is not in the unit/],
   [`time,a\n${A},1\n${B},offline`, /--gap "offline"/],
-  [`time,a,b\n${A},1,2\ntime,b,a\n${B},4,3`, /"time" is not a timestamp/],
+  [`time,a,b\n${A},1,2\ntime,b,a\n${B},4,3`, /another header.*--skip 2$/],
   [`time,a\n${A},1\n# Time zone: Asia/Tokyo\n${B},2`, /speaks of a zone/],
   [`date time a b\n${A} 1 2\n${B}   4`, /3 fields, not 4/],
   ["air,room=hall temp=20.5 1660726800000000000", /line protocol/],

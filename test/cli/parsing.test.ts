@@ -144,7 +144,7 @@ test.each([
   ["2015-03-04 10:60,1", 1, /not a date and time that exists/],
   [`${CLEAN}${A} CST,1`, 4, /"CST" hints at a zone.*--zone/],
   [`yesterday,1\n${ROWS}`, 1, /not a timestamp/],
-  [`${ROWS}${CLEAN}`, 3, /not a timestamp/],
+  [`${ROWS}${CLEAN}`, 3, /another header/],
   [`${CLEAN}Total,3\n${ROWS}`, 4, /may only follow the last row/],
   [`${CLEAN}${A},(-3)`, 4, /not a number/],
   [`${CLEAN},1`, 4, /timestamp is empty/],

@@ -60,8 +60,11 @@ export function findTableStart(head: readonly string[], options: ReadingOptions)
       ({ lines, at, column }) => !hidesData(lines, at, column, options),
     ) ?? (headers.length === 0 ? named.find(isUsual) : undefined);
   const start = header ? under(header.lines[header.at]) : startByContent(likeliest, options);
-  if (start?.names || (start && (headers.length > 0 || named.length === 0))) return start;
-  if (named.length > 0) return under(named[0].lines[named[0].at]);
+  // A line that names a time is the header even over times that cannot be read.
+  const [unread] =
+    headers.length > 0 || start?.names ? [] : named.map(({ lines, at }) => lines[at]);
+  if (unread && unread.index < (start?.skip ?? Infinity)) return under(unread);
+  if (start) return start;
   const { index = options.skip ?? 0 } = likeliest[0] ?? {};
   throw new InputError(
     "found no table: no line has a time and a value, parted by commas, semicolons, tabs, | or spaces",

@@ -17,8 +17,12 @@ export interface Layout {
   top: ReadonlyMap<string, readonly string[][]>;
 }
 
+const MAX_LENGTH_SAMPLED = 1 << 18;
+const MIN_LINES_SAMPLED = 30;
+
 /** Works out the layout from a file's first lines. What the options say is not searched for. */
-export function findLayout(head: readonly string[], options: ReadingOptions): Layout {
+export function findLayout(lines: readonly string[], options: ReadingOptions): Layout {
+  const head = enoughOf(lines, options.skip ?? 0);
   const { delimiter, names: header, skip } = findTableStart(head, options);
   const line = header ? skip : skip + 1;
   const below = head.slice(skip).map((text, index) => splitLine(text, index, delimiter).cells);
@@ -41,6 +45,16 @@ export function findLayout(head: readonly string[], options: ReadingOptions): La
   }
   const columns = assignColumns(names, time, options, line);
   return { columns, delimiter, skip, headerEnd, top };
+}
+
+/** A few rows of a very wide table show as much as a thousand, and each is split several times. */
+function enoughOf(lines: readonly string[], skip: number): readonly string[] {
+  let length = 0;
+  const end = lines.findIndex(
+    (text, index) =>
+      index >= skip + MIN_LINES_SAMPLED && (length += text.length) > MAX_LENGTH_SAMPLED,
+  );
+  return end < 0 ? lines : lines.slice(0, end);
 }
 
 /** Without a header, only a time and a value are clear. Other columns go by their numbers. */

@@ -1,7 +1,7 @@
 import { type Dialect, InputError, quote, UndecidedField } from "./dialect.js";
 import { Omissions } from "./omissions.js";
 import type { Selection } from "./profile.js";
-import { asideOf, type Row, sensorOf, textAt, textOf } from "./row.js";
+import { asideOf, refuseOtherHeader, type Row, sensorOf, textAt, textOf } from "./row.js";
 import { readRows } from "./rows.js";
 import { TimePattern } from "./time/pattern.js";
 import { TimeReader } from "./time/time-reader.js";
@@ -103,6 +103,7 @@ export class Pass {
     const kind = asideOf(row);
     if (kind === "blank") return "no timestamp or value";
     if (kind === undefined || kind === "totals") return kind;
+    if (this.#hasData && kind === "units" && row.delimiter) refuseOtherHeader(row);
     if (this.#hasData) return kind === "note" || this.#footer ? "note" : undefined;
     return "units";
   }

@@ -1,6 +1,7 @@
 import { printable } from "../text.js";
 import type { ColumnRoles } from "./columns.js";
 import { InputError } from "./dialect.js";
+import { namesTime } from "./time/names.js";
 import { looksLikeTimestamp } from "./timestamp.js";
 import { isGap, looksLikeValue } from "./value.js";
 
@@ -70,4 +71,13 @@ export function asideOf(row: Row): "totals" | "note" | "units" | "blank" | undef
   if (isGap(time) && values.every(isGap)) return "blank";
   const isNote = (filled.length === 1 && NOTE.test(filled[0])) || TOTALS.test(time);
   return isNote ? "note" : "units";
+}
+
+/** Refuses a row of words below the data that names a time, and so begins another table. */
+export function refuseOtherHeader({ cells, line }: Row): void {
+  if (!cells.map(textOf).some(namesTime)) return;
+  throw new InputError(
+    `another header begins a table here. To read only that table, pass --skip ${line - 1}`,
+    line,
+  );
 }

@@ -48,6 +48,7 @@ export function inStoredUnit(nanoseconds: bigint, text: string, dialect: Dialect
 export function nanosecondsIn(text: string, step: bigint): bigint {
   const [, whole, fraction = "", exponent = "0"] = COUNT.exec(text)!;
   const shift = Number(exponent) - fraction.length;
+  if (shift === 0 && fraction === "") return BigInt(whole) * step;
   const scale = 10n ** BigInt(Math.abs(shift));
   const digits = BigInt(whole + fraction) * step;
   if (shift >= 0) return digits * scale;
