@@ -5,7 +5,7 @@ import { MAX_INT64, MIN_INT64 } from "./words.js";
 /** From the coarsest to the finest. Their ids in a file count from 1. */
 export const TIME_UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
 
-const NANOSECONDS = { s: 1_000_000_000n, ms: 1_000_000n, us: 1000n, ns: 1n };
+export const NANOSECONDS = { s: 1_000_000_000n, ms: 1_000_000n, us: 1000n, ns: 1n };
 
 /** The last timestamp in the unit `to` that is not after `timestamp`. */
 export function floorIn(timestamp: bigint, from: TimeUnit, to: TimeUnit): bigint {

@@ -102,6 +102,17 @@ test("unpack goes by the unit that a file stores, whatever its name or its times
   expect((await run("unpack b")).stderr).toMatch(/^b: a part of it stores no unit/);
 });
 
+test("a large float and a large integer each pack back from unpack as they were", async () => {
+  const readings = [
+    ["a", NOON, 2 ** 60],
+    ["b", NOON, 2n ** 60n + 1n],
+  ];
+  write("a", await encode(readings, { unit: "s" }));
+  write("again.csv", (await run("unpack a")).stdout);
+  await run("pack again.csv");
+  expect(await readAll(await opened("again.gorilla"))).toEqual(bySeries(readings));
+});
+
 test("pack stores the unit, for one series and for several", async () => {
   write("one.csv", "time,value\n2024-03-14 10:00,1\n");
   write("two.csv", "time,a,b\n2024-03-14 10:00:00.5,1,2\n");

@@ -1,6 +1,7 @@
+import type { TimeUnit } from "../../gorilla/types.js";
 import { from, map, tap } from "../../index.js";
 import { warn } from "../errors.js";
-import { quote, type Unit } from "../parse/dialect.js";
+import { quote } from "../parse/dialect.js";
 import { blocksIn, type DecodedBlock, decodedIn } from "../read/blocks.js";
 import { DamageReport } from "../read/damage-report.js";
 import type { SurveyedInput } from "./survey.js";
@@ -11,11 +12,11 @@ const MAX_WATCHED_SERIES = 10_000;
 /** Reads inputs one after another as columns in one unit, and says what it notices in each. */
 export class Copier {
   points = 0;
-  readonly #unit: Unit | undefined;
+  readonly #unit: TimeUnit | undefined;
   /** The last timestamp of each series so far, and the input that it is from. */
   readonly #ends = new Map<string, { timestamp: bigint; input: SurveyedInput }>();
 
-  constructor(unit: Unit | undefined) {
+  constructor(unit: TimeUnit | undefined) {
     this.#unit = unit;
   }
 

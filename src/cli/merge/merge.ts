@@ -1,13 +1,13 @@
-import { existsSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { archiveEncode } from "../../gorilla/index.js";
-import { finestUnit } from "../../gorilla/units.js";
+import type { TimeUnit } from "../../gorilla/types.js";
+import { finestUnit, TIME_UNITS } from "../../gorilla/units.js";
 import { from } from "../../index.js";
 import { choose, readArguments, TEXT } from "../arguments.js";
 import { explain, fail, UsageError, warn } from "../errors.js";
 import { OutputFolder } from "../pack/output.js";
 import { writeFile } from "../pack/storage.js";
-import { InputError, type Unit, UNIT_NAMES } from "../parse/dialect.js";
+import { InputError } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
 import { blocksIn, type DecodedBlock } from "../read/blocks.js";
 import { printable } from "../text.js";
@@ -30,8 +30,8 @@ export async function merge(args: string[]): Promise<void> {
   if (values.help) return console.log(USAGE);
   if (positionals.length === 0) throw new UsageError("expected a file or URL");
   if (!values.out) throw new UsageError("expected --out FILE");
-  const epoch = choose("epoch", values.epoch, UNIT_NAMES);
-  const asked = choose("unit", values.unit, UNIT_NAMES);
+  const epoch = choose("epoch", values.epoch, TIME_UNITS);
+  const asked = choose("unit", values.unit, TIME_UNITS);
   const progress = new Progress(values);
   /** What a failure is reported for. */
   let current = values.out;
@@ -64,8 +64,8 @@ export async function merge(args: string[]): Promise<void> {
     await writeFile(from(columnsOf(inputs, copier)).pipe(archiveEncode({ unit })), draft);
     current = values.out;
     await checkCount(draft, copier.points);
-    const verb = existsSync(path) ? "Replaced" : "Wrote";
-    const bytes = output.moveTo(draft, basename(path));
+    const { bytes, hasReplaced } = output.moveTo(draft, basename(path));
+    const verb = hasReplaced ? "Replaced" : "Wrote";
     console.log(`${verb} ${printable(path)}\n${summary(copier.points, bytes, unit)}`);
   } catch (error) {
     fail(explain(current, error));
@@ -81,6 +81,6 @@ async function checkCount(location: string, expected: number): Promise<void> {
   if (points !== expected) throw new Error(`holds ${points} points instead of ${expected}`);
 }
 
-function summary(points: number, bytes: number, unit: Unit | undefined): string {
+function summary(points: number, bytes: number, unit: TimeUnit | undefined): string {
   return `${points} points, ${bytes} bytes, ${unit ? `unit ${unit}` : "no unit"}`;
 }

@@ -1,8 +1,9 @@
 import { createReadStream, createWriteStream, openSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { archiveDecode, archiveEncode, gorillaEncode, type Point } from "../../gorilla/index.js";
+import type { TimeUnit } from "../../gorilla/types.js";
 import { from, map, type Source } from "../../index.js";
-import { quote, type Unit } from "../parse/dialect.js";
+import { quote } from "../parse/dialect.js";
 import type { ParsedPoint } from "../parse/pass.js";
 import { hasAny, peeking } from "../peek.js";
 import { Digests } from "./digests.js";
@@ -14,7 +15,7 @@ type Pages = AsyncIterable<ParsedPoint[]>;
  *
  * @param unit - Gives the unit of the timestamps, once the first page has been read.
  */
-export async function store(pages: Pages, path: string, unit: () => Unit): Promise<void> {
+export async function store(pages: Pages, path: string, unit: () => TimeUnit): Promise<void> {
   const bytes = peeking(pages, hasAny, ([first], whole) =>
     first?.[0][0]
       ? from(whole).pipe(archiveEncode({ unit: unit() }))
@@ -30,7 +31,7 @@ export async function writeFile(bytes: AsyncIterable<Uint8Array>, path: string):
 }
 
 /** A series without a name is a plain Gorilla file, which `decompress` reads too. */
-function encodeLoneSeries(pages: Pages, unit: Unit): Source<Uint8Array> {
+function encodeLoneSeries(pages: Pages, unit: TimeUnit): Source<Uint8Array> {
   const pointOf = ([, timestamp, value]: ParsedPoint): Point<bigint> => [timestamp, Number(value)];
   return from(pages).pipe(
     map((page) => page.map(pointOf)),

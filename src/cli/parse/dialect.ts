@@ -1,3 +1,5 @@
+import type { TimeUnit } from "../../gorilla/types.js";
+
 /** A fault in an input, worded for the person who can fix it. */
 export class InputError extends Error {
   constructor(
@@ -11,27 +13,41 @@ export class InputError extends Error {
 /** A field that cannot be read until more is known about its file. */
 export class UndecidedField extends InputError {}
 
-/** Each unit of time, in nanoseconds. */
-export const UNITS = { s: 1_000_000_000n, ms: 1_000_000n, us: 1000n, ns: 1n };
-export type Unit = keyof typeof UNITS;
-export const UNIT_NAMES: readonly Unit[] = ["s", "ms", "us", "ns"];
-
 /** The ways of writing that differ between files, each named as its command-line option. */
 export interface Conventions {
   dates?: "dmy" | "mdy";
   decimal?: "point" | "comma";
-  epoch?: Unit;
+  epoch?: TimeUnit;
+}
+
+/** What the user says of every input. No row can overrule it. */
+export interface GivenConventions extends Conventions {
+  timeFormat?: string;
+  zone?: string;
+  /** The unit in which timestamps are stored. */
+  unit?: TimeUnit;
+  /** Further ways of writing that there was no reading. */
+  gaps?: readonly string[];
 }
 
 /** What is known of how one file is written. Its rows add to it: 14/03 settles what 04/03 means. */
 export class Dialect {
   readonly known: Conventions;
-  /** The coarsest unit that holds every timestamp so far exactly. */
-  unit: Unit = "s";
+  /**
+   * The unit given, else the coarsest that holds every timestamp so far exactly. A pass in which it
+   * changes is repeated, so the last pass has one unit from its first page on.
+   */
+  unit: TimeUnit;
+  /** Whether a row has shown that 14/03/24 is not in 2014. */
+  isYearLast = false;
+  isNewestFirst = false;
+  /** Whether a value has been written with its unit. */
+  hasUnits = false;
   encoding: "utf-8" | "windows-1252" = "utf-8";
 
-  constructor(readonly given: Conventions = {}) {
+  constructor(readonly given: GivenConventions = {}) {
     this.known = { ...given };
+    this.unit = given.unit ?? "s";
   }
 
   /** Records what the field `text` shows, and refuses a file that contradicts itself. */

@@ -33,6 +33,9 @@ export function toJson(value: unknown): string {
 }
 
 function digitsOf(value: number | bigint): string {
+  if (typeof value === "bigint") return String(value);
+  // As plain digits, a float this large would be read as an integer, and as another one.
+  if (Math.abs(value) > 2 ** 53) return value.toExponential();
   return Object.is(value, -0) ? "-0" : String(value);
 }
 

@@ -1,10 +1,12 @@
 import { DecodeError, openArchive } from "../../gorilla/index.js";
 import type { Archive, SeriesInfo } from "../../gorilla/index.js";
+import type { TimeUnit } from "../../gorilla/types.js";
+import { TIME_UNITS } from "../../gorilla/units.js";
 import { onWarning, tap } from "../../index.js";
 import { choose, FLAG, TEXT, TEXTS } from "../arguments.js";
 import { explain, fail, UsageError, warn } from "../errors.js";
 import { locate, RETRY } from "../input.js";
-import { InputError, quote, type Unit, UNIT_NAMES } from "../parse/dialect.js";
+import { InputError, quote } from "../parse/dialect.js";
 import { Progress } from "../progress.js";
 import { archiveInput } from "./archive-input.js";
 import { blocksIn, type DecodedBlock, decodedIn } from "./blocks.js";
@@ -41,7 +43,7 @@ export async function withReader(
   options: SelectOptions,
   use: (reader: SeriesReader) => Promise<void>,
 ): Promise<void> {
-  const epoch = choose("epoch", options.epoch, UNIT_NAMES);
+  const epoch = choose("epoch", options.epoch, TIME_UNITS);
   const progress = new Progress(options);
   progress.begin(`Reading ${argument}`);
   const stopListening = onWarning(({ code, message }) => {
@@ -91,7 +93,11 @@ const PARTLY_WITHOUT_UNIT =
   "a part of it stores no unit, and is taken to be in the unit of the rest. " +
   "If it is not, convert the file with headgate merge --epoch";
 
-function storedUnit({ unit }: Archive, epoch: Unit | undefined, file: string): Unit | undefined {
+function storedUnit(
+  { unit }: Archive,
+  epoch: TimeUnit | undefined,
+  file: string,
+): TimeUnit | undefined {
   if (unit && epoch && unit !== epoch) {
     warn(`${file}: --epoch ${epoch} is ignored, since the file says that its unit is ${unit}`);
   }
