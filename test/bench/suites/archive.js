@@ -4,7 +4,7 @@ import { archiveDecode, archiveEncode, compress, decompress, openArchive } from 
 import { generateSeries } from "headgate/testing";
 import { faster, flatMemory, peakMemory, rate } from "../measure.js";
 
-const [SERIES, POINTS] = [1000, 1000];
+const READINGS = 1_000_000;
 const temperatures = generateSeries("temperature", { count: 10_000 }).map(([, value]) => value);
 const valueOf = (series, row) => temperatures[(7 * series + row) % temperatures.length];
 
@@ -45,17 +45,22 @@ const WAYS = {
   "A file for each series": { write: toSeparateFiles, sum: sumOfFiles },
 };
 
-/** Runs `measure` on each way of storing the same readings. */
+/** Many short series, and a few long ones. */
+const SHAPES = { "1,000 series": [1000, 1000], "20 series": [20, 50_000] };
+
+/** Runs `measure` on each way of storing the same readings, in each shape. */
 const eachWay = (measure) =>
   Object.fromEntries(
-    Object.entries(WAYS).map(([name, way]) => [
-      name,
-      () => {
-        const input = [...batches(SERIES, POINTS)];
-        const total = input.flat().reduce((sum, reading) => sum + tenths(reading[2]), 0);
-        return measure(way, input, total);
-      },
-    ]),
+    Object.entries(SHAPES).flatMap(([shape, [series, points]]) =>
+      Object.entries(WAYS).map(([name, way]) => [
+        `${name}, ${shape}`,
+        () => {
+          const input = [...batches(series, points)];
+          const total = input.flat().reduce((sum, reading) => sum + tenths(reading[2]), 0);
+          return measure(way, input, total);
+        },
+      ]),
+    ),
   );
 
 async function percentReadForOneHour() {
@@ -91,17 +96,24 @@ function memoryOfRoundTrip(series, points) {
   );
 }
 
-const INPUT = "1,000 series of 1,000 generated temperatures on one clock, interleaved.";
-const againstFiles = (figures) => [faster(figures, "Archive", "A file for each series")];
+const INPUT =
+  "A million generated temperatures on one clock, as 1,000 series or as 20. Each event is an " +
+  "array of the readings of one moment.";
+const againstFiles = (figures) =>
+  Object.keys(SHAPES).map((shape) =>
+    faster(figures, `Archive, ${shape}`, `A file for each series, ${shape}`, 0.8),
+  );
 
 export default {
   encode: {
     title: "Archives: encoding",
     method: `${INPUT} The peer gathers every series in memory and calls \`compress\` on each.`,
     unit: "readings/s",
+    whyMissed:
+      "The archive takes each event through a stream and keeps its points within a budget, which the peer's plain loop and unbounded arrays do not.",
     contestants: eachWay(({ write, sum }, input, total) =>
       rate(
-        SERIES * POINTS,
+        READINGS,
         () => write(input),
         async (output) => strictEqual(await sum(output), total),
       ),
@@ -112,9 +124,11 @@ export default {
     title: "Archives: decoding",
     method: "The same series, back to one array for each point. The peer calls `decompress`.",
     unit: "readings/s",
+    whyMissed:
+      "A reading also holds its series' name, so its numbers cannot be stored unboxed as a point's are.",
     contestants: eachWay(async ({ write, sum }, input, total) => {
       const output = await write(input.splice(0));
-      return rate(SERIES * POINTS, () => sum(output), total);
+      return rate(READINGS, () => sum(output), total);
     }),
     targets: againstFiles,
   },

@@ -8,7 +8,7 @@ import { type Pointer, pointerTo } from "../format/common-fields.js";
 import { PageWriter } from "../format/page.js";
 import { type Budget, ENTRY_BYTES } from "./budget.js";
 import type { ListedPage, ListedSection } from "./contents.js";
-import type { FoundBlock, OpenSection } from "./section-reader.js";
+import type { BlockHome, FoundBlock, OpenSection } from "./section-reader.js";
 
 /** The most that a block takes for each point, once it is out of its container. */
 const UNPACKED_POINT_BYTES = 20;
@@ -24,7 +24,8 @@ export class Scanner {
   }
 
   add(block: FoundBlock): void {
-    const source = block.home?.section;
+    const home = block.home?.();
+    const source = home?.section;
     let section = this.#sections.at(-1);
     if (!section || source !== this.#source || block.unit !== section.unit) {
       section?.closePage();
@@ -32,7 +33,7 @@ export class Scanner {
       this.#sections.push((section = new ScannedSection(block.unit, this.#budget)));
       this.#source = source;
     }
-    section.add(block);
+    section.add(block, home);
   }
 
   end(): ListedSection[] {
@@ -63,8 +64,8 @@ class ScannedSection implements ListedSection {
     this.#budget = budget;
   }
 
-  add(block: FoundBlock): void {
-    const { series: name = "", home, offset } = block;
+  add(block: FoundBlock, home: BlockHome | undefined): void {
+    const { series: name = "", offset } = block;
     const id = home?.id ?? 0;
     const [min, max] = timeRange(block);
     if (!this.series[id]) this.#budget.spend(ENTRY_BYTES + 2 * name.length, offset);
@@ -72,7 +73,8 @@ class ScannedSection implements ListedSection {
     series.points += block.count;
     series.bytes += block.bytes;
     widen(series, { min, max });
-    const frame = this.#frameOf(block);
+    // What is in a container or in gorilla_stream's format is no frame that can be fetched again.
+    const frame = home && !block.wrapper ? this.#frameOf(home) : undefined;
     if (!frame) return this.#keep(block, id, { min, max });
     frame.ids.add(id);
     widen(frame, block);
@@ -89,9 +91,8 @@ class ScannedSection implements ListedSection {
     this.#page = undefined;
   }
 
-  /** What is in a container or in gorilla_stream's format is no frame that can be fetched again. */
-  #frameOf({ home, wrapper }: FoundBlock): OpenFrame | undefined {
-    if (!home || wrapper) return undefined;
+  /** Gives nothing if the frame's clock cannot be fetched again. */
+  #frameOf(home: BlockHome): OpenFrame | undefined {
     if (this.#frame?.frame.offset === home.frame.offset) return this.#frame;
     const clockFrame = this.#pointers.get(home.clockFrame);
     if (!clockFrame && home.clockFrame !== home.frame) return undefined;

@@ -16,15 +16,20 @@ export class OpenSection {
   clock: { column: TimeColumn; frame: Frame } | undefined;
 }
 
-/** A block, with what it takes to find it again. */
+/** What it takes to find a block again. */
+export interface BlockHome {
+  readonly section: OpenSection | undefined;
+  readonly id: number;
+  readonly frame: Frame;
+  readonly clockFrame: Frame;
+}
+
 export interface FoundBlock extends SeriesBlock {
-  /** Left out for a block of gorilla_stream. */
-  home?: {
-    readonly section: OpenSection | undefined;
-    readonly id: number;
-    readonly frame: Frame;
-    readonly clockFrame: Frame;
-  };
+  /**
+   * Left out for a block of gorilla_stream. It is a function, so that a buffer does not count a whole
+   * section toward the size of each block.
+   */
+  home?: () => BlockHome;
 }
 
 /** Follows the frames of an input from its start, and holds one section's names and last clock. */
@@ -43,7 +48,7 @@ export class SectionReader {
     const { section } = this;
     if (block) {
       if (section) throwCorrupt(frame, "a block without a series is in an archive");
-      return [{ ...block, home: { section, id: 0, frame, clockFrame: frame } }];
+      return [{ ...block, home: () => ({ section, id: 0, frame, clockFrame: frame }) }];
     }
     if (kind === DATA_FRAME || kind === NAMES_FRAME) {
       if (!section) this.#refuse(frame, "a frame of an archive comes before any section");
@@ -68,7 +73,7 @@ export class SectionReader {
       else if (id >= names.length) this.#refuse(frame, "a column's series has no name");
       else {
         const block: FoundBlock = seriesBlock(names[id], clock.column, column, frame);
-        block.home = { section, id, frame, clockFrame: clock.frame };
+        block.home = () => ({ section, id, frame, clockFrame: clock.frame });
         blocks.push(block);
       }
     }

@@ -18,7 +18,7 @@ const ROWS_AT_ONCE = 1024;
 
 /**
  * Turns readings into one archive. Half of the budget is for waiting points, and half for the
- * section's names and index. Each method encodes as its result is read, which must be to the end.
+ * section's names and index. The result of each method must be read to its end before the next call.
  */
 export class ArchiveWriter {
   readonly #settings: WriteSettings;
@@ -43,15 +43,10 @@ export class ArchiveWriter {
   }
 
   /** Takes readings and columns, and writes what waits whenever the budget is spent. */
-  *add(items: readonly unknown[], unit?: TimeUnit): Generator<Chunk> {
-    for (let i = this.#addReady(items, 0, unit); i < items.length || this.#points.isFull;) {
-      const item = items[i];
-      if (this.#points.isFull) yield* this.flush();
-      else if (isColumns(item)) yield* this.#addColumns(items[i++] as SeriesColumnsInput);
-      else if (this.#problem) yield* this.#refuse(this.#problem);
-      else yield* this.#addSeries((item as CheckedReading)[0]);
-      i = this.#addReady(items, i, unit);
-    }
+  add(items: readonly unknown[], unit?: TimeUnit): Iterable<Chunk> {
+    const next = this.#addReady(items, 0, unit);
+    // Most calls write nothing, and a generator would cost more than a few readings do.
+    return next === items.length && !this.#points.isFull ? [] : this.#addRest(items, next, unit);
   }
 
   /** Writes every waiting point. */
@@ -89,6 +84,24 @@ export class ArchiveWriter {
     this.#count += i - start;
     this.#problem = problem;
     return i;
+  }
+
+  *#addRest(
+    items: readonly unknown[],
+    start: number,
+    unit: TimeUnit | undefined,
+  ): Generator<Chunk> {
+    for (
+      let i = start;
+      i < items.length || this.#points.isFull;
+      i = this.#addReady(items, i, unit)
+    ) {
+      const item = items[i];
+      if (this.#points.isFull) yield* this.flush();
+      else if (isColumns(item)) yield* this.#addColumns(items[i++] as SeriesColumnsInput);
+      else if (this.#problem) yield* this.#refuse(this.#problem);
+      else yield* this.#addSeries((item as CheckedReading)[0]);
+    }
   }
 
   *#addColumns(columns: SeriesColumnsInput): Generator<Chunk> {
@@ -143,10 +156,9 @@ export class ArchiveWriter {
   #groupByClock(): Iterable<Series[]> {
     const groups = new Map<number, Series[]>();
     for (const series of this.#waiting) {
-      const hash = this.#points.clockHash(series);
-      const group = groups.get(hash);
+      const group = groups.get(series.clockHash);
       if (group) group.push(series);
-      else groups.set(hash, [series]);
+      else groups.set(series.clockHash, [series]);
     }
     return groups.values();
   }

@@ -63,7 +63,17 @@ export class Section {
     const name = decodeName(encodedName);
     const { min, max } = emptyRange();
     const id = this.#byName.size;
-    const series = { id, name, points: 0, bytes: 0, min, max, first: NONE, last: NONE };
+    const series = {
+      id,
+      name,
+      points: 0,
+      bytes: 0,
+      min,
+      max,
+      first: NONE,
+      last: NONE,
+      clockHash: 0,
+    };
     this.#byName.set(name, series);
     this.#nameBytes += encodedName.length;
     this.#names.sized(encodedName);

@@ -16,6 +16,8 @@ export const NONE = -1;
 export interface WaitingRows {
   first: number;
   last: number;
+  /** A hash of the timestamps that it has been given since it last had none. */
+  clockHash: number;
 }
 
 /** One block of a series, before it is encoded. */
@@ -79,17 +81,8 @@ export class WaitingPoints {
     if (typeof value === "bigint") slab.bigints[2 * at + 1] = value;
     else slab.floats[2 * at + 1] = value;
     slab.isInteger[at] = typeof value === "bigint" ? 1 : 0;
-  }
-
-  /** A hash of the timestamps of the block that `take` would give. */
-  clockHash({ first, last }: WaitingRows): number {
-    const { timestamps } = this.take({ first, last });
-    let hash = 1;
-    for (let i = 0; i < timestamps.length; i += 2) {
-      hash = (Math.imul(hash ^ timestamps[i + LOW], 0x9e3779b1) + timestamps[i + HIGH]) | 0;
-      hash ^= hash >>> 15;
-    }
-    return hash;
+    const mixed = Math.imul(series.clockHash ^ slab.words[4 * at + LOW], 0x9e3779b1);
+    series.clockHash = mixed ^ (mixed >>> 15) ^ slab.words[4 * at + HIGH];
   }
 
   /** Removes the next block of a series, whose values are of one type. It is valid until the next call. */
@@ -130,8 +123,12 @@ export class WaitingPoints {
     if (first !== NONE && !endsRun(last)) return ++series.last;
     const row = RUN_ROWS * this.#runs++;
     if (row >> SLAB_BITS === this.#slabs.length) this.#addSlab(row);
-    if (first === NONE) series.first = row;
-    else this.#slabs[last >> SLAB_BITS].links[runOf(last)] = row;
+    if (first === NONE) {
+      series.first = row;
+      series.clockHash = 1;
+    } else {
+      this.#slabs[last >> SLAB_BITS].links[runOf(last)] = row;
+    }
     return (series.last = row);
   }
 
