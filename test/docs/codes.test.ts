@@ -49,7 +49,7 @@ describe("the declared codes", () => {
   });
 
   test("are the errors that the source raises", () => {
-    const withoutWarnings = program.replace(/\bwarn\(\s*"[A-Z_]+"/g, "");
+    const withoutWarnings = program.replace(/(?:\bwarn\(\s*|\bcode === )"[A-Z_]+"/g, "");
     const raised = [
       ...captures(withoutWarnings, /(?:Error|super)\(\s*"([A-Z_]+)"/g),
       // Some reach their constructor through a table or a helper. Those with Z_ are zlib's own.

@@ -1,5 +1,6 @@
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { checkBoolean, checkLimit, checkOptions, checkSignal } from "../../core/helpers/options.js";
+import { RETRY_RULE_OPTIONS } from "../../core/helpers/retry-rule.js";
 import type { Archive } from "./archive.js";
 import { archiveOf } from "./archive-of.js";
 import { DEFAULT_MAX_BYTES, OPEN_ARCHIVE_OPTIONS, type OpenArchiveOptions } from "./options.js";
@@ -43,6 +44,7 @@ export async function openArchive(
   signal?.throwIfAborted();
   // With a URL, any other option may be meant for `fetch`.
   if (!isRemote(input)) warnOfUnknownOptions("openArchive", options, OPEN_ARCHIVE_OPTIONS);
+  warnOfUnknownOptions("openArchive", options.retry, RETRY_RULE_OPTIONS, "retry.");
   const opening = { file: await openFile(input, request, budget), budget, signal };
   const skipped: SkippedBytes[] = [];
   const sections = await (recover ? recoverSections(opening, skipped) : listSections(opening));

@@ -36,7 +36,7 @@ export async function summarize(
   }
   const starts = startsOf(span, buckets);
   // Numbers are much faster to compare, and give the same buckets wherever they are exact.
-  const totals = new Totals(unsafe === undefined ? starts.map(Number) : starts);
+  const totals = new BucketTotals(unsafe === undefined ? starts.map(Number) : starts);
   const blocks = read(unsafe === undefined ? "number" : "bigint");
   await forEach(blocks, (block) => totals.add(block), { signal });
   return starts.map((start, i) => ({ start: bigint ? start : Number(start), ...totals.of(i) }));
@@ -48,7 +48,7 @@ function startsOf({ min, max }: TimeRange, buckets: number): bigint[] {
   return Array.from({ length: buckets }, (_, i) => min + (BigInt(i) * length + parts - 1n) / parts);
 }
 
-class Totals {
+class BucketTotals {
   readonly #starts: readonly Timestamp[];
   readonly #counts: Float64Array;
   readonly #minima: Float64Array;

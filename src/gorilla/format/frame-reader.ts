@@ -25,7 +25,7 @@ import {
 } from "./constants.js";
 import { FieldReader, uint32At } from "./fields.js";
 import { continuesChain, FIRST_CHAIN } from "./header-chain.js";
-import { type Marker, readMarker } from "./marker.js";
+import { type FileMarker, readMarker } from "./marker.js";
 
 export interface FrameHeader {
   readonly kind: number;
@@ -33,7 +33,7 @@ export interface FrameHeader {
   readonly payloadBytes: number;
   readonly payloadChecksum: number;
   readonly checksum: number;
-  readonly marker: Marker | undefined;
+  readonly marker: FileMarker | undefined;
   readonly packing: Packing | undefined;
   readonly block: BlockHeader | undefined;
   /** The fields of its kind, where they have not been read. */
@@ -47,7 +47,7 @@ export interface Frame {
   /** Of its header. */
   readonly checksum: number;
   readonly unit: TimeUnit | undefined;
-  readonly marker: Marker | undefined;
+  readonly marker: FileMarker | undefined;
   /** All of it, header and payload. */
   readonly bytes: Uint8Array;
   /** The fields of its kind, where they have not been read. */

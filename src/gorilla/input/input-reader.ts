@@ -21,7 +21,7 @@ interface OpenContainer {
 }
 
 /** A place between two parts of an input, with what a reader knows there. */
-export interface Place {
+export interface InputPlace {
   readonly offset: number;
   /** What the next header continues. There is none between files. */
   readonly chain: number | undefined;
@@ -36,7 +36,7 @@ export class InputReader {
   readonly #parts: PartReader;
   #open: OpenContainer | undefined;
   #unpackedPoints = 0;
-  #place: Place;
+  #place: InputPlace;
   #unpackedBeforePlace = 0;
 
   /**
@@ -48,7 +48,7 @@ export class InputReader {
     format: Format | undefined,
     bytes?: Uint8Array,
     listener?: FrameListener,
-    start: Place = { offset: 0, chain: undefined, unit: undefined },
+    start: InputPlace = { offset: 0, chain: undefined, unit: undefined },
   ) {
     this.#input = new ByteQueue(bytes);
     this.#input.offset = start.offset;
@@ -60,7 +60,7 @@ export class InputReader {
   }
 
   /** Where the part or the container that is being read starts. After an error, that is at fault. */
-  get place(): Place {
+  get place(): InputPlace {
     return this.#place;
   }
 

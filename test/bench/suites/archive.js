@@ -3,6 +3,8 @@ import { from, reduce, toArray } from "headgate";
 import { archiveDecode, archiveEncode, compress, decompress, openArchive } from "headgate/gorilla";
 import { generateSeries } from "headgate/testing";
 import { faster, flatMemory, peakMemory, rate } from "../measure.js";
+import { headgate } from "../warm-up/libraries.js";
+import { WARMED } from "../warm-up/warm-up.js";
 
 const READINGS = 1_000_000;
 const temperatures = generateSeries("temperature", { count: 10_000 }).map(([, value]) => value);
@@ -54,7 +56,8 @@ const eachWay = (measure) =>
     Object.entries(SHAPES).flatMap(([shape, [series, points]]) =>
       Object.entries(WAYS).map(([name, way]) => [
         `${name}, ${shape}`,
-        () => {
+        async () => {
+          await headgate.warmed();
           const input = [...batches(series, points)];
           const total = input.flat().reduce((sum, reading) => sum + tenths(reading[2]), 0);
           return measure(way, input, total);
@@ -107,7 +110,7 @@ const againstFiles = (figures) =>
 export default {
   encode: {
     title: "Archives: encoding",
-    method: `${INPUT} The peer gathers every series in memory and calls \`compress\` on each.`,
+    method: `${INPUT} The peer gathers every series in memory and calls \`compress\` on each. ${WARMED}`,
     unit: "readings/s",
     whyMissed:
       "The archive takes each event through a stream and keeps its points within a budget, which the peer's plain loop and unbounded arrays do not.",
@@ -122,7 +125,7 @@ export default {
   },
   decode: {
     title: "Archives: decoding",
-    method: "The same series, back to one array for each point. The peer calls `decompress`.",
+    method: `The same series, back to one array for each point. The peer calls \`decompress\`. ${WARMED}`,
     unit: "readings/s",
     whyMissed:
       "A reading also holds its series' name, so its numbers cannot be stored unboxed as a point's are.",

@@ -13,43 +13,43 @@ import type { FoundBlock } from "./section-reader.js";
 
 const ADVICE = "Open it with recover: true to read its intact blocks.";
 
-export interface Opening {
+export interface FileToList {
   readonly file: RandomAccess;
   readonly budget: Budget;
   readonly signal: AbortSignal | undefined;
 }
 
 /** The sections of a file, from its index or else from a scan. Damage that it meets is an error. */
-export async function listSections(opening: Opening): Promise<ListedSection[]> {
+export async function listSections(input: FileToList): Promise<ListedSection[]> {
   try {
-    return (await fromIndex(opening)) ?? (await fromScan(opening));
+    return (await fromIndex(input)) ?? (await fromScan(input));
   } catch (error) {
-    if (isDamage(error) && opening.file.size > 0) error.message += ` (${ADVICE})`;
+    if (isDamage(error) && input.file.size > 0) error.message += ` (${ADVICE})`;
     throw error;
   }
 }
 
 /** What is intact of a file, which is read through to find out. Adds the rest to `skipped`. */
 export async function recoverSections(
-  opening: Opening,
+  input: FileToList,
   skipped: SkippedBytes[],
 ): Promise<ListedSection[]> {
   try {
-    const indexed = await fromIndex(opening, () => readThrough(opening, () => {}));
+    const indexed = await fromIndex(input, () => readThrough(input, () => {}));
     if (indexed) return indexed;
   } catch (error) {
     // Damage may look like any of these. The scan tells, and throws what is none.
     if (!(error instanceof DecodeError)) throw error;
   }
-  return fromScan(opening, (bytes) => {
-    opening.budget.spend(ENTRY_BYTES, bytes.start, "the list of damage");
+  return fromScan(input, (bytes) => {
+    input.budget.spend(ENTRY_BYTES, bytes.start, "the list of damage");
     skipped.push(bytes);
   });
 }
 
 /** Gives nothing where only a scan can tell what the file holds, or what is wrong with it. */
 async function fromIndex(
-  { file, budget, signal }: Opening,
+  { file, budget, signal }: FileToList,
   verify?: () => Promise<void>,
 ): Promise<ListedSection[] | undefined> {
   const { size } = file;
@@ -63,14 +63,14 @@ async function fromIndex(
   return readIndex(new FrameFetcher(file, signal), catalog, head.unit, budget);
 }
 
-async function fromScan(opening: Opening, onSkip?: OnSkip): Promise<ListedSection[]> {
-  const scanner = new Scanner(opening.budget);
-  await readThrough(opening, (block) => scanner.add(block), onSkip);
+async function fromScan(input: FileToList, onSkip?: OnSkip): Promise<ListedSection[]> {
+  const scanner = new Scanner(input.budget);
+  await readThrough(input, (block) => scanner.add(block), onSkip);
   return scanner.end();
 }
 
 function readThrough(
-  { file, signal }: Opening,
+  { file, signal }: FileToList,
   onBlock: (block: FoundBlock) => void,
   onSkip?: OnSkip,
 ): Promise<void> {

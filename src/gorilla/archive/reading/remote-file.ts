@@ -1,6 +1,4 @@
-import { warnOfUnknownOptions } from "../../../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../../../core/helpers/errors.js";
-import { RETRY_RULE_OPTIONS } from "../../../core/helpers/retry-rule.js";
 import { FILE_RETRIES, httpRetryRule, inAttempts } from "../../../http/reading/attempts.js";
 import { Requester, type RequestOptions } from "../../../http/reading/request.js";
 import { toArray } from "../../../sinks/collect.js";
@@ -20,7 +18,6 @@ export async function openRemote(
   budget: Budget,
 ): Promise<RandomAccess> {
   if (!options.fetch) refuseLocalPath(url);
-  warnOfUnknownOptions("openArchive", options.retry, RETRY_RULE_OPTIONS, "retry.");
   const requester = new Requester(url, options);
   const rule = httpRetryRule(requester.retry, FILE_RETRIES);
   const opening = inAttempts(() => new Opening(requester, budget), rule, undefined);

@@ -5,19 +5,19 @@ import { DecodeError } from "../../errors.js";
 import { CATALOG_FRAME, DATA_FRAME, END_FRAME, NAMES_FRAME } from "../../format/constants.js";
 import { PAGE_FRAME, SECTION_FRAME } from "../../format/constants.js";
 import type { Frame } from "../../format/frame-reader.js";
-import type { Marker } from "../../format/marker.js";
+import type { FileMarker } from "../../format/marker.js";
 import { readCatalog } from "../format/catalog.js";
 import { payloadFields, type Pointer, pointerTo } from "../format/common-fields.js";
 import { readLocations } from "../format/page.js";
 import type { RandomAccess } from "../reading/file.js";
 import type { Resumption } from "./next-frame.js";
 import { Slices } from "./slices.js";
-import { type Visitor, walk } from "./walk.js";
+import { type FrameVisitor, walk } from "./walk.js";
 
 /** What later frames tell of the frames just after a damage. */
 export interface Clues {
   /** The first marker after it, unless that may be of other names or another file. */
-  marker?: Marker;
+  marker?: FileMarker;
   /** The checksum of the frame whose clock the first data frame uses. */
   clockFrame?: number;
   /** The catalog of their section. */
@@ -30,7 +30,7 @@ export async function findClues(
   signal: AbortSignal,
 ): Promise<ReadonlyMap<number, Clues>> {
   const slices = new Slices(file, signal);
-  const survey = new Survey();
+  const survey = new ClueSurvey();
   try {
     await forEach(walk(slices, survey), () => {}, { signal });
   } catch (error) {
@@ -41,7 +41,7 @@ export async function findClues(
 }
 
 /** Frames are known by their checksums, which hold even where bytes were lost or added. */
-class Survey implements Visitor<Block> {
+class ClueSurvey implements FrameVisitor<Block> {
   readonly clues = new Map<number, Clues>();
   // Each of these holds the clues that wait for such a frame.
   #wantMarker: Clues[] = [];

@@ -5,7 +5,7 @@ import { END_FRAME, SIGNATURE } from "../../format/constants.js";
 import { type Frame, type FrameHeader, parseFrame } from "../../format/frame-reader.js";
 import { chainBefore, continuesChain, FIRST_CHAIN } from "../../format/header-chain.js";
 import { MAGIC as GORILLA_STREAM_MAGIC } from "../../gorilla-stream/header.js";
-import type { Place } from "../../input/input-reader.js";
+import type { InputPlace } from "../../input/input-reader.js";
 import { MAX_HEADER_BYTES, mayBeHeader, mended, wellFormedHeader } from "./headers.js";
 import type { Slices } from "./slices.js";
 
@@ -36,7 +36,7 @@ export class FrameFinder {
   }
 
   /** The frame after a damaged one, if that one's header still leads to it. */
-  async after({ offset, chain }: Place): Promise<Resumption | undefined> {
+  async after({ offset, chain }: InputPlace): Promise<Resumption | undefined> {
     if (chain === undefined) return undefined;
     const bytes = mended(await this.#headerAt(offset), chain);
     const lost = bytes && wellFormedHeader(bytes);

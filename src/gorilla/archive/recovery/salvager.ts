@@ -16,7 +16,7 @@ import type { SkippedBytes } from "../types.js";
 import { type Clues, findClues } from "./clues.js";
 import type { Resumption } from "./next-frame.js";
 import { Slices } from "./slices.js";
-import { type Visitor, walk } from "./walk.js";
+import { type FrameVisitor, walk } from "./walk.js";
 
 /** Is told of each damage. Its `end` moves on while the frames after it prove to be of no use. */
 export type OnSkip = (skipped: SkippedBytes) => void;
@@ -34,7 +34,7 @@ export function blocksOf(file: RandomAccess, onSkip?: OnSkip): Source<FoundBlock
 }
 
 /** Carries names, a clock and a unit over damage only where the file proves that they still hold. */
-class Salvager implements Visitor<FoundBlock> {
+class Salvager implements FrameVisitor<FoundBlock> {
   readonly #file: RandomAccess;
   readonly #signal: AbortSignal;
   readonly #onSkip: OnSkip;

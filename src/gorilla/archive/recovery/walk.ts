@@ -6,7 +6,7 @@ import { DecodeError } from "../../errors.js";
 import { MAGIC, SIGNATURE } from "../../format/constants.js";
 import type { Frame } from "../../format/frame-reader.js";
 import { continuesChain, FIRST_CHAIN } from "../../format/header-chain.js";
-import { InputReader, type Place } from "../../input/input-reader.js";
+import { InputReader, type InputPlace } from "../../input/input-reader.js";
 import type { TimeUnit } from "../../types.js";
 import type { SkippedBytes } from "../types.js";
 import { FrameFinder, type Resumption } from "./next-frame.js";
@@ -16,7 +16,7 @@ import type { Slices } from "./slices.js";
 const FIRST_PIECE_BYTES = 64;
 
 /** What is told of each frame and of each damage, in the order of the file. */
-export interface Visitor<B extends Block> {
+export interface FrameVisitor<B extends Block> {
   read(frame: Frame): B[];
   /** Without this, damage is an error. */
   skip?(skipped: SkippedBytes): void;
@@ -30,10 +30,10 @@ export interface Visitor<B extends Block> {
  */
 export async function* walk<B extends Block>(
   slices: Slices,
-  visitor: Visitor<B>,
+  visitor: FrameVisitor<B>,
 ): AsyncGenerator<B | Block | undefined> {
   const finder = new FrameFinder(slices);
-  let start: Place | undefined;
+  let start: InputPlace | undefined;
   for (;;) {
     const reader = new InputReader(undefined, undefined, (frame) => visitor.read(frame), start);
     let position = start?.offset ?? 0;
@@ -69,7 +69,11 @@ export async function* walk<B extends Block>(
 }
 
 /** Whether the bytes are at fault, rather than past a limit or in a later format. */
-async function isDamage({ code }: DecodeError, place: Place, slices: Slices): Promise<boolean> {
+async function isDamage(
+  { code }: DecodeError,
+  place: InputPlace,
+  slices: Slices,
+): Promise<boolean> {
   if (code !== "UNSUPPORTED_FORMAT" && code !== "LIMIT_EXCEEDED") return true;
   const bytes = await slices.at(place.offset, 512);
   if (place.chain !== undefined) return !continuesChain(bytes, place.chain);

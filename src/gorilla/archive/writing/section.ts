@@ -72,6 +72,7 @@ export class Section {
       max,
       first: NONE,
       last: NONE,
+      runs: 0,
       clockHash: 0,
     };
     this.#byName.set(name, series);

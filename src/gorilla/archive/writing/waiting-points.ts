@@ -7,6 +7,7 @@ const { HIGH, LOW } = LAYOUT;
 const RUN_ROWS = 4;
 /** Each row has a timestamp, a value and the value's type, and the run has a link. */
 const RUN_BYTES = RUN_ROWS * 17 + 4;
+const MAX_RESERVED_RUNS = 16;
 /** Memory is taken in slabs of 2^13 rows, so that it grows on need and is never copied. */
 const SLAB_BITS = 13;
 const SLAB_ROWS = 2 ** SLAB_BITS;
@@ -16,6 +17,8 @@ export const NONE = -1;
 export interface WaitingRows {
   first: number;
   last: number;
+  /** How many runs it has. */
+  runs: number;
   /** A hash of the timestamps that it has been given since it last had none. */
   clockHash: number;
 }
@@ -33,7 +36,7 @@ class Slab {
   readonly bigints: BigInt64Array;
   readonly words: Words;
   readonly isInteger: Uint8Array;
-  /** For each run, the first row of the next. */
+  /** For each run, the first row of the next, or `NONE`. */
   readonly links: Int32Array;
 
   constructor(runs: number) {
@@ -120,16 +123,31 @@ export class WaitingPoints {
 
   #nextRow(series: WaitingRows): number {
     const { first, last } = series;
-    if (first !== NONE && !endsRun(last)) return ++series.last;
-    const row = RUN_ROWS * this.#runs++;
-    if (row >> SLAB_BITS === this.#slabs.length) this.#addSlab(row);
     if (first === NONE) {
-      series.first = row;
+      series.runs = 0;
       series.clockHash = 1;
-    } else {
-      this.#slabs[last >> SLAB_BITS].links[runOf(last)] = row;
+      return (series.first = series.last = this.#reserve(series));
     }
-    return (series.last = row);
+    if (!endsRun(last)) return ++series.last;
+    const { links } = this.#slabs[last >> SLAB_BITS];
+    if (links[runOf(last)] === NONE) links[runOf(last)] = this.#reserve(series);
+    return (series.last = links[runOf(last)]);
+  }
+
+  /**
+   * Gives a series more runs, and returns their first row. A long series gets several side by side,
+   * which are quicker to gather, but never more than an eighth of what it has.
+   */
+  #reserve(series: WaitingRows): number {
+    const count = Math.min(series.runs >> 3 || 1, MAX_RESERVED_RUNS, this.#maxRuns - this.#runs);
+    const first = RUN_ROWS * this.#runs;
+    series.runs += count;
+    this.#runs += count;
+    for (let row = first, left = count; left > 0; row += RUN_ROWS, left--) {
+      if (row >> SLAB_BITS === this.#slabs.length) this.#addSlab(row);
+      this.#slabs[row >> SLAB_BITS].links[runOf(row)] = left > 1 ? row + RUN_ROWS : NONE;
+    }
+    return first;
   }
 
   #addSlab(firstRow: number): void {
