@@ -14,8 +14,8 @@ import {
 import { DecodeError } from "./errors.js";
 import { InputReader } from "./input/input-reader.js";
 import {
+  DECOMPRESS_OPTIONS,
   type DecompressOptions,
-  READ_OPTIONS,
   type ReadSettings,
   readSettings,
 } from "./options.js";
@@ -75,7 +75,7 @@ function decompressColumnsAs<M extends TimestampMode>(
   bytes: Bytes,
   options: DecompressOptions<M>,
 ): DecodedColumns<NoInfer<M>> {
-  warnOfUnknownOptions(caller, options, { ...READ_OPTIONS, format: true, maxPoints: true });
+  warnOfUnknownOptions(caller, options, DECOMPRESS_OPTIONS);
   const settings = readSettings(options);
   const { maxPoints = 10_000_000 } = options;
   checkLimit("maxPoints", maxPoints, 0);

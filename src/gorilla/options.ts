@@ -131,6 +131,12 @@ export interface DecompressOptions<M extends TimestampMode = TimestampMode> exte
   maxPoints?: number;
 }
 
+export const DECOMPRESS_OPTIONS = {
+  ...READ_OPTIONS,
+  format: true,
+  maxPoints: true,
+} satisfies OptionNames<DecompressOptions>;
+
 /** Options for `gorillaDecode` and `GorillaDecoderStream`. */
 export interface GorillaDecodeOptions<
   M extends TimestampMode = TimestampMode,

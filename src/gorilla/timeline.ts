@@ -30,11 +30,7 @@ export class Timeline {
 
   /** A block in the unit of the read, unless it lies outside the bounds. */
   select<B extends Block>(block: B): B | undefined {
-    if (!block.unit && !this.#hasMetUnitless) {
-      // Finding the range of a gorilla_stream block costs a decoding.
-      const [min, max] = this.#dates().length > 0 ? timeRange(block) : [block.min, block.max];
-      this.meetUnitless({ min, max });
-    }
+    if (!block.unit && !this.#hasMetUnitless) this.meetUnitless(() => timeRange(block));
     if (block.unit && !this.unit) this.#adopt(block.unit);
     if (!this.overlaps(block, block.unit)) return undefined;
     const { unit } = this;
@@ -47,16 +43,24 @@ export class Timeline {
     return max >= this.settings.from && min <= this.settings.to;
   }
 
-  /** Takes note of timestamps that have no unit, and warns if the read may mistake them. */
-  meetUnitless(range: TimeRange): void {
+  /**
+   * Takes note of timestamps that have no unit, and warns if the read may mistake them.
+   *
+   * @param findRange - Is called only if needed, since it decodes a block of gorilla_stream.
+   */
+  meetUnitless(findRange: () => [min: bigint, max: bigint]): void {
+    const { unit, from, to } = this.#asked;
     this.#hasMetUnitless = true;
-    if (this.#asked.unit) return;
+    if (unit) return;
     if (this.unit) return warnOfMixture(this.unit);
-    const suspect = this.#dates().find((date) => isOfAnotherScale(date.getTime(), range));
+    if (typeof from === "bigint" && typeof to === "bigint") return;
+    const [min, max] = findRange();
+    const dates = [from, to].filter((bound) => typeof bound === "object");
+    const suspect = dates.find((date) => isOfAnotherScale(date.getTime(), { min, max }));
     if (!suspect) return;
     const message =
       `The file stores no unit, so the bound ${suspect.toISOString()} counts as milliseconds, ` +
-      `but timestamps such as ${range.max} seem to be in another. Pass unit to say which.`;
+      `but timestamps such as ${max} seem to be in another. Pass unit to say which.`;
     warn("UNIT_UNKNOWN", message);
   }
 
@@ -64,10 +68,6 @@ export class Timeline {
     this.unit = unit;
     this.settings = settingsIn(this.#asked, unit);
     if (this.#hasMetUnitless) warnOfMixture(unit);
-  }
-
-  #dates(): Date[] {
-    return [this.#asked.from, this.#asked.to].filter((bound) => typeof bound === "object");
   }
 }
 

@@ -8,7 +8,6 @@ import { checkOutput, READ_OPTIONS, type ReadSettings } from "../options.js";
 import { Timeline } from "../timeline.js";
 import type { OutputMode, TimestampMode } from "../types.js";
 import { rangeIn, toTimestamp } from "../units.js";
-import { MAX_INT64, MIN_INT64 } from "../words.js";
 import type { Archive, SeriesInfo } from "./archive.js";
 import { ARCHIVE_READ_OPTIONS, type ArchiveReadOptions, archiveReadSettings } from "./options.js";
 import type { SummarizeOptions } from "./options.js";
@@ -16,7 +15,7 @@ import type { Contents, ListedSeries } from "./reading/contents.js";
 import { decodePoints, decodeReadings } from "./reading/decode-series.js";
 import type { RandomAccess } from "./reading/file.js";
 import { FrameFetcher } from "./reading/frame-fetcher.js";
-import { checkBuckets, summarize } from "./summarize.js";
+import { checkBuckets, spanOf, summarize } from "./summarize.js";
 import type { Bucket, SkippedBytes } from "./types.js";
 
 export function archiveOf(
@@ -64,10 +63,7 @@ export function archiveOf(
       const [buckets, signal] = [checkBuckets(options.buckets), checkSignal(options.signal)];
       const series = find(name);
       const { unit, settings: bounds } = new Timeline(settings, contents.unit);
-      const whole = rangeIn(series, contents.unit, unit);
-      const min = bounds.from < MIN_INT64 ? whole.min : bounds.from;
-      const max = bounds.to > MAX_INT64 ? whole.max : bounds.to;
-      const span = { min: min > max && min === whole.min ? max : min, max };
+      const span = spanOf(bounds, rangeIn(series, contents.unit, unit));
       const summary = summarize(span, { buckets, bigint: settings.bigint, signal }, (timestamps) =>
         read([series], { ...settings, bigint: timestamps === "bigint" }, decodePoints, "columns"),
       );

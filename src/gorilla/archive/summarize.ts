@@ -1,11 +1,13 @@
 import { checkInteger } from "../../core/helpers/options.js";
 import type { Source } from "../../core/source.js";
 import { forEach } from "../../sinks/for-each.js";
+import type { DecodeSettings } from "../decode-block.js";
 import { DecodeError } from "../errors.js";
 import { countUpTo } from "../search.js";
 import type { TimeRange } from "../time-range.js";
 import type { Timestamp, TimestampMode } from "../types.js";
 import { toTimestamp } from "../units.js";
+import { MAX_INT64, MIN_INT64 } from "../words.js";
 import type { Bucket, DecodedSeries } from "./types.js";
 
 const MAX_BUCKETS = 1_000_000;
@@ -16,6 +18,13 @@ type ValueBlock = DecodedSeries<TimestampMode, "columns">;
 
 export function checkBuckets(buckets: number): number {
   return checkInteger("buckets", buckets, 1, MAX_BUCKETS);
+}
+
+/** A bound that is left out is that of the series, but never lies beyond the other bound. */
+export function spanOf({ from, to }: DecodeSettings, series: TimeRange): TimeRange {
+  const min = from >= MIN_INT64 ? from : series.min < to ? series.min : to;
+  const max = to <= MAX_INT64 ? to : series.max;
+  return { min, max: max > min ? max : min };
 }
 
 /**
@@ -44,7 +53,7 @@ export async function summarize(
 
 /** The first whole timestamp of each part. */
 function startsOf({ min, max }: TimeRange, buckets: number): bigint[] {
-  const [length, parts] = [max > min ? max - min : 0n, BigInt(buckets)];
+  const [length, parts] = [max - min, BigInt(buckets)];
   return Array.from({ length: buckets }, (_, i) => min + (BigInt(i) * length + parts - 1n) / parts);
 }
 

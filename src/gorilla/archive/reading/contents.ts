@@ -49,7 +49,7 @@ export class Contents {
     fetcher: FrameFetcher,
   ): AsyncGenerator<SeriesBlock> {
     const unitless = wanted.find(({ places }) => this.#lacksUnit(places));
-    if (unitless) timeline.meetUnitless(unitless);
+    if (unitless) timeline.meetUnitless(() => [unitless.min, unitless.max]);
     for (const [index, names] of namesBySection(wanted)) {
       const { unit, pages } = this.#sections[index];
       const ids = [...names.keys()].sort((a, b) => a - b);
