@@ -108,6 +108,9 @@ const streamedDecoding = (_, [series]) => {
 const generated = (measure, count) => () =>
   measure(CODECS["Headgate auto"], [toColumns(generateSeries("temperature", { count }))]);
 
+const UNSTEADY =
+  "The ratio is also unsteady: on a virtual machine, the codec's speed has varied twofold within minutes, and that of zlib much less.";
+
 export default {
   size: {
     title: "Time series: size",
@@ -130,8 +133,7 @@ export default {
     title: "Time series: encoding",
     method: "The same series. `node:zlib` deflates each of the two columns.",
     unit: "points/s",
-    whyMissed:
-      "`auto` weighs several codecs for each column of each block, which puts size before speed.",
+    whyMissed: `\`auto\` weighs several codecs for each column of each block, which puts size before speed. Smaller samples would save about 3% of the time, and make some series a third larger. ${UNSTEADY}`,
     contestants: onNab(encoding),
     targets: (figures) => [
       faster(figures, "Headgate auto", "zlib level 6", 8),
@@ -143,6 +145,7 @@ export default {
     rounds: 7,
     method: "The same series, back to columns.",
     unit: "points/s",
+    whyMissed: `The entropy code is read in JavaScript, and zlib's in native code. ${UNSTEADY}`,
     contestants: onNab(decoding),
     targets: (figures) => [
       faster(figures, "Headgate auto", "zlib level 6", 1.5),
