@@ -165,24 +165,35 @@ test("damage across two files never gives the later one the names or unit of the
 test("damage anywhere gives only readings that were written, in order", async () => {
   // A file that has lost its only marker has lost its unit, which is warned of.
   onTestFinished(onWarning(({ code }) => expect(code).toBe("UNIT_UNKNOWN")));
-  const files = [
-    concat(...SMALL.map(([, bytes]) => bytes)),
-    concat(
+  const pairs = [
+    SMALL.map(([, bytes]) => bytes),
+    [
       await encode(readingsOf(5, 60), { maxBytes: 4096, unit: "s" }),
       await encode(readingsOf(5, 60, 3).toReversed(), { maxBytes: 4096, unit: "s" }),
-    ),
+    ],
   ];
+  const framesOfPoints = (bytes) =>
+    [...ofKind(bytes, BLOCK), ...ofKind(bytes, DATA)].map(({ start, end }) =>
+      bytes.subarray(start, end),
+    );
   const harm = fc.tuple(fc.nat(), fc.constantFrom(1, 1, 40, 300), fc.nat(255));
   const property = fc.asyncProperty(
-    fc.constantFrom(...files),
+    fc.constantFrom(...pairs),
     fc.array(harm, { minLength: 1, maxLength: 3 }),
-    async (file, harms) => {
+    async (pair, harms) => {
+      const file = concat(...pair);
       const damaged = file.slice();
       for (const [at, length, fill] of harms) {
         damaged.fill(fill, at % file.length, (at % file.length) + length);
       }
       const written = bySeries((await decode([file])).events);
-      const archive = await openArchive(damaged, { recover: true });
+      const archive = await openArchive(damaged, { recover: true }).catch((error) => {
+        // With its start and all its points gone, a file may pass for another kind or version.
+        const isIntact = (frame) => Buffer.from(damaged).includes(frame);
+        expect(pair.flatMap(framesOfPoints).filter(isIntact)).toEqual([]);
+        expect(["UNKNOWN_FORMAT", "UNSUPPORTED_FORMAT"]).toContain(error.code);
+        return { series: [] };
+      });
       for (const { name } of archive.series) {
         const points = written.get(name).map(String);
         let at = 0;
