@@ -13,6 +13,8 @@ import { readingsOf } from "./support.js";
 const [BLOCK, SECTION, NAMES, DATA, PAGE] = [1, 3, 4, 5, 128];
 const concat = (...parts) => new Uint8Array(Buffer.concat(parts));
 const ofKind = (bytes, kind) => framesOf(bytes).filter((frame) => frame.kind === kind);
+const framesOfPoints = (bytes) =>
+  framesOf(bytes).filter(({ kind }) => kind === DATA || kind === BLOCK);
 const wiped = (bytes, start, end, fill = 0) => bytes.slice().fill(fill, start, end);
 const withoutIndex = (bytes) => bytes.subarray(0, ofKind(bytes, DATA).at(-1).end);
 const unnamed = (points) => points.map((point) => ["", ...point]);
@@ -27,7 +29,7 @@ async function recover(bytes, options = {}) {
 /** The frames of points in a sound file, each with its readings. */
 async function holdings(bytes, options = {}) {
   const { events } = await decode([bytes], options);
-  const frames = framesOf(bytes).filter(({ kind }) => kind === DATA || kind === BLOCK);
+  const frames = framesOfPoints(bytes);
   let before = 0;
   for (const frame of frames) {
     const count = (await decode([bytes.subarray(0, frame.end)], options)).events.length;
@@ -172,10 +174,8 @@ test("damage anywhere gives only readings that were written, in order", async ()
       await encode(readingsOf(5, 60, 3).toReversed(), { maxBytes: 4096, unit: "s" }),
     ],
   ];
-  const framesOfPoints = (bytes) =>
-    [...ofKind(bytes, BLOCK), ...ofKind(bytes, DATA)].map(({ start, end }) =>
-      bytes.subarray(start, end),
-    );
+  const bytesOfPoints = (bytes) =>
+    framesOfPoints(bytes).map(({ start, end }) => bytes.subarray(start, end));
   const harm = fc.tuple(fc.nat(), fc.constantFrom(1, 1, 40, 300), fc.nat(255));
   const property = fc.asyncProperty(
     fc.constantFrom(...pairs),
@@ -190,7 +190,7 @@ test("damage anywhere gives only readings that were written, in order", async ()
       const archive = await openArchive(damaged, { recover: true }).catch((error) => {
         // With its start and all its points gone, a file may pass for another kind or version.
         const isIntact = (frame) => Buffer.from(damaged).includes(frame);
-        expect(pair.flatMap(framesOfPoints).filter(isIntact)).toEqual([]);
+        expect(pair.flatMap(bytesOfPoints).filter(isIntact)).toEqual([]);
         expect(["UNKNOWN_FORMAT", "UNSUPPORTED_FORMAT"]).toContain(error.code);
         return { series: [] };
       });
