@@ -7,13 +7,14 @@ const escape = (text) => text.replace(/[&<>]/g, (char) => `&#${char.charCodeAt(0
 
 /** An SVG bar chart of a benchmark's figures, with the peers' bars in grey. */
 export function barChart({ unit, figures, lowerIsBetter }, show) {
-  const entries = Object.entries(figures);
+  const entries = Object.entries(figures).sort((a, b) =>
+    lowerIsBetter ? a[1] - b[1] : b[1] - a[1],
+  );
   const largest = Math.max(...Object.values(figures), Number.MIN_VALUE);
-  const hasPeers = entries.some(([name]) => name.startsWith("Headgate"));
   const rows = entries.map(([name, figure], i) => {
     const y = (i + 1) * ROW + 8;
     const width = Math.max(Math.round((figure / largest) * BARS), 1);
-    const fill = !hasPeers || name.startsWith("Headgate") ? "#0b72b9" : "#a9b1ba";
+    const fill = name.startsWith("Headgate") ? "#0b72b9" : "#a9b1ba";
     return (
       `<text x="${LABELS - 8}" y="${y + 12}" text-anchor="end">${escape(name)}</text>` +
       `<rect x="${LABELS}" y="${y}" width="${width}" height="16" fill="${fill}"/>` +

@@ -27,7 +27,8 @@ function start(suite, key, name) {
  * within seconds, so `interleaved` contestants alternate every few runs instead of going one by one.
  */
 export async function measureRound(suite, key, names, interleaved) {
-  const figures = {};
+  // In the order of `names`, whichever contestant finishes first.
+  const figures = Object.fromEntries(names.map((name) => [name, NaN]));
   const line = names.map((name) => start(suite, key, name));
   while (line.length > 0) {
     const contestant = line.shift();

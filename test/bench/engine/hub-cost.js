@@ -27,9 +27,6 @@ export default {
   title: "A hub's cost by its number of branches",
   method: `The same 300,000 numbers, each handed to an async callback on one branch. ${WARMED}`,
   unit: "ns/event",
-  lowerIsBetter: true,
-  whyMissed:
-    "The hub does the same work for an event at any size. The likely cause is that thousands of running streams no longer fit in the processor's cache.",
   contestants: Object.fromEntries(
     HUBS.flatMap((hub) =>
       [30, 300, 3000].map((branches) => [nameOf(hub, branches), contestant(hub, branches)]),
@@ -38,7 +35,7 @@ export default {
   targets: (figures) =>
     HUBS.flatMap((hub) =>
       [30, 300].map((branches) => ({
-        label: `${hub}, ${branches * 10} ÷ ${branches}`,
+        label: `${hub}: cost, ${branches * 10} ÷ ${branches}`,
         value: figures[nameOf(hub, branches * 10)] / figures[nameOf(hub, branches)],
         atMost: 2,
       })),

@@ -1,7 +1,7 @@
 import { faster } from "../measure.js";
 import { headgate } from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
-import { taskContest } from "./work.js";
+import { inParts, taskContest } from "./work.js";
 
 const CONCURRENCY = 16;
 const KEYS = 1000;
@@ -21,18 +21,22 @@ async function withHeadgate() {
   };
 }
 
-async function withQueues() {
-  const { default: PQueue } = await import("p-queue");
+async function withPLimit() {
   const { default: pLimit } = await import("p-limit");
   return async (input, { task, fold }) => {
     const limit = pLimit(CONCURRENCY);
     const nextKey = scatteredKeys();
-    const queues = [];
-    const results = input.map((event) => {
-      const queue = (queues[nextKey()] ??= new PQueue({ concurrency: 1 }));
-      return queue.add(() => limit(task, event));
-    });
-    return (await Promise.all(results)).reduce(fold, 0);
+    let sum = 0;
+    for (const part of inParts(input, 1000)) {
+      const latest = [];
+      const results = part.map((event) => {
+        const key = nextKey();
+        const start = () => limit(task, event);
+        return (latest[key] = latest[key]?.then(start) ?? start());
+      });
+      sum = (await Promise.all(results)).reduce(fold, sum);
+    }
+    return sum;
   };
 }
 
@@ -42,8 +46,8 @@ export default {
   title: "asyncMap by key",
   method:
     "20,000 numbers with 1,000 keys through an async no-op, one at a time for each key and 16 in " +
-    `all, then a sum in input order. The peer is a p-queue for each key under one p-limit. ${WARMED}`,
+    `all, then a sum in input order. The peer chains the promises of each key under one p-limit, in runs of 1000. ${WARMED}`,
   unit: "tasks/s",
-  contestants: { Headgate: keyed(withHeadgate), "p-queue and p-limit": keyed(withQueues) },
-  targets: (figures) => [faster(figures, "Headgate", "p-queue and p-limit", 3)],
+  contestants: { Headgate: keyed(withHeadgate), "p-limit": keyed(withPLimit) },
+  targets: (figures) => [faster(figures, "Headgate", "p-limit", 1)],
 };

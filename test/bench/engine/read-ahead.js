@@ -1,6 +1,6 @@
 import { ok } from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
-import { MiB } from "../measure.js";
+import { MiB } from "../memory.js";
 
 /** Ends the source, so that a buffer with no bound misses its target before it fills the heap. */
 const MAX_ROWS = 400;
@@ -58,18 +58,17 @@ async function rowsRead({ entry = "headgate", start }) {
 }
 
 export default {
-  title: "Read-ahead of large events",
+  title: "Read-ahead of 1 MiB events",
   method: `Objects parsed from JSON lines of 1 MiB, default options, and a consumer that never finishes its first call. The source ends after ${MAX_ROWS}.`,
   unit: "events read",
-  lowerIsBetter: true,
   rounds: 1,
   contestants: Object.fromEntries(
     Object.entries(CONSUMERS).map(([name, consumer]) => [name, () => rowsRead(consumer)]),
   ),
   targets: (figures) =>
-    Object.entries(CONSUMERS).map(([label, { atMost }]) => ({
-      label,
-      value: figures[label],
+    Object.entries(CONSUMERS).map(([name, { atMost }]) => ({
+      label: `${name}: events read`,
+      value: figures[name],
       atMost,
     })),
 };

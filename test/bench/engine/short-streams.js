@@ -34,5 +34,8 @@ export default {
     ]),
   ),
   targets: (figures) =>
-    SHAPES.map(({ label }) => faster(figures, `Headgate: ${label}`, `RxJS: ${label}`, 1)),
+    SHAPES.map(({ label }) => ({
+      ...faster(figures, `Headgate: ${label}`, `RxJS: ${label}`, 1),
+      label: `${label}: Headgate ÷ RxJS`,
+    })),
 };

@@ -1,12 +1,9 @@
 import { faster, rate } from "../measure.js";
 import { headgate } from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
-import { numbers, sumBelow, taskContest, TIMED } from "./work.js";
+import { inParts, numbers, sumBelow, taskContest, TIMED } from "./work.js";
 
 const CONCURRENCY = 16;
-
-const inParts = (input, size) =>
-  numbers(Math.ceil(input.length / size)).map((n) => input.slice(n * size, (n + 1) * size));
 
 async function warmedHeadgate() {
   await headgate.warmed();
@@ -24,21 +21,20 @@ const onOneLimiter = (streams) => async () => {
   };
 };
 
-const withPLimit = (runLength) => async () => {
+async function withPLimit() {
   const { default: pLimit } = await import("p-limit");
   return async (input, { task, fold }) => {
     const limit = pLimit(CONCURRENCY);
     let sum = 0;
-    for (const part of inParts(input, runLength ?? input.length))
+    for (const part of inParts(input, 1000))
       sum = (await Promise.all(part.map((event) => limit(task, event)))).reduce(fold, sum);
     return sum;
   };
-};
+}
 
 const limited = taskContest(40_000);
 
-const OURS = { "Headgate, one stream": 1, "Headgate, four streams": 4 };
-const PEERS = { "p-limit": undefined, "p-limit, in runs of 1000": 1000 };
+const OURS = { "One stream": 1, "Four streams": 4 };
 const each = (values, make) =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, make(value)]));
 
@@ -46,15 +42,13 @@ const sharedLimiter = {
   title: "asyncMap with a shared limiter",
   method:
     "40,000 numbers through an async no-op under one limiter of 16, then a sum in input order. " +
-    `p-limit queues all that it is given, so it also gets them in runs of 1000. ${WARMED}`,
+    `p-limit is slowed by a long queue, so it gets runs of 1000. ${WARMED}`,
   unit: "tasks/s",
-  rounds: 5,
   contestants: {
     ...each(OURS, (streams) => limited(onOneLimiter(streams))),
-    ...each(PEERS, (runLength) => limited(withPLimit(runLength))),
+    "p-limit": limited(withPLimit),
   },
-  targets: (figures) =>
-    Object.keys(OURS).map((name) => faster(figures, name, Object.keys(PEERS), 2)),
+  targets: (figures) => Object.keys(OURS).map((name) => faster(figures, name, "p-limit", 2)),
 };
 
 /** Each page links to its parent and to 20 more. */
@@ -80,7 +74,7 @@ const keyed = (eventsPerKey, interval) => (library, keys) => {
 
 const host = (page) => page % 100;
 const GROWING = {
-  "Keys that all stay in use": keyed(1, 3_600_000),
+  "Keys in use": keyed(1, 3_600_000),
   "Keys that wait": keyed(3, 1),
   Pages: crawl({}),
   "Pages with limits": crawl({ key: host, rateLimit: { limit: 1e6, interval: 1, key: host } }),
@@ -96,17 +90,20 @@ const costOfTenTimes = (make) => async () => {
 };
 
 const growingLimits = {
-  title: "Rate limits by key and asyncExpand at ten times the size",
+  title: "Keyed rate limits and asyncExpand",
   method:
     "Each figure is the time for 100,000 keys or pages, divided by the time for 10,000, so 10 is " +
     "linear. Keys that stay in use have one task each, under a limit of one an hour. Keys that wait " +
     "have three, under a limit of one a millisecond. Each page adds 21 links, with `distinct`. With " +
     `limits, the pages are on 100 hosts, each with its own turns and rate limit. ${WARMED}`,
   unit: "times as long",
-  lowerIsBetter: true,
   contestants: each(GROWING, costOfTenTimes),
   targets: (figures) =>
-    Object.keys(GROWING).map((label) => ({ label, value: figures[label], atMost: 15 })),
+    Object.keys(GROWING).map((name) => ({
+      label: `${name}: time, 10× ÷ 1×`,
+      value: figures[name],
+      atMost: 15,
+    })),
 };
 
 export default { sharedLimiter, growingLimits };

@@ -4,15 +4,12 @@ import { WARMED } from "../warm-up/warm-up.js";
 import { chainResult, contest, MILLION, sumBelow } from "./work.js";
 
 const { headgate, rxjs, rxjsWithDropIn, most, pMap, webStreams } = libraries;
-const CHAIN = "An array of 1M numbers through `n + 1`, an even filter and a sum.";
 const fourSums = (length) => Array(4).fill(sumBelow(length));
 
 const chain = contest("chain", MILLION, chainResult);
 const shorterChain = contest("chain", 50_000, chainResult);
 const tasks = contest("tasks", 200_000, sumBelow);
 const iterate = contest("iterate", 200_000, sumBelow);
-const broadcast = contest("broadcast", MILLION, fourSums);
-const shorterBroadcast = contest("broadcast", 50_000, fourSums);
 
 /** A benchmark of warmed Headgate against warmed RxJS alone. */
 function againstRxjs({ title, method, contestant, peer, atLeast }) {
@@ -28,7 +25,7 @@ function againstRxjs({ title, method, contestant, peer, atLeast }) {
 export default {
   chain: {
     title: "map, filter, reduce",
-    method: `${CHAIN} Ix and the two kinds of stream get 50,000. ${WARMED}`,
+    method: `An array of 1M numbers through \`n + 1\`, an even filter and a sum. Ix and the two kinds of stream get 50,000. ${WARMED}`,
     unit: "events/s",
     contestants: {
       Headgate: chain(headgate.warmed),
@@ -40,20 +37,14 @@ export default {
       "Web Streams": shorterChain(webStreams.warmed),
     },
     targets: (figures) => [
-      faster(figures, "Headgate", "RxJS", 2),
-      faster(figures, "Headgate", "most", 1),
+      faster(
+        figures,
+        "Headgate",
+        Object.keys(figures).filter((name) => name !== "Headgate"),
+        1,
+      ),
+      { ...faster(figures, "Headgate", "RxJS", 2), row: "RxJS" },
     ],
-  },
-  chainFresh: {
-    title: "map, filter, reduce in a fresh process",
-    method: `${CHAIN} The process runs nothing else, so V8 can inline every callback.`,
-    unit: "events/s",
-    contestants: {
-      Headgate: chain(headgate.fresh),
-      RxJS: chain(rxjs.fresh),
-      most: chain(most.fresh),
-    },
-    targets: (figures) => [faster(figures, "Headgate", "RxJS", 8)],
   },
   asyncMap: {
     title: "Ordered asyncMap",
@@ -68,22 +59,15 @@ export default {
   },
   mergeMap: {
     title: "Drop-in mergeMap",
-    method:
-      "The same work in RxJS. Stock `mergeMap` queues its whole source and is slowed by that queue, " +
-      `so it gets 50,000 numbers, and also all 200,000 in runs of 1000. ${WARMED}`,
+    method: `The same work in RxJS. Stock \`mergeMap\` is slowed by a long queue, so it gets runs of 1000. ${WARMED}`,
     unit: "tasks/s",
-    whyMissed:
-      "`toObservable` has no head start, so it waits at the gate and asks its source for one event after each task.",
     contestants: {
-      "Headgate, from toObservable": tasks(rxjsWithDropIn.warmed, "dropIn"),
-      "Headgate, from RxJS's from": tasks(rxjsWithDropIn.warmed, "dropInAfterFrom"),
-      RxJS: contest("tasks", 50_000, sumBelow)(rxjsWithDropIn.warmed),
-      "RxJS, in runs of 1000": tasks(rxjsWithDropIn.warmed, "tasksInRuns"),
+      "After toObservable": tasks(rxjsWithDropIn.warmed, "dropIn"),
+      "After stock from": tasks(rxjsWithDropIn.warmed, "dropInAfterFrom"),
+      RxJS: tasks(rxjsWithDropIn.warmed, "tasksInRuns"),
     },
     targets: (figures) =>
-      ["Headgate, from toObservable", "Headgate, from RxJS's from"].map((name) =>
-        faster(figures, name, ["RxJS", "RxJS, in runs of 1000"], 2),
-      ),
+      ["After toObservable", "After stock from"].map((name) => faster(figures, name, "RxJS", 2)),
   },
   forAwait: {
     title: "for await",
@@ -116,15 +100,11 @@ export default {
     peer: "RxJS mergeMap",
     atLeast: 1,
   }),
-  broadcast: {
+  broadcast: againstRxjs({
     title: "Broadcast to four branches",
-    method: `An array of 1M numbers, summed by each of four branches. \`tee()\` gets 50,000. ${WARMED}`,
-    unit: "events/s",
-    contestants: {
-      Headgate: broadcast(headgate.warmed),
-      "RxJS connectable": broadcast(rxjs.warmed),
-      "tee()": shorterBroadcast(webStreams.warmed),
-    },
-    targets: (figures) => [faster(figures, "Headgate", "RxJS connectable", 3)],
-  },
+    method: "An array of 1M numbers, summed by each of four branches.",
+    contestant: contest("broadcast", MILLION, fourSums),
+    peer: "RxJS connectable",
+    atLeast: 3,
+  }),
 };

@@ -3,6 +3,8 @@ import { warmUp } from "../warm-up/warm-up.js";
 
 export const MILLION = 1_000_000;
 export const numbers = (length) => Array.from({ length }, (_, i) => i);
+export const inParts = (input, size) =>
+  numbers(Math.ceil(input.length / size)).map((n) => input.slice(n * size, (n + 1) * size));
 export const sumBelow = (length) => (length * (length - 1)) / 2;
 export const chainResult = (length) => (length / 2) * (length / 2 + 1);
 

@@ -3,7 +3,7 @@ import { numbers } from "../engine/work.js";
 import { rate } from "../measure.js";
 import { generated, pauses, task } from "./slow-chains.js";
 
-const SECONDS_EACH = 0.4;
+const EFFORT = 0.4;
 const EVENTS_IN_A_GROUP = 40;
 /** More than a share may read ahead. */
 const SHARED_EVENTS = 1500;
@@ -14,7 +14,7 @@ async function seconds(run, expected, times) {
     for (let i = 1; i < times; i++) await run();
     return run();
   }
-  return 1 / (await rate(times, sample, expected, SECONDS_EACH));
+  return 1 / (await rate(times, sample, expected, EFFORT));
 }
 
 /** Counts the events with a plain subscriber, so that no drop-in but those under test is timed. */
@@ -85,9 +85,7 @@ async function waitingRequests(rx, size, times) {
       deepStrictEqual(await Promise.all(answers), ids);
     }
   }
-  return (
-    1 / (await rate(times, () => Array.from({ length: times }, ask), answer, SECONDS_EACH / 2))
-  );
+  return 1 / (await rate(times, () => Array.from({ length: times }, ask), answer, EFFORT / 2));
 }
 
 /**

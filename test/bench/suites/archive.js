@@ -1,8 +1,9 @@
 import { deepStrictEqual, strictEqual } from "node:assert";
-import { from, reduce, toArray } from "headgate";
+import { from, reduce, tap, toArray } from "headgate";
 import { archiveDecode, archiveEncode, compress, decompress, openArchive } from "headgate/gorilla";
 import { generateSeries } from "headgate/testing";
-import { faster, flatMemory, peakMemory, rate } from "../measure.js";
+import { faster, rate } from "../measure.js";
+import { flatMemory, memoryOf } from "../memory.js";
 import { headgate } from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
 
@@ -89,31 +90,33 @@ async function percentReadForOneHour() {
 }
 
 function memoryOfRoundTrip(series, points) {
-  const blocks = from(batches(series, points)).pipe(
-    archiveEncode({ maxBytes: 2 ** 23 }),
-    archiveDecode({ output: "columns" }),
-  );
-  return peakMemory(
-    () => reduce(blocks, (sum, { values }) => sum + values.length, 0),
-    series * points,
-  );
+  function countReadings(advance) {
+    const blocks = from(batches(series, points)).pipe(
+      tap((readings) => advance(readings.length)),
+      archiveEncode({ maxBytes: 2 ** 23 }),
+      archiveDecode({ output: "columns" }),
+    );
+    return reduce(blocks, (sum, { values }) => sum + values.length, 0);
+  }
+  return memoryOf(series * points, countReadings, series * points);
 }
 
 const INPUT =
   "A million generated temperatures on one clock, as 1,000 series or as 20. Each event is an " +
   "array of the readings of one moment.";
 const againstFiles = (figures) =>
-  Object.keys(SHAPES).map((shape) =>
-    faster(figures, `Archive, ${shape}`, `A file for each series, ${shape}`, 0.8),
-  );
+  Object.keys(SHAPES).map((shape) => ({
+    ...faster(figures, `Archive, ${shape}`, `A file for each series, ${shape}`, 0.8),
+    label: `${shape}: archive ÷ separate files`,
+  }));
+
+export const interleaved = true;
 
 export default {
   encode: {
     title: "Archives: encoding",
     method: `${INPUT} The peer gathers every series in memory and calls \`compress\` on each. ${WARMED}`,
     unit: "readings/s",
-    whyMissed:
-      "The archive takes each event through a stream and keeps its points within a budget, which the peer's plain loop and unbounded arrays do not.",
     contestants: eachWay(({ write, sum }, input, total) =>
       rate(
         READINGS,
@@ -127,8 +130,6 @@ export default {
     title: "Archives: decoding",
     method: `The same series, back to one array for each point. The peer calls \`decompress\`. ${WARMED}`,
     unit: "readings/s",
-    whyMissed:
-      "A reading also holds its series' name, so its numbers cannot be stored unboxed as a point's are.",
     contestants: eachWay(async ({ write, sum }, input, total) => {
       const output = await write(input.splice(0));
       return rate(READINGS, () => sum(output), total);
@@ -141,18 +142,17 @@ export default {
       "The bytes read to open an archive of 1,000 series of 5,000 points, a minute apart, and to " +
       "get one hour of one series.",
     unit: "% of the file",
-    lowerIsBetter: true,
     rounds: 1,
     contestants: { openArchive: percentReadForOneHour },
-    targets: (figures) => [{ label: "Share read", value: figures.openArchive, atMost: 2 }],
+    targets: (figures) => [{ label: "% of the file read", value: figures.openArchive, atMost: 2 }],
   },
   memory: flatMemory(
-    "Archives: memory",
-    "`archiveEncode` with a `maxBytes` of 8 MiB, piped into `archiveDecode`. The larger runs have " +
-      "ten times the points of each of 1,000 series, or ten times the series of one point each.",
+    "Memory of archives",
+    "`archiveEncode` with a `maxBytes` of 8 MiB, piped into `archiveDecode`. There are 1,000 series of " +
+      "2,000 points, or 200,000 of one point. The larger runs have ten times the points, or the series.",
     {
-      "2M points": (scale) => memoryOfRoundTrip(1000, 2000 * scale),
-      "200,000 series": (scale) => memoryOfRoundTrip(200_000 * scale, 1),
+      "Long series": (scale) => memoryOfRoundTrip(1000, 2000 * scale),
+      "Many series": (scale) => memoryOfRoundTrip(200_000 * scale, 1),
     },
   ),
 };

@@ -6,12 +6,16 @@ import shortStreams from "../engine/short-streams.js";
 import taskLimits from "../engine/task-limits.js";
 import throughput from "../engine/throughput.js";
 import { chainResult, MILLION, sumBelow, TIMED } from "../engine/work.js";
-import { count, flatMemory, peakMemory } from "../measure.js";
+import { flatMemory, memoryOnNumbers } from "../memory.js";
 import { headgate, rxjsWithDropIn } from "../warm-up/libraries.js";
 
 const onGenerator = (library, shape, expected) => async (times) => {
   const run = (await library.fresh())[shape];
-  return peakMemory(() => run(count(times * MILLION), TIMED), expected(times * MILLION));
+  return memoryOnNumbers(
+    times * MILLION,
+    (numbers) => run(numbers, TIMED),
+    expected(times * MILLION),
+  );
 };
 
 export const interleaved = true;
@@ -25,10 +29,10 @@ export default {
   hubCost,
   readAhead,
   memory: flatMemory(
-    "Memory on a longer source",
+    "Memory of operators",
     "The work of the speed benchmarks above, on a generator of 1M numbers, and of 10M.",
     {
-      "map, filter, reduce": onGenerator(headgate, "chain", chainResult),
+      reduce: onGenerator(headgate, "chain", chainResult),
       asyncMap: onGenerator(headgate, "tasks", sumBelow),
       mergeMap: onGenerator(rxjsWithDropIn, "dropIn", sumBelow),
       broadcast: onGenerator(headgate, "broadcast", (length) => Array(4).fill(sumBelow(length))),

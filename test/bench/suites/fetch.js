@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as headgate from "headgate/rxjs";
 import * as stock from "rxjs";
-import { flatMemory, MiB, peakMemory } from "../measure.js";
+import { flatMemory, memoryOf, MiB } from "../memory.js";
 
 const CHUNK = Buffer.alloc(64 * 1024, "x");
 
@@ -38,14 +38,19 @@ async function sentForTwentyChunks(rx) {
 }
 
 function memoryForWholeBody(bodyMiB) {
-  const countBytes = headgate.reduce((bytes, chunk) => bytes + chunk.length, 0);
-  const readAll = async () => (await download(headgate, bodyMiB, 1, countBytes)).result;
-  return peakMemory(readAll, bodyMiB * MiB);
+  async function readAll(advance) {
+    const countBytes = headgate.pipe(
+      headgate.tap((chunk) => advance(chunk.length)),
+      headgate.reduce((bytes, chunk) => bytes + chunk.length, 0),
+    );
+    return (await download(headgate, bodyMiB, 1, countBytes)).result;
+  }
+  return memoryOf(bodyMiB * MiB, readAll, bodyMiB * MiB);
 }
 
 export default {
   sent: {
-    title: "A fetch body into a slow consumer",
+    title: "A download into a slow consumer",
     method:
       "A 256 MiB body on loopback goes through `map`, `filter` and a `concatMap` that takes 100 ms a " +
       "chunk, until 20 chunks are handled. Only the import differs. What Headgate leaves unread " +
@@ -56,12 +61,12 @@ export default {
       Headgate: () => sentForTwentyChunks(headgate),
       RxJS: () => sentForTwentyChunks(stock),
     },
-    targets: (figures) => [{ label: "MiB sent to Headgate", value: figures.Headgate, atMost: 16 }],
+    targets: (figures) => [{ label: "MiB sent, of 256", value: figures.Headgate, atMost: 16 }],
   },
   memory: flatMemory(
-    "Memory on a longer body",
-    "The same chain, at 1 ms a chunk, reads the whole of a body of 256 MiB, and of one of 2,560 MiB. " +
+    "Memory of a download",
+    "The same chain, at 1 ms a chunk, reads the whole of a body of 128 MiB, and of one of 1,280 MiB. " +
       "The server is in the same process.",
-    { fetch: (times) => memoryForWholeBody(256 * times) },
+    { fetch: (times) => memoryForWholeBody(128 * times) },
   ),
 };

@@ -2,7 +2,8 @@ import { mkdir, mkdtemp, open, rm } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { batch, forEach } from "headgate";
 import { openFileQueue } from "headgate/file-queue";
-import { faster, flatMemory, peakMemory, rate } from "../measure.js";
+import { faster, rate } from "../measure.js";
+import { flatMemory, memoryOf } from "../memory.js";
 
 // The temporary folder may be in memory, where an fsync costs nothing.
 const CACHE = fileURLToPath(new URL("../../../.cache/", import.meta.url));
@@ -34,44 +35,56 @@ async function fill(queue, writers, total) {
 const writing = (writers, total) => () =>
   withQueue((queue) => rate(total, () => fill(queue, writers, total), total));
 
-async function fsyncEach(directory) {
-  const file = await open(`${directory}/plain`, "a");
-  const append = async () => {
-    let n = 0;
-    for (; n < 200; n++) {
-      await file.write(JSON.stringify(reading(n)));
-      await file.datasync();
-    }
-    return n;
-  };
-  return rate(200, append, 200).finally(() => file.close());
-}
+/** Appends `total` records, with one write and one fsync for each `together` of them. */
+const appending = (together, total) => () =>
+  inFolder(async (directory) => {
+    const file = await open(`${directory}/plain`, "a");
+    const append = async () => {
+      let n = 0;
+      while (n < total) {
+        const lines = Array.from({ length: together }, () => JSON.stringify(reading(n++)));
+        await file.write(lines.join("\n"));
+        await file.datasync();
+      }
+      return n;
+    };
+    return rate(total, append, total).finally(() => file.close());
+  });
 
-async function fillAndDrain(queue, total) {
+async function fillAndDrain(queue, total, advance) {
   await fill(queue, 500, total);
-  await forEach(queue.messages({ follow: false }).pipe(batch({ size: 500 })), (messages) =>
-    Promise.all(messages.filter(({ metadata }) => metadata.sequence > 1).map((m) => m.ack())),
-  );
+  await forEach(queue.messages({ follow: false }).pipe(batch({ size: 500 })), (messages) => {
+    advance(messages.length);
+    return Promise.all(
+      messages.filter(({ metadata }) => metadata.sequence > 1).map((m) => m.ack()),
+    );
+  });
   return queue.stats().pending;
 }
 
+const backlogOf = (total) =>
+  withQueue((queue) => memoryOf(total, (advance) => fillAndDrain(queue, total, advance), 1));
+
 export default {
   writes: {
-    title: "Durable writes",
-    method: "JSON readings of about 55 bytes. Each writer waits until its last one is on disk.",
+    title: "Writes to the file queue",
+    method:
+      "JSON readings of about 55 bytes. Each writer waits until its last one is on disk. The peer appends to a plain file, with one fsync for as many records as there are writers.",
     unit: "records/s",
     contestants: {
       "100 writers": writing(100, 10_000),
       "1 writer": writing(1, 200),
-      "Plain file, one fsync each": () => inFolder(fsyncEach),
+      "a bare file, 100 at once": appending(100, 10_000),
+      "a bare file": appending(1, 200),
     },
     targets: (figures) => [
-      faster(figures, "100 writers", ["1 writer", "Plain file, one fsync each"], 20),
+      faster(figures, "1 writer", "a bare file", 0.5),
+      faster(figures, "100 writers", "a bare file, 100 at once", 0.5),
     ],
   },
   memory: flatMemory(
-    "File queue memory",
+    "Memory of the file queue",
     "Writes a backlog of 100,000 readings, then acknowledges all but the oldest.",
-    { Backlog: (scale) => withQueue((q) => peakMemory(() => fillAndDrain(q, 100_000 * scale), 1)) },
+    { Backlog: (scale) => backlogOf(100_000 * scale) },
   ),
 };

@@ -2,8 +2,9 @@ import { deepStrictEqual } from "node:assert";
 import { reduce } from "headgate";
 import { Flow } from "headgate/flow";
 import * as rx from "rxjs";
-import { count, faster, flatMemory, peakMemory, rate } from "../measure.js";
-import { headgateWithFlow, rxjsWithGroups } from "../warm-up/libraries.js";
+import { count, faster, rate } from "../measure.js";
+import { flatMemory, memoryOnNumbers } from "../memory.js";
+import { headgateWithFlow, quarterOf, rxjsWithGroups } from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
 
 const WORDS = 1_000_000;
@@ -38,23 +39,18 @@ const flowCount = (flow) =>
 const rxCount = (words) =>
   rx.lastValueFrom(
     words.pipe(
-      rx.groupBy((word) => word),
-      rx.mergeMap((group) =>
-        group.pipe(
-          rx.reduce((n) => n + 1, 0),
-          rx.map((n) => [group.key, n]),
-        ),
-      ),
+      rx.groupBy(quarterOf),
+      rx.mergeMap((group) => group.pipe(rx.reduce(tally, new Map()), rx.mergeAll())),
       rx.toArray(),
     ),
   );
 
-function windowed(length) {
+function countInGroups(numbers) {
   const window = { type: "fixed", size: 1000, time: (n) => n };
-  const sizes = Flow.from(count(length))
+  const groups = Flow.from(numbers)
     .partition({ stages: 4, key: (n) => n % 100, window })
     .groupBy((n) => n % 100);
-  return peakMemory(() => reduce(sizes, (total, [, group]) => total + group.length, 0), length);
+  return reduce(groups, (total, [, group]) => total + group.length, 0);
 }
 
 /** Each event opens a window and closes the oldest, so that `open` of them stay open. */
@@ -85,9 +81,9 @@ export const interleaved = true;
 
 export default {
   words: {
-    title: "Word count",
+    title: "Word count in a flow",
     method:
-      "1M words counted in four partitions, beside RxJS's `groupBy` with `mergeMap` and `reduce`. The second pair also splits them from 100,000 lines. " +
+      "1M words, routed by their hash to four partitions that each count into a `Map`. RxJS does so with `groupBy`, `mergeMap` and `reduce`. The second pair also splits them from 100,000 lines. " +
       WARMED,
     unit: "words/s",
     contestants: {
@@ -101,8 +97,8 @@ export default {
       ),
     },
     targets: (figures) => [
-      faster(figures, "Headgate", "RxJS", 2.5),
-      faster(figures, "Headgate, from lines", "RxJS, from lines", 2),
+      faster(figures, "Headgate", "RxJS", 1),
+      faster(figures, "Headgate, from lines", "RxJS, from lines", 1),
     ],
   },
   open: {
@@ -111,11 +107,10 @@ export default {
       "Fixed windows of one event each are counted and merged. Half of them are open at once. " +
       WARMED,
     unit: "ms",
-    lowerIsBetter: true,
     contestants: { "2,000 open": keepingOpen(2000), "20,000 open": keepingOpen(20_000) },
     targets: (figures) => [
       {
-        label: "20,000 ÷ 2,000",
+        label: "Time, 10× ÷ 1×",
         value: figures["20,000 open"] / figures["2,000 open"],
         atMost: 15,
       },
@@ -125,7 +120,7 @@ export default {
     "Memory of windows",
     "1M and 10M events, grouped by 100 keys in fixed windows of 1000.",
     {
-      "fixed windows": (times) => windowed(times * 1_000_000),
+      Flow: (times) => memoryOnNumbers(times * 1_000_000, countInGroups, times * 1_000_000),
     },
   ),
 };

@@ -6,7 +6,8 @@ import chain from "stream-chain";
 import { parser } from "stream-json";
 import { pick } from "stream-json/filters/pick.js";
 import { streamArray } from "stream-json/streamers/stream-array.js";
-import { faster, flatMemory, peakMemory, rate } from "../measure.js";
+import { faster, rate } from "../measure.js";
+import { flatMemory, memoryOf } from "../memory.js";
 import { headgate } from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
 
@@ -45,8 +46,6 @@ const READERS = {
     const value = JSON.parse(text);
     for (const item of key ? value[key] : value) onItem(item);
   },
-  "Decoding and JSON.parse": ({ chunks, key }, onItem) =>
-    READERS["JSON.parse"]({ text: Buffer.concat(chunks).toString(), key }, onItem),
   "stream-json"({ chunks, key }, onItem) {
     const picked = key ? [pick({ filter: key })] : [];
     const steps = [parser({ streamValues: false }), ...picked, streamArray()];
@@ -97,7 +96,7 @@ async function speed(shape, read) {
     await tally(read, inputOf({ ...other, count: other.count / 50 }));
   }
   const input = inputOf(shape);
-  return rate(shape.count, () => tally(read, input), tallyOf(shape), 2);
+  return rate(shape.count, () => tally(read, input), tallyOf(shape));
 }
 
 function inputOf(shape) {
@@ -105,62 +104,67 @@ function inputOf(shape) {
   return { chunks, text: Buffer.concat(chunks).toString(), key: shape.key };
 }
 
-const parsing = (title, items, shape, targets) => ({
+const STREAMING_PEERS = ["stream-json", "@streamparser/json"];
+const againstStreaming = (figures) => [faster(figures, "Headgate", STREAMING_PEERS, 3)];
+
+const parsing = (title, items, shape, targets = againstStreaming) => ({
   title,
   method: `${items}, as bytes in chunks of 64 KiB. Each item is passed to a synchronous callback. \`JSON.parse\` is given the whole text, already decoded, and stream-json runs without its tokens for parts of values. ${WARMED}`,
   unit: "items/s",
-  whyMissed:
-    "Headgate reads each item twice: once to check it and find its end, and once in `JSON.parse`. On long strings, little other work is saved to make up for that.",
   contestants: Object.fromEntries(
     Object.entries(READERS).map(([name, read]) => [name, () => speed(shape, read)]),
   ),
   targets,
 });
 
-const againstStreamJson = (figures) => faster(figures, "Headgate", "stream-json", 3);
-
 async function memoryForItems(times) {
   await headgate.warmed();
   const shape = { ...SMALL, count: SMALL.count * times };
-  return peakMemory(() => tally(READERS.Headgate, { chunks: chunksOf(shape) }), tallyOf(shape));
+  function read(advance) {
+    const item = (id) => (advance(), shape.item(id));
+    return tally(READERS.Headgate, { chunks: chunksOf({ ...shape, item }) });
+  }
+  return memoryOf(shape.count, read, tallyOf(shape));
 }
 
 async function memoryForSkipping(times) {
   await headgate.warmed();
-  function* chunks() {
-    const runs = { '{"': "k", '":"': "s", '","number":': "1", ",": " " };
-    for (const [before, character] of Object.entries(runs)) {
+  const runs = Object.entries({ '{"': "k", '":"': "s", '","number":': "1", ",": " " });
+  const chunksInRun = 256 * times;
+  function* chunks(advance) {
+    for (const [before, character] of runs) {
       yield before;
       const filler = Buffer.alloc(CHUNK, character);
-      for (let n = 0; n < 256 * times; n++) yield filler;
+      for (let n = 0; n < chunksInRun; n++) {
+        advance();
+        yield filler;
+      }
     }
     yield `"data":[${JSON.stringify(SMALL.item(0))}]}`;
   }
-  const read = () => tally(READERS.Headgate, { chunks: chunks(), key: "data" });
-  return peakMemory(read, tallyOf({ ...SMALL, count: 1 }));
+  const read = (advance) => tally(READERS.Headgate, { chunks: chunks(advance), key: "data" });
+  return memoryOf(runs.length * chunksInRun, read, tallyOf({ ...SMALL, count: 1 }));
 }
 
 export const interleaved = true;
 
 export default {
-  small: parsing("Parsing a JSON array", "200,000 objects of four fields", SMALL, (figures) => [
-    faster(figures, "Headgate", "JSON.parse", 0.5),
-    againstStreamJson(figures),
+  small: parsing("Small JSON items", "200,000 objects of four fields", SMALL, (figures) => [
+    ...againstStreaming(figures),
+    { ...faster(figures, "Headgate", "JSON.parse", 0.5), row: "JSON.parse" },
   ]),
   nested: parsing(
-    "Parsing nested JSON items under a key",
+    "Nested JSON items",
     "10,000 nested objects of about 1 KB with text in several scripts, under a key",
     NESTED,
-    (figures) => [againstStreamJson(figures)],
   ),
   prose: parsing(
-    "Parsing JSON items with long strings",
+    "JSON items with long strings",
     "5,000 objects, each with about 3 KB of text that has escapes",
     PROSE,
-    (figures) => [againstStreamJson(figures)],
   ),
   memory: flatMemory(
-    "Memory on a longer JSON text",
+    "Memory of jsonItems",
     `\`jsonItems\` reads 200,000 small objects, and 2,000,000. It also skips a key, a string, a number and white space of 16 MiB each, and of 160 MiB. The text is made as it is read. ${WARMED}`,
     { items: memoryForItems, skipping: memoryForSkipping },
   ),

@@ -56,26 +56,30 @@ async function contest(chain, meter) {
 
 const meterOf = (key) => (key.startsWith("rxjs") ? rx.meter : hg.meter);
 
-function benchmark(key, title, work) {
-  return {
-    title,
-    method: `20,000 short JSON rows are parsed${work}, and half are serialised again. The meter follows the parsing.`,
-    unit: "rows/s",
-    whyMissed:
-      "A meter counts every delivery, and reads the clock for those that it times. Rows pass one at a time in RxJS, and a few at a time before an async step, so these chains make many more deliveries than a synchronous chain of `headgate`.",
-    contestants: {
-      "With a meter": () => contest(chains[key], meterOf(key)),
-      Without: () => contest(chains[key], unmetered),
-    },
-    targets: (figures) => [faster(figures, "With a meter", "Without", 0.95)],
-  };
-}
-
-const SAVED = ", wait for one turn of the event loop, eight at a time";
+const NAMES = {
+  sync: "Synchronous chain",
+  async: "asyncMap",
+  "rxjs-sync": "Synchronous RxJS chain",
+  "rxjs-async": "mergeMap",
+};
 
 export default {
-  sync: benchmark("sync", "A meter in a synchronous chain", ""),
-  async: benchmark("async", "A meter before asyncMap", SAVED),
-  "rxjs-sync": benchmark("rxjs-sync", "A meter in a synchronous RxJS chain", ""),
-  "rxjs-async": benchmark("rxjs-async", "A meter before mergeMap", SAVED),
+  cost: {
+    title: "A meter",
+    method:
+      "20,000 short JSON rows are parsed, and half are serialised again. The meter follows the parsing. " +
+      "In `asyncMap` and `mergeMap`, the rows also wait for one turn of the event loop, eight at a time.",
+    unit: "rows/s",
+    contestants: Object.fromEntries(
+      Object.entries(NAMES).flatMap(([key, name]) => [
+        [`${name}, with`, () => contest(chains[key], meterOf(key))],
+        [`${name}, without`, () => contest(chains[key], unmetered)],
+      ]),
+    ),
+    targets: (figures) =>
+      Object.values(NAMES).map((name) => ({
+        ...faster(figures, `${name}, with`, `${name}, without`, 0.95),
+        label: `${name}: with ÷ without`,
+      })),
+  },
 };

@@ -50,11 +50,8 @@ const parsing = (title, rows, shape) => ({
   title,
   method:
     `A Node stream of 20,000 rows, in chunks of 64 KiB, goes through csv-parse, which makes ${rows}, into a callback that sums a column. ` +
-    `The speed of both contestants varies widely between processes, so there are nine rounds. ${WARMED}`,
+    WARMED,
   unit: "rows/s",
-  rounds: 9,
-  whyMissed:
-    "Most of the time is spent inside csv-parse. Headgate also estimates the size of the rows, to limit read-ahead in bytes, whereas `stream.pipeline` only counts them.",
   contestants: {
     Headgate: () => rowsPerSecond(shape, viaHeadgate),
     "stream.pipeline": () => rowsPerSecond(shape, viaPipeline),
@@ -65,6 +62,6 @@ const parsing = (title, rows, shape) => ({
 export const interleaved = true;
 
 export default {
-  csv: parsing("Parsing CSV with a Node transform", "an array of each", ARRAYS),
-  records: parsing("Parsing CSV into objects", "an object of each", RECORDS),
+  csv: parsing("CSV into arrays", "an array of each", ARRAYS),
+  records: parsing("CSV into objects", "an object of each", RECORDS),
 };

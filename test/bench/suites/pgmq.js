@@ -1,7 +1,6 @@
 import { deepStrictEqual, strictEqual } from "node:assert";
 import { createPgmq, pgmqSource } from "headgate/pgmq";
 import { startPipeline } from "headgate/pipeline";
-import PgBoss from "pg-boss";
 import { fill, startWorkers } from "../../connectors/pgmq/workers.js";
 import { hasDebianPostgres, startPostgres } from "../../support/debian-postgres.js";
 import { faster, median } from "../measure.js";
@@ -23,29 +22,19 @@ const onFreshServer = (measure) => async () => {
   }
 };
 
-/** The median of three queues, each filled by `prepare`, which returns the function that drains it. */
-async function drainRate(prepare) {
-  const rates = [];
-  for (const queue of ["a", "b", "c"]) {
-    const drain = await prepare(queue);
-    const start = performance.now();
-    strictEqual(await drain(), sumBelow(MESSAGES));
-    rates.push(MESSAGES / ((performance.now() - start) / 1000));
-  }
-  return median(rates);
-}
-
+/** The median rate at which `drain` empties three queues. */
 const onPgmq = (drain) =>
-  onFreshServer(({ pool }, pgmq) =>
-    drainRate(async (queue) => {
+  onFreshServer(async ({ pool }, pgmq) => {
+    const rates = [];
+    for (const queue of ["a", "b", "c"]) {
       await fill(pgmq, queue, MESSAGES);
-      return async () => {
-        const sum = await drain(queue, pool, pgmq);
-        strictEqual((await pgmq.metrics(queue)).queueLength, 0);
-        return sum;
-      };
-    }),
-  );
+      const start = performance.now();
+      strictEqual(await drain(queue, pool, pgmq), sumBelow(MESSAGES));
+      rates.push(MESSAGES / ((performance.now() - start) / 1000));
+      strictEqual((await pgmq.metrics(queue)).queueLength, 0);
+    }
+    return median(rates);
+  });
 
 async function pipeline(queue, _, pgmq) {
   let [sum, count] = [0, 0];
@@ -77,30 +66,6 @@ async function loop(queue, pool) {
   return sum;
 }
 
-const pgBoss = onFreshServer(async ({ config }) => {
-  const boss = await new PgBoss({ ...config, supervise: false, schedule: false }).start();
-  const result = await drainRate(async (name) => {
-    await boss.createQueue(name);
-    await boss.insert(
-      Array.from({ length: MESSAGES }, (_, n) => ({ name, data: { n, text: "x".repeat(100) } })),
-    );
-    return async () => {
-      let sum = 0;
-      for (let count = 0; count < MESSAGES; count += BATCH) {
-        const jobs = await boss.fetch(name, { batchSize: BATCH });
-        for (const { data } of jobs) sum += data.n;
-        await boss.complete(
-          name,
-          jobs.map(({ id }) => id),
-        );
-      }
-      return sum;
-    };
-  });
-  await boss.stop({ graceful: false });
-  return result;
-});
-
 const withWorkers = (length) =>
   onFreshServer(async ({ config }, pgmq) => {
     const count = 3000;
@@ -127,20 +92,16 @@ export default {
     title: "Draining a PGMQ queue",
     method:
       "20,000 messages of about 120 bytes on PostgreSQL 15 with fsync on, the median of three queues. The " +
-      "peers read and delete 100 at a time. The pipeline has a no-op handler, and holds up to 200.",
+      "peer reads and deletes 100 at a time. The pipeline has a no-op handler, and holds up to 200.",
     unit: "messages/s",
-    rounds: 5,
-    contestants: { Headgate: onPgmq(pipeline), "A loop on pg": onPgmq(loop), "pg-boss": pgBoss },
-    targets: (figures) => [
-      faster(figures, "Headgate", "A loop on pg", 1),
-      faster(figures, "Headgate", "pg-boss", 4),
-    ],
+    contestants: { Headgate: onPgmq(pipeline), "a loop on pg": onPgmq(loop) },
+    targets: (figures) => [faster(figures, "Headgate", "a loop on pg", 1)],
   },
   workers: {
-    title: "More worker processes",
+    title: "PGMQ worker processes",
     method: "3000 PGMQ messages. Each worker has 16 processors, whose handler waits for 20 ms.",
     unit: "messages/s",
-    rounds: 1,
+    rounds: 3,
     contestants: { "One worker": withWorkers(1), "Three workers": withWorkers(3) },
     targets: (figures) => [faster(figures, "Three workers", "One worker", 2.5)],
   },

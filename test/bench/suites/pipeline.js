@@ -1,6 +1,7 @@
 import { createMessage, startPipeline } from "headgate/pipeline";
 import * as rx from "rxjs";
-import { count, faster, flatMemory, peakMemory, rate } from "../measure.js";
+import { count, faster, rate } from "../measure.js";
+import { flatMemory, memoryOnNumbers } from "../memory.js";
 import * as libraries from "../warm-up/libraries.js";
 import { WARMED } from "../warm-up/warm-up.js";
 
@@ -28,14 +29,18 @@ async function headgate(source) {
   return acknowledger.total;
 }
 
-async function stock(processed) {
+async function stock(numbers) {
   const acknowledger = tally();
   const process = rx.pipe(
     rx.map((data) => ({ data, acknowledger })),
     rx.mergeMap(handleMessage, 16),
   );
   const store = (batch) => handleBatch(batch).then(() => acknowledger.ack(batch, []));
-  await rx.lastValueFrom(processed(process).pipe(rx.bufferCount(100), rx.concatMap(store)));
+  const processed = rx.from(numbers).pipe(
+    rx.bufferCount(1000),
+    rx.concatMap((run) => rx.from(run).pipe(process)),
+  );
+  await rx.lastValueFrom(processed.pipe(rx.bufferCount(100), rx.concatMap(store)));
   return acknowledger.total;
 }
 
@@ -50,31 +55,20 @@ export default {
     title: "Pipeline",
     method:
       "50,000 messages through 16 async no-op processors, batches of 100 and an acknowledger. The same " +
-      "shape in RxJS is `mergeMap`, `bufferCount` and `concatMap`. Its `mergeMap` queues the whole source " +
-      `and is slowed by that queue, so it is also fed by hand in runs of 1000. ${WARMED}`,
+      "shape in RxJS is `mergeMap`, `bufferCount` and `concatMap`. Its `mergeMap` is slowed by a long queue, " +
+      `so it gets runs of 1000. ${WARMED}`,
     unit: "messages/s",
     contestants: {
       Headgate: timed(libraries.headgate, headgate),
-      RxJS: timed(libraries.rxjs, (numbers) => stock((process) => rx.from(numbers).pipe(process))),
-      "RxJS, in runs of 1000": timed(libraries.rxjs, (numbers) =>
-        stock((process) =>
-          rx.from(numbers).pipe(
-            rx.bufferCount(1000),
-            rx.concatMap((run) => rx.from(run).pipe(process)),
-          ),
-        ),
-      ),
+      RxJS: timed(libraries.rxjs, stock),
     },
-    targets: (figures) => [
-      faster(figures, "Headgate", "RxJS", 2),
-      faster(figures, "Headgate", "RxJS, in runs of 1000"),
-    ],
+    targets: (figures) => [faster(figures, "Headgate", "RxJS", 1)],
   },
   memory: flatMemory(
     "Memory of a pipeline",
     "The same pipeline on a backlog of 3M messages, and of 30M. A run of 1M can end before V8 has grown its heap to its working size.",
     {
-      pipeline: (times) => peakMemory(() => headgate(count(times * 3_000_000)), times * 3_000_000),
+      pipeline: (times) => memoryOnNumbers(times * 3_000_000, headgate, times * 3_000_000),
     },
   ),
 };

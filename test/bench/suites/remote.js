@@ -36,52 +36,54 @@ function readRemote(port) {
   return (request, fold) => reduce(remote.source("events", request), fold, 0);
 }
 
-async function readEachMessage(url) {
+/** Folds the arrays that `channel` receives, until an empty one. */
+const readArrays = (channel, send, decode) => (request, fold) =>
+  new Promise((resolve) => {
+    let result = 0;
+    channel.removeAllListeners("message").on("message", (data) => {
+      const events = decode(data);
+      for (const event of events) result = fold(result, event);
+      if (events.length === 0) resolve(result);
+    });
+    send(request);
+  });
+
+async function readBareSocket(_, url) {
   const socket = new WebSocket(url);
   await once(socket, "open");
-  return (request, fold) =>
-    new Promise((resolve) => {
-      let result = 0;
-      socket.removeAllListeners("message").on("message", (data) => {
-        const event = JSON.parse(data);
-        if (event === null) resolve(result);
-        else result = fold(result, event);
-      });
-      socket.send(JSON.stringify(request));
-    });
+  return readArrays(socket, (request) => socket.send(JSON.stringify(request)), JSON.parse);
 }
 
-const readTransferred = (worker) => async (request, fold) => {
-  worker.postMessage(request);
-  const [stream] = await once(worker, "message");
-  let result = 0;
-  for await (const event of stream) result = fold(result, event);
-  return result;
-};
+const readBarePort = (worker) =>
+  readArrays(
+    worker,
+    (request) => worker.postMessage(request),
+    (events) => events,
+  );
 
 const EVENTS =
   "A generator in another thread makes 20,000 objects of three fields. Both ends are warmed, and " +
-  "six other streams cross the connection first.";
+  "six other streams cross the connection first. The peer sends arrays of 1000, with no backpressure.";
 
 export default {
   socket: {
-    title: "Small events over a WebSocket",
-    method: `${EVENTS} The objects cross \`ws\` on loopback as JSON. The peer has no backpressure.`,
+    title: "Events over a WebSocket",
+    method: `${EVENTS} The objects cross \`ws\` on loopback as JSON.`,
     unit: "events/s",
     contestants: {
       Headgate: () => contest("socket", (_, url) => readRemote(new WebSocket(url))),
-      "One ws.send each": () => contest("eachMessage", (_, url) => readEachMessage(url)),
+      "bare ws": () => contest("bareSocket", readBareSocket),
     },
-    targets: (figures) => [faster(figures, "Headgate", "One ws.send each", 3)],
+    targets: (figures) => [faster(figures, "Headgate", "bare ws", 0.5)],
   },
   port: {
-    title: "Small events over a MessagePort",
-    method: `${EVENTS} The peer transfers a \`ReadableStream\` with a high-water mark of 1,000.`,
+    title: "Events over a MessagePort",
+    method: EVENTS,
     unit: "events/s",
     contestants: {
       Headgate: () => contest("port", readRemote),
-      "Transferred ReadableStream": () => contest("transferred", readTransferred),
+      "bare postMessage": () => contest("barePort", readBarePort),
     },
-    targets: (figures) => [faster(figures, "Headgate", "Transferred ReadableStream", 10)],
+    targets: (figures) => [faster(figures, "Headgate", "bare postMessage", 0.5)],
   },
 };

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { createServer, get } from "node:http";
-import { Readable, Transform } from "node:stream";
+import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { respond } from "headgate/http";
 import { faster, rate } from "../measure.js";
@@ -37,24 +37,32 @@ async function rowsPerSecond(send) {
   return figure;
 }
 
-const stringify = () =>
-  new Transform({ writableObjectMode: true, transform: (row, _, done) => done(null, toLine(row)) });
+/** A write for each row would make the peer several times slower. */
+function* inChunks(input) {
+  let chunk = "";
+  for (const row of input) {
+    chunk += toLine(row);
+    if (chunk.length < 65_536) continue;
+    yield chunk;
+    chunk = "";
+  }
+  yield chunk;
+}
 
 export default {
   ndjson: {
     title: "Serving NDJSON",
     method:
       "A generator's 1,000,000 rows of three fields go over loopback HTTP/1.1 to a client in the " +
-      "same process, which checks their hash. `stream.pipeline` joins `Readable.from`, a " +
-      `\`Transform\` that stringifies, and the response. ${WARMED}`,
+      "same process, which checks their hash. `stream.pipeline` gets them from a generator that " +
+      `joins them into chunks of 64 KiB. ${WARMED}`,
     unit: "million rows/s",
-    rounds: 1,
     contestants: {
       Headgate: () =>
         rowsPerSecond((input, response) => respond(input, response, { format: "ndjson" })),
       "stream.pipeline": () =>
-        rowsPerSecond((input, response) => pipeline(Readable.from(input), stringify(), response)),
+        rowsPerSecond((input, response) => pipeline(Readable.from(inChunks(input)), response)),
     },
-    targets: (figures) => [faster(figures, "Headgate", "stream.pipeline", 4)],
+    targets: (figures) => [faster(figures, "Headgate", "stream.pipeline", 0.9)],
   },
 };

@@ -1,6 +1,6 @@
 import { deepStrictEqual, ok } from "node:assert";
 import * as stock from "rxjs";
-import { rate } from "../measure.js";
+import { median, rate } from "../measure.js";
 import { chainsOf } from "../rxjs/chains.js";
 import { inputOf, NUMBERS, OBJECTS } from "../rxjs/events.js";
 import { CASES } from "../rxjs/scaling.js";
@@ -10,13 +10,13 @@ import { WARMED, warmUp } from "../warm-up/warm-up.js";
 /** `--chains` narrows what is timed. The warm-up stays whole, so that the figures compare. */
 const isChosen = (name) => name.match(process.env.HEADGATE_BENCH_CHAINS ?? "");
 
-const IDLE = { chainsOf, names: Object.keys(chainsOf(stock)), seconds: 0.1 };
+const IDLE = { chainsOf, names: Object.keys(chainsOf(stock)), effort: 0.1 };
 /** V8 takes longer to optimise the building of a chain than its running. */
-const SHORT = { ...IDLE, seconds: 0.2 };
+const SHORT = { ...IDLE, effort: 0.2 };
 const SLOW = {
   chainsOf: (rx) => slowChainsOf(rx, rx === stock),
   names: FAMILIES,
-  seconds: 0.2,
+  effort: 0.2,
   isSlow: true,
 };
 /** These read no generator, and an array that is in memory need not pause. */
@@ -89,14 +89,13 @@ const contestant =
         return outcome;
       }
       const outcome = { count: expected.length, last: expected.at(-1) };
-      rates[name] = await rate(streams, run, outcome, kind.seconds);
+      rates[name] = await rate(streams, run, outcome, kind.effort);
     }
     return rates;
   };
 
-function againstStock(title, method, atLeast, streams, whyMissed) {
+function againstStock(title, method, atLeast, streams) {
   return {
-    whyMissed,
     title,
     method: `${method} Each chain comes wholly from \`headgate/rxjs\` or wholly from \`rxjs\`. ${WARMED}`,
     unit: "times the speed of RxJS",
@@ -105,12 +104,14 @@ function againstStock(title, method, atLeast, streams, whyMissed) {
       Headgate: contestant("headgate/rxjs", streams),
       RxJS: contestant("rxjs", streams),
     },
-    compare: ({ Headgate, RxJS }) =>
-      Object.fromEntries(Object.keys(RxJS).map((name) => [name, Headgate[name] / RxJS[name]])),
-    targets(figures) {
-      const [name, value] = Object.entries(figures).reduce((a, b) => (b[1] < a[1] ? b : a));
-      return [{ label: `The slowest, ${name}`, value, atLeast }];
-    },
+    combine: ({ Headgate, RxJS }) =>
+      Object.fromEntries(
+        Object.keys(RxJS).map((name) => [`${name} ÷ RxJS`, Headgate[name] / RxJS[name]]),
+      ),
+    targets: (figures) => [
+      { row: "median", label: "Median ÷ RxJS", value: median(Object.values(figures)), atLeast },
+      ...Object.entries(figures).map(([label, value]) => ({ label, value, atLeast })),
+    ],
   };
 }
 
@@ -129,20 +130,17 @@ const growth = (library) => async () => {
 const sizeOf = (name) => CASES[name][0];
 
 const scaling = {
-  title: "Drop-ins at ten times the size",
+  title: "Drop-ins with many groups or subscribers",
   method:
     `Each of ${sizeOf("groups")} groups has a \`concatMap\` of an async no-op, with or without a \`timeout\` before it. ` +
     `${sizeOf("slow subscribers")} slow subscribers read one \`share\`. ` +
     `${sizeOf("passing subscribers")} subscribers join a \`share\` that a stuck consumer has paused, and leave again. ` +
     `${sizeOf("waiting requests")} calls of \`firstValueFrom\` start to wait on a shared Subject, whose reply is not timed. ` +
     `Each figure is the time for ten times as many, divided by the time for these, so 10 is linear. ${WARMED}`,
-  whyMissed:
-    "With more groups, fewer events wait in each, so the shared head start has to count a group in and out more often. The groups also hold more memory.",
   unit: "times the cost",
-  lowerIsBetter: true,
   chains: Object.keys(CASES),
   contestants: { Headgate: growth("headgate/rxjs"), RxJS: growth("rxjs") },
-  compare: ({ Headgate, RxJS }) =>
+  combine: ({ Headgate, RxJS }) =>
     Object.fromEntries(
       Object.keys(RxJS).flatMap((name) => [
         [`Headgate: ${name}`, Headgate[name]],
@@ -150,58 +148,49 @@ const scaling = {
       ]),
     ),
   targets: (figures) =>
-    Object.entries(figures)
-      .filter(([name]) => name.startsWith("Headgate"))
-      .map(([label, value]) => ({ label, value, atMost: 15 })),
+    Object.keys(CASES)
+      .filter(isChosen)
+      .map((name) => ({
+        label: `${name}: time, 10× ÷ 1×`,
+        value: figures[`Headgate: ${name}`],
+        atMost: 15,
+      })),
 };
 
 const IN_RUNS =
   "The last step is a `concatMap` of an async no-op. The source is a generator, unless the chain is named after another. Headgate pauses it. RxJS is slowed by a long queue, so it gets the same events in runs of 1000, each once the one before has been handled.";
 
-const WHY_IDLE =
-  "`concatMap`, `zip` and their kin are consumers themselves, so their source asks for room before each event. Groups, windows, `timeout` and the `publish` family wrap RxJS's own operator. The other drop-ins run RxJS's own code here, so their spread shows the noise of the measurement.";
-const WHY_SHORT =
-  "Each drop-in looks for a consumer when it is subscribed to, and most make a second Observable and subscription. Those that share, group or queue also set up their gates and marks. These callbacks do almost nothing, so any real work narrows the gap.";
-const WHY_SLOW =
-  "The source asks for room before each event, and a drop-in that is not straight adds one or two subscribers. That shows most where a chain subscribes for each event, or passes few events to the faster consumer.";
-
 export const interleaved = true;
 
 export default {
   long: againstStock(
-    "Drop-ins on long streams",
+    "Drop-ins on numbers",
     "A stream has 10,000 numbers, and no consumer that could pause it.",
     0.9,
     { kind: IDLE, work: NUMBERS, length: 10_000 },
-    WHY_IDLE,
   ),
   longObjects: againstStock(
-    "Drop-ins on long streams of objects",
+    "Drop-ins on objects",
     "A stream has 10,000 nested objects, and no consumer that could pause it. The store is a Subject of them behind `shareReplay(1)`.",
     0.9,
     { kind: IDLE, work: OBJECTS, length: 10_000 },
-    "The causes are those of the streams of numbers. `zip` also weighs the objects that it queues.",
   ),
   short: againstStock(
-    "Drop-ins on streams of 3 events",
+    "Drop-ins on 3 events",
     "One stream after another is built on 3 numbers, and run.",
     0.8,
     { kind: SHORT, work: NUMBERS, streams: 1000, length: 3 },
-    WHY_SHORT,
   ),
-  slow: againstStock(
-    "Drop-ins before a slow consumer",
-    `A stream has 10,000 numbers. ${IN_RUNS}`,
-    1,
-    { kind: SLOW, work: NUMBERS, length: 10_000 },
-    WHY_SLOW,
-  ),
+  slow: againstStock("Paused drop-ins on numbers", `A stream has 10,000 numbers. ${IN_RUNS}`, 1, {
+    kind: SLOW,
+    work: NUMBERS,
+    length: 10_000,
+  }),
   slowObjects: againstStock(
-    "Drop-ins before a slow consumer of objects",
+    "Paused drop-ins on objects",
     `A stream has 10,000 nested objects. ${IN_RUNS}`,
     1,
     { kind: SLOW, work: OBJECTS, length: 10_000 },
-    "Besides the costs on numbers, a consumer estimates the size of the objects that a head start has queued. RxJS has no limit in bytes, and does no such work.",
   ),
   scaling,
 };

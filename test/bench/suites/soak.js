@@ -13,12 +13,8 @@ import {
   toArray,
 } from "headgate";
 import { concatMap, toObservable } from "headgate/rxjs";
-import { count, MiB } from "../measure.js";
-
-function heap() {
-  globalThis.gc();
-  return process.memoryUsage().heapUsed / MiB;
-}
+import { count } from "../measure.js";
+import { liveHeap } from "../memory.js";
 
 async function expectNothingLeft(signal) {
   await turn();
@@ -34,7 +30,7 @@ async function longStream() {
   const hub = broadcast(from(count(events)).pipe(asyncMap(async (n) => n, { concurrency: 16 })));
   const batches = hub.branch().pipe(batch({ size: 1000, timeout: 60_000 }));
   const sample = ([first]) =>
-    (first === events / 10 || first === events - 1000) && samples.push(heap());
+    (first === events / 10 || first === events - 1000) && samples.push(liveHeap());
   const [total] = await Promise.all([
     reduce(hub.branch(), (sum) => sum + 1, 0, { signal }),
     forEach(batches, sample, { signal }),
@@ -53,7 +49,7 @@ async function comingAndGoing() {
   const pacer = hub.branch({ maxDemand: 2 })[Symbol.asyncIterator]();
   let before;
   for (let cycle = 0; cycle < cycles; cycle++) {
-    if (cycle === cycles / 10) before = heap();
+    if (cycle === cycles / 10) before = liveHeap();
     const timed = hub.branch().pipe(
       rateLimit({ limit: 9, interval: 60_000 }),
       asyncMap(async (n) => n, { timeout: 60_000 }),
@@ -68,7 +64,7 @@ async function comingAndGoing() {
     strictEqual((await received).length, 1);
     subscription.unsubscribe();
   }
-  const growth = heap() - before;
+  const growth = liveHeap() - before;
   strictEqual(hub.stats().branches.length, 2);
   stayer.unsubscribe();
   await pacer.return();
@@ -84,10 +80,13 @@ export default {
       "joining and leaving one hub, with one signal. The heap is measured after a collection, at a tenth of " +
       "the run and at its end. No listener, timer or branch may be left.",
     unit: "MiB of heap growth",
-    lowerIsBetter: true,
-    rounds: 1,
+    rounds: 3,
     contestants: { "10M events": longStream, "100,000 cycles": comingAndGoing },
     targets: (figures) =>
-      Object.entries(figures).map(([label, value]) => ({ label, value, atMost: 1 })),
+      Object.entries(figures).map(([name, value]) => ({
+        label: `${name}: MiB of growth`,
+        value,
+        atMost: 1,
+      })),
   },
 };

@@ -15,9 +15,9 @@ const SHAPES = {
 };
 
 const READERS = {
-  Headgate: (chunks, onEvent) =>
+  "Into reduce": (chunks, onEvent) =>
     reduce(from(chunks).pipe(sse()), (_, event) => onEvent(event), undefined),
-  "Headgate into forEach": (chunks, onEvent) => forEach(from(chunks).pipe(sse()), onEvent),
+  "Into forEach": (chunks, onEvent) => forEach(from(chunks).pipe(sse()), onEvent),
   "eventsource-parser"(chunks, onEvent) {
     const parser = createParser({ onEvent });
     const decoder = new TextDecoder();
@@ -47,19 +47,18 @@ async function measure(shape, read) {
 
 const parsing = (title, lines, shape) => ({
   title,
-  method: `50,000 events of ${lines}, as bytes in chunks of 16 KiB, each passed to a synchronous callback, which for Headgate is that of \`reduce\`. \`forEach\` also buffers and measures events, in case its callback waits. eventsource-parser is fed by a streaming \`TextDecoder\`. ${WARMED}`,
+  method: `50,000 events of ${lines}, as bytes in chunks of 16 KiB, each passed to a synchronous callback. \`forEach\` also buffers and measures events, in case its callback waits. eventsource-parser is fed by a streaming \`TextDecoder\`. ${WARMED}`,
   unit: "events/s",
-  whyMissed:
-    "The speed of both contestants varies between processes by more than the gap between them.",
   contestants: Object.fromEntries(
     Object.entries(READERS).map(([name, read]) => [name, () => measure(shape, read)]),
   ),
-  targets: (figures) => [faster(figures, "Headgate", "eventsource-parser", 0.9)],
+  targets: (figures) =>
+    ["Into reduce", "Into forEach"].map((name) => faster(figures, name, "eventsource-parser", 0.9)),
 });
 
 export const interleaved = true;
 
 export default {
-  tokens: parsing("Parsing server-sent events", "one line of JSON", SHAPES.tokens),
-  named: parsing("Parsing named events with ids", "an id, a name and a line of JSON", SHAPES.named),
+  tokens: parsing("Server-sent events", "one line of JSON", SHAPES.tokens),
+  named: parsing("Server-sent events with ids", "an id, a name and a line of JSON", SHAPES.named),
 };

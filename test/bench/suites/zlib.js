@@ -1,4 +1,4 @@
-import { ok, strictEqual } from "node:assert";
+import { ok } from "node:assert";
 import { readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
@@ -7,7 +7,8 @@ import * as zlib from "node:zlib";
 import { Unzlib, Zlib } from "fflate";
 import { forEach, from, toArray } from "headgate";
 import { createDeflater, deflate, inflate } from "headgate/zlib";
-import { faster, MiB, rate } from "../measure.js";
+import { faster, rate } from "../measure.js";
+import { byMeasure, liveHeap, memoryOf, MiB } from "../memory.js";
 
 const text = () => readFileSync(new URL(import.meta.resolve("typescript/lib/lib.dom.d.ts")));
 const CHUNK = 64 * 1024;
@@ -73,7 +74,7 @@ const BULK = {
     (operator) => (chunks) => toArray(from(chunks).pipe(operator())),
   ),
   "node:zlib": [zlib.createDeflate, zlib.createInflate].map(
-    (create) => (chunks) => bareNode(create({ chunkSize: CHUNK }), chunks),
+    (create) => (chunks) => bareNode(create({ chunkSize: 256 * 1024 }), chunks),
   ),
   "Headgate on fflate": [deflate, inflate].map(
     (operator) => (chunks) => toArray(from(chunks).pipe(operator({ backend: "fflate" }))),
@@ -98,9 +99,8 @@ function bulk(title, inflating) {
   return {
     title,
     method:
-      "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised from 16 to 64 KiB, and Headgate on Node uses 256 KiB. Bare fflate checks no checksum, and Headgate's fflate backend inflates with pako, which makes all of zlib's checks.",
+      "Four copies of TypeScript's `lib.dom.d.ts` in the zlib format at level 6, in chunks of 64 KiB. Bare `node:zlib` has its `chunkSize` raised to Headgate's 256 KiB. Bare fflate checks no checksum, and Headgate's fflate backend inflates with pako, which makes all of zlib's checks.",
     unit: "MiB/s",
-    rounds: 11,
     contestants: Object.fromEntries(
       Object.entries(BULK).map(([name, runs]) => [name, measure(runs[+inflating])]),
     ),
@@ -114,19 +114,26 @@ function bulk(title, inflating) {
 async function addedByInflating(backend) {
   const member = zlib.gzipSync(Buffer.alloc(MiB));
   const file = chunksOf(Buffer.concat(Array(1024).fill(member)));
-  globalThis.gc();
-  const before = process.memoryUsage.rss();
-  let [peak, total] = [before, 0];
-  await forEach(from(file).pipe(inflate({ format: "gzip", backend })), async (piece, { index }) => {
-    total += piece.length;
-    peak = Math.max(peak, process.memoryUsage.rss());
-    if (index % 16 === 0) await sleep(1);
-  });
-  strictEqual(total, 1024 * MiB);
-  return (peak - before) / MiB;
+  const [liveBefore, residentBefore] = [liveHeap(), process.memoryUsage.rss() / MiB];
+  async function read(advance) {
+    let total = 0;
+    await forEach(
+      from(file).pipe(inflate({ format: "gzip", backend })),
+      async (piece, { index }) => {
+        total += piece.length;
+        advance(piece.length);
+        if (index % 16 === 0) await sleep(1);
+      },
+    );
+    return total;
+  }
+  const memory = await memoryOf(1024 * MiB, read, 1024 * MiB);
+  return { "live heap": memory["live heap"] - liveBefore, peak: memory.peak - residentBefore };
 }
 
-const COUNTS = [1, 5, 10];
+const COUNTS = [1, 10];
+
+export const interleaved = true;
 
 export default {
   lines: {
@@ -146,18 +153,24 @@ export default {
   deflate: bulk("Deflating in bulk", false),
   inflate: bulk("Inflating in bulk", true),
   memory: {
-    title: "Inflating 1 GiB into a slow reader",
+    title: "Memory of inflating 1 GiB",
     method:
       "1 MiB of gzip that holds 1 GiB of zeros, read by a consumer that sleeps after every 16 pieces.",
-    unit: "MiB of resident memory added",
-    lowerIsBetter: true,
-    whyMissed:
-      "Each piece is a new buffer, and V8 lets some tens of MiB of unused buffers accumulate before it frees them. Headgate does not force a collection.",
+    unit: "MiB added",
+    rounds: 3,
     contestants: {
-      "Headgate on Node": () => addedByInflating("node"),
-      "Headgate on fflate": () => addedByInflating("fflate"),
+      Node: () => addedByInflating("node"),
+      fflate: () => addedByInflating("fflate"),
     },
+    combine: byMeasure,
     targets: (figures) =>
-      Object.entries(figures).map(([label, value]) => ({ label, value, atMost: 32 })),
+      Object.entries({ "live heap": 4, peak: 32 }).flatMap(([measure, atMost]) =>
+        ["Node", "fflate"].map((backend) => ({
+          row: measure,
+          label: `${backend}: ${measure}, MiB added`,
+          value: figures[`${backend}: ${measure}`],
+          atMost,
+        })),
+      ),
   },
 };

@@ -160,12 +160,20 @@ export const headgateWithFlow = library(async () => {
   };
 });
 
+/** Which of four partitions a key belongs to, by its hash. */
+export function quarterOf(key) {
+  const text = String(key);
+  let hash = 0;
+  for (let i = 0; i < text.length; i++) hash = (Math.imul(hash, 31) + text.charCodeAt(i)) | 0;
+  return hash & 3;
+}
+
 export const rxjsWithGroups = library(async () => {
   const rx = await import("rxjs");
   const group = (events, key, fold) =>
     rx.lastValueFrom(
       events.pipe(
-        rx.groupBy(key),
+        rx.groupBy((event) => quarterOf(key(event))),
         rx.mergeMap((members) => members.pipe(rx.reduce(fold, 0))),
         rx.toArray(),
       ),
@@ -281,13 +289,6 @@ export const webStreams = library(() => {
           .pipeThrough(step((event, output) => output.enqueue(project(event))))
           .pipeThrough(step((event, output) => void (keep(event) && output.enqueue(event)))),
         fold,
-      ),
-    broadcast: (input, { fold }) =>
-      Promise.all(
-        ReadableStream.from(input)
-          .tee()
-          .flatMap((half) => half.tee())
-          .map((quarter) => foldAsync(quarter, fold)),
       ),
   };
 }, FEWER_EVENTS);

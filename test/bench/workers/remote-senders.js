@@ -20,30 +20,31 @@ async function listen(onConnection) {
   return `ws://127.0.0.1:${server.address().port}`;
 }
 
-function streamOf(iterator) {
-  const pull = (controller) => {
-    const { done, value } = iterator.next();
-    if (done) controller.close();
-    else controller.enqueue(value);
-  };
-  return new ReadableStream({ pull }, { highWaterMark: 1000 });
+/** Sends the events in arrays of 1000, and then an empty array. */
+function sendArrays(request, send) {
+  let array = [];
+  for (const event of events(request)) {
+    if (array.push(event) < 1000) continue;
+    send(array);
+    array = [];
+  }
+  if (array.length > 0) send(array);
+  send([]);
 }
 
 const senders = {
   socket: () => listen((socket) => serveSources(socket, { events })),
-  eachMessage: () =>
+  bareSocket: () =>
     listen((socket) =>
-      socket.on("message", (request) => {
-        for (const event of events(JSON.parse(request))) socket.send(JSON.stringify(event));
-        socket.send("null");
-      }),
+      socket.on("message", (request) =>
+        sendArrays(JSON.parse(request), (array) => socket.send(JSON.stringify(array))),
+      ),
     ),
   port: () => void serveSources(parentPort, { events }),
-  transferred: () =>
-    void parentPort.on("message", (request) => {
-      const stream = streamOf(events(request));
-      parentPort.postMessage(stream, [stream]);
-    }),
+  barePort: () =>
+    void parentPort.on("message", (request) =>
+      sendArrays(request, (array) => parentPort.postMessage(array)),
+    ),
 };
 
 await headgate.warmed();

@@ -1,4 +1,5 @@
 export const addOne = (n) => n + 1;
+export const addOneToEach = (numbers) => numbers.map(addOne);
 
 /** A few milliseconds of integer arithmetic. */
 export function churn(seed) {
