@@ -1,3 +1,4 @@
+import { promiseHooks } from "node:v8";
 import { channel, from, fromEmitter, map, onWarning, resource, Source, take } from "headgate";
 import { toArray } from "headgate";
 import { probeSource } from "headgate/testing";
@@ -179,4 +180,17 @@ test("a warning listener that throws is reported as uncaught, and the others sti
   for (let n = 0; n < 3; n++) ticks.dispatchEvent(new Event("tick"));
   expect(heard.mock.calls).toMatchObject([[{ code: "BUFFER_OVERFLOW" }]]);
   expect(() => vi.runAllTimers()).toThrow(boom);
+});
+
+test("events that are ready are delivered synchronously, and create no promise", () => {
+  const events = [];
+  const subscription = from(count(10))
+    .pipe(map((n) => n * 2))
+    .connect({ next: (chunk) => events.push(...chunk), error: expect.unreachable, complete() {} });
+  let promises = 0;
+  const stopCounting = promiseHooks.onInit(() => promises++);
+  subscription.request(2);
+  subscription.request(1);
+  stopCounting();
+  expect({ events, promises }).toEqual({ events: [0, 2, 4], promises: 0 });
 });

@@ -1,5 +1,6 @@
 import { BufferOverflowError, forEach, toArray } from "headgate";
 import { asyncMap, batch, concatMap, mergeMap, rateLimit, toObservable } from "headgate/rxjs";
+import { buffer, from } from "headgate/rxjs";
 import { probeSource } from "headgate/testing";
 import * as rx from "rxjs";
 import { describe, expect, test, vi } from "vitest";
@@ -129,4 +130,31 @@ test("with no Headgate consumer, a synchronous source is synchronous and take st
     .pipe(rx.take(5000))
     .subscribe((n) => seen.push(n));
   expect(seen).toEqual(range(5000));
+});
+
+test("a plain subscribe is never full, even with an async callback", () => {
+  const next = vi.fn(never);
+  from(count(5000)).subscribe(next);
+  expect(next).toHaveBeenCalledTimes(5000);
+});
+
+test("a notifier that outpaces the consumer keeps the source paused, and is reported", async () => {
+  vi.useFakeTimers();
+  const codes = warnings();
+  let read = 0;
+  async function* rows() {
+    for (;;) yield await sleep(1, read++);
+  }
+  const subscription = from(rows())
+    .pipe(
+      buffer(rx.interval(1)),
+      concatMap(() => rx.timer(100)),
+    )
+    .subscribe();
+  await vi.advanceTimersByTimeAsync(10);
+  const readAtPause = read;
+  await vi.advanceTimersByTimeAsync(11_000);
+  subscription.unsubscribe();
+  expect(read).toBe(readAtPause);
+  expect(codes).toEqual(["DEMAND_LOST"]);
 });

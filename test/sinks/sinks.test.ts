@@ -134,3 +134,21 @@ describe("forEach", () => {
     expect(action.mock.calls.map(([, { signal }]) => signal.reason)).toEqual([boom]);
   });
 });
+
+test.each(
+  Object.entries({
+    toArray: async (input, see) => (await toArray(input)).forEach(see),
+    reduce: (input, see) => reduce(input, (_, event) => see(event), 0),
+    forEach: (input, see) => forEach(input, see),
+    "an async forEach": (input, see) => forEach(input, async (event) => see(event)),
+    consume: (input, see) => consume(input, (events) => events.forEach(see)),
+    "for await": async (input, see) => {
+      for await (const event of input) see(event);
+    },
+  }),
+)("%s takes any value as an event", async (_, sink) => {
+  const values = [undefined, null, [], [1, [2]], boom, 0, "", false, NaN, Promise.resolve(1)];
+  const seen = [];
+  await sink(from(values), (event) => void seen.push(event));
+  expect(seen).toStrictEqual(values);
+});

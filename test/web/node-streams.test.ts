@@ -82,10 +82,11 @@ describe("writeTo a Node stream", () => {
     expect([corked.log.length, patched.log.length]).toEqual([2, 40]);
   });
 
-  test("standard output stays open", async () => {
-    const end = vi.spyOn(process.stdout, "end");
-    await writeTo([""], process.stdout);
-    expect(end).not.toHaveBeenCalled();
+  test.each(["stdout", "stderr"])("process.%s is neither ended nor destroyed", async (name) => {
+    const [end, destroy] = ["end", "destroy"].map((method) => vi.spyOn(process[name], method));
+    await writeTo([""], process[name]);
+    await expect(writeTo(failingAfter([""]), process[name])).rejects.toBe(reason);
+    expect([end.mock.calls, destroy.mock.calls]).toEqual([[], []]);
   });
 
   test("a file is closed by then, or its error is given", async ({ onTestFinished }) => {
@@ -176,4 +177,11 @@ describeConformance("through a Node stream", {
       map(([event]) => event),
     ),
   readAhead: 3,
+});
+
+test("a PassThrough in object mode refuses null, and drops undefined", async () => {
+  const passed = (events) =>
+    toArray(from(events).pipe(through(new PassThrough({ objectMode: true }))));
+  await expect(passed([1, null])).rejects.toMatchObject({ code: "ERR_STREAM_NULL_VALUES" });
+  expect(await passed([1, undefined, 2])).toEqual([1, 2]);
 });
