@@ -4,8 +4,11 @@ import { toConnect } from "../sources/to-connect.js";
 import { IxIterable, ixIterator } from "./iterable.js";
 
 /**
- * Makes an Ix async iterable of an input. It asks for one event per step. When Ix's signal aborts,
- * the input is cancelled with the signal's reason, and the iteration fails with Ix's `AbortError`.
+ * Makes an Ix async iterable of an input. It asks for one event per step. Ix's operators await an
+ * event that is a promise.
+ *
+ * When Ix's signal aborts, the input is cancelled with the signal's reason, and the iteration fails
+ * with Ix's `AbortError`. An Ix operator that stops or throws by itself cancels without a reason.
  *
  * @example
  * ```ts

@@ -17,11 +17,13 @@ import { toConnect } from "../sources/to-connect.js";
 import { streamClass } from "./runtime.js";
 
 /**
- * Makes a `ReadableStream` of an input. It asks for one event per read, and reads ahead only to fill
- * the `highWaterMark` of a `strategy`, in which each chunk's size is rounded up to at least 1.
+ * Makes a `ReadableStream` of an input. It asks for one event per read, and reads ahead only to
+ * fill the `highWaterMark` of a `strategy`. That must be a finite integer, and each chunk's size is
+ * rounded up to a whole number of at least 1.
  *
- * An error comes after the chunks that are queued. Cancelling the stream cancels the input, and
- * resolves after its clean-up.
+ * It subscribes at once, so it buffers what a hot Observable emits before the first read. An error
+ * comes after the chunks that are queued. Cancelling the stream cancels the input, and resolves
+ * after its clean-up.
  *
  * @example
  * ```ts

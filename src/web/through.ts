@@ -40,9 +40,12 @@ interface TransformSides<A, B> {
  * `Transform`, classic ones included. A stream can be used once, so pass a function that creates one
  * if the source is read again, as by `retry`.
  *
- * It writes while the stream has room, but at most 1 MiB until it next finds the output empty. If the
- * source fails, the output that the stream has queued is delivered first. Cancelling reaches both
- * the stream and the source.
+ * It starts at the first demand, and writes while the stream has room. After each 1 MiB, it waits
+ * until those writes have finished, the output is empty and the consumer wants more. A transform
+ * that needs much input before its first output therefore still receives it.
+ *
+ * If the source fails, the output that the stream has queued is delivered first. Cancelling reaches
+ * both the stream and the source.
  *
  * @example
  * ```ts

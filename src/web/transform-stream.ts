@@ -5,11 +5,19 @@ import type { StreamPair } from "./types.js";
 import { WrittenChunks } from "./written-chunks.js";
 
 /**
- * Applies operators as a pair of streams for `pipeThrough`. The readable side holds one chunk.
+ * Applies operators as a pair of streams for `pipeThrough`.
  *
- * A write resolves when the operators ask for the next chunk or end. Cancelling the readable side
- * cancels the operators and errors the writable side. Aborting the writable side fails their source,
- * so the reader gets what they had accepted and then the reason.
+ * A write resolves when the operators ask for the next chunk or end. The readable side holds one
+ * chunk, so start a write, read, and then await the write. You may then reuse its buffer if the
+ * operators are done with a chunk when they ask for the next, as `stage` and `GorillaDecoderStream`
+ * are. Do not reuse it if one reads ahead or keeps chunks, as `batch`, `prefetch` and `asyncMap`
+ * do, or passes a view of it on to the reader.
+ *
+ * Closing resolves at once, and the reader gets the remaining output. Aborting rejects a pending
+ * write at once, but the operators finish the chunks that they have taken, and the reader gets that
+ * output and then the reason. Cancelling the readable side also stops the operators, and fails the
+ * writable side. An operator's error fails both sides. If the operators end early, as `take` does,
+ * the writable side fails with `CLOSED`.
  *
  * @example
  * ```ts

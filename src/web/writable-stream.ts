@@ -3,11 +3,15 @@ import type { Source } from "../core/source.js";
 import { WrittenChunks } from "./written-chunks.js";
 
 /**
- * Makes a `WritableStream` whose chunks are the source that `sink` reads. `sink` is called at once.
+ * Makes a `WritableStream` whose chunks are the source that `sink` reads. `sink` is called at once,
+ * and can read that source only once.
  *
- * A write resolves when the sink asks for the next chunk, and closing waits for the sink's promise.
- * Aborting fails the source with the reason. If the sink rejects, so does the stream; if it resolves
- * early, the stream fails with the code `CLOSED`.
+ * A write resolves when the sink asks for the next chunk. You may then reuse its buffer if the sink
+ * is a `forEach` with an async action that reads the source directly, but not if it reads ahead or
+ * keeps chunks, as `consume` and `toArray` do.
+ *
+ * Closing waits for the sink's promise. Aborting fails the source with the reason, and also waits.
+ * If the sink rejects, so does the stream; if it resolves early, the stream fails with `CLOSED`.
  *
  * @example
  * ```ts

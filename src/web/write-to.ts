@@ -8,12 +8,15 @@ import type { ClassicDuplexLike, NodeWritableLike, WritableStreamLike } from "./
 import { startWriting, type WriteToOptions } from "./writing.js";
 
 /**
- * Writes each event to a `WritableStream` or a Node `Writable`, and then closes it. The input pauses
- * while the stream is full, or has 1 MiB of unfinished writes.
+ * Writes each event to a `WritableStream` or a Node `Writable`, and then closes it. The input
+ * pauses while the stream is full, or has 1 MiB of unfinished writes. The event that crosses that
+ * limit is written whole. While both sides keep up, requests grow to 1000 events, or fewer large
+ * ones, which may wait outside the stream's queue.
  *
- * If the input fails, its earlier events are written before the stream is aborted or destroyed. If
- * the stream fails or closes early, the input is cancelled with the reason. The stream is unlocked
- * when the promise settles.
+ * If the input fails, its earlier events are written before the stream is aborted or destroyed. An
+ * abort of `signal` does not wait for a stuck write. If the stream fails or closes early, the input
+ * is cancelled, and the promise rejects with the stream's error, or with `CLOSED` if it has none.
+ * The stream is unlocked when the promise settles.
  *
  * @example
  * ```ts

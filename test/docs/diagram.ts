@@ -17,7 +17,7 @@ function arrow(step) {
   return step.isUpstream ? `<${shaft}` : `${shaft}>`;
 }
 
-/** Records what crosses the two sides of a step, and draws it as docs/operators.md explains. */
+/** Records what crosses the two sides of a step, and draws it as docs/demand.md explains. */
 export class Diagram {
   #rows = [];
   #pending = new Map();
