@@ -36,6 +36,7 @@ export interface MessageOptions<M extends object = Metadata, A = unknown> {
   acknowledger?: Acknowledger<unknown, NoInfer<M>, A>;
   /** Whatever the acknowledger needs to identify the message. Handlers cannot replace it. */
   ackData?: unknown;
+  /** What the source tells about the message, such as its id or headers. */
   metadata?: M;
   /**
    * Which delivery this is, from 1.

@@ -33,12 +33,14 @@ export type HandlerRetryOptions = Omit<RetryOptions, "resetOnSuccess">;
 /** How messages are handled one by one. */
 export interface ProcessorOptions {
   /**
-   * How many messages are handled at once, or slots that are shared with other streams.
+   * How many messages are handled at once, or slots that are shared with other streams. With shared
+   * slots, the read-ahead is sized by their limit at the start, or by 8 if that is 0 or `Infinity`.
    * @defaultValue 8
    */
   concurrency?: number | ConcurrencyLimiter;
   /**
-   * How many messages are read ahead for each processor.
+   * How many messages are read ahead for each processor. Each batcher, and the step that
+   * acknowledges, reads as far ahead as all the processors together.
    * @defaultValue 10
    */
   maxDemand?: number;
@@ -48,7 +50,8 @@ export interface ProcessorOptions {
    */
   minDemand?: number;
   /**
-   * Milliseconds for each call of a handler, after which it fails with a `TimeoutError`.
+   * Milliseconds for each call of `prepareMessages` or `handleMessage`, after which it fails with a
+   * `TimeoutError`.
    * @defaultValue no timeout
    */
   timeout?: number;
@@ -56,7 +59,11 @@ export interface ProcessorOptions {
 
 /** One named batcher, for messages of type `Item`. */
 export interface BatcherOptions<Item, C = undefined> extends BatchOptions<Item> {
-  /** @defaultValue 100, and 10,000 when there is a `maxWeight` */
+  /**
+   * The most messages in a batch. Once the open batches of all keys hold more than 10,000 messages,
+   * or than this if it is larger, an old one closes early.
+   * @defaultValue 100, and 10,000 when there is a `weight`
+   */
   size?: number;
   /**
    * Milliseconds from a batch's first message until it closes.
@@ -65,7 +72,12 @@ export interface BatcherOptions<Item, C = undefined> extends BatchOptions<Item> 
   timeout?: number;
   /**
    * How many batches are handled at once, or slots that are shared with other streams. A batch keeps
-   * its slot through its retries, until it is acknowledged.
+   * its slot through its retries, until it is acknowledged. The batcher stops reading once this many
+   * closed batches wait. Shared slots count as their limit at the start, or as 8 if that is 0 or
+   * `Infinity`.
+   *
+   * Batches with the same batch key never run at the same time. They run in order, unless
+   * `partitionBy` puts them in different partitions.
    * @defaultValue 1
    */
   concurrency?: number | ConcurrencyLimiter;
@@ -98,16 +110,29 @@ export interface PipelineOptions<
 > {
   /** Passed to every handler. */
   context?: C;
+  /** The concurrency, read-ahead and timeout of `handleMessage`. */
   processors?: ProcessorOptions;
-  /** Messages with the same key stay in order, through processors and batchers. */
+  /**
+   * Messages with the same key stay in order, through processors and batchers. Keys are compared by
+   * a hash of their content. A throw fails the message.
+   *
+   * Besides the read-ahead, 1000 messages may wait for busy keys before the producers pause. That
+   * limit is `concurrency` × `maxDemand` instead if this is larger, or if `maxDemand` is set.
+   */
   partitionBy?: (message: Message<T, M, A, never>) => unknown;
-  /** Sees the messages that are ready before they are handled, to load what they need at once. */
+  /**
+   * Sees the messages that are ready before they are handled, to load what they need at once. It gets
+   * one group at a time, which may mix keys.
+   */
   prepareMessages?: ((
     messages: Message<T, M, A, never>[],
     context: HandlerContext<C>,
   ) => Awaitable<readonly Message<P, M, A, never>[] | void>) &
     Returning<Prepared>;
-  /** Handles one message. A throw fails it, and returning nothing leaves it as it was. */
+  /**
+   * Handles one message. A throw fails it, and returning nothing leaves it as it was. If it returns
+   * new data only some of the time, the `default` batcher gets a union of the old and new types.
+   */
   handleMessage?: ((
     message: Message<P | NoInfer<Unchanged<Prepared, T>>, MetadataAfter<Prepared, M>, A, never>,
     context: HandlerContext<C>,
@@ -129,17 +154,25 @@ export interface PipelineOptions<
    * another action, but they stay failed. Their data is that of the step that failed.
    *
    * Without it, the first error that nothing else hears of gives a `CALLBACK_FAILED` warning.
+   * `headgate/otel` and a listener for `ack` hear of every step, a listener for `message` hears of
+   * `handleMessage`, and one for `batch` of `handleBatch`. `message.failed` gives no warning.
    */
   handleFailed?: (
     messages: Message<NoInfer<T | P | U>, M, A>[],
     context: HandlerContext<C>,
   ) => unknown;
   /**
-   * Retries `prepareMessages`, `handleMessage` and `handleBatch`.
+   * Retries `prepareMessages`, `handleMessage` and `handleBatch`. A message keeps its processor
+   * while it waits for a retry, unless a rate limit has keys.
    * @defaultValue no retries
    */
   retry?: HandlerRetryOptions;
-  /** Limits the calls of `handleMessage`, retries included, and reads the producers no faster. */
+  /**
+   * Limits the calls of `handleMessage`, retries included, or without that handler the messages that
+   * go on to the batchers. Calls of `prepareMessages` and `handleBatch` do not count. The producers
+   * are read no faster, unless the limit has a `weight` or a `key`.
+   * @defaultValue no limit
+   */
   rateLimit?: TaskRateLimits<
     Message<NoInfer<P | Unchanged<Prepared, T>>, NoInfer<M>, NoInfer<A>, never>
   >;
@@ -148,7 +181,10 @@ export interface PipelineOptions<
    * @defaultValue 3
    */
   maxRestarts?: number;
-  /** @defaultValue 5000 milliseconds */
+  /**
+   * The milliseconds within which `maxRestarts` are counted.
+   * @defaultValue 5000
+   */
   restartPeriod?: number;
   /**
    * Milliseconds before a restart. It doubles with each failure in a row.
@@ -157,6 +193,7 @@ export interface PipelineOptions<
   restartDelay?: number;
   /**
    * Milliseconds that a stop may take, before handlers are aborted and their messages released.
+   * Acknowledgers then get five more seconds.
    * @defaultValue 30,000
    */
   shutdownTimeout?: number;
@@ -172,6 +209,7 @@ export interface PipelineOptions<
 
 /** The producers of a pipeline. Without any, it takes what `push` sends until it is stopped. */
 export interface Producers<E> {
+  /** The producer, which is an input of messages, or of raw events for `transform`. */
   source?: Input<E>;
   /** Several producers, which are read at the same time. */
   sources?: readonly Input<E>[];

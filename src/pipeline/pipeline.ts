@@ -33,7 +33,7 @@ export interface Pipeline<T = unknown> extends AsyncDisposable {
   readonly done: Promise<void>;
   /**
    * Ends intake, finishes the messages taken, flushes batches, and returns `done`. What a `channel` or
-   * an Observable's buffer has already accepted is finished too.
+   * an Observable's buffer has already accepted is finished too, even during a `pause`.
    *
    * @example
    * ```ts

@@ -7,7 +7,10 @@ import type { Message } from "./message.js";
 import type { Observed, PipelineObserver } from "./observer.js";
 import type { BatchInfo } from "./options.js";
 
-/** What `pipeline.on` reports. Durations are milliseconds, retries included. */
+/**
+ * What `pipeline.on` reports. Durations are milliseconds, retries included, and are measured only
+ * while there is a listener.
+ */
 export interface PipelineEvents {
   /** `handleMessage` has finished, with this outcome. */
   message: { message: Message; duration: number };

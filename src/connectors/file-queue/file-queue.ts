@@ -32,7 +32,8 @@ export interface FileQueueStats {
 export interface FileQueue<T> extends AsyncDisposable {
   /**
    * Resolves once the value is on disk. Concurrent writes keep their order and share an fsync.
-   * At `maxBytes` it waits until consumers have made room.
+   * At `maxBytes` it waits until consumers have made room. If the disk fails it, it rejects with the
+   * system's error and is removed, and later writes try again.
    *
    * @example
    * ```ts
@@ -49,8 +50,9 @@ export interface FileQueue<T> extends AsyncDisposable {
    */
   write(value: T): Promise<void>;
   /**
-   * The unacknowledged messages, read on demand. Several consumers share them. It completes when
-   * the queue closes or, with `follow: false`, when all have been delivered.
+   * The unacknowledged messages, read on demand, 64 KiB at a time. With several consumers, each
+   * message goes to one. It can be settled even after the subscription has ended, and is redelivered
+   * if its `ack` rejects.
    *
    * @example
    * ```ts
@@ -68,7 +70,14 @@ export interface FileQueue<T> extends AsyncDisposable {
    * await rm(directory, { recursive: true });
    * ```
    */
-  messages(options?: { follow?: boolean }): Source<FileQueueMessage<T>>;
+  messages(options?: {
+    /**
+     * Whether to wait for new writes until the queue closes. With `false`, the source completes once
+     * every record is acknowledged or delivered, and one that fails later goes to the next consumer.
+     * @defaultValue true
+     */
+    follow?: boolean;
+  }): Source<FileQueueMessage<T>>;
   /**
    * Deletes everything that was written before this call.
    *
@@ -106,7 +115,7 @@ export interface FileQueue<T> extends AsyncDisposable {
   stats(): FileQueueStats;
   /**
    * Finishes the writes and acknowledgements under way, and gives up the lock. Writes that are
-   * waiting for room reject.
+   * waiting for room reject with `CLOSED`, as does a later `ack`.
    *
    * @example
    * ```ts

@@ -22,20 +22,30 @@ export interface FileQueueCodec<T> {
 
 /** Options for {@link openFileQueue}. */
 export interface FileQueueOptions<T> {
-  /** @defaultValue JSON, which refuses a value that it cannot hold. */
+  /**
+   * Converts between values and bytes. The default refuses what JSON cannot hold, such as
+   * `undefined`, `NaN`, a bigint, a cycle, or a `Date` or other class instance. It omits an undefined
+   * property.
+   * @defaultValue JSON
+   */
   codec?: FileQueueCodec<T>;
   /**
-   * With `false`, writes and acknowledgements survive a crash of the process but not of the machine.
+   * With `false`, writes and acknowledgements survive a crash of the process but not of the machine,
+   * which can lose or damage records.
    * @defaultValue true
    */
   fsync?: boolean;
   /**
-   * A new segment file begins once the last has this many bytes.
+   * A new segment file begins once the last has this many bytes. It is lowered to an eighth of
+   * `maxBytes` if it is larger. A segment is deleted once all its records are acknowledged, except
+   * that the newest is kept for further writes unless space is short.
    * @defaultValue 16 MiB
    */
   segmentSize?: number;
   /**
-   * The most bytes of records to keep on disk. A write that would exceed it waits for consumers.
+   * The most bytes of records to keep on disk, as `stats().bytes` counts them. Writes that would
+   * exceed it wait, in order, for consumers or a `purge`. An encoded value must be at least 68 bytes
+   * smaller. The acknowledgement files are extra, and usually take about 64 KiB at most.
    * @defaultValue Infinity
    */
   maxBytes?: number;
@@ -49,7 +59,10 @@ export interface FileQueueOptions<T> {
    * @defaultValue 1000
    */
   redeliveryDelay?: number;
-  /** Takes a record that `decode` threw on, which is deleted once this has finished. */
+  /**
+   * Takes a record that `decode` threw on, which is deleted once this has finished.
+   * @defaultValue the subscription fails with `UNDECODABLE_RECORD`, and the record counts as failed
+   */
   onUndecodable?: (record: { sequence: number; bytes: Uint8Array; error: unknown }) => unknown;
 }
 

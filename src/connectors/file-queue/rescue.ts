@@ -15,7 +15,8 @@ export interface FileQueueRescue {
 
 /**
  * Copies every intact, unacknowledged record to a new queue in `target`, which must be empty or
- * absent. The damaged queue stays as it is.
+ * absent. Numbering starts from 1 there, and records whose acknowledgement was damaged are
+ * redelivered. The damaged queue stays as it is.
  *
  * @example
  * ```ts

@@ -22,6 +22,7 @@ export interface JetStreamConsumer {
       ack_policy: string;
       ack_wait?: number;
       backoff?: number[];
+      /** An ephemeral consumer has one of 5 seconds by default. */
       inactive_threshold?: number;
       max_batch?: number;
       max_deliver?: number;

@@ -32,6 +32,8 @@ export interface JetStreamSourceOptions extends ConnectorOptions {
   maxMessages?: number;
   /**
    * Milliseconds that a fetch stays open, at least 1,000. A silent server is noticed in about as long.
+   * Messages are emitted as they arrive. With `max_deliver: 1`, each fetch lasts one second instead,
+   * and a pipeline's `stop()` waits for the open one to expire.
    * @defaultValue 5,000
    */
   fetchTimeout?: number;
@@ -39,6 +41,12 @@ export interface JetStreamSourceOptions extends ConnectorOptions {
 
 /**
  * The messages of a NATS JetStream pull consumer, fetched on demand and delivered at least once.
+ * A message's `attempt` is the server's delivery count. Settling resolves once the server has
+ * confirmed it. A nak or a term gets no reply, so the source requests the consumer's info after each
+ * batch of those.
+ *
+ * When the client reconnects during a fetch, it repeats the request and can receive more messages
+ * than were asked for. The source buffers those and renews their leases.
  *
  * @example
  * ```ts

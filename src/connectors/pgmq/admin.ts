@@ -11,7 +11,10 @@ import { checkQueue, MAX_INT } from "./parameters.js";
 
 /** Each is a number of messages, or a PostgreSQL interval such as `"1 day"`. */
 export interface PgmqPartitionOptions {
-  /** @defaultValue 10,000 */
+  /**
+   * How much each partition holds.
+   * @defaultValue 10,000
+   */
   partitionInterval?: number | string;
   /**
    * Older partitions are dropped, even if they hold unread messages.
@@ -85,7 +88,7 @@ export class PgmqAdmin {
   ) {}
 
   /**
-   * Creates a queue unless it exists. An `unlogged` one is faster, and a server crash empties it.
+   * Creates a queue unless it exists. Its name has 1 to 47 characters from `a-z`, `0-9` and `_`.
    *
    * @example
    * ```ts
@@ -95,7 +98,16 @@ export class PgmqAdmin {
    * await pgmq.create("jobs", { unlogged: true });
    * ```
    */
-  async create(queue: string, options: { unlogged?: boolean } = {}): Promise<void> {
+  async create(
+    queue: string,
+    options: {
+      /**
+       * An unlogged queue is faster, and a server crash empties it.
+       * @defaultValue false
+       */
+      unlogged?: boolean;
+    } = {},
+  ): Promise<void> {
     warnOfUnknownOptions("pgmq.create", options, { unlogged: true });
     const { unlogged = false } = checkOptions(options);
     const name = checkBoolean("unlogged", unlogged) ? "create_unlogged" : "create";
@@ -103,7 +115,8 @@ export class PgmqAdmin {
   }
 
   /**
-   * Creates a partitioned queue, which needs `pg_partman`. It fails if the queue exists.
+   * Creates a partitioned queue, which needs `pg_partman` and regular runs of its `run_maintenance`.
+   * It fails if the queue exists.
    *
    * @example
    * ```ts
@@ -120,7 +133,8 @@ export class PgmqAdmin {
   }
 
   /**
-   * Partitions a queue's archive, which needs `pg_partman`. Its rows stay in `a_<queue>_old`.
+   * Partitions a queue's archive, which needs `pg_partman`. Its rows stay in
+   * `pgmq.a_<queue>_old`. The queue's name may have at most 43 characters.
    *
    * @example
    * ```ts
@@ -234,7 +248,7 @@ export class PgmqAdmin {
   }
 
   /**
-   * Makes sends notify listeners, at most once in `throttle` ms (250 by default).
+   * Makes sends notify listeners.
    *
    * @example
    * ```ts
@@ -244,7 +258,16 @@ export class PgmqAdmin {
    * await pgmq.enableNotify("jobs", { throttle: 1000 });
    * ```
    */
-  async enableNotify(queue: string, options: { throttle?: number } = {}): Promise<void> {
+  async enableNotify(
+    queue: string,
+    options: {
+      /**
+       * The least milliseconds between notifications.
+       * @defaultValue 250
+       */
+      throttle?: number;
+    } = {},
+  ): Promise<void> {
     warnOfUnknownOptions("pgmq.enableNotify", options, { throttle: true });
     const { throttle = 250 } = checkOptions(options);
     checkInteger("throttle", throttle, 0, MAX_INT);

@@ -37,7 +37,8 @@ export class Pgmq extends PgmqAdmin {
   readonly changer = new Changer();
 
   /**
-   * Sends a value as JSON and returns its id. It stays hidden for `delay` ms, or until that date.
+   * Sends a value and returns its id. It is stored as `jsonb`, which does not keep the order of keys,
+   * and refuses a NUL character or a lone surrogate.
    *
    * @example
    * ```ts
@@ -50,7 +51,15 @@ export class Pgmq extends PgmqAdmin {
   async send(
     queue: string,
     value: unknown,
-    options: { headers?: PgmqHeaders; delay?: number | Date } = {},
+    options: {
+      /** JSON that goes with the message. */
+      headers?: PgmqHeaders;
+      /**
+       * Hides the message for so many milliseconds, or until that date.
+       * @defaultValue 0
+       */
+      delay?: number | Date;
+    } = {},
   ): Promise<string> {
     warnOfUnknownOptions("pgmq.send", options, { headers: true, delay: true });
     const { headers, delay } = checkOptions(options);
@@ -58,7 +67,7 @@ export class Pgmq extends PgmqAdmin {
   }
 
   /**
-   * Sends all of the values or none. `headers` is one object for all, or an array with one each.
+   * Sends all of the values or none, as `send` does, and returns their ids.
    *
    * @example
    * ```ts
@@ -72,7 +81,12 @@ export class Pgmq extends PgmqAdmin {
     queue: string,
     values: readonly unknown[],
     options: {
+      /** One object for all the messages, or an array with one for each. */
       headers?: PgmqHeaders | readonly (PgmqHeaders | undefined)[];
+      /**
+       * Hides the messages for so many milliseconds, or until that date.
+       * @defaultValue 0
+       */
       delay?: number | Date;
     } = {},
   ): Promise<string[]> {
@@ -139,7 +153,7 @@ export class Pgmq extends PgmqAdmin {
   }
 
   /**
-   * Reads and deletes up to `limit` messages (1 by default) in one step.
+   * Reads and deletes messages in one step.
    *
    * @example
    * ```ts
@@ -151,7 +165,13 @@ export class Pgmq extends PgmqAdmin {
    */
   async pop<T = unknown>(
     queue: string,
-    options: { limit?: number } = {},
+    options: {
+      /**
+       * The most messages to take.
+       * @defaultValue 1
+       */
+      limit?: number;
+    } = {},
   ): Promise<PgmqRecord<T>[]> {
     warnOfUnknownOptions("pgmq.pop", options, { limit: true });
     return this.records(poppingRead(queue), checkOptions(options));

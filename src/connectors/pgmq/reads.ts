@@ -10,7 +10,10 @@ export interface PgmqReadOptions {
    * @defaultValue 30,000
    */
   visibilityTimeout?: number;
-  /** @defaultValue 1 */
+  /**
+   * The most messages to read.
+   * @defaultValue 1
+   */
   limit?: number;
   /** Reads only messages that contain this JSON, as with PostgreSQL's `@>`. */
   condition?: unknown;

@@ -26,26 +26,34 @@ import { isPool } from "./pool.js";
 import { groupedRead, plainRead, poppingRead, type Read } from "./reads.js";
 import type { PgmqMetadata } from "./records.js";
 
-/** A message of {@link pgmqSource}. */
+/** A message of {@link pgmqSource}. Its `attempt` is PGMQ's read count. */
 export type PgmqMessage<T = unknown> = Message<T, PgmqMetadata, PgmqAction, never>;
 
 /** Options for {@link pgmqSource}. */
 export interface PgmqSourceOptions extends ConnectorOptions {
+  /** The queue's name. */
   queue: string;
   /**
-   * The length of a lease in milliseconds. It is extended while a message waits or runs.
+   * The length of a lease in milliseconds, rounded up to seconds. It is extended while a message
+   * waits or runs.
    * @defaultValue 30,000
    */
   visibilityTimeout?: number;
   /**
-   * Milliseconds between reads of an empty queue.
+   * Milliseconds between reads of an empty queue. The source waits on a timer and not on the server,
+   * so it delays no acknowledgement, even on a single connection.
    * @defaultValue 250, or 5,000 with `notify`
    */
   pollInterval?: number;
   /**
    * Also reads as soon as something is sent. If the queue's notifications are off, it enables them
-   * with `throttle` (250 ms by default). Sources with the same `listener` (by default the client's
-   * database) share one listening connection. It needs PGMQ 1.8.0.
+   * with `throttle` (250 ms by default), and otherwise it keeps their throttle. It reads once more
+   * when that interval ends. It needs PGMQ 1.8.0.
+   *
+   * Sources with the same `listener` (by default the client's database) share one listening
+   * connection, which is checked every `timeout`, or every 30 seconds if that is sooner. Whenever a
+   * source starts to listen, it notifies itself on the channel `headgate.probe`, and gives
+   * `PGMQ_NOTIFY_UNHEARD` to `onError` if that does not arrive.
    * @defaultValue false
    */
   notify?: boolean | { throttle?: number; listener?: PgmqDatabase };
@@ -54,23 +62,31 @@ export interface PgmqSourceOptions extends ConnectorOptions {
    * @defaultValue 1,000
    */
   maxMessages?: number;
-  /** Reads only messages that contain this JSON. */
+  /** Reads only messages that contain this JSON. It cannot be combined with `fifo`. */
   condition?: unknown;
   /**
-   * Delivers a group's next message only once the one before it has left the queue. It needs
-   * PGMQ 1.11.1.
+   * Delivers a group's next message only once the one before it has left the queue. A send that
+   * commits late, while a later message of its group is out, is kept leased until that one is settled
+   * or reaches `maxLeaseTime`. That read counts as an attempt. It needs PGMQ 1.11.1.
    * @defaultValue false
    */
   fifo?: boolean;
   /**
    * Deletes messages as it reads them, so a crash or a failure loses them and actions do nothing.
-   * It needs PGMQ 1.7.0.
+   * Messages that are released on stopping are sent again, with new ids, to the back of the queue.
+   * It cannot be combined with `fifo`, `condition`, `onSuccess` or `onFailure`, and needs PGMQ 1.7.0.
    * @defaultValue false
    */
   deleteOnRead?: boolean;
-  /** @defaultValue "delete" */
+  /**
+   * What to do with a successful message that has no action of its own.
+   * @defaultValue "delete"
+   */
   onSuccess?: PgmqAction;
-  /** @defaultValue "archive" */
+  /**
+   * What to do with a failed message that has no action of its own.
+   * @defaultValue "archive"
+   */
   onFailure?: PgmqAction;
 }
 

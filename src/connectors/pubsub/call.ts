@@ -58,6 +58,7 @@ function start<M extends Method>(
 ): OpenCall<M> {
   // The client's own retries are off: they would hide faults, and go on after a stop.
   const options = { timeout, retry: null };
+  // Only `innerApiCalls` can be cancelled. Without them, the public methods are called.
   const cancellable = client.innerApiCalls?.[method];
   // A method that the user has replaced, to count acknowledgements perhaps, is not bypassed.
   if (typeof cancellable !== "function" || (method !== "pull" && Object.hasOwn(client, method))) {

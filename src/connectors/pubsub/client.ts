@@ -34,6 +34,11 @@ export interface PubsubClient {
   ): Promise<unknown>;
   /** Fills `innerApiCalls`. */
   initialize?(): Promise<unknown>;
-  /** Holds the only forms of the calls that can be cancelled, which are used if they are there. */
+  /**
+   * Holds the only forms of the calls that can be cancelled. They are used instead of the methods,
+   * except for an `acknowledge` or `modifyAckDeadline` that you have assigned to the client. Without
+   * them, stopping is just as quick, but a pull stays open for up to `fetchTimeout` on gRPC, and until
+   * it is answered on REST.
+   */
   innerApiCalls?: Record<string, unknown>;
 }

@@ -2,8 +2,9 @@ import { checkOptions, invalidOption } from "../../core/helpers/options.js";
 import type { ConnectorOptions } from "../../pipeline/leases/options.js";
 
 /**
- * How a message is settled. `"nack"` has it delivered again now, `"nothing"` when its lease runs
- * out, and `{ deadline }` after that many milliseconds, rounded up to seconds and at most 600,000.
+ * How a message is settled. `"nack"` has it delivered again now, or as the subscription's retry policy
+ * says, `"nothing"` when its lease runs out, and `{ deadline }` after that many milliseconds, rounded
+ * up to seconds and at most 600,000.
  */
 export type PubsubAction = "ack" | "nack" | "nothing" | { readonly deadline: number };
 
@@ -11,12 +12,20 @@ export type PubsubAction = "ack" | "nack" | "nothing" | { readonly deadline: num
 export interface PubsubSourceOptions extends ConnectorOptions {
   /** The full name: `projects/PROJECT/subscriptions/NAME`. */
   subscription: string;
-  /** @defaultValue "ack" */
+  /**
+   * What to do with a successful message that has no action of its own.
+   * @defaultValue "ack"
+   */
   onSuccess?: PubsubAction;
-  /** @defaultValue "nack" */
+  /**
+   * What to do with a failed message that has no action of its own.
+   * @defaultValue "nack"
+   */
   onFailure?: PubsubAction;
   /**
-   * Milliseconds of each lease, from 1000 to 600,000, rounded up to seconds.
+   * Milliseconds of each lease, from 1000 to 600,000, rounded up to seconds. It replaces the
+   * subscription's ack deadline when a message arrives. If that fails twice, the message is emitted
+   * anyway, and has the subscription's deadline until the first renewal.
    * @defaultValue 30,000
    */
   leaseTime?: number;
@@ -26,7 +35,9 @@ export interface PubsubSourceOptions extends ConnectorOptions {
    */
   maxMessages?: number;
   /**
-   * Milliseconds after which an unanswered pull counts as empty, if the service answers a probe.
+   * Milliseconds after which an unanswered pull counts as empty, if the service answers or refuses
+   * a probe. If the probe gets a transient error, or the channel never connected, the error goes to
+   * `onError` and counts towards `retry.count`.
    * @defaultValue 30,000
    */
   fetchTimeout?: number;

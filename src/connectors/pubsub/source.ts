@@ -13,6 +13,8 @@ const CLIENT_METHODS = ["pull", "acknowledge", "modifyAckDeadline"] as const;
 
 /**
  * The messages of a Google Cloud Pub/Sub subscription, pulled on demand and delivered at least once.
+ * A request that settles messages or renews leases holds at most 512 KB and 3000 ids, and times out
+ * after 10 seconds even if `timeout` is longer.
  *
  * @param client - A `v1.SubscriberClient` from `@google-cloud/pubsub`. It is yours to close.
  *

@@ -3,7 +3,10 @@ import { check, checkDuration, checkFunction, invalidOption } from "../../core/h
 import { type Awaitable, ignoreRejection, isPromiseLike } from "../../core/helpers/promises.js";
 import type { Message, Metadata } from "../message.js";
 
-/** What became of one delivery. */
+/**
+ * What became of one delivery. To type its action, declare the parameter of `settle` as
+ * `Outcome<Delivery, Action>[]`.
+ */
 export interface Outcome<D, A = unknown> {
   readonly delivery: D;
   /** `"released"` is no fault of the message, which should come again at once. */
@@ -23,8 +26,9 @@ export interface SettleContext<D, A = unknown> {
 
 /**
  * The calls to a queue service that {@link leasedSource} needs. A _delivery_ `D` is whatever
- * `fetch` gives for one message, and the other calls get it back. `T`, `M` and `A` are those of the
- * {@link Message}.
+ * `fetch` gives for one message, other than `null` or `undefined`, and the other calls get it back.
+ * `T`, `M` and `A` are those of the {@link Message}. The wrong kind of value from `fetch` or
+ * `describe` fails the source with `INVALID_RESULT`.
  *
  * A call that misses its deadline has its `signal` aborted with a `TimeoutError`, and is retried
  * without waiting for it to end.
@@ -34,6 +38,9 @@ export interface Broker<D, T = D, M extends object = Metadata, A = unknown> {
    * Leases up to `count` messages, and may wait for some. It returns them as an array, or yields
    * them as they come. `signal` also aborts when the subscription ends. Until it aborts, no other
    * fetch starts, and deliveries that come afterwards are released.
+   *
+   * If it gives more than `count`, the rest wait for demand with their leases renewed, a generator is
+   * closed, and `onError` is told once.
    */
   fetch(
     count: number,
@@ -50,7 +57,11 @@ export interface Broker<D, T = D, M extends object = Metadata, A = unknown> {
    * @defaultValue the delivery is the data
    */
   describe?(delivery: D): { data: T; metadata?: M | undefined; attempt?: number | undefined };
-  /** Renews these leases for another `leaseTime`. Leave both out if leases do not expire. */
+  /**
+   * Renews these leases for another `leaseTime`. Leave both out if leases do not expire. A lease is
+   * not renewed while `settle` fails, releases or applies an action to its message, which a renewal
+   * could undo.
+   */
   extend?(deliveries: D[], context: { readonly signal: AbortSignal }): unknown;
   /** The milliseconds for which `fetch` and `extend` lease a message. */
   readonly leaseTime?: number;

@@ -14,6 +14,7 @@ import { noop, quietly } from "../../core/helpers/promises.js";
 export interface ConnectorOptions {
   /**
    * Milliseconds after which a message's lease is no longer extended, so that it comes again.
+   * `onError` is told. Leases are timed on a monotonic clock, which the system time does not affect.
    * @defaultValue 3,600,000
    */
   maxLeaseTime?: number;
@@ -25,13 +26,15 @@ export interface ConnectorOptions {
   retry?: BackoffOptions & { count?: number };
   /**
    * Milliseconds after which an unanswered call to the service is given up and retried. A fetch
-   * that waits for messages has that wait on top.
+   * that waits for messages has that wait on top. A renewal gets at most a quarter of the lease or
+   * one second, whichever is longer.
    * @defaultValue 30,000
    */
   timeout?: number;
   /**
    * Called with each error that does not fail the stream: one that is retried, a failure to release
    * a message, or an expired lease.
+   * @defaultValue such errors are not reported
    */
   onError?: (reason: unknown) => void;
 }
