@@ -56,6 +56,16 @@ test("batches close by weight, and a message that cannot be weighed fails alone"
   expect(log.failed).toEqual(["heavy"]);
 });
 
+test.each([
+  [{ maxWeight: 1e9 }, 100],
+  [{ maxWeight: 1e9, weight: () => 1 }, 150],
+])("with %o and no size, a batch takes %i of 150 messages", async (options, size) => {
+  const handleBatch = vi.fn();
+  batching({ ...options, handleBatch }).send(...range(150));
+  await elapse(1000);
+  expect(handleBatch.mock.calls[0][0]).toHaveLength(size);
+});
+
 test("batches of one key run in order, and other keys beside them", async () => {
   const starts = [];
   const handleBatch = ([{ data }], { batchKey }) =>

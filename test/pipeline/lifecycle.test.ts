@@ -31,11 +31,13 @@ test("after shutdownTimeout, handlers are aborted and their messages released", 
   const { log, transform } = recorder();
   const signals = [];
   const handleMessage = (_, { signal }) => sleep(60_000, signals.push(signal));
+  const handleFailed = vi.fn();
   const pipeline = startPipeline({
     source: range(3),
     transform,
     processors: { concurrency: 1 },
     handleMessage,
+    handleFailed,
   });
   const errors = listen(pipeline, "error");
   await elapse(0);
@@ -45,6 +47,7 @@ test("after shutdownTimeout, handlers are aborted and their messages released", 
   expect(log).toMatchObject({ successful: [], failed: [0, 1, 2] });
   expect(signals.map((signal) => signal.reason.code)).toEqual(["SHUTDOWN_TIMEOUT"]);
   expect(errors[0].messages.map((message) => message.status)).toEqual(Array(3).fill("released"));
+  expect(handleFailed).not.toHaveBeenCalled();
 });
 
 test("an acknowledger that hangs cannot hold stop for ever", async () => {

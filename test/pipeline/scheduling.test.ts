@@ -1,7 +1,8 @@
 import { createRateLimiter } from "headgate";
 import { startPipeline } from "headgate/pipeline";
+import { probeSource } from "headgate/testing";
 import { beforeEach, expect, test, vi } from "vitest";
-import { range } from "../support/events.js";
+import { count, never, range } from "../support/events.js";
 import { sleep } from "../support/time.js";
 import { elapse, recorder } from "./support.js";
 
@@ -30,6 +31,51 @@ test("eight keys keep eight processors busy, and objects are keys by content", a
   startPipeline({ source, transform: recorder().transform, partitionBy, handleMessage });
   await elapse(1);
   expect(handleMessage.mock.calls.map(([{ data }]) => data.id)).toEqual(range(8));
+});
+
+test.each([
+  [{}, 1000, 80],
+  [{ maxDemand: 2 }, 16, 16],
+])(
+  "with the processors %o, %i messages wait for a busy key",
+  async (processors, waiting, readAhead) => {
+    const source = probeSource(count());
+    const { transform } = recorder();
+    startPipeline({
+      source,
+      transform,
+      processors,
+      partitionBy: () => "busy",
+      handleMessage: never,
+    });
+    await elapse(1000);
+    expect(source.delivered).toBeGreaterThan(waiting);
+    expect(source.delivered).toBeLessThanOrEqual(1 + waiting + readAhead);
+  },
+);
+
+test("a message that fails blocks no later one with its key", async () => {
+  const { log, transform } = recorder();
+  startPipeline({
+    source: range(3),
+    transform,
+    partitionBy: () => "same",
+    handleMessage: ({ data }) => (data === 0 ? Promise.reject("boom") : sleep(1)),
+    handleFailed() {},
+  });
+  await elapse(50);
+  expect(log).toMatchObject({ failed: [0], successful: [1, 2] });
+});
+
+test("a batcher that is stuck stops the source", async () => {
+  const source = probeSource(count());
+  const batchers = { default: { size: 10, concurrency: 2, handleBatch: never } };
+  startPipeline({ source, transform: recorder().transform, batchers });
+  await elapse(1000);
+  const read = source.delivered;
+  await elapse(5000);
+  expect(source.delivered).toBe(read);
+  expect(read).toBeLessThan(250);
 });
 
 test("a batch that waits for its key takes no slot", async () => {

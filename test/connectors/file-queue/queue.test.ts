@@ -4,7 +4,7 @@ import { openFileQueue } from "headgate/file-queue";
 import { startPipeline } from "headgate/pipeline";
 import { manualSubscriber } from "headgate/testing";
 import { expect, test, vi } from "vitest";
-import { dataOf, filled, folder, next, opened, range, rest } from "./support.js";
+import { dataOf, filled, folder, next, opened, range, rest, spyOnFiles } from "./support.js";
 
 test("delivers on demand, follows writes, and keeps what a cancelled consumer left", async () => {
   const queue = await opened();
@@ -30,6 +30,30 @@ test("a failed message comes again after the delay, a released one at once", asy
   vi.advanceTimersByTime(1);
   expect(await next(queue)).toMatchObject([{ data: "a", attempt: 2 }]);
   expect(queue.stats().pending).toBe(2);
+});
+
+test("with several consumers, each message goes to one", async () => {
+  const queue = await opened();
+  const shares = Promise.all([next(queue, 30), next(queue, 70)]);
+  await Promise.all(range(100).map(queue.write));
+  expect(dataOf((await shares).flat()).sort((a, b) => a - b)).toEqual(range(100));
+});
+
+test("while 100,000 failed messages wait, no new ones are read", async () => {
+  const queue = await opened(await filled([range(100_000)]));
+  const messages = await next(queue, 100_000);
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  const failed = messages.map((message) => message.failed());
+  await failed[0].receipt.acknowledger.ack([], failed);
+  const reads = await spyOnFiles("read");
+  const subscriber = manualSubscriber(queue.messages());
+  subscriber.request(1);
+  await queue.write("new");
+  await queue.write("newer");
+  expect([reads.mock.calls, subscriber.events]).toEqual([[], []]);
+  vi.advanceTimersByTime(1000);
+  await vi.waitFor(() => expect(subscriber.events).toMatchObject([{ data: 0, attempt: 2 }]));
+  expect(reads).toHaveBeenCalled();
 });
 
 test("feeds a pipeline", async () => {

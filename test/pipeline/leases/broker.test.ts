@@ -56,6 +56,22 @@ describe("a broker with only fetch and settle", () => {
     expect(vi.getTimerCount()).toBe(0);
   });
 
+  test("is asked for one message at a time by for await, which leaves none unhandled", async () => {
+    const { broker, waiting, settled } = queueOf(5);
+    const loop = async () => {
+      for await (const message of leasedSource(broker)) {
+        await message.ack();
+        if (message.data === 1) break;
+      }
+    };
+    await Promise.all([loop(), elapse(1000)]);
+    expect(broker.fetch.mock.calls.map(([count]) => count)).toEqual([1, 1]);
+    expect([settled, waiting]).toEqual([
+      ["0 ok", "1 ok"],
+      [2, 3, 4],
+    ]);
+  });
+
   test("is polled while it is empty, and not without demand", async () => {
     const { broker } = queueOf(0);
     const reader = manualSubscriber(leasedSource(broker));
