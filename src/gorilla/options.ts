@@ -34,8 +34,9 @@ export interface CompressOptions {
    */
   codec?: "auto" | "gorilla";
   /**
-   * Points in a block, from 1 to 1,048,576. Without it, `compress` writes the gorilla_stream format
-   * as one block.
+   * Points in a block, from 1 to 1,048,576. Each block has its own header and tables, so short ones
+   * cost more bytes and time per point. Without it, `compress` writes the gorilla_stream format as
+   * one block.
    * @defaultValue 16,384
    */
   blockSize?: number;
@@ -51,12 +52,15 @@ export interface CompressOptions {
   counter?: boolean;
   /**
    * Packs each block further. `"auto"` takes zstd where that can be written, else zlib, and in
-   * Headgate's format leaves plain a block that would not shrink.
+   * Headgate's format leaves plain a block that would not shrink. Writing zstd needs Node 22.15, or
+   * Node 20.16 with `@toondepauw/node-zstd`; elsewhere `"zstd"` throws `ZSTD_UNAVAILABLE` at the
+   * call. Reading it works everywhere, through fzstd where the runtime's own does not serve.
    * @defaultValue "none"
    */
   compression?: "none" | "zlib" | "zstd" | "auto";
   /**
    * `"gorilla_stream"` writes for the Elixir library of that name, and refuses what it cannot read.
+   * Values are scaled by a power of ten only if every one survives the round trip.
    * @defaultValue "headgate"
    */
   format?: Format;
@@ -78,7 +82,8 @@ export const COMPRESS_OPTIONS = {
 /** Options for `gorillaEncode` and `GorillaEncoderStream`. */
 export interface GorillaEncodeOptions extends CompressOptions {
   /**
-   * The longest that a point waits for its block to fill, in milliseconds.
+   * The longest that a point waits for its block to fill, in milliseconds. Set it for a live feed,
+   * such as the body of a `Response`.
    * @defaultValue Infinity
    */
   flushInterval?: number;
@@ -94,16 +99,16 @@ export interface ReadOptions<M extends TimestampMode = TimestampMode> {
   /**
    * The unit to read timestamps in. A file in another is converted exactly or refused, and one that
    * stores none is taken to be in this.
-   * @defaultValue the first that the input stores
+   * @defaultValue the first that the input stores, or `archive.unit` for an open archive
    */
   unit?: TimeUnit;
   /**
-   * Leaves out points before this time. Blocks wholly before it are not decoded.
+   * The earliest time to include. Blocks wholly before it are not decoded.
    * @defaultValue -Infinity
    */
   from?: Timestamp | Date;
   /**
-   * Leaves out points after this time. Blocks wholly after it are not decoded.
+   * The latest time to include. Blocks wholly after it are not decoded.
    * @defaultValue Infinity
    */
   to?: Timestamp | Date;

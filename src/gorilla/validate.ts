@@ -23,7 +23,8 @@ export interface ValidationReport {
 
 /**
  * Reports what `compress` would refuse in a series, and notes unsorted and repeated timestamps.
- * It takes anything and never throws. An iterator is used up.
+ * It takes anything and never throws. An iterator is used up. The extra rules of the gorilla_stream
+ * format are not checked.
  *
  * @example
  * ```ts

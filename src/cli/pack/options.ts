@@ -18,7 +18,7 @@ export interface PackOptions {
 export function optionsHelp(defaultOut: string): string {
   return `  --out DIR              where to write (default: ${defaultOut})
   --time COLUMN          the column that holds the time; repeat it for a time in several
-  --series COLUMN        the column that holds the sensors' names; repeat it to join several
+  --series COLUMN        the column that holds the sensors' names; repeat it to join several with /
   --value COLUMN         a column of values to keep; may be repeated
   --time-format PATTERN  how the time is written, in Unicode's letters, such as yyyyMMddHH
   --zone ZONE            the zone of times that have none, such as +01:00 or Europe/Berlin
@@ -26,12 +26,13 @@ export function optionsHelp(defaultOut: string): string {
   --decimal point|comma  whether 1,234 is over a thousand or just over one
   --epoch s|ms|us|ns     the unit of timestamps that are numbers in the input
   --unit s|ms|us|ns      the unit in which to store timestamps (default: the coarsest exact one)
-  --skip N               the number of lines to ignore at the top
+  --skip N               the number of lines to ignore at the top, under 100,000
   --gap TEXT             a mark for a missing value, such as -9999; may be repeated
   -q, --quiet            show no progress
   -h, --help             show this text
 
-A COLUMN is a name, or a number from 1. Most files need no option, and an error names the one to pass.`;
+The options apply to every input. A COLUMN is a name in any letter case, or a number from 1.
+Most files need no option, and an error names the one to pass.`;
 }
 
 export function readPackOptions(args: string[]): PackOptions {

@@ -24,7 +24,7 @@ export interface Archive {
   readonly unit: TimeUnit | undefined;
   /** With `recover`, the first fault in the file, if there is one. */
   readonly damage: DecodeError | undefined;
-  /** With `recover`, each part of the file that could not be read, in order. */
+  /** With `recover`, each part of the file that could not be read or used, in order. */
   readonly skipped: readonly SkippedBytes[];
   /**
    * The readings of several series, in the order of the file: each series keeps its own order. A
@@ -48,6 +48,9 @@ export interface Archive {
    * The points of one series, in the order they were written. Blocks are fetched as there is demand,
    * and only those between `from` and `to`. An unknown name throws `UNKNOWN_SERIES`.
    *
+   * A read fetches at least one frame of about 4 KiB and one page of the index, and sometimes a
+   * second frame with timestamps that several series share.
+   *
    * @example
    * ```ts
    * import { toArray } from "headgate";
@@ -64,6 +67,7 @@ export interface Archive {
   /**
    * The count, minimum, maximum and mean of a series in each of `buckets` equal spans between `from`
    * and `to`, for a plot. It holds one block at a time, and leaves out values that are NaN.
+   * Integer values are rounded to floats. Every block in the range is fetched and decoded.
    *
    * @example
    * ```ts

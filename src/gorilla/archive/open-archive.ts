@@ -13,7 +13,12 @@ import type { ArchiveInput, SkippedBytes } from "./types.js";
 /**
  * Reads an archive's list of series from its index, so that one series can be read by time without
  * the rest. A URL is read by `Range` requests. A file of one series has no index, so it is read
- * through once, and is listed as the series `""`. The `signal` option aborts the opening only.
+ * through once, and is listed as the series `""` if it has points. Joined archives are read through
+ * too. The `signal` option aborts the opening only: to stop a read, cancel its source.
+ *
+ * The reads of a URL share their requests, and one is aborted when its last read is cancelled.
+ * Neighbouring ranges that are wanted at once are joined, up to 1 MiB, and a range that drops goes on
+ * from its last byte.
  *
  * @throws {@link DecodeError} if the file is cut short or its index is damaged. Damage elsewhere
  * fails the `read` that meets it. With `recover`, neither is an error.
