@@ -79,6 +79,23 @@ test("says what span it stored, in which zone, and when it replaces a file", asy
   expect(again.lastLine).toMatch(/^1 points, \d+ bytes, verified$/);
 });
 
+test("--unit refuses a time that it would round, and writes no file", async () => {
+  write("boiler.csv", "2015-03-04T10:00:00Z,1\n2015-03-04T10:00:00.25Z,2");
+  const { status, stderr } = await run("pack", "boiler.csv", "--unit", "s");
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^boiler.csv, line 2: .*--unit/);
+  expect(fs.readdirSync(folder)).toEqual(["boiler.csv"]);
+});
+
+test("pack, merge and inspect take more points than their heap could hold", async () => {
+  const rows = Array.from({ length: 500_000 }, (_, i) => `${1425463200 + i},${i % 97},${i / 4}\n`);
+  write("a.csv", `time,x,y\n${rows.join("")}`);
+  for (const line of ["pack a.csv", "merge a.gorilla --out b", "inspect b"]) {
+    const { lastLine } = await headgate(folder, line.split(" "), ["--max-old-space-size=32"]).done;
+    expect(lastLine, line).toMatch(/\b1000000 points/);
+  }
+}, 120_000);
+
 test("--unit names the file", async () => {
   write("boiler.csv", "1425463200,1");
   await run("pack", "boiler.csv", "--unit", "ms");
@@ -193,6 +210,7 @@ test.each([
   ["", 2, /^Usage/],
   ["zip", 2, /"zip" is not one of pack, unpack, inspect/],
   ["pack", 2, /expected a file or URL\nSee headgate pack --help/],
+  ["pack a.csv --skip 100000", 2, /--skip must be a number of lines under 100,000/],
   ["inspect a.gorilla --nope", 2, /--nope/],
   ["unpack a.gorilla --from 03/04/2015", 2, /--from must be a date/],
   ["unpack a.gorilla --from 2 --to 1", 2, /later than --to/],

@@ -67,6 +67,19 @@ test.each([
   expect(readdirSync(folder)).toHaveLength(5);
 });
 
+test("a signal while it writes leaves the output as it was, and no draft", async () => {
+  write("all", "before");
+  const { url } = await serve((_, response) => {
+    const hasDraft = readdirSync(folder).length > 1;
+    if (hasDraft) child.kill("SIGTERM");
+    else response.end(compress([[1, 1]], { unit: "s" }));
+  });
+  const { child, done } = headgate(folder, ["merge", `${url}/a`, "--out", "all"]);
+  expect((await done).status).toBe(143);
+  expect(readdirSync(folder)).toEqual(["all"]);
+  expect(readFileSync(join(folder, "all"), "utf8")).toBe("before");
+});
+
 test("warns of inputs that overlap in time", async () => {
   write("a", compress([[1, 1]], { unit: "s" }));
   const { stderr, lastLine } = await run("merge a a --out all");

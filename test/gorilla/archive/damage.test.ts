@@ -1,4 +1,5 @@
-import { DecodeError, openArchive } from "headgate/gorilla";
+import { from, toArray } from "headgate";
+import { archiveDecode, DecodeError, openArchive } from "headgate/gorilla";
 import { describe, expect, test } from "vitest";
 import { bitsToFlip } from "../../support/effort.js";
 import { fileOf, flipped, varint } from "../support.js";
@@ -21,6 +22,17 @@ test("every flipped bit fails the decoder, which gives no wrong reading first", 
     const { events, error } = await decode([flipped(bytes, bit)]);
     expect(error, `bit ${bit}`).toBeInstanceOf(DecodeError);
     expect(events).toEqual(readings.slice(0, events.length));
+  }
+});
+
+test("a decoder that selects no series still finds every flipped bit and truncation", async () => {
+  const check = (file) => toArray(from([file]).pipe(archiveDecode({ series: [] })));
+  expect(await check(bytes)).toEqual([]);
+  for (const bit of bitsToFlip(bytes)) {
+    await expect(check(flipped(bytes, bit)), `bit ${bit}`).rejects.toBeInstanceOf(DecodeError);
+  }
+  for (let length = 0; length < bytes.length; length++) {
+    await expect(check(bytes.subarray(0, length))).rejects.toMatchObject({ code: "TRUNCATED" });
   }
 });
 
