@@ -22,8 +22,11 @@ export interface BranchOptions<T> extends WorkerBranchOptions<T> {
 /** Options for a branch of {@link broadcast}. */
 export interface BroadcastBranchOptions<T> extends BranchOptions<T> {
   /**
-   * On a hub with `replay`: the index of the source's event to start at, counting from 0. If that is
-   * neither in the log nor the next event, the branch fails at once with `NOT_REPLAYABLE`.
+   * On a hub with `replay`: the index of the source's event to start at, counting from 0. If that
+   * is neither in the log nor the next event, the branch fails at once with `NOT_REPLAYABLE`.
+   * `branch()` reserves the position, so a late first read misses nothing. A second consumer of the
+   * branch starts there too, and is checked when it connects. A `selector` does not change the
+   * indexes.
    * @defaultValue the next event, as on any hub
    */
   from?: number;
@@ -38,8 +41,10 @@ export interface HubOptions {
    */
   demand?: "forward" | "accumulate";
   /**
-   * Whether the hub outlives its last branch, as a GenStage producer does. It then pauses the source,
-   * and keeps what that branch left unread for the next one, until `close()` is called.
+   * Whether the hub outlives its last branch, as a GenStage producer does. It then pauses the
+   * source, and keeps what that branch left unread for the next one, until `close()` is called.
+   * Without it, the last branch to leave before the end cancels the source, even one that was never
+   * read, and no branch can rejoin a `replay`.
    * @defaultValue false, or true for a `broadcast` with `replay`
    */
   keepAlive?: boolean;
@@ -49,11 +54,16 @@ export interface HubOptions {
 export interface BroadcastOptions<T = unknown> extends HubOptions {
   /**
    * How many of the latest events to keep in a log, so that a branch can start `from` one of them.
-   * The source and the log then outlive the last branch, until `close()` is called.
+   * The source and the log then outlive the last branch, until `close()` is called. What that
+   * branch left unread is kept for the next with its indexes, even beyond the log's limits. Events
+   * that had left the log and come back with holes between them, as from a `selector` or a dropping
+   * buffer, go only to a branch without `from`.
+   * @defaultValue no log
    */
   replay?: number;
   /**
-   * With `replay`: the most bytes that the log keeps. The size of a string or an object is estimated.
+   * With `replay`: the most bytes that the log keeps. The size of a string or an object is
+   * estimated. A larger event reaches the current branches, but leaves the log with all before it.
    * @defaultValue 16 MiB
    */
   maxBytes?: number;

@@ -14,6 +14,9 @@ import type { Router } from "./router.js";
  * worker that leaves returns the events that none of its callbacks has seen. Workers that are
  * waiting get equal shares. See {@link dispatch} for the rules that all hubs share.
  *
+ * The `weight` of a `batch` does not count as seeing an event. In a worker, an ordered `asyncMap`
+ * that is followed by `take` starts only the tasks whose results will be taken.
+ *
  * With two workers, A and B, that each have `maxDemand: 1`, the queue holds two events:
  *
  * ```text

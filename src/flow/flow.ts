@@ -203,7 +203,8 @@ export class Flow<T> extends Source<T> {
 
   /**
    * Puts any operator into the flow, such as `inThreads`. It runs once for each partition, or once
-   * for a layer that is not partitioned.
+   * for a layer that is not partitioned. It cannot come between a fixed window or a `when` trigger
+   * and its reducer.
    *
    * @example
    * ```ts
@@ -382,7 +383,8 @@ export class Flow<T> extends Source<T> {
   }
 
   /**
-   * Runs the flow for its effects.
+   * Runs the flow for its effects. It resolves with the counts of the events that its windows left
+   * out.
    *
    * @example
    * ```ts
@@ -432,7 +434,8 @@ export class ReducedFlow<T, S, Early = never> extends Flow<T> {
   }
 
   /**
-   * Chooses what a trigger emits: the elements of the state, the state itself, or nothing.
+   * Chooses what a trigger emits: the elements of the state, the state itself (not a copy), or
+   * nothing.
    *
    * @example
    * ```ts

@@ -13,7 +13,10 @@ import type { FlowWindow } from "./window.js";
 /** Which events without a match are kept: none, the left ones, the right ones, or both. */
 export type JoinType = "inner" | "left" | "right" | "full";
 
-/** Options for `Flow.join`. Without a `window`, both sides are held until they end. */
+/**
+ * Options for `Flow.join`. Without a `window`, both sides are held until they end. A join has no
+ * use for `window.trigger`, and warns of one.
+ */
 export interface JoinOptions<L, R, Type extends JoinType = JoinType> extends FlowOptions<L | R> {
   /** @defaultValue "inner" */
   type?: Type;

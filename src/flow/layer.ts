@@ -19,17 +19,23 @@ import { checkWindow, type FlowWindow, hasMarkers, WINDOW_OPTIONS } from "./wind
 import { WindowWarnings } from "./window-warnings.js";
 
 /**
- * Options for a layer of stages. Those left out carry over from the layer before, except `window` and
- * `sizeOf`. Without `maxBytes`, the partitions of a layer share one limit on strings and objects.
+ * Options for a layer of stages. Those left out carry over from the layer before, except `window`
+ * and `sizeOf`. Without `maxBytes`, the partitions of a layer together hold 32 MiB of strings and
+ * objects, or up to 128 MiB if there are more than 16 partitions. To keep a partition's events in
+ * order, up to `maxDemand` results may wait behind a slow one.
  */
 export interface FlowOptions<T> extends DemandOptions<T> {
   /**
-   * How many events the layer works on at once. Stages overlap I/O, and add no CPU.
+   * How many events the layer works on at once. Stages overlap I/O, and add no CPU. A stage takes
+   * an event through consecutive `map`, `mapValues`, `filter` and `reject` steps before it takes
+   * the next. `flatMap` and `mapBatch` distribute their results among the stages again.
    * @defaultValue 8
    */
   stages?: number;
   /**
-   * How the events are grouped for the layer's reducer. A layer without one warns of its window.
+   * How the events are grouped for the layer's reducer. A window opens with its first event, and
+   * its state is freed when it closes. One that reaches no reducer, `uniq` or join gives an
+   * `OPTION_IGNORED` warning, unless it is in the last layer and filters by `maxTime`.
    * @defaultValue one global window
    */
   window?: FlowWindow<T>;

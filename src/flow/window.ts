@@ -40,8 +40,10 @@ export interface FixedWindow<T> extends WindowOptions<T> {
    */
   onLate?: (event: T, count: number) => void;
   /**
-   * The latest time to believe, such as `() => Date.now() + 60_000`. An event past it is set aside, and
-   * does not move time. `newest` is the greatest time so far on the event's input, if there is one.
+   * The latest time to believe, such as `() => Date.now() + 60_000`. An event past it is set aside,
+   * and does not move time. `newest` is the greatest time so far on the event's input, if there is
+   * one. For recorded data, `(newest = start) => newest + 3_600_000` allows leaps of an hour.
+   * Choose more than the longest real gap, because every event after a longer one is set aside.
    * @defaultValue no limit
    */
   maxTime?: (newest: number | undefined) => number;
@@ -78,8 +80,9 @@ export const WINDOW_OPTIONS = {
 /** Which state is being reported, and why. */
 export interface TriggerInfo {
   /**
-   * `"done"` when the window closes, `"watermark"` when its end has passed and it stays open for late
-   * events, `"every"`, `"interval"`, or the name from `when`.
+   * `"done"` when the window closes, `"watermark"` when its end has passed and it stays open for
+   * late events, `"every"`, `"interval"`, or the name from `when`. If time leaps past the end and
+   * the allowed lateness at once, only `"done"` fires.
    */
   trigger: string;
   /** The id is 0 for the global window, the start for a fixed one, and otherwise counts from 0. */

@@ -33,6 +33,9 @@ export interface PipelineInstrumentationOptions<T = unknown> extends Instrumenta
   destination?: string;
   /**
    * Finds the fields that carry a message's trace context, as an object, a `Map` or `Headers`.
+   * Names are case-insensitive, values may be text or bytes, and baggage is extracted too. A plain
+   * `traceparent` is preferred to the `googclient_traceparent` that Google's Pub/Sub client sets
+   * when its tracing is on.
    * @defaultValue the `headers` or else the `attributes` of its metadata
    */
   headers?: (message: Message<T>) => object | null | undefined;
@@ -41,8 +44,10 @@ export interface PipelineInstrumentationOptions<T = unknown> extends Instrumenta
 }
 
 /**
- * Gives a pipeline metrics, and a span around each call of a handler or an acknowledger. The span of
- * `handleMessage` continues the trace in the message's headers, and those of batches link to theirs.
+ * Gives a pipeline metrics, and a span around each call of a handler or an acknowledger. The span
+ * of `handleMessage` continues the trace in the message's headers, and those of batches link to
+ * theirs. A span that is active during this call is linked from the handlers' spans, and is never
+ * their parent. A span ends at a timeout or a shutdown even if its handler keeps running.
  *
  * Call it in the same tick as `startPipeline` to see every message. It lasts until the pipeline has
  * stopped, or until the function that it returns is called.

@@ -12,16 +12,24 @@ import { isFunction } from "../core/helpers/promises.js";
 import { MIN_MESSAGE_BYTES } from "./messages.js";
 import type { Codec, RemoteSourceOptions } from "./types.js";
 
-/** Options that both ends of a connection take. */
+/**
+ * Options that both ends of a connection take. Calls on the same port share one connection, which
+ * keeps the first call's `heartbeat` and `codec`, and accepts the largest of their
+ * `maxMessageBytes`. An argument is always held to that of `serveSources`.
+ */
 export interface ConnectionOptions {
   /**
-   * Encodes events and arguments on a socket. Both ends need the same one. A port ignores it.
+   * Encodes events and arguments on a socket. Both ends need the same one. A port ignores it. The
+   * `encode` and `decode` of a MessagePack or CBOR package fit, and so do `v8.serialize` and
+   * `v8.deserialize` between Node processes that trust each other.
    * @defaultValue JSON and byte chunks
    */
   codec?: Codec;
   /**
    * The milliseconds between pings. A peer that is silent through two whole intervals counts as
-   * lost. `Infinity` turns the check off.
+   * lost, as does a socket that never opens. A port is checked only while it has streams. Raise it
+   * at both ends if one may block its event loop for that long, or if one message may take that
+   * long to arrive. `Infinity` turns the check off.
    * @defaultValue 10000
    */
   heartbeat?: number;
@@ -37,12 +45,19 @@ export interface ConnectionOptions {
 export interface ServeOptions extends ConnectionOptions {
   /**
    * The most streams that the client may have open at once. One more fails with `LIMIT_EXCEEDED`.
+   * So does any stream while more than this many cancelled sources are still starting or cleaning
+   * up.
    * @defaultValue 1000
    */
   maxStreams?: number;
   /**
    * Once the decoded arguments of the open streams take about this many bytes of memory, a further
-   * stream fails with `LIMIT_EXCEEDED`.
+   * stream fails with `LIMIT_EXCEEDED`. The argument that reaches the limit is still accepted, and
+   * each counts until its source has stopped.
+   *
+   * Text and bytes count for their length, but 1 MiB of JSON rows counts for about 5 MiB, and 1 MiB
+   * of empty objects for about 20 MiB. The real size can be about twice the estimate, as for text
+   * that is not all Latin-1.
    * @defaultValue 16 MiB on a socket, and no limit on a port
    */
   maxArgumentBytes?: number;

@@ -19,7 +19,9 @@ import type {
  *
  * The streams share the connection, and each has its own demand: the far source is read at most
  * `maxDemand` events or about `maxBytes` ahead. Cancelling a stream cancels that source. If the
- * connection is lost, a stream delivers what has arrived and then fails with `CONNECTION_LOST`.
+ * connection is lost, a stream delivers what has arrived and then fails with `CONNECTION_LOST`. A
+ * source's error, or an event that cannot be sent, fails only its own stream, after the earlier
+ * events.
  *
  * Give the type of the offered sources as a type argument, and names, arguments and events are typed.
  *

@@ -35,12 +35,14 @@ export type SourceFactory = (
 /** How far ahead of its consumer a remote source is read. */
 export interface RemoteSourceOptions {
   /**
-   * The most events of one stream that are on their way or waiting for the consumer.
+   * The most events of one stream that are on their way or waiting for the consumer. More are
+   * requested once half of them have been used.
    * @defaultValue 1000
    */
   maxDemand?: number;
   /**
-   * A stream also pauses while those events add up to this many bytes.
+   * A stream also pauses while those events add up to this many bytes. They are counted as sent on
+   * a socket, and estimated on a port unless the server has a `sizeOf`.
    * @defaultValue 4 MiB
    */
   maxBytes?: number;
@@ -49,8 +51,9 @@ export interface RemoteSourceOptions {
 /** One end of a connection. */
 export interface RemoteConnection {
   /**
-   * Cancels the sources that the connection serves, and fails the streams that read from it. It
-   * closes a socket or a `MessagePort`, and does not terminate a worker.
+   * Cancels the sources that the connection serves, and fails the streams that read from it with
+   * `CLOSED`. It closes a socket or a `MessagePort`, including `parentPort`, so that an idle Node
+   * worker exits. It does not terminate a worker. A closed connection stays closed.
    *
    * @example
    * ```ts

@@ -40,7 +40,8 @@ export interface BackpressureOptions<T> {
 /**
  * Checks that a chain pauses its source. It gives `build` an endless Observable that can pause, and
  * puts a consumer that never finishes after the result. If the chain keeps reading, it rejects with
- * the code `NOT_CONFORMANT`. It needs RxJS, and runs on real time.
+ * the code `NOT_CONFORMANT`. It needs RxJS, and runs on real time. Its source and consumer give no
+ * head start.
  *
  * @example
  * ```ts

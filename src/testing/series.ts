@@ -12,19 +12,44 @@ import {
   vibration,
 } from "./series-models.js";
 
-/** What a generated series measures. */
+/**
+ * What a generated series measures. Each kind has its own resolution and default interval.
+ *
+ * - `"temperature"`: °C with yearly and daily (UTC) cycles and drifting weather, to 0.1, every
+ *   minute.
+ * - `"industrial-sensor"`: a level that settles on changing set points, with rare glitches, to
+ *   0.01, every second.
+ * - `"server-metrics"`: CPU load from 0 to 100, with a daily cycle and fading bursts, to 0.1, every
+ *   15 seconds.
+ * - `"stock-prices"`: a random walk whose volatility varies, to 0.01, every minute.
+ * - `"vibration"`: a shaft at 29.5 Hz with its second and third harmonics, as Float32, every
+ *   millisecond.
+ * - `"mixed"`: the five above in turn, 100 to 199 points at a time, every second.
+ */
 export type SeriesKind =
   "temperature" | "industrial-sensor" | "server-metrics" | "stock-prices" | "vibration" | "mixed";
 
 /** Options of {@link generateSeries}. */
 export interface SeriesOptions {
-  /** How many points, up to 10,000,000. Default 1,000. */
+  /**
+   * How many points, up to 10,000,000.
+   * @defaultValue 1000
+   */
   count?: number;
-  /** An integer from 0 to 2^32 - 1. Default 1. */
+  /**
+   * An integer from 0 to 2^32 - 1.
+   * @defaultValue 1
+   */
   seed?: number;
-  /** The first timestamp, in milliseconds since 1970. Default: the start of 2024, UTC. */
+  /**
+   * The first timestamp, in milliseconds since 1970.
+   * @defaultValue the start of 2024, UTC
+   */
   start?: number;
-  /** Whole milliseconds between points. The default depends on the kind. */
+  /**
+   * Whole milliseconds between points.
+   * @defaultValue that of the {@link SeriesKind}
+   */
   interval?: number;
 }
 

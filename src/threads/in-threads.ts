@@ -7,7 +7,8 @@ import type { WorkerLike } from "./runtime.js";
 
 /**
  * Runs an operator in worker threads, one instance in each, and emits the results as they come. A
- * slow thread pauses the source. The threads start at the first demand and end with the stream.
+ * slow thread pauses the source. The threads start at the first demand and end with the stream. An
+ * error that the operator throws arrives as a copy with its name, message, `code` and `cause`.
  *
  * @param module - The URL of a module whose default export is the operator, or a function that
  * starts a worker whose script calls {@link serveOperator}.

@@ -15,7 +15,7 @@ import { webRuntime } from "./web-runtime.js";
 /** Options for {@link inThreads}. */
 export interface ThreadOptions<T> {
   /**
-   * How many threads to start, from 1 to 1024.
+   * How many threads each subscriber starts, from 1 to 1024.
    * @defaultValue the number of cores
    */
   threads?: number;
@@ -26,12 +26,15 @@ export interface ThreadOptions<T> {
   key?: (event: T) => unknown;
   /**
    * Moves the buffers of typed arrays instead of copying them, in both directions, which leaves the
-   * sender's arrays empty. A view of part of a buffer is still copied.
+   * sender's arrays empty. It reaches them at any depth of an event. A view of part of a buffer,
+   * such as a pooled `Buffer`, is still copied, and with its whole buffer if it is nested in an
+   * event.
    * @defaultValue false
    */
   transfer?: boolean;
   /**
-   * The most events on their way to one thread, and the most on their way back.
+   * The most events on their way to one thread, and the most on their way back. A third buffer for
+   * each thread, in the calling thread, has the same limits.
    * @defaultValue 1000
    */
   maxDemand?: number;

@@ -25,7 +25,11 @@ export interface ZlibMetrics {
   ratio: number;
 }
 
-/** One end of a long-lived stream of messages that share a history. Calls run in order. */
+/**
+ * One end of a long-lived stream of messages that share a history. Calls run in order. Contexts
+ * yield to the event loop after 8 ms of work on the calling thread, so timers still run in a loop
+ * that awaits only `process`.
+ */
 export interface ZlibContext {
   /**
    * Compresses or decompresses one message, whole. Leave `message` unchanged until this resolves.
@@ -84,7 +88,8 @@ export interface ZlibContext {
 
 /**
  * Creates a context that compresses message after message against a shared history. Each result
- * ends in a sync flush, so the other side gets the whole message from it at once.
+ * ends in a sync flush, so the other side gets the whole message from it at once. On Node, messages
+ * of up to 2 KiB are compressed on the calling thread.
  *
  * @example
  * ```ts

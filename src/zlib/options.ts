@@ -18,7 +18,10 @@ export interface ZlibOptions {
   format?: "zlib" | "gzip" | "raw";
   /**
    * `"auto"` is `node:zlib` on Node, and `"fflate"` elsewhere, which is plain JavaScript: fflate
-   * deflates, and pako inflates.
+   * deflates, and pako inflates. Browser bundles leave `node:zlib` out.
+   *
+   * Node sends each chunk to its thread pool, so join tiny chunks first or choose fflate, which
+   * works on the calling thread.
    * @defaultValue "auto"
    */
   backend?: "auto" | "fflate" | "node";
@@ -33,19 +36,21 @@ export interface ZlibOptions {
    */
   memLevel?: number;
   /**
-   * From 9 to 15: the history is 2^windowBits bytes. Node's backend only.
+   * From 9 to 15: the history is 2^windowBits bytes. It is an error with the fflate backend. Below
+   * 15, whether Node notices a match beyond the window depends on where the chunks are split.
    * @defaultValue 15
    */
   windowBits?: number;
   /**
-   * How matches are sought. Node's backend only.
+   * How matches are sought. It is an error with the fflate backend.
    * @defaultValue "default"
    */
   strategy?: "default" | "filtered" | "huffman-only" | "rle" | "fixed";
   /** Bytes that the history starts with. Both ends need the same. Not for gzip. */
   dictionary?: Bytes;
   /**
-   * More inflated output than this is a `LIMIT_EXCEEDED` error.
+   * More inflated output than this is a `LIMIT_EXCEEDED` error. Set it for input that you do not
+   * trust. Input that is also damaged may get either error.
    * @defaultValue no limit for a stream, and 256 MiB for each message of a context
    */
   maxOutputBytes?: number;

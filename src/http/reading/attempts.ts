@@ -33,7 +33,7 @@ export interface ReadProgress<T> {
 export interface OpenOptions {
   /**
    * Called with each response whose body is about to be read, and so not with one that is refused.
-   * A promise is awaited. A throw fails the stream, and is not retried.
+   * A promise is awaited before the first byte. A throw fails the stream, and is not retried.
    */
   onOpen?: (response: Response) => unknown;
 }

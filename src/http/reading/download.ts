@@ -9,7 +9,8 @@ import { Requester, type RequestOptions } from "./request.js";
 /** Options for {@link download}. */
 export interface DownloadOptions extends RequestOptions, OpenOptions {
   /**
-   * How many bytes you already have, to go on from an earlier run. Above 0, it needs `etag`.
+   * How many bytes you already have, to go on from an earlier run. Above 0, it needs `etag`. If
+   * that is the whole file, the stream completes without a byte.
    * @defaultValue 0
    */
   start?: number;
@@ -28,6 +29,10 @@ export interface DownloadOptions extends RequestOptions, OpenOptions {
  * server cannot send the rest. Where `fetch` cannot tell whether a body is whole, it asks the
  * server for the size. By default it gives up after five retries in a row that bring no byte, with
  * waits that double from half a second. Cancelling aborts the request.
+ *
+ * It sends `Accept-Encoding: identity` unless you set that header, which a browser does not allow.
+ * A body that comes compressed is decoded but cannot be resumed, because ranges count the bytes
+ * before decoding.
  *
  * @example
  * ```ts

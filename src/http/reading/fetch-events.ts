@@ -19,7 +19,7 @@ export interface FetchEventsOptions extends RequestOptions, OpenOptions, SseOpti
   body?: RequestInit["body"];
   /**
    * Whether the request is repeated when the response ends or fails. With `"on-error"`, a response
-   * that ends cleanly completes the stream.
+   * that ends cleanly completes the stream, and only a failure is retried.
    * @defaultValue true if the method is idempotent, and so false for POST and PATCH
    */
   reconnect?: boolean | "on-error";
@@ -28,14 +28,20 @@ export interface FetchEventsOptions extends RequestOptions, OpenOptions, SseOpti
 }
 
 /**
- * Requests server-sent events, at the first demand, with any method, headers and body.
+ * Requests server-sent events with any method, headers and body. Each consumer makes its own
+ * request at its first demand, and cancelling aborts it. Up to 256 KiB are read ahead of a slow
+ * consumer, because `fetch` discards unread bytes when a connection drops.
  *
- * An idempotent request is repeated with `Last-Event-ID` when its response ends or drops, after the
- * time that the server's `retry:` field gives. The wait doubles from one second while connections
- * fail or give nothing, and by default it gives up after ten retries in a row that do not connect.
- * Status 204 completes the stream. A status that is not retried fails it with `HTTP_STATUS`, and a
- * response that is not an event stream with `WRONG_CONTENT_TYPE`. Up to 256 KiB are read ahead of a
- * slow consumer, so that a dropped connection does not take them along. Cancelling aborts the request.
+ * An idempotent request is repeated with `Last-Event-ID` when its response ends or drops. The
+ * server's `retry:` field sets the first wait, and is the minimum for later ones. The wait doubles
+ * while connections fail or give nothing. By default it gives up after ten retries in a row that do
+ * not connect. A `retry.count` that you set also counts streams that open and give nothing, and
+ * then fails with `CLOSED`. `retry.when` sees a clean end as that code, and the stream completes if
+ * `when` declines it or `count` is 0.
+ *
+ * Status 204 completes the stream, and any other from 201 to 299 is read and then not reconnected.
+ * A status that is not retried fails the stream with `HTTP_STATUS`, and a response whose last
+ * content type is not `text/event-stream` with `WRONG_CONTENT_TYPE`.
  *
  * @example
  * ```ts

@@ -12,7 +12,10 @@ import { idleTimeout } from "../../operators/idle-timeout.js";
 import { mapEnding } from "../../operators/map-ending.js";
 import { from } from "../../sources/from.js";
 
-/** What {@link fetchEvents} and {@link download} share. Any other option of `fetch` is passed to it. */
+/**
+ * What {@link fetchEvents} and {@link download} share. Any other option of `fetch` is passed to it.
+ * Aborting its `signal` fails the stream with the reason, even between requests.
+ */
 export interface RequestOptions extends Omit<RequestInit, "method" | "body"> {
   /**
    * Makes each request. Wrap `fetch` to renew a token.
@@ -21,12 +24,14 @@ export interface RequestOptions extends Omit<RequestInit, "method" | "body"> {
   fetch?: (url: string, init: RequestInit & { headers: Headers }) => Promise<Response>;
   /**
    * Milliseconds without a byte, while there is demand, after which a connection counts as dropped.
+   * A heartbeat counts as bytes.
    * @defaultValue none, though the `fetch` of Node gives up after 300 s
    */
   idleTimeout?: number;
   /**
-   * The `count`, `delay`, `maxDelay`, `jitter` and `when` of the `retry` operator, for failures in a
-   * row. By default, `when` accepts any error but a status other than 408, 429, 500, 502, 503 and 504.
+   * Which failures are retried, how many times in a row, and after how long. By default, `when`
+   * accepts any error but a status other than 408, 429, 500, 502, 503 and 504.
+   * @defaultValue 10 retries from 1 s for `fetchEvents`, and 5 from 0.5 s for a file
    */
   retry?: RetryRuleOptions;
 }

@@ -17,8 +17,9 @@ export interface SseOptions {
    */
   maxEventLength?: number;
   /**
-   * With `"emit"`, a clean end finishes a last event that lacks its blank line, as some servers send
-   * it. Without that, `sse` drops such an event with a warning, and `fetchEvents` fails with `TRUNCATED`.
+   * With `"emit"`, a clean end finishes a last event that lacks its blank line, as some servers
+   * send it. A failure never does. Without that, `sse` drops such an event with a warning, and
+   * `fetchEvents` fails with `TRUNCATED`.
    */
   unterminated?: "emit";
 }
@@ -31,6 +32,7 @@ export interface SseRules {
 
 /**
  * Turns chunks of bytes or text, cut anywhere, into server-sent events, as the HTML standard says.
+ * Comments and unknown fields are ignored, and bytes that are not UTF-8 become U+FFFD.
  *
  * An event is emitted at the blank line that ends it, so one that the input leaves unfinished is
  * dropped with a warning, unless `unterminated` is `"emit"`. An event over `maxEventLength` fails the

@@ -6,7 +6,10 @@ export type BodyFormat = "ndjson" | "sse" | "json" | "raw";
 
 /** A server-sent event to send. */
 export interface OutgoingEvent {
-  /** A string is sent as it is, and any other value as JSON. */
+  /**
+   * A string is sent as it is, and any other value as JSON. The client receives each line break as
+   * `\n`.
+   */
   data: unknown;
   /** The event's name, which must be one line. Without one, clients call it `message`. */
   event?: string | undefined;
@@ -26,11 +29,12 @@ export type EventFor<Format extends BodyFormat> = {
 
 /** Options that {@link respond} and {@link toResponse} share. */
 export interface BodyOptions<Format extends BodyFormat = BodyFormat> {
+  /** How events become the body, which also decides its `Content-Type`. */
   format: Format;
   /**
-   * After this many milliseconds of silence, sends something that readers skip, so that proxies keep
-   * the connection open: a comment for `"sse"`, and a line break for `"ndjson"` and `"json"`.
-   * `"raw"` has none.
+   * After this many milliseconds of silence, sends something that readers skip, so that proxies
+   * keep the connection open: a comment for `"sse"`, and a line break for `"ndjson"` and `"json"`.
+   * `"raw"` has none, and a stalled client gets none.
    * @defaultValue Infinity
    */
   heartbeat?: number;

@@ -21,12 +21,18 @@ export interface RespondOptions<Format extends BodyFormat = BodyFormat>
 }
 
 /**
- * Sends an input as the body of a Node response, as NDJSON, server-sent events or raw bytes.
+ * Sends an input as the body of a Node response, as NDJSON, a JSON array, server-sent events or raw
+ * bytes.
  *
  * A client that stalls pauses the input, and one that leaves cancels it. The promise resolves when
  * the body is sent or the client has left, after the input's clean-up. It rejects if the input fails
  * or `signal` aborts: before the headers are sent, the response is left untouched, and after that it
  * is broken off, so that the client sees an error. Headers that the response already has are kept.
+ *
+ * After a failure, it waits up to a second for the last write to flush. If a stalled client leaves
+ * before the earlier events are sent, the promise resolves. For a `HEAD` request or the status 204
+ * or 304, it sends the headers and cancels the input unread. With middleware such as Express's
+ * `compression`, each write is flushed.
  *
  * @example
  * ```ts

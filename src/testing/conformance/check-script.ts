@@ -19,8 +19,9 @@ const EPILOGUE: readonly ScriptStep[] = [
 
 /**
  * Plays `steps` against an operator and checks every rule throughout. It then completes the source
- * and reads what is left. A broken rule rejects with a `HeadgateError` that names it and has the code
- * `NOT_CONFORMANT`. Any list of steps is a fair test, so a property tester can generate them.
+ * and reads what is left. A broken rule rejects with a `HeadgateError` that names it and has the
+ * code `NOT_CONFORMANT`. Any list of steps is a fair test, so a property tester can generate them.
+ * The subscriber connects at the first step other than `emit`, `complete` or `fail`.
  *
  * @example
  * ```ts

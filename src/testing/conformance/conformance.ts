@@ -21,6 +21,10 @@ export interface ConformanceCase {
  * any test runner: `for (const { name, run } of conformance(subject)) test(name, run)`. They need
  * real timers, unless the subject has `advanceTime`.
  *
+ * While a case runs, the suite wraps the global timer functions and listens for unhandled
+ * rejections. To check that something does not happen, it waits a few turns of the event loop and
+ * for the timers that it has seen.
+ *
  * @example
  * ```ts
  * import { map } from "headgate";

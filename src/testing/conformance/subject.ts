@@ -15,8 +15,9 @@ export interface ConformanceSubject<A = number, B = A> {
   operator: () => Operator<A, B>;
   /**
    * Creates the same operator with a callback that first calls `see` with its one input event. The
-   * suite throws from `see`, and learns from it which events the callback has seen. Without this, it
-   * can only try an event that throws when it is used, on operators such as `map` and `filter`.
+   * suite throws from `see`, and learns from it which events the callback has seen. Without this,
+   * it can only try an event that throws when it is used, on operators such as `map` and `filter`.
+   * It does not throw if `ordered` is false or `dropsOnError` is set.
    */
   withCallback?: (see: (event: A) => void) => Operator<A, B>;
   /**
@@ -46,8 +47,9 @@ export interface ConformanceSubject<A = number, B = A> {
    */
   readAhead?: number;
   /**
-   * The limit of its buffer for byte chunks, if it passes those through. With `anyValue`, large
-   * strings and objects must count toward a limit too.
+   * The limit of its buffer for byte chunks, if it passes those through, which is checked to within
+   * 1 MiB. With `anyValue`, it may read at most a further 32 MiB of large strings and objects
+   * ahead.
    * @defaultValue not checked
    */
   maxBytes?: number;
@@ -94,7 +96,8 @@ export interface ConformanceSubject<A = number, B = A> {
    */
   volume?: number;
   /**
-   * Milliseconds without progress after which a signal that is due counts as missing.
+   * Milliseconds without progress after which a signal that is due counts as missing. A timer that
+   * still runs this long after the stream has ended counts as left over.
    * @defaultValue 2000
    */
   timeout?: number;
