@@ -14,8 +14,8 @@ import type { Codec, RemoteSourceOptions } from "./types.js";
 
 /**
  * Options that both ends of a connection take. Calls on the same port share one connection, which
- * keeps the first call's `heartbeat` and `codec`, and accepts the largest of their
- * `maxMessageBytes`. An argument is always held to that of `serveSources`.
+ * keeps the first call's `heartbeat` and `codec`; a later call may not set others. It accepts the
+ * largest of their `maxMessageBytes`. An argument is always held to that of `serveSources`.
  */
 export interface ConnectionOptions {
   /**

@@ -45,6 +45,20 @@ test("periodic windows follow the clock, skip empty periods and stop their timer
   expect(vi.getTimerCount()).toBe(0);
 });
 
+test("a leap past a window's end and its allowed lateness fires only done", async () => {
+  const window = { type: "fixed", size: 10, allowedLateness: 5, time: Number };
+  const flow = reports(Flow.from([1, 25], { window }));
+  expect(await flow.toArray()).toEqual(["0 done: 1", "20 done: 25"]);
+});
+
+test("a failure in a stage emits no open window", async () => {
+  const failAtTwo = (n) => (n === 2 ? Promise.reject("boom") : n);
+  const { probe, reader } = live((source) => reports(Flow.from(source).map(failAtTwo)));
+  probe.emit(1, 2);
+  await settle();
+  expect(reader).toMatchObject({ events: [], reason: "boom" });
+});
+
 test("a fixed window fires at its end, takes stragglers, and then counts them late", async () => {
   const onLate = vi.fn();
   const window = { type: "fixed", size: 10, allowedLateness: 5, time: Number, onLate };

@@ -53,6 +53,24 @@ test("a message's span follows the conventions, and continues its sender's trace
   });
 });
 
+test("no span or metric has a message's data, keys, id or headers", async () => {
+  const sdk = startSdk();
+  const metadata = { id: "secret", headers: { secret: "secret", traceparent: traceparent(1) } };
+  await start({
+    source: [createMessage("secret", { metadata, acknowledger, ackData: "secret" })],
+    partitionBy: () => "secret",
+    prepareMessages() {},
+    handleMessage: (message) => message.withBatchKey("secret"),
+    batchers: { default: { handleBatch: ([message]) => message.failed("secret") } },
+    handleFailed() {},
+  }).done;
+  const spans = sdk
+    .spans()
+    .map((span) => [span.name, span.attributes, span.status, span.events, span.links]);
+  expect(spans).toHaveLength(5);
+  expect(JSON.stringify([spans, (await sdk.collect()).all])).not.toMatch("secret");
+});
+
 test("calls with several messages link to each, and are active for their code", async () => {
   const sdk = startSdk();
   const active = [];

@@ -97,6 +97,19 @@ describe("a socket", () => {
     expect(error.message).toContain(`JSON cannot carry ${text}`);
   });
 
+  test("takes 500 levels of nesting, and no more", async () => {
+    const nested = (depth) => JSON.parse("[".repeat(depth) + "]".repeat(depth));
+    const { remote } = await link("socket", { nested: (depth) => [nested(depth)] });
+    expect(await toArray(remote.source("nested", 500))).toEqual([nested(500)]);
+    expect((await outcome(remote.source("nested", 501))).error.code).toBe("NOT_SERIALIZABLE");
+  });
+
+  test("omits properties that are not enumerable or have symbol keys", async () => {
+    const event = Object.defineProperty({ a: 1, [Symbol("b")]: 2n }, "c", { value: 3n });
+    const { remote } = await link("socket", { event: () => [event] });
+    expect(await toArray(remote.source("event"))).toStrictEqual([{ a: 1 }]);
+  });
+
   test("takes plain data of another realm, or without a prototype", async () => {
     const events = [runInNewContext("({ a: [1] })"), Object.assign(Object.create(null), { b: 2 })];
     const { remote } = await link("socket", { plain: () => events });

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { asyncMap, asyncStream, createRateLimiter, distribute, from } from "headgate";
+import { asyncMap, asyncStream, channel, createRateLimiter, distribute, from } from "headgate";
 import { run, toArray } from "headgate";
 import { asyncMap as rxAsyncMap } from "headgate/rxjs";
 import { map, timer } from "rxjs";
@@ -7,6 +7,7 @@ import { TestScheduler } from "rxjs/testing";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { cases } from "../support/effort.js";
 import { count, never, range } from "../support/events.js";
+import { expectCollected } from "../support/garbage.js";
 import { sleep } from "../support/time.js";
 
 const elapse = (ms) => vi.advanceTimersByTimeAsync(ms);
@@ -80,6 +81,17 @@ describe("key", () => {
       ),
       { numRuns: cases(100) },
     ));
+
+  test("an idle key is let go of", async () => {
+    vi.useRealTimers();
+    const jobs = channel();
+    const done = run(jobs.pipe(asyncMap(async () => 0, { key: (event) => event })));
+    const refs = range(20).map(() => new WeakRef({}));
+    await Promise.all(refs.map((ref) => jobs.send(ref.deref())));
+    await expectCollected(refs);
+    jobs.close();
+    await done;
+  });
 
   test.each([true, false])("a slow key lets the others run (ordered: %s)", async (ordered) => {
     const keys = [...Array(40).fill("slow"), ...range(200)];

@@ -3,8 +3,10 @@ import { connect } from "node:net";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createGunzip, createGzip } from "node:zlib";
+import { finalize as finalizeSource } from "headgate";
 import { respond } from "headgate/http";
 import { finalize, from, map, NEVER, range, Subject } from "headgate/rxjs";
+import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
 import { endless, listen, MIB, readAll, request, serve, steady } from "./support.js";
 
@@ -36,6 +38,25 @@ test("an empty input is an empty body of the right type", async () => {
   expect(response.headers.get("content-type")).toBe("application/x-ndjson");
   expect(await response.text()).toBe("");
 });
+
+test.each(["completes", "fails", "loses its client", "is aborted"])(
+  "it settles after the clean-up of an input that %s",
+  async (ending) => {
+    const source = probeSource();
+    let isClean = false;
+    const input = source.pipe(finalizeSource(() => sleep(20).then(() => (isClean = true))));
+    const stop = new AbortController();
+    const { url, outcome } = await serve(input, { ...ndjson, signal: stop.signal });
+    source.emit(1);
+    const response = (await request(url)).on("error", () => {});
+    if (ending === "completes") source.complete();
+    else if (ending === "fails") source.fail(broken);
+    else if (ending === "loses its client") response.destroy();
+    else stop.abort(broken);
+    await outcome;
+    expect(isClean).toBe(true);
+  },
+);
 
 test("it continues a response whose headers are sent", async () => {
   const before = (response) => response.writeHead(200).write("0\n");

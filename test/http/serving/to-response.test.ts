@@ -79,6 +79,18 @@ describe("the formats", () => {
   });
 });
 
+test.each([
+  ["ndjson", "application/x-ndjson"],
+  ["sse", "text/event-stream"],
+  ["json", "application/json"],
+])("%s is neither cached nor buffered on its way", (format, type) => {
+  expect(Object.fromEntries(toResponse([], { format }).headers)).toEqual({
+    "cache-control": "no-store",
+    "content-type": type,
+    "x-accel-buffering": "no",
+  });
+});
+
 test("it takes a status, and headers that win over the format's", () => {
   const headers = { "Content-Type": "text/csv", "x-id": "1" };
   const response = toResponse([], { format: "raw", status: 201, headers });
