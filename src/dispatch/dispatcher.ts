@@ -43,7 +43,7 @@ export interface HubOptions {
   /**
    * Whether the hub outlives its last branch, as a GenStage producer does. It then pauses the
    * source, and keeps what that branch left unread for the next one, until `close()` is called.
-   * Without it, the last branch to leave before the end cancels the source, even one that was never
+   * Otherwise, the last branch to leave before the end cancels the source, even one that was never
    * read, and no branch can rejoin a `replay`.
    * @defaultValue false, or true for a `broadcast` with `replay`
    */

@@ -27,9 +27,9 @@ export interface ConnectionOptions {
   codec?: Codec;
   /**
    * The milliseconds between pings. A peer that is silent through two whole intervals counts as
-   * lost, as does a socket that never opens. A port is checked only while it has streams. Raise it
-   * at both ends if one may block its event loop for that long, or if one message may take that
-   * long to arrive. `Infinity` turns the check off.
+   * lost, as does a socket that never opens. A port is checked only while it has streams. Raise the
+   * interval at both ends if one may block its event loop for that long, or if one message may take
+   * that long to arrive. `Infinity` turns the check off.
    * @defaultValue 10000
    */
   heartbeat?: number;

@@ -26,9 +26,9 @@ export interface ThreadOptions<T> {
   key?: (event: T) => unknown;
   /**
    * Moves the buffers of typed arrays instead of copying them, in both directions, which leaves the
-   * sender's arrays empty. It reaches them at any depth of an event. A view of part of a buffer,
-   * such as a pooled `Buffer`, is still copied, and with its whole buffer if it is nested in an
-   * event.
+   * sender's arrays empty. They may lie at any depth of an event. A view of part of a buffer, such
+   * as a pooled `Buffer`, is still copied. If that view is nested in an event, its whole buffer is
+   * copied with it.
    * @defaultValue false
    */
   transfer?: boolean;

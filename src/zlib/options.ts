@@ -36,13 +36,13 @@ export interface ZlibOptions {
    */
   memLevel?: number;
   /**
-   * From 9 to 15: the history is 2^windowBits bytes. It is an error with the fflate backend. Below
+   * From 9 to 15: the history is 2^windowBits bytes. The fflate backend refuses this option. Below
    * 15, whether Node notices a match beyond the window depends on where the chunks are split.
    * @defaultValue 15
    */
   windowBits?: number;
   /**
-   * How matches are sought. It is an error with the fflate backend.
+   * How matches are sought. The fflate backend refuses this option.
    * @defaultValue "default"
    */
   strategy?: "default" | "filtered" | "huffman-only" | "rle" | "fixed";

@@ -9,8 +9,8 @@ import { Requester, type RequestOptions } from "./request.js";
 /** Options for {@link download}. */
 export interface DownloadOptions extends RequestOptions, OpenOptions {
   /**
-   * How many bytes you already have, to go on from an earlier run. Above 0, it needs `etag`. If
-   * that is the whole file, the stream completes without a byte.
+   * How many bytes you already have, to go on from an earlier run. Above 0, it needs `etag`. If you
+   * have the whole file, the stream completes without a byte.
    * @defaultValue 0
    */
   start?: number;

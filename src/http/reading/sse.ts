@@ -18,7 +18,7 @@ export interface SseOptions {
   maxEventLength?: number;
   /**
    * With `"emit"`, a clean end finishes a last event that lacks its blank line, as some servers
-   * send it. A failure never does. Without that, `sse` drops such an event with a warning, and
+   * send it. A failure never does. By default, `sse` drops such an event with a warning, and
    * `fetchEvents` fails with `TRUNCATED`.
    */
   unterminated?: "emit";

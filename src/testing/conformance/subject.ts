@@ -17,7 +17,7 @@ export interface ConformanceSubject<A = number, B = A> {
    * Creates the same operator with a callback that first calls `see` with its one input event. The
    * suite throws from `see`, and learns from it which events the callback has seen. Without this,
    * it can only try an event that throws when it is used, on operators such as `map` and `filter`.
-   * It does not throw if `ordered` is false or `dropsOnError` is set.
+   * Nothing is thrown if `ordered` is false or `dropsOnError` is set.
    */
   withCallback?: (see: (event: A) => void) => Operator<A, B>;
   /**
@@ -48,8 +48,8 @@ export interface ConformanceSubject<A = number, B = A> {
   readAhead?: number;
   /**
    * The limit of its buffer for byte chunks, if it passes those through, which is checked to within
-   * 1 MiB. With `anyValue`, it may read at most a further 32 MiB of large strings and objects
-   * ahead.
+   * 1 MiB. With `anyValue`, the operator may read this much and a further 32 MiB of strings and
+   * objects ahead.
    * @defaultValue not checked
    */
   maxBytes?: number;
