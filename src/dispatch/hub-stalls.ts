@@ -69,7 +69,8 @@ export class HubStalls<T, Options> {
     if (!this.#isHeldByBranch()) return;
     this.#place.warnOfStall(
       `its "${this.#roster.firstFull!.name}"`,
-      "Read that branch or cancel it, or give it a buffer with an overflow so that it drops events.",
+      "If it is a batcher, a stage or a thread, make sure that its work ends. If it is your own branch, " +
+        "read it, cancel it, or give it a buffer with an overflow so that it drops events.",
     );
   }
 

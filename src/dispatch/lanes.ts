@@ -10,6 +10,8 @@ import { partition } from "./partition.js";
 
 /** Which lane an event takes, and how far each lane reads ahead. */
 export interface LanePlan<T> {
+  /** What a user knows the lane as, for the warning that it holds up the others. */
+  nameOf: (lane: number) => string;
   /** Events with equal keys share a lane. Without this or `route`, any free lane takes an event. */
   key?: (event: T) => unknown;
   /** Instead of `key`: the index of an event's lane. */
@@ -25,8 +27,13 @@ export interface LanePlan<T> {
 export class LaneGroup {
   readonly #sharedFailures = new Set<unknown>();
 
-  split<T>(source: Source<T>, count: number, { key, route, demand }: LanePlan<T>): Source<T>[] {
-    const limits = { defaultBytes: sharedAmong(count), ...demand };
+  split<T>(source: Source<T>, count: number, plan: LanePlan<T>): Source<T>[] {
+    const { nameOf, key, route, demand } = plan;
+    const lanes = Array.from({ length: count }, (_, lane) => ({
+      name: nameOf(lane),
+      defaultBytes: sharedAmong(count),
+      ...demand,
+    }));
     const input = source.pipe(
       mapEnding((ending) => {
         if (ending.failed) this.share(ending.reason);
@@ -35,11 +42,11 @@ export class LaneGroup {
     );
     if (!key && !route) {
       const hub = distribute(input);
-      return Array.from({ length: count }, () => hub.branch(limits));
+      return lanes.map((options) => hub.branch(options));
     }
     // A lane that has failed, or stopped reading as `take` does, must not fail the others.
     const hub = partition(input, { partitions: count, key, route, unclaimed: "drop" });
-    return Array.from({ length: count }, (_, lane) => hub.branch({ ...limits, partition: lane }));
+    return lanes.map((options, lane) => hub.branch({ ...options, partition: lane }));
   }
 
   /** Notes a failure that every lane is about to get. */

@@ -142,7 +142,8 @@ export class Layer {
           : [mergeLanes(lanes)];
       if (!partitioned || stages === 1) return joined.map(prefetch(demand));
       const routing = marked ? { route: routeMarkers(stages, key) } : { key };
-      return need.run.lanes.split(joined[0], stages, { ...routing, demand });
+      const nameOf = (lane: number): string => `stage ${lane}`;
+      return need.run.lanes.split(joined[0], stages, { nameOf, ...routing, demand });
     });
   }
 

@@ -49,7 +49,10 @@ export function batchers(
     return message.failed(reason);
   };
 
-  return inLanes({ route, demand: { maxDemand: readAhead } }, () => [
+  const nameOf = (lane: number): string =>
+    lane === DIRECT ? "acknowledger" : `batcher ${named[lane - 1][0]}`;
+
+  return inLanes({ nameOf, route, demand: { maxDemand: readAhead } }, () => [
     (source) => source.pipe(map(checked), direct),
     ...lanes,
   ]);

@@ -40,7 +40,8 @@ export function inThreads<A, B = unknown>(
   });
   const plan = makePlan(module, options);
   const demand = { maxDemand: plan.input.maxDemand, defaultBytes: plan.input.bytes };
-  return inLanes({ key: plan.key, demand }, (group) => {
+  const nameOf = (lane: number): string => `thread ${lane}`;
+  return inLanes({ nameOf, key: plan.key, demand }, (group) => {
     const lanes: Lane<A, B>[] = [];
     const owner: LaneOwner = {
       sourceFailed: (reason) => group.share(reason),

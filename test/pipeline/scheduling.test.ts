@@ -3,6 +3,7 @@ import { startPipeline } from "headgate/pipeline";
 import { probeSource } from "headgate/testing";
 import { beforeEach, expect, test, vi } from "vitest";
 import { count, never, range } from "../support/events.js";
+import { fullWarnings } from "../support/large.js";
 import { sleep } from "../support/time.js";
 import { elapse, recorder } from "./support.js";
 
@@ -76,6 +77,17 @@ test("a batcher that is stuck stops the source", async () => {
   await elapse(5000);
   expect(source.delivered).toBe(read);
   expect(read).toBeLessThan(250);
+});
+
+test("the warning about a stuck batcher names it", async () => {
+  const warnings = fullWarnings();
+  const batchers = { idle: { handleBatch: never }, store: { size: 10, handleBatch: never } };
+  const handleMessage = (message) => message.withBatcher("store");
+  startPipeline({ source: count(), transform: recorder().transform, handleMessage, batchers });
+  await elapse(25_000);
+  expect(warnings).toEqual([
+    { code: "STALLED", message: expect.stringMatching(/"batcher store".*its work ends/) },
+  ]);
 });
 
 test("a batch that waits for its key takes no slot", async () => {

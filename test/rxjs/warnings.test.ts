@@ -84,7 +84,7 @@ describe("STALLED", () => {
 
   describe.each([
     ["a shared source", sharedWith, "connect", "Unsubscribe it"],
-    ["a hub", hubWith, "a hub", '"b0".*Read that branch'],
+    ["a hub", hubWith, "a hub", '"b0".*your own branch, read it'],
   ])("of %s", (_, start, name, advice) => {
     test("comes once, after one branch has held another for 10 s", async () => {
       const all = fullWarnings();

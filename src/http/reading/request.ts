@@ -13,7 +13,7 @@ import { mapEnding } from "../../operators/map-ending.js";
 import { from } from "../../sources/from.js";
 
 /**
- * What {@link fetchEvents} and {@link download} share. Any other option of `fetch` is passed to it.
+ * What `fetchEvents`, `download` and `openArchive` share. Any other option of `fetch` is passed to it.
  * Aborting its `signal` fails the stream with the reason, even between requests.
  */
 export interface RequestOptions extends Omit<RequestInit, "method" | "body"> {
