@@ -25,7 +25,10 @@ function joining(stock: Overloaded, args: Overloaded[]): Overloaded {
 }
 
 /**
- * RxJS's `concat`, whose inputs can pause, after a head start if they are synchronous.
+ * Reads its inputs one after another, subscribing to each when the one before has completed.
+ *
+ * A full consumer downstream pauses the input that is being read, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -33,6 +36,8 @@ function joining(stock: Overloaded, args: Overloaded[]): Overloaded {
  *
  * concat(new Set([1]), [2]).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded => {
   const inputs = args.map(pausable);
@@ -48,7 +53,10 @@ export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded => {
 };
 
 /**
- * RxJS's `concatWith`, whose inputs can pause, after a head start if they are synchronous.
+ * Emits the events of the source, and then those of each given input in turn.
+ *
+ * A full consumer downstream pauses the input that is being read, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -56,12 +64,17 @@ export const concat: typeof rx.concat = (...args: Overloaded[]): Overloaded => {
  *
  * of(1).pipe(concatWith(new Set([2])), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const concatWith: typeof rx.concatWith = (...args: Overloaded[]): Overloaded =>
   operate((source, subscriber) => void concat(source, ...args).subscribe(subscriber));
 
 /**
- * RxJS's `merge`, whose inputs can pause, after a head start if they are synchronous.
+ * Reads several inputs at once, and emits their events as they arrive. A number after the inputs
+ * limits how many are read at a time.
+ *
+ * A full consumer downstream pauses the inputs, each after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -69,12 +82,17 @@ export const concatWith: typeof rx.concatWith = (...args: Overloaded[]): Overloa
  *
  * merge(new Set([1]), [2]).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const merge: typeof rx.merge = (...args: Overloaded[]): Overloaded =>
   joining(rx.merge, args.map(pausable));
 
 /**
- * RxJS's `mergeWith`, whose inputs can pause, after a head start if they are synchronous.
+ * Reads the source and the given inputs at once, and emits their events as they arrive.
+ *
+ * A full consumer downstream pauses the source and the other inputs, each after a head start if it
+ * is synchronous.
  *
  * @example
  * ```ts
@@ -82,12 +100,16 @@ export const merge: typeof rx.merge = (...args: Overloaded[]): Overloaded =>
  *
  * of(1).pipe(mergeWith(new Set([2])), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const mergeWith: typeof rx.mergeWith = (...args: Overloaded[]): Overloaded =>
   passing("timed", rx.mergeWith(...args.map(pausable)));
 
 /**
- * RxJS's `race`, whose inputs can pause, after a head start if they are synchronous.
+ * Subscribes to all of its inputs, keeps the one that emits first, and unsubscribes from the rest.
+ *
+ * A full consumer downstream pauses the winner, after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -95,12 +117,17 @@ export const mergeWith: typeof rx.mergeWith = (...args: Overloaded[]): Overloade
  *
  * race(NEVER, new Set([1])).pipe(toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const race: typeof rx.race = (...args: Overloaded[]): Overloaded =>
   joining(rx.race, pausableList(args));
 
 /**
- * RxJS's `raceWith`, whose inputs can pause, after a head start if they are synchronous.
+ * Subscribes to the source and the given inputs, keeps the one that emits first, and unsubscribes
+ * from the rest.
+ *
+ * A full consumer downstream pauses the winner, after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -108,12 +135,18 @@ export const race: typeof rx.race = (...args: Overloaded[]): Overloaded =>
  *
  * NEVER.pipe(raceWith(new Set([1])), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const raceWith: typeof rx.raceWith = (...args: Overloaded[]): Overloaded =>
   args.length === 0 ? rx.identity : passing("timed", rx.raceWith(...args.map(pausable)));
 
 /**
- * RxJS's `onErrorResumeNext`, whose inputs can pause, after a head start if they are synchronous.
+ * Reads its inputs one after another, and moves on whether an input completes or fails. The errors
+ * are discarded.
+ *
+ * A full consumer downstream pauses the input that is being read, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -121,12 +154,18 @@ export const raceWith: typeof rx.raceWith = (...args: Overloaded[]): Overloaded 
  *
  * onErrorResumeNext(throwError(() => "lost"), new Set([1])).pipe(toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const onErrorResumeNext: typeof rx.onErrorResumeNext = (...args: Overloaded[]): Overloaded =>
   joining(rx.onErrorResumeNext, pausableList(args));
 
 /**
- * RxJS's `onErrorResumeNextWith`, whose inputs can pause, after a head start if they are synchronous.
+ * Reads the source and then each given input, and moves on whether one completes or fails. The
+ * errors are discarded.
+ *
+ * A full consumer downstream pauses the input that is being read, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -134,6 +173,8 @@ export const onErrorResumeNext: typeof rx.onErrorResumeNext = (...args: Overload
  *
  * throwError(() => "lost").pipe(onErrorResumeNextWith(new Set([1])), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
   ...args: Overloaded[]
@@ -143,7 +184,10 @@ export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
 };
 
 /**
- * RxJS's `catchError`, whose replacement can pause, after a head start if it is synchronous.
+ * Goes on after an error with the input that `selector` returns for it.
+ *
+ * A full consumer downstream pauses the source or its replacement, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -151,6 +195,8 @@ export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
  *
  * throwError(() => "lost").pipe(catchError(() => new Set([1])), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const catchError: typeof rx.catchError = (replace: Overloaded): Overloaded =>
   passing(
@@ -159,7 +205,11 @@ export const catchError: typeof rx.catchError = (replace: Overloaded): Overloade
   );
 
 /**
- * RxJS's `combineLatest`, whose inputs can pause, after a head start if they are synchronous.
+ * Emits the newest value of every input, as an array or an object, each time one of them emits. It
+ * starts once all have a value.
+ *
+ * A full consumer downstream pauses the inputs, each after a head start if it is synchronous. The
+ * deprecated forms with a scheduler may read a synchronous input to its end without a pause.
  *
  * @example
  * ```ts
@@ -167,6 +217,8 @@ export const catchError: typeof rx.catchError = (replace: Overloaded): Overloade
  *
  * combineLatest([of(1), new Set([2])]).pipe(toArray()).subscribe(console.log); // => [ [ 1, 2 ] ]
  * ```
+ *
+ * @function
  */
 export const combineLatest: typeof rx.combineLatest = (...args: Overloaded[]): Overloaded => {
   const [first, ...rest] = args;
@@ -180,7 +232,11 @@ export const combineLatest: typeof rx.combineLatest = (...args: Overloaded[]): O
 };
 
 /**
- * RxJS's `combineLatestWith`, whose inputs can pause, after a head start if they are synchronous.
+ * Emits an array with the newest value of the source and of each given input, each time one of them
+ * emits. It starts once all have a value.
+ *
+ * A full consumer downstream pauses the source and the other inputs, each after a head start if it
+ * is synchronous.
  *
  * @example
  * ```ts
@@ -188,12 +244,18 @@ export const combineLatest: typeof rx.combineLatest = (...args: Overloaded[]): O
  *
  * of(1).pipe(combineLatestWith(new Set([2])), toArray()).subscribe(console.log); // => [ [ 1, 2 ] ]
  * ```
+ *
+ * @function
  */
 export const combineLatestWith: typeof rx.combineLatestWith = (...args: Overloaded[]): Overloaded =>
   passing("timed", rx.combineLatestWith(...pausableList(args)));
 
 /**
- * RxJS's `combineLatestAll`, whose inputs can pause, after a head start if they are synchronous.
+ * Gathers the inputs that the source emits, and combines them as {@link combineLatest} does once
+ * the source has completed.
+ *
+ * The source is never paused. A full consumer downstream pauses the inputs, each after a head start
+ * if it is synchronous.
  *
  * @example
  * ```ts
@@ -201,12 +263,14 @@ export const combineLatestWith: typeof rx.combineLatestWith = (...args: Overload
  *
  * of(of(1), new Set([2])).pipe(combineLatestAll(), toArray()).subscribe(console.log); // => [ [ 1, 2 ] ]
  * ```
+ *
+ * @function
  */
 export const combineLatestAll: typeof rx.combineLatestAll = (project?: Overloaded): Overloaded =>
   rx.pipe(passing("closed", rx.map(pausable)), passing("timed", rx.combineLatestAll(project)));
 
 /**
- * RxJS's older name for {@link combineLatestAll}.
+ * Is the deprecated name of {@link combineLatestAll}, and treats demand in the same way.
  *
  * @example
  * ```ts
@@ -214,12 +278,17 @@ export const combineLatestAll: typeof rx.combineLatestAll = (project?: Overloade
  *
  * of(of(1), of(2)).pipe(combineAll(), toArray()).subscribe(console.log); // => [ [ 1, 2 ] ]
  * ```
+ *
+ * @function
  */
 export const combineAll: typeof rx.combineAll = combineLatestAll;
 
 /**
- * RxJS's `zip`, which pauses an input that is 1000 events ahead of the slowest, and all of them
- * while a consumer further down is full.
+ * Pairs its inputs by position: it emits an array of their first events, then one of their second
+ * events, and so on until the shortest input is used up.
+ *
+ * An input pauses when it is 1000 events ahead of the slowest. A full consumer downstream pauses
+ * all of them, each after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -227,6 +296,8 @@ export const combineAll: typeof rx.combineAll = combineLatestAll;
  *
  * zip(range(1, Infinity), ["a", "b"]).pipe(toArray()).subscribe(console.log); // => [ [ 1, 'a' ], [ 2, 'b' ] ]
  * ```
+ *
+ * @function
  */
 export const zip: typeof rx.zip = (...args: Overloaded[]): Overloaded =>
   zipping(args, new Place("zip"));
@@ -242,7 +313,10 @@ function zipping(args: Overloaded[], place: Place): rx.Observable<unknown> {
 }
 
 /**
- * RxJS's `zipWith`, which pauses its inputs as {@link zip} does.
+ * Pairs the source with the given inputs by position, as {@link zip} does.
+ *
+ * An input pauses when it is 1000 events ahead of the slowest. A full consumer downstream pauses
+ * all of them, each after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -250,6 +324,8 @@ function zipping(args: Overloaded[], place: Place): rx.Observable<unknown> {
  *
  * range(1, Infinity).pipe(zipWith(of("a")), toArray()).subscribe(console.log); // => [ [ 1, 'a' ] ]
  * ```
+ *
+ * @function
  */
 export const zipWith: typeof rx.zipWith = (...others: Overloaded[]): Overloaded => {
   const place = new Place("zipWith");
@@ -257,7 +333,11 @@ export const zipWith: typeof rx.zipWith = (...others: Overloaded[]): Overloaded 
 };
 
 /**
- * RxJS's `zipAll`, which pauses its inner inputs as {@link zip} does.
+ * Gathers the inputs that the source emits, and pairs them as {@link zip} does once the source has
+ * completed.
+ *
+ * The source is never paused. An input pauses when it is 1000 events ahead of the slowest. A full
+ * consumer downstream pauses all of them, each after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -265,6 +345,8 @@ export const zipWith: typeof rx.zipWith = (...others: Overloaded[]): Overloaded 
  *
  * of(range(1, Infinity), of(9)).pipe(zipAll(), toArray()).subscribe(console.log); // => [ [ 1, 9 ] ]
  * ```
+ *
+ * @function
  */
 export const zipAll: typeof rx.zipAll = (project?: Overloaded): Overloaded => {
   const place = new Place("zipAll");

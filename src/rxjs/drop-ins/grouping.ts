@@ -4,7 +4,10 @@ import { PausingClock, splitScheduler } from "../pausing-clock.js";
 import { dividing, notifier } from "../sharing/groups.js";
 
 /**
- * RxJS's `groupBy`. Slow work inside a group pauses the source.
+ * Splits the source by key. For each new key it emits an Observable, which has that `key` and
+ * carries its events.
+ *
+ * Slow work inside a group pauses the source, once about 1000 events wait in all groups together.
  *
  * @example
  * ```ts
@@ -16,6 +19,8 @@ import { dividing, notifier } from "../sharing/groups.js";
  * // => [ 1, 3 ]
  * // => [ 2 ]
  * ```
+ *
+ * @function
  */
 export const groupBy: typeof rx.groupBy = (
   key: Overloaded,
@@ -33,7 +38,11 @@ export const groupBy: typeof rx.groupBy = (
 };
 
 /**
- * RxJS's `window`. Slow work inside a window pauses the source.
+ * Splits the source into consecutive windows, each an Observable, and starts a new one whenever the
+ * notifier emits.
+ *
+ * Slow work inside a window pauses the source, once about 1000 events wait in all windows together.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -44,12 +53,17 @@ export const groupBy: typeof rx.groupBy = (
  *   .subscribe(console.log);
  * // => [ 1, 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const window: typeof rx.window = (boundaries) =>
   dividing("window", rx.window(rx.defer(() => notifier(boundaries))));
 
 /**
- * RxJS's `windowCount`. Slow work inside a window pauses the source.
+ * Splits the source into windows of `windowSize` events, each an Observable. With
+ * `startWindowEvery`, windows may overlap or leave gaps.
+ *
+ * Slow work inside a window pauses the source, once about 1000 events wait in all windows together.
  *
  * @example
  * ```ts
@@ -61,12 +75,18 @@ export const window: typeof rx.window = (boundaries) =>
  * // => [ 1, 2 ]
  * // => [ 3 ]
  * ```
+ *
+ * @function
  */
 export const windowCount: typeof rx.windowCount = (size, startEvery) =>
   dividing("windowCount", rx.windowCount(size, startEvery));
 
 /**
- * RxJS's `windowTime`. Slow work inside a window pauses the source.
+ * Splits the source into windows, each an Observable that stays open for `windowTimeSpan`
+ * milliseconds.
+ *
+ * Slow work inside a window pauses the source, once about 1000 events wait in all windows together.
+ * Its clock stops during a pause, so a pause causes no empty windows.
  *
  * @example
  * ```ts
@@ -77,6 +97,8 @@ export const windowCount: typeof rx.windowCount = (size, startEvery) =>
  *   .subscribe(console.log);
  * // => [ 1, 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloaded => {
   const [scheduler, times] = splitScheduler(args);
@@ -87,7 +109,11 @@ export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloa
 };
 
 /**
- * RxJS's `windowToggle`. Slow work inside a window pauses the source.
+ * Opens a window on the source for each event of `openings`, and closes it when the notifier that
+ * `closingSelector` returns for it emits. Each window is an Observable.
+ *
+ * Slow work inside a window pauses the source, once about 1000 events wait in all windows together.
+ * The notifiers are never paused.
  *
  * @example
  * ```ts
@@ -98,6 +124,8 @@ export const windowTime: typeof rx.windowTime = (...args: Overloaded[]): Overloa
  *   .subscribe(console.log);
  * // => [ 1, 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const windowToggle: typeof rx.windowToggle = (openings, select) =>
   dividing("windowToggle", (source) =>
@@ -107,7 +135,11 @@ export const windowToggle: typeof rx.windowToggle = (openings, select) =>
   );
 
 /**
- * RxJS's `windowWhen`. Slow work inside a window pauses the source.
+ * Splits the source into consecutive windows, each an Observable. It calls `closingSelector` for
+ * each window, and closes the window when the returned notifier emits.
+ *
+ * Slow work inside a window pauses the source, once about 1000 events wait in all windows together.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -118,6 +150,8 @@ export const windowToggle: typeof rx.windowToggle = (openings, select) =>
  *   .subscribe(console.log);
  * // => [ 1, 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const windowWhen: typeof rx.windowWhen = (select) =>
   dividing(

@@ -17,8 +17,11 @@ function shared<T>(name: string, plan: SharePlan<T>): rx.MonoTypeOperatorFunctio
 }
 
 /**
- * RxJS's `share`, in which the slowest subscriber sets the pace. The source may run about 1000
- * events ahead of that subscriber, and then pauses.
+ * Lets all subscribers share one subscription to the source. By default it subscribes for the first
+ * of them, and unsubscribes when the last has left.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * Here subscriber A is fast, and B has a slow `concatMap` in which its events wait:
  *
@@ -38,6 +41,8 @@ function shared<T>(name: string, plan: SharePlan<T>): rx.MonoTypeOperatorFunctio
  *
  * range(1, 2).pipe(share(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const share: typeof rx.share = ({
   connector = newSubject,
@@ -48,8 +53,11 @@ export const share: typeof rx.share = ({
   shared("share", { connector, resetOnError, resetOnComplete, resetOnRefCountZero });
 
 /**
- * RxJS's `shareReplay`, whose slowest subscriber sets the pace of the source, with a head start of
- * about 1000 events.
+ * Shares one subscription to the source, and replays the latest events to each new subscriber. By
+ * default it keeps every event, so set `bufferSize` for a long source.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -59,6 +67,8 @@ export const share: typeof rx.share = ({
  * latest.subscribe();
  * latest.subscribe(console.log); // => 3
  * ```
+ *
+ * @function
  */
 export const shareReplay: typeof rx.shareReplay = (
   first?: Overloaded,
@@ -79,8 +89,11 @@ export const shareReplay: typeof rx.shareReplay = (
 };
 
 /**
- * RxJS's `connect`, whose slowest subscriber sets the pace of the source, with a head start of
- * about 1000 events.
+ * Passes a shared form of the source to `selector`, which may use it several times, and emits the
+ * events of the result. The source starts only after that result is subscribed to.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -88,6 +101,8 @@ export const shareReplay: typeof rx.shareReplay = (
  *
  * range(1, 3).pipe(connect((shared) => zip(shared, shared.pipe(skip(2)))), toArray()).subscribe(console.log); // => [ [ 1, 3 ] ]
  * ```
+ *
+ * @function
  */
 export const connect: typeof rx.connect = (
   select: Overloaded,
@@ -103,8 +118,10 @@ export const connect: typeof rx.connect = (
 };
 
 /**
- * RxJS's `connectable`, whose slowest subscriber sets the pace of the source, with a head start of
- * about 1000 events.
+ * Makes a shared Observable that does not start its source until you call its `connect` method.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -114,6 +131,8 @@ export const connect: typeof rx.connect = (
  * shared.pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * shared.connect();
  * ```
+ *
+ * @function
  */
 export const connectable: typeof rx.connectable = (
   input: Overloaded,
@@ -147,8 +166,11 @@ class PacedConnectable<T> extends rx.ConnectableObservable<T> {
 }
 
 /**
- * RxJS's `multicast`, whose slowest subscriber sets the pace of the source, with a head start of
- * about 1000 events.
+ * Shares the source through a Subject that you supply. RxJS deprecates it in favour of
+ * {@link connectable}, {@link connect} and {@link share}.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -156,6 +178,8 @@ class PacedConnectable<T> extends rx.ConnectableObservable<T> {
  *
  * range(1, 2).pipe(multicast(() => new Subject<number>()), refCount(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const multicast: typeof rx.multicast = (
   subject: Overloaded,
@@ -169,8 +193,11 @@ export const multicast: typeof rx.multicast = (
 };
 
 /**
- * RxJS's `publish`, whose slowest subscriber sets the pace of the source, with a head start of
- * about 1000 events.
+ * Shares the source through a plain Subject, from the moment it is connected. RxJS deprecates it in
+ * favour of {@link connectable}, {@link connect} and {@link share}.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -178,6 +205,8 @@ export const multicast: typeof rx.multicast = (
  *
  * range(1, 2).pipe(publish(), refCount(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const publish: typeof rx.publish = (select?: Overloaded): Overloaded =>
   select
@@ -185,8 +214,11 @@ export const publish: typeof rx.publish = (select?: Overloaded): Overloaded =>
     : (source: rx.Observable<unknown>) => multicast(new rx.Subject())(source);
 
 /**
- * RxJS's `publishBehavior`, whose slowest subscriber sets the pace of the source, with a head start
- * of about 1000 events.
+ * Shares the source from the moment it is connected, and first gives each subscriber the latest
+ * event or `initialValue`. RxJS deprecates it in favour of {@link connectable}.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -194,6 +226,8 @@ export const publish: typeof rx.publish = (select?: Overloaded): Overloaded =>
  *
  * range(1, 2).pipe(publishBehavior(0), refCount(), toArray()).subscribe(console.log); // => [ 0, 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const publishBehavior: typeof rx.publishBehavior =
   (initial: unknown): Overloaded =>
@@ -201,8 +235,11 @@ export const publishBehavior: typeof rx.publishBehavior =
     multicast(new rx.BehaviorSubject(initial))(source);
 
 /**
- * RxJS's `publishReplay`, whose slowest subscriber sets the pace of the source, with a head start
- * of about 1000 events.
+ * Shares the source from the moment it is connected, and replays the latest events to each new
+ * subscriber. RxJS deprecates it in favour of {@link connectable} and {@link share}.
+ *
+ * The slowest subscriber sets the pace: the source may run about 1000 events ahead of it, and then
+ * pauses.
  *
  * @example
  * ```ts
@@ -210,6 +247,8 @@ export const publishBehavior: typeof rx.publishBehavior =
  *
  * range(1, 2).pipe(publishReplay(1), refCount(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const publishReplay: typeof rx.publishReplay = (
   size?: number,
@@ -224,7 +263,10 @@ export const publishReplay: typeof rx.publishReplay = (
 };
 
 /**
- * RxJS's `publishLast`. It reads everything, so no consumer pauses its source.
+ * Shares the source from the moment it is connected, and gives every subscriber only its last
+ * event. RxJS deprecates it in favour of {@link connectable}.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -232,6 +274,8 @@ export const publishReplay: typeof rx.publishReplay = (
  *
  * range(1, 3).pipe(publishLast(), refCount()).subscribe(console.log); // => 3
  * ```
+ *
+ * @function
  */
 export const publishLast: typeof rx.publishLast =
   (): Overloaded => (source: rx.Observable<unknown>) =>

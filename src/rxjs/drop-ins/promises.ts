@@ -59,8 +59,11 @@ function valueFrom<T>(
 }
 
 /**
- * RxJS's `firstValueFrom`. A task may await it for a shared source that the task itself has paused,
- * and that source then keeps flowing.
+ * Returns a promise of the source's first event, and unsubscribes once it has that. If the source
+ * is empty and there is no `defaultValue`, the promise rejects with an `EmptyError`.
+ *
+ * It never pauses the source. A task may await it for a shared source that the task itself has
+ * paused, and that source then keeps flowing.
  *
  * @example
  * ```ts
@@ -68,6 +71,8 @@ function valueFrom<T>(
  *
  * console.log(await firstValueFrom(range(1, Infinity))); // => 1
  * ```
+ *
+ * @function
  */
 export const firstValueFrom: typeof rx.firstValueFrom = (
   source: Overloaded,
@@ -75,7 +80,11 @@ export const firstValueFrom: typeof rx.firstValueFrom = (
 ): Overloaded => valueFrom(source, true, config);
 
 /**
- * RxJS's `lastValueFrom`, which a task may await as it may {@link firstValueFrom}.
+ * Returns a promise of the source's last event, which settles when the source ends. If the source
+ * is empty and there is no `defaultValue`, the promise rejects with an `EmptyError`.
+ *
+ * It never pauses the source. A task may await it for a shared source that the task itself has
+ * paused, and that source then keeps flowing.
  *
  * @example
  * ```ts
@@ -83,6 +92,8 @@ export const firstValueFrom: typeof rx.firstValueFrom = (
  *
  * console.log(await lastValueFrom(range(1, 3))); // => 3
  * ```
+ *
+ * @function
  */
 export const lastValueFrom: typeof rx.lastValueFrom = (
   source: Overloaded,

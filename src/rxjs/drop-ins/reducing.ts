@@ -7,7 +7,9 @@ import { checkObservable, type Overloaded } from "../operate.js";
 import { passing, underDemand, withPassage } from "../passages.js";
 
 /**
- * RxJS's `count`. It reads everything, so no consumer pauses its source.
+ * Emits how many events the source had, or how many of them passed `predicate`.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -15,12 +17,17 @@ import { passing, underDemand, withPassage } from "../passages.js";
  *
  * of("a", "b").pipe(count()).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const count: typeof rx.count = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.count as Overloaded)(...args));
 
 /**
- * RxJS's `elementAt`. No consumer pauses its source while it looks for the answer.
+ * Emits only the event at position `index`, counting from 0. If the source is too short, it emits
+ * `defaultValue`, or fails if there is none.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -28,12 +35,17 @@ export const count: typeof rx.count = (...args: Overloaded[]): Overloaded =>
  *
  * of("a", "b").pipe(elementAt(1)).subscribe(console.log); // => b
  * ```
+ *
+ * @function
  */
 export const elementAt: typeof rx.elementAt = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.elementAt as Overloaded)(...args));
 
 /**
- * RxJS's `every`. No consumer pauses its source while it looks for the answer.
+ * Emits `false` as soon as an event fails `predicate`, or `true` if the source completes without
+ * one.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -41,12 +53,17 @@ export const elementAt: typeof rx.elementAt = (...args: Overloaded[]): Overloade
  *
  * of(1, 2).pipe(every((n) => n > 0)).subscribe(console.log); // => true
  * ```
+ *
+ * @function
  */
 export const every: typeof rx.every = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.every as Overloaded)(...args));
 
 /**
- * RxJS's `find`. No consumer pauses its source while it looks for the answer.
+ * Emits the first event that passes `predicate`, or `undefined` if the source completes without
+ * one.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -54,12 +71,17 @@ export const every: typeof rx.every = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(find((n) => n > 1)).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const find: typeof rx.find = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.find as Overloaded)(...args));
 
 /**
- * RxJS's `findIndex`. No consumer pauses its source while it looks for the answer.
+ * Emits the position of the first event that passes `predicate`, or -1 if the source completes
+ * without one.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -67,12 +89,17 @@ export const find: typeof rx.find = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(findIndex((n) => n > 1)).subscribe(console.log); // => 1
  * ```
+ *
+ * @function
  */
 export const findIndex: typeof rx.findIndex = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.findIndex as Overloaded)(...args));
 
 /**
- * RxJS's `first`. No consumer pauses its source while it looks for the answer.
+ * Emits the first event, or the first that passes `predicate`, and completes. If there is no such
+ * event, it emits `defaultValue`, or fails with an `EmptyError` if there is none.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -80,12 +107,17 @@ export const findIndex: typeof rx.findIndex = (...args: Overloaded[]): Overloade
  *
  * of(1, 2).pipe(first()).subscribe(console.log); // => 1
  * ```
+ *
+ * @function
  */
 export const first: typeof rx.first = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.first as Overloaded)(...args));
 
 /**
- * RxJS's `forkJoin`. It reads everything, so no consumer pauses its inputs.
+ * Waits for all of its inputs to complete, and emits their last values as one array or object. If
+ * an input is empty, it completes without a value.
+ *
+ * It emits nothing until then, so no consumer downstream pauses the inputs.
  *
  * @example
  * ```ts
@@ -93,13 +125,17 @@ export const first: typeof rx.first = (...args: Overloaded[]): Overloaded =>
  *
  * forkJoin([of(1, 2), of(3)]).subscribe(console.log); // => [ 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const forkJoin: typeof rx.forkJoin = (...args: Overloaded[]): Overloaded =>
   withPassage("closed", (rx.forkJoin as Overloaded)(...args));
 
 /**
- * RxJS's `ignoreElements`. No consumer pauses its source, unless a step before it passes the events
- * on by a side effect, as `tap((n) => out.next(n))` does.
+ * Drops every event, and passes on only the source's completion or error.
+ *
+ * No consumer downstream pauses the source, unless an earlier step passes the events on by a side
+ * effect, as `tap((n) => out.next(n))` does.
  *
  * @example
  * ```ts
@@ -107,6 +143,8 @@ export const forkJoin: typeof rx.forkJoin = (...args: Overloaded[]): Overloaded 
  *
  * of(1, 2).pipe(ignoreElements(), toArray()).subscribe(console.log); // => []
  * ```
+ *
+ * @function
  */
 export const ignoreElements: typeof rx.ignoreElements = () => (source) =>
   underDemand(rx.ignoreElements()(checkObservable(source)), (subscriber, next) =>
@@ -114,7 +152,9 @@ export const ignoreElements: typeof rx.ignoreElements = () => (source) =>
   );
 
 /**
- * RxJS's `isEmpty`. No consumer pauses its source while it looks for the answer.
+ * Emits `false` at the source's first event, or `true` if the source completes without one.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -122,12 +162,17 @@ export const ignoreElements: typeof rx.ignoreElements = () => (source) =>
  *
  * of(1).pipe(isEmpty()).subscribe(console.log); // => false
  * ```
+ *
+ * @function
  */
 export const isEmpty: typeof rx.isEmpty = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.isEmpty as Overloaded)(...args));
 
 /**
- * RxJS's `last`. It reads everything, so no consumer pauses its source.
+ * Emits the last event, or the last that passed `predicate`. If there is no such event, it emits
+ * `defaultValue`, or fails with an `EmptyError` if there is none.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -135,12 +180,16 @@ export const isEmpty: typeof rx.isEmpty = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(last()).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const last: typeof rx.last = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.last as Overloaded)(...args));
 
 /**
- * RxJS's `max`. It reads everything, so no consumer pauses its source.
+ * Emits the greatest event of the source, by `comparer` if you give one.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -148,12 +197,16 @@ export const last: typeof rx.last = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(max()).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const max: typeof rx.max = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.max as Overloaded)(...args));
 
 /**
- * RxJS's `min`. It reads everything, so no consumer pauses its source.
+ * Emits the least event of the source, by `comparer` if you give one.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -161,12 +214,17 @@ export const max: typeof rx.max = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(min()).subscribe(console.log); // => 1
  * ```
+ *
+ * @function
  */
 export const min: typeof rx.min = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.min as Overloaded)(...args));
 
 /**
- * RxJS's `reduce`. It reads everything, so no consumer pauses its source.
+ * Folds the events into one value with `accumulator`, and emits that value at the end. Without a
+ * `seed`, the first event is the starting value.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -174,12 +232,17 @@ export const min: typeof rx.min = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(reduce((sum, n) => sum + n)).subscribe(console.log); // => 3
  * ```
+ *
+ * @function
  */
 export const reduce: typeof rx.reduce = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.reduce as Overloaded)(...args));
 
 /**
- * RxJS's `sequenceEqual`. No consumer pauses either of its inputs while it looks for the answer.
+ * Emits whether the source and `compareTo` have equal events in the same order.
+ *
+ * It emits nothing until it has its answer, so no consumer downstream pauses either input. The
+ * events by which one input is ahead of the other stay in memory.
  *
  * @example
  * ```ts
@@ -187,12 +250,17 @@ export const reduce: typeof rx.reduce = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(sequenceEqual(of(1, 2))).subscribe(console.log); // => true
  * ```
+ *
+ * @function
  */
 export const sequenceEqual: typeof rx.sequenceEqual = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.sequenceEqual as Overloaded)(...args));
 
 /**
- * RxJS's `single`. No consumer pauses its source while it looks for the answer.
+ * Emits the source's only event, or the only one that passes `predicate`. It fails if there is none
+ * or more than one.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -200,12 +268,16 @@ export const sequenceEqual: typeof rx.sequenceEqual = (...args: Overloaded[]): O
  *
  * of(1, 2).pipe(single((n) => n > 1)).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const single: typeof rx.single = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.single as Overloaded)(...args));
 
 /**
- * RxJS's `takeLast`. It reads everything, so no consumer pauses its source.
+ * Keeps the latest `count` events, and emits them when the source completes.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -213,12 +285,16 @@ export const single: typeof rx.single = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(takeLast(1)).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const takeLast: typeof rx.takeLast = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.takeLast as Overloaded)(...args));
 
 /**
- * RxJS's `toArray`. It reads everything, so no consumer pauses its source.
+ * Gathers every event in memory, and emits them as one array.
+ *
+ * It emits nothing until the source completes, so no consumer downstream pauses the source.
  *
  * @example
  * ```ts
@@ -226,6 +302,8 @@ export const takeLast: typeof rx.takeLast = (...args: Overloaded[]): Overloaded 
  *
  * of(1, 2).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const toArray: typeof rx.toArray = (...args: Overloaded[]): Overloaded =>
   passing("closed", (rx.toArray as Overloaded)(...args));

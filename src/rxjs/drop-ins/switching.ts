@@ -11,7 +11,11 @@ function pausing(project: Overloaded): Overloaded {
 }
 
 /**
- * RxJS's `switchMap`, whose inner inputs can pause, after a head start if they are synchronous.
+ * Calls `project` for each event and emits the events of the inner input that it returns. A new
+ * event cancels the inner input of the one before.
+ *
+ * A full consumer downstream pauses both the source and the inner input, each after a head start if
+ * it is synchronous.
  *
  * @example
  * ```ts
@@ -19,6 +23,8 @@ function pausing(project: Overloaded): Overloaded {
  *
  * of(1, 2).pipe(switchMap((n) => new Set([n * 10])), toArray()).subscribe(console.log); // => [ 10, 20 ]
  * ```
+ *
+ * @function
  */
 export const switchMap: typeof rx.switchMap = (
   project: Overloaded,
@@ -26,7 +32,11 @@ export const switchMap: typeof rx.switchMap = (
 ): Overloaded => passing("timed", rx.switchMap(pausing(project), select));
 
 /**
- * RxJS's `switchMapTo`, whose inner inputs can pause, after a head start if they are synchronous.
+ * Starts the same inner input anew for each event, and cancels its previous run. RxJS deprecates it
+ * in favour of {@link switchMap}.
+ *
+ * A full consumer downstream pauses both the source and the inner input, each after a head start if
+ * it is synchronous.
  *
  * @example
  * ```ts
@@ -34,6 +44,8 @@ export const switchMap: typeof rx.switchMap = (
  *
  * of(1, 2).pipe(switchMapTo(of(0)), toArray()).subscribe(console.log); // => [ 0, 0 ]
  * ```
+ *
+ * @function
  */
 export const switchMapTo: typeof rx.switchMapTo = (
   inner: Overloaded,
@@ -42,7 +54,10 @@ export const switchMapTo: typeof rx.switchMapTo = (
   switchMap(() => inner, typeof select === "function" ? (select as Overloaded) : undefined);
 
 /**
- * RxJS's `switchAll`, whose inner inputs can pause, after a head start if they are synchronous.
+ * Reads the newest of the inner inputs that the source emits, and cancels the one before.
+ *
+ * A full consumer downstream pauses both the source and the inner input, each after a head start if
+ * it is synchronous.
  *
  * @example
  * ```ts
@@ -50,12 +65,19 @@ export const switchMapTo: typeof rx.switchMapTo = (
  *
  * of([1], [2]).pipe(switchAll(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const switchAll: typeof rx.switchAll = (): Overloaded =>
   switchMap(rx.identity as Overloaded);
 
 /**
- * RxJS's `switchScan`, whose inner inputs can pause, after a head start if they are synchronous.
+ * Keeps a running state with an asynchronous step. `accumulator` returns an inner input for each
+ * event, and each value of that input is emitted and becomes the state. A new event cancels the
+ * inner input of the one before.
+ *
+ * A full consumer downstream pauses both the source and the inner input, each after a head start if
+ * it is synchronous.
  *
  * @example
  * ```ts
@@ -63,6 +85,8 @@ export const switchAll: typeof rx.switchAll = (): Overloaded =>
  *
  * of(1, 2).pipe(switchScan((sum, n) => [sum + n], 0), toArray()).subscribe(console.log); // => [ 1, 3 ]
  * ```
+ *
+ * @function
  */
 export const switchScan: typeof rx.switchScan = (accumulate: Overloaded, seed): Overloaded =>
   passing(
@@ -71,7 +95,12 @@ export const switchScan: typeof rx.switchScan = (accumulate: Overloaded, seed): 
   );
 
 /**
- * RxJS's `exhaustMap`, whose inner inputs can pause, after a head start if they are synchronous.
+ * Calls `project` for an event and emits the events of the inner input that it returns. Events that
+ * arrive while that input is running are ignored.
+ *
+ * A full consumer downstream pauses both the source and the inner input, each after a head start if
+ * it is synchronous. An inner input that is paused runs for longer, so more events may be ignored
+ * than in RxJS.
  *
  * @example
  * ```ts
@@ -79,6 +108,8 @@ export const switchScan: typeof rx.switchScan = (accumulate: Overloaded, seed): 
  *
  * of(1, 2).pipe(exhaustMap(async (n) => n), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const exhaustMap: typeof rx.exhaustMap =
   (project: Overloaded, select?: Overloaded): Overloaded =>
@@ -91,7 +122,11 @@ export const exhaustMap: typeof rx.exhaustMap =
     });
 
 /**
- * RxJS's `exhaustAll`, whose inner inputs can pause, after a head start if they are synchronous.
+ * Reads an inner input that the source emits, and ignores those that arrive while it is running.
+ *
+ * A full consumer downstream pauses both the source and the inner input, each after a head start if
+ * it is synchronous. An inner input that is paused runs for longer, so more events may be ignored
+ * than in RxJS.
  *
  * @example
  * ```ts
@@ -99,12 +134,14 @@ export const exhaustMap: typeof rx.exhaustMap =
  *
  * of([1], [2]).pipe(exhaustAll(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const exhaustAll: typeof rx.exhaustAll = (): Overloaded =>
   exhaustMap(rx.identity as Overloaded);
 
 /**
- * RxJS's older name for {@link exhaustAll}.
+ * Is the deprecated name of {@link exhaustAll}, and treats demand in the same way.
  *
  * @example
  * ```ts
@@ -112,5 +149,7 @@ export const exhaustAll: typeof rx.exhaustAll = (): Overloaded =>
  *
  * of([1], [2]).pipe(exhaust(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const exhaust: typeof rx.exhaust = exhaustAll;

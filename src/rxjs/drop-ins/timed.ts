@@ -5,8 +5,11 @@ import type { Overloaded } from "../operate.js";
 import { notified, passing } from "../passages.js";
 
 /**
- * RxJS's `audit`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Starts a wait at an event, and emits the newest event when that wait ends. `durationSelector`
+ * returns the notifier that ends it.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -14,12 +17,18 @@ import { notified, passing } from "../passages.js";
  *
  * of(1, 2).pipe(audit(() => timer(5)), toArray()).subscribe(console.log); // => [ 2 ]
  * ```
+ *
+ * @function
  */
 export const audit: typeof rx.audit = (...args: Overloaded[]): Overloaded =>
   notified((rx.audit as Overloaded)(...args));
 
 /**
- * RxJS's `auditTime`, before which a synchronous source has a head start.
+ * Starts a wait of `duration` milliseconds at an event, and emits the newest event when that wait
+ * ends.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The clock keeps running during a pause, so more events may get through than in RxJS.
  *
  * @example
  * ```ts
@@ -27,13 +36,17 @@ export const audit: typeof rx.audit = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(auditTime(5), toArray()).subscribe(console.log); // => [ 2 ]
  * ```
+ *
+ * @function
  */
 export const auditTime: typeof rx.auditTime = (...args: Overloaded[]): Overloaded =>
   passing("timed", (rx.auditTime as Overloaded)(...args));
 
 /**
- * RxJS's `buffer`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Gathers events in an array, and emits the array whenever the notifier emits.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -41,13 +54,18 @@ export const auditTime: typeof rx.auditTime = (...args: Overloaded[]): Overloade
  *
  * of(1, 2).pipe(buffer(NEVER)).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const buffer: typeof rx.buffer = (...args: Overloaded[]): Overloaded =>
   notified((rx.buffer as Overloaded)(...args));
 
 /**
- * RxJS's `bufferToggle`, before which a synchronous source has a head start.
- * Its notifiers never pause.
+ * Starts an array of events for each event of `openings`, and emits it when the notifier that
+ * `closingSelector` returns for it emits.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifiers are never paused.
  *
  * @example
  * ```ts
@@ -55,13 +73,18 @@ export const buffer: typeof rx.buffer = (...args: Overloaded[]): Overloaded =>
  *
  * of(1, 2).pipe(bufferToggle(of("open"), () => NEVER)).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const bufferToggle: typeof rx.bufferToggle = (...args: Overloaded[]): Overloaded =>
   notified((rx.bufferToggle as Overloaded)(...args));
 
 /**
- * RxJS's `bufferWhen`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Gathers events in one array after another. It calls `closingSelector` for each array, and emits
+ * the array when the returned notifier emits.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -69,13 +92,18 @@ export const bufferToggle: typeof rx.bufferToggle = (...args: Overloaded[]): Ove
  *
  * of(1, 2).pipe(bufferWhen(() => NEVER)).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const bufferWhen: typeof rx.bufferWhen = (...args: Overloaded[]): Overloaded =>
   notified((rx.bufferWhen as Overloaded)(...args));
 
 /**
- * RxJS's `debounce`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Holds each event until the notifier that `durationSelector` returns for it emits, and drops it if
+ * a newer event comes first.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -83,12 +111,17 @@ export const bufferWhen: typeof rx.bufferWhen = (...args: Overloaded[]): Overloa
  *
  * of(1, 2).pipe(debounce(() => timer(5)), toArray()).subscribe(console.log); // => [ 2 ]
  * ```
+ *
+ * @function
  */
 export const debounce: typeof rx.debounce = (...args: Overloaded[]): Overloaded =>
   notified((rx.debounce as Overloaded)(...args));
 
 /**
- * RxJS's `debounceTime`, before which a synchronous source has a head start.
+ * Holds each event for `dueTime` milliseconds, and drops it if a newer event comes first.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The clock keeps running during a pause, so more events may get through than in RxJS.
  *
  * @example
  * ```ts
@@ -96,12 +129,18 @@ export const debounce: typeof rx.debounce = (...args: Overloaded[]): Overloaded 
  *
  * of(1, 2).pipe(debounceTime(5), toArray()).subscribe(console.log); // => [ 2 ]
  * ```
+ *
+ * @function
  */
 export const debounceTime: typeof rx.debounceTime = (...args: Overloaded[]): Overloaded =>
   passing("timed", (rx.debounceTime as Overloaded)(...args));
 
 /**
- * RxJS's `distinct`. With `flushes`, which never pauses, a synchronous source has a head start.
+ * Drops each event whose value or key it has seen before. It keeps every key in memory until
+ * `flushes` emits.
+ *
+ * A full consumer downstream pauses the source at once. With `flushes`, which is never paused, a
+ * synchronous source has a head start.
  *
  * @example
  * ```ts
@@ -109,13 +148,17 @@ export const debounceTime: typeof rx.debounceTime = (...args: Overloaded[]): Ove
  *
  * of(1, 1, 2).pipe(distinct(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const distinct: typeof rx.distinct = (key?: Overloaded, flushes?: Overloaded): Overloaded =>
   flushes ? notified(rx.distinct(key, flushes)) : rx.distinct(key);
 
 /**
- * RxJS's `repeat`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Subscribes to the source again each time it completes, without end or for `count` runs in all.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous. A
+ * notifier that `delay` returns is never paused.
  *
  * @example
  * ```ts
@@ -123,13 +166,18 @@ export const distinct: typeof rx.distinct = (key?: Overloaded, flushes?: Overloa
  *
  * of(1).pipe(repeat(2), toArray()).subscribe(console.log); // => [ 1, 1 ]
  * ```
+ *
+ * @function
  */
 export const repeat: typeof rx.repeat = (...args: Overloaded[]): Overloaded =>
   notified((rx.repeat as Overloaded)(...args));
 
 /**
- * RxJS's `repeatWhen`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Subscribes to a completed source again whenever the notifier emits. RxJS deprecates it in favour
+ * of the `delay` option of {@link repeat}.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -137,13 +185,17 @@ export const repeat: typeof rx.repeat = (...args: Overloaded[]): Overloaded =>
  *
  * of(1).pipe(repeatWhen((ends) => ends.pipe(delay(1), take(1))), toArray()).subscribe(console.log); // => [ 1, 1 ]
  * ```
+ *
+ * @function
  */
 export const repeatWhen: typeof rx.repeatWhen = (...args: Overloaded[]): Overloaded =>
   notified((rx.repeatWhen as Overloaded)(...args));
 
 /**
- * RxJS's `retry`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Subscribes to the source again each time it fails, without end or up to `count` times.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous. A
+ * notifier that `delay` returns is never paused.
  *
  * @example
  * ```ts
@@ -151,13 +203,18 @@ export const repeatWhen: typeof rx.repeatWhen = (...args: Overloaded[]): Overloa
  *
  * of(1).pipe(retry(2), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const retry: typeof rx.retry = (...args: Overloaded[]): Overloaded =>
   notified((rx.retry as Overloaded)(...args));
 
 /**
- * RxJS's `retryWhen`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Subscribes to a failed source again whenever the notifier emits. RxJS deprecates it in favour of
+ * the `delay` option of {@link retry}.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -165,13 +222,18 @@ export const retry: typeof rx.retry = (...args: Overloaded[]): Overloaded =>
  *
  * of(1).pipe(retryWhen((errors) => errors.pipe(delay(100))), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const retryWhen: typeof rx.retryWhen = (...args: Overloaded[]): Overloaded =>
   notified((rx.retryWhen as Overloaded)(...args));
 
 /**
- * RxJS's `sample`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Emits the source's newest event whenever the notifier emits, unless it has emitted that event
+ * already.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -179,12 +241,18 @@ export const retryWhen: typeof rx.retryWhen = (...args: Overloaded[]): Overloade
  *
  * concat(of(1, 2), NEVER).pipe(sample(timer(5)), take(1)).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const sample: typeof rx.sample = (...args: Overloaded[]): Overloaded =>
   notified((rx.sample as Overloaded)(...args));
 
 /**
- * RxJS's `sampleTime`, before which a synchronous source has a head start.
+ * Emits the source's newest event every `period` milliseconds, unless it has emitted that event
+ * already.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The clock keeps running during a pause, so more events may get through than in RxJS.
  *
  * @example
  * ```ts
@@ -192,13 +260,17 @@ export const sample: typeof rx.sample = (...args: Overloaded[]): Overloaded =>
  *
  * concat(of(1, 2), NEVER).pipe(sampleTime(5), take(1)).subscribe(console.log); // => 2
  * ```
+ *
+ * @function
  */
 export const sampleTime: typeof rx.sampleTime = (...args: Overloaded[]): Overloaded =>
   passing("timed", (rx.sampleTime as Overloaded)(...args));
 
 /**
- * RxJS's `skipUntil`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Drops events until the notifier first emits, and passes on all later ones.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -206,13 +278,17 @@ export const sampleTime: typeof rx.sampleTime = (...args: Overloaded[]): Overloa
  *
  * of(1, 2).pipe(skipUntil(of("go")), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const skipUntil: typeof rx.skipUntil = (...args: Overloaded[]): Overloaded =>
   notified((rx.skipUntil as Overloaded)(...args));
 
 /**
- * RxJS's `takeUntil`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Passes events on until the notifier first emits, and then completes.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused, so it ends the stream on time.
  *
  * @example
  * ```ts
@@ -220,13 +296,18 @@ export const skipUntil: typeof rx.skipUntil = (...args: Overloaded[]): Overloade
  *
  * concat(of(1), NEVER).pipe(takeUntil(timer(5)), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const takeUntil: typeof rx.takeUntil = (...args: Overloaded[]): Overloaded =>
   notified((rx.takeUntil as Overloaded)(...args));
 
 /**
- * RxJS's `throttle`, before which a synchronous source has a head start.
- * Its notifier never pauses.
+ * Emits an event, and then drops events until the notifier that `durationSelector` returns for it
+ * emits.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The notifier is never paused.
  *
  * @example
  * ```ts
@@ -234,12 +315,18 @@ export const takeUntil: typeof rx.takeUntil = (...args: Overloaded[]): Overloade
  *
  * of(1, 2).pipe(throttle(() => timer(5)), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const throttle: typeof rx.throttle = (...args: Overloaded[]): Overloaded =>
   notified((rx.throttle as Overloaded)(...args));
 
 /**
- * RxJS's `throttleTime`, before which a synchronous source has a head start.
+ * Emits an event, and then drops events for `duration` milliseconds. To limit a rate without
+ * dropping any, use `rateLimit`.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The clock keeps running during a pause, so more events may get through than in RxJS.
  *
  * @example
  * ```ts
@@ -247,12 +334,18 @@ export const throttle: typeof rx.throttle = (...args: Overloaded[]): Overloaded 
  *
  * of(1, 2).pipe(throttleTime(5), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const throttleTime: typeof rx.throttleTime = (...args: Overloaded[]): Overloaded =>
   passing("timed", (rx.throttleTime as Overloaded)(...args));
 
 /**
- * RxJS's `timeInterval`, before which a synchronous source has a head start.
+ * Wraps each event in an object with its `value` and the `interval`, in milliseconds, since the
+ * event before.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The intervals include such pauses.
  *
  * @example
  * ```ts
@@ -260,13 +353,18 @@ export const throttleTime: typeof rx.throttleTime = (...args: Overloaded[]): Ove
  *
  * of("a").pipe(timeInterval(), map(({ value }) => value)).subscribe(console.log); // => a
  * ```
+ *
+ * @function
  */
 export const timeInterval: typeof rx.timeInterval = (...args: Overloaded[]): Overloaded =>
   passing("timed", (rx.timeInterval as Overloaded)(...args));
 
 /**
- * RxJS's `withLatestFrom`, before which a synchronous source has a head start.
- * Its other inputs never pause.
+ * Emits each event of the source in an array with the newest value of every other input. Events are
+ * dropped until all of those have a value.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * The other inputs are never paused.
  *
  * @example
  * ```ts
@@ -274,6 +372,8 @@ export const timeInterval: typeof rx.timeInterval = (...args: Overloaded[]): Ove
  *
  * of(1).pipe(withLatestFrom(of("a"))).subscribe(console.log); // => [ 1, 'a' ]
  * ```
+ *
+ * @function
  */
 export const withLatestFrom: typeof rx.withLatestFrom = (...args: Overloaded[]): Overloaded =>
   notified((rx.withLatestFrom as Overloaded)(...args));

@@ -37,8 +37,11 @@ function delaying(name: string, select: Overloaded, subscriptionDelay?: Overload
 }
 
 /**
- * RxJS's `delayWhen`, which pauses the source while 1000 events are on their way to a consumer
- * further down, or waiting for it.
+ * Holds each event until the notifier that `delayDurationSelector` returns for it emits, so events
+ * may change order.
+ *
+ * If there is a consumer downstream, the source pauses while about 1000 events are on their way to
+ * it or waiting for it.
  *
  * @example
  * ```ts
@@ -46,6 +49,8 @@ function delaying(name: string, select: Overloaded, subscriptionDelay?: Overload
  *
  * of(20, 1).pipe(delayWhen((ms) => timer(ms)), toArray()).subscribe(console.log); // => [ 1, 20 ]
  * ```
+ *
+ * @function
  */
 export const delayWhen: typeof rx.delayWhen = (
   select: Overloaded,
@@ -53,8 +58,10 @@ export const delayWhen: typeof rx.delayWhen = (
 ): Overloaded => delaying("delayWhen", select, subscriptionDelay);
 
 /**
- * RxJS's `delay`, which pauses the source while 1000 events are on their way to a consumer further
- * down, or waiting for it.
+ * Emits each event `due` milliseconds late, or holds events until a given date.
+ *
+ * If there is a consumer downstream, the source pauses while about 1000 events are on their way to
+ * it or waiting for it. So `delay(1000)` before a consumer carries about 1000 events a second.
  *
  * @example
  * ```ts
@@ -62,6 +69,8 @@ export const delayWhen: typeof rx.delayWhen = (
  *
  * of(1, 2).pipe(delay(10), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
   const duration = rx.timer(due, scheduler);
@@ -69,8 +78,10 @@ export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
 };
 
 /**
- * RxJS's `observeOn`, which pauses the source while 1000 events are on their way to a consumer
- * further down, or waiting for it.
+ * Delivers each event, and the source's completion or error, on a scheduler.
+ *
+ * If there is a consumer downstream, the source pauses while about 1000 events are on their way to
+ * it or waiting for it.
  *
  * @example
  * ```ts
@@ -78,6 +89,8 @@ export const delay: typeof rx.delay = (due, scheduler = rx.asyncScheduler) => {
  *
  * of(1, 2).pipe(observeOn(asyncScheduler), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
   const stock = rx.observeOn(scheduler, wait);
@@ -94,8 +107,12 @@ export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
 };
 
 /**
- * RxJS's `bufferTime`, whose clock stops while a full consumer has paused the source. Otherwise empty
- * buffers could keep that consumer full for ever.
+ * Gathers events in arrays, and emits each array after `bufferTimeSpan` milliseconds or once it has
+ * `maxBufferSize` events. Unlike `batch`, it also emits empty arrays.
+ *
+ * A full consumer downstream pauses the source, after a head start if the source is synchronous.
+ * Its clock stops during a pause, since empty arrays could otherwise keep that consumer full for
+ * ever.
  *
  * @example
  * ```ts
@@ -105,6 +122,8 @@ export const observeOn: typeof rx.observeOn = (scheduler, wait): Overloaded => {
  * // => [ 1, 2 ]
  * // => [ 3 ]
  * ```
+ *
+ * @function
  */
 export const bufferTime: typeof rx.bufferTime = (...args: Overloaded[]): Overloaded => {
   const stock: Overloaded = rx.bufferTime;
@@ -118,7 +137,11 @@ export const bufferTime: typeof rx.bufferTime = (...args: Overloaded[]): Overloa
 };
 
 /**
- * RxJS's `timeout`, which does not count the time during which Headgate has paused the source.
+ * Fails with the `TimeoutError` of RxJS, or switches to another input, if an event does not arrive
+ * in time.
+ *
+ * A full consumer downstream pauses the source at once. The clock stops during a pause, so a slow
+ * consumer causes no timeout.
  *
  * @example
  * ```ts
@@ -127,6 +150,8 @@ export const bufferTime: typeof rx.bufferTime = (...args: Overloaded[]): Overloa
  * const save = (n: number) => timer(50).pipe(map(() => n));
  * range(1, 2).pipe(timeout(10), concatMap(save), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const timeout: typeof rx.timeout = (
   given: Overloaded,
@@ -150,7 +175,11 @@ export const timeout: typeof rx.timeout = (
 };
 
 /**
- * RxJS's `timeoutWith`, which counts time as {@link timeout} does.
+ * Switches to another input if an event does not arrive in time. RxJS deprecates it in favour of
+ * the `with` option of {@link timeout}.
+ *
+ * A full consumer downstream pauses the source at once. The clock stops during a pause, so a slow
+ * consumer causes no timeout.
  *
  * @example
  * ```ts
@@ -158,6 +187,8 @@ export const timeout: typeof rx.timeout = (
  *
  * NEVER.pipe(timeoutWith(10, of("late")), toArray()).subscribe(console.log); // => [ 'late' ]
  * ```
+ *
+ * @function
  */
 export const timeoutWith: typeof rx.timeoutWith = (
   due: Overloaded,

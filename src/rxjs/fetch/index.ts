@@ -9,9 +9,12 @@ import { pausable } from "../inputs.js";
 import type { Overloaded } from "../operate.js";
 
 /**
- * RxJS's `fromFetch`. What its `selector` returns, such as the response's body, pauses while a
- * consumer is full. As in RxJS, unsubscribing before that has ended aborts the request. So does
- * `init.signal`, though a paused body fails only when it is next read.
+ * Makes a request with `fetch` for each subscriber. It emits the `Response`, or the events of the
+ * input that `selector` makes of it.
+ *
+ * What `selector` returns, such as the response's body, pauses while a consumer downstream is full.
+ * Unsubscribing before it has ended aborts the request. So does `init.signal`, though a paused body
+ * fails only when it is next read.
  *
  * @example
  * ```ts
@@ -24,6 +27,8 @@ import type { Overloaded } from "../operate.js";
  *   .pipe(concatMap(save))
  *   .subscribe(); // => saved 5
  * ```
+ *
+ * @function
  */
 export const fromFetch: typeof stockFromFetch = (
   input: string | Request,

@@ -13,8 +13,12 @@ import {
 import type { Overloaded } from "../operate.js";
 
 /**
- * RxJS's deprecated `combineLatest` operator, which passes demand as `combineLatestWith` does. It
- * also takes its inputs in one array, and a last function that combines the values.
+ * Emits the newest values of the source and the given inputs each time one of them emits. The
+ * inputs may be in one array, and a last function may combine the values. RxJS deprecates it in
+ * favour of `combineLatestWith`.
+ *
+ * A full consumer downstream pauses the source and the other inputs, each after a head start if it
+ * is synchronous.
  *
  * @example
  * ```ts
@@ -23,13 +27,18 @@ import type { Overloaded } from "../operate.js";
  *
  * of(1).pipe(combineLatest([of(2)], (a, b) => a + b)).subscribe(console.log); // => 3
  * ```
+ *
+ * @function
  */
 export const combineLatest: typeof stock.combineLatest = (...args: Overloaded[]): Overloaded =>
   combineLatestWith(...args);
 
 /**
- * RxJS's deprecated `concat` operator, which passes demand as `concatWith` does. It also takes a
- * scheduler.
+ * Emits the events of the source, and then those of each given input in turn. A scheduler may come
+ * last. RxJS deprecates it in favour of `concatWith`.
+ *
+ * A full consumer downstream pauses the input that is being read, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -38,13 +47,18 @@ export const combineLatest: typeof stock.combineLatest = (...args: Overloaded[])
  *
  * of(1).pipe(concat(of(2)), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const concat: typeof stock.concat = (...args: Overloaded[]): Overloaded =>
   concatWith(...args);
 
 /**
- * RxJS's deprecated `merge` operator, which passes demand as `mergeWith` does. It also takes a limit
- * on how many inputs run at once, and a scheduler.
+ * Reads the source and the given inputs at once. A limit on how many are read at a time, and a
+ * scheduler, may come last. RxJS deprecates it in favour of `mergeWith`.
+ *
+ * A full consumer downstream pauses the source and the other inputs, each after a head start if it
+ * is synchronous.
  *
  * @example
  * ```ts
@@ -53,11 +67,17 @@ export const concat: typeof stock.concat = (...args: Overloaded[]): Overloaded =
  *
  * of(1).pipe(merge(of(2), of(3), 2), toArray()).subscribe(console.log); // => [ 1, 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const merge: typeof stock.merge = (...args: Overloaded[]): Overloaded => mergeWith(...args);
 
 /**
- * RxJS's older name for `onErrorResumeNextWith`.
+ * Reads the source and then each given input, and moves on whether one completes or fails. It is
+ * the deprecated name of `onErrorResumeNextWith`.
+ *
+ * A full consumer downstream pauses the input that is being read, after a head start if that is
+ * synchronous.
  *
  * @example
  * ```ts
@@ -66,12 +86,17 @@ export const merge: typeof stock.merge = (...args: Overloaded[]): Overloaded => 
  *
  * throwError(() => "lost").pipe(onErrorResumeNext(of(1))).subscribe(console.log); // => 1
  * ```
+ *
+ * @function
  */
 export const onErrorResumeNext: typeof stock.onErrorResumeNext = onErrorResumeNextWith;
 
 /**
- * RxJS's deprecated `partition` operator. It gives the events that pass the predicate and those that
- * do not, as two Observables that each subscribe to the source and pass demand to it.
+ * Splits the source into two Observables: the events that pass `predicate`, and those that do not.
+ * RxJS deprecates it in favour of the `partition` function.
+ *
+ * Each of the two subscribes to the source by itself, and a full consumer after it pauses that
+ * subscription at once.
  *
  * @example
  * ```ts
@@ -82,6 +107,8 @@ export const onErrorResumeNext: typeof stock.onErrorResumeNext = onErrorResumeNe
  * even.pipe(toArray()).subscribe(console.log); // => [ 2, 4 ]
  * odd.pipe(toArray()).subscribe(console.log); // => [ 1, 3 ]
  * ```
+ *
+ * @function
  */
 export const partition: typeof stock.partition =
   <T>(predicate: (value: T, index: number) => boolean, thisArg?: unknown) =>
@@ -92,8 +119,10 @@ export const partition: typeof stock.partition =
   ];
 
 /**
- * RxJS's deprecated `race` operator, which passes demand as `raceWith` does. It also takes its inputs
- * in one array.
+ * Keeps whichever of the source and the given inputs emits first. The inputs may be in one array.
+ * RxJS deprecates it in favour of `raceWith`.
+ *
+ * A full consumer downstream pauses the winner, after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -102,13 +131,18 @@ export const partition: typeof stock.partition =
  *
  * NEVER.pipe(race([of(1), of(2)])).subscribe(console.log); // => 1
  * ```
+ *
+ * @function
  */
 export const race: typeof stock.race = (...args: Overloaded[]): Overloaded =>
   raceWith(...(args.length === 1 && Array.isArray(args[0]) ? args[0] : args));
 
 /**
- * RxJS's deprecated `zip` operator, which pauses its inputs as `zipWith` does. It also takes a last
- * function that combines the values.
+ * Pairs the source with the given inputs by position. A last function may combine the values. RxJS
+ * deprecates it in favour of `zipWith`.
+ *
+ * An input pauses when it is 1000 events ahead of the slowest. A full consumer downstream pauses
+ * all of them, each after a head start if it is synchronous.
  *
  * @example
  * ```ts
@@ -117,5 +151,7 @@ export const race: typeof stock.race = (...args: Overloaded[]): Overloaded =>
  *
  * range(1, Infinity).pipe(zip(of("a"), (n, letter) => letter + n)).subscribe(console.log); // => a1
  * ```
+ *
+ * @function
  */
 export const zip: typeof stock.zip = (...args: Overloaded[]): Overloaded => zipWith(...args);
