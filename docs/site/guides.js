@@ -2,10 +2,16 @@ import { basename } from "node:path";
 import { Comment, ReflectionGroup } from "typedoc";
 import { READING_ORDER } from "./reading-order.js";
 
-// A search ranks short texts higher, which would put a one-line comment above a guide on the topic.
-const SEARCH_BOOST = 5;
-
 const fileName = (guide) => basename(guide.project.files.getReflectionPath(guide), ".md");
+
+export const isGuide = (reflection) =>
+  reflection.project.groups.some(
+    ({ title, children }) => title in READING_ORDER && children.includes(reflection),
+  );
+
+/** The guide that is made of docs/NAME.md. */
+export const guideNamed = (project, name) =>
+  project.documents.find((guide) => fileName(guide) === name);
 
 /** Names each guide by its first heading, and returns the guides in groups, in reading order. */
 export function groupGuides(project, logger) {
@@ -19,7 +25,6 @@ export function groupGuides(project, logger) {
     if (!listed.includes(name)) logger.error(`Add docs/${name}.md to docs/site/reading-order.js`);
     const [, heading = name] = /^# (.+)/.exec(Comment.combineDisplayParts(guide.content)) ?? [];
     guide.name = heading.replaceAll("`", "");
-    guide.relevanceBoost = SEARCH_BOOST;
   }
 
   return Object.entries(READING_ORDER).map(([title, names]) => {

@@ -1,12 +1,21 @@
-import { DefaultTheme, JSX, ReflectionKind } from "typedoc";
-import { isConstantFunction } from "./functions.js";
+import { DefaultTheme } from "typedoc";
+import { renderFunction } from "./function-page.js";
+import { fragment, h } from "./html.js";
+import { CALLABLE } from "./options.js";
 import { READING_ORDER } from "./reading-order.js";
 
 export const ENTRY_POINTS = "Entry points";
 
 export class ManualTheme extends DefaultTheme {
-  getReflectionIcon(reflection) {
-    return isConstantFunction(reflection) ? ReflectionKind.Function : reflection.kind;
+  getRenderContext(page) {
+    const context = super.getRenderContext(page);
+    const { memberSignatures } = context;
+    // An interface that can be called has signatures too.
+    context.memberSignatures = (reflection) =>
+      reflection.kindOf(CALLABLE)
+        ? renderFunction(context, reflection)
+        : memberSignatures(reflection);
+    return context;
   }
 
   /** Lists the entry points below the groups of guides, where they show without a click. */
@@ -23,17 +32,11 @@ export function neighbourLinks({ page, urlTo }) {
   const groups = project.groups.filter(({ title }) => title in READING_ORDER);
   const guides = groups.flatMap(({ children }) => children);
   const index = guides.indexOf(model);
-  if (index < 0 && url !== "index.html") return JSX.createElement(JSX.Fragment, null);
+  if (index < 0 && url !== "index.html") return fragment();
 
   const link = (rel, label, target) =>
-    target &&
-    JSX.createElement(
-      "a",
-      { rel, href: urlTo(target) },
-      JSX.createElement("small", null, label),
-      target.name,
-    );
-  return JSX.createElement(
+    target && h("a", { rel, href: urlTo(target) }, h("small", null, label), target.name);
+  return h(
     "nav",
     { class: "neighbours" },
     link("prev", "Previous", guides[index - 1]),

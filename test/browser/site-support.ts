@@ -1,11 +1,8 @@
-import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
-import { tmpdir } from "node:os";
-import { extname, join } from "node:path";
-import { promisify } from "node:util";
+import { extname } from "node:path";
 import { afterAll, beforeAll, expect } from "vitest";
+import { buildRealSite } from "../docs/site-files.js";
 import { launchChromium } from "./chromium.js";
 
 const TYPES = {
@@ -16,25 +13,13 @@ const TYPES = {
   ".svg": "image/svg+xml",
 };
 
-async function buildSite() {
-  const folder = mkdtempSync(join(tmpdir(), "headgate-site-"));
-  try {
-    await promisify(execFile)("npm", ["run", "docs", "--", "--out", folder]);
-    const paths = readdirSync(folder, { recursive: true, encoding: "utf8" });
-    const served = paths.filter((path) => extname(path) in TYPES);
-    return new Map(served.map((path) => [path, readFileSync(join(folder, path))]));
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
-}
-
 /** Builds and serves the site for a file's tests. No page may throw, or ask for a missing file. */
 export function useSite() {
   const faults = [];
   let browser, files, page, server;
 
   beforeAll(async () => {
-    files = await buildSite();
+    files = await buildRealSite();
     server = createServer(({ url }, response) => {
       const [path] = url.slice(1).split("?");
       if (files.has(path)) {
