@@ -8,6 +8,7 @@ import { checkWindow, type TriggerInfo } from "./window.js";
 
 /** How `departition` merges the states of one window. */
 export interface DepartitionOptions<S, A, R = A> {
+  /** Creates the value into which the states of a window are merged. */
   init: () => A;
   /** Adds one partition's final state. Partitions come in the order of their index. */
   merge: (merged: A, state: S) => Awaitable<A>;

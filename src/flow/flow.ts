@@ -233,7 +233,15 @@ export class Flow<T> extends Source<T> {
    * console.log(await byLength.toArray()); // => [ 'a', 'b' ]
    * ```
    */
-  partition(options: FlowOptions<T> & { key?: (event: T) => unknown } = {}): Flow<T> {
+  partition(
+    options: FlowOptions<T> & {
+      /**
+       * What decides an event's partition. It is hashed by content.
+       * @defaultValue the event itself
+       */
+      key?: (event: T) => unknown;
+    } = {},
+  ): Flow<T> {
     warnOfUnknownOptions("flow.partition", options, { ...FLOW_OPTIONS, key: true });
     const settings = settingsOf(options, true, this.layer.settings);
     const key = checkOptionalFunction("key", options.key) as (event: unknown) => unknown;

@@ -18,10 +18,14 @@ export type JoinType = "inner" | "left" | "right" | "full";
  * use for `window.trigger`, and warns of one.
  */
 export interface JoinOptions<L, R, Type extends JoinType = JoinType> extends FlowOptions<L | R> {
-  /** @defaultValue "inner" */
+  /**
+   * Which events without a match are kept: none, the left ones, the right ones, or both.
+   * @defaultValue "inner"
+   */
   type?: Type;
-  /** Arrays match by content, and other keys as those of a `Map` do. */
+  /** The key of a left event. Arrays match by content, and other keys as those of a `Map` do. */
   leftKey: (event: L) => unknown;
+  /** The key of a right event. */
   rightKey: (event: R) => unknown;
 }
 

@@ -17,6 +17,7 @@ export interface TriggerOptions {
 
 /** What every kind of window takes. */
 export interface WindowOptions<T> {
+  /** When an open window reports early. */
   trigger?: TriggerOptions & {
     /** Sees each event as it enters the layer. Returns a name to fire once the event is reduced. */
     when?: (event: T) => string | undefined | false;
@@ -25,9 +26,11 @@ export interface WindowOptions<T> {
 
 /** Windows of a fixed length in the events' own time. A window's id is its start. */
 export interface FixedWindow<T> extends WindowOptions<T> {
+  /** Which kind of window it is. Only a fixed one takes `time` and the options that follow it. */
   type: "fixed";
-  /** The length, in the unit of `time`. */
+  /** For a fixed window, its length in the unit of `time`. */
   size: number;
+  /** For a fixed window, returns the time of an event. */
   time: (event: T) => number;
   /**
    * How long past its end, in the unit of `time`, a window still takes events.
@@ -60,8 +63,16 @@ export interface FixedWindow<T> extends WindowOptions<T> {
  */
 export type FlowWindow<T> =
   | (WindowOptions<T> & { type: "global" })
-  | (WindowOptions<T> & { type: "count"; size: number })
-  | (WindowOptions<T> & { type: "periodic"; interval: number })
+  | (WindowOptions<T> & {
+      type: "count";
+      /** For a count window, how many events of a partition it takes. */
+      size: number;
+    })
+  | (WindowOptions<T> & {
+      type: "periodic";
+      /** For a periodic window, its length in milliseconds of the clock. */
+      interval: number;
+    })
   | FixedWindow<T>;
 
 /** Those of every type, since `WindowWarnings` reports a setting that belongs to another. */

@@ -7,7 +7,10 @@ export const SCOPE = "headgate";
 
 /** Options that every instrumentation takes. */
 export interface InstrumentationOptions {
-  /** @defaultValue the global provider, which must be registered first */
+  /**
+   * Where the metrics are recorded.
+   * @defaultValue the global provider, which must be registered first
+   */
   meterProvider?: MeterProvider;
 }
 

@@ -39,7 +39,10 @@ export interface PipelineInstrumentationOptions<T = unknown> extends Instrumenta
    * @defaultValue the `headers` or else the `attributes` of its metadata
    */
   headers?: (message: Message<T>) => object | null | undefined;
-  /** @defaultValue the global provider */
+  /**
+   * Where the spans are recorded.
+   * @defaultValue the global provider
+   */
   tracerProvider?: TracerProvider;
 }
 

@@ -23,7 +23,10 @@ import type { SlotPool } from "./limits/slot-pool.js";
 
 /** How many events may wait for busy keys, before the source pauses. */
 export interface BacklogOptions<Event = unknown> {
-  /** @defaultValue 1000 */
+  /**
+   * The most events that may wait.
+   * @defaultValue 1000
+   */
   size?: number;
   /**
    * The size of a string or an object is estimated.

@@ -60,7 +60,13 @@ export async function testMessage<T>(
 export function testBatch<T>(
   pipeline: Pipeline<T>,
   data: readonly T[],
-  options: TestMessageOptions<object> & { batchMode?: "bulk" | "flush" } = {},
+  options: TestMessageOptions<object> & {
+    /**
+     * With `"flush"`, each message closes its batch at once.
+     * @defaultValue "bulk"
+     */
+    batchMode?: "bulk" | "flush";
+  } = {},
 ): Promise<{ successful: Message[]; failed: Message[] }> {
   warnOfUnknownOptions("testBatch", options, { metadata: true, attempt: true, batchMode: true });
   return pushAndSettle(pipeline, data, options);

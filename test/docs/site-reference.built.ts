@@ -204,6 +204,22 @@ describe("options", () => {
     expect(checked).toBeGreaterThan(100);
   }, 180_000);
 
+  test("every option has a description", () => {
+    // These describe the calls that Headgate makes on the client of another package.
+    const isOfClient = (path) => /\.(PubsubClient|JetStream(Consumer|Delivery))\./.test(path);
+    const bare = [...pages]
+      .filter(([path]) => !isOfClient(path))
+      .flatMap(([path, html]) =>
+        html
+          .split('<section class="options')
+          .flatMap((section) => Object.entries(optionsIn(section)))
+          // A standard option of `fetch` has no type here, and needs no description.
+          .filter(([, { type, description }]) => type && !description)
+          .map(([name]) => `${path} ${name}`),
+      );
+    expect(bare).toEqual([]);
+  });
+
   test("an option has its type, its description and its default", () => {
     expect(optionsOf("headgate.asyncMap").concurrency).toEqual({
       type: "number | ConcurrencyLimiter",

@@ -7,7 +7,15 @@ import { allowAnswer } from "./internals.js";
  * How a message is settled: `"ack"` as done, `"nak"` to come again at once, `{ nak }` to come again
  * after that many milliseconds, `"term"` never to come again, or `"nothing"` to let `ack_wait` run out.
  */
-export type JetStreamAction = "ack" | "nak" | { readonly nak: number } | "term" | "nothing";
+export type JetStreamAction =
+  | "ack"
+  | "nak"
+  | {
+      /** Milliseconds until the message is delivered again. */
+      readonly nak: number;
+    }
+  | "term"
+  | "nothing";
 
 const ACK_TIMEOUT = 2000;
 

@@ -5,7 +5,14 @@ import { toSeconds } from "./parameters.js";
  * What settling does to a message. With `"nothing"` it comes again when its lease ends, and with a
  * `visibilityTimeout` after that many milliseconds.
  */
-export type PgmqAction = "delete" | "archive" | "nothing" | { readonly visibilityTimeout: number };
+export type PgmqAction =
+  | "delete"
+  | "archive"
+  | "nothing"
+  | {
+      /** Milliseconds until the message is delivered again. */
+      readonly visibilityTimeout: number;
+    };
 
 /** A checked action. A number is whole seconds in milliseconds, so that like ones share a call. */
 export type PgmqCommand = "delete" | "archive" | "nothing" | number;

@@ -21,7 +21,15 @@ export interface PgmqReadOptions {
    * Waits on the server for up to `timeout` ms, looking every `interval` ms (100 by default). That
    * occupies a connection, and on PGlite the whole event loop.
    */
-  poll?: { timeout: number; interval?: number };
+  poll?: {
+    /** The longest wait, in milliseconds. */
+    timeout: number;
+    /**
+     * Milliseconds between looks at the queue.
+     * @defaultValue 100
+     */
+    interval?: number;
+  };
 }
 
 /** Options for `readGrouped`. */

@@ -56,7 +56,20 @@ export interface PgmqSourceOptions extends ConnectorOptions {
    * `PGMQ_NOTIFY_UNHEARD` to `onError` if that does not arrive.
    * @defaultValue false
    */
-  notify?: boolean | { throttle?: number; listener?: PgmqDatabase };
+  notify?:
+    | boolean
+    | {
+        /**
+         * The fewest milliseconds between notifications, if this source enables them.
+         * @defaultValue 250
+         */
+        throttle?: number;
+        /**
+         * The database on which it listens.
+         * @defaultValue the client's database
+         */
+        listener?: PgmqDatabase;
+      };
   /**
    * The most messages in one read.
    * @defaultValue 1,000

@@ -6,7 +6,14 @@ import type { ConnectorOptions } from "../../pipeline/leases/options.js";
  * says, `"nothing"` when its lease runs out, and `{ deadline }` after that many milliseconds, rounded
  * up to seconds and at most 600,000.
  */
-export type PubsubAction = "ack" | "nack" | "nothing" | { readonly deadline: number };
+export type PubsubAction =
+  | "ack"
+  | "nack"
+  | "nothing"
+  | {
+      /** Milliseconds until the message is delivered again. */
+      readonly deadline: number;
+    };
 
 /** Options for {@link pubsubSource}. */
 export interface PubsubSourceOptions extends ConnectorOptions {

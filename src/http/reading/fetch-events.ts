@@ -13,7 +13,10 @@ const IDEMPOTENT_METHODS = ["GET", "HEAD", "OPTIONS", "PUT", "DELETE", "QUERY"];
 
 /** Options for {@link fetchEvents}. */
 export interface FetchEventsOptions extends RequestOptions, OpenOptions, SseOptions {
-  /** @defaultValue "GET" */
+  /**
+   * The method of each request.
+   * @defaultValue "GET"
+   */
   method?: string;
   /** The body of each request. A stream can be sent only once, and so rules out `reconnect`. */
   body?: RequestInit["body"];

@@ -23,7 +23,10 @@ export interface ConnectorOptions {
    * @defaultValue from 100 ms up to 5 s with a jitter of 0.5; fetches are retried without limit,
    * and acknowledgements 10 times
    */
-  retry?: BackoffOptions & { count?: number };
+  retry?: BackoffOptions & {
+    /** The most retries in a row of one call. */
+    count?: number;
+  };
   /**
    * Milliseconds after which an unanswered call to the service is given up and retried. A fetch
    * that waits for messages has that wait on top. A renewal gets at most a quarter of the lease or
