@@ -17,6 +17,10 @@ interface ScopeHost {
 
 type ScopeClass = new (name: string) => AsyncScope;
 
+interface EmitterClass {
+  EventEmitterAsyncResource?: new (options: { name: string }) => { asyncResource: AsyncScope };
+}
+
 /** For a runtime that has no such context, or does not offer it without an import. */
 class NoScope implements AsyncScope {
   runInAsyncScope<This, Args extends unknown[], Result>(
@@ -28,12 +32,24 @@ class NoScope implements AsyncScope {
   }
 }
 
+/** Finds `AsyncResource` with no import, which a browser or its bundler could not resolve. */
+function findAsyncResource({ process }: ScopeHost): ScopeClass | undefined {
+  if (!process) return undefined;
+  if (process.getBuiltinModule) return process.getBuiltinModule("async_hooks")?.AsyncResource;
+
+  // Node 21, and Node before 20.16 and 22.3, offer it only by way of `process`, an EventEmitter.
+  const parentOf = Object.getPrototypeOf;
+  const emitter: EmitterClass | undefined = parentOf(parentOf(process) ?? {})?.constructor;
+  if (!emitter?.EventEmitterAsyncResource) return undefined;
+  const { asyncResource } = new emitter.EventEmitterAsyncResource({ name: "Headgate" });
+  return parentOf(asyncResource.constructor);
+}
+
 let Scope: ScopeClass | undefined;
 
 /** Captures the caller's context, so that work which someone else sets off can run in it. */
 export function captureScope(): AsyncScope {
-  Scope ??=
-    (globalThis as ScopeHost).process?.getBuiltinModule?.("async_hooks")?.AsyncResource ?? NoScope;
+  Scope ??= findAsyncResource(globalThis as ScopeHost) ?? NoScope;
   return new Scope("Headgate");
 }
 
