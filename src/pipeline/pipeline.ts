@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { TASK_RATE_OPTIONS, type TaskRateLimits } from "../tasks/limits/rate-limiter.js";
 import type { Message, Metadata } from "./message.js";

@@ -1,3 +1,5 @@
+// eslint-disable-next-line @typescript-eslint/ban-ts-comment -- the build has RxJS, so expects no error
+/** @ts-ignore The rest of `headgate/testing` compiles in a project without RxJS. */
 import type { Observable } from "rxjs";
 import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../core/helpers/errors.js";

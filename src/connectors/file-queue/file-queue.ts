@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { resolve } from "node:path";
 import { warnOfUnknownOptions } from "../../core/diagnostics/unknown-options.js";
 import { HeadgateError } from "../../core/helpers/errors.js";

@@ -1,4 +1,6 @@
 import * as rx from "rxjs";
+// RxJS before 7.6 has `onErrorResumeNextWith` only there, under its older name.
+import type * as operators from "rxjs/operators";
 import { Place } from "../../core/diagnostics/place.js";
 import { isFunction } from "../../core/helpers/promises.js";
 import { Mark } from "../../core/interop/mark.js";
@@ -135,7 +137,7 @@ export const onErrorResumeNext: typeof rx.onErrorResumeNext = (...args: Overload
  * throwError(() => "lost").pipe(onErrorResumeNextWith(new Set([1])), toArray()).subscribe(console.log); // => [ 1 ]
  * ```
  */
-export const onErrorResumeNextWith: typeof rx.onErrorResumeNextWith = (
+export const onErrorResumeNextWith: typeof operators.onErrorResumeNext = (
   ...args: Overloaded[]
 ): Overloaded => {
   const inputs = args.length === 1 && Array.isArray(args[0]) ? args[0] : args;

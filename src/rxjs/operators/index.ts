@@ -128,16 +128,5 @@ export {
   zipAll,
   zipWith,
 } from "../index.js";
-export type {
-  BasicGroupByOptions,
-  ConnectConfig,
-  GroupByOptionsWithElement,
-  RepeatConfig,
-  RetryConfig,
-  ShareConfig,
-  ShareReplayConfig,
-  TapObserver,
-  ThrottleConfig,
-  TimeoutConfig,
-  TimeoutInfo,
-} from "../index.js";
+// The types are not listed, because older versions of RxJS lack some of them.
+export type * from "rxjs/operators";
