@@ -1,8 +1,10 @@
-// Compiles as `tsc` does, into an empty folder and without the invariants. Then adds CommonJS.
+// Compiles as `tsc` does, into an empty folder, without the invariants and with declarations that
+// older versions of TypeScript read. Then adds CommonJS.
 import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
 import { writeCommonJs } from "./commonjs.js";
+import { portableTypes } from "./portable-types.js";
 import { stripInvariants } from "./strip-invariants.js";
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -38,7 +40,10 @@ const program = ts.createProgram({
   configFileParsingDiagnostics: ts.getConfigFileParsingDiagnostics(config),
 });
 const invariantModule = program.getSourceFile(inProject("src/core/helpers/invariant.ts"));
-const transformers = { before: [stripInvariants(program, invariantModule)] };
+const transformers = {
+  before: [stripInvariants(program, invariantModule)],
+  afterDeclarations: [portableTypes],
+};
 const emit = (file) => program.emit(file, undefined, undefined, false, transformers).diagnostics;
 
 report([
