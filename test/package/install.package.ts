@@ -6,22 +6,14 @@ import { transformSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
 import { documentedExamples } from "../docs/examples.js";
-import { gitUrl, pack, project, run } from "./projects.js";
+import { gitUrl, NEEDS_PEER, pack, project, run } from "./projects.js";
 
 const RUNTIMES = ["node@26", "deno@2", "bun@1"];
-const NEEDS_PEER = {
-  "headgate/rxjs": "rxjs",
-  "headgate/rxjs/operators": "rxjs",
-  "headgate/rxjs/fetch": "rxjs",
-  "headgate/ix": "ix",
-  "headgate/otel": "@opentelemetry/api",
-};
 const entryPoints = Object.keys(manifest.exports)
   .filter((entry) => entry !== "./package.json")
   .map((entry) => `headgate${entry.slice(1)}`);
-const [oldestRxjs] = manifest.peerDependencies.rxjs.match(/\d+\.\d+\.\d+/);
 
-let root, tarball, fromGit, bare, withPeers, withOldestRxjs, runtimes;
+let root, tarball, fromGit, bare, withPeers, runtimes;
 const binary = (name) => join(runtimes, "node_modules/.bin", name);
 const node = (folder, ...args) => run(folder, process.execPath, args, 60_000);
 
@@ -32,10 +24,9 @@ beforeAll(async () => {
   fromGit = gitUrl(at("repository")).then((url) => project(at("from-git"), [url, "rxjs@7"]));
   fromGit.catch(() => {}); // Its own test reports the failure.
   [tarball, runtimes] = await Promise.all([pack(at("copy")), project(at("runtimes"), RUNTIMES)]);
-  [bare, withPeers, withOldestRxjs] = await Promise.all([
+  [bare, withPeers] = await Promise.all([
     project(at("bare"), [tarball]),
     project(at("with-peers"), [tarball, "rxjs@7", "ix@7", "@opentelemetry/api@1"]),
-    project(at("oldest-rxjs"), [tarball, `rxjs@${oldestRxjs}`, "ix@7"]),
   ]);
 });
 
@@ -105,12 +96,6 @@ describe("the smoke script passes", () => {
 
   test("on Bun", async () => {
     expect(await smoke("bun", "--no-install")).toMatch(PASSED);
-  });
-
-  test(`with RxJS ${oldestRxjs}`, async () => {
-    const installed = readFileSync(join(withOldestRxjs, "node_modules/rxjs/package.json"), "utf8");
-    expect(JSON.parse(installed).version).toBe(oldestRxjs);
-    expect(await node(withOldestRxjs, "smoke/main.js")).toMatch(PASSED);
   });
 
   test("with the polyfill in place of the stream classes", async () => {

@@ -1,7 +1,28 @@
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import manifest from "../../package.json" with { type: "json" };
+
+/** The entry points that import an optional peer. */
+export const NEEDS_PEER = {
+  "headgate/rxjs": "rxjs",
+  "headgate/rxjs/operators": "rxjs",
+  "headgate/rxjs/fetch": "rxjs",
+  "headgate/ix": "ix",
+  "headgate/otel": "@opentelemetry/api",
+};
+
+const PACKED = resolve(".cache/packed");
 
 /** Resolves with what a command prints, and rejects with all its output if it fails. */
 export function run(cwd, command, args, timeout = 280_000): Promise<string> {
@@ -16,18 +37,36 @@ export function run(cwd, command, args, timeout = 280_000): Promise<string> {
   );
 }
 
-/** Copies the checkout as it stands, because `prepare` deletes the dist that it runs beside. */
-async function copyCheckout(folder) {
+async function checkoutFiles() {
   const listing = await run(".", "git", ["ls-files", "-z", "-co", "--exclude-standard"]);
-  for (const file of listing.split("\0").filter(existsSync)) cpSync(file, join(folder, file));
+  return listing.split("\0").filter(existsSync);
 }
 
-/** Builds and packs a copy of the checkout, and gives the tarball's path. */
+/** Copies the checkout as it stands, because `prepare` deletes the dist that it runs beside. */
+async function copyCheckout(folder) {
+  for (const file of await checkoutFiles()) cpSync(file, join(folder, file));
+}
+
+/** Changes with any file of the checkout but the tests, which the build does not read. */
+async function fingerprint() {
+  const hash = createHash("sha256");
+  for (const file of await checkoutFiles()) {
+    if (!file.startsWith("test/")) hash.update(`${file}\0`).update(readFileSync(file));
+  }
+  return hash.digest("hex");
+}
+
+/** Gives the path of the checkout's tarball. Builds it in `folder`, unless an earlier test has. */
 export async function pack(folder) {
+  const kept = join(PACKED, await fingerprint(), `${manifest.name}-${manifest.version}.tgz`);
+  if (existsSync(kept)) return kept;
+
   await copyCheckout(folder);
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
   const printed = await run(folder, "npm", ["pack", "--silent"]);
-  return join(folder, printed.trim().split("\n").at(-1));
+  rmSync(PACKED, { recursive: true, force: true });
+  cpSync(join(folder, printed.trim().split("\n").at(-1)), kept);
+  return kept;
 }
 
 /** Commits a copy of the checkout to a new repository, and gives its URL. */

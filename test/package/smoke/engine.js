@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
 import * as h from "headgate";
 import { manualSubscriber } from "headgate/testing";
 import { counter, range, turn } from "./support.js";
@@ -20,6 +21,19 @@ export async function demandAndCancelling() {
   assert.deepEqual([subscriber.events, input.read], [[1, 2, 3], 3]);
   await subscriber.cancel();
   assert.ok(input.closed);
+}
+
+export async function asyncContexts() {
+  const user = new AsyncLocalStorage();
+  const input = h.channel();
+  const seen = input.pipe(h.asyncMap(async () => user.getStore()));
+  const all = user.run("starter", () => h.toArray(seen));
+  for (const sender of ["first", "second"]) {
+    await turn();
+    await user.run(sender, () => input.send(sender));
+  }
+  input.close();
+  assert.deepEqual(await all, ["starter", "starter"]);
 }
 
 export async function hubs() {

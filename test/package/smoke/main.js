@@ -5,8 +5,9 @@ import * as engine from "./engine.js";
 import * as http from "./http.js";
 import * as interop from "./interop.js";
 import * as processing from "./processing.js";
+import * as remote from "./remote.js";
 
-const checks = Object.entries({ ...engine, ...http, ...interop, ...codecs, ...processing });
+const checks = [engine, http, interop, codecs, processing, remote].flatMap(Object.entries);
 for (const [name, check] of checks) {
   // Printed first, so that the last line names a check that hangs.
   console.log(name);
