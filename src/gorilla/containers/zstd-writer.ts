@@ -26,7 +26,7 @@ export function zstdWriter(): Compress {
   throw new HeadgateError(
     "ZSTD_UNAVAILABLE",
     `This runtime cannot write zstd. Use Node 22.15 or later, or run "npm install ${PEER}" on ` +
-      `Node 20.16 or later. compression "zlib" and "auto" work everywhere.`,
+      `Node 20.16 or 22.3 and later. compression "zlib" and "auto" work everywhere.`,
     { cause },
   );
 }
