@@ -8,9 +8,8 @@ import type { Input, ReadableStreamLike } from "../core/input.js";
 import { COMPLETED } from "../core/protocol/contract.js";
 import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { PLAN, Plan } from "../core/protocol/plan.js";
+import { ReadLoop } from "../core/protocol/read-loop.js";
 import type { Producer } from "../core/protocol/roles.js";
-import type { Steps } from "../core/protocol/step.js";
-import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Source } from "../core/source.js";
 import { isPlainArray, planArray } from "./array.js";
 import { readAsyncIterable } from "./async-iterable.js";
@@ -84,8 +83,8 @@ function connectAsyncIterable<T>(
 }
 
 function planIterable<T>(iterable: Iterable<T>): Plan<T> {
-  const open = <R>(outlet: Outlet<R>, steps?: Steps): Producer =>
-    new IterableReader(outlet, iterable, new StepLoop<T, R>(steps));
+  const open = <R>(outlet: Outlet<R>, loop = new ReadLoop<unknown, R>()): Producer =>
+    new IterableReader(outlet, iterable, loop);
   const read = isReadOnce(iterable) ? (oneShot(open) as typeof open) : open;
   return new Plan<T>(read, undefined, { source: read, steps: undefined, read, array: undefined });
 }
@@ -114,11 +113,13 @@ function connectPushing<T>(input: unknown, overflow: OverflowRule<T> | undefined
 }
 
 /** An input that a failure has closed would look empty to `retry`, so it repeats that failure. */
-function oneShot<T>(connect: (outlet: Outlet<T>, steps?: Steps) => Producer): typeof connect {
+function oneShot<T>(
+  connect: (outlet: Outlet<T>, loop?: ReadLoop<unknown, T>) => Producer,
+): typeof connect {
   let latest: Outlet<T> | undefined;
-  return (outlet, steps) => {
+  return (outlet, loop) => {
     if (latest?.reason !== undefined) return refuse(outlet, latest.reason);
     latest = outlet;
-    return connect(outlet, steps);
+    return connect(outlet, loop);
   };
 }
