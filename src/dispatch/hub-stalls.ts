@@ -1,5 +1,5 @@
 import { Place } from "../core/diagnostics/place.js";
-import { StallAlarm, StallTimer } from "../core/diagnostics/stall.js";
+import { StallAlarm, StallTimer, warnOfStall } from "../core/diagnostics/stall.js";
 import type { Clock } from "../core/helpers/clock.js";
 import type { Pending } from "./pending.js";
 import type { Roster } from "./roster.js";
@@ -67,7 +67,8 @@ export class HubStalls<T, Options> {
 
   #warn(): void {
     if (!this.#isHeldByBranch()) return;
-    this.#place.warnOfStall(
+    warnOfStall(
+      this.#place,
       `its "${this.#roster.firstFull!.name}"`,
       "Read that branch or cancel it, or give it a buffer with an overflow so that it drops events.",
     );

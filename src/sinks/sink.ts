@@ -6,7 +6,7 @@ import { type Ending, failure, type SinkOptions } from "../core/protocol/contrac
 import { Link } from "../core/protocol/link.js";
 import type { Connect } from "../core/protocol/outlet.js";
 import type { Consumer } from "../core/protocol/roles.js";
-import { Run } from "../core/protocol/run.js";
+import { finishes, Run } from "../core/protocol/run.js";
 import { Upstream } from "../core/protocol/upstream.js";
 
 export const SINK_OPTIONS = { signal: true } satisfies OptionNames<SinkOptions>;
@@ -73,7 +73,7 @@ export class Sink<T, R> {
   }
 
   async #concludeLater(ending: Ending, consumer: SinkConsumer<T, R>): Promise<void> {
-    const hasFinished = await this.link.run.finishes(this.#signal);
+    const hasFinished = await finishes(this.link.run, this.#signal);
     this.#conclude(hasFinished || ending.failed ? ending : failure(this.#signal!.reason), consumer);
   }
 

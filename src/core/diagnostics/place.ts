@@ -1,4 +1,4 @@
-import { LOST_DEMAND, STALL_TIME } from "../helpers/limits.js";
+import { LOST_DEMAND } from "../helpers/limits.js";
 import { realNow } from "../helpers/real-time.js";
 import { warn, type Warning } from "./warnings.js";
 
@@ -53,11 +53,6 @@ export class Place {
       `held a synchronous source past its head start, and ${loss}`,
       "RxJS would have read it to its end first. To do so too, put toArray() and concatAll() after it.",
     );
-  }
-
-  warnOfStall(blocker: string, remedy: string): void {
-    const held = `has been held for ${STALL_TIME / 1000} s by ${blocker}`;
-    this.warn("STALLED", `${held}, which takes nothing while another waits`, remedy);
   }
 }
 

@@ -1,5 +1,6 @@
 import { backgroundClock, type CancelTimer, type Clock } from "../helpers/clock.js";
 import { STALL_TIME } from "../helpers/limits.js";
+import type { Place } from "./place.js";
 
 /** Notices a wait that may be a deadlock. Each time it does, it waits twice as long for the next. */
 export class StallTimer {
@@ -61,4 +62,10 @@ export class StallAlarm {
     this.#cancel?.();
     this.#cancel = undefined;
   }
+}
+
+/** For a shared source, which `blocker` holds while another of its readers waits. */
+export function warnOfStall(place: Place, blocker: string, remedy: string): void {
+  const held = `has been held for ${STALL_TIME / 1000} s by ${blocker}`;
+  place.warn("STALLED", `${held}, which takes nothing while another waits`, remedy);
 }

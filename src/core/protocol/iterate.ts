@@ -2,7 +2,7 @@ import { COMPLETED, type Ending, failure } from "./contract.js";
 import { Link } from "./link.js";
 import type { Connect } from "./outlet.js";
 import { type Consumer, NOTHING } from "./roles.js";
-import { Run } from "./run.js";
+import { finishes, Run } from "./run.js";
 import { Upstream } from "./upstream.js";
 
 type NextResult<T> = IteratorResult<T, undefined>;
@@ -108,7 +108,7 @@ class Iteration<T> implements Consumer<T> {
   /** Answers the calls that wait, after clean-up. An error is thrown to one of them only. */
   async #finish(ending: Ending): Promise<void> {
     this.#ending = ending;
-    this.#cleanedUp ??= this.#link.run.finishes(this.#signal);
+    this.#cleanedUp ??= finishes(this.#link.run, this.#signal);
     await this.#cleanedUp;
     for (const call of this.#calls.splice(0)) {
       if (this.#ending.failed) call.reject(this.#ending.reason);

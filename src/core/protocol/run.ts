@@ -85,9 +85,9 @@ export class Run {
     return this.isCleaningUp ? this.cleanedUp() : undefined;
   }
 
-  /** Whether it has cleaned up, which is waited for only briefly once `signal` has aborted. */
-  finishes(signal: AbortSignal | undefined): Promise<boolean> {
-    return finishesInGrace(this.cleanedUp(), signal, () => this.#gracePeriods);
+  /** Resolves when the grace periods that have been granted are over. Unset if there are none. */
+  get gracePeriods(): Promise<unknown> | undefined {
+    return this.#gracePeriods;
   }
 
   get isCleaningUp(): boolean {
@@ -100,4 +100,9 @@ export class Run {
     await undefined;
     while (this.isCleaningUp) await Promise.all(this.#cleanUps!);
   }
+}
+
+/** Whether `run` has cleaned up, which is waited for only briefly once `signal` has aborted. */
+export function finishes(run: Run, signal: AbortSignal | undefined): Promise<boolean> {
+  return finishesInGrace(run.cleanedUp(), signal, () => run.gracePeriods);
 }

@@ -1,5 +1,6 @@
 import type { Subscriber } from "rxjs";
 import type { Place } from "../../core/diagnostics/place.js";
+import { warnOfStall } from "../../core/diagnostics/stall.js";
 import { invariant } from "../../core/helpers/invariant.js";
 import { List } from "../../core/helpers/list.js";
 import { inMicrotask, noop } from "../../core/helpers/promises.js";
@@ -189,7 +190,8 @@ export class Branches implements Fork, HoldListener {
 
   #warnOfStall(): boolean {
     if (!this.holds?.size || !this.hasIdleSubscriber) return false;
-    this.place.warnOfStall(
+    warnOfStall(
+      this.place,
       "a subscriber",
       "Unsubscribe it, give its work a timeout, or make sure that it does not await the same source.",
     );
