@@ -6,12 +6,9 @@
 
 export type { BackoffOptions } from "./core/helpers/backoff.js";
 export type { DemandOptions } from "./core/buffers/demand.js";
-export {
-  BufferOverflowError,
-  HeadgateError,
-  HttpStatusError,
-  TimeoutError,
-} from "./core/helpers/errors.js";
+export { BufferOverflowError, HeadgateError } from "./core/helpers/errors.js";
+export { HttpStatusError } from "./core/helpers/http-status-error.js";
+export { TimeoutError } from "./core/helpers/timeout-error.js";
 export type {
   EventOf,
   Input,

@@ -8,7 +8,8 @@ import { connectBare, connectByHand, type Open } from "./protocol/bare.js";
 import type { Subscriber, Subscription } from "./protocol/contract.js";
 import { iterate } from "./protocol/iterate.js";
 import type { Connect } from "./protocol/outlet.js";
-import { type Claim, PLAN, Plan } from "./protocol/plan.js";
+import { type Claim, Plan } from "./protocol/plan.js";
+import { PLAN } from "./protocol/plan-key.js";
 
 /** Turns one source into another. Any function of this shape works in {@link Source.pipe}. */
 export type Operator<A, B> = (source: Source<A>) => Source<B>;

@@ -1,6 +1,6 @@
 import type { CancelTimer } from "../core/helpers/clock.js";
-import { TimeoutError } from "../core/helpers/errors.js";
 import { checkDuration } from "../core/helpers/options.js";
+import { TimeoutError } from "../core/helpers/timeout-error.js";
 import type { Operator } from "../core/source.js";
 import { operate } from "./operate.js";
 

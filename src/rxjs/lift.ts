@@ -5,7 +5,7 @@ import { warnOfUnknownOptions } from "../core/diagnostics/unknown-options.js";
 import { engineOperatorInRxjs } from "../core/helpers/errors.js";
 import { checkFunction, checkOptions } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
-import { PLAN } from "../core/protocol/plan.js";
+import { PLAN } from "../core/protocol/plan-key.js";
 import { type CreateRelay, relay } from "../core/protocol/relay.js";
 import { type AnyOperator, compose, type Operator, sourceOf } from "../core/source.js";
 import { fromAs } from "../sources/from.js";

@@ -1,7 +1,7 @@
 import type { Observable, OperatorFunction, Subscriber, TeardownLogic } from "rxjs";
 import { rxjsOperatorInEngine } from "../core/helpers/errors.js";
 import { has } from "../core/helpers/shapes.js";
-import { PLAN } from "../core/protocol/plan.js";
+import { PLAN } from "../core/protocol/plan-key.js";
 
 /**
  * An argument or result of a drop-in that has the type of RxJS's own function. One implementation

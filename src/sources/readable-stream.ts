@@ -1,5 +1,6 @@
 import type { Clock } from "../core/helpers/clock.js";
-import { HeadgateError, HttpStatusError } from "../core/helpers/errors.js";
+import { HeadgateError } from "../core/helpers/errors.js";
+import { HttpStatusError } from "../core/helpers/http-status-error.js";
 import { quietly } from "../core/helpers/promises.js";
 import { has } from "../core/helpers/shapes.js";
 import type { ReadableStreamLike, ResponseLike } from "../core/input.js";

@@ -1,8 +1,8 @@
 import type { AsyncScope } from "../core/helpers/async-scope.js";
 import type { CancelTimer, Clock } from "../core/helpers/clock.js";
-import { TimeoutError } from "../core/helpers/errors.js";
 import { invariant } from "../core/helpers/invariant.js";
 import { type Awaitable, isPromiseLike } from "../core/helpers/promises.js";
+import { TimeoutError } from "../core/helpers/timeout-error.js";
 import { Context } from "../core/protocol/context.js";
 
 /** Who a task reports to. */

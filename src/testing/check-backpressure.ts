@@ -11,7 +11,7 @@ import {
 import { noop } from "../core/helpers/promises.js";
 import type { Input } from "../core/input.js";
 import { NO_HEAD_START } from "../core/interop/head-start.js";
-import { PLAN } from "../core/protocol/plan.js";
+import { PLAN } from "../core/protocol/plan-key.js";
 import { forEach } from "../sinks/for-each.js";
 import { from } from "../sources/from.js";
 

@@ -1,4 +1,5 @@
-import { HeadgateError, TimeoutError } from "../../core/helpers/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { TimeoutError } from "../../core/helpers/timeout-error.js";
 import { versionNeeded } from "./versions.js";
 
 /**

@@ -1,4 +1,4 @@
-import { TimeoutError } from "../../core/helpers/errors.js";
+import { TimeoutError } from "../../core/helpers/timeout-error.js";
 
 /** The gRPC status codes that matter here. */
 export const Status = {

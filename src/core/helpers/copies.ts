@@ -10,7 +10,10 @@ export function sharedState<S extends object>(name: string, initial: S): S {
 
 type AnyClass = { readonly prototype: object };
 
-/** Makes `instanceof` hold for instances of this class from any copy. Subclasses are not affected. */
+/**
+ * Makes `instanceof` hold for instances of this class from any copy. Subclasses are not affected.
+ * A bundler cannot drop a class that calls this, so keep it out of files that others need without it.
+ */
 export function shareClass(type: AnyClass, name: string): void {
   const mark = Symbol.for(`headgate.2.class.${name}`);
   Object.defineProperty(type.prototype, mark, { value: true });

@@ -49,46 +49,6 @@ export class BufferOverflowError extends HeadgateError {
   }
 }
 
-/** A task ran past its `timeout`, or a source was silent for too long. Its code is `TIMEOUT`. */
-export class TimeoutError extends HeadgateError {
-  override name = "TimeoutError";
-  declare readonly timeout: number;
-
-  constructor(timeout: number, message = `The task ran past its timeout of ${timeout} ms`) {
-    super("TIMEOUT", message);
-    this.timeout = timeout;
-  }
-
-  static {
-    shareClass(this, "TimeoutError");
-  }
-}
-
-/** A `Response` had a status outside 200-299. Its code is `HTTP_STATUS`. */
-export class HttpStatusError extends HeadgateError {
-  override name = "HttpStatusError";
-  declare readonly status: number;
-  /** The response's headers, if it had any. `retry` obeys a `Retry-After` among them. */
-  declare readonly headers: Headers | undefined;
-  /** Where the response came from, without credentials or query. It is `""` if that is unknown. */
-  declare readonly url: string;
-  /** The start of the response's text: at most 8 KiB, and what arrived within a second. */
-  declare readonly body: string;
-
-  constructor(status: number, headers?: Headers, url = "", body = "") {
-    super("HTTP_STATUS", `The response has status ${status}`);
-    this.status = status;
-    this.url = url.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//");
-    this.body = body;
-    // They may hold cookies, which a log of the error should not.
-    Object.defineProperty(this, "headers", { value: headers, configurable: true });
-  }
-
-  static {
-    shareClass(this, "HttpStatusError");
-  }
-}
-
 export function alreadyConnected(
   what: string,
   remedy = "To share it, use broadcast.",

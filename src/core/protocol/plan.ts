@@ -5,9 +5,6 @@ import type { ReadLoop } from "./read-loop.js";
 import type { Producer } from "./roles.js";
 import type { Steps } from "./step.js";
 
-/** The method by which a `Source` gives its plan, so that the engine need not import the class. */
-export const PLAN: unique symbol = Symbol.for("headgate.2.plan");
-
 /** A source and the steps after it, in parts, so that the next stage can join their loop. */
 export interface Fusion {
   readonly source: Connect<unknown>;

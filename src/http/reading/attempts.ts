@@ -1,5 +1,6 @@
 import { onAbort } from "../../core/helpers/abort.js";
-import { HeadgateError, HttpStatusError } from "../../core/helpers/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
+import { HttpStatusError } from "../../core/helpers/http-status-error.js";
 import { checkOptionalFunction } from "../../core/helpers/options.js";
 import { RetryRule, type RetryRuleOptions } from "../../core/helpers/retry-rule.js";
 import { type Ending, failure } from "../../core/protocol/contract.js";

@@ -1,9 +1,10 @@
 import { onAbort } from "../../core/helpers/abort.js";
-import { HeadgateError, TimeoutError } from "../../core/helpers/errors.js";
+import { HeadgateError } from "../../core/helpers/errors.js";
 import { check, checkOptionalFunction, checkOptions } from "../../core/helpers/options.js";
 import { checkSignal, checkTimeout } from "../../core/helpers/options.js";
 import { type Awaitable, quietly } from "../../core/helpers/promises.js";
 import type { RetryRuleOptions } from "../../core/helpers/retry-rule.js";
+import { TimeoutError } from "../../core/helpers/timeout-error.js";
 import type { Input } from "../../core/input.js";
 import type { Source } from "../../core/source.js";
 import { defer } from "../../operators/defer.js";

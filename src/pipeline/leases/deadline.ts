@@ -1,7 +1,7 @@
 import { systemClock } from "../../core/helpers/clock.js";
-import { TimeoutError } from "../../core/helpers/errors.js";
 import { MAX_DELAY } from "../../core/helpers/limits.js";
 import type { Awaitable } from "../../core/helpers/promises.js";
+import { TimeoutError } from "../../core/helpers/timeout-error.js";
 
 /**
  * The end of the wait has a timer of its own. After a stall of the event loop, a reply that came

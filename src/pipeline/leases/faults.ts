@@ -1,4 +1,4 @@
-import { TimeoutError } from "../../core/helpers/errors.js";
+import { TimeoutError } from "../../core/helpers/timeout-error.js";
 import { type Broker, checkAtOnce } from "./broker.js";
 
 /** Whether a fault is worth a retry: a missed deadline always is. It never throws. */

@@ -1,5 +1,5 @@
 import { now } from "../../core/helpers/clock.js";
-import { TimeoutError } from "../../core/helpers/errors.js";
+import { TimeoutError } from "../../core/helpers/timeout-error.js";
 import type { Broker, Outcome } from "./broker.js";
 import { withDeadline } from "./deadline.js";
 import type { LeaseSettings } from "./options.js";

@@ -1,5 +1,5 @@
 import { concatBytes } from "../../../core/helpers/bytes.js";
-import { HttpStatusError } from "../../../core/helpers/errors.js";
+import { HttpStatusError } from "../../../core/helpers/http-status-error.js";
 import type { Source } from "../../../core/source.js";
 import type { ReadProgress } from "../../../http/reading/attempts.js";
 import { checkPart, notResumable, type Version, versionOf } from "../../../http/reading/ranges.js";
