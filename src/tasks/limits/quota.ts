@@ -1,7 +1,9 @@
 import { copyOfKey } from "../../core/helpers/array-keys.js";
+import type { Clock } from "../../core/helpers/clock.js";
 import { KeyMap } from "../../core/helpers/key-map.js";
 import { Allowance, Refunds, type Timekeeper } from "../../operators/allowance.js";
 import type { RateLimitOptions } from "../../operators/rate-limit.js";
+import type { Doorbell } from "./doorbell.js";
 import { type Standing, TicketLine } from "./ticket-line.js";
 
 /** What stands in the line of a quota. */
@@ -12,18 +14,30 @@ export interface QuotaWaiter {
   readonly isCalled: boolean;
 }
 
+/** Has a waiter at a shared quota ask again in time, even if nobody calls it. */
+export interface QuotaWatch {
+  start(quota: Quota, ticket: number): void;
+  stop(): void;
+}
+
+/** What a stream needs to wait beside others. A limiter brings it, so other bundles go without. */
+export interface QuotaSharing {
+  createDoorbell(clock: Clock, answer: () => void): Doorbell;
+  createWatch(askAgain: () => void): QuotaWatch;
+}
+
 /** One rate limit: a quota for each key that is in use, or has spent anything lately. */
 export class Quotas {
   rate: RateLimitOptions;
   readonly refunds: Refunds;
-  /** Whether it belongs to a limiter, rather than to one running stream. */
-  readonly isShared: boolean;
+  /** Set if it belongs to a limiter, rather than to one running stream. */
+  readonly sharing: QuotaSharing | undefined;
   readonly #byKey = new KeyMap<Quota>();
 
-  constructor(rate: RateLimitOptions, keeper: Timekeeper, isShared: boolean) {
+  constructor(rate: RateLimitOptions, keeper: Timekeeper, sharing?: QuotaSharing) {
     this.rate = rate;
     this.refunds = new Refunds(keeper);
-    this.isShared = isShared;
+    this.sharing = sharing;
   }
 
   /** The quota of `key`, which is kept until {@link Quota.letGo}. It throws for an invalid key. */
@@ -69,9 +83,9 @@ export class Quota {
   }
 
   allows(ticket: number, weight: number): boolean {
-    const { rate, refunds, isShared } = this.limit;
+    const { rate, refunds, sharing } = this.limit;
     // The timers may have belonged to a request that has ended, and on workerd they end with it.
-    if (isShared) refunds.catchUp();
+    if (sharing) refunds.catchUp();
     if (this.#isStarting || this.isPaused || !this.isNext(ticket)) return false;
     const { spent } = this.#starts;
     // A call that outweighs a limit which was lowered while it waited gets an interval to itself.

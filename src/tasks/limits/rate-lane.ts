@@ -1,13 +1,9 @@
-import { type CancelTimer, now, systemClock } from "../../core/helpers/clock.js";
 import { Heap } from "../../core/helpers/heap.js";
-import { MAX_DELAY } from "../../core/helpers/limits.js";
-import type { Quota, QuotaWaiter } from "./quota.js";
+import type { Quota, QuotaWaiter, QuotaWatch } from "./quota.js";
 import type { Standing } from "./ticket-line.js";
 
 /** After so many moves between limits, others keep taking the room of one while it waits at another. */
 const PATIENT_MOVES = 3;
-/** The least milliseconds for which a waiter trusts those ahead of it to be alive. */
-const MIN_TRUST = 100;
 
 /** An attempt that waits in a lane. Only the throttle writes to it. */
 export interface LaneMember {
@@ -40,8 +36,8 @@ export class RateLane<S extends LaneMember> implements QuotaWaiter {
   readonly #places: (Standing<QuotaWaiter> | undefined)[] = [];
   #obstacle: Quota | "slot" | undefined;
   #moves = 0;
-  #cancelWatch: CancelTimer | undefined;
-  #trust = MIN_TRUST;
+  /** Set once its first attempt has waited at a shared quota. */
+  #watch: QuotaWatch | undefined;
 
   constructor(owner: RateLaneOwner<S>, key: unknown, quotas: readonly Quota[], keyed: number) {
     this.#owner = owner;
@@ -58,7 +54,7 @@ export class RateLane<S extends LaneMember> implements QuotaWaiter {
   }
 
   call(quota: Quota): void {
-    this.#owner.laneCalled(this, quota.limit.isShared);
+    this.#owner.laneCalled(this, quota.limit.sharing !== undefined);
   }
 
   /** Whether the first `count` quotas allow its first attempt. If not, it waits, and will be called. */
@@ -82,7 +78,8 @@ export class RateLane<S extends LaneMember> implements QuotaWaiter {
   reset(): void {
     this.#obstacle = undefined;
     this.#moves = 0;
-    this.#trust = MIN_TRUST;
+    this.#watch?.stop();
+    this.#watch = undefined;
     this.#leaveLines();
   }
 
@@ -94,8 +91,11 @@ export class RateLane<S extends LaneMember> implements QuotaWaiter {
       if (quota !== obstacle && quota.limit.rate.interval < keepsFrom) this.#leaveLine(i);
       else if (!this.#places[i]?.item) this.#places[i] = quota.join(this, this.ticket);
     });
-    this.#stopWatching();
-    if (obstacle.limit.isShared) this.#watch(obstacle);
+    this.#watch?.stop();
+    const { sharing } = obstacle.limit;
+    if (!sharing) return;
+    this.#watch ??= sharing.createWatch(() => this.#owner.laneCalled(this, false));
+    this.#watch.start(obstacle, this.ticket);
   }
 
   #moveTo(obstacle: Quota | "slot"): void {
@@ -103,26 +103,8 @@ export class RateLane<S extends LaneMember> implements QuotaWaiter {
     this.#obstacle = obstacle;
   }
 
-  /** A timer of its own keeps its process or request alive, and outlasts those of other requests. */
-  #watch(quota: Quota): void {
-    const isFirst = quota.isNext(this.ticket);
-    const delay = Math.max((quota.opensAt ?? 0) - now(), isFirst ? 1 : this.#trust);
-    this.#cancelWatch = systemClock.after(Math.min(Math.ceil(delay), MAX_DELAY), () => {
-      if (!isFirst) {
-        this.#trust *= 2;
-        quota.nudge();
-      }
-      this.#owner.laneCalled(this, false);
-    });
-  }
-
-  #stopWatching(): void {
-    this.#cancelWatch?.();
-    this.#cancelWatch = undefined;
-  }
-
   #leaveLines(): void {
-    this.#stopWatching();
+    this.#watch?.stop();
     for (let i = 0; i < this.#places.length; i++) this.#leaveLine(i);
   }
 

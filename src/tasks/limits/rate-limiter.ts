@@ -3,7 +3,9 @@ import { backgroundClock } from "../../core/helpers/clock.js";
 import type { OptionNames } from "../../core/helpers/option-names.js";
 import { checkOptionalFunction } from "../../core/helpers/options.js";
 import { checkRate, type RateLimitOptions } from "../../operators/rate-limit.js";
-import { Quotas } from "./quota.js";
+import { Doorbell } from "./doorbell.js";
+import { Quotas, type QuotaSharing } from "./quota.js";
+import { QuotaTimer } from "./quota-timer.js";
 
 /** A limit on the starts of tasks, for events of type `T`. */
 export interface RateLimiterOptions<T = unknown> extends RateLimitOptions {
@@ -39,6 +41,11 @@ export const TASK_RATE_OPTIONS = {
   quotas: false,
 } satisfies OptionNames<TaskRateLimit>;
 
+const SHARING: QuotaSharing = {
+  createDoorbell: (clock, answer) => new Doorbell(clock, answer),
+  createWatch: (askAgain) => new QuotaTimer(askAgain),
+};
+
 /**
  * A limit that several streams share. See {@link createRateLimiter}.
  *
@@ -66,7 +73,7 @@ export class RateLimiter<T = unknown> {
   /** @internal */
   constructor(options: RateLimiterOptions<T>) {
     // It remembers what ended streams have spent, which must not keep a process alive.
-    this.quotas = new Quotas(checkRate(options), { clock: backgroundClock }, true);
+    this.quotas = new Quotas(checkRate(options), { clock: backgroundClock }, SHARING);
     this.key = checkOptionalFunction("key", options.key);
     this.weight = checkOptionalFunction("weight", options.weight);
   }

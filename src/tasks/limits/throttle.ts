@@ -2,7 +2,7 @@ import { copyOfKey } from "../../core/helpers/array-keys.js";
 import type { Clock } from "../../core/helpers/clock.js";
 import { KeyMap } from "../../core/helpers/key-map.js";
 import { Queue } from "../../core/helpers/queue.js";
-import { Doorbell } from "./doorbell.js";
+import type { Doorbell } from "./doorbell.js";
 import { Quotas } from "./quota.js";
 import { type LaneMember, type RateLaneOwner, RateLane } from "./rate-lane.js";
 import { type RateRule, weightUnder } from "./rate-rules.js";
@@ -67,8 +67,8 @@ export class Throttle<A, S extends Starter<A, S>> implements RateLaneOwner<S> {
     this.#rules = rules;
     this.#keyedRules = rules.filter(({ key }) => key);
     for (const { shared, position, rate } of rules) {
-      if (shared) this.#doorbell ??= new Doorbell(this.#owner.clock, this.#wake);
-      else (this.#ownQuotas[position] ??= new Quotas(rate, this.#owner, false)).rate = rate;
+      if (shared) this.#doorbell ??= shared.sharing!.createDoorbell(this.#owner.clock, this.#wake);
+      else (this.#ownQuotas[position] ??= new Quotas(rate, this.#owner)).rate = rate;
     }
     return waiting.sort((a, b) => a.rank - b.rank);
   }
