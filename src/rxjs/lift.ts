@@ -115,9 +115,7 @@ export function toOperator(...operators: AnyOperator[]): OperatorFunction<unknow
   const place = new Place("toOperator");
   const overflow = new OverflowRule<unknown>(undefined, { place });
   return (source) =>
-    throughEngine(source, place, (input) =>
-      toConnect(operator(sourceOf(toConnect(input, overflow)))),
-    );
+    throughEngine(source, place, overflow, (input) => toConnect(operator(sourceOf(input))));
 }
 
 /**
@@ -156,6 +154,5 @@ export function lift<A, B>(
 ): OperatorFunction<A, B> {
   const place = new Place(name);
   const overflow = new OverflowRule(buffer, { place });
-  return (source) =>
-    throughEngine(source, place, (input) => relay(toConnect<A>(input, overflow), create));
+  return (source) => throughEngine(source, place, overflow, (input) => relay(input, create));
 }

@@ -1,11 +1,12 @@
 import { Observable } from "rxjs";
+import type { OverflowRule } from "../core/buffers/overflow.js";
 import type { Place } from "../core/diagnostics/place.js";
-import type { Input } from "../core/input.js";
 import { findMark, type Mark, type Marked } from "../core/interop/mark.js";
 import { observe } from "../core/interop/observe.js";
 import type { Valve } from "../core/interop/valve.js";
 import type { Connect } from "../core/protocol/outlet.js";
 import type { Listener } from "../sources/listener.js";
+import { listenTo, type Subscribable } from "../sources/observable.js";
 import { checkObservable } from "./operate.js";
 import { watchForStall } from "./stalls.js";
 import { schedulerClock } from "./to-observable.js";
@@ -25,17 +26,18 @@ interface Passing {
 export function throughEngine<A, B>(
   source: Observable<A>,
   place: Place,
-  build: (input: Input<A>) => Connect<B>,
+  overflow: OverflowRule<A>,
+  build: (input: Connect<A>) => Connect<B>,
 ): Observable<B> {
   checkObservable(source);
   let connecting: Passing | undefined;
-  const input = {
-    subscribe(observer: Marked) {
-      join(observer.headgateMark!, connecting, place);
+  const input: Subscribable<A> = {
+    subscribe(observer) {
+      join((observer as Marked).headgateMark!, connecting, place);
       return source.subscribe(observer as object);
     },
   };
-  const connect = build(input as unknown as Input<A>);
+  const connect = build((outlet) => listenTo(outlet, input, overflow));
   return new Observable((subscriber) => {
     const outer = connecting;
     const passing: Passing = (connecting = { next: findMark(subscriber), output: undefined });
