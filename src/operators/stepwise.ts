@@ -2,7 +2,6 @@ import type { Connect } from "../core/protocol/outlet.js";
 import { Plan } from "../core/protocol/plan.js";
 import { relay } from "../core/protocol/relay.js";
 import type { Step, Steps } from "../core/protocol/step.js";
-import { StepLoop } from "../core/protocol/step-loop.js";
 import { type Operator, Source } from "../core/source.js";
 import { operandPlan } from "../sources/to-connect.js";
 import { StepRelay } from "./step-relay.js";
@@ -17,7 +16,7 @@ export function stepwise<A, B>(create: () => Step<A, B>): Operator<A, B> {
     const { source = before as Connect<unknown>, read, array } = fusion ?? {};
     const steps = { create, before: fusion?.steps } as Steps;
     const connect: Connect<B> = read
-      ? (outlet) => read(outlet, new StepLoop(steps))
+      ? (outlet) => read(outlet, steps)
       : relay(source, (outlet, upstream) => new StepRelay(outlet, upstream, steps));
     return new Source(new Plan(connect, claim, { source, steps, read, array }));
   };

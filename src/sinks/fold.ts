@@ -6,7 +6,6 @@ import { COMPLETED, type Ending, type SinkOptions } from "../core/protocol/contr
 import type { Connect, Outlet } from "../core/protocol/outlet.js";
 import type { Producer } from "../core/protocol/roles.js";
 import type { Step, Steps } from "../core/protocol/step.js";
-import { StepLoop } from "../core/protocol/step-loop.js";
 import { toPlan } from "../sources/to-connect.js";
 import { Sink, type SinkConsumer } from "./sink.js";
 
@@ -39,8 +38,7 @@ export function fold<T, R>(
   const ownSteps = fusion && (array || !read) ? foldSteps(steps) : undefined;
   const folding = new Fold(sink, ownSteps ?? NO_STEPS, reducer, seed);
   if (ownSteps && array) return sink.start((outlet) => folding.readInPlace(outlet, array), folding);
-  if (read)
-    return sink.start((outlet) => read(outlet, new StepLoop(folding.after(steps))), folding);
+  if (read) return sink.start((outlet) => read(outlet, folding.after(steps)), folding);
   return sink.start(ownSteps ? source! : (connect as Connect<unknown>), folding);
 }
 

@@ -3,8 +3,8 @@ import type { Waiter } from "../core/helpers/waiters.js";
 import { COMPLETED } from "../core/protocol/contract.js";
 import type { Connect, Outlet } from "../core/protocol/outlet.js";
 import { type Fusion, Plan } from "../core/protocol/plan.js";
-import { ReadLoop } from "../core/protocol/read-loop.js";
 import { NOTHING, type Producer } from "../core/protocol/roles.js";
+import { StepLoop } from "../core/protocol/step-loop.js";
 
 /** A slice this short is passed on without a look at the size of its events. */
 const SHORT_SLICE = 16;
@@ -19,8 +19,9 @@ export function isPlainArray<T>(input: unknown): input is readonly T[] {
 }
 
 export function planArray<T>(array: readonly T[]): Plan<T> {
-  const read: Fusion["read"] = (outlet, loop) => new ArrayReader(outlet, array, loop);
-  const source: Connect<unknown> = (outlet) => read(outlet, new ReadLoop());
+  const read: Fusion["read"] = (outlet, steps) =>
+    new ArrayReader(outlet, array, new StepLoop(steps));
+  const source: Connect<unknown> = (outlet) => read(outlet, undefined);
   return new Plan(source as Connect<T>, undefined, { source, steps: undefined, read, array });
 }
 
@@ -28,10 +29,10 @@ export function planArray<T>(array: readonly T[]): Plan<T> {
 export class ArrayReader<A, B> implements Producer, Waiter {
   readonly #outlet: Outlet<B>;
   readonly #array: readonly A[];
-  readonly #loop: ReadLoop<A, B>;
+  readonly #loop: StepLoop<A, B>;
   #position: number;
 
-  constructor(outlet: Outlet<B>, array: readonly A[], loop: ReadLoop<A, B>, position = 0) {
+  constructor(outlet: Outlet<B>, array: readonly A[], loop: StepLoop<A, B>, position = 0) {
     this.#outlet = outlet;
     this.#array = array;
     this.#loop = loop;

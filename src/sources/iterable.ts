@@ -3,8 +3,8 @@ import { describe } from "../core/helpers/options.js";
 import { has } from "../core/helpers/shapes.js";
 import { COMPLETED, failure } from "../core/protocol/contract.js";
 import type { Outlet } from "../core/protocol/outlet.js";
-import type { ReadLoop } from "../core/protocol/read-loop.js";
 import { NOTHING, type Producer } from "../core/protocol/roles.js";
+import type { StepLoop } from "../core/protocol/step-loop.js";
 
 /** An iterable that is its own iterator may hold something before its first step. */
 export function ownIterator<T>(iterable: unknown): Iterator<T> | undefined {
@@ -21,12 +21,12 @@ export function checkResult<R>(result: R): R {
 export class IterableReader<A, B> implements Producer {
   readonly #outlet: Outlet<B>;
   readonly #iterable: Iterable<A>;
-  readonly #loop: ReadLoop<A, B>;
+  readonly #loop: StepLoop<A, B>;
   #iterator: Iterator<A> | undefined;
   /** False while the iterator is running, and once it has ended or thrown. */
   #mayReturn = true;
 
-  constructor(outlet: Outlet<B>, iterable: Iterable<A>, loop: ReadLoop<A, B>) {
+  constructor(outlet: Outlet<B>, iterable: Iterable<A>, loop: StepLoop<A, B>) {
     this.#outlet = outlet;
     this.#iterable = iterable;
     this.#loop = loop;

@@ -9,8 +9,9 @@ import { COMPLETED } from "../core/protocol/contract.js";
 import { type Connect, type Outlet, refuse } from "../core/protocol/outlet.js";
 import { Plan } from "../core/protocol/plan.js";
 import { PLAN } from "../core/protocol/plan-key.js";
-import { ReadLoop } from "../core/protocol/read-loop.js";
 import type { Producer } from "../core/protocol/roles.js";
+import type { Steps } from "../core/protocol/step.js";
+import { StepLoop } from "../core/protocol/step-loop.js";
 import type { Source } from "../core/source.js";
 import { isPlainArray, planArray } from "./array.js";
 import { readAsyncIterable } from "./async-iterable.js";
@@ -84,8 +85,8 @@ function connectAsyncIterable<T>(
 }
 
 function planIterable<T>(iterable: Iterable<T>): Plan<T> {
-  const open = <R>(outlet: Outlet<R>, loop = new ReadLoop<unknown, R>()): Producer =>
-    new IterableReader(outlet, iterable, loop);
+  const open = <R>(outlet: Outlet<R>, steps?: Steps): Producer =>
+    new IterableReader(outlet, iterable, new StepLoop<T, R>(steps));
   const read = isReadOnce(iterable) ? (oneShot(open) as typeof open) : open;
   return new Plan<T>(read, undefined, { source: read, steps: undefined, read, array: undefined });
 }
@@ -114,13 +115,11 @@ function connectPushing<T>(input: unknown, overflow: OverflowRule<T> | undefined
 }
 
 /** An input that a failure has closed would look empty to `retry`, so it repeats that failure. */
-function oneShot<T>(
-  connect: (outlet: Outlet<T>, loop?: ReadLoop<unknown, T>) => Producer,
-): typeof connect {
+function oneShot<T>(connect: (outlet: Outlet<T>, steps?: Steps) => Producer): typeof connect {
   let latest: Outlet<T> | undefined;
-  return (outlet, loop) => {
+  return (outlet, steps) => {
     if (latest?.reason !== undefined) return refuse(outlet, latest.reason);
     latest = outlet;
-    return connect(outlet, loop);
+    return connect(outlet, steps);
   };
 }

@@ -1,7 +1,6 @@
 import { shareClass } from "../helpers/copies.js";
 import type { Link } from "./link.js";
 import type { Connect, Outlet } from "./outlet.js";
-import type { ReadLoop } from "./read-loop.js";
 import type { Producer } from "./roles.js";
 import type { Steps } from "./step.js";
 
@@ -9,8 +8,8 @@ import type { Steps } from "./step.js";
 export interface Fusion {
   readonly source: Connect<unknown>;
   readonly steps: Steps | undefined;
-  /** Set if the source is synchronous: reads it through `loop`, which runs any steps. */
-  readonly read: (<T>(outlet: Outlet<T>, loop: ReadLoop<unknown, T>) => Producer) | undefined;
+  /** Set if the source is synchronous: reads it and runs `steps` in one loop. */
+  readonly read: (<T>(outlet: Outlet<T>, steps: Steps | undefined) => Producer) | undefined;
   /** Set if the source is an array, which a loop may then read in place. */
   readonly array: readonly unknown[] | undefined;
 }

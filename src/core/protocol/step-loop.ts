@@ -3,7 +3,6 @@ import type { Lender } from "../buffers/lender.js";
 import { isAccepted } from "../helpers/verdict.js";
 import { COMPLETED, type Ending, failure } from "./contract.js";
 import type { Outlet } from "./outlet.js";
-import { ReadLoop } from "./read-loop.js";
 import { SideEffects } from "./side-effects.js";
 import type { Step, Steps } from "./step.js";
 
@@ -31,30 +30,35 @@ class RunningStep {
  * Runs the events of one stream through neighbouring steps, each event all the way before the next.
  * It calls users' callbacks itself, since a function around each would cost as much as they do.
  */
-export class StepLoop<A, B> extends ReadLoop<A, B> {
+export class StepLoop<A, B> {
   readonly #first: RunningStep | undefined;
   #hasCallbacks = false;
+  #ending: Ending | undefined;
   #hasEnded = false;
   #effects: SideEffects | undefined;
 
   constructor(steps: Steps | undefined) {
-    super();
     let first: RunningStep | undefined;
     for (; steps; steps = steps.before) {
       first = new RunningStep(steps.create(), first);
       if (first.call) this.#hasCallbacks = true;
-      if (first.end === 0) this.ending = COMPLETED;
+      if (first.end === 0) this.#ending = COMPLETED;
     }
     this.#first = first;
   }
 
-  override get isEmpty(): boolean {
+  get isEmpty(): boolean {
     return this.#first === undefined;
   }
 
   /** Whether a callback sees the events, which can then no longer go back to a lender. */
   get hasCallbacks(): boolean {
     return this.#hasCallbacks;
+  }
+
+  /** Set once it takes no more events. The results so far come first. */
+  get ending(): Ending | undefined {
+    return this.#ending;
   }
 
   /** How many more events it is sure to take. */
@@ -77,7 +81,28 @@ export class StepLoop<A, B> extends ReadLoop<A, B> {
     return Math.min(most, skipped + maxResults);
   }
 
-  override feed(input: A, results: B[], budget: ChunkBudget, outlet: Outlet<B>): boolean {
+  /** For a reader: if `outlet` is in the middle of a chunk, that ends with the event under way. */
+  windDown(outlet: Outlet<B>, reason: unknown): boolean {
+    if (outlet.isReading) this.#ending ??= { failed: false, reason };
+    return outlet.isReading;
+  }
+
+  /**
+   * Adds the results of the events from `start` to `end` to `results`, and returns the position after
+   * the last that it used. It stops early once they fill a chunk, since small events can map to large.
+   */
+  run(events: readonly A[], start: number, end: number, results: B[], outlet: Outlet<B>): number {
+    const budget = outlet.startChunk();
+    let i = start;
+    // A callback may shorten a user's array.
+    while (i < end && i < events.length && this.#ending === undefined && outlet.isOpen) {
+      if (this.feed(events[i++], results, budget, outlet)) break;
+    }
+    return i;
+  }
+
+  /** Adds the result of one event, if it has one, to `results`. Returns whether that fills the chunk. */
+  feed(input: A, results: B[], budget: ChunkBudget, outlet: Outlet<B>): boolean {
     let event: unknown = input;
     try {
       for (let step = this.#first; step !== undefined; step = step.next) {
@@ -108,29 +133,32 @@ export class StepLoop<A, B> extends ReadLoop<A, B> {
           case "while": {
             const verdict = call(event, index);
             if (verdict === true || isAccepted(verdict)) break;
-            this.ending ??= COMPLETED;
+            this.#ending ??= COMPLETED;
             return false;
           }
           case "slice":
-            if (index + 1 === step.end) this.ending ??= COMPLETED;
+            if (index + 1 === step.end) this.#ending ??= COMPLETED;
             if (index < step.start) return false;
         }
       }
     } catch (reason) {
-      this.ending = failure(reason);
+      this.#ending = failure(reason);
       return false;
     }
     results.push(event as B);
     return budget.isSpentBy(event);
   }
 
+  /** For a reader: emits the results of `count` events, and ends if it takes no more. */
+  emitRead(outlet: Outlet<B>, count: number, results: readonly B[]): void {
+    if (this.#ending) return this.end(outlet, this.#ending, results);
+    // Events that a step drops take time too, and the outlet never sees them.
+    outlet.link.run.pacer?.count(count - results.length);
+    outlet.emit(results);
+  }
+
   /** Ends `outlet` after `last`, and after the failure of a side effect that is about to be known. */
-  override end(
-    outlet: Outlet<B>,
-    ending: Ending,
-    last: readonly B[] = [],
-    lender?: Lender<B>,
-  ): void {
+  end(outlet: Outlet<B>, ending: Ending, last: readonly B[] = [], lender?: Lender<B>): void {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
     if (ending.failed || !this.#effects?.areRunning) return outlet.end(ending, last, lender);
