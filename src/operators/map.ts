@@ -1,4 +1,5 @@
 import { checkFunction } from "../core/helpers/options.js";
+import { SideEffects } from "../core/protocol/side-effects.js";
 import type { Operator } from "../core/source.js";
 import { stepwise } from "./stepwise.js";
 
@@ -42,7 +43,8 @@ export function map<A, B>(project: (event: A, index: number) => B): Operator<A, 
  */
 export function tap<T>(action: (event: T, index: number) => void): Operator<T, T> {
   checkFunction("action", action);
-  return stepwise(() => ({ kind: "tap", call: action }));
+  const createEffects = (): SideEffects => new SideEffects();
+  return stepwise(() => ({ kind: "tap", call: action, createEffects }));
 }
 
 /**

@@ -3,7 +3,7 @@ import type { Lender } from "../buffers/lender.js";
 import { isAccepted } from "../helpers/verdict.js";
 import { COMPLETED, type Ending, failure } from "./contract.js";
 import type { Outlet } from "./outlet.js";
-import { SideEffects } from "./side-effects.js";
+import type { SideEffects } from "./side-effects.js";
 import type { Step, Steps } from "./step.js";
 
 /** A step of one stream. Every kind has this one shape, which keeps the loop fast. */
@@ -40,7 +40,9 @@ export class StepLoop<A, B> {
   constructor(steps: Steps | undefined) {
     let first: RunningStep | undefined;
     for (; steps; steps = steps.before) {
-      first = new RunningStep(steps.create(), first);
+      const step = steps.create();
+      first = new RunningStep(step, first);
+      if (step.kind === "tap") this.#effects ??= step.createEffects();
       if (first.call) this.#hasCallbacks = true;
       if (first.end === 0) this.#ending = COMPLETED;
     }
@@ -126,8 +128,7 @@ export class StepLoop<A, B> {
             return false;
           case "tap": {
             const result = call(event, index);
-            if (typeof result === "object")
-              (this.#effects ??= new SideEffects()).watch(result, outlet);
+            if (typeof result === "object") this.#effects!.watch(result, outlet);
             break;
           }
           case "while": {

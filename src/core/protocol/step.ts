@@ -1,3 +1,5 @@
+import type { SideEffects } from "./side-effects.js";
+
 type StepCallback<A, R> = (event: A, index: number) => R;
 
 /**
@@ -20,7 +22,12 @@ export type Step<A, B> =
       readonly total: { value: B };
     }
   /** Passes it on, whatever the result. */
-  | { readonly kind: "tap"; readonly call: StepCallback<A, unknown> }
+  | {
+      readonly kind: "tap";
+      readonly call: StepCallback<A, unknown>;
+      /** Makes what watches the promises of a loop's taps, so that only `tap` bundles it. */
+      readonly createEffects: () => SideEffects;
+    }
   /** Drops it unless the result is truthy. */
   | { readonly kind: "filter"; readonly call: StepCallback<A, unknown> }
   /** Completes the stream without it, unless the result is truthy. */
