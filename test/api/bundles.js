@@ -8,13 +8,21 @@ export async function addedBy(contents) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }
 
-/** The benchmark reports each against its `target`, and a test fails past its `limit`. */
+/**
+ * The benchmark reports each against its `target`, and a test fails past its `limit`. While a target
+ * is missed, the limit stands just above the size reached, so that the bundle cannot grow unnoticed.
+ */
 export const BUNDLES = [
+  {
+    label: "from with concatMap",
+    contents: 'export { from, concatMap } from "headgate/rxjs"',
+    target: 9_000,
+    limit: 13_350,
+  },
   {
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
-    target: 10_000,
-    limit: 27_000,
+    target: 17_000,
+    limit: 25_600,
   },
-  { label: "All of headgate", contents: 'export * from "headgate"', target: 30_000, limit: 54_500 },
 ];

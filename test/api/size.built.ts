@@ -5,6 +5,12 @@ test.each(BUNDLES)("$label adds at most $limit bytes", async ({ contents, limit 
   expect(await addedBy(contents)).toBeLessThanOrEqual(limit);
 });
 
+test("an RxJS operator does without the readers of other inputs", async () => {
+  const alone = await addedBy('export { asyncMap } from "headgate/rxjs"');
+  const withReaders = await addedBy('export { asyncMap, toObservable } from "headgate/rxjs"');
+  expect(withReaders - alone).toBeGreaterThan(3000);
+});
+
 test.each([
   "",
   "/rxjs",
