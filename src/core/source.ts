@@ -38,6 +38,16 @@ export class Source<T> implements AsyncIterable<T> {
   /**
    * Builds a source on the bare protocol, whose rules `open` must keep. `producer` and `stage` keep
    * them for you, and `headgate/testing` checks them.
+   *
+   * The steps of one stream share its clock and its byte limits, and yield to the event loop
+   * together. If `open` passes its subscriber on to `connect`, the earlier steps belong to the
+   * stream from the start. If it wraps the subscriber or connects later, they join once they get
+   * demand from the stream or pass it an event. Its byte limits then do not pause them if you
+   * request `Infinity`, or if they serve two streams. Any other stream that `open` starts is
+   * independent.
+   *
+   * With a wrapped subscriber, `connect` subscribes to an Observable at once, before there is
+   * demand. What that emits synchronously waits in its `buffer`.
    */
   constructor(open: (subscriber: Subscriber<T>) => Subscription);
   /** @internal */

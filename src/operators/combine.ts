@@ -38,7 +38,8 @@ export function merge<I extends readonly Input<unknown>[]>(
 /**
  * Emits the events of each input in turn. An input is not touched until the one before has ended,
  * so one that is never reached is not cancelled either. Only a hub's branch is then released, since
- * it would hold up the other branches.
+ * it would hold up the other branches, unless a `retry` may still reach it. Create any other input
+ * that holds a resource inside `defer`.
  *
  * @example
  * ```ts

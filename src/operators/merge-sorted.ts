@@ -11,7 +11,8 @@ import { sideBySide } from "./side-by-side.js";
 
 /**
  * Merges inputs that are each sorted into one sorted stream. `compare` returns a number, as for
- * `Array.prototype.sort`. Of equal events, those of an earlier input come first.
+ * `Array.prototype.sort`. Of equal events, those of an earlier input come first. It does not
+ * check that an input is sorted.
  *
  * It needs the next event of every input, so one that is silent holds up the rest. The inputs share
  * a limit of 1000 events that are read ahead. When a failed input's events are used up, the stream

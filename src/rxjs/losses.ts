@@ -88,6 +88,7 @@ export class ConcatWatch extends Overruns {
 /** The Subject that an input is piped from, if it forgets events and subscribing to it starts nothing. */
 export function subjectBehind(input: unknown): Subject<unknown> | undefined {
   let root = input;
+  // RxJS calls `source` internal, but nothing public leads back through a pipe.
   while (root instanceof Observable && root.source) root = root.source;
   const isPlain =
     root instanceof Subject && [Subject, BehaviorSubject].some((type) => root.constructor === type);

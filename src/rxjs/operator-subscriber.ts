@@ -13,6 +13,7 @@ export interface Signals<T> {
  * An operator's subscriber. RxJS chains it to `downstream`, which gives it the unsubscription order
  * of a stock operator, and lets a source find the marks further down. Each signal through it is one
  * delivery. It is the only subclass, since each further shape slows down every call in RxJS itself.
+ * RxJS calls the constructor internal, and the three methods that this overrides are protected.
  */
 export class OperatorSubscriber<T> extends Subscriber<T> implements Marked {
   declare readonly headgateMark: Mark | undefined;

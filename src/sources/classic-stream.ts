@@ -20,6 +20,7 @@ export interface ClassicStream {
   readonly destroyed?: boolean;
   /** Only a stream of readable-stream 1 or 2 has these. */
   read?(): unknown;
+  /** They have no `readableLength`. Without this, a failure drops the chunks in their buffer. */
   readonly _readableState?: { buffer?: { length: number } };
 }
 

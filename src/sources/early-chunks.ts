@@ -16,7 +16,7 @@ interface FlowingStream<T> extends AsyncIterable<T> {
   readonly readableFlowing: boolean | null;
   readonly readableDidRead?: boolean;
   readonly readableEnded?: boolean;
-  /** Set on a request whose body the server has thrown away. */
+  /** Set on a request whose body the server has thrown away. Without it, that body looks empty. */
   readonly _dumped?: boolean;
   readonly headers?: Record<string, string | undefined>;
 }

@@ -33,6 +33,9 @@ const FROM_OPTIONS = { buffer: BUFFER_OPTIONS, checkStatus: true } satisfies Opt
  * without a body is empty. An Observable cannot pause unless it starts at `toObservable`, so its
  * events wait in `buffer`.
  *
+ * A stream fills its own queue to its high-water mark. A promise's rejection waits for demand.
+ * Elements that are appended to an array are read, unless the stream has requested beyond its end.
+ *
  * An iterator is advanced once for each event that is requested:
  *
  * ```text

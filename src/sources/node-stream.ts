@@ -15,7 +15,10 @@ export interface NodeStream<T> extends AsyncIterable<T> {
   readonly method?: string | null;
 }
 
-/** Node's own iterator names its stream, whose `read` then gives the same events. */
+/**
+ * Node's own iterator names its stream, whose `read` then gives the same events. Without that
+ * undocumented field, events are read one at a time.
+ */
 export type NodeIterator<T> = AsyncIterator<T> & { stream?: unknown };
 
 export function isNodeStream<T>(value: unknown): value is NodeStream<T> {

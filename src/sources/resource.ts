@@ -19,7 +19,10 @@ export interface ResourceOptions<R, T> extends ProducerOptions<T> {
   open: (context: WorkContext) => Awaitable<R>;
   /** Returns about `demand` events, an empty array when there are none yet, or `null` for the end. */
   next: (resource: R, demand: number, context: WorkContext) => Awaitable<readonly T[] | null>;
-  /** Releases the resource. `reason` is the error or the reason for cancelling, if there is one. */
+  /**
+   * Releases the resource. `reason` is the error or the reason for cancelling, if there is one.
+   * Cancelling calls it without waiting for a pending `next`.
+   */
   close: (resource: R, reason: unknown) => unknown;
 }
 

@@ -18,7 +18,8 @@ export type TaskResult<A, B> =
  * It reads an event only when it can start its task, and gets at most `concurrency` results ahead
  * of a slow consumer. The first failure cancels the source and aborts the tasks whose results would
  * come after it. When ordered, the earlier tasks finish and are emitted first. If the source fails,
- * the running tasks finish before the error is passed on. Cancelling aborts them without waiting.
+ * the running tasks finish before the error is passed on. Cancelling aborts them, and waits for
+ * them only with a `gracePeriod`.
  *
  * `key` keeps related tasks in order, `retry` runs a failed task again, and `rateLimit` limits how
  * often tasks start. With a `key`, events whose key is busy wait in a `backlog` while later events

@@ -16,8 +16,9 @@ const MAX_DISTINCT = 10_000_000;
 /** What a task of `asyncExpand` is given. */
 export interface ExpandContext<Event> extends WorkContext {
   /**
-   * Queues a task for `event`, without waiting. It does nothing once `signal` has aborted, and throws
-   * `CLOSED` once this task has finished. If the backlog is full, it throws and the stream fails.
+   * Queues a task for `event`, without waiting. It does nothing once `signal` has aborted, and
+   * throws `CLOSED` once this task has finished. If the backlog is full, it throws and the stream
+   * fails, even if the task catches the error.
    */
   readonly add: (event: Event) => void;
 }

@@ -13,6 +13,7 @@ interface NodeWritable<T> extends NodeWritableLike<T> {
   readonly errored?: unknown;
   readonly writable?: boolean;
   readonly writableEnded?: boolean;
+  /** Without `emitClose`, nothing waits for `close`. */
   readonly _writableState?: { emitClose?: boolean };
 }
 

@@ -1,4 +1,4 @@
-// Random chains of every public part, against an array model. docs/architecture.md lists the settings.
+// Random chains of every public part, against an array model. .github/CONTRIBUTING.md lists the settings.
 import { describe, expect, test } from "vitest";
 import { cases } from "../support/effort.js";
 import { hg, hgRx, uncalled } from "./api.js";

@@ -117,7 +117,7 @@ describe("a callback that throws in mid-chunk", () => {
 });
 
 describe("a worker of distribute", () => {
-  /** The `skip(2)` of docs/architecture.md, with or without what a worker needs. */
+  /** A `skip(2)` written as a relay, with or without what a worker needs. */
   const skipping = ({ lends = true, limits = true, repeats = false }) => ({
     operator: () =>
       operate((outlet) => {

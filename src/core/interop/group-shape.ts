@@ -67,6 +67,7 @@ function isPlainObservable(value: unknown): value is Shape {
 
 function isViewOfPlainSubject({ source, operator }: Shape): boolean {
   if (operator || !has<object>(source, "next")) return false;
+  // Only a ReplaySubject has the private `_buffer`.
   const hasMemory = "getValue" in source || "_buffer" in source;
   return !hasMemory;
 }

@@ -169,7 +169,10 @@ export interface Marked {
 }
 
 interface ChainedSubscriber extends Marked {
-  /** RxJS 7's protected link to the next operator's subscriber. Only this file reads it. */
+  /**
+   * RxJS 7's protected link to the next operator's subscriber. Only this file reads it. Without it,
+   * nothing pauses and the consumer buffers.
+   */
   destination?: object;
   closed?: boolean;
 }

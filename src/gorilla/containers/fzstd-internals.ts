@@ -1,6 +1,9 @@
 // Every use of fzstd's private state is here, and its version is pinned for it. Its public API puts
 // no bound on work: it moves the whole window after every block, however small, and it runs a block's
 // sequences without checking that they fit, so a dozen bytes can have it copy billions.
+// The runtime's zstd is no substitute: Node 20 and browsers lack it, and it is synchronous only for
+// whole frames. If a trial block shows that the state has changed, the public API gives the same
+// bytes without that bound.
 import { Decompress } from "fzstd";
 import { streamingHeader } from "./zstd-header.js";
 

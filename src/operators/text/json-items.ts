@@ -10,7 +10,8 @@ const DEFAULT_MAX_DEPTH = 1000;
 /** Options for {@link jsonItems}. */
 export interface JsonItemsOptions {
   /**
-   * The longest text of an item, in characters as `String.length` counts them.
+   * The longest text of an item, in characters as `String.length` counts them. A longer one is
+   * refused without waiting for its end, at the `position` where it starts.
    * @defaultValue 1,048,576
    */
   maxItemLength?: number;
@@ -29,8 +30,14 @@ export interface JsonItemsOptions {
  * array, a repeat of one of its keys, and input past a limit are each a {@link JsonError}, after the
  * items before the fault. Items are not checked against `T`.
  *
+ * Each item is what `JSON.parse` makes of it. A number is emitted when the character after it
+ * arrives, and any other item at its own last character. It holds one chunk, the items of 64 KiB of
+ * it, and one unfinished item. A byte-order mark is dropped, and does not count in `position`.
+ *
  * @param path - The key of the array, or the keys that lead to it through nested objects. Without
- * any, the text itself is the array.
+ * any, the text itself is the array. Keys are compared after their escapes are decoded, and a dot
+ * has no special meaning. Only these keys may not repeat: `JSON.parse` would take the last value,
+ * but the items of the first have been emitted.
  *
  * @example
  * ```ts

@@ -16,12 +16,14 @@ import { createSplitter, type Flaw } from "./line-splitter.js";
 /** Options for {@link lines} and {@link ndjson}. */
 export interface LinesOptions {
   /**
-   * How bytes are decoded: any label that `TextDecoder` knows. A byte-order mark overrides it.
+   * How bytes are decoded: any label that `TextDecoder` knows. A UTF-8 or UTF-16 byte-order mark
+   * overrides it.
    * @defaultValue "utf-8"
    */
   encoding?: string;
   /**
-   * The longest line, in characters as `String.length` counts them, without its line break.
+   * The longest line, in characters as `String.length` counts them, without its line break. A
+   * longer one is refused without waiting for its end.
    * @defaultValue 1,048,576
    */
   maxLineLength?: number;

@@ -8,7 +8,8 @@ import { byLine, LINES_OPTIONS, type LinesOptions } from "./line-relay.js";
  *
  * A line ends at LF, CRLF, CR or the end of the input. Blank lines are kept, and a byte-order mark
  * is dropped. A line that cannot be decoded or is over `maxLineLength` is a {@link LineError}, after
- * the lines before it. If the source fails, an unfinished line is not emitted.
+ * the lines before it. If the source fails, an unfinished line is not emitted. It holds one chunk,
+ * and splits 64 KiB of it at a time.
  *
  * @example
  * ```ts

@@ -9,8 +9,11 @@ import { isScheduler, pausingOn } from "../scheduling.js";
 import { observeOn } from "./timing.js";
 
 /**
- * RxJS's `from`, which stops reading an array, an iterable, an async iterable or a stream while a
- * consumer further down is full.
+ * Makes an Observable of an array, an iterable, an async iterable, a `ReadableStream`, a promise or
+ * another library's Observable.
+ *
+ * It stops reading an array, an iterable, an async iterable or a stream while a consumer downstream
+ * is full. An Observable is passed on as it is, and pauses only if its own source can.
  *
  * @example
  * ```ts
@@ -25,6 +28,8 @@ import { observeOn } from "./timing.js";
  * // => 10
  * // => 20
  * ```
+ *
+ * @function
  */
 export const from: typeof rx.from = (
   input: Overloaded,
@@ -32,7 +37,10 @@ export const from: typeof rx.from = (
 ): Overloaded => (scheduler ? scheduled(input, scheduler) : rx.from(pausable(input)));
 
 /**
- * RxJS's `scheduled`, which takes no step while a consumer further down is full.
+ * Makes an Observable of an input, as {@link from} does, and delivers each event on a scheduler.
+ *
+ * It pauses an array, an iterable or a stream while a consumer downstream is full. An Observable is
+ * paused as it is by {@link observeOn}.
  *
  * @example
  * ```ts
@@ -40,6 +48,8 @@ export const from: typeof rx.from = (
  *
  * scheduled([1, 2], asyncScheduler).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const scheduled: typeof rx.scheduled = (
   input: Overloaded,
@@ -52,7 +62,10 @@ export const scheduled: typeof rx.scheduled = (
 };
 
 /**
- * RxJS's `range`, which pauses while a consumer further down is full.
+ * Emits `count` consecutive numbers, beginning with `start`. With one argument, it emits that many
+ * numbers from 0.
+ *
+ * It pauses while a consumer downstream is full, so `count` may be `Infinity`.
  *
  * @example
  * ```ts
@@ -60,6 +73,8 @@ export const scheduled: typeof rx.scheduled = (
  *
  * range(1, 3).pipe(toArray()).subscribe(console.log); // => [ 1, 2, 3 ]
  * ```
+ *
+ * @function
  */
 export const range: typeof rx.range = (
   start: number,
@@ -86,7 +101,11 @@ export const range: typeof rx.range = (
 };
 
 /**
- * RxJS's `generate`, which pauses while a consumer further down is full.
+ * Emits the states of a loop: it begins with `initialState`, and applies `iterate` for as long as
+ * `condition` holds.
+ *
+ * It pauses before it computes the next state while a consumer downstream is full, so the loop may
+ * be endless.
  *
  * @example
  * ```ts
@@ -94,6 +113,8 @@ export const range: typeof rx.range = (
  *
  * generate({ initialState: 1, condition: (n) => n < 5, iterate: (n) => n * 2 }).pipe(toArray()).subscribe(console.log); // => [ 1, 2, 4 ]
  * ```
+ *
+ * @function
  */
 export const generate: typeof rx.generate = (...args: Overloaded[]): Overloaded => {
   const options = args.length === 1 ? args[0] : generateOptions(args);
@@ -131,7 +152,9 @@ function generateOptions([
 }
 
 /**
- * RxJS's `defer`, whose input pauses as it would in {@link from}.
+ * Calls a function for each subscriber, and reads the input that it returns.
+ *
+ * That input pauses as it would in {@link from}.
  *
  * @example
  * ```ts
@@ -139,11 +162,16 @@ function generateOptions([
  *
  * defer(() => new Set([1, 2])).pipe(toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const defer: typeof rx.defer = (create): Overloaded => rx.defer(() => pausable(create()));
 
 /**
- * RxJS's `iif`, whose inputs pause as they would in {@link from}.
+ * Calls `condition` for each subscriber, and reads the first input if it returns true and the
+ * second otherwise.
+ *
+ * The chosen input pauses as it would in {@link from}.
  *
  * @example
  * ```ts
@@ -151,12 +179,17 @@ export const defer: typeof rx.defer = (create): Overloaded => rx.defer(() => pau
  *
  * iif(() => true, new Set([1]), [2]).pipe(toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const iif: typeof rx.iif = (condition, ifTrue, ifFalse): Overloaded =>
   defer(() => (condition() ? ifTrue : ifFalse));
 
 /**
- * RxJS's `using`, whose input pauses as it would in {@link from}.
+ * Creates a resource for each subscriber, reads an input that is made from it, and unsubscribes the
+ * resource when the subscription ends.
+ *
+ * The input pauses as it would in {@link from}, and the resource stays open during a pause.
  *
  * @example
  * ```ts
@@ -164,6 +197,8 @@ export const iif: typeof rx.iif = (condition, ifTrue, ifFalse): Overloaded =>
  *
  * using(() => new Subscription(), () => new Set([1])).pipe(toArray()).subscribe(console.log); // => [ 1 ]
  * ```
+ *
+ * @function
  */
 export const using: typeof rx.using = (acquire, create): Overloaded =>
   rx.using(acquire, (resource): Overloaded => pausable(create(resource)));

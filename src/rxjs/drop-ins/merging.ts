@@ -16,8 +16,11 @@ import { withPassage } from "../passages.js";
 import type { QueuePlan } from "../slots.js";
 
 /**
- * RxJS's `mergeMap`, which also pauses the source while `concurrent` inner
- * Observables are running, or while a Headgate operator further down is full.
+ * Calls `project` for each event, reads up to `concurrent` of the inner inputs that it returns at a
+ * time, and emits their events as they arrive.
+ *
+ * It pauses the source while `concurrent` inner inputs are running, or while a consumer downstream
+ * is full.
  *
  * Results, timing, index, errors and unsubscription are those of RxJS 7. Events of a source that
  * cannot pause wait in `buffer`, which holds 1,000,000 and has no limit in bytes by default. A long
@@ -80,8 +83,11 @@ export function mergeMap(project: Overloaded, second?: Overloaded, third?: Overl
 }
 
 /**
- * RxJS's `concatMap`, which also pauses the source while an inner Observable is
- * running. It is {@link mergeMap} with `concurrent` set to 1.
+ * Calls `project` for each event, and reads the inner inputs that it returns one at a time and in
+ * order. It is {@link mergeMap} with `concurrent` set to 1.
+ *
+ * It pauses the source while an inner input is running. Events of a source that cannot pause wait
+ * in `buffer`, which holds 1,000,000 and has no limit in bytes by default.
  *
  * After `from` of an iterator, the next event is read only when the previous task has ended:
  *
@@ -188,7 +194,7 @@ function flattening(name: string, project: Overloaded, limit: unknown): Overload
 }
 
 /**
- * RxJS's older name for {@link mergeMap}.
+ * Is the deprecated name of {@link mergeMap}, and treats demand in the same way.
  *
  * @example
  * ```ts
@@ -196,11 +202,18 @@ function flattening(name: string, project: Overloaded, limit: unknown): Overload
  *
  * of(1).pipe(flatMap((n) => [n, n]), toArray()).subscribe(console.log); // => [ 1, 1 ]
  * ```
+ *
+ * @function
  */
 export const flatMap: typeof mergeMap = mergeMap;
 
 /**
- * RxJS's `mergeAll`, which pauses the source while it has no free slot.
+ * Reads the inputs that the source emits, up to `concurrent` at a time, and emits their events as
+ * they arrive.
+ *
+ * It pauses the source while `concurrent` inner inputs are running. Events of a source that cannot
+ * pause queue without a limit. Without `concurrent` it is never full, and only passes on the demand
+ * of a consumer downstream.
  *
  * @example
  * ```ts
@@ -208,12 +221,17 @@ export const flatMap: typeof mergeMap = mergeMap;
  *
  * of([1], [2]).pipe(mergeAll(2), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const mergeAll: typeof rx.mergeAll = (concurrent = Infinity): Overloaded =>
   flattening("mergeAll", rx.identity, concurrent);
 
 /**
- * RxJS's `concatAll`, which pauses the source while an inner Observable is running.
+ * Reads the inputs that the source emits, one at a time and in order.
+ *
+ * It pauses the source while an inner input is running. Events of a source that cannot pause queue
+ * without a limit.
  *
  * @example
  * ```ts
@@ -221,12 +239,19 @@ export const mergeAll: typeof rx.mergeAll = (concurrent = Infinity): Overloaded 
  *
  * of([1], [2]).pipe(concatAll(), toArray()).subscribe(console.log); // => [ 1, 2 ]
  * ```
+ *
+ * @function
  */
 export const concatAll: typeof rx.concatAll = (): Overloaded =>
   flattening("concatAll", rx.identity, 1);
 
 /**
- * RxJS's `mergeMapTo`, which pauses the source while it has no free slot.
+ * Reads the same inner input once for each event of the source, up to `concurrent` times at once.
+ * RxJS deprecates it in favour of {@link mergeMap}.
+ *
+ * It pauses the source while `concurrent` inner inputs are running. Events of a source that cannot
+ * pause queue without a limit. Without `concurrent` it is never full, and only passes on the demand
+ * of a consumer downstream.
  *
  * @example
  * ```ts
@@ -234,6 +259,8 @@ export const concatAll: typeof rx.concatAll = (): Overloaded =>
  *
  * of(1, 2).pipe(mergeMapTo(of(0), 1), toArray()).subscribe(console.log); // => [ 0, 0 ]
  * ```
+ *
+ * @function
  */
 export const mergeMapTo: typeof rx.mergeMapTo = (
   inner: Overloaded,
@@ -247,7 +274,11 @@ export const mergeMapTo: typeof rx.mergeMapTo = (
   );
 
 /**
- * RxJS's `concatMapTo`, which pauses the source while the inner Observable is running.
+ * Reads the same inner input once for each event of the source, one run at a time. RxJS deprecates
+ * it in favour of {@link concatMap}.
+ *
+ * It pauses the source while an inner input is running. Events of a source that cannot pause queue
+ * without a limit.
  *
  * @example
  * ```ts
@@ -255,6 +286,8 @@ export const mergeMapTo: typeof rx.mergeMapTo = (
  *
  * of(1, 2).pipe(concatMapTo(of(0)), toArray()).subscribe(console.log); // => [ 0, 0 ]
  * ```
+ *
+ * @function
  */
 export const concatMapTo: typeof rx.concatMapTo = (
   inner: Overloaded,
@@ -267,7 +300,12 @@ export const concatMapTo: typeof rx.concatMapTo = (
   );
 
 /**
- * RxJS's `mergeScan`, which pauses the source while it has no free slot.
+ * Keeps a running state with an asynchronous step. `accumulator` returns an inner input for each
+ * event, and each value of that input is emitted and becomes the state.
+ *
+ * It pauses the source while `concurrent` inner inputs are running. Events of a source that cannot
+ * pause queue without a limit. Without `concurrent` it is never full, and only passes on the demand
+ * of a consumer downstream.
  *
  * @example
  * ```ts
@@ -275,6 +313,8 @@ export const concatMapTo: typeof rx.concatMapTo = (
  *
  * of(1, 2).pipe(mergeScan(async (sum, n) => sum + n, 0, 1), toArray()).subscribe(console.log); // => [ 1, 3 ]
  * ```
+ *
+ * @function
  */
 export const mergeScan: typeof rx.mergeScan = (
   accumulate: Overloaded,
@@ -292,8 +332,12 @@ export const mergeScan: typeof rx.mergeScan = (
 };
 
 /**
- * RxJS's `expand`. It is a source that can pause: once `project` has returned something asynchronous,
- * it is not called while a consumer further down is full. So paging fetches only the first page ahead.
+ * Emits each event and passes it to `project`, whose results are emitted and passed to `project` in
+ * their turn. It suits paging and walking a tree.
+ *
+ * Once `project` has returned something asynchronous, it is not called while a consumer downstream
+ * is full, so paging fetches only the first page ahead. With `concurrent`, it also pauses its own
+ * source while that many results are being read, after a head start if that source is synchronous.
  *
  * @example
  * ```ts
@@ -306,6 +350,8 @@ export const mergeScan: typeof rx.mergeScan = (
  * // => 1
  * // => 2
  * ```
+ *
+ * @function
  */
 export const expand: typeof rx.expand = (
   expandOne: Overloaded,

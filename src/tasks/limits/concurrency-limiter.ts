@@ -42,6 +42,9 @@ export class ConcurrencyLimiter {
  * attempts run at once, and busy streams get equal parts of them. An attempt takes a slot only while
  * it runs, not while it waits for a retry or a rate limit. It needs no closing.
  *
+ * One stream may use the slots that the others leave, and with more streams than slots they take
+ * turns.
+ *
  * @example
  * ```ts
  * import { setTimeout as sleep } from "node:timers/promises";

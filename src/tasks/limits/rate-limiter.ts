@@ -16,8 +16,9 @@ export interface RateLimiterOptions<T = unknown> extends RateLimitOptions {
    */
   weight?: (event: T) => number;
   /**
-   * Gives each key, such as a host, a limit of its own. Arrays match by content, and other keys as in
-   * a `Map`. A task that waits for its key's limit holds no slot.
+   * Gives each key, such as a host, a limit of its own. Arrays match by content, and other keys as
+   * in a `Map`. A task that waits for its key's limit holds no slot. The keys that have room take
+   * turns, and a key is forgotten one `interval` after its last start.
    * @defaultValue one limit for all events
    */
   key?: (event: T) => unknown;
@@ -83,6 +84,11 @@ export class RateLimiter<T = unknown> {
  * Makes a limit for several streams and pipelines to share, as their `rateLimit`. At most `limit`
  * attempts start in any `interval`, in the order in which they began to wait. A failure with a
  * `Retry-After` header pauses them all, or with a `key`, those of that key. It needs no closing.
+ *
+ * Its `weight` and `key` apply to every stream that gives none of its own. Attempts still count
+ * after their stream has ended, and one that is cancelled while it waits frees its place. It keeps
+ * a Node process alive only while a task waits. Past about 1000 starts it rounds their times up, by
+ * at most a thousandth of the interval, so that its memory does not grow with `limit`.
  *
  * @example
  * ```ts
