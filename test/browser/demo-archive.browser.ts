@@ -5,10 +5,9 @@ import { patiently, useDemo } from "./demo-support.js";
 
 const FILE = "**/plant.gorilla";
 const ALL_POINTS = 40_320;
-const { open, text, count, origin, expectToFitPhone } = useDemo();
+const { open, text, count, origin, press } = useDemo();
 let page;
 
-const press = (name) => page.getByRole("button", { name }).click();
 const picture = () => page.locator("canvas").evaluate((canvas) => canvas.toDataURL());
 
 /** Waits for the read to end, and gives the figures that the page shows for it. */
@@ -50,7 +49,6 @@ test("a whole series takes a small part of the file", async () => {
   expect(await text("#contents")).toBe(
     `60 series, 2,419,200 points, ${byteLength.toLocaleString("en")} bytes`,
   );
-  await expectToFitPhone();
 });
 
 test("dragging zooms in from the cache, and the page counts the bytes that the server sent", async () => {
@@ -125,6 +123,21 @@ test("a newer view cancels an older read", async () => {
   await expect.poll(() => older.failure()?.errorText, patiently).toBe("net::ERR_ABORTED");
   expect((await view()).points).toBe(ALL_POINTS / 4);
   expect(await text(".error")).toBe("");
+});
+
+test("Stop cancels a read and says so, and the next view works", async () => {
+  await openPlot();
+  const stop = page.getByRole("button", { name: "Stop" });
+  expect(await stop.isDisabled()).toBe(true);
+  const held = new Promise((resolve) => page.route(FILE, resolve, { times: 1 }));
+  await choose("Tank level 3");
+  const request = (await held).request();
+
+  await stop.click();
+  await expect.poll(() => request.failure()?.errorText, patiently).toBe("net::ERR_ABORTED");
+  expect([await text("#status"), await text(".error")]).toEqual(["Stopped", ""]);
+  await press("Show all");
+  expect((await view()).points).toBe(ALL_POINTS);
 });
 
 test("a failed read is shown, until a view succeeds", async () => {

@@ -3,7 +3,7 @@ import { WebSocket } from "ws";
 import { describeSteps } from "../../docs/examples/demo/diagram/steps.js";
 import { patiently, takesScreenshots, useDemo } from "./demo-support.js";
 
-const { open, text, count, origin, expectToFitPhone } = useDemo();
+const { open, text, count, origin, press, holdEnterOn } = useDemo();
 let page;
 
 const setSpeed = (step, speed) =>
@@ -35,7 +35,6 @@ test("the mark moves to the step that a slider makes slow", async () => {
   await setSpeed("Save", 1000);
   // On a busy machine, the socket's round trips really are slower than the source.
   await eventually(() => text("#status")).toMatch(/^The slow step is (Produce|WebSocket)/);
-  await expectToFitPhone();
 });
 
 test.each([
@@ -71,7 +70,7 @@ test("a slow step in the page slows the source on the server", async () => {
   await eventually(() => count("#produce .rate")).toBeGreaterThan(120);
 });
 
-test("a lost connection is shown, and no step stays marked", async () => {
+test("a lost connection is shown, no step stays marked, and Restart connects again", async () => {
   let socket;
   page = await open("/diagram/", (next) =>
     next.routeWebSocket("**/sources", (route) => (socket = route).connectToServer()),
@@ -80,7 +79,32 @@ test("a lost connection is shown, and no step stays marked", async () => {
   await socket.close();
   await eventually(() => text(".error")).toMatch(/^The chain has stopped\. .*connection/);
   expect(await marked()).toEqual([]);
-  expect(await page.getByRole("slider", { name: "Save speed" }).isDisabled()).toBe(true);
+  expect(await text("#status")).toBe("Stopped");
+
+  await press("Restart");
+  await eventually(marked).toHaveLength(1);
+  expect(await text(".error")).toBe("");
+});
+
+test("Stop says so and silences the server, even after Enter was held on Restart", async () => {
+  const sockets = [];
+  let lastFrameAt;
+  page = await open("/diagram/", (next) =>
+    next.on("websocket", (socket) => {
+      if (!socket.url().endsWith("/sources")) return;
+      sockets.push(socket.on("framereceived", () => (lastFrameAt = performance.now())));
+    }),
+  );
+  await holdEnterOn("Restart");
+  await eventually(() => count("#save .rate")).toBeGreaterThan(0);
+  expect(await text(".error")).toBe("");
+  expect(sockets).toHaveLength(1);
+
+  await press("Stop");
+  await eventually(() => performance.now() - lastFrameAt).toBeGreaterThan(1500);
+  expect([await text("#status"), await text(".error")]).toEqual(["Stopped", ""]);
+  expect(await page.locator(".rate").allTextContents()).toEqual(["0", "0", "0", "0"]);
+  expect(await marked()).toEqual([]);
 });
 
 test.each([

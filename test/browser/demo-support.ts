@@ -3,6 +3,8 @@ import { from, lines } from "headgate";
 import { afterAll, beforeAll, expect } from "vitest";
 import { launchChromium } from "./chromium.js";
 
+const DESKTOP = { viewport: { width: 1060, height: 790 } };
+
 export const patiently = { timeout: 60_000 };
 
 /** Whether the tests also rewrite the pictures in the docs. */
@@ -16,35 +18,44 @@ async function printedOrigin({ stdout }) {
   throw new Error("The demo ended without printing its URL");
 }
 
-/** Runs the demo for a file's tests. No page may throw, or load anything from another origin. */
-export function useDemo() {
-  const faults = [];
-  let browser, server, origin, page;
-
+/** Runs the demo's server for a file's tests, and returns the function that gives its origin. */
+export function useDemoServer() {
+  let server, origin;
   beforeAll(async () => {
-    browser = await launchChromium();
     server = spawn(process.execPath, ["--import", "tsx", "docs/examples/demo/serve.ts"], {
       stdio: ["pipe", "pipe", "inherit"],
     });
     origin = await printedOrigin(server);
   });
+  afterAll(() => void server?.kill());
+  return () => origin;
+}
+
+/** Runs the demo in Chromium. No page may throw, or load anything from another origin. */
+export function useDemo() {
+  const faults = [];
+  const origin = useDemoServer();
+  let browser, page;
+
+  beforeAll(async () => {
+    browser = await launchChromium();
+  });
 
   afterAll(async () => {
     await browser?.close();
-    server?.kill();
     expect(faults).toEqual([]);
   });
 
   /** Replaces the last page with a new one, which `prepare` gets before it loads. */
-  async function open(path, prepare) {
+  async function open(path, prepare?, device = DESKTOP) {
     await page?.close();
-    page = await browser.newPage({ viewport: { width: 1060, height: 770 } });
+    page = await browser.newPage(device);
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("request", (request) => {
-      if (new URL(request.url()).origin !== origin) faults.push(`Loaded ${request.url()}`);
+      if (new URL(request.url()).origin !== origin()) faults.push(`Loaded ${request.url()}`);
     });
     await prepare?.(page);
-    await page.goto(origin + path);
+    await page.goto(origin() + path);
     return page;
   }
 
@@ -53,16 +64,13 @@ export function useDemo() {
     open,
     text,
     count: async (selector) => parseFloat((await text(selector)).replaceAll(",", "")),
-    origin: () => origin,
-    async expectToFitPhone() {
-      await page.setViewportSize({ width: 360, height: 700 });
-      await expect.poll(() => page.evaluate(overflowing), patiently).toEqual([]);
+    origin,
+    press: (name) => page.getByRole("button", { name }).click(),
+    /** A key that is held repeats, and each repeat of Enter presses the button again. */
+    async holdEnterOn(name) {
+      await page.getByRole("button", { name }).focus();
+      for (let i = 0; i < 60; i++) await page.keyboard.down("Enter");
+      await page.keyboard.up("Enter");
     },
   };
-}
-
-function overflowing() {
-  return [...document.querySelectorAll("body *")]
-    .filter((element) => element.getBoundingClientRect().right > innerWidth)
-    .map((element) => element.outerHTML.slice(0, 80));
 }

@@ -28,7 +28,11 @@ export function showProgress(text: string): void {
 
 export function showFailure(what: string, error: unknown): void {
   show(".error", `${what}. ${error instanceof Error ? error.message : error}`);
+  showNoView("Failed");
+}
+
+export function showNoView(status: string): void {
   show("#bytes", "–");
-  show("#status", "Failed");
+  show("#status", status);
   find("#fetched").removeAttribute("d");
 }

@@ -1,6 +1,6 @@
 import { type Archive, openArchive } from "headgate/gorilla";
 import { find } from "../page.js";
-import { showContents, showCost, showFailure, showProgress } from "./figures.js";
+import { showContents, showCost, showFailure, showNoView, showProgress } from "./figures.js";
 import { createPlot } from "./plot.js";
 import { fit, inBuckets, scale, shift, type Span } from "./span.js";
 import { Traffic } from "./traffic.js";
@@ -10,6 +10,7 @@ const traffic = new Traffic();
 function explore(archive: Archive): void {
   const picker = find<HTMLSelectElement>("#series");
   const plot = find("#plot");
+  const stop = find<HTMLButtonElement>("#stop");
   const draw = createPlot(plot, view);
   // Every series in this archive covers the same time.
   const whole = { from: Number(archive.series[0].from), to: Number(archive.series[0].to) };
@@ -24,6 +25,7 @@ function explore(archive: Archive): void {
     span = fit(wanted, whole);
     traffic.reset();
     showProgress("Reading…");
+    stop.disabled = false;
     try {
       const options = { ...inBuckets(span, plot.clientWidth), signal };
       const buckets = await archive.summarize(picker.value, options);
@@ -34,6 +36,7 @@ function explore(archive: Archive): void {
       draw(span, []);
       showFailure("This view could not be read", error);
     }
+    stop.disabled = true;
   }
 
   showContents(archive, traffic);
@@ -44,6 +47,12 @@ function explore(archive: Archive): void {
   find("#earlier").onclick = () => view(shift(span, -1 / 2));
   find("#later").onclick = () => view(shift(span, 1 / 2));
   find("#show-all").onclick = () => view(whole);
+  stop.onclick = () => {
+    reading?.abort();
+    stop.disabled = true;
+    draw(span, []);
+    showNoView("Stopped");
+  };
   find<HTMLFieldSetElement>("fieldset").disabled = false;
   void view(whole);
 }

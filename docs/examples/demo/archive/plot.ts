@@ -1,8 +1,10 @@
 import type { Bucket } from "headgate/gorilla";
 import uPlot from "uplot";
 import type { Span } from "./span.js";
+import { zoomByTouch } from "./touch.js";
 
-const HEIGHT = 300;
+/** A narrow plot is lower too, so that its controls and its figures fit a phone with it. */
+const sizeFor = (width: number) => ({ width, height: Math.round(Math.min(300, 0.55 * width)) });
 
 /** Makes a plot that leaves zooming to `onZoom`, and returns the function that draws on it. */
 export function createPlot(
@@ -22,8 +24,7 @@ export function createPlot(
   }
 
   const options: uPlot.Options = {
-    width: container.clientWidth,
-    height: HEIGHT,
+    ...sizeFor(container.clientWidth),
     ms: 1,
     tzDate: (timestamp) => uPlot.tzDate(new Date(timestamp), "Etc/UTC"),
     axes: [{ ...axis, space: 70 }, axis],
@@ -39,8 +40,9 @@ export function createPlot(
     hooks: { setSelect: [zoomToSelection] },
   };
   const plot = new uPlot(options, [[], [], [], []], container);
+  zoomByTouch(plot, onZoom);
   new ResizeObserver(([{ contentRect }]) => {
-    plot.setSize({ width: contentRect.width, height: HEIGHT });
+    plot.setSize(sizeFor(contentRect.width));
   }).observe(container);
 
   return ({ from, to }, buckets) => {

@@ -16,7 +16,8 @@ type Library = Pick<typeof rxjs, "concatMap" | "from" | "takeUntil" | "takeWhile
 
 export const buffered = ({ received, handled }: Tally): number => received - handled;
 
-const readings = defer(() => fetch("/readings")).pipe(ndjson());
+// Without the signal, each cancelled request would still wait its turn for a connection.
+const readings = defer(({ signal }) => fetch("/readings", { signal })).pipe(ndjson());
 
 /** The two chains are the same code, and differ only in the module that it comes from. */
 export const libraries: Record<string, Library> = { stock: rxjs, headgate };
@@ -36,11 +37,14 @@ export function startChain(
       }),
       tap(() => tally.received++),
       concatMap(pace(speed)),
-      takeUntil(stop),
+      takeUntil(stop.pipe(tap(() => (tally.status = "Stopped")))),
     )
     .subscribe({
       next: () => tally.handled++,
       error: (error: Error) => (tally.status = `Stopped: ${error.message}`),
+      complete() {
+        if (tally.status === "Running") tally.status = "Stopped: the feed has ended";
+      },
     });
   return tally;
 }

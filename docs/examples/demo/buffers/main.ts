@@ -1,4 +1,4 @@
-import { fromEvent, map, startWith, switchMap, takeWhile, timer } from "rxjs";
+import { fromEvent, map, merge, startWith, switchMap, takeWhile, timer } from "rxjs";
 import { find, format, show } from "../page.js";
 import { buffered, libraries, LIMIT, startChain, type Tally } from "./chains.js";
 
@@ -8,7 +8,8 @@ const WINDOW_MS = 15_000;
 type Sample = { time: number; count: number };
 
 const slider = find<HTMLInputElement>("input");
-const restart = fromEvent(find("button"), "click");
+const restart = fromEvent(find("#restart"), "click");
+const stop = merge(fromEvent(find("#stop"), "click"), restart);
 
 function draw(name: string, tally: Tally, history: Sample[]): void {
   show(`#${name} .buffered`, format(buffered(tally)));
@@ -32,7 +33,7 @@ for (const [name, library] of Object.entries(libraries)) {
     .pipe(
       startWith(null),
       switchMap(() => {
-        const tally = startChain(library, () => slider.valueAsNumber, restart);
+        const tally = startChain(library, () => slider.valueAsNumber, stop);
         let history: Sample[] = [];
         return timer(0, SAMPLE_MS).pipe(
           map(() => {

@@ -1,5 +1,5 @@
 import { asyncMap, map, meter, type MeterReading, meters, run, type Source } from "headgate";
-import { remoteSources } from "headgate/remote";
+import { remoteSources, type TypedRemoteSources } from "headgate/remote";
 import { pace } from "../pace.js";
 import type { Sources } from "../server/sources.js";
 
@@ -14,10 +14,22 @@ export interface Chain {
   reports: Source<MeterReading[]>;
 }
 
+let connection: TypedRemoteSources<Sources> | undefined;
+
+/** Runs share a socket while it lasts, because browsers delay a page that opens many in a row. */
+function connect(): TypedRemoteSources<Sources> {
+  if (connection) return connection;
+  connection = remoteSources<Sources>(new WebSocket(`ws://${location.host}/sources`), READ_AHEAD);
+  void connection.closed.then(() => (connection = undefined));
+  return connection;
+}
+
 /** Reads the server's feed through two steps, whose speeds are in readings a second. */
-export function startChain(speeds: { enrich: () => number; save: () => number }): Chain {
-  const socket = new WebSocket(`ws://${location.host}/sources`);
-  const server = remoteSources<Sources>(socket, READ_AHEAD);
+export function startChain(
+  speeds: { enrich: () => number; save: () => number },
+  signal: AbortSignal,
+): Chain {
+  const server = connect();
   const chain = server
     .source("readings")
     .pipe(
@@ -30,5 +42,5 @@ export function startChain(speeds: { enrich: () => number; save: () => number })
   const reports = server
     .source("meter")
     .pipe(map((onServer) => [{ ...onServer, name: "produce" }, ...meters()]));
-  return { done: run(chain), reports };
+  return { done: run(chain, { signal }), reports };
 }

@@ -22,10 +22,15 @@ function drawWait(selector: string, share: number): void {
   find(selector).style.setProperty("--share", String(share));
 }
 
+/** Draws a chain in which nothing moves, and says why. */
+export function drawIdle(status: string): void {
+  for (const { id } of document.querySelectorAll(".step")) {
+    drawStep({ name: id, rate: 0, waitForInput: 0, waitForOutput: 0, isSlow: false });
+  }
+  show(".error", "");
+  show("#status", status);
+}
+
 export function drawFailure(error: unknown): void {
-  const cause = error instanceof Error ? error.message : error;
-  show(".error", `The chain has stopped. ${cause}`);
-  show("#status", "Reload the page to start again.");
-  document.querySelector(".slow")?.classList.remove("slow");
-  find<HTMLFieldSetElement>(".chain").disabled = true;
+  show(".error", `The chain has stopped. ${error instanceof Error ? error.message : error}`);
 }

@@ -1,7 +1,7 @@
 import { forEach, type MeterReading } from "headgate";
 import { find, format, show } from "../page.js";
 import { startChain } from "./chain.js";
-import { addFigures, drawFailure, drawStep } from "./draw.js";
+import { addFigures, drawFailure, drawIdle, drawStep } from "./draw.js";
 import { describeSteps } from "./steps.js";
 
 /** Five reports span a second. */
@@ -15,13 +15,34 @@ function speedOf(step: string): () => number {
   return () => slider.valueAsNumber;
 }
 
-let recent: MeterReading[][] = [];
+const speeds = { enrich: speedOf("enrich"), save: speedOf("save") };
+let running: AbortController | undefined;
 
-function drawReport(report: MeterReading[]): void {
-  recent = [...recent, report].slice(-REPORTS_KEPT);
-  if (recent.length > 1) describeSteps(recent[0], report).forEach(drawStep);
+function stop(status: string): void {
+  running?.abort();
+  drawIdle(status);
+}
+
+function restart(): void {
+  stop("Starting…");
+  running = new AbortController();
+  const { signal } = running;
+  let recent: MeterReading[][] = [];
+
+  function drawReport(report: MeterReading[]): void {
+    recent = [...recent, report].slice(-REPORTS_KEPT);
+    if (recent.length > 1) describeSteps(recent[0], report).forEach(drawStep);
+  }
+
+  const { done, reports } = startChain(speeds, signal);
+  Promise.all([done, forEach(reports, drawReport, { signal })]).catch((error) => {
+    if (signal.aborted) return;
+    stop("Stopped");
+    drawFailure(error);
+  });
 }
 
 addFigures();
-const { done, reports } = startChain({ enrich: speedOf("enrich"), save: speedOf("save") });
-Promise.all([done, forEach(reports, drawReport)]).catch(drawFailure);
+find("#stop").onclick = () => stop("Stopped");
+find("#restart").onclick = restart;
+restart();
