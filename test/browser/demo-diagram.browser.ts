@@ -14,7 +14,7 @@ const eventually = (read) => expect.poll(read, patiently);
 async function saveDiagram() {
   // The rates take two seconds to settle.
   await page.waitForTimeout(3000);
-  const style = ".chain { margin: 0 -20px !important; padding: 0 20px 8px !important }";
+  const style = ".chain { margin: 0 -20px !important; padding: 24px 20px !important }";
   await page.locator(".chain").screenshot({ path: "docs/demo-diagram.png", style });
 }
 

@@ -1,7 +1,7 @@
 import type { Bucket } from "headgate/gorilla";
 import uPlot from "uplot";
 import type { Span } from "./span.js";
-import { zoomByTouch } from "./touch.js";
+import { clearSelection, zoomByTouch } from "./touch.js";
 
 /** A narrow plot is lower too, so that its controls and its figures fit a phone with it. */
 const sizeFor = (width: number) => ({ width, height: Math.round(Math.min(300, 0.55 * width)) });
@@ -19,7 +19,7 @@ export function createPlot(
   function zoomToSelection(plot: uPlot): void {
     const { left, width } = plot.select;
     if (width === 0) return;
-    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+    clearSelection(plot);
     onZoom({ from: plot.posToVal(left, "x"), to: plot.posToVal(left + width, "x") });
   }
 

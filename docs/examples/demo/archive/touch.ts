@@ -12,9 +12,16 @@ interface Finger {
 /** Follows the fingers of one gesture, and gives the span that they ask for so far, if any. */
 type Gesture = (fingers: Finger[]) => Span | undefined;
 
+export function clearSelection(plot: uPlot): void {
+  plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+}
+
 function drag(plot: uPlot, [start]: Finger[]): Gesture {
   const { clientWidth, clientHeight } = plot.over;
-  return ([{ x }]) => {
+  let isScroll: boolean | undefined;
+  return ([{ x, y }]) => {
+    isScroll ??= Math.abs(y - start.y) > Math.abs(x - start.x);
+    if (isScroll) return undefined;
     const left = Math.max(Math.min(start.x, x), 0);
     const width = Math.min(Math.max(start.x, x), clientWidth) - left;
     plot.setSelect({ left, width, top: 0, height: clientHeight }, false);
@@ -50,22 +57,21 @@ export function zoomByTouch(plot: uPlot, onZoom: (span: Span) => void): void {
   }
 
   function finish(): void {
-    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+    clearSelection(plot);
     if (wanted) onZoom(wanted);
     gesture = wanted = undefined;
   }
 
   over.addEventListener("touchstart", (event) => {
     const fingers = fingersOf(event);
-    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+    clearSelection(plot);
     gesture = (fingers.length === 1 ? drag : pinch)(plot, fingers);
   });
-  over.addEventListener("touchmove", (event) => (wanted = gesture?.(fingersOf(event))));
+  over.addEventListener("touchmove", (event) => {
+    wanted = gesture?.(fingersOf(event));
+    // Chromium would take a quick drag for a fling, and spend the next tap on stopping it.
+    if (wanted && event.cancelable) event.preventDefault();
+  });
   over.addEventListener("touchend", finish);
   over.addEventListener("touchcancel", finish);
-  // The browser has taken the gesture, to scroll the page.
-  over.addEventListener("pointercancel", () => {
-    if (plot.select.width > 0) wanted = undefined;
-    finish();
-  });
 }
