@@ -8,6 +8,15 @@ const common = {
   maxWorkers: "100%",
 };
 
+const inBrowser = {
+  include: ["test/**/*.browser.ts"],
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+  fileParallelism: false,
+  // The files share one build of the page that they test in.
+  isolate: false,
+};
+
 const NEED_ISOLATION = [
   // An AsyncLocalStorage slows every later promise of its process.
   "test/core/async-scope.test.ts",
@@ -72,12 +81,17 @@ export default defineConfig(({ mode }) => ({
       // These need Chromium.
       {
         extends: true,
+        test: { ...inBrowser, name: "browser", exclude: ["test/browser/firefox*"] },
+      },
+      // These need Firefox, in which they repeat the tests of the library.
+      {
+        extends: true,
         test: {
-          name: "browser",
-          include: ["test/**/*.browser.ts"],
-          testTimeout: 180_000,
-          hookTimeout: 180_000,
-          fileParallelism: false,
+          ...inBrowser,
+          name: "firefox",
+          // Playwright drives the first two, and Firefox has no Observable of its own.
+          exclude: ["test/browser/{demo,site,observable}*"],
+          env: { HEADGATE_BROWSER: "firefox" },
         },
       },
       // These install the packed package, and other runtimes, from the registry.

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { bySeries, encode, readingsOf } from "../gorilla/archive/support.js";
 import { serve } from "../http/reading/support.js";
-import { usePage } from "./support.js";
+import { inFirefox, usePage } from "./support.js";
 
 const readings = readingsOf(8, 600);
 const expected = bySeries(readings).get("sensor 5");
@@ -77,7 +77,9 @@ test.each(["the same", "another"])(
     const url = await put(origin, gzipSync(bytes), { ...CORS, "content-encoding": "gzip" });
     expect(await open(url, { retry: { count: 0 } })).toBeUndefined();
     expect(await read()).toEqual(expected);
-    expect(store.requests).toEqual(["part", "whole", "part", "whole"]);
+    // Chromium rejects an encoded part, so a second round must rule out a failure of the network.
+    const round = ["part", "whole"];
+    expect(store.requests).toEqual(inFirefox ? round : [...round, ...round]);
     expect(await open(url, { maxBytes: bytes.length - 1 })).toBe("LIMIT_EXCEEDED");
   },
 );

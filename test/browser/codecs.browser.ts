@@ -18,11 +18,11 @@ describe("the Gorilla streams", () => {
   test("encode a Response body that Node decodes, special values included", async () => {
     const special = [NaN, -0, Infinity, 5e-324].map((value, i) => [1_800_000_000 + i, value]);
     const series = [...points, ...special];
-    const bytes = await page.evaluate((series) => {
+    const bytes = await page.evaluate(async (series) => {
       const encoder = new gorilla.GorillaEncoderStream();
-      return new Response(hg.toReadableStream(series).pipeThrough(encoder)).bytes();
+      return [...(await new Response(hg.toReadableStream(series).pipeThrough(encoder)).bytes())];
     }, series);
-    expect(decompress(bytes)).toEqual(series);
+    expect(decompress(Uint8Array.from(bytes))).toEqual(series);
   });
 
   test("fail on a file that is cut short", async () => {

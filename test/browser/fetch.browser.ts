@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { usePage } from "./support.js";
+import { inFirefox, usePage } from "./support.js";
 
 const MIB = 2 ** 20;
 const TOTAL = 96 * MIB;
@@ -27,7 +27,7 @@ function consumeSlowly(library) {
   const { concatMap } = globalThis[library];
   return new Promise((resolve, reject) => {
     globalThis.subscription = hgRx
-      .toObservable(hg.defer(() => fetch("/feed")).pipe(hg.ndjson()))
+      .toObservable(hg.defer(({ signal }) => fetch("/feed", { signal })).pipe(hg.ndjson()))
       .pipe(
         rx.map((_line, index) => index + 1),
         concatMap((count) => rx.timer(20).pipe(rx.map(() => count))),
@@ -36,14 +36,38 @@ function consumeSlowly(library) {
   });
 }
 
-test("a slow drop-in concatMap holds the server back, and unsubscribing hangs up", async () => {
+test.runIf(!inFirefox)("a slow drop-in concatMap holds the server back", async () => {
   await page.evaluate(consumeSlowly, "hgRx");
   // What the sockets and Chromium's pipe hold between them.
   expect(feed.sent).toBeLessThan(24 * MIB);
+  await page.evaluate(() => subscription.unsubscribe());
+});
+
+// The manual warns of this, and should stop when Firefox does.
+test.runIf(inFirefox)("Firefox downloads everything, however slow the consumer", async () => {
+  await page.evaluate(consumeSlowly, "hgRx");
+  await expect.poll(() => feed.sent, { timeout: 60_000 }).toBe(TOTAL);
+  await page.evaluate(() => subscription.unsubscribe());
+});
+
+test("unsubscribing hangs up", async () => {
+  await page.evaluate(consumeSlowly, "hgRx");
   expect(feed.closed).toBe(false);
   await page.evaluate(() => subscription.unsubscribe());
   await expect.poll(() => feed.closed, { timeout: 10_000 }).toBe(true);
-  expect(feed.sent).toBeLessThan(24 * MIB);
+  if (!inFirefox) expect(feed.sent).toBeLessThan(24 * MIB);
+});
+
+test("a consumer that falls behind gets every line, though Firefox's next chunk is huge", async () => {
+  const read = (lines) => {
+    let count = 0;
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 2000));
+    const rows = hg
+      .defer(({ signal }) => fetch("/feed", { signal }))
+      .pipe(hg.ndjson(), hg.take(lines));
+    return hg.forEach(rows, () => (++count === 1 ? pause() : undefined)).then(() => count);
+  };
+  expect(await page.evaluate(read, TOTAL / 1024)).toBe(TOTAL / 1024);
 });
 
 test("the stock concatMap lets it send everything", async () => {

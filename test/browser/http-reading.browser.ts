@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib";
 import { build } from "vite";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { flood } from "../http/reading/support.js";
-import { usePage } from "./support.js";
+import { inFirefox, usePage } from "./support.js";
 
 const EVENTS = { "content-type": "text/event-stream" };
 const FILE = "0123456789".repeat(1000);
@@ -72,8 +72,9 @@ test("sse gives the events that EventSource gives", async () => {
     source.close();
     return [ours, theirs];
   });
-  expect(ours).toHaveLength(4);
-  expect(ours).toEqual(theirs);
+  expect(ours.map(({ id }) => id)).toEqual(["", "1", "1", ""]);
+  // Against the standard, Firefox forgets an id that comes without data.
+  expect(theirs).toEqual(inFirefox ? ours.map((event) => ({ ...event, id: "" })) : ours);
 });
 
 test("download resumes, and refuses a new version", async () => {
@@ -108,7 +109,7 @@ test("download reads a compressed body of another origin, whose encoding the pag
 });
 
 test.each(["fetchEvents", "download"])(
-  "a stuck consumer of %s holds the server back, and leaving hangs up",
+  "a stuck consumer of %s holds the server back in Chromium, and leaving hangs up",
   async (name) => {
     const state = { sent: 0, closed: false };
     answerWith((response) => {
@@ -124,6 +125,6 @@ test.each(["fetchEvents", "download"])(
       await events.return();
     }, name);
     await expect.poll(() => state.closed, { timeout: 10_000 }).toBe(true);
-    expect(state.sent).toBeLessThan(24 * 2 ** 20);
+    if (!inFirefox) expect(state.sent).toBeLessThan(24 * 2 ** 20);
   },
 );

@@ -4,7 +4,7 @@ import { concat, NEVER, of, Subject } from "headgate/rxjs";
 import { build } from "vite";
 import { expect, test } from "vitest";
 import { endless, MIB, steady } from "../http/serving/support.js";
-import { usePage } from "./support.js";
+import { inFirefox, usePage } from "./support.js";
 
 const FORGERY = "one\n\nevent: forged\ndata: two\r\n three";
 const flood = endless("x".repeat(1024));
@@ -41,7 +41,7 @@ const page = usePage({
   ...route("resumed", resumed, { format: "sse" }),
   ...route("idle", () => NEVER, { format: "sse" }),
   ...route("flood", () => flood.events, { format: "ndjson" }),
-  ...route("failing", () => failing, { format: "ndjson" }),
+  ...route("failing", () => concat(of(1), failing), { format: "ndjson" }),
   "/serving.js": sendModule,
 });
 
@@ -82,9 +82,9 @@ test("EventSource opens on an idle source, and closing it ends the response", as
   expect(await outcomes.idle).toBe("resolved");
 });
 
-test("an unread fetch pauses the source, and cancelling its body cancels the source", async () => {
+test("an unread fetch pauses the source in Chromium, and cancelling its body cancels the source", async () => {
   await page.evaluate(async () => void (globalThis.unread = await fetch("/flood")));
-  expect((await steady(() => flood.made)) * 1024).toBeLessThan(16 * MIB);
+  if (!inFirefox) expect((await steady(() => flood.made)) * 1024).toBeLessThan(16 * MIB);
   await page.evaluate(() => unread.body.cancel());
   expect(await outcomes.flood).toBe("resolved");
   expect(flood.isClosed).toBe(true);
@@ -92,7 +92,6 @@ test("an unread fetch pauses the source, and cancelling its body cancels the sou
 
 test("a failure in mid-body rejects the reading of a fetch", async () => {
   await page.evaluate(async () => void (globalThis.doomed = await fetch("/failing")));
-  failing.next(1);
   failing.error(new Error("broken"));
   expect(await page.evaluate(() => doomed.text().catch((error) => error.name))).toBe("TypeError");
   expect(await outcomes.failing).toBe("broken");

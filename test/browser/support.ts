@@ -5,11 +5,28 @@ import { fileURLToPath } from "node:url";
 import { build } from "vite";
 import { afterAll, beforeAll, expect } from "vitest";
 import { launchChromium } from "./chromium.js";
+import { launchFirefox } from "./firefox.js";
 
 const TYPES = { ".html": "text/html", ".js": "text/javascript" };
 
+/** Whether this run is that of the `firefox` project, which repeats the library's tests. */
+export const inFirefox = process.env.HEADGATE_BROWSER === "firefox";
+
+/** Firefox reports these as it does uncaught errors, even when the page has handled the failure. */
+const NETWORK_NOTICE = /^(Cross-Origin Request Blocked|Firefox can’t establish a connection)/;
+
+let built;
+
+const buildPage = () =>
+  build({
+    root: fileURLToPath(new URL("page", import.meta.url)),
+    configFile: false,
+    logLevel: "silent",
+    build: { write: false, minify: false },
+  });
+
 /**
- * Builds ./page from dist with Vite, and opens it in Chromium for the tests of one file. `routes`
+ * Builds ./page from dist with Vite, and opens it in a browser for the tests of one file. `routes`
  * adds request handlers by path. Returns the page's `evaluate`, whose functions see the globals
  * that page/main.js sets.
  */
@@ -18,13 +35,8 @@ export function usePage(routes = {}) {
   let browser, server, page;
 
   beforeAll(async () => {
-    browser = await launchChromium();
-    const { output } = await build({
-      root: fileURLToPath(new URL("page", import.meta.url)),
-      configFile: false,
-      logLevel: "silent",
-      build: { write: false, minify: false },
-    });
+    browser = await (inFirefox ? launchFirefox() : launchChromium());
+    const { output } = await (built ??= buildPage());
     server = createServer((request, response) => {
       if (routes[request.url]) return routes[request.url](response);
       const file = output.find(({ fileName }) => `/${fileName}` === request.url);
@@ -41,7 +53,7 @@ export function usePage(routes = {}) {
   afterAll(async () => {
     await browser?.close();
     server?.close();
-    expect(uncaught).toEqual([]);
+    expect(uncaught.filter((message) => !NETWORK_NOTICE.test(message))).toEqual([]);
   });
 
   return {
