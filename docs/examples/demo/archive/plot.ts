@@ -1,8 +1,10 @@
 import type { Bucket } from "headgate/gorilla";
 import uPlot from "uplot";
 import type { Span } from "./span.js";
+import { clearSelection, zoomByTouch } from "./touch.js";
 
-const HEIGHT = 300;
+/** A narrow plot is lower too, so that its controls and its figures fit a phone with it. */
+const sizeFor = (width: number) => ({ width, height: Math.round(Math.min(300, 0.55 * width)) });
 
 /** Makes a plot that leaves zooming to `onZoom`, and returns the function that draws on it. */
 export function createPlot(
@@ -17,13 +19,12 @@ export function createPlot(
   function zoomToSelection(plot: uPlot): void {
     const { left, width } = plot.select;
     if (width === 0) return;
-    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+    clearSelection(plot);
     onZoom({ from: plot.posToVal(left, "x"), to: plot.posToVal(left + width, "x") });
   }
 
   const options: uPlot.Options = {
-    width: container.clientWidth,
-    height: HEIGHT,
+    ...sizeFor(container.clientWidth),
     ms: 1,
     tzDate: (timestamp) => uPlot.tzDate(new Date(timestamp), "Etc/UTC"),
     axes: [{ ...axis, space: 70 }, axis],
@@ -39,8 +40,9 @@ export function createPlot(
     hooks: { setSelect: [zoomToSelection] },
   };
   const plot = new uPlot(options, [[], [], [], []], container);
+  zoomByTouch(plot, onZoom);
   new ResizeObserver(([{ contentRect }]) => {
-    plot.setSize({ width: contentRect.width, height: HEIGHT });
+    plot.setSize(sizeFor(contentRect.width));
   }).observe(container);
 
   return ({ from, to }, buckets) => {
