@@ -60,11 +60,17 @@ function strongValidator(headers: Headers): string | undefined {
   return sent - Date.parse(modified) >= 1000 ? modified : undefined;
 }
 
-function sizeOf({ status, headers, type }: Response): number | undefined {
+/** A browser hides the Content-Encoding of another origin. */
+export function mayHideEncoding({ type }: Response): boolean {
+  return type === "cors" && "origin" in globalThis;
+}
+
+function sizeOf(response: Response): number | undefined {
+  const { status, headers } = response;
   if (status === 206 || status === 416) return numberIn(headers.get("content-range"), /\/(\d+)$/);
-  // A browser hides the Content-Encoding of another origin, so the length may count encoded bytes.
-  const mayBeEncoded = type === "cors" && "origin" in globalThis;
-  return mayBeEncoded ? undefined : numberIn(headers.get("content-length"), /^(\d+)$/);
+  // The length would count encoded bytes.
+  if (mayHideEncoding(response)) return undefined;
+  return numberIn(headers.get("content-length"), /^(\d+)$/);
 }
 
 function numberIn(header: string | null, pattern: RegExp): number | undefined {

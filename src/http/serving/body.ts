@@ -10,6 +10,7 @@ import type { BodyFormat, BodyOptions } from "./options.js";
 /** An input as a response carries it. */
 export interface Body {
   readonly headers: FormatRules["headers"];
+  readonly opening: FormatRules["opening"];
   /** Each event is one write. */
   readonly writes: Connect<Uint8Array>;
 }
@@ -22,6 +23,7 @@ export function toBody(input: Input<unknown>, options: BodyOptions): Body {
   check("heartbeat", heartbeat, !heartbeat || format.heartbeat, "left out for a raw body");
   return {
     headers: format.headers,
+    opening: format.opening,
     writes: relay(
       toConnect(input),
       (outlet, upstream) => new BodyEncoder(outlet, upstream, format, heartbeat),

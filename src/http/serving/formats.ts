@@ -9,6 +9,8 @@ export interface FormatRules {
   readonly headers: Readonly<Record<string, string>>;
   /** Text that means nothing to a reader, if the format has any. */
   readonly heartbeat?: string;
+  /** Goes with headers that have no event yet. Firefox shows a page nothing until a body begins. */
+  readonly opening?: string;
   /** Throws for an event that the format cannot carry. */
   encode(event: unknown, isFirst: boolean): string | Uint8Array;
   /** The text that ends a body whose input has completed. */
@@ -30,6 +32,7 @@ export const FORMATS: Readonly<Record<BodyFormat, FormatRules>> = {
   sse: {
     headers: { "content-type": "text/event-stream", ...LIVE },
     heartbeat: ":\n\n",
+    opening: ":\n\n",
     encode: encodeEvent,
   },
   json: {

@@ -14,7 +14,8 @@ export interface RespondOptions<Format extends BodyFormat = BodyFormat>
   /**
    * How many milliseconds the headers wait for the first event. Until they are sent, a failure can
    * still be answered with an error status, but the client does not know that it is connected.
-   * `Infinity` waits for the first event or heartbeat.
+   * `Infinity` waits for the first event or heartbeat. For `"sse"`, headers that have waited this
+   * long are followed by a comment, without which Firefox would not report the connection.
    * @defaultValue 100
    */
   headersDelay?: number;

@@ -17,6 +17,7 @@ export class Responder implements SinkConsumer<Uint8Array, void> {
   readonly #signal: AbortSignal | undefined;
   readonly #sink: Sink<Uint8Array, void>;
   #isOver = false;
+  #hasWritten = false;
   #unconfirmedWrites = 0;
   /** Has {@link #until} look again. */
   #wake = noop;
@@ -56,6 +57,7 @@ export class Responder implements SinkConsumer<Uint8Array, void> {
     const response = this.#response;
     if (isOver(response)) return this.#leave();
     this.#setHeaders();
+    this.#hasWritten = true;
     this.#unconfirmedWrites++;
     const hasRoom = response.write(bytes, this.#confirmWrite);
     response.flush?.();
@@ -127,6 +129,8 @@ export class Responder implements SinkConsumer<Uint8Array, void> {
     if (!this.#sink.upstream.isLive || isOver(this.#response)) return;
     this.#setHeaders();
     this.#response.flushHeaders?.();
+    const { opening } = this.#body;
+    if (opening && !this.#hasWritten) this.receive([new TextEncoder().encode(opening)]);
   };
 
   readonly #confirmWrite = (): void => {

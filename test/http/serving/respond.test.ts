@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createGunzip, createGzip } from "node:zlib";
 import { finalize as finalizeSource } from "headgate";
 import { respond } from "headgate/http";
-import { finalize, from, map, NEVER, range, Subject } from "headgate/rxjs";
+import { finalize, from, map, NEVER, range, startWith, Subject } from "headgate/rxjs";
 import { probeSource } from "headgate/testing";
 import { describe, expect, test, vi } from "vitest";
 import { endless, listen, MIB, readAll, request, serve, steady } from "./support.js";
@@ -165,6 +165,21 @@ test("a response that other code ends cancels the source", async () => {
   expect(subject.observed).toBe(false);
 });
 
+test.each([
+  ["an idle source of sse", "sse", [], ":\n\ndata: late\n\n"],
+  ["a prompt one", "sse", [{ data: "soon" }], "data: soon\n\ndata: late\n\n"],
+  ["an idle source of ndjson", "ndjson", [], '{"data":"late"}\n'],
+])("only late headers of sse come with a comment: %s", async (_, format, first, expected) => {
+  const subject = new Subject();
+  const { url } = await serve(subject.pipe(startWith(...first)), { format });
+  const response = await request(url);
+  // Timers fire in order, so this one follows that of the headers.
+  await sleep(100);
+  subject.next({ data: "late" });
+  subject.complete();
+  expect(await readAll(response)).toEqual({ text: expected });
+});
+
 describe("a failure", () => {
   test("before the first byte leaves the response to the handler", async () => {
     const { url, outcome } = await serve(failAfter(), { format: "sse" });
@@ -240,6 +255,7 @@ describe("behind compression middleware", () => {
     const options = { format: "sse", headersDelay: 0 };
     const { url, outcome } = await serve(subject, options, { before: compress });
     const body = (await request(url)).pipe(createGunzip()).setEncoding("utf8");
+    expect(await once(body, "data")).toEqual([":\n\n"]);
     subject.next({ data: "now" });
     expect(await once(body, "data")).toEqual(["data: now\n\n"]);
     subject.complete();

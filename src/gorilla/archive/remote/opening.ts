@@ -2,7 +2,13 @@ import { concatBytes } from "../../../core/helpers/bytes.js";
 import { HttpStatusError } from "../../../core/helpers/http-status-error.js";
 import type { Source } from "../../../core/source.js";
 import type { ReadProgress } from "../../../http/reading/attempts.js";
-import { checkPart, notResumable, type Version, versionOf } from "../../../http/reading/ranges.js";
+import {
+  checkPart,
+  mayHideEncoding,
+  notResumable,
+  type Version,
+  versionOf,
+} from "../../../http/reading/ranges.js";
 import type { Requester } from "../../../http/reading/request.js";
 import { defer } from "../../../operators/defer.js";
 import { forEach } from "../../../sinks/for-each.js";
@@ -69,7 +75,7 @@ export class Opening implements ReadProgress<FileStart> {
   async #mayBeEncoded(signal: AbortSignal): Promise<boolean> {
     let mayBe = false;
     const wantsBody = (response: Response): boolean => {
-      mayBe = response.type === "cors" || versionOf(response).isEncoded;
+      mayBe = mayHideEncoding(response) || versionOf(response).isEncoded;
       return false;
     };
     await this.#request(this.#requester.headers(), wantsBody, signal);
@@ -81,15 +87,20 @@ export class Opening implements ReadProgress<FileStart> {
     const headers = this.#requester.headers();
     headers.set("range", `bytes=0-${HEAD_BYTES - 1}`);
     let part: Version | undefined;
+    let lengthIfUnencoded: number | undefined;
     const wantsBody = (response: Response): boolean => {
       // Only an empty file has no first byte, which 416 says.
       if (response.status !== 206) return response.ok;
       part = versionOf(response);
-      if (part.size !== undefined) checkPart(response, part, 0);
-      return part.size !== undefined;
+      if (part.size === undefined) return false;
+      const { end } = checkPart(response, part, 0);
+      if (mayHideEncoding(response)) lengthIfUnencoded = end;
+      return true;
     };
     const bytes = await this.#request(headers, wantsBody, signal, [416]);
     if (!part) return { bytes };
+    // Firefox decodes what it can of an encoded part, which changes its length.
+    if (bytes.length !== (lengthIfUnencoded ?? bytes.length)) return undefined;
     return part.size === undefined ? undefined : { bytes, version: { ...part, size: part.size } };
   }
 
