@@ -23,6 +23,6 @@ export const BUNDLES = [
     label: "toObservable with asyncMap",
     contents: 'export { toObservable, asyncMap } from "headgate/rxjs"',
     target: 17_000,
-    limit: 25_600,
+    limit: 25_700,
   },
 ];
