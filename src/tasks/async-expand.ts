@@ -48,7 +48,8 @@ export interface AsyncExpandOptions<Result = unknown, Event = unknown> extends A
  * for another event, and never waits. It ends when the source has ended and no work is left.
  *
  * Added events start in the order of their adding, as far as their keys and limits allow, and before
- * more of the source is read. While the consumer is full they wait in the `backlog`.
+ * more of the source is read. While the consumer is full they wait in the `backlog`. However many
+ * wait for one key, the other keys go on.
  *
  * @example
  * ```ts

@@ -4,7 +4,10 @@ import { check } from "../helpers/options.js";
 import { RecentRate } from "./recent-rate.js";
 import type { Stopwatch } from "./stopwatch.js";
 
-/** What one meter has seen since its stream started. The two waits add up to that time. */
+/**
+ * What one meter has seen since its stream started. The two waits add up to that time, and
+ * correspond to Flink's idle and back-pressured times.
+ */
 export interface MeterReading {
   /** The name that `meter` was given. */
   readonly name: string;

@@ -7,7 +7,10 @@ export class HttpStatusError extends HeadgateError {
   declare readonly status: number;
   /** The response's headers, if it had any. `retry` obeys a `Retry-After` among them. */
   declare readonly headers: Headers | undefined;
-  /** Where the response came from, without credentials or query. It is `""` if that is unknown. */
+  /**
+   * Where the response came from, or `""` if that is unknown. It leaves out credentials and the
+   * query, so that a log does not show a key.
+   */
   declare readonly url: string;
   /** The start of the response's text: at most 8 KiB, and what arrived within a second. */
   declare readonly body: string;

@@ -85,10 +85,11 @@ export class RateLimiter<T = unknown> {
  * attempts start in any `interval`, in the order in which they began to wait. A failure with a
  * `Retry-After` header pauses them all, or with a `key`, those of that key. It needs no closing.
  *
- * Its `weight` and `key` apply to every stream that gives none of its own. Attempts still count
- * after their stream has ended, and one that is cancelled while it waits frees its place. It keeps
- * a Node process alive only while a task waits. Past about 1000 starts it rounds their times up, by
- * at most a thousandth of the interval, so that its memory does not grow with `limit`.
+ * Its `weight` and `key` apply to every stream that gives none of its own, and streams share the
+ * limit of equal keys. Attempts still count after their stream has ended, and one that is cancelled
+ * while it waits frees its place. It keeps a Node process alive only while a task waits. Past about
+ * 1000 starts it rounds their times up, by at most a thousandth of the interval, so that its memory
+ * does not grow with `limit`.
  *
  * @example
  * ```ts
