@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { asyncMap, from, run, take } from "headgate";
+import lunr from "lunr";
 import { of } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { READING_ORDER } from "../../docs/site/reading-order.js";
@@ -41,6 +42,9 @@ describe("search", () => {
     return (await results.evaluateAll((all) => all.map(({ href }) => href))).map(addressOf);
   }
 
+  /** What the forms of a word share, since a search finds them all. A stem may end in i for y. */
+  const rootOf = (word) => String(lunr.stemmer(new lunr.Token(word, {}))).replace(/i$/, "");
+
   /** Finds a word that one page has, and only in its paragraphs, so that no rewording breaks a test. */
   function wordOfOnePage(isCandidate) {
     const all = pages().map(({ path, html }) => ({ path, html: html.toLowerCase() }));
@@ -54,7 +58,7 @@ describe("search", () => {
           .match(paragraphs)
           .join(" ")
           .match(/(?<= )[a-z]{7,}(?= )/g) ?? [];
-      const word = words.find((word) => !elsewhere.some((text) => text.includes(word)));
+      const word = words.find((word) => !elsewhere.some((text) => text.includes(rootOf(word))));
       if (word) return { word, path };
     }
     throw new Error("No page has a word of its own");
