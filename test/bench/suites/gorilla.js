@@ -87,7 +87,7 @@ const inShortBlocks = (title, measure, atLeast) => ({
   contestants: {
     "As blocks": () => measure(headgate({ blockSize: SHORT_BLOCK }), nab()),
     "As files": () => measure(CODECS["Headgate auto"], shortPieces()),
-    zlib: () => measure(CODECS["zlib"], shortPieces()),
+    zlib: () => measure(CODECS.zlib, shortPieces()),
   },
   targets: (figures) => [
     faster(figures, "As blocks", "zlib", atLeast),

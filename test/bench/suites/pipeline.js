@@ -36,10 +36,7 @@ async function stock(numbers) {
     rx.mergeMap(handleMessage, 16),
   );
   const store = (batch) => handleBatch(batch).then(() => acknowledger.ack(batch, []));
-  const processed = rx.from(numbers).pipe(
-    rx.bufferCount(1000),
-    rx.concatMap((run) => rx.from(run).pipe(process)),
-  );
+  const processed = libraries.inRuns(rx, numbers, (run) => rx.from(run).pipe(process));
   await rx.lastValueFrom(processed.pipe(rx.bufferCount(100), rx.concatMap(store)));
   return acknowledger.total;
 }

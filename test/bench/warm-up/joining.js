@@ -1,5 +1,5 @@
 // Shapes that read several inputs, or a Web Stream, and their peers. See libraries.js.
-import { foldAsync, headgateShapes, iterate, library, rxjsShapes } from "./libraries.js";
+import { foldAsync, headgateShapes, inRuns, iterate, library, rxjsShapes } from "./libraries.js";
 
 const SORTED_INPUTS = 16;
 
@@ -67,8 +67,7 @@ export const rxjs = library(async () => {
   return {
     ...(await rxjsShapes()),
     zip: (input, { fold }) => foldAll(zipped(input), fold),
-    zipInRuns: (input, { fold }) =>
-      foldAll(rx.from(input).pipe(rx.bufferCount(1000), rx.concatMap(zipped)), fold),
+    zipInRuns: (input, { fold }) => foldAll(inRuns(rx, input, zipped), fold),
   };
 });
 

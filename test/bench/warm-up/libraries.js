@@ -16,6 +16,10 @@ export function* iterate(input) {
   for (let i = 0; i < input.length; i++) yield input[i];
 }
 
+/** Feeds RxJS fairly: a long queue slows it, so it gets each run of 1000 after the one before. */
+export const inRuns = (rx, input, eachRun) =>
+  rx.from(input).pipe(rx.bufferCount(1000), rx.concatMap(eachRun));
+
 /** The same five operators of either library. */
 const fiveSteps = (lib, { keep, carry, project, key, more }) => [
   lib.filter(keep),
@@ -200,9 +204,7 @@ export const rxjsWithDropIn = library(async () => {
     dropInAfterFrom: (input, workload) => dropIn(rx.from(input), workload),
     tasksInRuns: (input, { task, fold }) =>
       rx.lastValueFrom(
-        rx.from(input).pipe(
-          rx.bufferCount(1000),
-          rx.concatMap((run) => rx.from(run).pipe(rx.mergeMap(task, CONCURRENCY))),
+        inRuns(rx, input, (run) => rx.from(run).pipe(rx.mergeMap(task, CONCURRENCY))).pipe(
           rx.reduce(fold, 0),
         ),
       ),
